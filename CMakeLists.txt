@@ -1,0 +1,50 @@
+cmake_minimum_required(VERSION 3.22)
+project(rootwalk VERSION 1.0.0 DESCRIPTION "A DNS resolver that shows its work" LANGUAGES CXX)
+
+option(ROOTWALK_TESTS "Build the unit tests" OFF)
+option(ROOTWALK_WERROR "Treat warnings as errors" OFF)
+option(ROOTWALK_UNITY "Compile each layer as one unit, which makes a cold build much faster" ON)
+set(ROOTWALK_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+set(CMAKE_UNITY_BUILD ${ROOTWALK_UNITY})
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+
+# Designated initialisers leave fields out on purpose. GCC 12 sees overlaps in std::string that cannot
+# happen, and takes the sources of a unity build for headers.
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
+                    -Wno-missing-field-initializers "$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-subobject-linkage>"
+                    -fstack-protector-strong $<$<BOOL:${ROOTWALK_WERROR}>:-Werror>)
+add_link_options(LINKER:-z,relro,-z,now)
+if(ROOTWALK_SANITIZE)
+  add_compile_options(-fsanitize=${ROOTWALK_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${ROOTWALK_SANITIZE})
+endif()
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(fmt REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(CLI11 REQUIRED)
+pkg_check_modules(LIBUV REQUIRED IMPORTED_TARGET libuv)
+pkg_check_modules(LDNS REQUIRED IMPORTED_TARGET ldns)
+pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET libsodium)
+
+add_subdirectory(src)
+
+# The programs look for the lab beside themselves.
+file(CREATE_LINK "${PROJECT_SOURCE_DIR}/lab" "${PROJECT_BINARY_DIR}/lab" SYMBOLIC)
+
+if(ROOTWALK_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

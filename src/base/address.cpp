@@ -1,0 +1,126 @@
+#include "base/address.h"
+
+#include <arpa/inet.h>
+
+#include <algorithm>
+#include <cstring>
+
+#include "base/text.h"
+
+namespace rootwalk {
+namespace {
+
+constexpr std::array<uint8_t, 12> mapped_prefix{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xff, 0xff};
+
+}  // namespace
+
+std::optional<IpAddress> IpAddress::parse(std::string_view text) {
+  if (text.find('\0') != std::string_view::npos) return std::nullopt;
+  const std::string terminated(text);
+  char bytes[16];
+  if (inet_pton(AF_INET, terminated.c_str(), bytes) == 1) return from_bytes({bytes, 4});
+  if (inet_pton(AF_INET6, terminated.c_str(), bytes) == 1) return from_bytes({bytes, 16});
+  return std::nullopt;
+}
+
+std::optional<IpAddress> IpAddress::from_bytes(BytesView bytes) {
+  IpAddress address;
+  if (bytes.size() == 16) {
+    std::memcpy(address.octets_.data(), bytes.data(), 16);
+  } else if (bytes.size() == 4) {
+    std::ranges::copy(mapped_prefix, address.octets_.begin());
+    std::memcpy(&address.octets_[mapped_prefix.size()], bytes.data(), 4);
+  } else {
+    return std::nullopt;
+  }
+  return address;
+}
+
+bool IpAddress::is_v4() const {
+  return std::equal(mapped_prefix.begin(), mapped_prefix.end(), octets_.begin());
+}
+
+bool IpAddress::is_unspecified() const { return bytes().find_first_not_of('\0') == BytesView::npos; }
+
+bool IpAddress::is_local() const {
+  if (is_v4()) return octets_[12] == 127 || octets_[12] == 0;
+  return bytes().find_first_not_of('\0') >= 15 && octets_[15] <= 1;
+}
+
+bool IpAddress::is_multicast() const { return is_v4() ? (octets_[12] & 0xf0) == 0xe0 : octets_[0] == 0xff; }
+
+BytesView IpAddress::bytes() const {
+  const BytesView all(reinterpret_cast<const char*>(octets_.data()), octets_.size());
+  return is_v4() ? all.substr(mapped_prefix.size()) : all;
+}
+
+std::string IpAddress::to_string() const {
+  if (!is_v4()) {
+    char text[INET6_ADDRSTRLEN];
+    return inet_ntop(AF_INET6, octets_.data(), text, sizeof text);
+  }
+  std::string text;  // inet_ntop goes through sprintf for IPv4, which shows in a profile.
+  for (const char octet : bytes()) {
+    if (!text.empty()) text += '.';
+    append_number(text, static_cast<uint8_t>(octet));
+  }
+  return text;
+}
+
+std::optional<Endpoint> Endpoint::parse(std::string_view text, uint16_t default_port) {
+  const auto parse_host = [](std::string_view host) -> std::optional<IpAddress> {
+    const bool bracketed = host.starts_with('[') && host.ends_with(']');
+    return IpAddress::parse(bracketed ? host.substr(1, host.size() - 2) : host);
+  };
+  if (const auto address = parse_host(text)) return Endpoint{*address, default_port};
+
+  const size_t colon = text.rfind(':');
+  if (colon == std::string_view::npos) return std::nullopt;
+  const auto address = parse_host(text.substr(0, colon));
+  const auto port = parse_number<uint16_t>(text.substr(colon + 1));
+  if (!address || !port || *port == 0) return std::nullopt;
+  return Endpoint{*address, *port};
+}
+
+std::string Endpoint::to_string() const {
+  const std::string host = address.to_string();
+  return (address.is_v4() ? host : "[" + host + "]") + ":" + std::to_string(port);
+}
+
+std::optional<Cidr> Cidr::parse(std::string_view text) {
+  const size_t slash = text.find('/');
+  const auto network = IpAddress::parse(text.substr(0, slash));
+  if (!network) return std::nullopt;
+  const size_t width = 8 * network->bytes().size();
+  const auto length = slash == std::string_view::npos ? width : parse_number<size_t>(text.substr(slash + 1));
+  if (!length || *length > width) return std::nullopt;
+  Cidr range;
+  range.network_ = *network;
+  range.prefix_bits_ = 128 - width + *length;
+  return range;
+}
+
+bool Cidr::contains(const IpAddress& address) const {
+  const size_t whole = prefix_bits_ / 8;
+  const size_t rest = prefix_bits_ % 8;
+  if (address.is_v4() != network_.is_v4()) return false;
+  if (std::memcmp(address.octets_.data(), network_.octets_.data(), whole) != 0) return false;
+  return rest == 0 || (address.octets_[whole] ^ network_.octets_[whole]) >> (8 - rest) == 0;
+}
+
+AddressSet AddressSet::of(std::initializer_list<std::string_view> cidrs) {
+  AddressSet set;
+  for (const std::string_view text : cidrs) set.ranges.push_back(Cidr::parse(text).value());
+  return set;
+}
+
+AddressSet AddressSet::loopback_and_private() {
+  return of({"127.0.0.0/8", "::1", "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "169.254.0.0/16",
+             "fc00::/7", "fe80::/10"});
+}
+
+bool AddressSet::contains(const IpAddress& address) const {
+  return std::ranges::any_of(ranges, [&](const Cidr& range) { return range.contains(address); });
+}
+
+}  // namespace rootwalk

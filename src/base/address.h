@@ -1,0 +1,69 @@
+#pragma once
+
+#include <array>
+#include <compare>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/bytes.h"
+
+namespace rootwalk {
+
+/// IPv4 is held in its IPv6-mapped form, so addresses order as numbers and a mapped address cannot
+/// slip past a rule about IPv4.
+class IpAddress {
+ public:
+  IpAddress() = default;
+  static std::optional<IpAddress> parse(std::string_view text);
+  /// From 4 or 16 bytes in network order.
+  static std::optional<IpAddress> from_bytes(BytesView bytes);
+
+  bool is_v4() const;
+  bool is_unspecified() const;
+  /// Whether what is sent here stays on this host: loopback, or the unspecified address.
+  bool is_local() const;
+  bool is_multicast() const;
+  BytesView bytes() const;
+  std::string to_string() const;
+
+  auto operator<=>(const IpAddress&) const = default;
+
+ private:
+  friend class Cidr;
+  std::array<uint8_t, 16> octets_{};
+};
+
+struct Endpoint {
+  IpAddress address;
+  uint16_t port = 0;
+
+  /// Reads `IP`, `IPv4:PORT` or `[IPv6]:PORT`.
+  static std::optional<Endpoint> parse(std::string_view text, uint16_t default_port);
+  std::string to_string() const;
+
+  auto operator<=>(const Endpoint&) const = default;
+};
+
+class Cidr {
+ public:
+  /// Reads `IP/LENGTH`, or an address alone.
+  static std::optional<Cidr> parse(std::string_view text);
+  bool contains(const IpAddress& address) const;
+
+ private:
+  IpAddress network_;
+  size_t prefix_bits_ = 0;
+};
+
+struct AddressSet {
+  std::vector<Cidr> ranges;
+
+  static AddressSet of(std::initializer_list<std::string_view> cidrs);
+  static AddressSet everything() { return of({"0.0.0.0/0", "::/0"}); }
+  static AddressSet loopback() { return of({"127.0.0.0/8", "::1"}); }
+  static AddressSet loopback_and_private();
+  bool contains(const IpAddress& address) const;
+};
+
+}  // namespace rootwalk

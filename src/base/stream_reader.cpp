@@ -1,0 +1,36 @@
+#include "base/stream_reader.h"
+
+namespace rootwalk {
+
+Bytes framed(BytesView message) {
+  Bytes frame;
+  put_u16(frame, message.size());
+  return frame.append(message);
+}
+
+Bytes StreamReader::take(size_t count) {
+  Bytes bytes(buffered().substr(0, count));
+  taken_ += bytes.size();
+  return bytes;
+}
+
+Task<NetStatus> StreamReader::fill(size_t count, Instant deadline) {
+  while (buffered().size() < count) {
+    buffer_.erase(0, std::exchange(taken_, 0));
+    const NetStatus status = co_await stream_.read(buffer_, deadline);
+    if (!status) co_return status;
+  }
+  co_return Done{};
+}
+
+Task<Result<Bytes, NetError>> StreamReader::read_frame(Instant deadline) {
+  NetStatus status = co_await fill(2, deadline);
+  if (!status) co_return status.error();
+  const size_t length = get_u16(buffered(), 0);
+  status = co_await fill(2 + length, deadline);
+  if (!status) co_return status.error();
+  taken_ += 2;
+  co_return take(length);
+}
+
+}  // namespace rootwalk

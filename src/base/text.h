@@ -1,0 +1,57 @@
+#pragma once
+
+#include <charconv>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace rootwalk {
+
+constexpr char to_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c + ('a' - 'A')) : c; }
+constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+constexpr bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
+
+std::string to_lower(std::string_view text);
+bool equals_ignoring_case(std::string_view left, std::string_view right);
+std::string_view trim(std::string_view text);
+
+/// Every piece between separators, empty ones too.
+std::vector<std::string_view> split(std::string_view text, char separator);
+std::vector<std::string_view> split_words(std::string_view text);
+std::string join(const std::vector<std::string>& parts, std::string_view separator);
+
+/// "1 address", "2 addresses".
+std::string counted(size_t count, std::string_view one, std::string_view many);
+
+/// Appends a byte as master files escape it: a backslash and three decimal digits.
+void append_escaped(std::string& text, char byte);
+
+/// Text that is safe on one line of a log or terminal: all but printable ASCII is escaped.
+std::string printable(std::string_view text);
+
+/// Foreign text for a complaint: printable, in quotes, and cut short if it is long.
+std::string quote(std::string_view text);
+
+/// A decimal number that fills the whole text and fits the type.
+template <class Number>
+std::optional<Number> parse_number(std::string_view text) {
+  Number value{};
+  const char* end = text.data() + text.size();
+  const auto parsed = std::from_chars(text.data(), end, value);
+  if (parsed.ec != std::errc() || parsed.ptr != end) return std::nullopt;
+  return value;
+}
+
+template <class Number>
+void append_number(std::string& text, Number value) {
+  char digits[20];
+  text.append(digits, static_cast<size_t>(std::to_chars(digits, digits + sizeof digits, value).ptr - digits));
+}
+
+/// Lets a map with string keys be searched by view.
+struct TextHash : std::hash<std::string_view> {
+  using is_transparent = void;
+};
+
+}  // namespace rootwalk

@@ -1,0 +1,116 @@
+#include "base/text_file.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <iconv.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <memory>
+
+#include "base/descriptor.h"
+#include "base/text.h"
+
+namespace rootwalk {
+namespace {
+
+constexpr std::string_view utf8_mark = "\xef\xbb\xbf";
+constexpr std::string_view no_break_space = "\xc2\xa0";
+
+/// The name of a wide encoding, known by its mark or by the zero half of a first ASCII character.
+const char* wide_encoding(std::string_view bytes) {
+  using namespace std::string_view_literals;
+  if (bytes.starts_with("\xff\xfe\0\0"sv)) return "UTF-32LE";
+  if (bytes.starts_with("\0\0\xfe\xff"sv)) return "UTF-32BE";
+  if (bytes.starts_with("\xff\xfe")) return "UTF-16LE";
+  if (bytes.starts_with("\xfe\xff")) return "UTF-16BE";
+  if (bytes.size() < 2 || (bytes[0] == 0) == (bytes[1] == 0)) return nullptr;
+  return bytes[0] == 0 ? "UTF-16BE" : "UTF-16LE";
+}
+
+Result<std::string> to_utf8(std::string& bytes, const char* encoding) {
+  iconv_t opened = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<intptr_t>(opened) == -1) return Error{fmt::format("cannot convert {} here", encoding)};
+  const std::unique_ptr<void, decltype(&iconv_close)> converter(opened, iconv_close);
+  std::string text(2 * bytes.size(), '\0');
+  char* from = bytes.data();
+  char* to = text.data();
+  size_t from_left = bytes.size();
+  size_t to_left = text.size();
+  iconv(converter.get(), &from, &from_left, &to, &to_left);
+  if (from_left != 0) {
+    return Error{fmt::format("starts as {}, but byte {} is not", encoding, bytes.size() - from_left)};
+  }
+  text.resize(text.size() - to_left);
+  return text;
+}
+
+size_t blank_length(std::string_view text) {
+  if (is_space(text.front())) return 1;
+  if (text.starts_with(no_break_space)) return no_break_space.size();
+  return text.starts_with(utf8_mark) ? utf8_mark.size() : 0;
+}
+
+}  // namespace
+
+Result<std::string> read_file(const std::filesystem::path& path, size_t limit) {
+  const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  struct stat status {};
+  if (!file || ::fstat(file.get(), &status) != 0) return Error{errno_text()};
+  const Error too_large{fmt::format("larger than the limit of {} MiB", limit >> 20)};
+  if (static_cast<size_t>(status.st_size) > limit) return too_large;
+
+  std::string bytes;
+  bytes.reserve(static_cast<size_t>(status.st_size));
+  char chunk[1 << 16];
+  while (true) {
+    const ssize_t count = ::read(file.get(), chunk, sizeof chunk);
+    if (count == 0) return bytes;
+    if (count < 0) return Error{errno_text()};
+    if (bytes.size() + static_cast<size_t>(count) > limit) return too_large;  // A pipe or device has no size.
+    bytes.append(chunk, static_cast<size_t>(count));
+  }
+}
+
+Result<std::string> decode_text(std::string bytes) {
+  if (const char* encoding = wide_encoding(bytes)) {
+    auto text = to_utf8(bytes, encoding);
+    if (!text) return text;
+    bytes = std::move(*text);
+  }
+  if (bytes.starts_with(utf8_mark)) bytes.erase(0, utf8_mark.size());
+  return bytes;
+}
+
+Result<std::string> read_text_file(const std::filesystem::path& path) {
+  auto bytes = read_file(path);
+  if (!bytes) return bytes;
+  return decode_text(std::move(*bytes));
+}
+
+bool LineScanner::next(Line& line) {
+  while (!rest_.empty()) {
+    const auto* end = std::ranges::find_if(rest_, [](char c) { return c == '\n' || c == '\r'; });
+    line = {++number_, {rest_.begin(), end}};
+    rest_.remove_prefix(line.text.size());
+    rest_.remove_prefix(rest_.starts_with("\r\n") ? 2 : std::min<size_t>(1, rest_.size()));
+    if (line.text.size() <= max_line_length) return true;
+    report_.error(number_, fmt::format("the line is longer than the limit of {} KiB", max_line_length >> 10));
+  }
+  return false;
+}
+
+std::vector<std::string_view> words_before_comment(std::string_view line) {
+  std::vector<std::string_view> words;
+  while (!line.empty() && line.front() != '#') {
+    size_t length = blank_length(line);
+    if (length == 0) {
+      while (length < line.size() && line[length] != '#' && blank_length(line.substr(length)) == 0) ++length;
+      words.push_back(line.substr(0, length));
+    }
+    line.remove_prefix(length);
+  }
+  return words;
+}
+
+}  // namespace rootwalk

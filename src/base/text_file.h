@@ -1,0 +1,45 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "base/diagnostics.h"
+#include "base/result.h"
+
+namespace rootwalk {
+
+constexpr size_t max_file_size = size_t{128} << 20;
+constexpr size_t max_line_length = size_t{256} << 10;
+
+/// A file's bytes. The error names the cause, not the file.
+Result<std::string> read_file(const std::filesystem::path& path, size_t limit = max_file_size);
+
+/// Drops a byte-order mark, and turns UTF-16 into UTF-8. Other bytes pass unchanged.
+Result<std::string> decode_text(std::string bytes);
+
+/// The text of a file, however an editor saved it.
+Result<std::string> read_text_file(const std::filesystem::path& path);
+
+struct Line {
+  size_t number = 0;
+  std::string_view text;
+};
+
+/// Yields the lines of a text, ended by LF, CRLF or CR. One that is too long is reported and skipped.
+class LineScanner {
+ public:
+  LineScanner(std::string_view text, FileReport report) : rest_(text), report_(std::move(report)) {}
+  bool next(Line& line);
+
+ private:
+  std::string_view rest_;
+  FileReport report_;
+  size_t number_ = 0;
+};
+
+/// The words of a line before any `#` comment. No-break spaces and stray byte-order marks, which
+/// come with text pasted from documents, separate words as spaces do.
+std::vector<std::string_view> words_before_comment(std::string_view line);
+
+}  // namespace rootwalk

@@ -1,0 +1,108 @@
+#include "dns/encoder.h"
+
+#include <algorithm>
+
+namespace rootwalk::dns {
+namespace {
+
+class WireWriter {
+ public:
+  explicit WireWriter(const Header& header) {
+    wire_.reserve(128);
+    header.append_to(wire_);
+  }
+
+  Bytes finish() { return std::move(wire_); }
+
+  void question(const Question& question) {
+    name(question.name.wire());
+    put_u16(wire_, static_cast<uint16_t>(question.type));
+    put_u16(wire_, question.qclass);
+  }
+
+  void record(const Record& record) {
+    name(record.name.wire());
+    put_u16(wire_, static_cast<uint16_t>(record.type));
+    put_u16(wire_, record.rclass);
+    put_u32(wire_, record.ttl);
+    put_u16(wire_, 0);
+    const size_t start = wire_.size();
+    rdata(record.type, record.rdata);
+    set_u16(wire_, start - 2, wire_.size() - start);
+  }
+
+ private:
+  static constexpr size_t pointer_flag = 0xc000;
+  static constexpr size_t max_pointer = 0x3fff;
+  /// Keeps the search linear in the size of the message.
+  static constexpr size_t max_suffixes = 128;
+
+  struct Suffix {
+    BytesView name;
+    size_t offset;
+  };
+
+  /// Only the types of RFC 1035 may be compressed.
+  void rdata(Type type, BytesView bytes) {
+    if (type == Type::mx && bytes.size() > 2) {
+      wire_ += bytes.substr(0, 2);
+      bytes = name(bytes.substr(2));
+    } else if (type == Type::soa) {
+      bytes = name(name(bytes));
+    } else if (type == Type::ns || type == Type::cname || type == Type::ptr) {
+      bytes = name(bytes);
+    }
+    wire_ += bytes;
+  }
+
+  /// Writes the name that `bytes` starts with, and returns what follows it.
+  BytesView name(BytesView bytes) {
+    const size_t size = wire_name_size(bytes);
+    for (BytesView rest = bytes.substr(0, size); !rest.empty() && !point_at(rest);) {
+      if (rest.size() > 1 && wire_.size() <= max_pointer && suffixes_.size() < max_suffixes) {
+        suffixes_.push_back({rest, wire_.size()});
+      }
+      const size_t label_size = 1 + get_u8(rest, 0);
+      wire_ += rest.substr(0, label_size);
+      rest.remove_prefix(label_size);
+    }
+    return bytes.substr(size);
+  }
+
+  bool point_at(BytesView name) {
+    const auto known = std::ranges::find(suffixes_, name, &Suffix::name);
+    if (known == suffixes_.end()) return false;
+    put_u16(wire_, pointer_flag | known->offset);
+    return true;
+  }
+
+  Bytes wire_;
+  std::vector<Suffix> suffixes_;
+};
+
+Bytes encode_whole(const Message& message) {
+  const auto count = [](const auto& items) { return static_cast<uint16_t>(items.size()); };
+  Header header = message.header;
+  header.counts = {count(message.questions), count(message.answers), count(message.authorities),
+                   count(message.additionals)};
+  WireWriter writer(header);
+  for (const Question& question : message.questions) writer.question(question);
+  for (const Records* section : message.sections()) {
+    for (const Record& record : *section) writer.record(record);
+  }
+  return writer.finish();
+}
+
+}  // namespace
+
+Bytes encode(const Message& message, size_t limit) {
+  if (Bytes wire = encode_whole(message); wire.size() <= limit) return wire;
+  Message cut{.header = message.header, .questions = message.questions};
+  cut.header.truncated = true;
+  for (const Record& record : message.additionals) {
+    if (record.type == Type::opt) cut.additionals.push_back(record);
+  }
+  return encode_whole(cut);
+}
+
+}  // namespace rootwalk::dns

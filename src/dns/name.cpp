@@ -1,0 +1,153 @@
+#include "dns/name.h"
+
+#include <fmt/core.h>
+
+#include "base/text.h"
+
+namespace rootwalk::dns {
+namespace {
+
+/// Takes one byte, which may be escaped, off the front of `text`.
+std::optional<char> take_byte(std::string_view& text) {
+  const bool escaped = text.front() == '\\';
+  if (escaped) text.remove_prefix(1);
+  if (text.empty()) return std::nullopt;
+  if (!escaped || !is_digit(text.front())) return std::exchange(text, text.substr(1)).front();
+  const auto value = parse_number<uint8_t>(text.substr(0, 3));
+  if (text.size() < 3 || !value) return std::nullopt;
+  text.remove_prefix(3);
+  return static_cast<char>(*value);
+}
+
+void append_label(std::string& text, BytesView label) {
+  for (const char byte : label) {
+    if (byte <= ' ' || byte > '~') {
+      append_escaped(text, byte);
+      continue;
+    }
+    if (byte == '.' || byte == '\\' || byte == ';' || byte == '(' || byte == ')') text += '\\';
+    text += byte;
+  }
+}
+
+}  // namespace
+
+size_t wire_name_size(BytesView bytes) {
+  for (size_t at = 0; at < bytes.size() && at < Name::max_size; at += 1 + get_u8(bytes, at)) {
+    if (bytes[at] == 0) return at + 1;
+    if (get_u8(bytes, at) > Name::max_label_size) break;
+  }
+  return 0;
+}
+
+Result<Name> Name::parse(std::string_view text, const Name& origin) {
+  const auto bad = [&](std::string_view cause) {
+    return Error{fmt::format("the name {} {}", quote(text), cause)};
+  };
+  if (text == ".") return Name();
+  Bytes wire;
+  bool absolute = false;
+  std::string_view rest = text;
+  do {
+    const size_t start = wire.size();
+    wire += '\0';
+    while (!rest.empty() && rest.front() != '.') {
+      const auto byte = take_byte(rest);
+      if (!byte) return bad("has a broken \\ escape");
+      wire += *byte;
+    }
+    const size_t length = wire.size() - start - 1;
+    if (length == 0) return bad("has an empty label");
+    if (length > max_label_size) return bad("has a label over 63 bytes");
+    wire[start] = static_cast<char>(length);
+    absolute = !rest.empty();
+    if (absolute) rest.remove_prefix(1);
+  } while (!rest.empty());
+
+  wire += absolute ? BytesView("", 1) : origin.wire();
+  if (wire.size() > max_size) return bad("is over 255 bytes");
+  return Name(std::move(wire));
+}
+
+std::optional<Name> Name::from_wire(BytesView bytes) {
+  const size_t size = wire_name_size(bytes);
+  if (size == 0) return std::nullopt;
+  return Name(Bytes(bytes.substr(0, size)));
+}
+
+std::optional<Name> Name::from_labels(const std::vector<BytesView>& labels, const Name& suffix) {
+  Bytes wire;
+  for (const BytesView label : labels) {
+    if (label.empty() || label.size() > max_label_size) return std::nullopt;
+    put_u8(wire, label.size());
+    wire += label;
+  }
+  return from_wire(wire += suffix.wire_);
+}
+
+Name Name::reverse_of(const IpAddress& address) {
+  std::string text = address.is_v4() ? "in-addr.arpa" : "ip6.arpa";
+  for (const char byte : address.bytes()) {
+    const auto octet = static_cast<uint8_t>(byte);
+    text.insert(
+        0, address.is_v4() ? fmt::format("{}.", octet) : fmt::format("{:x}.{:x}.", octet & 15, octet >> 4));
+  }
+  return known_name(text);
+}
+
+size_t Name::label_count() const {
+  size_t count = 0;
+  for (size_t at = 0; wire_[at] != 0; at += 1 + get_u8(wire_, at)) ++count;
+  return count;
+}
+
+std::vector<BytesView> Name::labels() const {
+  std::vector<BytesView> all;
+  for (size_t at = 0; wire_[at] != 0; at += 1 + get_u8(wire_, at)) {
+    all.push_back(wire().substr(at + 1, get_u8(wire_, at)));
+  }
+  return all;
+}
+
+Name Name::parent() const { return is_root() ? *this : Name(wire_.substr(1 + get_u8(wire_, 0))); }
+
+Name Name::suffix(size_t count) const {
+  size_t at = 0;
+  for (size_t left = label_count(); left > count; --left) at += 1 + get_u8(wire_, at);
+  return Name(wire_.substr(at));
+}
+
+bool Name::is_within(const Name& zone) const {
+  size_t at = 0;
+  while (wire_.size() - at > zone.wire_.size()) at += 1 + get_u8(wire_, at);
+  return equals_ignoring_case(wire().substr(at), zone.wire_);
+}
+
+std::optional<Name> Name::rebased(const Name& from, const Name& to) const {
+  return from_wire(wire_.substr(0, wire_.size() - from.wire_.size()) + to.wire_);
+}
+
+Name Name::lowercased() const { return Name(to_lower(wire_)); }
+
+void Name::append_to(std::string& text) const {
+  for (size_t at = 0; wire_[at] != 0; at += 1 + get_u8(wire_, at)) {
+    if (at != 0) text += '.';
+    append_label(text, wire().substr(at + 1, get_u8(wire_, at)));
+  }
+}
+
+std::string Name::to_string() const {
+  std::string text = is_root() ? "." : "";
+  append_to(text);
+  return text;
+}
+
+std::string Name::to_absolute() const {
+  std::string text;
+  append_to(text);
+  return text += '.';
+}
+
+bool Name::operator==(const Name& other) const { return equals_ignoring_case(wire_, other.wire_); }
+
+}  // namespace rootwalk::dns

@@ -1,0 +1,82 @@
+#include "dns/query.h"
+
+#include <algorithm>
+
+#include "dns/decoder.h"
+#include "dns/encoder.h"
+
+namespace rootwalk::dns {
+namespace {
+
+bool has_valid_opt(const Message& message) {
+  const auto is_opt = [](const Record& record) { return record.type == Type::opt; };
+  const auto is_broken = [&](const Record& record) {
+    return is_opt(record) && (!record.name.is_root() || !has_whole_options(record.rdata));
+  };
+  return std::ranges::count_if(message.additionals, is_opt) <= 1 &&
+         std::ranges::none_of(message.additionals, is_broken);
+}
+
+std::optional<Rcode> reject_question(const Question& question) {
+  constexpr uint16_t first_meta_type = 128;
+  const auto number = static_cast<uint16_t>(question.type);
+  if (question.type == Type::opt || number == 0) return Rcode::format_error;
+  if (question.qclass != class_in || question.type == Type::axfr || question.type == Type::ixfr)
+    return Rcode::refused;
+  if (number >= first_meta_type && question.type < Type::any) return Rcode::not_implemented;
+  return std::nullopt;
+}
+
+}  // namespace
+
+Header reply_header(const Header& request, Rcode rcode) {
+  return {.id = request.id,
+          .is_response = true,
+          .opcode = request.opcode,
+          .recursion_desired = request.recursion_desired,
+          .reserved = static_cast<uint8_t>(request.reserved & Header::checking_disabled),
+          .rcode = rcode};
+}
+
+size_t reply_limit(const std::optional<Edns>& edns, Transport transport) {
+  if (transport == Transport::tcp) return max_message_size;
+  return edns ? std::clamp<size_t>(edns->udp_size, plain_udp_size, edns_udp_size) : plain_udp_size;
+}
+
+std::optional<Query> Query::read(BytesView wire, Transport transport) {
+  if (wire.size() < header_size) return std::nullopt;
+  Query query{.header = Header::read(wire), .transport = transport};
+  if (query.header.is_response) return std::nullopt;
+
+  auto message = decode(wire);
+  if (message) query.edns = Edns::of(*message);
+  if (message && message->questions.size() == 1) query.question = std::move(message->questions.front());
+
+  if (query.header.opcode != 0) {
+    query.rejection = Rcode::not_implemented;
+  } else if (query.edns && query.edns->version != 0) {
+    query.rejection = Rcode::no_error;  // The rest of BADVERS goes in OPT.
+  } else if (!query.question || !has_valid_opt(*message)) {
+    query.rejection = Rcode::format_error;
+  } else {
+    query.rejection = reject_question(*query.question);
+  }
+  return query;
+}
+
+Message Query::reply(Rcode rcode) const {
+  Message message{.header = reply_header(header, rcode)};
+  if (question) message.questions.push_back(*question);
+  return message;
+}
+
+Bytes Query::finish(Message reply, const std::optional<ExtendedError>& error) const {
+  if (edns) {
+    Edns ours{.dnssec_ok = edns->dnssec_ok};
+    if (edns->version != 0 && header.opcode == 0) ours.upper_rcode = Edns::bad_version;
+    reply.additionals.push_back(ours.to_record(error));
+  }
+  return encode(reply, reply_limit(edns, transport));
+}
+
+}  // namespace rootwalk::dns

@@ -1,0 +1,86 @@
+#include "net/loop.h"
+
+#include "base/result.h"
+#include "net/alarm.h"
+#include "net/handle.h"
+
+namespace rootwalk::net {
+
+void HandleCloser::operator()(void* handle) const {
+  auto* base = static_cast<uv_handle_t*>(handle);
+  base->data = nullptr;
+  uv_close(base, [](uv_handle_t* closed) { std::free(closed); });
+}
+
+Loop::Loop() : loop_(std::make_unique<uv_loop_t>()) {
+  require_ok(uv_loop_init(raw()), "cannot start an event loop");
+  const uv_async_cb on_wake = [](uv_async_t* wake) { static_cast<Loop*>(wake->data)->run_posted(); };
+  wake_ = make_handle<uv_async_t>(*this, this, uv_async_init, on_wake);
+}
+
+Loop::~Loop() {
+  wake_.reset();
+  uv_run(raw(), UV_RUN_DEFAULT);  // Lets the closed handles be freed.
+  uv_loop_close(raw());
+}
+
+void Loop::run() {
+  while (tasks_ > 0) uv_run(raw(), UV_RUN_DEFAULT);
+}
+
+void Loop::spawn(Task<> task) { track(std::move(task)); }
+
+Detached Loop::track(Task<> task) {
+  ++tasks_;
+  co_await task;
+  if (--tasks_ == 0) uv_stop(raw());
+}
+
+void Loop::interrupt() {
+  interrupted_ = true;
+  while (!waiting_.empty()) waiting_.back()->wake(Wake::stopping);
+}
+
+void Loop::post(std::function<void()> action) {
+  // The wake-up is inside the lock: once the action can run, the loop may end and be destroyed.
+  const std::lock_guard lock(mutex_);
+  posted_.push_back(std::move(action));
+  if (posted_.size() == 1) uv_async_send(wake_.get());
+}
+
+void Loop::run_posted() {
+  std::vector<std::function<void()>> actions;
+  {
+    const std::lock_guard lock(mutex_);
+    actions.swap(posted_);
+  }
+  for (const auto& action : actions) action();
+}
+
+Task<> Loop::offload(std::function<void()> work) {
+  struct Job {
+    uv_work_t request{};
+    std::function<void()> work;
+    std::exception_ptr exception;
+    Promise<Done> done;
+  };
+  Job job;
+  job.work = std::move(work);
+  job.request.data = &job;
+  const uv_work_cb run_work = [](uv_work_t* request) {
+    auto& running = *static_cast<Job*>(request->data);
+    try {
+      running.work();
+    } catch (...) {
+      running.exception = std::current_exception();
+    }
+  };
+  const uv_after_work_cb finish = [](uv_work_t* request, int) {
+    static_cast<Job*>(request->data)->done.set({});
+  };
+  require_ok(uv_queue_work(raw(), &job.request, run_work, finish), "cannot queue work");
+  co_await job.done.wait();
+  if (job.exception) std::rethrow_exception(job.exception);
+}
+
+}  // namespace rootwalk::net

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "base/pinned.h"
+#include "base/task.h"
+
+struct uv_loop_s;
+struct uv_async_s;
+
+namespace rootwalk::net {
+
+class Alarm;
+
+/// Closes a libuv handle, and frees it once libuv lets go of it.
+struct HandleCloser {
+  void operator()(void* handle) const;
+};
+
+template <class T>
+using Handle = std::unique_ptr<T, HandleCloser>;
+
+/// A libuv loop and the tasks that run on it.
+class Loop : Pinned {
+ public:
+  Loop();
+  ~Loop();
+
+  uv_loop_s* raw() { return loop_.get(); }
+
+  /// Runs until every spawned task has ended.
+  void run();
+  void spawn(Task<> task);
+  /// Ends every wait, now and from now on, with `Wake::stopping`.
+  void interrupt();
+  bool is_interrupted() const { return interrupted_; }
+
+  /// Runs `action` on the loop. Safe from any thread.
+  void post(std::function<void()> action);
+  /// Runs `work` in libuv's thread pool.
+  Task<> offload(std::function<void()> work);
+
+ private:
+  friend class Alarm;
+
+  Detached track(Task<> task);
+  void run_posted();
+
+  std::unique_ptr<uv_loop_s> loop_;
+  Handle<uv_async_s> wake_;
+  std::mutex mutex_;
+  std::vector<std::function<void()>> posted_;
+  std::vector<Alarm*> waiting_;
+  size_t tasks_ = 0;
+  bool interrupted_ = false;
+};
+
+}  // namespace rootwalk::net

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "net/socket.h"
+
+namespace rootwalk::net {
+
+/// One reader and one writer may wait at the same time.
+class TcpStream final : public Stream {
+ public:
+  TcpStream(Loop& loop, Descriptor descriptor);
+
+  Task<NetStatus> connect(Endpoint server, Instant deadline);
+  Task<NetStatus> read(Bytes& buffer, Instant deadline) override;
+  Task<NetStatus> write(BytesView bytes, Instant deadline) override;
+  /// Makes the waits in progress, and all later I/O, fail.
+  void abandon();
+
+ private:
+  Socket socket_;
+};
+
+}  // namespace rootwalk::net

@@ -1,0 +1,91 @@
+#include "net/udp_listener.h"
+
+#include <cstring>
+
+namespace rootwalk::net {
+namespace {
+
+msghdr header_for(ReturnPath& path, iovec& part) {
+  return {.msg_name = path.client.get(),
+          .msg_namelen = path.client.size,
+          .msg_iov = &part,
+          .msg_iovlen = 1,
+          .msg_control = path.control_size > 0 ? path.control.data() : nullptr,
+          .msg_controllen = path.control_size};
+}
+
+/// Sent back, received packet information names the source. Its interface is left to routing.
+void forget_interface(msghdr& received) {
+  cmsghdr* control = CMSG_FIRSTHDR(&received);
+  if (control == nullptr) return;
+  const size_t at = control->cmsg_level == IPPROTO_IP ? offsetof(in_pktinfo, ipi_ifindex)
+                                                      : offsetof(in6_pktinfo, ipi6_ifindex);
+  std::memset(CMSG_DATA(control) + at, 0, sizeof(int));
+}
+
+}  // namespace
+
+UdpListener::UdpListener(Loop& loop, Descriptor socket, Handler handler)
+    : socket_(loop, std::move(socket)),
+      handler_(std::move(handler)),
+      requests_(std::make_unique_for_overwrite<char[]>(batch_size * max_request_size)) {
+  for (size_t index = 0; index < batch_size; ++index) prepare(index);
+}
+
+void UdpListener::prepare(size_t index) {
+  Slot& slot = slots_[index];
+  slot.request_part = {&requests_[index * max_request_size], max_request_size};
+  slot.path.client.size = sizeof slot.path.client.storage;
+  slot.path.control_size = slot.path.control.size();
+  incoming_[index].msg_hdr = header_for(slot.path, slot.request_part);
+}
+
+Task<> UdpListener::run() {
+  constexpr int batches_per_turn = 4;
+  while (true) {
+    const Wake wake = co_await socket_.readable(never);
+    if (wake != Wake::ready) co_return;
+    for (int turn = 0; turn < batches_per_turn; ++turn) {
+      if (serve_batch() < batch_size) break;
+    }
+  }
+}
+
+size_t UdpListener::serve_batch() {
+  const auto count =
+      static_cast<size_t>(std::max(0, ::recvmmsg(socket_.fd(), incoming_.data(), batch_size, 0, nullptr)));
+  size_t replies = 0;
+  for (size_t index = 0; index < count; ++index) {
+    Slot& slot = slots_[index];
+    msghdr& received = incoming_[index].msg_hdr;
+    forget_interface(received);
+    slot.path.client.size = received.msg_namelen;
+    slot.path.control_size = received.msg_controllen;
+    slot.reply.clear();
+    handler_({&requests_[index * max_request_size], incoming_[index].msg_len}, slot.path, slot.reply);
+    if (!slot.reply.empty()) {
+      slot.reply_part = {slot.reply.data(), slot.reply.size()};
+      outgoing_[replies++].msg_hdr = header_for(slot.path, slot.reply_part);
+    }
+    prepare(index);
+  }
+  send_all(replies);
+  return count;
+}
+
+void UdpListener::send_all(size_t count) {
+  // A reply that cannot be sent is lost, as UDP allows; the ones after it still go.
+  for (size_t done = 0; done < count;) {
+    const int sent = ::sendmmsg(socket_.fd(), &outgoing_[done], static_cast<unsigned>(count - done), 0);
+    done += static_cast<size_t>(std::max(sent, 1));
+  }
+}
+
+void UdpListener::send(const ReturnPath& path, BytesView reply) {
+  ReturnPath copy = path;
+  iovec part{const_cast<char*>(reply.data()), reply.size()};
+  const msghdr header = header_for(copy, part);
+  ::sendmsg(socket_.fd(), &header, 0);
+}
+
+}  // namespace rootwalk::net

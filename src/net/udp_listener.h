@@ -1,0 +1,51 @@
+#pragma once
+
+#include <array>
+
+#include "net/socket.h"
+
+namespace rootwalk::net {
+
+/// Where a reply goes, and on a wildcard socket the address that it must come from.
+struct ReturnPath {
+  SocketAddress client;
+  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(in6_pktinfo))> control{};
+  size_t control_size = 0;
+};
+
+/// Receives and replies in batches.
+class UdpListener : Pinned {
+ public:
+  /// Fills `reply` to answer in this batch, or keeps the path and calls `send` later.
+  using Handler = std::function<void(BytesView request, const ReturnPath& path, Bytes& reply)>;
+
+  UdpListener(Loop& loop, Descriptor socket, Handler handler);
+
+  /// Until the loop is interrupted.
+  Task<> run();
+  void send(const ReturnPath& path, BytesView reply);
+
+ private:
+  static constexpr size_t batch_size = 64;
+  static constexpr size_t max_request_size = 4096;
+
+  struct Slot {
+    ReturnPath path;
+    Bytes reply;
+    iovec request_part{};
+    iovec reply_part{};
+  };
+
+  void prepare(size_t index);
+  size_t serve_batch();
+  void send_all(size_t count);
+
+  Socket socket_;
+  Handler handler_;
+  std::unique_ptr<char[]> requests_;
+  std::array<Slot, batch_size> slots_;
+  std::array<mmsghdr, batch_size> incoming_{};
+  std::array<mmsghdr, batch_size> outgoing_{};
+};
+
+}  // namespace rootwalk::net

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "net/socket.h"
+#include "net/system_random.h"
+
+namespace rootwalk::net {
+
+struct OutboundRules {
+  /// Nothing is ever sent to an address outside this set.
+  AddressSet destinations = AddressSet::everything();
+  /// Where traffic of its family leaves from. Unset, the kernel chooses.
+  std::optional<IpAddress> source;
+};
+
+/// The real world, through one libuv loop.
+class UvRuntime final : public Runtime {
+ public:
+  explicit UvRuntime(OutboundRules rules = {}) : rules_(std::move(rules)) {}
+
+  Loop& loop() { return loop_; }
+
+  Instant now() const override { return net::now(); }
+  uint32_t random(uint32_t bound) override;
+  Task<bool> sleep(Duration duration) override;
+  Task<NetStatus> exchange(const UdpExchange& exchange) override;
+  Task<Result<std::unique_ptr<Stream>, NetError>> connect(Endpoint server, Instant deadline) override;
+  void spawn(Task<> task) override { loop_.spawn(std::move(task)); }
+  Task<> offload(std::function<void()> work) override { return loop_.offload(std::move(work)); }
+  void post(std::function<void()> action) override { loop_.post(std::move(action)); }
+
+ private:
+  using SocketPool = std::vector<std::unique_ptr<Socket>>;
+
+  std::optional<NetError> objection_to(const IpAddress& destination) const;
+  Result<Descriptor, NetError> open_towards(const IpAddress& destination, Transport transport);
+  Result<std::unique_ptr<Socket>, NetError> send_query(const UdpExchange& exchange);
+  std::optional<NetStatus> receive_reply(const Socket& socket, const UdpExchange& exchange);
+  SocketPool* pool_for(const UdpExchange& exchange);
+
+  OutboundRules rules_;
+  Loop loop_;
+  SystemRandom random_;
+  SocketPool idle_v4_;
+  SocketPool idle_v6_;
+  Bytes datagram_ = Bytes(65535, '\0');
+};
+
+}  // namespace rootwalk::net
