@@ -17,6 +17,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 set(CMAKE_UNITY_BUILD ${ROOTWALK_UNITY})
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+set(CMAKE_OPTIMIZE_DEPENDENCIES ON)
 
 # Designated initialisers leave fields out on purpose. GCC 12 sees overlaps in std::string that cannot
 # happen, and takes the sources of a unity build for headers.

@@ -108,6 +108,10 @@ bool Cidr::contains(const IpAddress& address) const {
   return rest == 0 || (address.octets_[whole] ^ network_.octets_[whole]) >> (8 - rest) == 0;
 }
 
+bool Cidr::is_loopback() const {
+  return AddressSet::loopback().contains(network_) && prefix_bits_ >= (network_.is_v4() ? 104 : 128);
+}
+
 AddressSet AddressSet::of(std::initializer_list<std::string_view> cidrs) {
   AddressSet set;
   for (const std::string_view text : cidrs) set.ranges.push_back(Cidr::parse(text).value());

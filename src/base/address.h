@@ -50,6 +50,8 @@ class Cidr {
   /// Reads `IP/LENGTH`, or an address alone.
   static std::optional<Cidr> parse(std::string_view text);
   bool contains(const IpAddress& address) const;
+  /// Whether it holds nothing but loopback addresses.
+  bool is_loopback() const;
 
  private:
   IpAddress network_;

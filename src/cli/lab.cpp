@@ -1,0 +1,53 @@
+#include "server/lab.h"
+
+#include <fmt/core.h>
+
+#include "cli/command.h"
+#include "cli/signals.h"
+#include "cli/values.h"
+
+namespace rootwalk::cli {
+namespace {
+
+struct LabOptions {
+  std::filesystem::path folder;
+  uint16_t port = 15300;
+};
+
+void describe_lab(const server::Lab& lab) {
+  std::string text;
+  for (const Diagnostic& warning : lab.warnings()) text += warning.to_string() + "\n";
+  text += fmt::format("rootwalk: the lab serves on port {} until Ctrl-C:\n", lab.root().port);
+  for (const auto& [address, server] : lab.plan().servers) {
+    text += fmt::format("  {:15} {}\n", address.to_string(), join(server.zone_names, " "));
+  }
+  text += fmt::format("Resolve in it with: --root {} --upstream-port {} --only-upstream 127.0.0.0/8\n",
+                      lab.root().address.to_string(), lab.root().port);
+  print_to_stderr(text);
+}
+
+Exit run_lab(const LabOptions& options) {
+  const ServingProcess process;
+  server::Lab lab(options.folder.empty() ? server::bundled_lab() : options.folder, options.port);
+  describe_lab(lab);
+  process.wait_for_stop([&] { return lab.reload(); });
+  return Exit::success;
+}
+
+}  // namespace
+
+void add_lab(CLI::App& program, Action& action) {
+  auto options = std::make_shared<LabOptions>();
+  CLI::App& command = *program.add_subcommand("lab", "Serve an offline hierarchy on 127.x addresses");
+  command.footer(
+      "Examples:\n"
+      "  rootwalk lab\n"
+      "  rootwalk lab my-lab --port 5300\n");
+  add_path(command, "DIR", options->folder,
+           "A folder with servers.conf and master files (default: the bundled lab)");
+  add_number(command, "--port", options->port, 0, UINT16_MAX,
+             "The port of every server (default 15300; 0 picks one)");
+  on_chosen(command, action, [options] { return run_lab(*options); });
+}
+
+}  // namespace rootwalk::cli

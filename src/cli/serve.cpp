@@ -1,0 +1,83 @@
+#include <fmt/core.h>
+#include <sched.h>
+
+#include "cli/command.h"
+#include "cli/resolver_options.h"
+#include "cli/signals.h"
+#include "cli/values.h"
+#include "server/resolver_daemon.h"
+
+namespace rootwalk::cli {
+namespace {
+
+using server::LogLevel;
+
+size_t usable_cores() {
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<size_t>(CPU_COUNT(&cores)) : 1;
+}
+
+void suggest_commands(const server::Options& options, const Endpoint& endpoint) {
+  const std::string dig = fmt::format("dig @{} -p {}", endpoint.address.to_string(), endpoint.port);
+  print_to_stderr(
+      fmt::format("rootwalk: resolving in the offline lab until Ctrl-C. In another terminal, try:\n"
+                  "  {0} shop.test\n"
+                  "  {0} -x 192.0.2.80\n"
+                  "A trace goes to {1}/<id>.txt, where <id> is the id that dig prints.\n",
+                  dig, printable(std::filesystem::absolute(options.trace_folder).string())));
+}
+
+Exit serve(const server::Options& options) {
+  const ServingProcess process;
+  server::ResolverDaemon daemon(options);
+  const bool is_in_bundled_lab = options.resolver.lab && options.resolver.lab->empty();
+  if (is_in_bundled_lab && !daemon.endpoints().empty()) suggest_commands(options, daemon.endpoints().front());
+  process.wait_for_stop([&] { return daemon.reload(); });
+  return Exit::success;
+}
+
+void add_client_options(CLI::App& command, server::Options& options) {
+  command.option_defaults()->group("Clients");
+  repeatable(add_endpoints(command, "--listen", options.listen, server::default_dns_port,
+                           "Serve RFC 1035 on UDP and TCP; repeatable (default: loopback, port 15353)"));
+  add_ranges(command, "--allow", options.allowed,
+             "Resolve only for these clients; repeatable (default: loopback and private ranges)");
+  add_number(command, "--workers", options.workers, 1, 256, "Event loops (default: one a core)");
+  add_number(command, "--max-requests", options.limits.requests, 1, 1'000'000,
+             "Requests in flight (default 10000)");
+  add_number(command, "--max-connections", options.limits.connections, 1, 1'000'000,
+             "TCP connections (default 1000)");
+  add_milliseconds(command, "--tcp-idle", options.limits.tcp_idle,
+                   "Close a connection that is idle this long (default 10000)");
+}
+
+void add_output_options(CLI::App& command, server::Options& options) {
+  command.option_defaults()->group("Traces and logs");
+  add_path(command, "--trace-dir", options.trace_folder, "Where <id>.txt goes (default logs)");
+  add_path(command, "--log-dir", options.log_folder, "Where rootwalk.log goes (default logs)");
+  add_choice(command, "--log-level", options.log_level,
+             {{"debug", LogLevel::debug},
+              {"info", LogLevel::info},
+              {"warn", LogLevel::warning},
+              {"warning", LogLevel::warning},
+              {"error", LogLevel::error},
+              {"off", LogLevel::off}},
+             "The least that is logged (default info)");
+}
+
+}  // namespace
+
+void add_serve(CLI::App& program, Action& action) {
+  auto options = std::make_shared<server::Options>();
+  options->workers = usable_cores();
+  CLI::App& command = *program.add_subcommand("serve", "Answer DNS requests until stopped");
+  command.footer(
+      "Examples:\n"
+      "  rootwalk serve --profile sharif --lab\n");
+  add_resolver_options(command, options->resolver);
+  add_client_options(command, *options);
+  add_output_options(command, *options);
+  on_chosen(command, action, [options] { return serve(*options); });
+}
+
+}  // namespace rootwalk::cli

@@ -1,0 +1,31 @@
+#include "cli/signals.h"
+
+#include <sys/resource.h>
+
+#include "cli/command.h"
+
+namespace rootwalk::cli {
+
+ServingProcess::ServingProcess() {
+  sigemptyset(&held_);
+  for (const int signal : {SIGTERM, SIGINT, SIGHUP}) sigaddset(&held_, signal);
+  pthread_sigmask(SIG_BLOCK, &held_, nullptr);
+  // A closed pipe and a file-size limit are errors to handle, not reasons to die.
+  for (const int signal : {SIGPIPE, SIGXFSZ}) std::signal(signal, SIG_IGN);
+
+  if (rlimit files{}; getrlimit(RLIMIT_NOFILE, &files) == 0) {  // Each query in flight holds a socket.
+    files.rlim_cur = files.rlim_max;
+    setrlimit(RLIMIT_NOFILE, &files);
+  }
+}
+
+std::string_view ServingProcess::wait_for_stop(const std::function<Result<Done>()>& reload) const {
+  int signal = 0;
+  while (sigwait(&held_, &signal) == 0 && signal == SIGHUP) {
+    if (const auto reloaded = reload(); !reloaded)
+      complain("rootwalk", "keeping the old data: " + reloaded.error().message);
+  }
+  return signal == SIGINT ? "SIGINT" : "SIGTERM";
+}
+
+}  // namespace rootwalk::cli

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <CLI/CLI.hpp>
+
+#include "base/address.h"
+#include "base/runtime.h"
+#include "base/text.h"
+
+/// Options whose values have types of ours. Each rejects a bad value by naming it and the right form.
+namespace rootwalk::cli {
+
+/// `read` returns false for a value that is not `expected`.
+CLI::Option* add_value(CLI::App& command, const std::string& name, const std::string& help,
+                       const std::string& expected, std::function<bool(const std::string&)> read);
+
+/// An option that takes one value each time it is given.
+CLI::Option* repeatable(CLI::Option* option);
+
+template <class T>
+CLI::Option* add_choice(CLI::App& command, const std::string& name, T& target,
+                        const std::vector<std::pair<std::string, T>>& choices, const std::string& help) {
+  std::vector<std::string> names;
+  names.reserve(choices.size());
+  for (const auto& choice : choices) names.push_back(choice.first);
+  const auto read = [&target, choices](const std::string& text) {
+    const auto found = std::ranges::find(choices, text, &std::pair<std::string, T>::first);
+    if (found != choices.end()) target = found->second;
+    return found != choices.end();
+  };
+  return add_value(command, name, help, "one of " + join(names, ", "), read)->type_name(join(names, "|"));
+}
+
+CLI::Option* add_switch(CLI::App& command, const std::string& name, bool& target, const std::string& help);
+
+template <class Number>
+CLI::Option* add_number(CLI::App& command, const std::string& name, Number& target, size_t least, size_t most,
+                        const std::string& help) {
+  const auto read = [&target, least, most](const std::string& text) {
+    const auto number = parse_number<size_t>(text);
+    target = static_cast<Number>(number.value_or(0));
+    return number && *number >= least && *number <= most;
+  };
+  return add_value(command, name, help,
+                   "a number from " + std::to_string(least) + " to " + std::to_string(most), read)
+      ->type_name("N");
+}
+
+CLI::Option* add_milliseconds(CLI::App& command, const std::string& name, Duration& target,
+                              const std::string& help);
+/// Bytes, or with K, M or G.
+CLI::Option* add_size(CLI::App& command, const std::string& name, size_t& target, const std::string& help);
+/// The first value given replaces the default set.
+CLI::Option* add_ranges(CLI::App& command, const std::string& name, AddressSet& target,
+                        const std::string& help);
+/// `off` gives an empty list.
+CLI::Option* add_endpoints(CLI::App& command, const std::string& name,
+                           std::optional<std::vector<Endpoint>>& target, uint16_t default_port,
+                           const std::string& help);
+CLI::Option* add_path(CLI::App& command, const std::string& name, std::filesystem::path& target,
+                      const std::string& help);
+
+}  // namespace rootwalk::cli

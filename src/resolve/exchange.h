@@ -1,0 +1,31 @@
+#pragma once
+
+#include "base/runtime.h"
+#include "dns/message.h"
+
+namespace rootwalk::resolve {
+
+/// One question to one server, once.
+struct UpstreamQuery {
+  Endpoint server;
+  dns::Question question;
+  Transport transport = Transport::udp;
+  bool edns = false;
+  bool recursion_desired = false;
+  Instant deadline;
+};
+
+struct NoReply {
+  NetError error = NetError::timed_out;
+  /// Something came under the right id, but was unreadable or about another question.
+  bool saw_garbage = false;
+
+  std::string_view describe() const;
+};
+
+using Reply = Result<dns::Message, NoReply>;
+
+/// Sends the query under a fresh random id, and waits for the packet whose id and question match.
+Task<Reply> ask(Runtime& runtime, const UpstreamQuery& query);
+
+}  // namespace rootwalk::resolve

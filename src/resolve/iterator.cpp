@@ -1,0 +1,187 @@
+#include "resolve/iterator.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "dns/presentation.h"
+
+namespace rootwalk::resolve {
+namespace {
+
+using Round = Upstream::Round;
+
+/// A delegation this old is fetched again if all its servers fail: they may have moved. A younger
+/// one is not, which spares the parent while a zone is down (RFC 4697 section 2.1).
+constexpr Duration age_of_doubt = 30s;
+
+/// DS is held by the parent of its name.
+dns::Name name_to_find(const dns::Question& question) {
+  return question.type == dns::Type::ds ? question.name.parent() : question.name;
+}
+
+/// How many labels the next minimised query reveals: one at first, then more (RFC 9156 section 2.3).
+size_t labels_to_add(size_t probes_sent, size_t labels_left) {
+  constexpr size_t single_label_probes = 4;
+  constexpr size_t max_probes = 10;
+  if (probes_sent < single_label_probes) return 1;
+  if (probes_sent >= max_probes) return labels_left;
+  return std::max<size_t>(1, labels_left / (max_probes - probes_sent));
+}
+
+bool revisits(const Answer& chain, const dns::Name& name) {
+  return std::ranges::any_of(chain.records, [&](const dns::Record& record) {
+    return record.type == dns::Type::cname && record.name == name;
+  });
+}
+
+Failure alias_failure(const dns::Question& question, const Answer& chain,
+                      const std::optional<dns::Name>& next) {
+  if (next && revisits(chain, *next)) {
+    return {Failure::Code::other,
+            fmt::format("the aliases from {} loop at {}", question.name.to_string(), next->to_string())};
+  }
+  return {Failure::Code::other,
+          fmt::format("over {} aliases (CNAME) follow from {}", limits::aliases, question.name.to_string())};
+}
+
+}  // namespace
+
+Task<Outcome> Iterator::resolve(dns::Question question, Start start) {
+  Answer chain;
+  dns::Question current = question;
+  while (true) {
+    std::optional<Statement> step = start == Start::from_cache ? recall(current) : std::nullopt;
+    if (!step) {
+      Step fetched = co_await descend(current);
+      if (!fetched) co_return fetched.error();
+      step = std::move(*fetched);
+    }
+    const bool is_first = chain.records.empty();
+    std::ranges::move(step->answer.records, std::back_inserter(chain.records));
+    chain.rcode = step->answer.rcode;
+    chain.authority = std::move(step->answer.authority);
+
+    const auto& next = step->continues_at;
+    if (chain.alias_count() > limits::aliases || (next && revisits(chain, *next)))
+      co_return alias_failure(question, chain, next);
+    if (!next) {
+      if (chain.alias_count() > 1) dns::remove_duplicates(chain.records);  // One DNAME can serve twice.
+      if (!is_first) context_.cache.store(question, chain, context_.runtime.now());
+      co_return chain;
+    }
+    current.name = *next;
+  }
+}
+
+std::optional<Statement> Iterator::recall(const dns::Question& question) const {
+  const Instant now = context_.runtime.now();
+  if (auto answer = context_.cache.find_answer(question, now)) return Statement{std::move(*answer)};
+  // A zone may wrongly have an alias at its top. It must not hide what the zone is made of.
+  const dns::Type type = question.type;
+  if (type == dns::Type::ns || type == dns::Type::soa || type == dns::Type::ds || type == dns::Type::any)
+    return std::nullopt;
+  auto alias = context_.cache.find_answer({question.name, dns::Type::cname}, now);
+  if (!alias || !alias->has(dns::Type::cname)) return std::nullopt;
+  auto target = alias->records.back().target();
+  return Statement{std::move(*alias), std::move(target)};
+}
+
+void Iterator::remember(const dns::Question& question, const Statement& statement, const Delegation& zone) {
+  const Instant now = context_.runtime.now();
+  cuts_.add_own_servers(zone, statement.own_servers);
+  if (!statement.continues_at) context_.cache.store(question, statement.answer, now);
+
+  Answer link;  // A CNAME, behind the DNAME that it came from.
+  for (const dns::Record& record : statement.answer.records) {
+    if (record.type != dns::Type::cname && record.type != dns::Type::dname) break;
+    link.records.push_back(record);
+    if (record.type == dns::Type::dname) continue;
+    if (record.name != zone.zone) context_.cache.store({record.name, dns::Type::cname}, link, now);
+    link.records.clear();
+  }
+}
+
+Task<Iterator::Step> Iterator::descend(const dns::Question& question) {
+  const dns::Name goal = name_to_find(question);
+  std::optional<Delegation> zone = cuts_.closest(goal);
+  if (!zone)
+    co_return Failure{Failure::Code::no_reachable_authority,
+                      "no --root, --forward or --stub covers " + goal.to_string()};
+  probes_ = 0;
+  while (true) {
+    std::optional<Verdict> verdict = co_await ask_minimally(*zone, question);
+    if (!verdict) {
+      if (zone->age < age_of_doubt || upstream_.exhaustion()) co_return failure_of(*zone);
+      cuts_.forget(zone->zone);
+      zone = cuts_.closest(zone->zone.parent());
+    } else if (auto* statement = std::get_if<Statement>(&*verdict)) {
+      remember(question, *statement, *zone);
+      co_return std::move(*statement);
+    } else {
+      zone = std::get<Delegation>(std::move(*verdict));
+      cuts_.learn(*zone);
+    }
+  }
+}
+
+Task<std::optional<Verdict>> Iterator::ask_minimally(Delegation& zone, const dns::Question& question) {
+  const bool minimise = context_.settings.minimise && zone.source != Delegation::Source::forwarder;
+  const size_t total = question.name.label_count();
+  for (size_t labels = zone.zone.label_count(); minimise && labels < total;) {
+    labels += labels_to_add(probes_++, total - labels);
+    if (labels >= total) break;
+    const dns::Question probe{question.name.suffix(labels), dns::Type::ns};
+    const auto known = context_.cache.find_answer(probe, context_.runtime.now());
+    if (known && known->rcode == dns::Rcode::no_error && known->records.empty()) continue;
+
+    std::optional<Verdict> verdict = co_await ask_zone(zone, probe, Round::first);
+    if (verdict && std::holds_alternative<Delegation>(*verdict)) co_return verdict;
+    // Broken servers deny names that only have children, or fail on NS. The full name settles it.
+    if (!verdict) break;
+    const Statement& statement = std::get<Statement>(*verdict);
+    if (statement.answer.rcode != dns::Rcode::no_error) break;
+    if (statement.answer.records.empty()) remember(probe, statement, zone);
+  }
+  co_return co_await ask_zone(zone, question, Round::second);
+}
+
+Task<std::optional<Verdict>> Iterator::ask_zone(Delegation& zone, const dns::Question& question,
+                                                Round last_round) {
+  while (!upstream_.exhaustion()) {
+    auto choice = upstream_.choose(zone, question, Round::first);
+    if (!choice) {
+      const bool found_more = co_await find_more_addresses(zone);
+      if (found_more) continue;
+      if (last_round == Round::second && !upstream_.exhaustion())
+        choice = upstream_.choose(zone, question, Round::second);
+    }
+    if (!choice) break;
+    std::optional<Verdict> verdict = co_await upstream_.consult(zone, std::move(*choice), question, depth_);
+    if (verdict) co_return verdict;
+  }
+  co_return std::nullopt;
+}
+
+Task<> Iterator::prime() {
+  const dns::Question question{dns::Name(), dns::Type::ns};
+  Delegation hints = cuts_.closest(question.name).value();
+  const std::optional<Verdict> verdict = co_await ask_zone(hints, question, Round::second);
+  const auto* statement = verdict ? std::get_if<Statement>(&*verdict) : nullptr;
+  if (statement == nullptr || statement->own_servers.empty()) co_return;
+  remember(question, *statement, hints);
+  cuts_.learn({.zone = question.name,
+               .servers = statement->own_servers,
+               .ttl = statement->answer.lifetime(question.type)});
+}
+
+Task<Outcome> look_up_uncached(Runtime& runtime, const Settings& settings, dns::Question question,
+                               trace::Walk& walk, Instant deadline) {
+  Cache nothing(0);
+  ServerStats stats;
+  Iterator iterator({runtime, settings, nothing, stats}, walk, deadline);
+  co_return co_await iterator.resolve(std::move(question));
+}
+
+}  // namespace rootwalk::resolve

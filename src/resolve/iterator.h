@@ -1,0 +1,63 @@
+#pragma once
+
+#include "resolve/upstream.h"
+#include "resolve/zone_cuts.h"
+
+namespace rootwalk::resolve {
+
+/// What outlives a request.
+struct Context {
+  Runtime& runtime;
+  const Settings& settings;
+  Cache& cache;
+  ServerStats& stats;
+};
+
+/// The ordinary typed look-up of one request: referrals, servers without glue, aliases; all bounded.
+class Iterator {
+ public:
+  enum class Start : uint8_t { from_cache, afresh };
+
+  Iterator(const Context& context, trace::Walk& walk, Instant deadline)
+      : context_(context),
+        upstream_(context.runtime, context.settings, context.stats, walk, deadline),
+        cuts_(context.runtime, context.settings, context.cache) {}
+
+  Task<Outcome> resolve(dns::Question question, Start start = Start::from_cache);
+  /// Asks the hints for the current root servers (RFC 8109).
+  Task<> prime();
+
+ private:
+  using Step = Result<Statement, Failure>;
+
+  /// The look-up of one server's addresses. It has no result while it runs.
+  struct AddressLookUp {
+    dns::Question question;
+    std::optional<Result<std::vector<Endpoint>>> result;
+  };
+
+  std::optional<Statement> recall(const dns::Question& question) const;
+  void remember(const dns::Question& question, const Statement& statement, const Delegation& zone);
+  Task<Step> descend(const dns::Question& question);
+  Task<std::optional<Verdict>> ask_minimally(Delegation& zone, const dns::Question& question);
+  Task<std::optional<Verdict>> ask_zone(Delegation& zone, const dns::Question& question,
+                                        Upstream::Round last_round);
+  Task<bool> find_more_addresses(Delegation& zone);
+  Task<std::vector<Endpoint>> addresses_of(dns::Question question);
+  bool is_worth_looking_up(const dns::Question& question) const;
+  const AddressLookUp* find_look_up(const dns::Question& question) const;
+  Failure failure_of(const Delegation& zone) const;
+
+  Context context_;
+  Upstream upstream_;
+  ZoneCuts cuts_;
+  std::vector<AddressLookUp> look_ups_;
+  size_t depth_ = 0;
+  size_t probes_ = 0;
+};
+
+/// A look-up from the root that neither reads nor leaves anything in a cache.
+Task<Outcome> look_up_uncached(Runtime& runtime, const Settings& settings, dns::Question question,
+                               trace::Walk& walk, Instant deadline);
+
+}  // namespace rootwalk::resolve

@@ -1,0 +1,72 @@
+#pragma once
+
+#include "resolve/classify.h"
+#include "resolve/exchange.h"
+#include "resolve/limits.h"
+#include "resolve/server_stats.h"
+#include "trace/walk.h"
+
+namespace rootwalk::resolve {
+
+/// One request's dealings with servers: whom to ask next, the fallbacks to plain DNS and to TCP, what
+/// each server did wrong, and the budget.
+class Upstream {
+ public:
+  struct Choice {
+    Endpoint server;
+    std::string reason;
+  };
+
+  /// A server that was silent once gets one more, longer, try when no other is left.
+  enum class Round : uint8_t { first, second };
+
+  Upstream(Runtime& runtime, const Settings& settings, ServerStats& stats, trace::Walk& walk,
+           Instant deadline)
+      : runtime_(runtime), settings_(settings), stats_(stats), walk_(walk), deadline_(deadline) {}
+
+  /// The best server of `zone` that has not yet failed at this question.
+  std::optional<Choice> choose(const Delegation& zone, const dns::Question& question, Round round) const;
+  Task<std::optional<Verdict>> consult(const Delegation& zone, Choice choice, const dns::Question& question,
+                                       size_t depth);
+
+  /// Set once the request may send no more.
+  std::optional<std::string> exhaustion() const;
+  /// What went wrong with each address of `zone`.
+  std::vector<std::string> complaints(const Delegation& zone) const;
+
+ private:
+  /// How a server failed. Without a question, it holds for all of them.
+  struct Mishap {
+    Endpoint server;
+    std::optional<dns::Question> question;
+    std::string problem;
+    bool may_retry = false;
+  };
+
+  /// One query and what it brought.
+  struct Attempt {
+    Result<Verdict> verdict;
+    std::optional<NetError> net_error;
+    bool rejects_edns = false;
+    bool needs_tcp = false;
+  };
+
+  bool may_contact(const Delegation& zone, const IpAddress& address) const;
+  bool is_eligible(const Endpoint& server, const dns::Question& question, Round round) const;
+  bool was_silent(const Endpoint& server) const;
+  std::string reason_for(const Endpoint& server, size_t candidates, Round round) const;
+  Task<Attempt> attempt(const Delegation& zone, UpstreamQuery query, std::string reason, size_t depth);
+  Attempt judge(const Reply& reply, const UpstreamQuery& query, const Delegation& zone) const;
+  void note_failure(const Endpoint& server, const dns::Question& question, const Attempt& failed);
+
+  Runtime& runtime_;
+  const Settings& settings_;
+  ServerStats& stats_;
+  trace::Walk& walk_;
+  Instant deadline_;
+  size_t queries_ = 0;
+  bool is_stopping_ = false;
+  std::vector<Mishap> mishaps_;
+};
+
+}  // namespace rootwalk::resolve

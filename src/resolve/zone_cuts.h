@@ -1,0 +1,36 @@
+#pragma once
+
+#include "resolve/cache.h"
+#include "resolve/settings.h"
+
+namespace rootwalk::resolve {
+
+/// The delegations that one request knows: its own referrals, which hold for it whatever their TTL,
+/// then the cache's, then the configured routes.
+class ZoneCuts {
+ public:
+  ZoneCuts(const Runtime& runtime, const Settings& settings, Cache& cache)
+      : runtime_(runtime), settings_(settings), cache_(cache) {}
+
+  /// Empty if no route covers the name.
+  std::optional<Delegation> closest(const dns::Name& name) const;
+  /// Glue for `server` in any known delegation above it.
+  std::vector<Endpoint> glue_for(const dns::Name& server) const;
+
+  void learn(const Delegation& delegation);
+  /// Adds the servers that a zone lists and its parent does not. The parent's TTL stands, so that a
+  /// zone cannot outlive its delegation.
+  void add_own_servers(const Delegation& zone, const std::vector<NameServer>& own);
+  void forget(const dns::Name& zone) { cache_.erase_delegation(zone); }
+
+ private:
+  std::optional<Delegation> find(const dns::Name& zone) const;
+  Delegation primed(const Delegation& hints) const;
+
+  const Runtime& runtime_;
+  const Settings& settings_;
+  Cache& cache_;
+  std::vector<Delegation> learned_;
+};
+
+}  // namespace rootwalk::resolve

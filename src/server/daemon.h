@@ -1,0 +1,18 @@
+#pragma once
+
+#include <memory>
+
+#include "server/options.h"
+
+namespace rootwalk::server {
+
+/// A server from start to stop. Making one binds its ports and starts its workers, or throws;
+/// destroying it finishes or fails the requests in flight, and flushes traces and logs.
+class Daemon : Pinned {
+ public:
+  virtual ~Daemon() = default;
+  /// Reads zones again and reopens logs. After an error the old data stays.
+  virtual Result<Done> reload() = 0;
+};
+
+}  // namespace rootwalk::server

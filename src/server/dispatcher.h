@@ -1,0 +1,42 @@
+#pragma once
+
+#include <functional>
+
+#include "server/gate.h"
+#include "server/service.h"
+#include "server/service_log.h"
+
+namespace rootwalk::server {
+
+/// What one worker is busy with.
+struct Activity {
+  size_t requests_in_flight = 0;
+  bool is_draining = false;
+};
+
+/// The life of a request between transport and service: admission, then an answer now or later.
+/// No request gets an exception past it.
+class Dispatcher {
+ public:
+  Dispatcher(Runtime& runtime, Service& service, Gate& gate, Activity& activity, ServiceLog& log)
+      : runtime_(runtime), service_(service), gate_(gate), activity_(activity), log_(log) {}
+
+  Gate& gate() const { return gate_; }
+
+  /// Fills `reply`, or returns the place that the caller must pass to `answer_later`.
+  Quota::Ticket admit(const Request& request, Bytes& reply);
+  /// Calls `deliver` exactly once, perhaps with an empty reply.
+  void answer_later(const Request& request, Quota::Ticket ticket, std::function<void(BytesView)> deliver);
+
+ private:
+  Task<> answer(Request request, Bytes wire, Quota::Ticket ticket, std::function<void(BytesView)> deliver);
+  Bytes survive(const Request& request, const std::exception& error);
+
+  Runtime& runtime_;
+  Service& service_;
+  Gate& gate_;
+  Activity& activity_;
+  ServiceLog& log_;
+};
+
+}  // namespace rootwalk::server

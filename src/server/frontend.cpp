@@ -1,0 +1,41 @@
+#include "server/frontend.h"
+
+#include "server/tcp_session.h"
+
+namespace rootwalk::server {
+
+Frontend::Frontend(net::Loop& loop, net::Port& port, const Dispatcher& dispatcher, Conversation conversation)
+    : loop_(loop),
+      dispatcher_(dispatcher),
+      conversation_(std::move(conversation)),
+      udp_(loop, port.take_udp(), std::bind_front(&Frontend::on_datagram, this)),
+      tcp_(loop, port.share_tcp(), std::bind_front(&Frontend::on_connection, this)) {}
+
+void Frontend::start() {
+  loop_.spawn(udp_.run());
+  loop_.spawn(tcp_.run());
+}
+
+void Frontend::on_datagram(BytesView wire, const net::ReturnPath& path, Bytes& reply) {
+  const Request request{wire, path.client.endpoint(), Transport::udp};
+  Quota::Ticket ticket = dispatcher_.admit(request, reply);
+  if (!ticket) return;
+  dispatcher_.answer_later(request, std::move(ticket), [this, path](BytesView late_reply) {
+    if (!late_reply.empty()) udp_.send(path, late_reply);
+  });
+}
+
+void Frontend::on_connection(std::unique_ptr<net::TcpStream> stream, const Endpoint& client) {
+  Quota::Ticket place = dispatcher_.gate().connections.take(client.address);
+  if (!place) return;
+  if (conversation_) return loop_.spawn(converse(std::move(stream), client, std::move(place)));
+  loop_.spawn(TcpSession::run(
+      std::make_shared<TcpSession>(loop_, dispatcher_, std::move(stream), client, std::move(place))));
+}
+
+Task<> Frontend::converse(std::unique_ptr<net::TcpStream> stream, Endpoint client,
+                          [[maybe_unused]] Quota::Ticket place) {
+  co_await conversation_(*stream, client);
+}
+
+}  // namespace rootwalk::server

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "resolve/settings.h"
+#include "server/service.h"
+#include "server/trace_sink.h"
+
+namespace rootwalk::server {
+
+/// What the resolving services of every worker share.
+struct Facilities {
+  const resolve::Settings& settings;
+  /// The clients that are offered recursion.
+  const AddressSet& allowed;
+  TraceSink& traces;
+  ServiceLog& log;
+};
+
+/// The requests and replies of the Sharif profile.
+class SharifService final : public Service {
+ public:
+  SharifService(Runtime& runtime, const Facilities& facilities) : runtime_(runtime), shared_(facilities) {}
+
+  bool answer_at_once(const Request& request, Bytes& reply) override;
+  Task<Bytes> answer(Request request) override;
+  Bytes refuse(const Request& request, std::string_view reason) override;
+
+ private:
+  void log(const Request& request, std::string_view name, const Result<dns::Record>& result, size_t hops,
+           Duration time);
+
+  Runtime& runtime_;
+  Facilities shared_;
+};
+
+}  // namespace rootwalk::server

@@ -1,0 +1,59 @@
+#include "server/tcp_session.h"
+
+#include "base/stream_reader.h"
+
+namespace rootwalk::server {
+
+/// A client that sends faster than it reads is held back by TCP, not by our memory.
+bool TcpSession::has_room() const {
+  constexpr size_t max_unanswered = 100;
+  constexpr size_t max_outbox = 64 << 10;
+  return unanswered_ < max_unanswered && outbox_.size() < max_outbox;
+}
+
+Task<> TcpSession::run(std::shared_ptr<TcpSession> session) {
+  StreamReader reader(*session->stream_);
+  while (!session->is_broken_) {
+    if (!session->has_room()) {
+      const net::Wake wake = co_await session->room_.until(net::never);
+      if (wake != net::Wake::ready) co_return;
+      continue;
+    }
+    // The deadline is for the whole message, so that trickling bytes does not hold a place.
+    const auto wire = co_await reader.read_frame(session->idle_deadline());
+    if (!wire) co_return;
+    session->handle(*wire);
+  }
+}
+
+void TcpSession::handle(BytesView wire) {
+  const Request request{wire, client_, Transport::tcp};
+  Bytes reply;
+  Quota::Ticket ticket = dispatcher_.admit(request, reply);
+  if (!ticket) return send(reply);
+  ++unanswered_;
+  dispatcher_.answer_later(request, std::move(ticket), [self = shared_from_this()](BytesView late_reply) {
+    --self->unanswered_;
+    self->send(late_reply);
+    self->room_.wake();
+  });
+}
+
+void TcpSession::send(BytesView reply) {
+  if (reply.empty() || is_broken_) return;
+  outbox_ += framed(reply);
+  if (!std::exchange(is_flushing_, true)) loop_.spawn(flush(shared_from_this()));
+}
+
+Task<> TcpSession::flush(std::shared_ptr<TcpSession> session) {
+  while (!session->outbox_.empty() && !session->is_broken_) {
+    const Bytes sending = std::exchange(session->outbox_, {});
+    const NetStatus sent = co_await session->stream_->write(sending, session->idle_deadline());
+    session->is_broken_ = !sent;
+  }
+  if (session->is_broken_) session->stream_->abandon();
+  session->is_flushing_ = false;
+  session->room_.wake();
+}
+
+}  // namespace rootwalk::server

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <filesystem>
+#include <list>
+#include <optional>
+#include <unordered_map>
+
+#include "base/descriptor.h"
+#include "base/result.h"
+
+namespace rootwalk::trace {
+
+/// The folder of `<id>.txt` files. Its methods block, and belong to one thread.
+class Folder {
+ public:
+  /// Creates the folder, proves it writable and clears the drafts of dead processes; or throws.
+  /// With a `size_limit`, the oldest traces make room for new ones.
+  Folder(std::filesystem::path path, std::optional<size_t> size_limit);
+
+  /// Replaces `<id>.txt` in one step. On failure an older file of that id goes too, since it would
+  /// pass for this request's.
+  Result<Done> write(uint16_t id, std::string_view text);
+
+ private:
+  struct Kept {
+    uint16_t id;
+    size_t size;
+  };
+
+  Result<Done> write_draft(std::string_view text) const;
+  void remove(const std::string& name) const;
+  void clear_abandoned_drafts() const;
+  void adopt_existing_traces();
+  void account(uint16_t id, size_t length);
+  void make_room();
+
+  std::filesystem::path path_;
+  std::string draft_;
+  std::optional<size_t> size_limit_;
+  std::list<Kept> oldest_first_;
+  std::unordered_map<uint16_t, std::list<Kept>::iterator> by_id_;
+  size_t size_ = 0;
+};
+
+}  // namespace rootwalk::trace

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/runtime.h"
+#include "dns/message.h"
+
+namespace rootwalk::trace {
+
+/// One server asked, and what came of it. A file keeps only `server` and `reply`.
+struct Hop {
+  /// What follows "connecting to": an address, or a name server's name.
+  std::string server;
+  std::optional<dns::Message> reply;
+
+  std::optional<IpAddress> address;
+  std::optional<dns::Question> question;
+  Transport transport = Transport::udp;
+  /// How many look-ups of a server's name this hop is inside.
+  size_t depth = 0;
+  std::optional<Duration> round_trip;
+  /// Why this server was chosen.
+  std::string choice;
+  /// Why there is no reply, or why it was of no use.
+  std::string problem;
+};
+
+struct Walk {
+  std::vector<Hop> hops;
+  /// Told of each hop as it ends.
+  std::function<void(const Hop&)> observer;
+
+  void add(Hop hop) {
+    if (observer) observer(hop);
+    hops.push_back(std::move(hop));
+  }
+};
+
+}  // namespace rootwalk::trace

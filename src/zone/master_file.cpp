@@ -1,0 +1,178 @@
+#include "zone/master_file.h"
+
+#include <fmt/core.h>
+
+#include <span>
+
+#include "base/text.h"
+#include "dns/presentation.h"
+#include "zone/master_syntax.h"
+
+namespace rootwalk::zone {
+namespace {
+
+using Words = std::span<const std::string_view>;
+
+constexpr uint32_t fallback_ttl = 3600;
+constexpr size_t max_include_depth = 8;
+constexpr size_t max_files = 1000;
+
+/// What the files of one load share.
+struct Load {
+  Diagnostics& diagnostics;
+  MasterFile result;
+  size_t bytes_read = 0;
+  std::optional<uint32_t> default_ttl;
+  std::optional<uint32_t> last_ttl;
+};
+
+class MasterParser {
+ public:
+  MasterParser(Load& load, const std::filesystem::path& path, std::optional<dns::Name> origin, size_t depth)
+      : load_(load),
+        report_{load.diagnostics, path.string()},
+        file_index_(load.result.files.size()),
+        origin_(std::move(origin)),
+        depth_(depth) {
+    load.result.files.push_back(report_.file);
+  }
+
+  void parse(std::string_view text) {
+    load_.bytes_read += text.size();
+    StatementScanner scanner(text, report_);
+    for (Statement statement; scanner.next(statement);) {
+      const bool is_directive = statement.words.front().starts_with('$');
+      const Result<Done> done = is_directive ? directive(statement.words) : record(statement);
+      if (!done) report_.error(statement.line, done.error().message);
+    }
+  }
+
+ private:
+  Result<dns::Name> name(std::string_view word) const {
+    if (!origin_ && !word.ends_with('.')) {
+      return Error{fmt::format("{} is relative, and there is no $ORIGIN before it", quote(word))};
+    }
+    if (word == "@") return *origin_;
+    return dns::Name::parse(word, origin_.value_or(dns::Name()));
+  }
+
+  Result<Done> directive(Words words) {
+    const std::string keyword = to_lower(words.front());
+    if (keyword == "$include" && (words.size() == 2 || words.size() == 3)) return include(words);
+    if (keyword == "$ttl" && words.size() == 2) {
+      const auto ttl = parse_ttl(words[1]);
+      if (!ttl) return Error{fmt::format("{} is not a TTL", quote(words[1]))};
+      load_.default_ttl = ttl;
+      return Done{};
+    }
+    if (keyword == "$origin" && words.size() == 2) {
+      const auto origin = name(words[1]);
+      if (!origin) return origin.error();
+      origin_ = *origin;
+      return Done{};
+    }
+    return Error{fmt::format("cannot read {}: expected $ORIGIN NAME, $TTL TIME or $INCLUDE FILE [ORIGIN]",
+                             quote(words.front()))};
+  }
+
+  Result<Done> include(Words words) {
+    if (depth_ >= max_include_depth)
+      return Error{fmt::format("$INCLUDE is nested over {} deep", max_include_depth)};
+    if (load_.result.files.size() >= max_files || load_.bytes_read > max_file_size) {
+      return Error{
+          fmt::format("$INCLUDE is over the limit of {} files or {} MiB", max_files, max_file_size >> 20)};
+    }
+    std::optional<dns::Name> origin = origin_;
+    if (words.size() == 3) {
+      const auto given = name(words[2]);
+      if (!given) return given.error();
+      origin = *given;
+    }
+    const std::string_view file =
+        words[1].starts_with('"') ? words[1].substr(1, words[1].size() - 2) : words[1];
+    const auto path = std::filesystem::path(report_.file).parent_path() / file;
+    const auto text = read_text_file(path);
+    if (!text) return Error{fmt::format("cannot read {}: {}", quote(path.string()), text.error().message)};
+    MasterParser(load_, path, origin, depth_ + 1).parse(*text);
+    return Done{};
+  }
+
+  Result<Done> record(const Statement& statement) {
+    Words words = statement.words;
+    if (!statement.is_indented) {
+      const auto owner = name(words.front());
+      if (!owner) return owner.error();
+      owner_ = *owner;
+      words = words.subspan(1);
+    }
+    if (!owner_) return Error{"the first record starts with a blank, so it has no owner"};
+    const auto ttl = take_ttl_and_class(words);
+    if (!ttl) return ttl.error();
+    if (words.empty()) return Error{"the record has no type"};
+
+    const auto type = dns::parse_type(words.front());
+    if (!type || *type == dns::Type::opt || (*type >= dns::Type::ixfr && *type <= dns::Type::any)) {
+      return Error{fmt::format("unknown record type {}", quote(words.front()))};
+    }
+    if (*type == dns::Type::soa && !origin_) origin_ = owner_;
+    auto data = rdata(*type, words.subspan(1));
+    if (!data) return data.error();
+    dns::Record read = dns::Record::of(*owner_, *type, 0, std::move(*data));
+    read.ttl = choose_ttl(*ttl, read, statement.line);
+    load_.result.items.push_back({std::move(read), file_index_, statement.line});
+    return Done{};
+  }
+
+  /// Both are optional, and come in either order.
+  static Result<std::optional<uint32_t>> take_ttl_and_class(Words& words) {
+    std::optional<uint32_t> ttl;
+    for (; !words.empty(); words = words.subspan(1)) {
+      const std::string word = to_lower(words.front());
+      if (word == "ch" || word == "hs" || word == "cs") return Error{"only class IN is served"};
+      if (word == "in" || word == "class1") continue;
+      if (ttl || !is_digit(word.front())) break;
+      ttl = parse_ttl(word);
+      if (!ttl) return Error{fmt::format("{} is not a TTL", quote(word))};
+    }
+    return ttl;
+  }
+
+  Result<Bytes> rdata(dns::Type type, Words words) const {
+    if (type == dns::Type::soa && words.size() == 7) {
+      const auto bad =
+          std::ranges::find_if(words.begin() + 3, words.end(), [](auto word) { return !parse_ttl(word); });
+      if (bad != words.end()) return Error{fmt::format("{} is not a time", quote(*bad))};
+    }
+    const std::string text = join({words.begin(), words.end()}, " ");
+    return dns::parse_rdata(type, text, origin_.value_or(dns::Name()));
+  }
+
+  uint32_t choose_ttl(std::optional<uint32_t> given, const dns::Record& record, size_t line) {
+    if (given) return *(load_.last_ttl = given);
+    if (load_.default_ttl) return *load_.default_ttl;
+    if (!load_.last_ttl) {
+      const auto soa = record.soa();
+      load_.last_ttl = soa ? soa->minimum : fallback_ttl;
+      report_.warning(line, fmt::format("no TTL and no $TTL; using {}", *load_.last_ttl));
+    }
+    return *load_.last_ttl;
+  }
+
+  Load& load_;
+  FileReport report_;
+  size_t file_index_;
+  std::optional<dns::Name> origin_;
+  std::optional<dns::Name> owner_;
+  size_t depth_;
+};
+
+}  // namespace
+
+MasterFile parse_master_file(std::string_view text, const std::filesystem::path& path,
+                             const std::optional<dns::Name>& origin, Diagnostics& diagnostics) {
+  Load load{diagnostics};
+  MasterParser(load, path, origin, 0).parse(text);
+  return std::move(load.result);
+}
+
+}  // namespace rootwalk::zone

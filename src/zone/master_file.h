@@ -1,0 +1,28 @@
+#pragma once
+
+#include <filesystem>
+
+#include "base/diagnostics.h"
+#include "dns/record.h"
+
+namespace rootwalk::zone {
+
+/// The records of a master file (RFC 1035 section 5), and where each stood.
+struct MasterFile {
+  struct Item {
+    dns::Record record;
+    size_t file_index = 0;
+    size_t line = 0;
+  };
+
+  /// The file itself, then those that it includes.
+  std::vector<std::string> files;
+  std::vector<Item> items;
+};
+
+/// Reads records without judging them as a zone. `path` names the text in complaints and anchors
+/// `$INCLUDE`. The syntax is ours and only rdata goes to ldns, whose reader misreads common files.
+MasterFile parse_master_file(std::string_view text, const std::filesystem::path& path,
+                             const std::optional<dns::Name>& origin, Diagnostics& diagnostics);
+
+}  // namespace rootwalk::zone

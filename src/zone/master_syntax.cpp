@@ -1,0 +1,85 @@
+#include "zone/master_syntax.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+
+namespace rootwalk::zone {
+namespace {
+
+/// Zero if a quote is left open.
+size_t word_length(std::string_view text) {
+  bool in_quotes = false;
+  size_t at = 0;
+  for (; at < text.size(); ++at) {
+    const char c = text[at];
+    if (!in_quotes && (is_space(c) || c == ';' || c == '(' || c == ')')) break;
+    if (c == '"') in_quotes = !in_quotes;
+    if (c == '\\') ++at;
+  }
+  return in_quotes ? 0 : std::min(at, text.size());
+}
+
+uint64_t seconds_in(char unit) {
+  switch (to_lower(unit)) {
+    case 's': return 1;
+    case 'm': return 60;
+    case 'h': return 3600;
+    case 'd': return 86400;
+    case 'w': return 604800;
+    default: return 0;
+  }
+}
+
+}  // namespace
+
+bool StatementScanner::next(Statement& statement) {
+  for (Line line; lines_.next(line);) {
+    if (open_parentheses_ == 0) {
+      statement.line = line.number;
+      statement.is_indented = !line.text.empty() && is_space(line.text.front());
+      statement.words.clear();
+    }
+    if (const auto scanned = scan(line.text, statement); !scanned) {
+      report_.error(line.number, scanned.error().message);
+      open_parentheses_ = 0;
+    } else if (open_parentheses_ == 0 && !statement.words.empty()) {
+      return true;
+    }
+  }
+  if (std::exchange(open_parentheses_, 0) > 0) report_.error(statement.line, "a '(' is never closed");
+  return false;
+}
+
+Result<Done> StatementScanner::scan(std::string_view text, Statement& statement) {
+  for (text = trim(text); !text.empty() && text.front() != ';';) {
+    size_t length = 1;
+    if (text.front() == '(') {
+      ++open_parentheses_;
+    } else if (text.front() == ')') {
+      if (open_parentheses_-- == 0) return Error{"a ')' closes nothing"};
+    } else {
+      length = word_length(text);
+      if (length == 0) return Error{"a quoted string is never closed"};
+      statement.words.push_back(text.substr(0, length));
+    }
+    text = trim(text.substr(length));
+  }
+  return Done{};
+}
+
+std::optional<uint32_t> parse_ttl(std::string_view text) {
+  uint64_t total = 0;
+  do {
+    const auto digits = static_cast<size_t>(std::ranges::find_if_not(text, is_digit) - text.begin());
+    const auto number = parse_number<uint32_t>(text.substr(0, digits));
+    const uint64_t unit = digits < text.size() ? seconds_in(text[digits]) : 1;
+    if (!number || unit == 0) return std::nullopt;
+    total += *number * unit;
+    if (total > INT32_MAX) return std::nullopt;
+    text.remove_prefix(std::min(digits + 1, text.size()));
+  } while (!text.empty());
+  return static_cast<uint32_t>(total);
+}
+
+}  // namespace rootwalk::zone

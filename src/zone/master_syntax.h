@@ -1,0 +1,34 @@
+#pragma once
+
+#include "base/text_file.h"
+
+namespace rootwalk::zone {
+
+/// A directive or record of a master file, without comments and with its lines joined.
+struct Statement {
+  size_t line = 0;
+  /// A record that starts with a blank has the owner of the one before.
+  bool is_indented = false;
+  /// Quotes and escapes are left in.
+  std::vector<std::string_view> words;
+};
+
+class StatementScanner {
+ public:
+  StatementScanner(std::string_view text, const FileReport& report) : lines_(text, report), report_(report) {}
+
+  /// False at the end. A broken statement is reported and skipped.
+  bool next(Statement& statement);
+
+ private:
+  Result<Done> scan(std::string_view text, Statement& statement);
+
+  LineScanner lines_;
+  FileReport report_;
+  size_t open_parentheses_ = 0;
+};
+
+/// Seconds, or units as in `1h30m`.
+std::optional<uint32_t> parse_ttl(std::string_view text);
+
+}  // namespace rootwalk::zone
