@@ -1,0 +1,52 @@
+"""The offline hierarchy as servers of their own."""
+
+import shutil
+import signal
+
+import pytest
+from harness import PROJECT, ROOTWALK, dig, eventually, run
+
+SHOP = {"server": "127.53.4.1", "port": 15300}
+
+
+@pytest.fixture
+def copy(tmp_path):
+    return shutil.copytree(PROJECT / "lab", tmp_path / "my lab")
+
+
+def append(file, text):
+    file.write_text(file.read_text() + text)
+
+
+def test_a_large_answer_is_truncated_and_whole_over_tcp(start, copy):
+    append(copy / "shop.zone", "".join(f"big A 10.0.0.{n}\n" for n in range(100)))
+    start([ROOTWALK, "lab", copy], "127.53.4.1", 15300)
+    assert " tc " in dig("+ignore", "big.shop.test", **SHOP)
+    assert len(dig("+short", "big.shop.test", **SHOP).split()) == 100
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_files_load_as_windows_saves_them(start, copy, encoding):
+    for file in (copy / "shop.zone", copy / "servers.conf"):
+        file.write_text(file.read_text(), encoding, newline="\r\n")
+    start([ROOTWALK, "lab", copy], "127.53.4.1", 15300)
+    assert dig("+short", "x.users.shop.test", **SHOP) == "192.0.2.100\n"
+
+
+def test_a_bad_file_is_named_with_its_line(copy):
+    lines = (copy / "blog.zone").read_text().count("\n")
+    append(copy / "blog.zone", "h A 1.2.3\n")
+    result = run(ROOTWALK, "lab", copy)
+    assert result.returncode == 1
+    assert f"blog.zone:{lines + 1}: error: '1.2.3' is not valid A data" in result.stderr
+
+
+def test_sighup_takes_good_files_and_keeps_the_old_data_after_bad_ones(start, copy):
+    lab = start([ROOTWALK, "lab", copy], "127.53.4.1", 15300)
+    append(copy / "shop.zone", "new A 192.0.2.7\n")
+    lab.popen.send_signal(signal.SIGHUP)
+    assert eventually(lambda: dig("+short", "new.shop.test", **SHOP) == "192.0.2.7\n")
+    append(copy / "shop.zone", "new A 192.0.2.8\nbroken\n")
+    lab.popen.send_signal(signal.SIGHUP)
+    assert eventually(lambda: "keeping the old data" in lab.stderr and "shop.zone:" in lab.stderr)
+    assert dig("+short", "new.shop.test", **SHOP) == "192.0.2.7\n"

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <map>
+#include <random>
+
+#include "base/runtime.h"
+
+namespace rootwalk::test {
+
+/// A scripted network and a clock that jumps to the next event, so that a day takes microseconds.
+class FakeRuntime final : public Runtime {
+ public:
+  struct Packet {
+    Bytes bytes;
+    Duration delay = 1ms;
+  };
+
+  using UdpServer = std::function<std::vector<Packet>(BytesView query)>;
+  using TcpServer = std::function<Task<>(Stream& stream)>;
+
+  /// An address with no server is silent on UDP and unreachable on TCP.
+  std::map<IpAddress, UdpServer> udp;
+  std::map<IpAddress, TcpServer> tcp;
+  /// Sending to these fails at once.
+  std::map<IpAddress, NetError> faults;
+
+  /// Ends all waits, so that the tasks that are left unwind.
+  void stop();
+  ~FakeRuntime() override { stop(); }
+
+  /// Runs events until the task ends.
+  template <class T>
+  T run(Task<T> task) {
+    std::optional<T> result;
+    spawn(store(std::move(task), result));
+    while (!result) {
+      if (!step(Instant::max())) throw std::logic_error("the task waits for nothing");
+    }
+    return std::move(*result);
+  }
+
+  void advance(Duration duration);
+  void after(Duration delay, std::function<void()> action) {
+    events_.emplace(now_ + delay, std::move(action));
+  }
+  bool is_stopping() const { return is_stopping_; }
+
+  Instant now() const override { return now_; }
+  uint32_t random(uint32_t bound) override {
+    return static_cast<uint32_t>(generator_() % std::max(bound, 1U));
+  }
+  Task<bool> sleep(Duration duration) override;
+  Task<NetStatus> exchange(const UdpExchange& exchange) override;
+  Task<Result<std::unique_ptr<Stream>, NetError>> connect(Endpoint server, Instant deadline) override;
+  void spawn(Task<> task) override;
+  Task<> offload(std::function<void()> work) override;
+  void post(std::function<void()> action) override { after({}, std::move(action)); }
+
+ private:
+  template <class T>
+  static Task<> store(Task<T> task, std::optional<T>& result) {
+    result.emplace(co_await task);
+  }
+
+  bool step(Instant limit);
+
+  Instant now_ = Instant(1h);
+  std::multimap<Instant, std::function<void()>> events_;
+  std::mt19937 generator_{1};
+  bool is_stopping_ = false;
+};
+
+}  // namespace rootwalk::test

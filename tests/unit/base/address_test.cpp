@@ -1,0 +1,41 @@
+#include "base/address.h"
+
+#include "support/testing.h"
+
+namespace rootwalk::test {
+
+TEST(Address, OrdersAsNumbers) {
+  EXPECT_LT(ip("9.0.0.200"), ip("100.0.0.1"));
+  EXPECT_LT(ip("100.0.0.1"), ip("200.0.0.1"));
+}
+
+TEST(Address, RejectsWhatIsNotOne) {
+  for (const char* text : {"", "1.2.3", "1.2.3.256", "1.2.3.4 ", "host", "1.2.3.4:53"})
+    EXPECT_FALSE(IpAddress::parse(text)) << text;
+}
+
+TEST(Address, KnowsEverySpellingOfThisHost) {
+  for (const char* text : {"127.9.9.9", "0.0.0.0", "::1", "::", "::ffff:127.0.0.1"})
+    EXPECT_TRUE(ip(text).is_local()) << text;
+  for (const char* text : {"128.0.0.1", "::2", "1::1"}) EXPECT_FALSE(ip(text).is_local()) << text;
+}
+
+TEST(Endpoint, ReadsBothFamilies) {
+  EXPECT_EQ(Endpoint::parse("127.0.0.1", 53)->to_string(), "127.0.0.1:53");
+  EXPECT_EQ(Endpoint::parse("127.0.0.1:5353", 53)->to_string(), "127.0.0.1:5353");
+  EXPECT_EQ(Endpoint::parse("::1", 53)->to_string(), "[::1]:53");
+  EXPECT_EQ(Endpoint::parse("[::1]:54", 53)->to_string(), "[::1]:54");
+  for (const char* text : {"127.0.0.1:", "127.0.0.1:0", "127.0.0.1:65536", ":53"})
+    EXPECT_FALSE(Endpoint::parse(text, 53)) << text;
+}
+
+TEST(Cidr, EndsAtItsPrefixAndItsFamily) {
+  const auto set = AddressSet::of({"172.16.0.0/12", "::/0"});
+  EXPECT_TRUE(set.contains(ip("172.31.255.255")));
+  EXPECT_FALSE(set.contains(ip("172.32.0.0")));
+  EXPECT_TRUE(set.contains(ip("2001:db8::1")));
+  EXPECT_FALSE(Cidr::parse("10.0.0.0/33"));
+  EXPECT_FALSE(Cidr::parse("127.0.0.0/7")->is_loopback());
+}
+
+}  // namespace rootwalk::test

@@ -1,0 +1,30 @@
+#include "base/text_file.h"
+
+#include "support/testing.h"
+
+namespace rootwalk::test {
+
+TEST(TextFile, DecodesWhatEditorsSave) {
+  for (const char* saved : {"61c3a9", "efbbbf 61c3a9", "fffe 6100 e900", "feff 0061 00e9", "6100 e900"}) {
+    EXPECT_EQ(*decode_text(from_hex(saved)), "a\xc3\xa9") << saved;
+  }
+  EXPECT_THAT(decode_text(from_hex("fffe 6100 e9")).error().message, HasSubstr("UTF-16LE"));
+}
+
+TEST(TextFile, NumbersLinesHoweverTheyEnd) {
+  Diagnostics diagnostics;
+  const std::string text = "a\r\nb\rc\n" + std::string(max_line_length + 1, 'x') + "\ne";
+  LineScanner lines(text, {diagnostics, "f"});
+  Texts seen;
+  for (Line line; lines.next(line);) seen.push_back(std::to_string(line.number).append(line.text));
+  EXPECT_THAT(seen, ElementsAre("1a", "2b", "3c", "5e"));
+  EXPECT_THAT(texts(diagnostics), ElementsAre(StartsWith("f:4: error: the line is longer")));
+}
+
+TEST(TextFile, RefusesAnEndlessFile) {
+  EXPECT_THAT(read_file("/dev/zero", 1 << 20).error().message, HasSubstr("limit of 1 MiB"));
+}
+
+TEST(Text, PrintableLeavesNoControlByte) { EXPECT_EQ(printable("a\n\x1b[0m\xff"), "a\\010\\027[0m\\255"); }
+
+}  // namespace rootwalk::test
