@@ -59,12 +59,17 @@ void append_escaped(std::string& text, char byte) {
 }
 
 std::string printable(std::string_view text) {
-  const auto is_plain = [](char c) { return c >= ' ' && c <= '~'; };
   std::string safe;
+  append_printable(safe, text);
+  return safe;
+}
+
+void append_printable(std::string& safe, std::string_view text) {
+  const auto is_plain = [](char c) { return c >= ' ' && c <= '~'; };
   while (true) {
     const auto* odd = std::ranges::find_if_not(text, is_plain);
     safe.append(text.begin(), odd);
-    if (odd == text.end()) return safe;
+    if (odd == text.end()) return;
     append_escaped(safe, *odd);
     text = {odd + 1, text.end()};
   }

@@ -29,6 +29,7 @@ void append_escaped(std::string& text, char byte);
 
 /// Text that is safe on one line of a log or terminal: all but printable ASCII is escaped.
 std::string printable(std::string_view text);
+void append_printable(std::string& safe, std::string_view text);
 
 /// Foreign text for a complaint: printable, in quotes, and cut short if it is long.
 std::string quote(std::string_view text);

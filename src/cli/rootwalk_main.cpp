@@ -9,6 +9,7 @@ int rootwalk_main(int argc, char** argv) {
   program.require_subcommand(1);
   Action action;
   add_serve(program, action);
+  add_check(program, action);
   add_lab(program, action);
   program.footer(
       "Examples:\n"

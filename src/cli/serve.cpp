@@ -6,6 +6,7 @@
 #include "cli/signals.h"
 #include "cli/values.h"
 #include "server/resolver_daemon.h"
+#include "server/tp2_daemon.h"
 
 namespace rootwalk::cli {
 namespace {
@@ -27,13 +28,35 @@ void suggest_commands(const server::Options& options, const Endpoint& endpoint) 
                   dig, printable(std::filesystem::absolute(options.trace_folder).string())));
 }
 
+std::unique_ptr<server::Daemon> start_daemon(const server::Options& options) {
+  if (!options.tp2.config.empty()) return std::make_unique<server::Tp2Daemon>(options);
+  auto daemon = std::make_unique<server::ResolverDaemon>(options);
+  for (const std::string& warning : daemon->warnings()) complain("rootwalk", warning);
+  const bool is_in_bundled_lab = options.resolver.lab && options.resolver.lab->empty();
+  if (is_in_bundled_lab && !daemon->endpoints().empty())
+    suggest_commands(options, daemon->endpoints().front());
+  return daemon;
+}
+
 Exit serve(const server::Options& options) {
   const ServingProcess process;
-  server::ResolverDaemon daemon(options);
-  const bool is_in_bundled_lab = options.resolver.lab && options.resolver.lab->empty();
-  if (is_in_bundled_lab && !daemon.endpoints().empty()) suggest_commands(options, daemon.endpoints().front());
-  process.wait_for_stop([&] { return daemon.reload(); });
+  const auto daemon = start_daemon(options);
+  daemon->stop(process.wait_for_stop([&] { return daemon->reload(); }));
   return Exit::success;
+}
+
+void add_tp2_options(CLI::App& command, server::Tp2Options& options) {
+  using tp2::Framing;
+  command.option_defaults()->group("TP2");
+  add_path(command, "--tp2-config", options.config,
+           "Be the TP2 server that this file describes, not a resolver with a gateway");
+  add_endpoints(command, "--tp2-listen", options.listen, server::default_tp2_port,
+                "The TP2 port (default 127.0.0.1:15354)");
+  add_choice(command, "--tp2-transfer", options.framing,
+             {{"handout", Framing::handout}, {"pdu", Framing::pdu}, {"typed", Framing::typed}},
+             "The framing that a secondary transfers in (default handout)");
+  command.add_flag("--shy", options.is_shy, "Print no log entries, and send queries in binary");
+  command.add_flag("--no-recursion", options.no_recursion, "Answer only from the zones held");
 }
 
 void add_client_options(CLI::App& command, server::Options& options) {
@@ -75,7 +98,9 @@ void add_serve(CLI::App& program, Action& action) {
       "Examples:\n"
       "  rootwalk serve --profile sharif --lab\n");
   add_resolver_options(command, options->resolver);
+  add_size(command, "--cache-size", options->cache_size, "The cache's memory (default 128M)");
   add_client_options(command, *options);
+  add_tp2_options(command, options->tp2);
   add_output_options(command, *options);
   on_chosen(command, action, [options] { return serve(*options); });
 }

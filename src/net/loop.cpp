@@ -20,7 +20,9 @@ Loop::Loop() : loop_(std::make_unique<uv_loop_t>()) {
 
 Loop::~Loop() {
   wake_.reset();
-  uv_run(raw(), UV_RUN_DEFAULT);  // Lets the closed handles be freed.
+  // Lets the closed handles be freed. A stop that is still pending takes up the first run.
+  while (uv_run(raw(), UV_RUN_NOWAIT) != 0) {
+  }
   uv_loop_close(raw());
 }
 

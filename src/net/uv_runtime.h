@@ -19,6 +19,17 @@ class UvRuntime final : public Runtime {
 
   Loop& loop() { return loop_; }
 
+  /// Runs the loop until the task, and any that it spawned, have ended.
+  template <class T>
+  T run(Task<T> task) {
+    std::optional<T> result;
+    std::exception_ptr exception;
+    spawn(keep(std::move(task), result, exception));
+    loop_.run();
+    if (exception) std::rethrow_exception(exception);
+    return std::move(*result);
+  }
+
   Instant now() const override { return net::now(); }
   uint32_t random(uint32_t bound) override;
   Task<bool> sleep(Duration duration) override;
@@ -30,6 +41,15 @@ class UvRuntime final : public Runtime {
 
  private:
   using SocketPool = std::vector<std::unique_ptr<Socket>>;
+
+  template <class T>
+  static Task<> keep(Task<T> task, std::optional<T>& result, std::exception_ptr& exception) {
+    try {
+      result.emplace(co_await task);
+    } catch (...) {
+      exception = std::current_exception();
+    }
+  }
 
   std::optional<NetError> objection_to(const IpAddress& destination) const;
   Result<Descriptor, NetError> open_towards(const IpAddress& destination, Transport transport);

@@ -121,6 +121,7 @@ Task<Upstream::Attempt> Upstream::attempt(const Delegation& zone, UpstreamQuery 
   trace::Hop hop{.server = query.server.address.to_string(),
                  .address = query.server.address,
                  .question = std::move(query.question),
+                 .zone = zone.zone,
                  .transport = query.transport,
                  .depth = depth,
                  .choice = std::move(reason)};

@@ -6,13 +6,15 @@
 
 namespace rootwalk::server {
 
-/// A server from start to stop. Making one binds its ports and starts its workers, or throws;
-/// destroying it finishes or fails the requests in flight, and flushes traces and logs.
+/// A server from start to stop. Making one binds its ports and starts its workers, or throws.
+/// Destroying it flushes traces and logs.
 class Daemon : Pinned {
  public:
   virtual ~Daemon() = default;
   /// Reads zones again and reopens logs. After an error the old data stays.
   virtual Result<Done> reload() = 0;
+  /// Finishes or fails the requests in flight.
+  virtual void stop(std::string_view cause) = 0;
 };
 
 }  // namespace rootwalk::server

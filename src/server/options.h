@@ -5,10 +5,12 @@
 
 #include "server/gate.h"
 #include "server/service_log.h"
+#include "tp2/transfer_link.h"
 
 namespace rootwalk::server {
 
 constexpr uint16_t default_dns_port = 15353;
+constexpr uint16_t default_tp2_port = 15354;
 
 enum class Profile { standard, sharif };
 
@@ -23,8 +25,25 @@ struct ResolverOptions {
   AddressSet only_upstream = AddressSet::everything();
 };
 
+struct Tp2Options {
+  /// Empty for the gateway.
+  std::filesystem::path config;
+  /// Unset for the default; empty for `off`.
+  std::optional<std::vector<Endpoint>> listen;
+  bool is_shy = false;
+  bool no_recursion = false;
+  tp2::Framing framing = tp2::Framing::handout;
+
+  std::optional<Endpoint> endpoint() const {
+    if (!listen) return Endpoint::parse("127.0.0.1", default_tp2_port);
+    return listen->empty() ? std::nullopt : std::optional(listen->back());
+  }
+};
+
 struct Options {
   ResolverOptions resolver;
+  Tp2Options tp2;
+  size_t cache_size = size_t{128} << 20;
   /// Unset for the default; empty for `off`.
   std::optional<std::vector<Endpoint>> listen;
   size_t workers = 1;

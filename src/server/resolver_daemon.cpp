@@ -2,6 +2,10 @@
 
 #include <fmt/core.h>
 
+#include "server/gateway_service.h"
+#include "server/sharif_service.h"
+#include "server/tp2_daemon.h"
+
 namespace rootwalk::server {
 namespace {
 
@@ -20,6 +24,10 @@ std::vector<net::Port> bind_dns_ports(const Options& options) {
   return ports;
 }
 
+std::unique_ptr<TraceSink> open_traces(const Options& options, ServiceLog& log) {
+  return std::make_unique<TraceSink>(trace::Folder(options.trace_folder, std::nullopt), log);
+}
+
 }  // namespace
 
 ResolverDaemon::ResolverDaemon(Options options)
@@ -27,34 +35,61 @@ ResolverDaemon::ResolverDaemon(Options options)
       hierarchy_(options_.resolver),
       settings_(hierarchy_.settings_for(options_.resolver.profile)),
       log_(options_.log_folder, options_.log_level),
-      traces_(trace::Folder(options_.trace_folder, std::nullopt), log_),
+      traces_(open_traces(options_, log_)),
       gate_(options_.limits) {
   std::vector<net::Port> ports = bind_dns_ports(options_);
-  if (ports.empty()) throw UsageError("every port is off, so there is nothing to serve");
-  while (workers_.size() < options_.workers) add_worker(ports);
-  for (const auto& worker : workers_) worker->start();
+  std::optional<net::Port> gateway = bind_gateway();
+  if (ports.empty() && !gateway) throw UsageError("every port is off, so there is nothing to serve");
+  while (workers_.size() < options_.workers) add_worker(ports, gateway);
   for (const net::Port& port : ports) {
     endpoints_.push_back(port.endpoint());
     log_.write(LogLevel::info, "listening on " + port.endpoint().to_string());
   }
+  for (const auto& worker : workers_) worker->start();
 }
 
-void ResolverDaemon::add_worker(std::vector<net::Port>& ports) {
+std::optional<net::Port> ResolverDaemon::bind_gateway() {
+  const auto endpoint = options_.tp2.endpoint();
+  if (!endpoint) return std::nullopt;
+  std::optional<net::Port> port;
+  try {
+    port.emplace(*endpoint, options_.workers);
+  } catch (const std::system_error& error) {
+    // Whoever moved only the first port, to run a second resolver, did not ask for this one.
+    if (options_.tp2.listen || !options_.listen) throw;
+    log_.write(LogLevel::warning,
+               warnings_.emplace_back(fmt::format("no TP2 gateway: {} (see --tp2-listen)", error.what())));
+    return std::nullopt;
+  }
+  gateway_log_ = std::make_unique<tp2::FileLog>(tp2::LogFiles{options_.log_folder / "all.log"},
+                                                tp2::FileLog::Echo::none);
+  gateway_log_->about_self(tp2::Event::started, nullptr,
+                           start_entry(endpoint->port, options_.resolver.timeout, true));
+  return port;
+}
+
+void ResolverDaemon::add_worker(std::vector<net::Port>& ports, std::optional<net::Port>& gateway) {
   Worker& worker = *workers_.emplace_back(std::make_unique<Worker>(hierarchy_.outbound_rules(), gate_, log_));
-  const Facilities facilities{settings_, options_.allowed, traces_, log_};
+  const Facilities facilities{settings_, options_.allowed, traces_.get(), log_};
   Service& service = worker.make<SharifService>(worker.runtime(), facilities);
   for (net::Port& port : ports) worker.serve(port, service);
+  if (!gateway) return;
+  auto& primary_of_nothing = worker.make<tp2::Primary>(worker.runtime(), *gateway_log_);
+  worker.serve(*gateway, worker.make<GatewayService>(worker.runtime(), facilities, *gateway_log_),
+               std::bind_front(&tp2::Primary::serve, &primary_of_nothing));
 }
 
-ResolverDaemon::~ResolverDaemon() {
-  // Workers wait on one another's look-ups, so none is destroyed until all have ended.
+void ResolverDaemon::stop(std::string_view cause) {
+  // Workers wait on one another's look-ups, so all are told before any is waited for.
   for (const auto& worker : workers_) worker->stop();
   for (const auto& worker : workers_) worker->join();
-  log_.write(LogLevel::info, "stopped");
+  log_.write(LogLevel::info, fmt::format("stopped by {}", cause));
+  if (gateway_log_) gateway_log_->about_self(tp2::Event::stopped, nullptr, cause);
 }
 
 Result<Done> ResolverDaemon::reload() {
   log_.reopen();
+  if (gateway_log_) gateway_log_->reopen();
   Result<Done> result = hierarchy_.lab() != nullptr ? hierarchy_.lab()->reload() : Done{};
   log_.write(result ? LogLevel::info : LogLevel::error,
              result ? "reloaded" : "not reloaded: " + result.error().message);

@@ -1,30 +1,37 @@
 #pragma once
 
 #include "server/daemon.h"
+#include "server/facilities.h"
 #include "server/hierarchy.h"
-#include "server/sharif_service.h"
+#include "tp2/file_log.h"
 
 namespace rootwalk::server {
 
-/// The resolver of an RFC 1035 hierarchy.
+/// The resolver of an RFC 1035 hierarchy, with its TP2 gateway.
 class ResolverDaemon final : public Daemon {
  public:
   explicit ResolverDaemon(Options options);
-  ~ResolverDaemon() override;
 
   Result<Done> reload() override;
+  void stop(std::string_view cause) override;
+
   const std::vector<Endpoint>& endpoints() const { return endpoints_; }
+  /// What a user should hear of the start.
+  const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
-  void add_worker(std::vector<net::Port>& ports);
+  std::optional<net::Port> bind_gateway();
+  void add_worker(std::vector<net::Port>& ports, std::optional<net::Port>& gateway);
 
   Options options_;
   Hierarchy hierarchy_;
   resolve::Settings settings_;
   ServiceLog log_;
-  TraceSink traces_;
+  std::unique_ptr<TraceSink> traces_;
+  std::unique_ptr<tp2::FileLog> gateway_log_;
   Gate gate_;
   std::vector<Endpoint> endpoints_;
+  std::vector<std::string> warnings_;
   std::vector<std::unique_ptr<Worker>> workers_;
 };
 

@@ -1,7 +1,5 @@
 #include "server/sharif_service.h"
 
-#include <fmt/core.h>
-
 #include "dns/decoder.h"
 #include "dns/encoder.h"
 #include "dns/presentation.h"
@@ -64,7 +62,7 @@ Task<Bytes> SharifService::answer(Request request) {
     const auto goal = resolve::sharif::Goal::of_request(question->name);
     result = co_await resolve::sharif::walk(runtime_, shared_.settings, goal, walk);
   }
-  co_await shared_.traces.write(runtime_, id, walk);
+  if (shared_.traces != nullptr) co_await shared_.traces->write(runtime_, id, walk);
   log(request, question ? question->name.to_string() : "-", result, walk.hops.size(), runtime_.now() - start);
   co_return sharif_reply(id, result);
 }
@@ -72,12 +70,14 @@ Task<Bytes> SharifService::answer(Request request) {
 void SharifService::log(const Request& request, std::string_view name, const Result<dns::Record>& result,
                         size_t hops, Duration time) {
   if (!shared_.log.wants(LogLevel::info)) return;
-  std::string line =
-      fmt::format("client={} id={} name={} result={} hops={} time={:.1f}ms", request.client.to_string(),
-                  get_u16(request.wire, 0), name, result ? dns::rdata_to_string(*result) : "Refused", hops,
-                  in_milliseconds(time));
-  if (!result) line.append(" reason: ").append(result.error().message);
-  shared_.log.write(LogLevel::info, std::move(line));
+  RequestSummary summary{request.client,
+                         get_u16(request.wire, 0),
+                         std::string(name),
+                         result ? dns::rdata_to_string(*result) : "Refused",
+                         hops,
+                         time};
+  if (!result) summary.reason = result.error().message;
+  shared_.log.write(LogLevel::info, summary.to_string());
 }
 
 }  // namespace rootwalk::server

@@ -1,19 +1,9 @@
 #pragma once
 
-#include "resolve/settings.h"
+#include "server/facilities.h"
 #include "server/service.h"
-#include "server/trace_sink.h"
 
 namespace rootwalk::server {
-
-/// What the resolving services of every worker share.
-struct Facilities {
-  const resolve::Settings& settings;
-  /// The clients that are offered recursion.
-  const AddressSet& allowed;
-  TraceSink& traces;
-  ServiceLog& log;
-};
 
 /// The requests and replies of the Sharif profile.
 class SharifService final : public Service {

@@ -18,6 +18,8 @@ struct Hop {
 
   std::optional<IpAddress> address;
   std::optional<dns::Question> question;
+  /// The zone that the server was asked as a server of. The Sharif rules have no such notion.
+  std::optional<dns::Name> zone;
   Transport transport = Transport::udp;
   /// How many look-ups of a server's name this hop is inside.
   size_t depth = 0;

@@ -85,7 +85,7 @@ def test_a_full_disk_costs_the_trace_not_the_reply(serve, tmp_path):
     serve(*SHARIF, "--lab", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1500, 1500)))
     assert dig("+qid=9", "+short", "shop.test") == "192.0.2.80\n"
     assert eventually(lambda: "error trace lost" in (tmp_path / "logs/rootwalk.log").read_text())
-    assert [file.name for file in (tmp_path / "logs").iterdir()] == ["rootwalk.log"]
+    assert {file.suffix for file in (tmp_path / "logs").iterdir()} == {".log"}
 
 
 @pytest.mark.parametrize("arguments, cause", [

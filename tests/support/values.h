@@ -26,6 +26,9 @@ std::shared_ptr<const zone::RecordZone> make_zone(std::string_view origin, std::
 Texts texts(const dns::Records& all);
 Texts texts(const Diagnostics& diagnostics);
 
+/// The worked examples of the specifications. They are not ours to ship, so they may be absent.
+inline std::filesystem::path spec_examples() { return ROOTWALK_SOURCE "/../shared/spec/examples"; }
+
 class ScratchFolder : Pinned {
  public:
   ScratchFolder();

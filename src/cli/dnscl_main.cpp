@@ -1,0 +1,115 @@
+#include <fmt/core.h>
+
+#include "cli/command.h"
+#include "cli/programs.h"
+#include "cli/values.h"
+#include "net/uv_runtime.h"
+#include "server/options.h"
+#include "tp2/resolution.h"
+#include "tp2/responses.h"
+#include "tp2/text_codec.h"
+
+namespace rootwalk::cli {
+namespace {
+
+struct ClientOptions {
+  Endpoint server;
+  tp2::Question question;
+  bool recursive = false;
+  bool binary = false;
+  bool verbose = false;
+  bool follow = false;
+  Duration timeout = 5s;
+  AddressSet only_upstream = AddressSet::everything();
+};
+
+Task<Result<tp2::Message>> follow_referrals(const tp2::Client& client, const ClientOptions& options,
+                                            tp2::Message first) {
+  const tp2::ZoneTable no_zones(client.runtime, client.log);
+  tp2::Cache no_cache(client.runtime, client.log, 0);
+  tp2::Message sifted = tp2::sift(first, options.question, {}, no_zones);
+  if (!tp2::referred_zone(sifted, {})) co_return first;
+
+  const tp2::Sources sources{client, no_zones, no_cache, {}, {options.server}, {{}, options.server.port}};
+  tp2::Resolution resolution(sources, options.recursive);
+  Result<tp2::Message> last = co_await resolution.follow(options.question, std::move(sifted), dns::Name());
+  // The first server's zone is unknown, so its own "no" looks like a referral.
+  if (!last && first.flags.authoritative) co_return first;
+  co_return last;
+}
+
+Task<Result<tp2::Message>> ask_server(const tp2::Client& client, const ClientOptions& options) {
+  Result<tp2::Message> response = co_await client.ask(options.server, options.question, options.recursive);
+  if (!response) co_return Error{fmt::format("{} {}", options.server.to_string(), response.error().message)};
+  if (!options.follow) co_return response;
+  co_return co_await follow_referrals(client, options, std::move(*response));
+}
+
+Exit run_client(const ClientOptions& options) {
+  net::UvRuntime runtime({options.only_upstream});
+  tp2::NoLog log;
+  const tp2::Client client{runtime, log, options.binary ? tp2::Encoding::binary : tp2::Encoding::text,
+                           options.timeout};
+  const Result<tp2::Message> response = runtime.run(ask_server(client, options));
+  if (!response) throw std::runtime_error(response.error().message);
+
+  const std::string text = options.verbose ? tp2::to_long_form(*response) : tp2::to_lines(*response);
+  for (const std::string_view line : split(trim(text), '\n')) print(printable(line) + "\n");
+  if (response->code == tp2::Code::unreadable)
+    throw std::runtime_error("the server could not decode the query");
+  if (response->is_failure())
+    throw std::runtime_error("the server could not resolve the name, or would not for this client");
+  return Exit::success;
+}
+
+void add_question(CLI::App& program, ClientOptions& options) {
+  const auto read_server = [&](const std::string& text) {
+    const auto server = Endpoint::parse(text, server::default_tp2_port);
+    options.server = server.value_or(Endpoint());
+    return server.has_value();
+  };
+  const auto read_name = [&](const std::string& text) {
+    const auto name = dns::Name::parse(text);
+    if (name) options.question = tp2::Question::of(*name, options.question.type);
+    return name && tp2::is_field(options.question.text);
+  };
+  const auto read_type = [&](const std::string& text) {
+    options.question.type = tp2::parse_type(text).value_or(tp2::Type::a);
+    return tp2::parse_type(text).has_value();
+  };
+  const auto read_flag = [&](const std::string& text) {
+    return options.recursive = equals_ignoring_case(text, "R");
+  };
+  add_value(program, "SERVER", "IP[:PORT]; the default port is 15354", "IP or IP:PORT", read_server)
+      ->required();
+  add_value(program, "NAME", "A complete name; a missing final dot is added", "a domain name", read_name)
+      ->required();
+  add_value(program, "TYPE",
+            "A, NS, MX, CNAME, PTR, or SOASP, SOAADMIN, SOASERIAL, SOAREFRESH, SOARETRY, SOAEXPIRE",
+            "a TP2 type", read_type)
+      ->required();
+  add_value(program, "R", "The letter R asks for recursion", "the letter R", read_flag);
+}
+
+}  // namespace
+
+int dnscl_main(int argc, char** argv) {
+  CLI::App program("Ask a TP2 server one question.", "dnscl");
+  program.set_version_flag("--version", "dnscl " ROOTWALK_VERSION);
+  ClientOptions options;
+  add_question(program, options);
+  program.add_flag("--binary", options.binary, "Send in the binary encoding");
+  program.add_flag("--verbose", options.verbose, "Print the long form");
+  program.add_flag("--follow", options.follow, "Follow referrals");
+  add_milliseconds(program, "--timeout", options.timeout, "The wait for one response (default 5000)");
+  add_ranges(program, "--only-upstream", options.only_upstream,
+             "Never send to any other address; repeatable");
+  program.footer(
+      "Exit status: 0 a usable response, 1 none, 2 usage.\n"
+      "Examples:\n"
+      "  dnscl 127.0.0.1 shop.test. MX R\n"
+      "  dnscl 127.54.0.1 www.faro.lumo A --follow --verbose\n");
+  return run_program(program, {argv + 1, argv + argc}, [&] { return run_client(options); });
+}
+
+}  // namespace rootwalk::cli

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "resolve/settings.h"
+#include "server/trace_sink.h"
+
+namespace rootwalk::server {
+
+/// What the resolving services of every worker share.
+struct Facilities {
+  const resolve::Settings& settings;
+  /// The clients that are offered recursion.
+  const AddressSet& allowed;
+  /// Null if no traces are written.
+  TraceSink* traces;
+  ServiceLog& log;
+};
+
+/// What the service log says of one request.
+struct RequestSummary {
+  Endpoint client;
+  uint16_t id = 0;
+  std::string name;
+  std::string result;
+  size_t hops = 0;
+  Duration time{};
+  /// Why it was refused or failed.
+  std::string_view reason;
+
+  std::string to_string() const;
+};
+
+}  // namespace rootwalk::server

@@ -1,0 +1,117 @@
+#include "server/tp2_daemon.h"
+
+#include <fmt/core.h>
+
+#include "server/node_dns_service.h"
+#include "server/node_service.h"
+
+namespace rootwalk::server {
+namespace {
+
+using tp2::Event;
+
+Endpoint tp2_endpoint(const Options& options) {
+  if (options.tp2.listen && options.tp2.listen->empty())
+    throw UsageError("--tp2-config needs its port: leave out --tp2-listen off");
+  if (!options.resolver.roots.empty() || options.resolver.lab)
+    throw UsageError("with --tp2-config the roots come from its ST file: leave out --root and --lab");
+  return options.tp2.endpoint().value();
+}
+
+/// A primary knows its secondaries by address, so traffic leaves from the one that we listen on.
+net::OutboundRules outbound_from(const Endpoint& self, const Options& options) {
+  return {options.resolver.only_upstream,
+          self.address.is_unspecified() ? std::nullopt : std::optional(self.address)};
+}
+
+}  // namespace
+
+std::string start_entry(uint16_t port, Duration timeout, bool is_shy) {
+  return fmt::format("{} {} {}", port, timeout / 1ms, is_shy ? "shy" : "debug");
+}
+
+Tp2Daemon::Tp2Daemon(Options options)
+    : options_(std::move(options)),
+      self_(tp2_endpoint(options_)),
+      gate_(options_.limits),
+      worker_(outbound_from(self_, options_), gate_, service_log_) {
+  const tp2::Config config = tp2::load_config(options_.tp2.config, self_.port);
+  open_log(config);
+  log_->about_self(Event::started, nullptr,
+                   start_entry(self_.port, options_.resolver.timeout, options_.tp2.is_shy));
+  log_reading(config);
+  for (const auto& path : log_->created())
+    log_->about_self(Event::internal, nullptr, "log-file-create " + path.string());
+  try {
+    if (config.complaints.error_count() > 0) throw std::runtime_error(config.complaints.summary());
+    start(config);
+  } catch (const std::exception& error) {
+    if (config.complaints.error_count() == 0) log_->about_self(Event::failure, nullptr, error.what());
+    log_->about_self(Event::stopped, nullptr, "cannot start");
+    throw;
+  }
+}
+
+void Tp2Daemon::open_log(const tp2::Config& config) {
+  const auto echo = options_.tp2.is_shy ? tp2::FileLog::Echo::none : tp2::FileLog::Echo::standard_output;
+  try {
+    log_ = std::make_unique<tp2::FileLog>(config.logs, echo);
+  } catch (const std::exception& error) {
+    if (config.complaints.error_count() > 0) throw std::runtime_error(config.complaints.summary());
+    throw std::runtime_error(
+        fmt::format("{}: cannot open a log file: {}", options_.tp2.config.string(), error.what()));
+  }
+}
+
+void Tp2Daemon::log_reading(const tp2::Config& config) {
+  for (const std::string& event : config.events) log_->about_self(Event::internal, nullptr, event);
+  for (const Diagnostics* complaints : {&config.complaints, &config.data_complaints}) {
+    for (const Diagnostic& complaint : complaints->all()) {
+      log_->about_self(complaint.severity == Severity::error ? Event::failure : Event::internal, nullptr,
+                       complaint.to_string());
+    }
+  }
+}
+
+void Tp2Daemon::start(const tp2::Config& config) {
+  const Tp2Options& chosen = options_.tp2;
+  node_ = &worker_.make<tp2::Node>(
+      worker_.runtime(), *log_, config,
+      tp2::NodeOptions{self_, options_.resolver.timeout,
+                       chosen.is_shy ? tp2::Encoding::binary : tp2::Encoding::text, chosen.framing,
+                       chosen.no_recursion ? AddressSet() : options_.allowed, options_.cache_size});
+  for (const Endpoint& endpoint : options_.listen.value_or(std::vector<Endpoint>())) {
+    net::Port port(endpoint, 1);
+    worker_.serve(port, worker_.make<NodeDnsService>(*node_, *log_));
+  }
+  net::Port port(self_, 1);
+  worker_.serve(port, worker_.make<NodeService>(*node_, *log_),
+                std::bind_front(&tp2::Node::serve_transfer, node_));
+  worker_.runtime().post([node = node_] { node->start(); });
+  worker_.start();
+}
+
+Result<Done> Tp2Daemon::reload() {
+  log_->reopen();
+  const tp2::Config config = tp2::load_config(options_.tp2.config, self_.port);
+  log_reading(config);
+  for (const Diagnostics* complaints : {&config.complaints, &config.data_complaints}) {
+    if (complaints->error_count() == 0) continue;
+    log_->about_self(Event::failure, nullptr,
+                     "reload refused, keeping the old data: " + complaints->summary());
+    return Error{complaints->summary()};
+  }
+  worker_.runtime().post([this, zones = config.primaries] {
+    node_->replace_primaries(zones);
+    log_->about_self(Event::internal, nullptr, "zones-reloaded");
+  });
+  return Done{};
+}
+
+void Tp2Daemon::stop(std::string_view cause) {
+  worker_.stop();
+  worker_.join();
+  log_->about_self(Event::stopped, nullptr, cause);
+}
+
+}  // namespace rootwalk::server

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "base/result.h"
+#include "dns/name.h"
+
+namespace rootwalk::tp2 {
+
+/// Completes the names of a data file, once macros are expanded.
+struct NameCompleter {
+  dns::Name zone;
+  /// What `@` stands for.
+  dns::Name suffix;
+
+  struct Completed {
+    dns::Name name;
+    /// Whether it had no final dot, and was taken as complete because it ends in the zone.
+    bool lacked_dot = false;
+  };
+
+  Result<Completed> name(std::string_view text) const;
+  /// Also takes `a.b@zone`, and stray backslashes.
+  Result<Completed> mailbox(std::string_view text) const;
+  /// Also takes a whole address, written forwards.
+  Result<Completed> pointer_owner(std::string_view text) const;
+};
+
+/// Reads the value of `@`, which is complete with or without a dot at either end.
+Result<dns::Name> parse_suffix(std::string_view text);
+
+/// Whether this is an IPv4 address written forwards as a name, such as `10.0.1.2.`.
+bool is_bare_address(const dns::Name& name);
+
+}  // namespace rootwalk::tp2

@@ -1,0 +1,127 @@
+#include "tp2/file_log.h"
+
+#include <spdlog/details/file_helper.h>
+#include <spdlog/pattern_formatter.h>
+
+#include <map>
+
+#include "base/runtime.h"
+#include "base/text.h"
+
+namespace rootwalk::tp2 {
+namespace {
+
+constexpr std::array<std::string_view, 12> event_codes{"QR", "QE", "RP", "RR", "ZT", "EV",
+                                                       "ER", "EZ", "FL", "TO", "SP", "ST"};
+constexpr size_t backlog = 200'000;
+
+std::vector<std::filesystem::path> paths_of(const LogFiles& files) {
+  std::vector<std::filesystem::path> paths{files.all};
+  for (const auto& file : files.domains) paths.push_back(file.path);
+  return paths;
+}
+
+std::vector<std::filesystem::path> missing_among(std::vector<std::filesystem::path> paths) {
+  std::error_code ignored;
+  std::erase_if(paths, [&](const auto& path) { return std::filesystem::exists(path, ignored); });
+  return paths;
+}
+
+}  // namespace
+
+/// Gathers a batch for each file and appends it in one write, so that lines stay whole even when
+/// several servers share a file.
+class FileLog::Sinks {
+ public:
+  Sinks(const LogFiles& files, Echo echo) : echo_(echo) {
+    for (const auto& path : paths_of(files)) {
+      const auto [place, is_new] = by_path_.try_emplace(std::filesystem::absolute(path).lexically_normal());
+      if (is_new) place->second.file.open(path);
+      by_index_.push_back(&place->second);
+    }
+  }
+
+  void add(const Line& line) {
+    spdlog::memory_buf_t& pending = by_index_[line.file]->pending;
+    const size_t start = pending.size();
+    formatter_.format({line.time, {}, {}, spdlog::level::info, line.text}, pending);
+    if (echo_ == Echo::standard_output) echoed_.append(pending.data() + start, pending.size() - start);
+  }
+
+  void flush() {
+    for (auto& [path, sink] : by_path_) {
+      if (sink.pending.size() == 0) continue;
+      sink.file.write(sink.pending);
+      sink.file.flush();
+      sink.pending.clear();
+    }
+    std::fwrite(echoed_.data(), 1, echoed_.size(), stdout);
+    std::fflush(stdout);
+    echoed_.clear();
+  }
+
+ private:
+  static spdlog::file_event_handlers unbuffered() {
+    spdlog::file_event_handlers handlers;
+    handlers.after_open = [](const spdlog::filename_t&, std::FILE* file) {
+      std::setvbuf(file, nullptr, _IONBF, 0);
+    };
+    return handlers;
+  }
+
+  struct Sink {
+    spdlog::details::file_helper file{unbuffered()};
+    spdlog::memory_buf_t pending;
+  };
+
+  Echo echo_;
+  spdlog::pattern_formatter formatter_{"%d:%m:%Y.%H:%M:%S:%e %v"};
+  std::map<std::filesystem::path, Sink> by_path_;
+  std::vector<Sink*> by_index_;
+  std::string echoed_;
+};
+
+FileLog::FileLog(LogFiles files, Echo echo)
+    : files_(std::move(files)),
+      echo_(echo),
+      created_(missing_among(paths_of(files_))),
+      sinks_(std::make_unique<Sinks>(files_, echo)),
+      spool_(backlog, 2ms, [this](auto& lines, size_t dropped) { write_all(lines, dropped); }) {}
+
+FileLog::~FileLog() = default;
+
+size_t FileLog::file_for(const dns::Name* subject) const {
+  size_t best = 0;
+  for (size_t index = 0; subject != nullptr && index < files_.domains.size(); ++index) {
+    const dns::Name& domain = files_.domains[index].domain;
+    if (subject->is_within(domain) && (best == 0 || domain.is_within(files_.domains[best - 1].domain)))
+      best = index + 1;
+  }
+  return best;
+}
+
+void FileLog::write(Event event, const dns::Name* subject, std::string address, std::string_view data) {
+  std::string text;
+  text.reserve(4 + address.size() + data.size());
+  (((text += event_codes.at(static_cast<size_t>(event))) += ' ') += address) += ' ';
+  append_printable(text, data);
+  spool_.submit({std::chrono::system_clock::now(), file_for(subject), std::move(text)});
+}
+
+void FileLog::write_all(const std::vector<Line>& lines, size_t dropped) {
+  try {
+    if (must_reopen_.exchange(false)) sinks_ = std::make_unique<Sinks>(files_, echo_);
+    for (const Line& line : lines) sinks_->add(line);
+    if (dropped > 0)
+      sinks_->add(
+          {lines.back().time, 0, fmt::format("FL 127.0.0.1 {} entries lost: the log is too slow", dropped)});
+    sinks_->flush();
+    is_failing_ = false;
+  } catch (const spdlog::spdlog_ex& error) {
+    must_reopen_ = true;
+    if (!std::exchange(is_failing_, true))
+      std::fputs(fmt::format("rootwalk: log: {}\n", printable(error.what())).c_str(), stderr);
+  }
+}
+
+}  // namespace rootwalk::tp2

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <map>
+
+#include "tp2/config.h"
+#include "tp2/transfer_link.h"
+
+namespace rootwalk::tp2 {
+
+/// The SP's side of zone transfers, in whichever framing a secondary opens with.
+class Primary {
+ public:
+  Primary(Runtime& runtime, Log& log) : runtime_(runtime), log_(log) {}
+
+  const std::vector<PrimaryZone>& zones() const { return zones_; }
+  void set_zones(std::vector<PrimaryZone> zones) { zones_ = std::move(zones); }
+
+  Task<> serve(Stream& stream, Endpoint client);
+
+ private:
+  struct Session {
+    TransferLink link;
+    Endpoint client;
+    /// Held here, so that a reload does not change it mid-transfer.
+    PrimaryZone zone;
+  };
+
+  struct Refusal {
+    Typed kind;
+    std::string reason;
+  };
+
+  /// Each says whether the zone was sent, or throws.
+  Task<bool> serve_handout(Session& session);
+  Task<bool> serve_pdu(Session& session);
+  Task<bool> serve_typed(Session& session);
+
+  PrimaryZone find(std::string_view domain) const;
+  std::optional<Refusal> objection_to(const Session& session) const;
+  static Task<> send_entries(Session& session, std::function<Bytes(size_t index, const Entry&)> frame);
+
+  Runtime& runtime_;
+  Log& log_;
+  std::vector<PrimaryZone> zones_;
+  /// When each secondary last got each zone.
+  std::map<std::pair<std::string, IpAddress>, Instant> completed_;
+};
+
+}  // namespace rootwalk::tp2

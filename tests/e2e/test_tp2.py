@@ -1,0 +1,156 @@
+"""TP2 servers, the gateway, dnscl and check."""
+
+import os
+import random
+import re
+import shutil
+import signal
+import socket
+
+import pytest
+from harness import BUILD, PROJECT, ROOTWALK, dig, eventually, exchange, route, run
+
+SR = "127.54.2.53"
+ZONE = "@ DEFAULT z.\n@ SOASERIAL 1 60\n@ SOARETRY 0 60\nh A 192.0.2.1 60 7\n"
+LINES = "1: z. SOASERIAL 1 60\n2: z. SOARETRY 0 60\n3: h.z. A 192.0.2.1 60 7\n"
+
+
+def dnscl(*arguments):
+    return run(BUILD / "dnscl", *arguments)
+
+
+def tp2(text, address="127.0.0.1", **options):
+    return exchange(text.encode(), address=address, port=15354, **options).decode()
+
+
+@pytest.fixture
+def node(serve, tmp_path):
+    def started(address, config, *options):
+        (tmp_path / f"{address}.conf").write_text(f"{config}\nall LG {address}.log\n")
+        return serve("--tp2-config", f"{address}.conf", "--tp2-listen", address, *options, address=address, port=15354)
+
+    return started
+
+
+@pytest.fixture
+def primary(node, tmp_path):
+    def started(data=ZONE, *options):
+        (tmp_path / "z.db").write_text(data)
+        return node("127.0.0.1", "z DB z.db\nz SS 127.0.0.1\nz SS 127.0.0.2", *options)
+
+    return started
+
+
+def test_the_environment(start, tmp_path):
+    lab = shutil.copytree(PROJECT / "lab/tp2", tmp_path / "my lab")
+    start([lab / "start.sh", "--timeout", 500], SR, 15354, env={**os.environ, "ROOTWALK": str(ROOTWALK)},
+          must_end_cleanly=False)
+
+    def pid(name):
+        return int((tmp_path / f"logs/{name}.pid").read_text())
+
+    def holds(server, name, text):
+        return text in dnscl(server, name, "A", "--timeout", 200).stdout
+
+    for net, zone in enumerate(["lumo", "faro.lumo", "vela", "duna.vela", "reverse"], 1):
+        for host in (2, 3):
+            assert eventually(lambda: holds(f"127.54.{net}.{host}", f"sp.{zone}", ",R+A,0,1,"), 40)
+
+    assert "duna.vela. MX mx1.duna.vela. 3600 10," in dnscl(SR, "duna.vela", "MX").stdout
+    assert "PTR www.lumo." in dnscl(SR, "80.1.54.127.in-addr.reverse", "PTR", "R", "--binary").stdout
+    assert "RESPONSE-VALUES = mx2.faro.lumo. A 127.54.2.26 3600;" in dnscl(
+        "127.54.0.2", "mx2.faro.lumo", "A", "--follow", "--verbose").stdout
+    assert dig("+short", "mail.vela", server=SR) == "mx1.vela.\n127.54.3.25\n"
+    assert dig("+short", "-x", "127.54.1.25", server=SR) == "mx1.lumo.\n"
+    assert dig("+short", "vela", "SOA", server=SR) == "sp.vela. dns\\.admin.vela. 1 5 2 600 3600\n"
+    assert re.search(r"NXDOMAIN.*flags: qr aa.*\sSOA\s", dig("no.vela", server="127.54.3.2"), re.S)
+    assert re.search(r"ANSWER: 0, AUTHORITY: 3", dig("+norec", "www.duna.vela", server="127.54.3.1"))
+
+    data = lab / "duna.db"
+    data.write_text(data.read_text().replace("SOASERIAL 1", "SOASERIAL 2") + "new A 127.54.4.9 TTL\n")
+    os.kill(pid("duna-sp"), signal.SIGHUP)
+    assert eventually(lambda: all(holds(f"127.54.4.{host}", "new.duna.vela", "127.54.4.9") for host in (2, 3)), 30)
+
+    os.kill(pid("duna-sp"), signal.SIGTERM)
+    assert eventually(lambda: " SP 127.0.0.1 SIGTERM" in (tmp_path / "logs/duna-sp.log").read_text())
+    assert dig("+short", "new.duna.vela", server=SR) == "127.54.4.9\n"
+    assert eventually(lambda: " TO 127.54.4.1:15354 " in (tmp_path / "logs/sr.log").read_text())
+
+
+def test_the_gateway(serve, tmp_path):
+    server = serve("--profile", "sharif", "--lab")
+    assert tp2("9,Q,0,0,0,0;shop.test.,MX;") == (
+        "9,R,0,1,2,3;shop.test.,MX;shop.test. MX mail.shop.test. 3600 10;"
+        "shop.test. NS ns1.shop.test. 86400,shop.test. NS ns2.shop.test. 86400;mail.shop.test. A 192.0.2.25 3600,"
+        "ns1.shop.test. A 127.53.4.1 86400,ns2.shop.test. A 127.53.4.2 86400;")
+    assert route(tmp_path / "logs/9.txt") == ["127.53.0.1", "127.53.1.1", "127.53.4.1"]
+    assert "shop.test. SOARETRY 600 3600;" in dnscl("127.0.0.1", "shop.test", "soaretry", "--binary").stdout
+    assert ";80.2.0.192.in-addr.reverse. PTR shop.test. 3600;" in tp2("1,Q,0,0,0,0;80.2.0.192.in-addr.reverse.,PTR;")
+    assert tp2("1,Q,0,0,0,0;no.shop.test.,A;").startswith("1,R,2,0,2,2;")
+    assert tp2("1,Q,0,0,0,0;dead.test.,A;") == "1,R,1,0,0,0;dead.test.,A;"
+    assert server.stdout == ""
+
+
+@pytest.mark.parametrize("request_, offer, confirmation, entries", [
+    ("z.\n", "3\n", "3\n", LINES), ("z", "3", "3", LINES), ('Domain: "Z."\r\n', "entries: 3\n", "ok: 3\r\n", LINES),
+    ("5,Q,0,0,0,0;z.,AXFR;", "5,A,0,1,0,0;z.,AXFR;z. AXFR 3 0;", "5,A,0,1,0,0;z.,AXFR;z. AXFR 3 0;",
+     "1 z. SOASERIAL 1 60 -1\n2 z. SOARETRY 0 60 -1\n3 h.z. A 192.0.2.1 60 7\n"),
+    ("\0\a0;z.;-1", "\0\x061;z.;3", "\0\x062;z.;3",
+     "\0\x183;z.;0;z. SOASERIAL 1 60\0\x173;z.;1;z. SOARETRY 0 60\0\x1c3;z.;2;h.z. A 192.0.2.1 60 7"),
+    ("\0\x060;z.;1", "\0\x054;z.;", "", "")])
+def test_each_framing_byte_for_byte(primary, request_, offer, confirmation, entries):
+    primary()
+    with socket.create_connection(("127.0.0.1", 15354), 10) as link:
+        link.sendall(request_.encode())
+        assert link.recv(4096).decode() == offer
+        link.sendall(confirmation.encode())
+        assert link.makefile(newline="").read() == entries
+
+
+@pytest.mark.parametrize("framing", ["handout", "pdu", "typed"])
+def test_the_largest_zone_transfers(primary, node, framing):
+    primary("".join(f"h{n} A 10.0.{n >> 8}.{n & 255} 60\n" for n in range(65535)), "--shy")
+    node("127.0.0.2", "z SP 127.0.0.1", "--tp2-transfer", framing)
+    assert eventually(lambda: "10.0.255.254" in dnscl("127.0.0.2", "h65534.z", "A", "--timeout", 100).stdout, 60)
+
+
+def test_junk_on_either_socket_costs_one_line_each(primary, tmp_path):
+    server = primary()
+    generator = random.Random(1)
+    for _ in range(100):
+        junk = bytes(generator.choice(b"\0\n\r\x1b\xff,;1Q z.") for _ in range(generator.randrange(1, 40)))
+        exchange(junk, port=15354, timeout=0.02)
+        with socket.create_connection(("127.0.0.1", 15354)) as link:
+            link.sendall(junk)
+    assert tp2("hello") == "0,R,3,0,0,0;,;"
+    assert server.stop() == 0
+    lines = (tmp_path / "127.0.0.1.log").read_bytes().split(b"\n")[:-1]
+    assert len(lines) > 200
+    assert all(re.fullmatch(rb"\d\d:\d\d:\d{4}\.\d\d:\d\d:\d\d:\d{3} [A-Z]{2} [ -~]+", line) for line in lines)
+
+
+def test_recursion_is_only_for_allowed_clients(primary, node):
+    primary()
+    node("127.0.0.3", "z DD 127.0.0.1", "--allow", "127.0.0.9", "--listen", "127.0.0.3")
+    assert "192.0.2.1" in tp2("1,Q+R,0,0,0,0;h.z.,A;", "127.0.0.3", source="127.0.0.9")
+    assert tp2("1,Q+R,0,0,0,0;h.z.,A;", "127.0.0.3") == "1,,1,0,0,0;h.z.,A;"
+    assert "REFUSED" in dig("h.z", server="127.0.0.3")
+
+
+def test_two_resolvers_that_ask_each_other_give_up(node):
+    node("127.0.0.3", "z DD 127.0.0.4", "--timeout", 100)
+    node("127.0.0.4", "z DD 127.0.0.3", "--timeout", 100)
+    result = dnscl("127.0.0.3", "h.z", "A", "R")
+    assert result.returncode == 1 and ",R,1,0,0,0;" in result.stdout and "could not resolve" in result.stderr
+
+
+def test_check(tmp_path):
+    for config in (PROJECT / "lab/tp2").glob("*.conf"):
+        result = run(ROOTWALK, "check", "--config", config)
+        assert (result.returncode, result.stderr) == (0, "")
+    assert "www.shop.test. 3600 IN CNAME shop.test.\n" in run(
+        ROOTWALK, "check", "--zone", PROJECT / "lab/shop.zone", "--print").stdout
+    (tmp_path / "z.db").write_text(ZONE + "x A nowhere 60\n", "utf-16", newline="\r\n")
+    result = run(ROOTWALK, "check", "--zone", "z.db", "--print", cwd=tmp_path)
+    assert result.returncode == 1 and "z.db:5: error: 'nowhere' is not an IPv4 address" in result.stderr
+    assert result.stdout == re.sub(r"\d: ", "", LINES)

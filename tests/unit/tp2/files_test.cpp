@@ -1,0 +1,118 @@
+#include "support/testing.h"
+#include "support/tp2_values.h"
+
+namespace rootwalk::test {
+namespace {
+
+struct LoadedData {
+  std::string origin;
+  Texts entries;
+  Texts complaints;
+};
+
+LoadedData load_data(std::string text, std::optional<std::string_view> origin = "z.t") {
+  std::ranges::replace(text, '|', '\n');
+  Diagnostics diagnostics;
+  const auto file =
+      tp2::parse_data_file(text, origin ? std::optional(name(*origin)) : std::nullopt, {diagnostics, "f"});
+  LoadedData loaded{file.origin.to_absolute(), {}, texts(diagnostics)};
+  std::erase_if(loaded.complaints,
+                [](const std::string& line) { return line.find("has no SOA") != std::string::npos; });
+  for (const auto& item : file.items) loaded.entries.push_back(item.entry.to_string());
+  return loaded;
+}
+
+}  // namespace
+
+TEST(DataFile, LoadsOrdinaryFormsWithoutComplaint) {
+  for (const auto& [text, entry] : {
+           std::pair{"sub.@ ns n 5 # why", "sub.z.t. NS n.z.t. 5"},
+           {"@ DEFAULT .z.t.|@ MX m.@ 5 200", "z.t. MX m.z.t. 5 200"},
+           {"@ DEFAULT z.t|h A 10.0.0.1:2000 5", "h.z.t. A 10.0.0.1:2000 5"},
+           {"@ DEFAULT .|h.z.t.@ A 10.0.0.1 5", "h.z.t. A 10.0.0.1 5"},
+           {"D DEFAULT z.t.|IP DEFAULT 10.0.0.9|P DEFAULT 7|h.D A IP ttl P|TTL DEFAULT 9",
+            "h.z.t. A 10.0.0.9 9 7"},
+           {"TTL DEFAULT 9|ttl A 10.0.0.1 TTL", "ttl.z.t. A 10.0.0.1 9"},
+           {"@ SOADMIN a.b@z.t 5", "z.t. SOAADMIN a\\.b.z.t. 5"},
+           {"@ SOAADMIN a\\\\.b\\c.z.t. 5", "z.t. SOAADMIN a\\.bc.z.t. 5"},
+           {"@ SOASERIAL 0117102022 5", "z.t. SOASERIAL 117102022 5"},
+           {"a,b;c A 10.0.0.1 5", "a\\044b\\059c.z.t. A 10.0.0.1 5"},
+       }) {
+    const auto loaded = load_data(text);
+    EXPECT_THAT(loaded.entries, ElementsAre(entry));
+    EXPECT_THAT(loaded.complaints, IsEmpty()) << text;
+  }
+}
+
+TEST(DataFile, WarnsOfEachGuess) {
+  for (const auto& [text, entry, warning] :
+       {std::tuple{"@ MX m.z.t 5", "z.t. MX m.z.t. 5", "no final dot"},
+        {"h A 10.0.0.1", "h.z.t. A 10.0.0.1 3600", "no TTL; using 3600"},
+        {"TTL DEFAULT 8|h A 10.0.0.1", "h.z.t. A 10.0.0.1 8", "no TTL; using 8"},
+        {"n.other. A 10.0.0.1 5", "n.other. A 10.0.0.1 5", "glue only"},
+        {"h A 10.0.0.1 5|H A 10.0.0.1 5", "h.z.t. A 10.0.0.1 5", "repeats line 1"}}) {
+    const auto loaded = load_data(text);
+    EXPECT_THAT(loaded.entries, ElementsAre(entry));
+    EXPECT_THAT(loaded.complaints, ElementsAre(AllOf(HasSubstr("warning"), HasSubstr(warning))));
+  }
+}
+
+TEST(DataFile, SkipsABadLineAndKeepsTheRest) {
+  for (const char* line : {"x", "x WHAT y 5", "x A 10.0.0.300 5", "x A 10.0.0.1 soon", "x A 10.0.0.1 5 256",
+                           "x A 10.0.0.1 5 1 more", "x..y A 10.0.0.1 5", "@ SOARETRY 1h 5",
+                           "h CNAME other. 5", "x CNAME c 5", "X DEFAULT"}) {
+    const auto loaded = load_data(std::string("h A 10.0.0.1 5|c CNAME h 5|") + line);
+    EXPECT_THAT(loaded.entries, SizeIs(2)) << line;
+    EXPECT_THAT(loaded.complaints, ElementsAre(StartsWith("f:3: error: "))) << line;
+  }
+}
+
+TEST(DataFile, PlacesPointers) {
+  const auto loaded = load_data("2.1.0 PTR a. 5|10.0.1.3 PTR b. 5|11.0.0.1 PTR c. 5", "10.in-addr.reverse");
+  EXPECT_THAT(loaded.entries, ElementsAre("2.1.0.10.in-addr.reverse. PTR a. 5",
+                                          "3.1.0.10.in-addr.reverse. PTR b. 5", "11.0.0.1. PTR c. 5"));
+}
+
+TEST(DataFile, FindsItsOrigin) {
+  EXPECT_EQ(load_data("@ DEFAULT z.t.", std::nullopt).origin, "z.t.");
+  EXPECT_EQ(load_data("@ DEFAULT .|z.t. SOASP n.z.t. 5", std::nullopt).origin, "z.t.");
+  EXPECT_EQ(load_data("a. NS n.a. 5|b. NS n.b. 5", std::nullopt).origin, ".");
+  EXPECT_EQ(load_data("a. NS n.a. 5", "root").origin, ".");
+  EXPECT_EQ(load_data("@ DEFAULT root.", "root").origin, "root.");
+}
+
+TEST(DataFile, BoundsMacroExpansion) {
+  std::string text = "M0 DEFAULT a.a";
+  for (int level = 1; level < 40; ++level)
+    text += "|M" + std::to_string(level) + " DEFAULT " + join(Texts(2, "M" + std::to_string(level - 1)), ".");
+  EXPECT_THAT(load_data(text).complaints, Contains(HasSubstr("expands past the limit")));
+}
+
+TEST(Tp2Config, FindsFilesBesideItselfAndCompletesPorts) {
+  const ScratchFolder folder;
+  folder.write("my zone.db", "@ NS n 5\nbad");
+  folder.write("roots", "10.0.0.1\nst2 10.0.0.2:53\n");
+  const auto config = tp2::load_config(
+      folder.write("c",
+                   "Z.t. ss 10.0.0.9:1\nz.t DB my zone.db\nroot ST roots\nall LG x.log\nother SP 10.0.0.3"),
+      5353);
+  EXPECT_THAT(texts(config.complaints),
+              ElementsAre(HasSubstr("roots:2: warning: ignoring all but 10.0.0.2:53")));
+  EXPECT_EQ(config.data_complaints.error_count(), 1U);
+  EXPECT_THAT(config.roots, ElementsAre(Endpoint{ip("10.0.0.1"), 5353}, Endpoint{ip("10.0.0.2"), 53}));
+  EXPECT_THAT(config.primaries.at(0).secondaries, ElementsAre(ip("10.0.0.9")));
+  EXPECT_EQ(config.secondaries.at(0).primary.port, 5353);
+}
+
+TEST(Tp2Config, NamesTheLineOfAFatalMistake) {
+  const ScratchFolder folder;
+  folder.write("z.db", "");
+  for (const char* line :
+       {"a XX b", "a DD 10.0.0", "a DB none.db", "a SS 10.0.0.1", "z SP 10.0.0.1", "root ST none", "z"}) {
+    const auto config = tp2::load_config(folder.write("c", std::string("z DB z.db\n") + line), 53);
+    EXPECT_EQ(config.complaints.error_count(), 1U) << line;
+    EXPECT_THAT(config.complaints.summary(), HasSubstr("/c:2: error: ")) << line;
+  }
+}
+
+}  // namespace rootwalk::test
