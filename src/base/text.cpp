@@ -3,6 +3,24 @@
 #include <algorithm>
 
 namespace rootwalk {
+namespace {
+
+/// The size of the character that `text` starts with, or 0 unless it is well formed and from a range
+/// that holds no control, line separator or change of direction.
+size_t utf8_letter_size(std::string_view text) {
+  const auto lead = static_cast<unsigned char>(text.front());
+  const size_t size = lead >= 0xe0 ? 3 : 2;
+  if (lead < 0xc2 || lead > 0xef || text.size() < size) return 0;
+  unsigned code = lead & (size == 2 ? 0x1fU : 0x0fU);
+  for (const char byte : text.substr(1, size - 1)) {
+    if ((byte & 0xc0) != 0x80) return 0;
+    code = code << 6 | (byte & 0x3fU);
+  }
+  const bool is_letter = size == 2 ? code > 0xa0 && code != 0x61c : (code >= 0x800 && code < 0x2000) || (code >= 0x3000 && code < 0xd800);
+  return is_letter ? size : 0;
+}
+
+}  // namespace
 
 std::string to_lower(std::string_view text) {
   std::string lowered(text);
@@ -70,8 +88,11 @@ void append_printable(std::string& safe, std::string_view text) {
     const auto* odd = std::ranges::find_if_not(text, is_plain);
     safe.append(text.begin(), odd);
     if (odd == text.end()) return;
-    append_escaped(safe, *odd);
-    text = {odd + 1, text.end()};
+    text = {odd, text.end()};
+    const size_t letter = utf8_letter_size(text);
+    if (letter == 0) append_escaped(safe, *odd);
+    safe += text.substr(0, letter);
+    text.remove_prefix(std::max<size_t>(letter, 1));
   }
 }
 

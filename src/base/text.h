@@ -27,7 +27,8 @@ std::string counted(size_t count, std::string_view one, std::string_view many);
 /// Appends a byte as master files escape it: a backslash and three decimal digits.
 void append_escaped(std::string& text, char byte);
 
-/// Text that is safe on one line of a log or terminal: all but printable ASCII is escaped.
+/// Text that is safe on one line of a log or terminal. All is escaped but printable ASCII and UTF-8
+/// letters, which file names need.
 std::string printable(std::string_view text);
 void append_printable(std::string& safe, std::string_view text);
 

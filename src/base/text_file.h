@@ -10,7 +10,7 @@
 namespace rootwalk {
 
 constexpr size_t max_file_size = size_t{128} << 20;
-constexpr size_t max_line_length = size_t{256} << 10;
+constexpr size_t max_line_length = size_t{512} << 10;
 
 /// A file's bytes. The error names the cause, not the file.
 Result<std::string> read_file(const std::filesystem::path& path, size_t limit = max_file_size);

@@ -4,20 +4,48 @@
 
 namespace rootwalk::cli {
 
+namespace {
+
+void add_route(CLI::App& command, const std::string& name, resolve::Delegation::Source source,
+               server::ResolverOptions& options, const std::string& help) {
+  const auto read = [&options, source](std::string_view text) {
+    const size_t equals = text.rfind('=');
+    const auto zone = dns::Name::parse(text.substr(0, equals));
+    const auto server = Endpoint::parse(text.substr(equals + 1), 0);
+    const bool is_valid = equals != std::string_view::npos && zone && server;
+    if (is_valid) options.routes.push_back({*zone, *server, source});
+    return is_valid;
+  };
+  repeatable(add_value(command, name, help, "ZONE=ADDR or ZONE=ADDR:PORT", read))->type_name("ZONE=ADDR");
+}
+
+}  // namespace
+
 void add_resolver_options(CLI::App& command, server::ResolverOptions& options) {
   using server::Profile;
   command.option_defaults()->group("Resolving");
-  add_choice(command, "--profile", options.profile, {{"sharif", Profile::sharif}}, "The rules to resolve by");
+  add_choice(command, "--profile", options.profile,
+             {{"standard", Profile::standard}, {"sharif", Profile::sharif}},
+             "The rules to resolve by (default standard)");
   const auto add_root = [&options](const std::string& text) {
     return !options.roots.emplace_back(text).empty();
   };
-  repeatable(add_value(command, "--root", "The root server", "a root", add_root))->type_name("IP");
+  repeatable(add_value(command, "--root",
+                       "A root server, the built-in hints or a hints file; repeatable. sharif takes one IP",
+                       "a root", add_root))
+      ->type_name("IP|iana|FILE");
   command.add_flag_callback(
       "--lab", [&options] { options.lab = options.lab.value_or(""); },
       "Run the bundled offline hierarchy, and start from its root");
   const auto set_lab = [&options](const std::string& text) { return !options.lab.emplace(text).empty(); };
   add_value(command, "--lab-dir", "Like --lab, with the hierarchy in this folder", "a path", set_lab)
       ->type_name("PATH");
+  add_route(command, "--forward", resolve::Delegation::Source::forwarder, options,
+            "Ask this resolver about the zone; repeatable");
+  add_route(command, "--stub", resolve::Delegation::Source::configured, options,
+            "Start at this authoritative server for the zone; repeatable");
+  add_switch(command, "--qname-minimisation", options.minimise,
+             "Tell each server no more of a name than it needs (default on)");
   add_milliseconds(command, "--timeout", options.timeout, "The wait for one reply (default 800)");
   add_number(command, "--upstream-port", options.upstream_port, 1, UINT16_MAX,
              "The port of name servers (default 53)");

@@ -19,13 +19,16 @@ size_t usable_cores() {
 }
 
 void suggest_commands(const server::Options& options, const Endpoint& endpoint) {
+  const bool traces_all =
+      options.resolver.profile == server::Profile::sharif || options.tracing == server::TracePolicy::all;
   const std::string dig = fmt::format("dig @{} -p {}", endpoint.address.to_string(), endpoint.port);
   print_to_stderr(
       fmt::format("rootwalk: resolving in the offline lab until Ctrl-C. In another terminal, try:\n"
                   "  {0} shop.test\n"
                   "  {0} -x 192.0.2.80\n"
-                  "A trace goes to {1}/<id>.txt, where <id> is the id that dig prints.\n",
-                  dig, printable(std::filesystem::absolute(options.trace_folder).string())));
+                  "{1} goes to {2}/<id>.txt, where <id> is the id that dig prints.\n",
+                  dig, traces_all ? "A trace" : "The trace of a failure, such as dead.test,",
+                  printable(std::filesystem::absolute(options.trace_folder).string())));
 }
 
 std::unique_ptr<server::Daemon> start_daemon(const server::Options& options) {
@@ -59,6 +62,14 @@ void add_tp2_options(CLI::App& command, server::Tp2Options& options) {
   command.add_flag("--no-recursion", options.no_recursion, "Answer only from the zones held");
 }
 
+void add_cache_options(CLI::App& command, resolve::CachePolicy& policy) {
+  command.option_defaults()->group("Cache");
+  add_size(command, "--cache-size", policy.size, "The cache's memory (default 128M)");
+  add_switch(command, "--prefetch", policy.prefetch,
+             "Refresh a name that is asked just before it expires (default on)");
+  command.add_flag("--serve-stale", policy.serve_stale, "Give expired answers while their servers are down");
+}
+
 void add_client_options(CLI::App& command, server::Options& options) {
   command.option_defaults()->group("Clients");
   repeatable(add_endpoints(command, "--listen", options.listen, server::default_dns_port,
@@ -76,6 +87,13 @@ void add_client_options(CLI::App& command, server::Options& options) {
 
 void add_output_options(CLI::App& command, server::Options& options) {
   command.option_defaults()->group("Traces and logs");
+  using server::TracePolicy;
+  add_choice<std::optional<TracePolicy>>(
+      command, "--trace", options.tracing,
+      {{"off", TracePolicy::off}, {"failures", TracePolicy::failures}, {"all", TracePolicy::all}},
+      "Which requests get a trace file (default failures; sharif: all)");
+  add_size(command, "--trace-limit", options.trace_limit,
+           "Delete the oldest traces past this size (default 64M; sharif: none)");
   add_path(command, "--trace-dir", options.trace_folder, "Where <id>.txt goes (default logs)");
   add_path(command, "--log-dir", options.log_folder, "Where rootwalk.log goes (default logs)");
   add_choice(command, "--log-level", options.log_level,
@@ -96,9 +114,12 @@ void add_serve(CLI::App& program, Action& action) {
   CLI::App& command = *program.add_subcommand("serve", "Answer DNS requests until stopped");
   command.footer(
       "Examples:\n"
-      "  rootwalk serve --profile sharif --lab\n");
+      "  rootwalk serve --lab\n"
+      "  rootwalk serve --root iana --listen 127.0.0.1:53 --cache-size 512M\n"
+      "  rootwalk serve --profile sharif --root 127.53.0.1 --upstream-port 15300\n"
+      "  rootwalk serve --tp2-config lab/tp2/lumo-sp.conf --tp2-listen 127.54.1.1\n");
   add_resolver_options(command, options->resolver);
-  add_size(command, "--cache-size", options->cache_size, "The cache's memory (default 128M)");
+  add_cache_options(command, options->cache);
   add_client_options(command, *options);
   add_tp2_options(command, options->tp2);
   add_output_options(command, *options);

@@ -1,7 +1,6 @@
 #include "cli/values.h"
 
 namespace rootwalk::cli {
-namespace {
 
 std::optional<size_t> parse_size(std::string_view text) {
   const size_t unit =
@@ -11,8 +10,6 @@ std::optional<size_t> parse_size(std::string_view text) {
   if (!number || *number > SIZE_MAX >> shift) return std::nullopt;
   return *number << shift;
 }
-
-}  // namespace
 
 CLI::Option* add_value(CLI::App& command, const std::string& name, const std::string& help,
                        const std::string& expected, std::function<bool(const std::string&)> read) {
@@ -42,15 +39,6 @@ CLI::Option* add_milliseconds(CLI::App& command, const std::string& name, Durati
     return count > 0;
   };
   return add_value(command, name, help, "a positive number of milliseconds", read)->type_name("MS");
-}
-
-CLI::Option* add_size(CLI::App& command, const std::string& name, size_t& target, const std::string& help) {
-  const auto read = [&target](const std::string& text) {
-    const auto size = parse_size(text);
-    target = size.value_or(0);
-    return size.has_value();
-  };
-  return add_value(command, name, help, "a size such as 512M", read)->type_name("SIZE");
 }
 
 CLI::Option* add_ranges(CLI::App& command, const std::string& name, AddressSet& target,

@@ -48,7 +48,17 @@ CLI::Option* add_number(CLI::App& command, const std::string& name, Number& targ
 CLI::Option* add_milliseconds(CLI::App& command, const std::string& name, Duration& target,
                               const std::string& help);
 /// Bytes, or with K, M or G.
-CLI::Option* add_size(CLI::App& command, const std::string& name, size_t& target, const std::string& help);
+std::optional<size_t> parse_size(std::string_view text);
+
+template <class Size>
+CLI::Option* add_size(CLI::App& command, const std::string& name, Size& target, const std::string& help) {
+  const auto read = [&target](const std::string& text) {
+    const auto size = parse_size(text);
+    target = size.value_or(0);
+    return size.has_value();
+  };
+  return add_value(command, name, help, "a size such as 512M", read)->type_name("SIZE");
+}
 /// The first value given replaces the default set.
 CLI::Option* add_ranges(CLI::App& command, const std::string& name, AddressSet& target,
                         const std::string& help);

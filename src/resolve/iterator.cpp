@@ -36,17 +36,25 @@ bool revisits(const Answer& chain, const dns::Name& name) {
   });
 }
 
-Failure alias_failure(const dns::Question& question, const Answer& chain,
-                      const std::optional<dns::Name>& next) {
-  if (next && revisits(chain, *next)) {
-    return {Failure::Code::other,
-            fmt::format("the aliases from {} loop at {}", question.name.to_string(), next->to_string())};
-  }
-  return {Failure::Code::other,
-          fmt::format("over {} aliases (CNAME) follow from {}", limits::aliases, question.name.to_string())};
-}
-
 }  // namespace
+
+/// It blames the zone of the alias that was one too many, so that it reads alike cached or not.
+Failure Iterator::alias_failure(const dns::Question& question, const Answer& chain,
+                                const std::optional<dns::Name>& next) const {
+  const bool is_loop = next && revisits(chain, *next);
+  dns::Name culprit = question.name;
+  size_t seen = 0;
+  for (const dns::Record& record : chain.records) {
+    if (record.type == dns::Type::cname && seen++ <= limits::aliases) culprit = record.name;
+  }
+  const Delegation zone = cuts_.closest(culprit).value_or(Delegation());
+  const std::string servers = zone.servers.empty() ? "a server" : zone.servers.front().describe(zone.zone);
+  return {Failure::Code::other,
+          fmt::format("zone {}: {} gives a CNAME for {}, and the aliases from {} {}", zone.zone.to_string(),
+                      servers, culprit.to_string(), question.name.to_string(),
+                      is_loop ? "loop at " + next->to_string()
+                              : fmt::format("are over the limit of {}", limits::aliases))};
+}
 
 Task<Outcome> Iterator::resolve(dns::Question question, Start start) {
   Answer chain;

@@ -46,6 +46,8 @@ class Iterator {
   Task<std::vector<Endpoint>> addresses_of(dns::Question question);
   bool is_worth_looking_up(const dns::Question& question) const;
   const AddressLookUp* find_look_up(const dns::Question& question) const;
+  Failure alias_failure(const dns::Question& question, const Answer& chain,
+                        const std::optional<dns::Name>& next) const;
   Failure failure_of(const Delegation& zone) const;
 
   Context context_;

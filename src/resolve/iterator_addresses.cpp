@@ -105,7 +105,8 @@ Failure Iterator::failure_of(const Delegation& zone) const {
   }
   if (exhaustion && depth_ == 0) complaints.insert(complaints.begin(), *exhaustion);
   const std::string text = fmt::format("zone {}: {}", zone.zone.to_string(), join(complaints, "; "));
-  return {Failure::Code::no_reachable_authority, text.substr(0, max_text)};
+  return {upstream_.lacked_sockets() ? Failure::Code::network_error : Failure::Code::no_reachable_authority,
+          text.substr(0, max_text)};
 }
 
 }  // namespace rootwalk::resolve

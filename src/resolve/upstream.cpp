@@ -114,6 +114,7 @@ Task<Upstream::Attempt> Upstream::attempt(const Delegation& zone, UpstreamQuery 
   const Instant end = runtime_.now();
   Attempt result = judge(reply, query, zone);
   is_stopping_ = result.net_error == NetError::stopping;
+  lacked_sockets_ |= result.net_error == NetError::exhausted;
   if (result.net_error == NetError::no_route) co_return result;  // Nothing left this host.
 
   ++queries_;
@@ -170,7 +171,6 @@ std::optional<std::string> Upstream::exhaustion() const {
 std::vector<std::string> Upstream::complaints(const Delegation& zone) const {
   std::vector<std::string> all;
   for (const NameServer& server : zone.servers) {
-    const std::string name = server.name == zone.zone ? "" : server.name.to_string() + " at ";
     for (const Endpoint& endpoint : server.endpoints) {
       const auto last = std::find_if(mishaps_.rbegin(), mishaps_.rend(),
                                      [&](const Mishap& each) { return each.server == endpoint; });
@@ -178,7 +178,7 @@ std::vector<std::string> Upstream::complaints(const Delegation& zone) const {
       const std::string_view problem = last != mishaps_.rend()
                                            ? std::string_view(last->problem)
                                            : "is a loopback or multicast address, and was not asked";
-      all.push_back(fmt::format("{}{} {}", name, endpoint.address.to_string(), problem));
+      all.push_back(fmt::format("{} {}", server.describe(zone.zone, endpoint), problem));
     }
   }
   return all;

@@ -31,6 +31,7 @@ class Upstream {
 
   /// Set once the request may send no more.
   std::optional<std::string> exhaustion() const;
+  bool lacked_sockets() const { return lacked_sockets_; }
   /// What went wrong with each address of `zone`.
   std::vector<std::string> complaints(const Delegation& zone) const;
 
@@ -66,6 +67,7 @@ class Upstream {
   Instant deadline_;
   size_t queries_ = 0;
   bool is_stopping_ = false;
+  bool lacked_sockets_ = false;
   std::vector<Mishap> mishaps_;
 };
 

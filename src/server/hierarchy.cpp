@@ -1,5 +1,8 @@
 #include "server/hierarchy.h"
 
+#include <fmt/core.h>
+
+#include "resolve/root_hints.h"
 #include "resolve/sharif_walk.h"
 
 namespace rootwalk::server {
@@ -24,7 +27,42 @@ IpAddress Hierarchy::only_root() const {
   return *root;
 }
 
-resolve::Settings Hierarchy::settings_for(Profile) const {
+resolve::Settings Hierarchy::standard_settings() const {
+  using resolve::Delegation;
+  resolve::Settings settings{
+      .upstream_port = options_.upstream_port, .timeout = options_.timeout, .minimise = options_.minimise};
+  const auto add = [&](const dns::Name& zone, Delegation::Source source, resolve::NameServer server) {
+    auto route = std::ranges::find(settings.routes, zone, &Delegation::zone);
+    if (route == settings.routes.end())
+      route = settings.routes.insert(route, {.zone = zone, .source = source});
+    if (route->source != source)
+      throw UsageError(fmt::format("{} cannot be both forwarded and walked", zone.to_absolute()));
+    const bool is_local = std::ranges::any_of(server.endpoints, &IpAddress::is_local, &Endpoint::address);
+    settings.follow_loopback_glue |= is_local && zone.is_root() && source == Delegation::Source::configured;
+    route->servers.push_back(std::move(server));
+  };
+
+  for (const auto& [zone, server, source] : options_.routes) {
+    add(zone, source, {zone, {{server.address, server.port != 0 ? server.port : options_.upstream_port}}});
+  }
+  const bool is_root_routed = settings.route_for({}) != nullptr;
+  for (const std::string& root : options_.roots) {
+    const auto servers = resolve::load_root_hints(root, options_.upstream_port);
+    if (!servers) throw UsageError("--root: " + servers.error().message);
+    if (is_root_routed) continue;
+    for (const resolve::NameServer& server : *servers) add({}, Delegation::Source::configured, server);
+  }
+  if (settings.routes.empty()) {
+    throw UsageError(
+        "there is no default root: pass --root iana for the internet, --root IP, --root HINTS-FILE, or "
+        "--lab");
+  }
+  return settings;
+}
+
+resolve::Settings Hierarchy::settings_for(Profile profile) const {
+  if (profile == Profile::standard) return standard_settings();
+  if (!options_.routes.empty()) throw UsageError("--forward and --stub belong to the standard profile");
   return resolve::sharif::settings_for(only_root(), options_.upstream_port, options_.timeout);
 }
 

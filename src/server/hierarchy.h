@@ -19,6 +19,7 @@ class Hierarchy {
 
  private:
   IpAddress only_root() const;
+  resolve::Settings standard_settings() const;
 
   ResolverOptions options_;
   std::unique_ptr<Lab> lab_;

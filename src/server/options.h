@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <optional>
 
+#include "resolve/resolver.h"
 #include "server/gate.h"
 #include "server/service_log.h"
 #include "tp2/transfer_link.h"
@@ -13,11 +14,22 @@ constexpr uint16_t default_dns_port = 15353;
 constexpr uint16_t default_tp2_port = 15354;
 
 enum class Profile { standard, sharif };
+enum class TracePolicy { off, failures, all };
+
+/// A `--forward` or `--stub` option.
+struct RouteOption {
+  dns::Name zone;
+  /// Port 0 stands for `--upstream-port`.
+  Endpoint server;
+  resolve::Delegation::Source source;
+};
 
 /// Where and how names are looked up.
 struct ResolverOptions {
-  Profile profile = Profile::sharif;
+  Profile profile = Profile::standard;
   std::vector<std::string> roots;
+  std::vector<RouteOption> routes;
+  bool minimise = true;
   /// Set to run a lab, and start from its root. Empty means the bundled one.
   std::optional<std::string> lab;
   uint16_t upstream_port = 53;
@@ -43,12 +55,15 @@ struct Tp2Options {
 struct Options {
   ResolverOptions resolver;
   Tp2Options tp2;
-  size_t cache_size = size_t{128} << 20;
+  resolve::CachePolicy cache;
   /// Unset for the default; empty for `off`.
   std::optional<std::vector<Endpoint>> listen;
   size_t workers = 1;
   AddressSet allowed = AddressSet::loopback_and_private();
   Limits limits;
+  /// Unset, the profile decides.
+  std::optional<TracePolicy> tracing;
+  std::optional<size_t> trace_limit;
   std::filesystem::path trace_folder = "logs";
   std::filesystem::path log_folder = "logs";
   LogLevel log_level = LogLevel::info;

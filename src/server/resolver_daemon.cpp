@@ -4,6 +4,7 @@
 
 #include "server/gateway_service.h"
 #include "server/sharif_service.h"
+#include "server/standard_service.h"
 #include "server/tp2_daemon.h"
 
 namespace rootwalk::server {
@@ -25,7 +26,13 @@ std::vector<net::Port> bind_dns_ports(const Options& options) {
 }
 
 std::unique_ptr<TraceSink> open_traces(const Options& options, ServiceLog& log) {
-  return std::make_unique<TraceSink>(trace::Folder(options.trace_folder, std::nullopt), log);
+  constexpr size_t standard_trace_limit = 64 << 20;
+  const bool is_standard = options.resolver.profile == Profile::standard;
+  if (!is_standard && options.tracing == TracePolicy::failures)
+    throw UsageError("the sharif profile traces all requests or none");
+  if (options.tracing == TracePolicy::off) return nullptr;
+  const auto limit = is_standard ? options.trace_limit.value_or(standard_trace_limit) : options.trace_limit;
+  return std::make_unique<TraceSink>(trace::Folder(options.trace_folder, limit), log);
 }
 
 }  // namespace
@@ -34,6 +41,7 @@ ResolverDaemon::ResolverDaemon(Options options)
     : options_(std::move(options)),
       hierarchy_(options_.resolver),
       settings_(hierarchy_.settings_for(options_.resolver.profile)),
+      commons_(settings_, options_.cache),
       log_(options_.log_folder, options_.log_level),
       traces_(open_traces(options_, log_)),
       gate_(options_.limits) {
@@ -68,10 +76,17 @@ std::optional<net::Port> ResolverDaemon::bind_gateway() {
   return port;
 }
 
+Service& ResolverDaemon::make_service(Worker& worker, const Facilities& facilities) {
+  if (options_.resolver.profile == Profile::sharif)
+    return worker.make<SharifService>(worker.runtime(), facilities);
+  return worker.make<StandardService>(worker.runtime(), facilities, commons_,
+                                      options_.tracing.value_or(TracePolicy::failures));
+}
+
 void ResolverDaemon::add_worker(std::vector<net::Port>& ports, std::optional<net::Port>& gateway) {
   Worker& worker = *workers_.emplace_back(std::make_unique<Worker>(hierarchy_.outbound_rules(), gate_, log_));
   const Facilities facilities{settings_, options_.allowed, traces_.get(), log_};
-  Service& service = worker.make<SharifService>(worker.runtime(), facilities);
+  Service& service = make_service(worker, facilities);
   for (net::Port& port : ports) worker.serve(port, service);
   if (!gateway) return;
   auto& primary_of_nothing = worker.make<tp2::Primary>(worker.runtime(), *gateway_log_);

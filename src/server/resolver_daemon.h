@@ -21,11 +21,13 @@ class ResolverDaemon final : public Daemon {
 
  private:
   std::optional<net::Port> bind_gateway();
+  Service& make_service(Worker& worker, const Facilities& facilities);
   void add_worker(std::vector<net::Port>& ports, std::optional<net::Port>& gateway);
 
   Options options_;
   Hierarchy hierarchy_;
   resolve::Settings settings_;
+  resolve::Commons commons_;
   ServiceLog log_;
   std::unique_ptr<TraceSink> traces_;
   std::unique_ptr<tp2::FileLog> gateway_log_;

@@ -24,6 +24,19 @@ net::OutboundRules outbound_from(const Endpoint& self, const Options& options) {
           self.address.is_unspecified() ? std::nullopt : std::optional(self.address)};
 }
 
+/// At the start a bad line is skipped, as the handout has it. Later there is good data to keep instead.
+std::optional<Error> objection_to_reload(const tp2::Config& fresh, const std::vector<tp2::PrimaryZone>& served) {
+  for (const Diagnostics* complaints : {&fresh.complaints, &fresh.data_complaints}) {
+    if (complaints->error_count() > 0) return Error{complaints->summary()};
+  }
+  const auto origin_of = [](const tp2::PrimaryZone& zone) { return zone.data->origin(); };
+  for (const tp2::PrimaryZone& zone : served) {
+    if (std::ranges::count(fresh.primaries, origin_of(zone), origin_of) > 0) continue;
+    return Error{fmt::format("the DB line of {} is gone; dropping a zone needs a restart", origin_of(zone).to_absolute())};
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 std::string start_entry(uint16_t port, Duration timeout, bool is_shy) {
@@ -75,11 +88,12 @@ void Tp2Daemon::log_reading(const tp2::Config& config) {
 
 void Tp2Daemon::start(const tp2::Config& config) {
   const Tp2Options& chosen = options_.tp2;
+  primaries_ = config.primaries;
   node_ = &worker_.make<tp2::Node>(
       worker_.runtime(), *log_, config,
       tp2::NodeOptions{self_, options_.resolver.timeout,
                        chosen.is_shy ? tp2::Encoding::binary : tp2::Encoding::text, chosen.framing,
-                       chosen.no_recursion ? AddressSet() : options_.allowed, options_.cache_size});
+                       chosen.no_recursion ? AddressSet() : options_.allowed, options_.cache.size});
   for (const Endpoint& endpoint : options_.listen.value_or(std::vector<Endpoint>())) {
     net::Port port(endpoint, 1);
     worker_.serve(port, worker_.make<NodeDnsService>(*node_, *log_));
@@ -95,12 +109,11 @@ Result<Done> Tp2Daemon::reload() {
   log_->reopen();
   const tp2::Config config = tp2::load_config(options_.tp2.config, self_.port);
   log_reading(config);
-  for (const Diagnostics* complaints : {&config.complaints, &config.data_complaints}) {
-    if (complaints->error_count() == 0) continue;
-    log_->about_self(Event::failure, nullptr,
-                     "reload refused, keeping the old data: " + complaints->summary());
-    return Error{complaints->summary()};
+  if (auto objection = objection_to_reload(config, primaries_)) {
+    log_->about_self(Event::failure, nullptr, "reload refused, keeping the old data: " + objection->message);
+    return std::move(*objection);
   }
+  primaries_ = config.primaries;
   worker_.runtime().post([this, zones = config.primaries] {
     node_->replace_primaries(zones);
     log_->about_self(Event::internal, nullptr, "zones-reloaded");

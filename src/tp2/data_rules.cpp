@@ -81,6 +81,7 @@ void warn_of_outsiders(const DataFile& file, const FileReport& report) {
 }  // namespace
 
 void enforce_zone_rules(DataFile& file, const FileReport& report) {
+  if (file.items.empty()) return report.error(1, "the file has no entries");
   remove_repeats(file, report);
   remove_bad_aliases(file, report);
   check_soa(file, report);

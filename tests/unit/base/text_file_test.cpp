@@ -25,6 +25,10 @@ TEST(TextFile, RefusesAnEndlessFile) {
   EXPECT_THAT(read_file("/dev/zero", 1 << 20).error().message, HasSubstr("limit of 1 MiB"));
 }
 
+TEST(Text, PrintableKeepsLettersButNoUnicodeControls) {
+  EXPECT_EQ(printable("a\u00e7\u0085\u202e\u202c\xc3"), "a\u00e7\\194\\133\\226\\128\\174\\226\\128\\172\\195");
+}
+
 TEST(Text, PrintableLeavesNoControlByte) { EXPECT_EQ(printable("a\n\x1b[0m\xff"), "a\\010\\027[0m\\255"); }
 
 }  // namespace rootwalk::test

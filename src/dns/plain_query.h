@@ -1,0 +1,21 @@
+#pragma once
+
+#include "dns/edns.h"
+
+namespace rootwalk::dns {
+
+/// A request of the usual shape, read in place and without allocating: one IN question, and perhaps
+/// OPT of version 0. Any other request is for `Query` to read.
+struct PlainQuery {
+  /// In wire form, inside the request.
+  BytesView name;
+  Type type = Type::a;
+  std::optional<Edns> edns;
+
+  static std::optional<PlainQuery> peek(BytesView request);
+
+  /// Turns a reply to the same question into the reply to `request`: its id, RD, CD, letter case and OPT.
+  void personalise(BytesView request, Bytes& reply) const;
+};
+
+}  // namespace rootwalk::dns
