@@ -6,8 +6,9 @@ exec >&2
 
 declare -A groups=(
   [build]="g++ cmake ninja-build pkg-config libuv1-dev libldns-dev libspdlog-dev libfmt-dev libcli11-dev
-           libsodium-dev"
-  [test]="libgtest-dev libgmock-dev python3 python3-pytest python3-dnspython bind9-dnsutils iproute2 nsd unbound"
+           libsodium-dev nlohmann-json3-dev"
+  [test]="libgtest-dev libgmock-dev python3 python3-pytest python3-dnspython bind9-dnsutils iproute2 nsd unbound
+          chromium"
   [ci]="clang clang-format clang-tidy shellcheck mypy python3-pyflakes faketime git"
 )
 # These ship services that would start by themselves, and some would contact the internet.

@@ -16,7 +16,8 @@ size_t utf8_letter_size(std::string_view text) {
     if ((byte & 0xc0) != 0x80) return 0;
     code = code << 6 | (byte & 0x3fU);
   }
-  const bool is_letter = size == 2 ? code > 0xa0 && code != 0x61c : (code >= 0x800 && code < 0x2000) || (code >= 0x3000 && code < 0xd800);
+  const bool is_letter = size == 2 ? code > 0xa0 && code != 0x61c
+                                   : (code >= 0x800 && code < 0x2000) || (code >= 0x3000 && code < 0xd800);
   return is_letter ? size : 0;
 }
 

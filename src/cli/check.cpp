@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "base/text_file.h"
 #include "cli/command.h"
 #include "cli/values.h"

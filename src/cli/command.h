@@ -24,6 +24,8 @@ void print(std::string_view text);
 void print_to_stderr(std::string_view text);
 
 void add_serve(CLI::App& program, Action& action);
+void add_resolve(CLI::App& program, Action& action);
+void add_trace(CLI::App& program, Action& action);
 void add_check(CLI::App& program, Action& action);
 void add_lab(CLI::App& program, Action& action);
 

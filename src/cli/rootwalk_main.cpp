@@ -9,11 +9,14 @@ int rootwalk_main(int argc, char** argv) {
   program.require_subcommand(1);
   Action action;
   add_serve(program, action);
+  add_resolve(program, action);
+  add_trace(program, action);
   add_check(program, action);
   add_lab(program, action);
   program.footer(
       "Examples:\n"
-      "  rootwalk serve --profile sharif --lab\n"
+      "  rootwalk resolve shop.test --lab\n"
+      "  rootwalk serve --root iana\n"
       "  rootwalk serve --help\n");
   return run_program(program, {argv + 1, argv + argc}, action);
 }

@@ -1,5 +1,7 @@
 #include "cli/values.h"
 
+#include <algorithm>
+
 namespace rootwalk::cli {
 
 std::optional<size_t> parse_size(std::string_view text) {

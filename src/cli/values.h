@@ -2,6 +2,8 @@
 
 #include <CLI/CLI.hpp>
 
+#include <algorithm>
+
 #include "base/address.h"
 #include "base/runtime.h"
 #include "base/text.h"

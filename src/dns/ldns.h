@@ -31,7 +31,8 @@ inline BytesView bytes_of(const ldns_rdf& field) {
 /// The uncompressed rdata. Empty if fields are missing, which ldns lets pass.
 inline std::optional<Bytes> whole_rdata(const ldns_rr& record) {
   const size_t fields = ldns_rr_rd_count(&record);
-  if (fields < ldns_rr_descriptor_minimum(ldns_rr_descript(ldns_rr_get_type(&record)))) return std::nullopt;
+  const auto type = static_cast<uint16_t>(ldns_rr_get_type(&record));
+  if (fields < ldns_rr_descriptor_minimum(ldns_rr_descript(type))) return std::nullopt;
   Bytes rdata;
   for (size_t index = 0; index < fields; ++index) rdata += bytes_of(*ldns_rr_rdf(&record, index));
   return rdata;

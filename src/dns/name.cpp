@@ -64,7 +64,7 @@ Result<Name> Name::parse(std::string_view text, const Name& origin) {
     if (absolute) rest.remove_prefix(1);
   } while (!rest.empty());
 
-  wire += absolute ? BytesView("", 1) : origin.wire();
+  wire += absolute ? Name().wire() : origin.wire();
   if (wire.size() > max_size) return bad("is over 255 bytes");
   return Name(std::move(wire));
 }

@@ -1,5 +1,7 @@
 #include "resolve/exchange.h"
 
+#include <algorithm>
+
 #include "base/stream_reader.h"
 #include "dns/decoder.h"
 #include "dns/edns.h"

@@ -1,5 +1,7 @@
 #include "resolve/local_zones.h"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 
 namespace rootwalk::resolve {

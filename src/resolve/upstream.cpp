@@ -57,7 +57,8 @@ std::optional<Upstream::Choice> Upstream::choose(const Delegation& zone, const d
     best = std::ranges::min_element(candidates, {},
                                     [&](const Endpoint& each) { return stats_.cost(each, now); });
   }
-  return Choice{*best, reason_for(*best, candidates.size(), round) + " for " + zone.zone.to_string()};
+  return Choice{*best, reason_for(*best, candidates.size(), round) + " for " +
+                           (zone.zone.is_root() ? "the root" : zone.zone.to_string())};
 }
 
 std::string Upstream::reason_for(const Endpoint& server, size_t candidates, Round round) const {

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "resolve/root_hints.h"
 #include "resolve/sharif_walk.h"
 

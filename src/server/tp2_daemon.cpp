@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "server/node_dns_service.h"
 #include "server/node_service.h"
 
@@ -25,14 +27,16 @@ net::OutboundRules outbound_from(const Endpoint& self, const Options& options) {
 }
 
 /// At the start a bad line is skipped, as the handout has it. Later there is good data to keep instead.
-std::optional<Error> objection_to_reload(const tp2::Config& fresh, const std::vector<tp2::PrimaryZone>& served) {
+std::optional<Error> objection_to_reload(const tp2::Config& fresh,
+                                         const std::vector<tp2::PrimaryZone>& served) {
   for (const Diagnostics* complaints : {&fresh.complaints, &fresh.data_complaints}) {
     if (complaints->error_count() > 0) return Error{complaints->summary()};
   }
   const auto origin_of = [](const tp2::PrimaryZone& zone) { return zone.data->origin(); };
   for (const tp2::PrimaryZone& zone : served) {
     if (std::ranges::count(fresh.primaries, origin_of(zone), origin_of) > 0) continue;
-    return Error{fmt::format("the DB line of {} is gone; dropping a zone needs a restart", origin_of(zone).to_absolute())};
+    return Error{fmt::format("the DB line of {} is gone; dropping a zone needs a restart",
+                             origin_of(zone).to_absolute())};
   }
   return std::nullopt;
 }

@@ -1,5 +1,7 @@
 #include "tp2/binary_codec.h"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 
 namespace rootwalk::tp2 {

@@ -1,5 +1,7 @@
 #include "tp2/cache.h"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 
 namespace rootwalk::tp2 {

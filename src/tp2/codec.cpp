@@ -1,5 +1,7 @@
 #include "tp2/codec.h"
 
+#include <algorithm>
+
 #include "tp2/binary_codec.h"
 #include "tp2/text_codec.h"
 

@@ -1,5 +1,7 @@
 #include "tp2/entry.h"
 
+#include <algorithm>
+
 #include "base/text.h"
 
 namespace rootwalk::tp2 {

@@ -1,5 +1,7 @@
 #include "tp2/gateway.h"
 
+#include <algorithm>
+
 #include "resolve/iterator.h"
 #include "resolve/scrub.h"
 #include "resolve/sharif_walk.h"

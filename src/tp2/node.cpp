@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "tp2/data_names.h"
 #include "tp2/responses.h"
 

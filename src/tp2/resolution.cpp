@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "tp2/responses.h"
 
 namespace rootwalk::tp2 {

@@ -1,5 +1,7 @@
 #include "tp2/responses.h"
 
+#include <algorithm>
+
 namespace rootwalk::tp2 {
 namespace {
 

@@ -1,5 +1,7 @@
 #include "tp2/translation.h"
 
+#include <algorithm>
+
 #include "base/text.h"
 #include "tp2/zone_data.h"
 

@@ -28,6 +28,8 @@ struct Hop {
   std::string choice;
   /// Why there is no reply, or why it was of no use.
   std::string problem;
+  /// Where it starts, if it was read from a file.
+  size_t line = 0;
 };
 
 struct Walk {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "base/text_file.h"
 
 namespace rootwalk::zone {

@@ -1,5 +1,7 @@
 #include "support/tp2_values.h"
 
+#include <algorithm>
+
 namespace rootwalk::test {
 
 tp2::ZonePtr make_tp2_zone(std::string_view origin, std::string_view text) {

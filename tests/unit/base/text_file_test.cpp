@@ -26,7 +26,8 @@ TEST(TextFile, RefusesAnEndlessFile) {
 }
 
 TEST(Text, PrintableKeepsLettersButNoUnicodeControls) {
-  EXPECT_EQ(printable("a\u00e7\u0085\u202e\u202c\xc3"), "a\u00e7\\194\\133\\226\\128\\174\\226\\128\\172\\195");
+  EXPECT_EQ(printable("a\u00e7\u0085\u202e\u202c\xc3"),
+            "a\u00e7\\194\\133\\226\\128\\174\\226\\128\\172\\195");
 }
 
 TEST(Text, PrintableLeavesNoControlByte) { EXPECT_EQ(printable("a\n\x1b[0m\xff"), "a\\010\\027[0m\\255"); }

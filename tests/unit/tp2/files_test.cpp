@@ -106,7 +106,7 @@ TEST(Tp2Config, FindsFilesBesideItselfAndCompletesPorts) {
 
 TEST(Tp2Config, NamesTheLineOfAFatalMistake) {
   const ScratchFolder folder;
-  folder.write("z.db", "");
+  folder.write("z.db", "@ NS n 5");
   for (const char* line :
        {"a XX b", "a DD 10.0.0", "a DB none.db", "a SS 10.0.0.1", "z SP 10.0.0.1", "root ST none", "z"}) {
     const auto config = tp2::load_config(folder.write("c", std::string("z DB z.db\n") + line), 53);

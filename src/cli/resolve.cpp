@@ -1,0 +1,68 @@
+#include "cli/command.h"
+#include "cli/resolver_options.h"
+#include "cli/story_output.h"
+#include "cli/values.h"
+#include "dns/presentation.h"
+#include "resolve/sharif_rules.h"
+#include "server/single_look_up.h"
+
+namespace rootwalk::cli {
+namespace {
+
+struct ResolveOptions {
+  std::string subject;
+  std::optional<dns::Type> type;
+  server::ResolverOptions resolver;
+  OutputOptions output;
+};
+
+dns::Question question_of(const ResolveOptions& options) {
+  const auto address = IpAddress::parse(options.subject);
+  const auto name = address ? dns::Name::reverse_of(*address) : dns::Name::parse(options.subject);
+  if (!name) throw server::UsageError(name.error().message);
+  if (options.resolver.profile == server::Profile::standard)
+    return {*name, options.type.value_or(address ? dns::Type::ptr : dns::Type::a)};
+
+  if (address && !address->is_v4())
+    throw server::UsageError("the Sharif rules reverse only IPv4 addresses: use --profile standard");
+  const auto goal = resolve::sharif::Goal::of_request(*name);
+  if (options.type && options.type != (goal.is_reverse ? dns::Type::ptr : dns::Type::a))
+    complain("rootwalk", "the Sharif rules ignore the type");
+  return {goal.name, dns::Type::any};
+}
+
+Exit resolve_once(const ResolveOptions& options) {
+  trace::Story story{question_of(options), options.resolver.profile == server::Profile::sharif};
+  const server::Hierarchy hierarchy(options.resolver);
+  hierarchy.settings_for(options.resolver.profile);  // Bad options fail here, before anything is printed.
+  StoryOutput output(options.output, story);
+  server::look_up_once(hierarchy, story, [&](const trace::Hop& hop) { output.hop(hop); });
+  output.finish(story);
+  return story.answer.empty() ? Exit::failure : Exit::success;
+}
+
+}  // namespace
+
+void add_resolve(CLI::App& program, Action& action) {
+  auto options = std::make_shared<ResolveOptions>();
+  CLI::App& command = *program.add_subcommand("resolve", "Look one name up, and show each hop");
+  command.footer(
+      "Exit status: 0 answered, 1 not, 2 usage.\n"
+      "Examples:\n"
+      "  rootwalk resolve shop.test MX --lab\n"
+      "  rootwalk resolve 192.0.2.80 --lab --profile sharif --html walk.html\n");
+  command.add_option("NAME", options->subject, "A name, or an address to look up in reverse")->required();
+  const auto read_type = [options](const std::string& text) {
+    const auto number = parse_number<uint16_t>(text);
+    options->type = number ? dns::Type{*number} : dns::parse_type(text);
+    return options->type && options->type != dns::Type::axfr && options->type != dns::Type::ixfr &&
+           options->type != dns::Type::opt;
+  };
+  add_value(command, "TYPE", "The record type (default A, or PTR for an address)", "a record type to look up",
+            read_type);
+  add_story_options(command, options->output);
+  add_resolver_options(command, options->resolver);
+  on_chosen(command, action, [options] { return resolve_once(*options); });
+}
+
+}  // namespace rootwalk::cli

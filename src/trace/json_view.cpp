@@ -1,0 +1,114 @@
+#include "trace/json_view.h"
+
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+
+#include "dns/presentation.h"
+
+namespace rootwalk::trace {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
+
+Json question_json(const std::optional<dns::Question>& question) {
+  if (!question) return nullptr;
+  return {{"name", question->name.to_string()}, {"type", dns::to_string(question->type)}};
+}
+
+Json record_json(const dns::Record& record) {
+  return {{"name", record.name.to_string()},
+          {"type", dns::to_string(record.type)},
+          {"class", record.rclass},
+          {"ttl", record.ttl},
+          {"data", shown_rdata(record)}};
+}
+
+Json reply_json(const Story& story, size_t index) {
+  const dns::Message& reply = story.hops[index].reply.value();
+  const dns::Header& header = reply.header;
+  Json json{{"id", header.id},
+            {"rcode", dns::to_string(header.rcode)},
+            {"authoritative", header.authoritative},
+            {"truncated", header.truncated}};
+  constexpr std::array names{"answer", "authority", "additional"};
+  for (size_t section = 0; section < names.size(); ++section) {
+    Json& records = json[names[section]] = Json::array();
+    for (const dns::Record& record : *reply.sections()[section])
+      records.emplace_back(record_json(record))["chosen"] = story.is_chosen(index, record);
+  }
+  return json;
+}
+
+Json hop_json(const Story& story, size_t index) {
+  const Hop& hop = story.hops[index];
+  return {{"server", hop.server},
+          {"address", hop.address ? Json(hop.address->to_string()) : Json()},
+          {"depth", hop.depth},
+          {"transport", hop.transport == Transport::tcp ? "tcp" : "udp"},
+          {"question", question_json(hop.question)},
+          {"rtt_ms", hop.round_trip ? Json(in_milliseconds(*hop.round_trip)) : Json()},
+          {"line", hop.line > 0 ? Json(hop.line) : Json()},
+          {"why", text_or_null(hop.choice)},
+          {"summary", summarise(hop)},
+          {"reply", hop.reply ? reply_json(story, index) : Json()}};
+}
+
+Json side_json(const Difference::Side& side) {
+  return {{"line", side.line}, {"text", text_or_null(side.text)}};
+}
+
+std::string dump(const Json& json) { return json.dump(2, ' ', true, Json::error_handler_t::replace) + "\n"; }
+
+}  // namespace
+
+std::string to_json(const Story& story) {
+  Json hops = Json::array();
+  Json answer = Json::array();
+  for (size_t index = 0; index < story.hops.size(); ++index) hops.push_back(hop_json(story, index));
+  for (const dns::Record& record : story.answer) answer.push_back(record_json(record));
+  return dump({{"question", question_json(story.question)},
+               {"profile", story.is_sharif ? "sharif" : "standard"},
+               {"answered", !story.answer.empty()},
+               {"answer", answer},
+               {"explanation", text_or_null(story.explanation)},
+               {"hint", text_or_null(story.hint)},
+               {"hops", hops}});
+}
+
+std::string to_json(const std::vector<CheckReport>& reports) {
+  Json files = Json::array();
+  for (const CheckReport& report : reports) {
+    Json faults = Json::array();
+    for (const auto& [kind, list] :
+         {std::pair{"form", &report.form_faults}, {"rules", &report.rule_faults}}) {
+      for (const Fault& fault : *list)
+        faults.push_back({{"line", fault.line}, {"kind", kind}, {"message", fault.message}});
+    }
+    files.push_back({{"file", report.file},
+                     {"ok", report.is_ok()},
+                     {"error", text_or_null(report.error)},
+                     {"faults", faults}});
+  }
+  return dump({{"ok", std::ranges::all_of(reports, &CheckReport::is_ok)}, {"files", files}});
+}
+
+std::string to_json(const std::vector<DiffReport>& reports) {
+  Json pairs = Json::array();
+  for (const DiffReport& report : reports) {
+    Json differences = Json::array();
+    for (const Difference& each : report.differences)
+      differences.push_back(
+          {{"where", each.where}, {"a", side_json(each.left)}, {"b", side_json(each.right)}});
+    pairs.push_back({{"a", text_or_null(report.left)},
+                     {"b", text_or_null(report.right)},
+                     {"same", report.is_same()},
+                     {"error", text_or_null(report.error)},
+                     {"differences", differences}});
+  }
+  return dump({{"same", std::ranges::all_of(reports, &DiffReport::is_same)}, {"pairs", pairs}});
+}
+
+}  // namespace rootwalk::trace

@@ -1,0 +1,76 @@
+#include "trace/terminal_view.h"
+
+#include <fmt/core.h>
+
+#include "base/text.h"
+#include "dns/presentation.h"
+
+namespace rootwalk::trace {
+namespace {
+
+constexpr std::string_view bold = "1";
+constexpr std::string_view faint = "2";
+constexpr std::string_view red = "31";
+constexpr std::string_view green = "32";
+constexpr std::string_view yellow = "33";
+
+std::string indent(size_t depth) {
+  std::string margin;
+  while (depth-- > 0) margin += "    | ";
+  return margin;
+}
+
+}  // namespace
+
+/// All foreign text passes through here, and so is made printable.
+std::string TerminalView::paint(std::string_view code, std::string_view text) const {
+  return uses_colour_ && !code.empty() ? fmt::format("\x1b[{}m{}\x1b[0m", code, printable(text))
+                                       : printable(text);
+}
+
+std::string TerminalView::opening(const Story& story) {
+  shows_questions_ = !story.is_sharif;
+  return paint(bold, story.title()) + "\n\n";
+}
+
+std::string TerminalView::nesting(const Hop& hop) {
+  std::string text;
+  for (; depth_ < hop.depth; ++depth_)
+    text += indent(depth_ + 1) + paint(faint, "looking up a server's address") + "\n";
+  depth_ = hop.depth;
+  return text;
+}
+
+std::string TerminalView::hop(const Hop& hop) {
+  std::string text = nesting(hop);
+  const std::string margin = indent(hop.depth);
+  text += margin + (hop.depth == 0 ? fmt::format("{:2}. ", ++count_) : "- ") + paint(bold, hop.server);
+  if (const std::string alias = names_.alias_of(hop); !alias.empty()) text += paint("", " (" + alias + ")");
+  if (hop.transport == Transport::tcp) text += " over TCP";
+  if (hop.round_trip) text += paint(faint, fmt::format("  {:.1f} ms", in_milliseconds(*hop.round_trip)));
+  if (hop.line > 0) text += paint(faint, fmt::format("  line {}", hop.line));
+  text += '\n';
+
+  const auto row = [&](std::string_view label, std::string_view colour, std::string_view value) {
+    if (!value.empty())
+      text += fmt::format("{}{}{} {}\n", margin, hop.depth == 0 ? "    " : "  ", paint(faint, label),
+                          paint(colour, value));
+  };
+  row("why:", "", hop.choice);
+  if (hop.question && (shows_questions_ || hop.depth > 0)) row("ask:", "", dns::to_string(*hop.question));
+  row("got:", hop.reply && hop.problem.empty() ? "" : yellow, summarise(hop));
+  names_.learn(hop);
+  return text;
+}
+
+std::string TerminalView::ending(const Story& story) const {
+  std::string text = story.hops.empty() ? "" : "\n";
+  for (const dns::Record& record : story.answer) {
+    text += (&record == &story.answer.front() ? "Answer: " : "        ") + paint(green, shown(record)) + "\n";
+  }
+  if (story.answer.empty()) text += paint(red, "No answer: " + story.explanation) + "\n";
+  if (!story.hint.empty()) text += paint("", story.hint) + "\n";
+  return text;
+}
+
+}  // namespace rootwalk::trace

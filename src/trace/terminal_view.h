@@ -1,0 +1,27 @@
+#pragma once
+
+#include "trace/story.h"
+
+namespace rootwalk::trace {
+
+/// Tells a story piece by piece, so that each hop can be shown as it happens.
+class TerminalView {
+ public:
+  explicit TerminalView(bool uses_colour) : uses_colour_(uses_colour) {}
+
+  std::string opening(const Story& story);
+  std::string hop(const Hop& hop);
+  std::string ending(const Story& story) const;
+
+ private:
+  std::string paint(std::string_view code, std::string_view text) const;
+  std::string nesting(const Hop& hop);
+
+  bool uses_colour_;
+  bool shows_questions_ = true;
+  ServerNames names_;
+  size_t count_ = 0;
+  size_t depth_ = 0;
+};
+
+}  // namespace rootwalk::trace
