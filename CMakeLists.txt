@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(rootwalk VERSION 1.0.0 DESCRIPTION "A DNS resolver that shows its work" LANGUAGES CXX)
 
 option(ROOTWALK_TESTS "Build the unit tests" OFF)
+option(ROOTWALK_BENCHMARKS "Offer the target 'benchmarks'" OFF)
 option(ROOTWALK_WERROR "Treat warnings as errors" OFF)
 option(ROOTWALK_UNITY "Compile each layer as one unit, which makes a cold build much faster" ON)
 set(ROOTWALK_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
@@ -27,7 +28,7 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-con
 add_link_options(LINKER:-z,relro,-z,now)
 if(ROOTWALK_SANITIZE)
   add_compile_options(-fsanitize=${ROOTWALK_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
-  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS ROOTWALK_SANITIZED)
   add_link_options(-fsanitize=${ROOTWALK_SANITIZE})
 endif()
 
@@ -46,6 +47,9 @@ add_subdirectory(src)
 # The programs look for the lab beside themselves.
 file(CREATE_LINK "${PROJECT_SOURCE_DIR}/lab" "${PROJECT_BINARY_DIR}/lab" SYMBOLIC)
 
+if(ROOTWALK_BENCHMARKS)
+  add_subdirectory(tests/bench)
+endif()
 if(ROOTWALK_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -9,10 +9,11 @@ declare -A groups=(
            libsodium-dev nlohmann-json3-dev"
   [test]="libgtest-dev libgmock-dev python3 python3-pytest python3-dnspython bind9-dnsutils iproute2 nsd unbound
           chromium"
-  [ci]="clang clang-format clang-tidy shellcheck mypy python3-pyflakes faketime git"
+  [bench]="libbenchmark-dev knot-resolver pdns-recursor"
+  [ci]="libbenchmark-dev clang clang-format clang-tidy shellcheck mypy python3-pyflakes faketime git"
 )
 # These ship services that would start by themselves, and some would contact the internet.
-daemons=" nsd unbound "
+daemons=" nsd unbound knot-resolver pdns-recursor "
 
 is_installed() {
   [[ $(dpkg-query --show --showformat='${db:Status-Abbrev}' "$1" 2>/dev/null) == ?i* ]]

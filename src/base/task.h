@@ -5,6 +5,8 @@
 #include <optional>
 #include <utility>
 
+#include "base/frame_pool.h"
+
 namespace rootwalk {
 namespace detail {
 
@@ -40,6 +42,10 @@ class [[nodiscard]] Task {
   struct promise_type : detail::TaskValue<T> {
     std::coroutine_handle<> caller;
     std::exception_ptr exception;
+
+    // NOLINTNEXTLINE(misc-new-delete-overloads,cert-dcl54-cpp): the sized delete is its pair.
+    static void* operator new(size_t size) { return frame_pool::allocate(size); }
+    static void operator delete(void* frame, size_t size) { frame_pool::release(frame, size); }
 
     Task get_return_object() { return Task(Handle::from_promise(*this)); }
     std::suspend_always initial_suspend() noexcept { return {}; }

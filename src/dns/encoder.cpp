@@ -1,6 +1,7 @@
 #include "dns/encoder.h"
 
 #include <algorithm>
+#include <span>
 
 namespace rootwalk::dns {
 namespace {
@@ -38,8 +39,9 @@ class WireWriter {
   static constexpr size_t max_suffixes = 128;
 
   struct Suffix {
-    BytesView name;
-    size_t offset;
+    const char* name;
+    uint16_t size;
+    uint16_t offset;
   };
 
   /// Only the types of RFC 1035 may be compressed.
@@ -59,8 +61,9 @@ class WireWriter {
   BytesView name(BytesView bytes) {
     const size_t size = wire_name_size(bytes);
     for (BytesView rest = bytes.substr(0, size); !rest.empty() && !point_at(rest);) {
-      if (rest.size() > 1 && wire_.size() <= max_pointer && suffixes_.size() < max_suffixes) {
-        suffixes_.push_back({rest, wire_.size()});
+      if (rest.size() > 1 && wire_.size() <= max_pointer && suffix_count_ < max_suffixes) {
+        suffixes_[suffix_count_++] = {rest.data(), static_cast<uint16_t>(rest.size()),
+                                      static_cast<uint16_t>(wire_.size())};
       }
       const size_t label_size = 1 + get_u8(rest, 0);
       wire_ += rest.substr(0, label_size);
@@ -70,14 +73,17 @@ class WireWriter {
   }
 
   bool point_at(BytesView name) {
-    const auto known = std::ranges::find(suffixes_, name, &Suffix::name);
-    if (known == suffixes_.end()) return false;
+    const auto written = std::span(suffixes_).first(suffix_count_);
+    const auto known =
+        std::ranges::find(written, name, [](const Suffix& each) { return BytesView(each.name, each.size); });
+    if (known == written.end()) return false;
     put_u16(wire_, pointer_flag | known->offset);
     return true;
   }
 
   Bytes wire_;
-  std::vector<Suffix> suffixes_;
+  std::array<Suffix, max_suffixes> suffixes_;
+  size_t suffix_count_ = 0;
 };
 
 Bytes encode_whole(const Message& message) {

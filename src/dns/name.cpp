@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "base/text.h"
 
 namespace rootwalk::dns {
@@ -40,6 +42,14 @@ size_t wire_name_size(BytesView bytes) {
   return 0;
 }
 
+Name::Name(BytesView wire) : size_(static_cast<uint8_t>(wire.size())) {
+  if (wire.size() <= short_.size()) {
+    wire.copy(short_.data(), wire.size());
+  } else {
+    long_ = std::make_shared<const Bytes>(wire);
+  }
+}
+
 Result<Name> Name::parse(std::string_view text, const Name& origin) {
   const auto bad = [&](std::string_view cause) {
     return Error{fmt::format("the name {} {}", quote(text), cause)};
@@ -66,13 +76,13 @@ Result<Name> Name::parse(std::string_view text, const Name& origin) {
 
   wire += absolute ? Name().wire() : origin.wire();
   if (wire.size() > max_size) return bad("is over 255 bytes");
-  return Name(std::move(wire));
+  return Name(wire);
 }
 
 std::optional<Name> Name::from_wire(BytesView bytes) {
   const size_t size = wire_name_size(bytes);
   if (size == 0) return std::nullopt;
-  return Name(Bytes(bytes.substr(0, size)));
+  return Name(bytes.substr(0, size));
 }
 
 std::optional<Name> Name::from_labels(const std::vector<BytesView>& labels, const Name& suffix) {
@@ -82,7 +92,7 @@ std::optional<Name> Name::from_labels(const std::vector<BytesView>& labels, cons
     put_u8(wire, label.size());
     wire += label;
   }
-  return from_wire(wire += suffix.wire_);
+  return from_wire(wire += suffix.wire());
 }
 
 Name Name::reverse_of(const IpAddress& address) {
@@ -97,42 +107,42 @@ Name Name::reverse_of(const IpAddress& address) {
 
 size_t Name::label_count() const {
   size_t count = 0;
-  for (size_t at = 0; wire_[at] != 0; at += 1 + get_u8(wire_, at)) ++count;
+  for (size_t at = 0; wire()[at] != 0; at += 1 + get_u8(wire(), at)) ++count;
   return count;
 }
 
 std::vector<BytesView> Name::labels() const {
   std::vector<BytesView> all;
-  for (size_t at = 0; wire_[at] != 0; at += 1 + get_u8(wire_, at)) {
-    all.push_back(wire().substr(at + 1, get_u8(wire_, at)));
+  for (size_t at = 0; wire()[at] != 0; at += 1 + get_u8(wire(), at)) {
+    all.push_back(wire().substr(at + 1, get_u8(wire(), at)));
   }
   return all;
 }
 
-Name Name::parent() const { return is_root() ? *this : Name(wire_.substr(1 + get_u8(wire_, 0))); }
+Name Name::parent() const { return is_root() ? *this : Name(wire().substr(1 + get_u8(wire(), 0))); }
 
 Name Name::suffix(size_t count) const {
   size_t at = 0;
-  for (size_t left = label_count(); left > count; --left) at += 1 + get_u8(wire_, at);
-  return Name(wire_.substr(at));
+  for (size_t left = label_count(); left > count; --left) at += 1 + get_u8(wire(), at);
+  return Name(wire().substr(at));
 }
 
 bool Name::is_within(const Name& zone) const {
   size_t at = 0;
-  while (wire_.size() - at > zone.wire_.size()) at += 1 + get_u8(wire_, at);
-  return equals_ignoring_case(wire().substr(at), zone.wire_);
+  while (wire().size() - at > zone.wire().size()) at += 1 + get_u8(wire(), at);
+  return equals_ignoring_case(wire().substr(at), zone.wire());
 }
 
 std::optional<Name> Name::rebased(const Name& from, const Name& to) const {
-  return from_wire(wire_.substr(0, wire_.size() - from.wire_.size()) + to.wire_);
+  return from_wire(Bytes(wire().substr(0, size_ - from.size_)).append(to.wire()));
 }
 
-Name Name::lowercased() const { return Name(to_lower(wire_)); }
+Name Name::lowercased() const { return Name(to_lower(wire())); }
 
 void Name::append_to(std::string& text) const {
-  for (size_t at = 0; wire_[at] != 0; at += 1 + get_u8(wire_, at)) {
+  for (size_t at = 0; wire()[at] != 0; at += 1 + get_u8(wire(), at)) {
     if (at != 0) text += '.';
-    append_label(text, wire().substr(at + 1, get_u8(wire_, at)));
+    append_label(text, wire().substr(at + 1, get_u8(wire(), at)));
   }
 }
 
@@ -148,6 +158,6 @@ std::string Name::to_absolute() const {
   return text += '.';
 }
 
-bool Name::operator==(const Name& other) const { return equals_ignoring_case(wire_, other.wire_); }
+bool Name::operator==(const Name& other) const { return equals_ignoring_case(wire(), other.wire()); }
 
 }  // namespace rootwalk::dns

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -17,19 +19,20 @@ class Name {
   static constexpr size_t max_label_size = 63;
 
   /// The root.
-  Name() : wire_(1, '\0') {}
+  Name() = default;
 
   /// Reads master-file text. A name without a final dot is relative to `origin`.
-  static Result<Name> parse(std::string_view text, const Name& origin = {});
+  static Result<Name> parse(std::string_view text, const Name& origin);
+  static Result<Name> parse(std::string_view text) { return parse(text, Name()); }
   /// Reads the uncompressed name that `bytes` starts with.
   static std::optional<Name> from_wire(BytesView bytes);
   /// `labels`, leftmost first, in front of `suffix`. Empty if a label or the whole does not fit.
-  static std::optional<Name> from_labels(const std::vector<BytesView>& labels, const Name& suffix = {});
+  static std::optional<Name> from_labels(const std::vector<BytesView>& labels, const Name& suffix);
   /// The name under in-addr.arpa or ip6.arpa that stands for `address`.
   static Name reverse_of(const IpAddress& address);
 
-  BytesView wire() const { return wire_; }
-  bool is_root() const { return wire_.size() == 1; }
+  BytesView wire() const { return {long_ ? long_->data() : short_.data(), size_}; }
+  bool is_root() const { return size_ == 1; }
   size_t label_count() const;
   std::vector<BytesView> labels() const;
 
@@ -53,8 +56,12 @@ class Name {
   bool operator==(const Name& other) const;
 
  private:
-  explicit Name(Bytes wire) : wire_(std::move(wire)) {}
-  Bytes wire_;
+  explicit Name(BytesView wire);
+
+  // Most names fit in place, so that making and copying them does not allocate.
+  std::shared_ptr<const Bytes> long_;
+  std::array<char, 39> short_{};
+  uint8_t size_ = 1;
 };
 
 /// The size of the uncompressed name that `bytes` starts with, or 0 if there is none.

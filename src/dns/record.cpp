@@ -1,6 +1,8 @@
 #include "dns/record.h"
 
+#include <algorithm>
 #include <unordered_set>
+#include <utility>
 
 #include "base/text.h"
 
@@ -82,6 +84,14 @@ Bytes Record::identity() const {
 
 void remove_duplicates(Records& records) {
   if (records.size() < 2) return;
+  // Usually no two even have like data, which is cheaper to see than to build a set.
+  constexpr size_t few = 16;
+  const auto has_look_alike = [&](const Record& record) {
+    return std::any_of(&std::as_const(records).front(), &record, [&](const Record& earlier) {
+      return earlier.type == record.type && equals_ignoring_case(earlier.rdata, record.rdata);
+    });
+  };
+  if (records.size() <= few && std::ranges::none_of(records, has_look_alike)) return;
   std::unordered_set<Bytes> seen;
   std::erase_if(records, [&](const Record& record) { return !seen.insert(record.identity()).second; });
 }

@@ -16,10 +16,14 @@ Loop::Loop() : loop_(std::make_unique<uv_loop_t>()) {
   require_ok(uv_loop_init(raw()), "cannot start an event loop");
   const uv_async_cb on_wake = [](uv_async_t* wake) { static_cast<Loop*>(wake->data)->run_posted(); };
   wake_ = make_handle<uv_async_t>(*this, this, uv_async_init, on_wake);
+  before_sleep_ = make_handle<uv_prepare_t>(*this, this, uv_prepare_init);
+  uv_prepare_start(before_sleep_.get(),
+                   [](uv_prepare_t* prepare) { static_cast<Loop*>(prepare->data)->end_turn(); });
 }
 
 Loop::~Loop() {
   wake_.reset();
+  before_sleep_.reset();
   // Lets the closed handles be freed. A stop that is still pending takes up the first run.
   while (uv_run(raw(), UV_RUN_NOWAIT) != 0) {
   }
@@ -57,6 +61,14 @@ void Loop::run_posted() {
     actions.swap(posted_);
   }
   for (const auto& action : actions) action();
+}
+
+void Loop::end_turn() {
+  while (!at_end_of_turn_.empty()) {
+    const std::coroutine_handle<> waiter = at_end_of_turn_.front();
+    at_end_of_turn_.pop_front();
+    waiter.resume();
+  }
 }
 
 Task<> Loop::offload(std::function<void()> work) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <memory>
 #include <mutex>
@@ -10,6 +11,7 @@
 
 struct uv_loop_s;
 struct uv_async_s;
+struct uv_prepare_s;
 
 namespace rootwalk::net {
 
@@ -38,6 +40,13 @@ class Loop : Pinned {
   void interrupt();
   bool is_interrupted() const { return interrupted_; }
 
+  struct EndOfTurn : std::suspend_always {
+    Loop* loop;
+    void await_suspend(std::coroutine_handle<> waiter) const { loop->at_end_of_turn_.push_back(waiter); }
+  };
+  /// Awaited, it resumes once the events at hand are dealt with, before the loop sleeps.
+  EndOfTurn end_of_turn() { return {{}, this}; }
+
   /// Runs `action` on the loop. Safe from any thread.
   void post(std::function<void()> action);
   /// Runs `work` in libuv's thread pool.
@@ -48,9 +57,12 @@ class Loop : Pinned {
 
   Detached track(Task<> task);
   void run_posted();
+  void end_turn();
 
   std::unique_ptr<uv_loop_s> loop_;
   Handle<uv_async_s> wake_;
+  Handle<uv_prepare_s> before_sleep_;
+  std::deque<std::coroutine_handle<>> at_end_of_turn_;
   std::mutex mutex_;
   std::vector<std::function<void()>> posted_;
   std::vector<Alarm*> waiting_;

@@ -33,6 +33,8 @@ Descriptor listen_tcp(const Endpoint& endpoint) {
 Descriptor listen_udp(const Endpoint& endpoint, bool is_first) {
   Descriptor socket = open_listener(endpoint, Transport::udp);
   set_option(socket, SOL_SOCKET, SO_RCVBUF, udp_buffer_size);
+  // Replies fit any path (RFC 9715), so they are never fragmented, whatever forged ICMP claims.
+  if (endpoint.address.is_v4()) set_option(socket, IPPROTO_IP, IP_MTU_DISCOVER, IP_PMTUDISC_PROBE);
   if (endpoint.address.is_unspecified()) {  // Learn which address was asked, to reply from it.
     if (endpoint.address.is_v4()) {
       set_option(socket, IPPROTO_IP, IP_PKTINFO, 1);

@@ -26,7 +26,8 @@ void forget_interface(msghdr& received) {
 }  // namespace
 
 UdpListener::UdpListener(Loop& loop, Descriptor socket, Handler handler)
-    : socket_(loop, std::move(socket)),
+    : loop_(loop),
+      socket_(loop, std::move(socket)),
       handler_(std::move(handler)),
       requests_(std::make_unique_for_overwrite<char[]>(batch_size * max_request_size)) {
   for (size_t index = 0; index < batch_size; ++index) prepare(index);
@@ -69,23 +70,39 @@ size_t UdpListener::serve_batch() {
     }
     prepare(index);
   }
-  send_all(replies);
+  send_all(outgoing_.data(), replies);
   return count;
 }
 
-void UdpListener::send_all(size_t count) {
+void UdpListener::send_all(mmsghdr* messages, size_t count) {
   // A reply that cannot be sent is lost, as UDP allows; the ones after it still go.
   for (size_t done = 0; done < count;) {
-    const int sent = ::sendmmsg(socket_.fd(), &outgoing_[done], static_cast<unsigned>(count - done), 0);
+    const int sent = ::sendmmsg(socket_.fd(), messages + done, static_cast<unsigned>(count - done), 0);
     done += static_cast<size_t>(std::max(sent, 1));
   }
 }
 
 void UdpListener::send(const ReturnPath& path, BytesView reply) {
-  ReturnPath copy = path;
-  iovec part{const_cast<char*>(reply.data()), reply.size()};
-  const msghdr header = header_for(copy, part);
-  ::sendmsg(socket_.fd(), &header, 0);
+  Slot& slot = late_[late_count_++];
+  slot.path = path;
+  slot.reply = reply;
+  if (late_count_ == batch_size) send_late_replies();
+  if (late_count_ == 1) loop_.spawn(send_late_replies_soon());
+}
+
+Task<> UdpListener::send_late_replies_soon() {
+  co_await loop_.end_of_turn();
+  send_late_replies();
+}
+
+void UdpListener::send_late_replies() {
+  std::array<mmsghdr, batch_size> messages;
+  for (size_t index = 0; index < late_count_; ++index) {
+    Slot& slot = late_[index];
+    slot.reply_part = {slot.reply.data(), slot.reply.size()};
+    messages[index].msg_hdr = header_for(slot.path, slot.reply_part);
+  }
+  send_all(messages.data(), std::exchange(late_count_, 0));
 }
 
 }  // namespace rootwalk::net

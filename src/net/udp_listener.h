@@ -23,6 +23,7 @@ class UdpListener : Pinned {
 
   /// Until the loop is interrupted.
   Task<> run();
+  /// The reply leaves with the others of this turn of the loop.
   void send(const ReturnPath& path, BytesView reply);
 
  private:
@@ -38,12 +39,17 @@ class UdpListener : Pinned {
 
   void prepare(size_t index);
   size_t serve_batch();
-  void send_all(size_t count);
+  void send_all(mmsghdr* messages, size_t count);
+  void send_late_replies();
+  Task<> send_late_replies_soon();
 
+  Loop& loop_;
   Socket socket_;
   Handler handler_;
   std::unique_ptr<char[]> requests_;
   std::array<Slot, batch_size> slots_;
+  std::array<Slot, batch_size> late_;
+  size_t late_count_ = 0;
   std::array<mmsghdr, batch_size> incoming_{};
   std::array<mmsghdr, batch_size> outgoing_{};
 };

@@ -93,6 +93,8 @@ std::optional<NetStatus> UvRuntime::receive_reply(const Socket& socket, const Ud
 }
 
 Task<NetStatus> UvRuntime::exchange(const UdpExchange& exchange) {
+  // Sent back to back, the queries of one turn find the kernel's code in the CPU's cache.
+  co_await loop_.end_of_turn();
   auto sent = send_query(exchange);
   if (!sent) co_return sent.error();
   std::unique_ptr<Socket>& socket = *sent;

@@ -71,7 +71,7 @@ void ByteStore::Shard::evict_next() {
 
 ByteStore::ByteStore(size_t size_limit)
     : shards_(std::bit_floor(std::clamp<size_t>(size_limit / min_shard_size, 1, max_shards))),
-      shard_limit_(size_limit / shards_.size()) {
+      shard_limit_(size_limit / shards_.size() / 8 * 7) {  // The rest is for the gaps that malloc leaves.
   if (size_limit == 0) return;
   if (sodium_init() < 0) throw std::runtime_error("cannot initialise libsodium");
   crypto_shorthash_keygen(hash_key_.data());

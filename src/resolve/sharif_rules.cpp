@@ -39,7 +39,7 @@ Name without_scheme_and_www(const Name& name) {
     if (labels.front().empty()) labels.erase(labels.begin());
   }
   if (labels.size() > 1 && equals_ignoring_case(labels.front(), "www")) labels.erase(labels.begin());
-  return Name::from_labels(labels).value();
+  return Name::from_labels(labels, Name()).value();
 }
 
 bool matches(const Goal& goal, const Name& owner) {

@@ -28,8 +28,8 @@ enum class Type : uint8_t {
   axfr
 };
 
-constexpr std::array soa_types{Type::soa_sp,      Type::soa_admin, Type::soa_serial,
-                               Type::soa_refresh, Type::soa_retry, Type::soa_expire};
+inline constexpr std::array soa_types{Type::soa_sp,      Type::soa_admin, Type::soa_serial,
+                                      Type::soa_refresh, Type::soa_retry, Type::soa_expire};
 
 std::string_view to_string(Type type);
 /// In any letter case. The handout's own SOADMIN is SOAADMIN.

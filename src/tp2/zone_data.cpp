@@ -18,6 +18,7 @@ dns::Type lookup_type(Type type) {
 
 ZoneData::ZoneData(DataFile file) : tree_(file.origin) {
   constexpr uint32_t default_ttl = 3600;
+  tree_.reserve(file.items.size());
   entries_.reserve(file.items.size());  // The tree points into it.
   for (DataFile::Item& item : file.items) {
     const Entry& entry = entries_.emplace_back(std::move(item.entry));

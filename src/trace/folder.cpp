@@ -19,6 +19,24 @@ constexpr size_t block_size = 4096;
 
 std::string file_name(uint16_t id) { return std::to_string(id) + ".txt"; }
 
+Descriptor create_file(const char* path, int flags, std::string_view text) {
+  Descriptor file(::open(path, flags | O_WRONLY | O_CLOEXEC, 0644));
+  while (file && !text.empty()) {
+    const ssize_t count = ::write(file.get(), text.data(), text.size());
+    if (count < 0) return Descriptor();
+    text.remove_prefix(static_cast<size_t>(count));
+  }
+  return file;
+}
+
+bool give_name(const Descriptor& unnamed, const std::string& path) {
+  if (!unnamed) return false;
+  if (::linkat(unnamed.get(), "", AT_FDCWD, path.c_str(), AT_EMPTY_PATH) == 0) return true;
+  if (errno != ENOENT) return false;  // Before Linux 6.10, that form needs a privilege.
+  const std::string through_proc = fmt::format("/proc/self/fd/{}", unnamed.get());
+  return ::linkat(AT_FDCWD, through_proc.c_str(), AT_FDCWD, path.c_str(), AT_SYMLINK_FOLLOW) == 0;
+}
+
 /// Only files that look like ours are ever deleted to make room.
 bool starts_as_trace(const fs::path& path) {
   const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
@@ -35,11 +53,12 @@ Folder::Folder(fs::path path, std::optional<size_t> size_limit)
   std::error_code error;
   fs::create_directories(path_, error);
   ::unlink(draft_.c_str());
-  const Result<Done> probe = error ? Error{error.message()} : write_draft("");
-  if (!probe) {
+  if (error || !create_draft("")) {
     throw std::runtime_error(
-        fmt::format("cannot write traces in {}: {}", path_.string(), probe.error().message));
+        fmt::format("cannot write traces in {}: {}", path_.string(), error ? error.message() : errno_text()));
   }
+  ::unlink(draft_.c_str());
+  has_unnamed_files_ = give_name(create_file(path_.c_str(), O_TMPFILE, ""), draft_);
   ::unlink(draft_.c_str());
   clear_abandoned_drafts();
   if (size_limit_) adopt_existing_traces();
@@ -47,12 +66,11 @@ Folder::Folder(fs::path path, std::optional<size_t> size_limit)
 
 Result<Done> Folder::write(uint16_t id, std::string_view text) {
   const std::string target = path_.string() + "/" + file_name(id);
-  Result<Done> written = write_draft(text);
-  if (written && ::rename(draft_.c_str(), target.c_str()) != 0) written = Error{errno_text()};
-  if (!written) {
+  if (!replace(target, text)) {
+    const std::string cause = errno_text();
     ::unlink(draft_.c_str());
     ::unlink(target.c_str());
-    return Error{fmt::format("cannot write {}: {}", target, written.error().message)};
+    return Error{fmt::format("cannot write {}: {}", target, cause)};
   }
   if (size_limit_) {
     account(id, text.size());
@@ -61,15 +79,19 @@ Result<Done> Folder::write(uint16_t id, std::string_view text) {
   return Done{};
 }
 
-Result<Done> Folder::write_draft(std::string_view text) const {
-  const Descriptor file(::open(draft_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0644));
-  if (!file) return Error{errno_text()};
-  while (!text.empty()) {
-    const ssize_t count = ::write(file.get(), text.data(), text.size());
-    if (count < 0) return Error{errno_text()};
-    text.remove_prefix(static_cast<size_t>(count));
+bool Folder::create_draft(std::string_view text) const {
+  return static_cast<bool>(create_file(draft_.c_str(), O_CREAT | O_EXCL, text));
+}
+
+bool Folder::replace(const std::string& target, std::string_view text) const {
+  if (has_unnamed_files_) {  // For a new id this touches the folder once, where a rename does thrice.
+    const Descriptor file = create_file(path_.c_str(), O_TMPFILE, text);
+    if (give_name(file, target)) return true;
+    if (errno != EEXIST || !give_name(file, draft_)) return false;
+  } else if (!create_draft(text)) {
+    return false;
   }
-  return Done{};
+  return ::rename(draft_.c_str(), target.c_str()) == 0;
 }
 
 void Folder::remove(const std::string& name) const { ::unlink((path_ / name).c_str()); }

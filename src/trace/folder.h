@@ -27,7 +27,9 @@ class Folder {
     size_t size;
   };
 
-  Result<Done> write_draft(std::string_view text) const;
+  // Each fails with errno set.
+  bool create_draft(std::string_view text) const;
+  bool replace(const std::string& target, std::string_view text) const;
   void remove(const std::string& name) const;
   void clear_abandoned_drafts() const;
   void adopt_existing_traces();
@@ -36,6 +38,7 @@ class Folder {
 
   std::filesystem::path path_;
   std::string draft_;
+  bool has_unnamed_files_ = false;
   std::optional<size_t> size_limit_;
   std::list<Kept> oldest_first_;
   std::unordered_map<uint16_t, std::list<Kept>::iterator> by_id_;

@@ -39,6 +39,7 @@ struct Walk {
 
   void add(Hop hop) {
     if (observer) observer(hop);
+    if (hops.empty()) hops.reserve(3);
     hops.push_back(std::move(hop));
   }
 };

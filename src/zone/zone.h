@@ -28,6 +28,8 @@ class Zone {
 
   const dns::Name& origin() const { return origin_; }
 
+  void reserve(size_t names) { nodes_.reserve(names); }
+
   void add(Entry entry) {
     const Bytes key = to_lower(entry.name.wire());
     if (entry.name.is_within(origin_)) add_ancestors(key);

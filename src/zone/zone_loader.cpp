@@ -46,7 +46,8 @@ std::shared_ptr<const RecordZone> build_zone(MasterFile& file, const std::option
   }
 
   auto zone = std::make_shared<RecordZone>(origin.value_or(soa->record.name));
-  std::unordered_set<Bytes> seen;
+  zone->reserve(file.items.size());
+  std::unordered_set<Bytes> seen(file.items.size());
   std::erase_if(file.items, [&](const MasterFile::Item& item) {
     if (!seen.insert(item.record.identity()).second) {
       report(item).warning(item.line, "repeats an earlier record; kept once");

@@ -122,7 +122,7 @@ TEST(ByteStore, KeepsWithinItsSizeAndKeepsWhatIsRead) {
     ASSERT_TRUE(has("hot")) << key;
   }
   EXPECT_LE(store.usage().bytes, limit);
-  EXPECT_GT(store.usage().bytes, limit * 9 / 10);
+  EXPECT_GT(store.usage().bytes, limit * 8 / 10);
   EXPECT_TRUE(has("59999"));
   store.erase("59999");
   EXPECT_FALSE(has("59999"));

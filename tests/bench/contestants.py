@@ -1,0 +1,80 @@
+"""The hierarchy that the benchmarks resolve in, and the resolvers that they compare."""
+
+import contextlib
+import os
+import tempfile
+from pathlib import Path
+
+from harness import ROOTWALK, Process, wait_for_port
+from upstreams import start_nsd
+
+ROOT, TLD, LEAF, DEAD, PORT = "11.0.0.1", "11.0.0.2", "11.0.0.3", "11.0.0.4", 15353
+ZONES = 40_000
+
+
+def start_hierarchy(stack, work):
+    """Three NSD servers on core 1: the root, `bench` with its delegations, and one for all of those."""
+    def start(argv, address, port, **options):
+        process = stack.enter_context(Process(["taskset", "-c", 1, *argv], work, **options))
+        wait_for_port(process, address, port)
+
+    apex = f"bench. 1d NS ns.bench.\nns.bench. 1d A {TLD}\n"
+    delegations = "".join(f"d{n:05} 1d NS ns.d{n:05}\nns.d{n:05} 1d A {LEAF}\n" for n in range(ZONES))
+    minimal = " minimal-responses: yes\n"
+    start_nsd(start, work, ROOT, {".": f"@ 1d NS r\nr 1d A {ROOT}\n{apex}dead NS ns.dead\nns.dead A {DEAD}"}, minimal)
+    start_nsd(start, work, TLD, {"bench.": apex + delegations}, minimal)
+    start_nsd(start, work, LEAF, {"bench.": f"{apex}* 1d A {LEAF}"}, minimal)
+    (work / "hints").write_text(f". 86400 NS r.\nr. 86400 A {ROOT}\n")
+
+
+def rootwalk(*options):
+    return lambda _folder, _hints: [ROOTWALK, "serve", "--root", ROOT, "--listen", f"127.0.0.1:{PORT}", "--workers", 1,
+                                    "--tp2-listen", "off", "--qname-minimisation", "off", "--cache-size", "512M", *options]
+
+
+def unbound(folder, hints):
+    settings = {"interface": f"127.0.0.1@{PORT}", "username": '""', "chroot": '""', "pidfile": '""', "use-syslog": "no",
+                "directory": folder, "root-hints": hints, "module-config": "iterator", "do-ip6": "no",
+                "qname-minimisation": "no", "msg-cache-size": "256m", "rrset-cache-size": "512m",
+                "infra-cache-numhosts": 200000, "outgoing-range": 900, "so-rcvbuf": "4m"}
+    (folder / "conf").write_text("server:\n" + "".join(f" {key}: {value}\n" for key, value in settings.items()))
+    return ["unbound", "-d", "-c", folder / "conf"]
+
+
+def knot(folder, hints):
+    (folder / "conf").write_text("\n".join([
+        f"net.listen('127.0.0.1', {PORT})", "net.ipv6 = false", "trust_anchors.remove('.')", "cache.size = 512 * MB",
+        "modules.load('hints')", f"hints.root_file('{hints}')", "modules.unload('hints')", "option('NO_MINIMIZE', true)"]))
+    return ["kresd", "-n", "-c", folder / "conf", folder]
+
+
+def powerdns(folder, hints):
+    settings = {"config-dir": folder, "socket-dir": folder, "local-address": "127.0.0.1", "local-port": PORT,
+                "hint-file": hints, "threads": 1, "dnssec": "off", "pdns-distributes-queries": "no",
+                "qname-minimization": "no", "security-poll-suffix": ""}
+    return ["pdns_recursor", *(f"--{key}={value}" for key, value in settings.items())]
+
+
+PEERS = {"Unbound": unbound, "Knot Resolver": knot, "PowerDNS Recursor": powerdns}
+
+
+class Contestant:
+    def __init__(self, pid):
+        self.pid = pid
+
+    def cpu_seconds(self):
+        """User and system time of all threads."""
+        fields = Path(f"/proc/{self.pid}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+    def peak_mb(self):
+        return int(Path(f"/proc/{self.pid}/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
+
+
+@contextlib.contextmanager
+def running(command, work, cores="0"):
+    with tempfile.TemporaryDirectory(dir=work) as folder:
+        argv = ["taskset", "-c", cores, *command(Path(folder), work / "hints")]
+        with Process(argv, folder, must_end_cleanly=False) as process:
+            wait_for_port(process, "127.0.0.1", PORT)
+            yield Contestant(process.pid)

@@ -1,0 +1,189 @@
+"""Benchmarks. The resolver has core 0; the load and the name servers share core 1.
+
+Each figure is a median of the rounds. Only ratios within one run carry over to other machines.
+"""
+
+import argparse
+import contextlib
+import resource
+import socket
+import statistics
+import subprocess
+import tempfile
+import time
+from collections import defaultdict
+from pathlib import Path
+
+from contestants import DEAD, PEERS, PORT, ZONES, rootwalk, running, start_hierarchy
+from harness import BUILD, ROOTWALK, query, udp_client
+
+NEW_ZONES, ONE_ZONE, HOT_NAMES, FOREVER = "h.d{:05}.bench", "h{:07}.d00000.bench", 10_000, 10**9
+
+
+def load(server, pattern, names, count=FOREVER, seconds=2, rate=0, protocol="dns", sockets=1):
+    cpu, start = server.cpu_seconds(), time.monotonic()
+    argv = ["taskset", "-c", 1, BUILD / "load", protocol, PORT, pattern, names, count, seconds, rate, sockets]
+    sent, _, good, p50, p99 = map(float, subprocess.check_output([str(word) for word in argv]).split())
+    if good < 0.999 * sent:
+        raise SystemExit(f"only {good:.0f} of {sent:.0f} queries were answered")
+    return {"us": 1e6 * (server.cpu_seconds() - cpu) / good, "qps": good / (time.monotonic() - start),
+            "p50": p50, "p99": p99}
+
+
+def fill(server, pattern, names):
+    return load(server, pattern, names, count=names, seconds=300)
+
+
+def hits(server, **options):
+    fill(server, NEW_ZONES, HOT_NAMES)
+    return load(server, NEW_ZONES, HOT_NAMES, **options)
+
+
+def peers(work):
+    for name, command in {**PEERS, "rootwalk": rootwalk()}.items():
+        with running(command, work) as server:
+            yield f"miss, us: {name}", fill(server, NEW_ZONES, ZONES)["us"]
+            yield f"hit, us: {name}", hits(server)["us"]
+            yield f"peak MB: {name}", server.peak_mb()
+    with running(rootwalk("--profile", "sharif"), work) as server:
+        yield "Sharif walk, us: rootwalk", fill(server, NEW_ZONES, HOT_NAMES)["us"]
+
+
+def peer_ratios(median):
+    def best(kind):
+        return min(median[f"{kind}: {name}"] for name in PEERS)
+
+    yield "hit / best peer", median["hit, us: rootwalk"] / best("hit, us"), 0.65
+    yield "miss / best peer", median["miss, us: rootwalk"] / best("miss, us"), 0.6
+    yield "Sharif walk / best peer's miss", median["Sharif walk, us: rootwalk"] / best("miss, us"), 1.5
+    yield "memory / Unbound", median["peak MB: rootwalk"] / median["peak MB: Unbound"], 0.5
+
+
+def zone_text(kind, records):
+    if kind == "TP2":
+        return "@ DEFAULT bench.\n@ NS n1 60\n@ NS n2 60\nn1 A 10.0.0.1 60\nn2 A 10.0.0.2 60\n" + "".join(
+            f"h{n:07}.d00000 A 10.0.0.3 60\n" for n in range(records))
+    return "$ORIGIN bench.\n$TTL 60\n@ SOA n1 a 1 2 3 4 5\n@ NS n1\n" + "".join(
+        f"h{n:07} A 10.0.0.3\n" for n in range(records))
+
+
+def tp2(work):
+    def primary(folder, _hints):
+        (folder / "db").write_text(zone_text("TP2", HOT_NAMES))
+        (folder / "conf").write_text("bench DB db\nall LG log\n")
+        return [ROOTWALK, "serve", "--tp2-config", "conf", "--tp2-listen", f"127.0.0.1:{PORT}", "--shy"]
+
+    with running(rootwalk(), work) as server:
+        yield "cache hit, us", hits(server)["us"]
+    for protocol in ("text", "binary"):
+        with running(primary, work) as server:
+            yield f"TP2 {protocol}, logged, us", load(server, ONE_ZONE, HOT_NAMES, protocol=protocol)["us"]
+
+
+def tp2_ratios(median):
+    for protocol in ("text", "binary"):
+        yield f"TP2 {protocol} / cache hit", median[f"TP2 {protocol}, logged, us"] / median["cache hit, us"], 2
+
+
+def seconds_to_load(file):
+    def used():
+        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+    before = used()
+    subprocess.run([ROOTWALK, "check", "--zone", file], check=True, capture_output=True)
+    return used() - before
+
+
+def scale(work):
+    with running(rootwalk("--cache-size", "256M"), work) as server:
+        yield "MB when idle", server.peak_mb()
+        for names in (100_000, 1_000_000):
+            fill(server, ONE_ZONE, names)
+            yield f"hit among {names:,}, us", load(server, ONE_ZONE, names, seconds=3)["us"]
+        yield "MB with 1,000,000 names", server.peak_mb()
+    with running(rootwalk("--cache-size", "64M"), work) as server:
+        fill(server, ONE_ZONE, 1_000_000)
+        yield "MB after 1,000,000 names through a 64M cache", server.peak_mb()
+    for kind in ("TP2", "master"):
+        for records in (65_000, 650_000):
+            (work / "zone").write_text(zone_text(kind, records))
+            yield f"load {records:,} {kind} records, s", seconds_to_load(work / "zone")
+
+
+def scale_ratios(median):
+    yield "hit, ten times the names", median["hit among 1,000,000, us"] / median["hit among 100,000, us"], 1.5
+    yield "memory over idle / --cache-size", (
+        median["MB after 1,000,000 names through a 64M cache"] - median["MB when idle"]) / 64, 1.25
+    for kind in ("TP2", "master"):
+        yield f"{kind} load, ten times the records", (
+            median[f"load 650,000 {kind} records, s"] / median[f"load 65,000 {kind} records, s"]), None
+
+
+@contextlib.contextmanager
+def walks_waiting(count):
+    """Keeps walks waiting on a server that never replies."""
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as dead, udp_client(source="127.0.0.2") as client:
+        dead.bind((DEAD, 53))
+        for number in range(count):
+            client.send(query(f"h{number}.dead").to_wire())
+        time.sleep(0.3)
+        yield
+
+
+def latency(work):
+    with running(rootwalk("--timeout", 6000), work) as server:
+        half = int(hits(server)["qps"] / 2)
+        yield "half load, queries a second", half
+        for state, waiting in (("", 0), (", 5,000 walks waiting", 5000)):
+            with walks_waiting(waiting):
+                figures = load(server, NEW_ZONES, HOT_NAMES, rate=half)
+            yield from ((f"{key}{state}, us", figures[key]) for key in ("p50", "p99"))
+
+
+def workers(work):
+    for count in (1, 2):
+        with running(rootwalk("--workers", count), work, cores="0,1") as server:
+            figures = hits(server, sockets=8)
+            yield from ((f"{count} worker(s), {key}", figures[key]) for key in ("qps", "us"))
+
+
+SUITES = {"peers": (peers, peer_ratios), "tp2": (tp2, tp2_ratios), "scale": (scale, scale_ratios),
+          "latency": (latency, None), "workers": (workers, None)}
+
+
+def report(name, work, rounds):
+    measure, ratios = SUITES[name]
+    samples = defaultdict(list)
+    for _ in range(rounds):
+        for label, value in measure(work):
+            samples[label].append(value)
+    median = {label: statistics.median(values) for label, values in samples.items()}
+    print(f"\n{name}")
+    for label, values in samples.items():
+        print(f"  {label:48}{median[label]:12.2f}   ({min(values):.2f} to {max(values):.2f})")
+    for label, ratio, target in ratios(median) if ratios else ():
+        verdict = f"   target {target}: {'met' if ratio <= target else 'MISSED'}" if target else ""
+        print(f"  {label:48}{ratio:12.2f}{verdict}", flush=True)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("suites", nargs="*", help=f"of {', '.join(SUITES)}, micro; default: all")
+    options = parser.parse_args()
+    if unknown := set(options.suites) - {*SUITES, "micro"}:
+        parser.error(f"no such suite: {', '.join(unknown)}")
+    if subprocess.check_output(["ip", "route", "show", "default"]).strip():
+        parser.error("this network reaches the outside: use tests/bench/run.sh")
+    with contextlib.ExitStack() as stack:
+        work = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        start_hierarchy(stack, work)
+        for name in options.suites or [*SUITES, "micro"]:
+            if name == "micro":
+                subprocess.check_call([BUILD / "micro"])
+            else:
+                report(name, work, options.rounds)
+
+
+if __name__ == "__main__":
+    main()
