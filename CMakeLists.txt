@@ -3,6 +3,7 @@ project(rootwalk VERSION 1.0.0 DESCRIPTION "A DNS resolver that shows its work" 
 
 option(ROOTWALK_TESTS "Build the unit tests" OFF)
 option(ROOTWALK_BENCHMARKS "Offer the target 'benchmarks'" OFF)
+option(ROOTWALK_FUZZ "Build the fuzzer; needs clang" OFF)
 option(ROOTWALK_WERROR "Treat warnings as errors" OFF)
 option(ROOTWALK_UNITY "Compile each layer as one unit, which makes a cold build much faster" ON)
 set(ROOTWALK_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
@@ -42,13 +43,21 @@ pkg_check_modules(LIBUV REQUIRED IMPORTED_TARGET libuv)
 pkg_check_modules(LDNS REQUIRED IMPORTED_TARGET ldns)
 pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET libsodium)
 
+pkg_check_modules(PROMETHEUS REQUIRED IMPORTED_TARGET prometheus-cpp-core)
+find_library(CIVETWEB civetweb REQUIRED)
+pkg_check_modules(HIREDIS IMPORTED_TARGET hiredis)  # Only --shared-cache needs it.
+
 add_subdirectory(src)
+add_subdirectory(packaging)
 
 # The programs look for the lab beside themselves.
 file(CREATE_LINK "${PROJECT_SOURCE_DIR}/lab" "${PROJECT_BINARY_DIR}/lab" SYMBOLIC)
 
 if(ROOTWALK_BENCHMARKS)
   add_subdirectory(tests/bench)
+endif()
+if(ROOTWALK_FUZZ)
+  add_subdirectory(tests/fuzz)
 endif()
 if(ROOTWALK_TESTS)
   enable_testing()

@@ -1,19 +1,20 @@
 #!/usr/bin/env bash
-# Installs the Debian or Ubuntu packages of the named groups: build, test, ci, bench.
+# Installs the Debian or Ubuntu packages of the named groups: build, package, test, ci, bench.
 # Needs no network when nothing is missing. Where it may not install, it prints the command.
 set -euo pipefail
 exec >&2
 
 declare -A groups=(
   [build]="g++ cmake ninja-build pkg-config libuv1-dev libldns-dev libspdlog-dev libfmt-dev libcli11-dev
-           libsodium-dev nlohmann-json3-dev"
+           libsodium-dev nlohmann-json3-dev prometheus-cpp-dev libcivetweb-dev"
+  [package]="libhiredis-dev dpkg-dev file"
   [test]="libgtest-dev libgmock-dev python3 python3-pytest python3-dnspython bind9-dnsutils iproute2 nsd unbound
-          chromium"
+          chromium dnsdist redis-server prometheus man-db systemd"
   [bench]="libbenchmark-dev knot-resolver pdns-recursor"
-  [ci]="libbenchmark-dev clang clang-format clang-tidy shellcheck mypy python3-pyflakes faketime git"
+  [ci]="libbenchmark-dev libclang-rt-dev clang clang-format clang-tidy shellcheck mypy python3-pyflakes faketime git"
 )
 # These ship services that would start by themselves, and some would contact the internet.
-daemons=" nsd unbound knot-resolver pdns-recursor "
+daemons=" nsd unbound dnsdist redis-server prometheus knot-resolver pdns-recursor "
 
 is_installed() {
   [[ $(dpkg-query --show --showformat='${db:Status-Abbrev}' "$1" 2>/dev/null) == ?i* ]]
@@ -32,7 +33,7 @@ as_root() {
 install_missing() {
   as_root true || return
   as_root apt-get -qq update || true # One broken source need not stop the rest.
-  as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends -y "${missing[@]}"
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends --no-remove -y "${missing[@]}"
 }
 
 install_without_starting() {

@@ -28,13 +28,13 @@ check_layers() {
 
 files '*.cpp' '*.h' | xargs -0 clang-format --dry-run --Werror
 check_layers
-files '*.sh' '*.bash' .ci/run | xargs -0 shellcheck
+files '*.sh' '*.bash' .ci/run packaging/postinst packaging/prerm | xargs -0 shellcheck
 files '*.py' | xargs -0 /usr/bin/python3 -m pyflakes
 files '*.py' ':!tests/' | xargs -0 --no-run-if-empty mypy --strict
 
 # Without the unity build, this also proves that each file includes what it needs.
 cmake -S . -B build-lint -G Ninja --log-level=WARNING -DCMAKE_CXX_COMPILER=clang++ -DROOTWALK_UNITY=OFF \
-  -DROOTWALK_TESTS=ON -DROOTWALK_BENCHMARKS=ON -DROOTWALK_WERROR=ON
+  -DROOTWALK_TESTS=ON -DROOTWALK_BENCHMARKS=ON -DROOTWALK_FUZZ=ON -DROOTWALK_WERROR=ON
 files "${@:-*.cpp}" | xargs -0 -n 1 -P "$(nproc)" clang-tidy -p build-lint --quiet 2>&1 |
   { grep -v 'warnings\? generated\.$' || true; }
 echo "lint: clean"

@@ -16,7 +16,7 @@ elif [[ ${CI:-} == true ]]; then
   options+=(-DROOTWALK_WERROR=ON)
 fi
 
-scripts/install-packages.sh build test
+scripts/install-packages.sh build package test
 scripts/build.sh "$PWD/$folder" all "${options[@]}"
 
 "$folder/unit_tests" --gtest_brief=1

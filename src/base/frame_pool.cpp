@@ -2,6 +2,7 @@
 
 #include <array>
 #include <new>
+#include <utility>
 
 #include "base/pinned.h"
 
@@ -16,12 +17,27 @@ constexpr size_t frames_per_class = 0;  // Reuse would hide a dangling frame.
 constexpr size_t frames_per_class = 256;
 #endif
 
+/// A list through the free frames themselves, since libraries start threads with little room for ours.
 struct Stock : Pinned {
-  std::array<void*, frames_per_class> frames;
+  struct Link {
+    Link* next;
+  };
+
+  Link* first = nullptr;
   size_t count = 0;
 
+  void push(void* frame) {
+    first = new (frame) Link{first};
+    ++count;
+  }
+
+  void* pop() {
+    --count;
+    return std::exchange(first, first->next);
+  }
+
   ~Stock() {
-    while (count > 0) ::operator delete(frames[--count]);
+    while (count > 0) ::operator delete(pop());
   }
 };
 
@@ -34,14 +50,14 @@ Stock* stock_for(size_t size) {
 
 void* allocate(size_t size) {
   Stock* stock = stock_for(size);
-  if (stock != nullptr && stock->count > 0) return stock->frames[--stock->count];
+  if (stock != nullptr && stock->count > 0) return stock->pop();
   return ::operator new((size / step + 1) * step);
 }
 
 void release(void* frame, size_t size) noexcept {
   Stock* stock = stock_for(size);
   if (stock == nullptr || stock->count == frames_per_class) return ::operator delete(frame);
-  stock->frames[stock->count++] = frame;
+  stock->push(frame);
 }
 
 }  // namespace rootwalk::frame_pool

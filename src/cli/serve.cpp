@@ -2,6 +2,7 @@
 #include <sched.h>
 
 #include "cli/command.h"
+#include "cli/config_file.h"
 #include "cli/resolver_options.h"
 #include "cli/signals.h"
 #include "cli/values.h"
@@ -62,12 +63,22 @@ void add_tp2_options(CLI::App& command, server::Tp2Options& options) {
   command.add_flag("--no-recursion", options.no_recursion, "Answer only from the zones held");
 }
 
-void add_cache_options(CLI::App& command, resolve::CachePolicy& policy) {
+void add_cache_options(CLI::App& command, server::Options& options) {
+  resolve::CachePolicy& policy = options.cache;
   command.option_defaults()->group("Cache");
   add_size(command, "--cache-size", policy.size, "The cache's memory (default 128M)");
   add_switch(command, "--prefetch", policy.prefetch,
              "Refresh a name that is asked just before it expires (default on)");
   command.add_flag("--serve-stale", policy.serve_stale, "Give expired answers while their servers are down");
+  const auto read_url = [&options](const std::string& url) {
+    auto address = server::RedisAddress::parse(url);
+    if (!address) throw CLI::ValidationError("--shared-cache", address.error().message);
+    options.shared_cache = std::move(*address);
+    return true;
+  };
+  add_value(command, "--shared-cache", "A second-level cache: redis://[:PASSWORD@]HOST[:PORT][/DB]", "",
+            read_url)
+      ->type_name("URL");
 }
 
 void add_client_options(CLI::App& command, server::Options& options) {
@@ -76,6 +87,10 @@ void add_client_options(CLI::App& command, server::Options& options) {
                            "Serve RFC 1035 on UDP and TCP; repeatable (default: loopback, port 15353)"));
   add_ranges(command, "--allow", options.allowed,
              "Resolve only for these clients; repeatable (default: loopback and private ranges)");
+  add_ranges(command, "--proxy-from", options.limits.proxies,
+             "Take the client's address from the PROXY v2 header of these; repeatable");
+  add_number(command, "--rate-limit", options.limits.rate, 0, 10'000'000,
+             "Requests a second from one client (default 0: no limit)");
   add_number(command, "--workers", options.workers, 1, 256, "Event loops (default: one a core)");
   add_number(command, "--max-requests", options.limits.requests, 1, 1'000'000,
              "Requests in flight (default 10000)");
@@ -87,6 +102,8 @@ void add_client_options(CLI::App& command, server::Options& options) {
 
 void add_output_options(CLI::App& command, server::Options& options) {
   command.option_defaults()->group("Traces and logs");
+  add_endpoints(command, "--metrics", options.metrics, 9153,
+                "Serve /metrics and /health over HTTP (default off)");
   using server::TracePolicy;
   add_choice<std::optional<TracePolicy>>(
       command, "--trace", options.tracing,
@@ -118,12 +135,18 @@ void add_serve(CLI::App& program, Action& action) {
       "  rootwalk serve --root iana --listen 127.0.0.1:53 --cache-size 512M\n"
       "  rootwalk serve --profile sharif --root 127.53.0.1 --upstream-port 15300\n"
       "  rootwalk serve --tp2-config lab/tp2/lumo-sp.conf --tp2-listen 127.54.1.1\n");
+  auto config = std::make_shared<std::filesystem::path>();
+  add_path(command, "--config", *config,
+           "Read options from a file, as 'name = value' lines; the command line wins");
   add_resolver_options(command, options->resolver);
-  add_cache_options(command, options->cache);
+  add_cache_options(command, *options);
   add_client_options(command, *options);
   add_tp2_options(command, options->tp2);
   add_output_options(command, *options);
-  on_chosen(command, action, [options] { return serve(*options); });
+  on_chosen(command, action, [options, config, &command] {
+    if (!config->empty()) apply_config_file(command, *config);
+    return serve(*options);
+  });
 }
 
 }  // namespace rootwalk::cli

@@ -75,6 +75,7 @@ Result<std::unique_ptr<Socket>, NetError> UvRuntime::send_query(const UdpExchang
     socket = std::make_unique<Socket>(loop_, std::move(*opened));
   }
   if (!send_datagram(*socket, exchange)) return error_of(errno);
+  queries_sent_.add();
   return socket;
 }
 
@@ -101,6 +102,7 @@ Task<NetStatus> UvRuntime::exchange(const UdpExchange& exchange) {
   std::optional<NetStatus> status;
   while (!status) {
     const Wake wake = co_await socket->readable(exchange.deadline);
+    if (wake == Wake::timed_out) timeouts_.add();
     if (wake != Wake::ready) co_return error_of(wake);
     status = receive_reply(*socket, exchange);
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/counter.h"
 #include "net/socket.h"
 #include "net/system_random.h"
 
@@ -18,6 +19,8 @@ class UvRuntime final : public Runtime {
   explicit UvRuntime(OutboundRules rules = {}) : rules_(std::move(rules)) {}
 
   Loop& loop() { return loop_; }
+  const Counter& queries_sent() const { return queries_sent_; }
+  const Counter& timeouts() const { return timeouts_; }
 
   /// Runs the loop until the task, and any that it spawned, have ended.
   template <class T>
@@ -60,6 +63,8 @@ class UvRuntime final : public Runtime {
   OutboundRules rules_;
   Loop loop_;
   SystemRandom random_;
+  Counter queries_sent_;
+  Counter timeouts_;
   SocketPool idle_v4_;
   SocketPool idle_v6_;
   Bytes datagram_ = Bytes(65535, '\0');

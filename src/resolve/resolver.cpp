@@ -21,6 +21,11 @@ Task<> give_up_waiting(Runtime& runtime, std::shared_ptr<Race> race) {
 
 }  // namespace
 
+Resolver::Resolver(Runtime& runtime, Commons& commons, std::shared_ptr<SharedStore> shared_store)
+    : runtime_(runtime), commons_(commons) {
+  if (shared_store) shared_cache_.emplace(std::move(shared_store), commons.settings);
+}
+
 bool Resolver::copy_cached_reply(BytesView wire_name, dns::Type type, Bytes& wire) {
   const Cache::Hit hit = commons_.cache.copy_reply(wire_name, type, runtime_.now(), wire);
   if (hit == Cache::Hit::due_for_refresh && commons_.policy.prefetch && fetches_aside_ < max_fetches_aside) {
@@ -86,6 +91,11 @@ Task<> Resolver::fetch_aside(dns::Question question, Start start, std::shared_pt
 }
 
 Task<Resolved> Resolver::iterate(dns::Question question, Start start) {
+  if (shared_cache_ && start == Start::from_cache) {
+    std::optional<Answer> shared = co_await shared_cache_->find(question);
+    if (shared) commons_.cache.store(question, *shared, runtime_.now());
+    if (shared) co_return Resolved{std::move(*shared), Resolved::Source::shared_cache};
+  }
   prime_if_due(question.name);
   const auto walk = std::make_shared<trace::Walk>();
   Iterator iterator(context(), *walk, runtime_.now() + limits::time);
@@ -93,6 +103,8 @@ Task<Resolved> Resolver::iterate(dns::Question question, Start start) {
   // A lack of sockets says nothing about the name, and may be over at once.
   if (!outcome && outcome.error().code != Failure::Code::network_error)
     commons_.cache.store(question, outcome.error(), runtime_.now());
+  // Awaited, so that once a client has the answer every replica has it.
+  if (shared_cache_ && outcome) co_await shared_cache_->store(question, *outcome);
   Resolved resolved{std::move(outcome), Resolved::Source::servers, walk};
   co_return resolved;
 }

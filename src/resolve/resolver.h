@@ -5,12 +5,13 @@
 #include "base/joiner.h"
 #include "resolve/iterator.h"
 #include "resolve/local_zones.h"
+#include "resolve/shared_cache.h"
 
 namespace rootwalk::resolve {
 
 /// How a client's question ended.
 struct Resolved {
-  enum class Source : uint8_t { servers, cache, stale_cache, local_zone };
+  enum class Source : uint8_t { servers, cache, shared_cache, stale_cache, local_zone };
 
   Outcome outcome;
   Source source = Source::cache;
@@ -42,7 +43,8 @@ struct Commons : Pinned {
 /// The standard profile on one worker: what stands between a client's question and the iterator.
 class Resolver : Pinned {
  public:
-  Resolver(Runtime& runtime, Commons& commons) : runtime_(runtime), commons_(commons) {}
+  /// `shared_store` is the second-level cache, if there is one.
+  Resolver(Runtime& runtime, Commons& commons, std::shared_ptr<SharedStore> shared_store = nullptr);
 
   /// Copies the cached reply into `wire`, if there is one. Allocates nothing once `wire` has grown.
   bool copy_cached_reply(BytesView wire_name, dns::Type type, Bytes& wire);
@@ -62,6 +64,7 @@ class Resolver : Pinned {
 
   Runtime& runtime_;
   Commons& commons_;
+  std::optional<SharedCache> shared_cache_;
   ServerStats stats_;
   size_t fetches_aside_ = 0;
 };

@@ -4,14 +4,35 @@
 
 namespace rootwalk::server {
 
+Quota::Ticket Dispatcher::admit_connection(const Endpoint& client) {
+  Quota::Ticket place = gate_.connections.take(client.address);
+  if (place) return place;
+  activity_.counters.over_limit.add();
+  note_dropped(client, "too many TCP connections");
+  return nullptr;
+}
+
+void Dispatcher::note_dropped(const Endpoint& peer, std::string_view cause) {
+  log_.write(LogLevel::warning, fmt::format("client={} dropped: {}", peer.to_string(), cause));
+}
+
+Quota::Ticket Dispatcher::turn_away(const Request& request, std::string_view reason, Bytes& reply) {
+  activity_.counters.over_limit.add();
+  reply = service_.refuse(request, reason);
+  return nullptr;
+}
+
 Quota::Ticket Dispatcher::admit(const Request& request, Bytes& reply) {
+  (request.transport == Transport::udp ? activity_.counters.udp_requests : activity_.counters.tcp_requests)
+      .add();
   try {
+    if (gate_.rate.is_on() && !gate_.rate.allows(request.client.address, runtime_.now())) {
+      return turn_away(request, "the client is over --rate-limit", reply);
+    }
     if (service_.answer_at_once(request, reply)) return nullptr;
-    Quota::Ticket ticket = activity_.is_draining ? nullptr : gate_.requests.take(request.client.address);
-    if (!ticket)
-      reply = service_.refuse(
-          request, activity_.is_draining ? "the server is shutting down" : "too many requests in flight");
-    return ticket;
+    if (activity_.is_draining) return turn_away(request, "the server is shutting down", reply);
+    Quota::Ticket ticket = gate_.requests.take(request.client.address);
+    return ticket ? std::move(ticket) : turn_away(request, "too many requests in flight", reply);
   } catch (const std::exception& error) {
     reply = survive(request, error);
     return nullptr;

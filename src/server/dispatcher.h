@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "server/counters.h"
 #include "server/gate.h"
 #include "server/service.h"
 #include "server/service_log.h"
@@ -12,6 +13,7 @@ namespace rootwalk::server {
 struct Activity {
   size_t requests_in_flight = 0;
   bool is_draining = false;
+  Counters counters;
 };
 
 /// The life of a request between transport and service: admission, then an answer now or later.
@@ -23,6 +25,11 @@ class Dispatcher {
 
   Gate& gate() const { return gate_; }
 
+  /// Null if there is no place for the connection.
+  Quota::Ticket admit_connection(const Endpoint& client);
+  /// Logs why something from `peer` goes without a reply.
+  void note_dropped(const Endpoint& peer, std::string_view cause);
+
   /// Fills `reply`, or returns the place that the caller must pass to `answer_later`.
   Quota::Ticket admit(const Request& request, Bytes& reply);
   /// Calls `deliver` exactly once, perhaps with an empty reply.
@@ -30,6 +37,7 @@ class Dispatcher {
 
  private:
   Task<> answer(Request request, Bytes wire, Quota::Ticket ticket, std::function<void(BytesView)> deliver);
+  Quota::Ticket turn_away(const Request& request, std::string_view reason, Bytes& reply);
   Bytes survive(const Request& request, const std::exception& error);
 
   Runtime& runtime_;

@@ -1,11 +1,12 @@
 #pragma once
 
 #include "resolve/settings.h"
+#include "server/counters.h"
 #include "server/trace_sink.h"
 
 namespace rootwalk::server {
 
-/// What the resolving services of every worker share.
+/// What a worker's resolving services are given. All but the counters are shared between workers.
 struct Facilities {
   const resolve::Settings& settings;
   /// The clients that are offered recursion.
@@ -13,6 +14,7 @@ struct Facilities {
   /// Null if no traces are written.
   TraceSink* traces;
   ServiceLog& log;
+  Counters& counters;
 };
 
 /// What the service log says of one request.

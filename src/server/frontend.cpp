@@ -1,5 +1,6 @@
 #include "server/frontend.h"
 
+#include "server/proxy_header.h"
 #include "server/tcp_session.h"
 
 namespace rootwalk::server {
@@ -17,7 +18,13 @@ void Frontend::start() {
 }
 
 void Frontend::on_datagram(BytesView wire, const net::ReturnPath& path, Bytes& reply) {
-  const Request request{wire, path.client.endpoint(), Transport::udp};
+  Request request{wire, path.client.endpoint(), Transport::udp};
+  if (!conversation_ && dispatcher_.gate().limits.proxies.contains(request.client.address)) {
+    const auto header = ProxyHeader::read(wire);
+    if (!header) return dispatcher_.note_dropped(request.client, header.error().message);
+    request.wire.remove_prefix(header->size);
+    request.client = header->client.value_or(request.client);
+  }
   Quota::Ticket ticket = dispatcher_.admit(request, reply);
   if (!ticket) return;
   dispatcher_.answer_later(request, std::move(ticket), [this, path](BytesView late_reply) {
@@ -26,7 +33,7 @@ void Frontend::on_datagram(BytesView wire, const net::ReturnPath& path, Bytes& r
 }
 
 void Frontend::on_connection(std::unique_ptr<net::TcpStream> stream, const Endpoint& client) {
-  Quota::Ticket place = dispatcher_.gate().connections.take(client.address);
+  Quota::Ticket place = dispatcher_.admit_connection(client);
   if (!place) return;
   if (conversation_) return loop_.spawn(converse(std::move(stream), client, std::move(place)));
   loop_.spawn(TcpSession::run(
@@ -35,7 +42,11 @@ void Frontend::on_connection(std::unique_ptr<net::TcpStream> stream, const Endpo
 
 Task<> Frontend::converse(std::unique_ptr<net::TcpStream> stream, Endpoint client,
                           [[maybe_unused]] Quota::Ticket place) {
-  co_await conversation_(*stream, client);
+  try {
+    co_await conversation_(*stream, client);
+  } catch (const std::exception& error) {
+    dispatcher_.note_dropped(client, error.what());
+  }
 }
 
 }  // namespace rootwalk::server

@@ -2,6 +2,7 @@
 
 #include "base/runtime.h"
 #include "server/quota.h"
+#include "server/rate_limit.h"
 
 namespace rootwalk::server {
 
@@ -9,16 +10,21 @@ struct Limits {
   size_t requests = 10'000;
   size_t connections = 1000;
   Duration tcp_idle = 10s;
+  /// Requests a second from one client; zero is no limit.
+  size_t rate = 0;
+  /// The load balancers whose PROXY headers are believed, and required.
+  AddressSet proxies;
 };
 
 /// Who is let in, and how much of them. One for all ports and workers.
 struct Gate {
   explicit Gate(const Limits& chosen = {})
-      : limits(chosen), requests(chosen.requests), connections(chosen.connections) {}
+      : limits(chosen), requests(chosen.requests), connections(chosen.connections), rate(chosen.rate) {}
 
   Limits limits;
   Quota requests;
   Quota connections;
+  RateLimit rate;
 };
 
 }  // namespace rootwalk::server

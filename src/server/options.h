@@ -5,6 +5,7 @@
 
 #include "resolve/resolver.h"
 #include "server/gate.h"
+#include "server/redis_address.h"
 #include "server/service_log.h"
 #include "tp2/transfer_link.h"
 
@@ -56,6 +57,9 @@ struct Options {
   ResolverOptions resolver;
   Tp2Options tp2;
   resolve::CachePolicy cache;
+  std::optional<RedisAddress> shared_cache;
+  /// Unset or empty for none.
+  std::optional<std::vector<Endpoint>> metrics;
   /// Unset for the default; empty for `off`.
   std::optional<std::vector<Endpoint>> listen;
   size_t workers = 1;
@@ -67,6 +71,10 @@ struct Options {
   std::filesystem::path trace_folder = "logs";
   std::filesystem::path log_folder = "logs";
   LogLevel log_level = LogLevel::info;
+
+  std::optional<Endpoint> metrics_endpoint() const {
+    return metrics && !metrics->empty() ? std::optional(metrics->back()) : std::nullopt;
+  }
 };
 
 /// Options that cannot work as given.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "server/gateway_service.h"
+#include "server/redis_store.h"
 #include "server/sharif_service.h"
 #include "server/standard_service.h"
 #include "server/tp2_daemon.h"
@@ -49,6 +50,7 @@ ResolverDaemon::ResolverDaemon(Options options)
   std::optional<net::Port> gateway = bind_gateway();
   if (ports.empty() && !gateway) throw UsageError("every port is off, so there is nothing to serve");
   while (workers_.size() < options_.workers) add_worker(ports, gateway);
+  if (const auto endpoint = options_.metrics_endpoint()) serve_metrics(*endpoint);
   for (const net::Port& port : ports) {
     endpoints_.push_back(port.endpoint());
     log_.write(LogLevel::info, "listening on " + port.endpoint().to_string());
@@ -76,16 +78,45 @@ std::optional<net::Port> ResolverDaemon::bind_gateway() {
   return port;
 }
 
+void ResolverDaemon::serve_metrics(const Endpoint& endpoint) {
+  std::vector<Worker*> workers;
+  for (const auto& worker : workers_) workers.push_back(worker.get());
+  metrics_.emplace(endpoint, workers, gate_, [this]() -> std::vector<Metric> {
+    const auto usage = commons_.cache.usage();
+    return {{Metric::Kind::gauge, "cache_entries", "Answers, delegations and failures in the cache.",
+             usage.entries},
+            {Metric::Kind::gauge, "cache_bytes", "The memory that they take.", usage.bytes},
+            {Metric::Kind::counter, "traces_lost_total", "Trace files that could not be written.",
+             traces_ ? traces_->failures() : 0}};
+  });
+}
+
+std::shared_ptr<resolve::SharedStore> ResolverDaemon::make_shared_store(Runtime& runtime) {
+  if (!options_.shared_cache) return nullptr;
+  if (options_.resolver.profile == Profile::sharif)
+    throw UsageError("--shared-cache belongs to the standard profile");
+  if (!hierarchy_.outbound_rules().destinations.contains(options_.shared_cache->server.address)) {
+    throw UsageError("--shared-cache is outside --only-upstream");
+  }
+  auto store = connect_to_redis(runtime, *options_.shared_cache, log_);
+  if (!store)
+    throw UsageError(
+        "--shared-cache needs a build with hiredis: run scripts/package.sh, which installs libhiredis-dev");
+  return store;
+}
+
 Service& ResolverDaemon::make_service(Worker& worker, const Facilities& facilities) {
+  auto shared_store = make_shared_store(worker.runtime());
   if (options_.resolver.profile == Profile::sharif)
     return worker.make<SharifService>(worker.runtime(), facilities);
   return worker.make<StandardService>(worker.runtime(), facilities, commons_,
-                                      options_.tracing.value_or(TracePolicy::failures));
+                                      options_.tracing.value_or(TracePolicy::failures),
+                                      std::move(shared_store));
 }
 
 void ResolverDaemon::add_worker(std::vector<net::Port>& ports, std::optional<net::Port>& gateway) {
   Worker& worker = *workers_.emplace_back(std::make_unique<Worker>(hierarchy_.outbound_rules(), gate_, log_));
-  const Facilities facilities{settings_, options_.allowed, traces_.get(), log_};
+  const Facilities facilities{settings_, options_.allowed, traces_.get(), log_, worker.counters()};
   Service& service = make_service(worker, facilities);
   for (net::Port& port : ports) worker.serve(port, service);
   if (!gateway) return;

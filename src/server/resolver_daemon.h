@@ -3,6 +3,7 @@
 #include "server/daemon.h"
 #include "server/facilities.h"
 #include "server/hierarchy.h"
+#include "server/metrics.h"
 #include "tp2/file_log.h"
 
 namespace rootwalk::server {
@@ -21,6 +22,8 @@ class ResolverDaemon final : public Daemon {
 
  private:
   std::optional<net::Port> bind_gateway();
+  void serve_metrics(const Endpoint& endpoint);
+  std::shared_ptr<resolve::SharedStore> make_shared_store(Runtime& runtime);
   Service& make_service(Worker& worker, const Facilities& facilities);
   void add_worker(std::vector<net::Port>& ports, std::optional<net::Port>& gateway);
 
@@ -35,6 +38,7 @@ class ResolverDaemon final : public Daemon {
   std::vector<Endpoint> endpoints_;
   std::vector<std::string> warnings_;
   std::vector<std::unique_ptr<Worker>> workers_;
+  std::optional<MetricsServer> metrics_;
 };
 
 }  // namespace rootwalk::server

@@ -62,6 +62,7 @@ Task<Bytes> SharifService::answer(Request request) {
     const auto goal = resolve::sharif::Goal::of_request(question->name);
     result = co_await resolve::sharif::walk(runtime_, shared_.settings, goal, walk);
   }
+  if (!result) shared_.counters.failures.add();
   if (shared_.traces != nullptr) co_await shared_.traces->write(runtime_, id, walk);
   log(request, question ? question->name.to_string() : "-", result, walk.hops.size(), runtime_.now() - start);
   co_return sharif_reply(id, result);

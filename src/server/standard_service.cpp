@@ -41,10 +41,10 @@ Bytes reply_to(const dns::Query& query, Resolved resolved) {
 }  // namespace
 
 StandardService::StandardService(Runtime& runtime, const Facilities& facilities, resolve::Commons& commons,
-                                 TracePolicy tracing)
+                                 TracePolicy tracing, std::shared_ptr<resolve::SharedStore> shared_store)
     : runtime_(runtime),
       shared_(facilities),
-      resolver_(runtime, commons),
+      resolver_(runtime, commons, std::move(shared_store)),
       tracing_(tracing),
       observes_all_(tracing == TracePolicy::all || facilities.log.wants(LogLevel::debug)) {}
 
@@ -57,7 +57,10 @@ bool StandardService::answer_from_cache(const Request& request, Bytes& reply) {
 
 bool StandardService::answer_at_once(const Request& request, Bytes& reply) {
   const bool is_allowed = shared_.allowed.contains(request.client.address);
-  if (is_allowed && answer_from_cache(request, reply) && !observes_all_) return true;
+  if (is_allowed && answer_from_cache(request, reply) && !observes_all_) {
+    shared_.counters.cache_hits.add();
+    return true;
+  }
   reply.clear();
 
   const auto query = dns::Query::read(request.wire, request.transport);
@@ -83,12 +86,25 @@ Task<Bytes> StandardService::answer(Request request) {
   const Instant start = runtime_.now();
   const dns::Query query = dns::Query::read(request.wire, request.transport).value();
   Resolved resolved = co_await resolver_.resolve(query.question.value());
+  count(resolved);
   if (wants_trace(resolved)) {
     const auto walk = resolved.walk ? resolved.walk : std::make_shared<const trace::Walk>();
     co_await shared_.traces->write(runtime_, query.header.id, *walk);
   }
   log(request, query, resolved, runtime_.now() - start);
   co_return reply_to(query, std::move(resolved));
+}
+
+void StandardService::count(const Resolved& resolved) {
+  Counters& counters = shared_.counters;
+  if (!resolved.outcome) counters.failures.add();
+  switch (resolved.source) {
+    case Resolved::Source::servers: return counters.cache_misses.add();
+    case Resolved::Source::cache: return counters.cache_hits.add();
+    case Resolved::Source::shared_cache: return counters.shared_cache_hits.add();
+    case Resolved::Source::stale_cache: return counters.stale_answers.add();
+    case Resolved::Source::local_zone: return;
+  }
 }
 
 bool StandardService::wants_trace(const Resolved& resolved) const {

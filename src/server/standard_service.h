@@ -12,7 +12,7 @@ namespace rootwalk::server {
 class StandardService final : public Service {
  public:
   StandardService(Runtime& runtime, const Facilities& facilities, resolve::Commons& commons,
-                  TracePolicy tracing);
+                  TracePolicy tracing, std::shared_ptr<resolve::SharedStore> shared_store);
 
   bool answer_at_once(const Request& request, Bytes& reply) override;
   Task<Bytes> answer(Request request) override;
@@ -20,6 +20,7 @@ class StandardService final : public Service {
 
  private:
   bool answer_from_cache(const Request& request, Bytes& reply);
+  void count(const resolve::Resolved& resolved);
   bool wants_trace(const resolve::Resolved& resolved) const;
   void log(const Request& request, const dns::Query& query, const resolve::Resolved& resolved, Duration time);
 

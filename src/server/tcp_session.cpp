@@ -1,6 +1,6 @@
 #include "server/tcp_session.h"
 
-#include "base/stream_reader.h"
+#include "server/proxy_header.h"
 
 namespace rootwalk::server {
 
@@ -11,8 +11,25 @@ bool TcpSession::has_room() const {
   return unanswered_ < max_unanswered && outbox_.size() < max_outbox;
 }
 
+Task<Result<Done>> TcpSession::read_proxy_header(StreamReader& reader) {
+  // If these reads fall short, the header says what is missing.
+  const Instant deadline = idle_deadline();
+  static_cast<void>(co_await reader.fill(ProxyHeader::fixed_size, deadline));
+  if (const auto size = ProxyHeader::size_of(reader.buffered()))
+    static_cast<void>(co_await reader.fill(*size, deadline));
+  const auto header = ProxyHeader::read(reader.buffered());
+  if (!header) co_return header.error();
+  reader.take(header->size);
+  client_ = header->client.value_or(client_);
+  co_return Done{};
+}
+
 Task<> TcpSession::run(std::shared_ptr<TcpSession> session) {
   StreamReader reader(*session->stream_);
+  if (session->dispatcher_.gate().limits.proxies.contains(session->client_.address)) {
+    const Result<Done> proxied = co_await session->read_proxy_header(reader);
+    if (!proxied) co_return session->dispatcher_.note_dropped(session->client_, proxied.error().message);
+  }
   while (!session->is_broken_) {
     if (!session->has_room()) {
       const net::Wake wake = co_await session->room_.until(net::never);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/stream_reader.h"
 #include "net/tcp_stream.h"
 #include "server/dispatcher.h"
 
@@ -22,6 +23,7 @@ class TcpSession : public std::enable_shared_from_this<TcpSession> {
 
  private:
   static Task<> flush(std::shared_ptr<TcpSession> session);
+  Task<Result<Done>> read_proxy_header(StreamReader& reader);
   bool has_room() const;
   Instant idle_deadline() const { return net::now() + dispatcher_.gate().limits.tcp_idle; }
   void handle(BytesView wire);

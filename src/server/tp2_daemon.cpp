@@ -17,6 +17,9 @@ Endpoint tp2_endpoint(const Options& options) {
     throw UsageError("--tp2-config needs its port: leave out --tp2-listen off");
   if (!options.resolver.roots.empty() || options.resolver.lab)
     throw UsageError("with --tp2-config the roots come from its ST file: leave out --root and --lab");
+  if (options.shared_cache || !options.resolver.routes.empty())
+    throw UsageError(
+        "--shared-cache, --forward and --stub belong to the standard profile, not to --tp2-config");
   return options.tp2.endpoint().value();
 }
 
@@ -105,6 +108,8 @@ void Tp2Daemon::start(const tp2::Config& config) {
   net::Port port(self_, 1);
   worker_.serve(port, worker_.make<NodeService>(*node_, *log_),
                 std::bind_front(&tp2::Node::serve_transfer, node_));
+  if (const auto endpoint = options_.metrics_endpoint())
+    metrics_.emplace(*endpoint, std::vector{&worker_}, gate_);
   worker_.runtime().post([node = node_] { node->start(); });
   worker_.start();
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "server/daemon.h"
-#include "server/worker.h"
+#include "server/metrics.h"
 #include "tp2/file_log.h"
 #include "tp2/node.h"
 
@@ -29,6 +29,7 @@ class Tp2Daemon final : public Daemon {
   Gate gate_;
   Worker worker_;
   tp2::Node* node_ = nullptr;
+  std::optional<MetricsServer> metrics_;
 };
 
 /// The data of the ST entry: port, timeout and mode.

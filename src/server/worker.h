@@ -15,6 +15,7 @@ class Worker : Pinned {
   ~Worker();
 
   net::UvRuntime& runtime() { return runtime_; }
+  Counters& counters() { return activity_.counters; }
 
   /// Makes an object that lives as long as the worker.
   template <class T, class... Arguments>

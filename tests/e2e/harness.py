@@ -86,7 +86,8 @@ def query(name, kind="A", **options):
 
 
 def ask(name, kind="A", server="127.0.0.1", port=15353, source=None, timeout=10, **options):
-    return dns.query.udp_with_fallback(query(name, kind, **options), server, timeout, port, source)[0]
+    # A late reply from a scripted server can reach a port that is now ours.
+    return dns.query.udp_with_fallback(query(name, kind, **options), server, timeout, port, source, ignore_unexpected=True)[0]
 
 
 def udp_client(address="127.0.0.1", port=15353, source="127.0.0.1", timeout=10):

@@ -1,0 +1,80 @@
+#include "resolve/shared_cache.h"
+
+#include <fmt/core.h>
+#include <sodium.h>
+
+#include <set>
+
+#include "dns/decoder.h"
+#include "resolve/cache.h"
+#include "resolve/limits.h"
+
+namespace rootwalk::resolve {
+namespace {
+
+constexpr size_t digest_size = 16;
+
+Bytes digest_of(BytesView bytes) {
+  Bytes digest(digest_size, '\0');
+  crypto_generichash(reinterpret_cast<unsigned char*>(digest.data()), digest.size(),
+                     reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size(), nullptr, 0);
+  return digest;
+}
+
+uint32_t view_of(const Settings& settings) {
+  std::set<std::string> routes;
+  for (const Delegation& route : settings.routes) {
+    for (const NameServer& server : route.servers) {
+      for (const Endpoint& endpoint : server.endpoints)
+        routes.insert(route.zone.lowercased().to_absolute() + endpoint.address.to_string());
+    }
+  }
+  std::string text;
+  for (const std::string& route : routes) text.append(route) += ' ';
+  return get_u32(digest_of(text), 0);
+}
+
+std::optional<Answer> unpack_answer(const std::string& key, const SharedStore::Value& value,
+                                    const dns::Question& question) {
+  if (value.bytes.size() < digest_size) return std::nullopt;
+  const Bytes wire = value.bytes.substr(digest_size);
+  if (!value.bytes.starts_with(digest_of(key + wire))) return std::nullopt;
+  auto message = dns::decode(wire);
+  if (!message) return std::nullopt;
+  Answer answer{message->header.rcode, std::move(message->answers), std::move(message->authorities)};
+
+  const uint32_t lifetime = answer.lifetime(question.type);
+  const int64_t remaining = value.remaining / 1s;
+  if (remaining <= 0 || remaining > lifetime || lifetime > limits::ttl) return std::nullopt;
+  for (dns::Records* section : {&answer.records, &answer.authority}) {
+    for (dns::Record& record : *section) record.ttl -= lifetime - static_cast<uint32_t>(remaining);
+  }
+  return answer;
+}
+
+}  // namespace
+
+SharedCache::SharedCache(std::shared_ptr<SharedStore> store, const Settings& settings)
+    : store_(std::move(store)), prefix_(fmt::format("rootwalk:1:{:08x}:", view_of(settings))) {}
+
+std::string SharedCache::key_of(const dns::Question& question) const {
+  return fmt::format("{}{}:{}", prefix_, static_cast<int>(question.type),
+                     question.name.lowercased().to_absolute());
+}
+
+Task<std::optional<Answer>> SharedCache::find(const dns::Question& question) {
+  const std::string key = key_of(question);
+  const std::optional<SharedStore::Value> value = co_await store_->get(key);
+  if (!value) co_return std::nullopt;
+  co_return unpack_answer(key, *value, question);
+}
+
+Task<> SharedCache::store(const dns::Question& question, const Answer& answer) {
+  const uint32_t lifetime = answer.lifetime(question.type);
+  const Bytes wire = to_wire(question, answer);
+  if (lifetime == 0 || dns::Header::read(wire).truncated) co_return;
+  const std::string key = key_of(question);
+  co_await store_->put(key, digest_of(key + wire) + wire, lifetime);
+}
+
+}  // namespace rootwalk::resolve

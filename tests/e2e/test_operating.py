@@ -1,0 +1,144 @@
+"""Configuration, signals, metrics and limits."""
+
+import contextlib
+import re
+import resource
+import signal
+import socket
+import time
+import urllib.request
+
+import dns.message
+import dns.query
+import dns.rcode
+import pytest
+from harness import IS_SANITIZED, ROOTWALK, ask, dig, eventually, query, route, run, udp_client, values
+from upstreams import Scripted, answer
+
+ROOT = "11.0.0.1"
+FORWARD = ("--forward", f".={ROOT}")
+
+
+def http(path):
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    return opener.open(f"http://127.0.0.1:9153{path}", timeout=10).read().decode()
+
+
+def slow_for_some(request):
+    name = request.question[0].name.to_text()
+    return None if name.startswith("never") else [(0.4 * name.startswith("slow"), answer(request))]
+
+
+def test_a_config_file_takes_options_and_the_command_line_wins(serve, tmp_path):
+    (tmp_path / "conf").write_text("lab\nprofile = sharif\nlisten = 127.0.0.1:5300\nlisten = [::1]:5300\n"
+                                   "trace-dir = my traces # why\nserve-stale = false\nallow = 10.0.0.0/8\n",
+                                   "utf-8-sig", newline="\r\n")
+    serve("--config", "conf", "--allow", "127.0.0.1", "--allow", "::1", port=5300)
+    assert dig("+qid=3", "+short", "shop.test", server="::1", port=5300) == "192.0.2.80\n"
+    assert len(route(tmp_path / "my traces/3.txt")) == 3
+
+
+@pytest.mark.parametrize("line, cause", [("wrokers = 2", "unknown option 'wrokers'"), ("workers", "needs a value"),
+                                         ("cache-size = big", "'big' is not a size"), ("shy = maybe", "true or false")])
+def test_a_bad_config_line_is_named(tmp_path, line, cause):
+    (tmp_path / "conf").write_text(f"lab\n{line}\n")
+    result = run(ROOTWALK, "serve", "--config", "conf", cwd=tmp_path)
+    assert result.returncode == 2 and "conf:2: error: " in result.stderr and cause in result.stderr
+
+
+def test_sighup_reopens_logs_and_keeps_a_zone_whose_file_went_bad(serve, tmp_path):
+    (tmp_path / "db").write_text("h A 192.0.2.1 60\n")
+    (tmp_path / "conf").write_text("z DB db\nall LG all.log\n")
+    server = serve("--tp2-config", "conf", "--listen", "127.0.0.1", port=15354)
+    (tmp_path / "all.log").rename(tmp_path / "old.log")
+    for count, data in enumerate(["h A 192.0.2.2 60\nh A broken\n", ""], 1):
+        (tmp_path / "db").write_text(data)
+        server.popen.send_signal(signal.SIGHUP)
+        assert eventually(lambda: server.stderr.count("keeping the old data: db:") == count)
+        assert values(ask("h.z")) == ["192.0.2.1"]
+    assert eventually(lambda: " FL 127.0.0.1 db:2: error" in (tmp_path / "all.log").read_text())
+
+
+def test_metrics_pass_promtool_and_count(serve):
+    serve("--lab", "--metrics", "127.0.0.1:9153", "--workers", 3)
+    for name in ("shop.test", "shop.test", "shop.test", "dead.test"):
+        ask(name)
+    text = http("/metrics")
+    checked = run("promtool", "check", "metrics", input=text)
+    assert checked.returncode == 0, checked.stdout + checked.stderr
+    counts = dict(re.findall(r"^rootwalk_(\w+) (\d+)", text, re.M))
+    assert [counts[f"{name}_total"] for name in ("udp_requests", "cache_hits", "cache_misses", "failures")] == list("4221")
+    assert http("/health") == "ok\n"
+
+
+def test_shutdown_finishes_or_fails_what_is_in_flight(serve, stack, tmp_path):
+    upstream = stack.enter_context(Scripted(ROOT, slow_for_some))
+    server = serve(*FORWARD, "--timeout", 6000, "--workers", 2)
+    with udp_client() as link:
+        for number, name in enumerate(["slow.z", "never.z"], 1):
+            link.send(query(name, id=number, use_edns=0).to_wire())
+        assert eventually(lambda: len(upstream.names) == 2)
+        assert server.stop() == 0
+        finished, failed = (dns.message.from_wire(link.recv(4096)) for _ in range(2))
+    assert values(finished) == ["192.0.2.1"] and "shutting down" in failed.to_text()
+    assert route(tmp_path / "logs/2.txt") == [ROOT]
+    assert "stopped by SIGTERM" in (tmp_path / "logs/rootwalk.log").read_text()
+
+
+def test_a_greedy_client_leaves_room_for_others(serve, stack):
+    stack.enter_context(Scripted(ROOT, slow_for_some))
+    serve(*FORWARD, "--max-requests", 20, "--max-connections", 8, "--timeout", 6000)
+    greedy = stack.enter_context(udp_client(source="127.0.0.2"))
+    for number in range(40):
+        greedy.send(query(f"never{number}.z", use_edns=0).to_wire())
+    assert all("too many requests in flight" in dns.message.from_wire(greedy.recv(512)).to_text() for _ in range(25))
+    links = [stack.enter_context(socket.create_connection(("127.0.0.1", 15353), 0.2, ("127.0.0.2", 0))) for _ in range(10)]
+
+    def is_closed(link):
+        with contextlib.suppress(TimeoutError):
+            return link.recv(1) == b""
+        return False
+
+    assert eventually(lambda: sum(map(is_closed, links)) == 4)
+    assert dig("+tcp", "+short", "h.z") == "192.0.2.1\n"
+
+
+def test_a_client_that_trickles_or_never_reads_is_cut_off(serve):
+    serve("--lab", "--tcp-idle", 300)
+    frame = query("shop.test").to_wire()
+    for piece, pause in ((b"\xff", 0.1), ((len(frame).to_bytes(2, "big") + frame) * 1000, 0)):
+        with socket.create_connection(("127.0.0.1", 15353), 30) as link, pytest.raises(ConnectionError):
+            for _ in range(100 if pause else 5000):
+                link.sendall(piece)
+                time.sleep(pause)
+    assert len(values(ask("shop.test"))) == 2
+
+
+def test_the_rate_limit_is_for_each_client(serve):
+    serve("--lab", "--rate-limit", 5)
+    with udp_client(source="127.0.0.2") as link:
+        for _ in range(50):
+            link.send(query("localhost").to_wire())
+        codes = [link.recv(512)[3] & 15 for _ in range(50)]
+    assert 5 <= codes.count(dns.rcode.NOERROR) < 25 < codes.count(dns.rcode.REFUSED)
+    assert values(ask("localhost")) == ["127.0.0.1"]
+
+
+@pytest.mark.skipif(IS_SANITIZED, reason="sanitizers reserve more address space than the cap")
+@pytest.mark.parametrize("command, content, cause", [
+    ("check --zone", None, "larger than the limit of 128 MiB"), ("trace check", None, "larger than the limit of 32 MiB"),
+    ("serve --config", None, "larger than the limit"), ("check --zone", "x" * 20_000_000, "longer than the limit"),
+    ("check --zone", "M0 DEFAULT a.a\n" + "".join(f"M{n + 1} DEFAULT M{n}.M{n}\n" for n in range(99)), "expands past"),
+    ("check --zone", "$INCLUDE file\n" * 20, "$INCLUDE is"), ("check --config", "z DB /dev/zero", "larger than the limit"),
+    ("trace check", "connecting to x\n" + "}\n" * 2_000_000, "limit of 1000000 lines")],
+    ids=["zone", "trace", "options", "line", "macros", "includes", "device", "trace lines"])
+def test_a_file_past_a_limit_is_refused_under_a_cap(tmp_path, command, content, cause):
+    with (tmp_path / "file").open("w") as file:
+        file.write(content) if content else file.truncate(10 << 30)
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (600 << 20, 600 << 20))
+        resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
+
+    result = run(ROOTWALK, *command.split(), "file", cwd=tmp_path, preexec_fn=cap)
+    assert result.returncode in (1, 2) and cause in result.stderr

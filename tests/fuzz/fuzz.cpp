@@ -1,0 +1,209 @@
+// libFuzzer targets for every parser of ours. FUZZ_TARGET names the one to run.
+// Beyond not crashing, each holds what was parsed to a property.
+
+#include <algorithm>
+#include <map>
+
+#include "base/text.h"
+#include "base/text_file.h"
+#include "dns/decoder.h"
+#include "dns/encoder.h"
+#include "dns/plain_query.h"
+#include "dns/presentation.h"
+#include "dns/query.h"
+#include "resolve/audit.h"
+#include "resolve/classify.h"
+#include "resolve/sharif_rules.h"
+#include "server/options_file.h"
+#include "server/proxy_header.h"
+#include "support/fake_runtime.h"
+#include "tp2/binary_codec.h"
+#include "tp2/primary.h"
+#include "tp2/responses.h"
+#include "tp2/text_codec.h"
+#include "tp2/transfer_fetch.h"
+#include "tp2/translation.h"
+#include "trace/html_view.h"
+#include "trace/json_view.h"
+#include "trace/reader.h"
+#include "trace/terminal_view.h"
+#include "trace/writer.h"
+#include "zone/zone_loader.h"
+
+namespace rootwalk::fuzz {
+namespace {
+
+void require(bool holds) {
+  if (!holds) std::abort();
+}
+
+/// A file that names another could lead the fuzzer out of its folder.
+bool names_a_path(BytesView text) { return text.find('/') != BytesView::npos; }
+
+void wire(BytesView bytes) {
+  if (const auto query = dns::Query::read(bytes, Transport::udp)) {
+    require(query->finish(query->reply(dns::Rcode::no_error)).size() <= dns::plain_udp_size);
+    const auto plain = dns::PlainQuery::peek(bytes);
+    if (plain && query->question)
+      require(plain->name == query->question->name.wire() && plain->type == query->question->type);
+  }
+  const auto message = dns::decode(bytes);
+  if (!message) return;
+  const Bytes again = dns::encode(*message);
+  require(dns::encode(*dns::decode(again)) == again);
+  require(
+      trace::read_walk(*trace::scan(trace::to_text({{{.server = "n", .reply = *message}}}))).faults.empty());
+  for (const dns::Record& record : message->answers)
+    require(printable(dns::to_string(record)) == dns::to_string(record));
+  for (const dns::Question& question : message->questions) {
+    static_cast<void>(resolve::classify(*message, question, {.zone = question.name.suffix(1)}, {}));
+    resolve::sharif::apply_rules(resolve::sharif::Goal::of_request(question.name), *message);
+  }
+}
+
+void use_tp2_message(const tp2::Decoded& message) {
+  if (!message) return;
+  require(*tp2::from_text(tp2::to_text(*message)) == *message);
+  require(tp2::from_binary(tp2::to_binary(*message))->values == message->values);
+  tp2::to_records(message->values);
+  test::FakeRuntime runtime;
+  tp2::NoLog log;
+  if (message->question) tp2::sift(*message, *message->question, {}, tp2::ZoneTable(runtime, log));
+}
+
+void tp2_text(BytesView bytes) { use_tp2_message(tp2::from_text(bytes)); }
+void tp2_binary(BytesView bytes) { use_tp2_message(tp2::from_binary(bytes)); }
+
+/// A peer whose words are the input, in the pieces that 0xff bytes mark.
+class ScriptedPeer final : public Stream {
+ public:
+  explicit ScriptedPeer(BytesView bytes) : pieces_(split(bytes, '\xff')) { std::erase(pieces_, ""); }
+
+  Task<NetStatus> read(Bytes& buffer, Instant /*deadline*/) override {
+    if (next_ == pieces_.size()) co_return NetError::closed;
+    buffer += pieces_[next_++];
+    co_return Done{};
+  }
+  Task<NetStatus> write(BytesView /*bytes*/, Instant /*deadline*/) override { co_return Done{}; }
+
+ private:
+  std::vector<BytesView> pieces_;
+  size_t next_ = 0;
+};
+
+tp2::ZonePtr load_data(BytesView text, const std::optional<dns::Name>& origin, Diagnostics& diagnostics) {
+  return std::make_shared<const tp2::ZoneData>(tp2::parse_data_file(text, origin, {diagnostics, ""}));
+}
+
+Task<bool> play_both_ends(Runtime& runtime, BytesView bytes) {
+  tp2::NoLog log;
+  Diagnostics ignored;
+  const dns::Name zone = dns::known_name("z");
+  tp2::Primary primary(runtime, log);
+  primary.set_zones({{load_data("h A 10.0.0.1 60", zone, ignored), {IpAddress()}}});
+  ScriptedPeer secondary(bytes);
+  co_await primary.serve(secondary, Endpoint());
+
+  const tp2::Client client{runtime, log, tp2::Encoding::text, 1s};
+  constexpr std::array framings{tp2::Framing::handout, tp2::Framing::pdu, tp2::Framing::typed};
+  for (const tp2::Framing framing : framings) {
+    ScriptedPeer peer(bytes);
+    tp2::TransferLink link(runtime, peer, 1s);
+    const tp2::TransferRequest request{framing, zone};
+    try {
+      const auto text = co_await tp2::fetch_zone(link, client, request);
+      load_data(text.value(), zone, ignored);
+    } catch (const tp2::TransferError&) {
+      continue;
+    }
+  }
+  co_return true;
+}
+
+void transfer(BytesView bytes) {
+  test::FakeRuntime runtime;
+  runtime.run(play_both_ends(runtime, bytes));
+}
+
+void configuration(BytesView bytes) {
+  Diagnostics diagnostics;
+  const auto text = decode_text(Bytes(bytes));
+  if (!text || names_a_path(*text)) return;
+  tp2::parse_config(*text, "c", 53);
+  tp2::parse_root_list(*text, 53, {diagnostics, ""});
+  server::parse_options_file(*text, {diagnostics, ""});
+}
+
+/// What a primary would transfer, a secondary must load to the same entries.
+void data_file(BytesView bytes) {
+  Diagnostics diagnostics;
+  tp2::looks_like_data_file(bytes);
+  const tp2::ZonePtr zone = load_data(bytes, std::nullopt, diagnostics);
+  std::string listing;
+  for (const tp2::Entry& entry : zone->entries()) listing += entry.to_string() + "\n";
+  if (zone->origin() != dns::known_name("root"))
+    require(load_data(listing, zone->origin(), diagnostics)->entries() == zone->entries());
+
+  test::FakeRuntime runtime;
+  tp2::NoLog log;
+  tp2::ZoneTable table(runtime, log);
+  table.put(zone);
+  for (const tp2::Entry& entry : zone->entries())
+    table.look_up(tp2::Question::of(entry.owner().value(), tp2::Type::a));
+}
+
+void master_file(BytesView bytes) {
+  if (names_a_path(bytes)) return;
+  Diagnostics diagnostics;
+  zone::MasterFile file = zone::parse_master_file(bytes, "z", std::nullopt, diagnostics);
+  zone::RecordCatalog zones;
+  if (auto built = zone::build_zone(file, std::nullopt, diagnostics)) zones.put(std::move(built));
+  for (const auto& item : file.items) {
+    dns::Message reply;
+    zone::fill_reply(zones.look_up(item.record.name, item.record.type), reply);
+    require(static_cast<bool>(dns::decode(dns::encode(reply))));
+    dns::to_string(item.record);
+  }
+}
+
+void trace_file(BytesView bytes) {
+  const auto document = trace::scan(Bytes(bytes));
+  if (!document) return;
+  require(trace::diff(*document, *document).empty());
+  const trace::Story story = resolve::audit(trace::read_walk(*document).walk.hops).story;
+  trace::TerminalView view(false);
+  for (const trace::Hop& hop : story.hops) require(view.hop(hop).find('\x1b') == std::string::npos);
+  require(trace::to_html(story).find("<script") == std::string::npos);
+  trace::to_json(story);
+}
+
+void proxy(BytesView bytes) {
+  const auto header = server::ProxyHeader::read(bytes);
+  require(!header || header->size <= bytes.size());
+}
+
+using Target = void (*)(BytesView);
+
+Target chosen_target() {
+  const std::map<std::string_view, Target> targets{{"wire", wire},
+                                                   {"tp2_text", tp2_text},
+                                                   {"tp2_binary", tp2_binary},
+                                                   {"transfer", transfer},
+                                                   {"configuration", configuration},
+                                                   {"data_file", data_file},
+                                                   {"master_file", master_file},
+                                                   {"trace_file", trace_file},
+                                                   {"proxy", proxy}};
+  const char* name = secure_getenv("FUZZ_TARGET");
+  return targets.at(name != nullptr ? name : "");
+}
+
+}  // namespace
+}  // namespace rootwalk::fuzz
+
+// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer chooses the name.
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  static const rootwalk::fuzz::Target target = rootwalk::fuzz::chosen_target();
+  target({reinterpret_cast<const char*>(data), size});
+  return 0;
+}

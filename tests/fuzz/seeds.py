@@ -1,0 +1,62 @@
+"""Fills a folder for each fuzz target from the project's own examples, and from what the lab says."""
+
+import socket
+import sys
+import tempfile
+from pathlib import Path
+
+from harness import BUILD, PROJECT, ROOTWALK, Process, exchange, query, run, wait_for_port
+
+NAMES = ["shop.test", "news.shop.test", "no.shop.test", "80.2.0.192.in-addr.arpa", "flaky.test"]
+PROXY = b"\r\n\r\n\0\r\nQUIT\n"
+
+
+def files(*patterns):
+    return [file.read_bytes() for pattern in patterns for file in PROJECT.glob(pattern)]
+
+
+def binary_query(name):
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as listener:
+        listener.bind(("127.0.0.1", 5300))
+        run(BUILD / "dnscl", "127.0.0.1:5300", name, "MX", "--binary", "--timeout", 1)
+        return listener.recv(4096)
+
+
+def from_the_lab(folder):
+    with Process([ROOTWALK, "lab"], folder) as lab, Process(
+            [ROOTWALK, "serve", "--profile", "sharif", "--lab"], folder) as resolver:
+        wait_for_port(lab, "127.53.6.1", 15300)
+        wait_for_port(resolver, "127.0.0.1", 15354)
+        wire = [query(name, kind, use_edns=0).to_wire() for name in NAMES for kind in ("A", "ANY")]
+        for request in wire[::2]:
+            exchange(request)
+        wire += [exchange(request, address=server, port=15300) for request in wire for server in ("127.53.1.1", "127.53.4.1")]
+        text = [f"7,Q+R,0,0,0,0;{name}.,MX;".encode() for name in NAMES]
+        binary = [binary_query(name) for name in NAMES]
+        return {"wire": wire, "tp2_text": text + [exchange(each, port=15354) for each in text],
+                "tp2_binary": binary + [exchange(each, port=15354) for each in binary],
+                "trace_file": [file.read_bytes() for file in Path(folder).glob("logs/*.txt")]}
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        seeds = from_the_lab(folder)
+    seeds["configuration"] = [text.replace(b"/", b"_") for text in files("lab/tp2/*.conf", "lab/tp2/roots.db", "packaging/*.conf")]
+    seeds["data_file"] = files("lab/tp2/*.db") + [b"@ DEFAULT 10.in-addr.reverse\n@ SOADMIN a.b@z 1\n10.0.0.1 PTR a.\n"]
+    seeds["master_file"] = files("lab/*.zone")
+    seeds["proxy"] = [PROXY + b"\x20\0\0\0", PROXY + b"\x21\x12\0\x0c" + bytes(12), PROXY + b"\x21\x21\0\x24" + bytes(36)]
+    offer = b"1,A,0,1,0,0;z.,AXFR;z. AXFR 1 0;"
+    seeds["transfer"] = [b"\xff".join(dialogue) for dialogue in (
+        [b'domain: "z"\n', b"ok: 1\n"], [b"entries: 1\n", b"1: h A 10.0.0.1 60\n"],
+        [b"1,Q,0,0,0,0;z.,SOASERIAL;", b"1,Q,0,0,0,0;z.,AXFR;", offer],
+        [b"1,A,0,1,0,0;z.,SOASERIAL;z. SOASERIAL 2 60;", offer, b"1 h.z. A 10.0.0.1 60 -1\n"],
+        [b"\0\x070;z.;-1", b"\0\x062;z.;1"], [b"\0\x061;z.;1", b"\0\x163;z.;0;h A 10.0.0.1 60"])]
+    for target, samples in seeds.items():
+        corpus = Path(sys.argv[1], target)
+        corpus.mkdir(parents=True, exist_ok=True)
+        for number, sample in enumerate(samples):
+            (corpus / f"seed-{number}").write_bytes(sample)
+
+
+if __name__ == "__main__":
+    main()
