@@ -29,6 +29,7 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-con
 add_link_options(LINKER:-z,relro,-z,now)
 if(ROOTWALK_SANITIZE)
   add_compile_options(-fsanitize=${ROOTWALK_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_compile_options($<$<CXX_COMPILER_ID:Clang>:-fno-sanitize=function>)  # clang 14 fails on it in coroutines.
   add_compile_definitions(_GLIBCXX_ASSERTIONS ROOTWALK_SANITIZED)
   add_link_options(-fsanitize=${ROOTWALK_SANITIZE})
 endif()

@@ -28,7 +28,7 @@ check_layers() {
 
 files '*.cpp' '*.h' | xargs -0 clang-format --dry-run --Werror
 check_layers
-files '*.sh' '*.bash' .ci/run packaging/postinst packaging/prerm | xargs -0 shellcheck
+files '*.sh' '*.bash' .ci/run packaging/{postinst,prerm,postrm} | xargs -0 shellcheck
 files '*.py' | xargs -0 /usr/bin/python3 -m pyflakes
 files '*.py' ':!tests/' | xargs -0 --no-run-if-empty mypy --strict
 

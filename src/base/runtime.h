@@ -38,6 +38,12 @@ class Stream : Pinned {
   virtual Task<NetStatus> write(BytesView bytes, Instant deadline) = 0;
 };
 
+/// Something to do if a wait is still going on at a certain time.
+struct Reminder {
+  Instant at = Instant::max();
+  std::function<void()> action;
+};
+
 /// One datagram out, from a fresh random port, and the wait for the one that answers it.
 struct UdpExchange {
   Endpoint server;
@@ -46,6 +52,7 @@ struct UdpExchange {
   /// Sees each datagram from the server, and says whether it is the reply.
   std::function<bool(BytesView)> accept;
   bool reply_from_any_port = false;
+  Reminder reminder;
 };
 
 /// All that protocol logic knows of the world. libuv implements it; tests script it.

@@ -28,14 +28,15 @@ Task<Result<tp2::Message>> follow_referrals(const tp2::Client& client, const Cli
   const tp2::ZoneTable no_zones(client.runtime, client.log);
   tp2::Cache no_cache(client.runtime, client.log, 0);
   tp2::Message sifted = tp2::sift(first, options.question, {}, no_zones);
-  if (!tp2::referred_zone(sifted, {})) co_return first;
+  const bool is_referral = tp2::referred_zone(sifted, {}).has_value();
+  if (!is_referral && !tp2::dangling_alias(sifted, options.question.type)) co_return first;
 
   const tp2::Sources sources{client, no_zones, no_cache, {}, {options.server}, {{}, options.server.port}};
   tp2::Resolution resolution(sources, options.recursive);
   Result<tp2::Message> last = co_await resolution.follow(options.question, std::move(sifted), dns::Name());
   // The first server's zone is unknown, so its own "no" looks like a referral.
-  if (!last && first.flags.authoritative) co_return first;
-  co_return last;
+  if (!last && first.flags.authoritative && first.code == tp2::Code::no_name) co_return first;
+  co_return co_await resolution.chase_aliases(options.question.type, std::move(last));
 }
 
 Task<Result<tp2::Message>> ask_server(const tp2::Client& client, const ClientOptions& options) {

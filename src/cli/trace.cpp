@@ -98,6 +98,7 @@ std::vector<trace::DiffReport> diff_paths(const fs::path& left, const fs::path& 
   std::set<std::pair<size_t, std::string>> names;
   list_traces(left, names);
   list_traces(right, names);
+  if (names.empty()) throw server::UsageError("neither folder holds a trace");
   std::vector<trace::DiffReport> reports;
   for (const auto& [length, name] : names) {
     const auto if_there = [&](const fs::path& path) {

@@ -88,7 +88,14 @@ Result<Bytes> parse_rdata(Type type, std::string_view text, const Name& origin) 
   const auto bad = [&] {
     return Error{fmt::format("{} is not valid {} data", quote(text), to_string(type))};
   };
-  if (text.find('\0') != std::string_view::npos) return bad();
+  // ldns reads any name whose first label starts with @ as the origin.
+  const auto is_misread = [](std::string_view word) {
+    return (word.starts_with('@') && word != "@") || word.starts_with("\\@") || word.starts_with("\\064");
+  };
+  const bool may_hold_names = type != Type::txt && text.find('"') == std::string_view::npos;
+  if (text.find('\0') != std::string_view::npos ||
+      (may_hold_names && std::ranges::any_of(split_words(text), is_misread)))
+    return bad();
   const std::string line = fmt::format(". 0 IN TYPE{} {}", static_cast<int>(type), text);
   const LdnsPtr<ldns_rdf> base(
       ldns_dname_new_frm_data(static_cast<uint16_t>(origin.wire().size()), origin.wire().data()));

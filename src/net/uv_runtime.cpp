@@ -100,8 +100,12 @@ Task<NetStatus> UvRuntime::exchange(const UdpExchange& exchange) {
   if (!sent) co_return sent.error();
   std::unique_ptr<Socket>& socket = *sent;
   std::optional<NetStatus> status;
-  while (!status) {
-    const Wake wake = co_await socket->readable(exchange.deadline);
+  for (Instant until = std::min(exchange.reminder.at, exchange.deadline); !status;) {
+    const Wake wake = co_await socket->readable(until);
+    if (wake == Wake::timed_out && std::exchange(until, exchange.deadline) < exchange.deadline) {
+      exchange.reminder.action();
+      continue;
+    }
     if (wake == Wake::timed_out) timeouts_.add();
     if (wake != Wake::ready) co_return error_of(wake);
     status = receive_reply(*socket, exchange);

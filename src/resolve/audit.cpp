@@ -48,6 +48,11 @@ class SharifAudit {
   void fault(const Hop& hop, std::string message) { audit_.faults.push_back({hop.line, std::move(message)}); }
 
   void check_question(const Hop& hop) {
+    if (hop.reply && !hop.reply->header.is_response)
+      fault(hop, "this packet is not a response, so it was not to be traced");
+    if (hop.reply && (hop.reply->header.recursion_desired || hop.reply->header.opcode != 0)) {
+      fault(hop, "the reply echoes 'recursion desired' or an opcode, but a query has all flags 0");
+    }
     const dns::Question right{goal_.name, dns::Type::any};
     if (!hop.question || *hop.question == right) return;
     fault(
@@ -202,7 +207,11 @@ Audit audit(std::vector<Hop> hops) {
   const auto first =
       std::ranges::find_if(story.hops, [](const Hop& hop) { return hop.question.has_value(); });
   if (first != story.hops.end()) story.question = first->question;
-  if (story.question && story.question->type != dns::Type::any) {
+  const auto asks_for_any = [](const Hop& hop) {
+    return hop.question && hop.question->type == dns::Type::any;
+  };
+  if (story.question &&
+      (story.question->type == dns::Type::ns || std::ranges::none_of(story.hops, asks_for_any))) {
     story.is_sharif = false;
     result.faults.push_back(
         {first->line, fmt::format("asked with Query Type {}, but a Sharif walk asks with 255",

@@ -167,6 +167,7 @@ void Cache::erase_delegation(const dns::Name& zone) {
 }
 
 void Cache::store(const dns::Question& question, const Failure& failure, Instant now) {
+  if (failure.code == Failure::Code::network_error) return;  // A lack of sockets says nothing of the name.
   const CacheKey key(Kind::failure, question);
   const auto last = read(key, now, std::chrono::seconds(longest_failure_hold));
   Bytes value;

@@ -85,7 +85,11 @@ Verdict negative(Rcode rcode, const Record* soa) {
 /// A reply with no data, no SOA and no closer cut: NODATA, unless it shows a lame server.
 Result<Verdict> classify_empty(const dns::Message& reply, const Delegation& zone) {
   const dns::Header& header = reply.header;
-  const Record* servers = find_record(reply.authorities, Type::ns, [](const dns::Name&) { return true; });
+  const auto any_owner = [](const dns::Name&) { return true; };
+  // A load balancer often takes itself for the parent zone, and denies with that zone's SOA.
+  if (header.authoritative && find_record(reply.authorities, Type::soa, any_owner) != nullptr)
+    return negative(Rcode::no_error, nullptr);
+  const Record* servers = find_record(reply.authorities, Type::ns, any_owner);
   if (servers != nullptr && !(header.authoritative && servers->name == zone.zone)) {
     return Error{fmt::format("is lame: it referred to {}", servers->name.to_string())};
   }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "base/runtime.h"
 #include "dns/message.h"
 
@@ -32,6 +34,11 @@ struct Delegation {
                                  uint16_t port);
   static Delegation from_endpoints(const dns::Name& zone, std::vector<Endpoint> endpoints, Source source);
 
+  /// A configured route never expires.
+  uint32_t seconds_left() const {
+    const auto spent = static_cast<uint32_t>(std::chrono::ceil<std::chrono::seconds>(age).count());
+    return source == Source::referral ? ttl - std::min(ttl, spent) : UINT32_MAX;
+  }
   const NameServer* find(const dns::Name& name) const;
   /// Whether only glue could give this server's address, and there is none.
   bool lacks_glue(const NameServer& server) const {

@@ -68,7 +68,45 @@ Task<NetStatus> exchange_over_tcp(Runtime& runtime, const UpstreamQuery& query, 
   }
 }
 
+/// The two tries of one question. The one that loses may outlive the asker.
+class Tries : public std::enable_shared_from_this<Tries> {
+ public:
+  Tries(Runtime& runtime, UpstreamQuery query, Duration timeout)
+      : runtime_(runtime), query_(std::move(query)), timeout_(timeout) {}
+
+  Promise<Reply> reply;
+
+  void start_next() {
+    if (started_ == 2 || (started_ == 1 && runtime_.now() >= query_.deadline)) return;
+    ++started_;
+    runtime_.spawn(run(shared_from_this(), started_ == 1));
+  }
+
+ private:
+  static Task<> run(std::shared_ptr<Tries> self, bool is_first) {
+    UpstreamQuery query = self->query_;
+    const Instant overdue = self->runtime_.now() + self->timeout_;
+    query.deadline = std::min(query.deadline, is_first ? overdue + self->timeout_ : overdue);
+    if (is_first) query.reminder = {overdue, [tries = self.get()] { tries->start_next(); }};
+    Reply result = co_await ask(self->runtime_, query);
+    if (!result) self->start_next();
+    if (result || ++self->failed_ == self->started_) self->reply.set(std::move(result));
+  }
+
+  Runtime& runtime_;
+  UpstreamQuery query_;
+  Duration timeout_;
+  int started_ = 0;
+  int failed_ = 0;
+};
+
 }  // namespace
+
+Task<Reply> ask_up_to_twice(Runtime& runtime, UpstreamQuery query, Duration timeout) {
+  const auto tries = std::make_shared<Tries>(runtime, std::move(query), timeout);
+  tries->start_next();
+  co_return co_await tries->reply.wait();
+}
 
 std::string_view NoReply::describe() const {
   return saw_garbage ? "sent only unreadable or unrelated replies" : rootwalk::describe(error);
@@ -82,8 +120,9 @@ Task<Reply> ask(Runtime& runtime, const UpstreamQuery& query) {
     const NetStatus status = co_await exchange_over_tcp(runtime, query, wire, matcher);
     co_return matcher.result(status);
   }
-  const UdpExchange exchange{query.server, wire, query.deadline,
-                             [&](BytesView packet) { return matcher.offer(packet); }};
+  const UdpExchange exchange{query.server,   wire,
+                             query.deadline, [&](BytesView packet) { return matcher.offer(packet); },
+                             false,          query.reminder};
   const NetStatus status = co_await runtime.exchange(exchange);
   co_return matcher.result(status);
 }

@@ -13,6 +13,8 @@ struct UpstreamQuery {
   bool edns = false;
   bool recursion_desired = false;
   Instant deadline;
+  /// Over UDP only.
+  Reminder reminder;
 };
 
 struct NoReply {
@@ -27,5 +29,9 @@ using Reply = Result<dns::Message, NoReply>;
 
 /// Sends the query under a fresh random id, and waits for the packet whose id and question match.
 Task<Reply> ask(Runtime& runtime, const UpstreamQuery& query);
+
+/// Asks again if the first try fails or `timeout` passes. The first goes on listening, so that a
+/// slow server is not taken for a silent one.
+Task<Reply> ask_up_to_twice(Runtime& runtime, UpstreamQuery query, Duration timeout);
 
 }  // namespace rootwalk::resolve

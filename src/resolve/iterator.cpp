@@ -57,16 +57,13 @@ Failure Iterator::alias_failure(const dns::Question& question, const Answer& cha
 }
 
 Task<Outcome> Iterator::resolve(dns::Question question, Start start) {
+  if (depth_ == 0) upstream_.set_client_question(question);
   Answer chain;
   dns::Question current = question;
   while (true) {
-    std::optional<Statement> step = start == Start::from_cache ? recall(current) : std::nullopt;
-    if (!step) {
-      Step fetched = co_await descend(current);
-      if (!fetched) co_return fetched.error();
-      step = std::move(*fetched);
-    }
     const bool is_first = chain.records.empty();
+    Step step = co_await take_step(current, start, !is_first);
+    if (!step) co_return step.error();
     std::ranges::move(step->answer.records, std::back_inserter(chain.records));
     chain.rcode = step->answer.rcode;
     chain.authority = std::move(step->answer.authority);
@@ -80,6 +77,36 @@ Task<Outcome> Iterator::resolve(dns::Question question, Start start) {
       co_return chain;
     }
     current.name = *next;
+  }
+}
+
+Task<Iterator::Step> Iterator::take_step(const dns::Question& question, Start start, bool follows_alias) {
+  if (auto local = local_answer(question)) co_return Statement{std::move(*local)};
+  if (auto known = start == Start::from_cache ? recall(question) : std::nullopt) co_return std::move(*known);
+  // Many names can be aliases of one that fails. The failure of a server's name is not held, since
+  // it may only be that of a cycle which another start avoids.
+  const bool holds_failure = follows_alias && depth_ == 0;
+  if (auto held =
+          holds_failure ? context_.cache.find_failure(question, context_.runtime.now()) : std::nullopt)
+    co_return std::move(*held);
+  Step step = co_await descend(question);
+  if (!step && holds_failure && !upstream_.exhaustion())
+    context_.cache.store(question, step.error(), context_.runtime.now());
+  co_return step;
+}
+
+std::optional<Answer> Iterator::local_answer(const dns::Question& question) const {
+  return context_.local_zones != nullptr ? context_.local_zones->answer(question) : std::nullopt;
+}
+
+/// No server's word on a local name counts, wherever an alias leads.
+void Iterator::stop_at_local_name(Statement& statement) const {
+  dns::Records& records = statement.answer.records;
+  for (auto record = records.begin(); record != records.end() && record + 1 != records.end(); ++record) {
+    if (record->type != dns::Type::cname || !local_answer({record->target().value()})) continue;
+    statement.continues_at = record->target();
+    records.erase(record + 1, records.end());
+    return;
   }
 }
 
@@ -125,10 +152,13 @@ Task<Iterator::Step> Iterator::descend(const dns::Question& question) {
       cuts_.forget(zone->zone);
       zone = cuts_.closest(zone->zone.parent());
     } else if (auto* statement = std::get_if<Statement>(&*verdict)) {
+      stop_at_local_name(*statement);
       remember(question, *statement, *zone);
       co_return std::move(*statement);
     } else {
-      zone = std::get<Delegation>(std::move(*verdict));
+      auto& child = std::get<Delegation>(*verdict);
+      child.ttl = std::min(child.ttl, zone->seconds_left());  // Or a revoked zone lives on in its children.
+      zone = std::move(child);
       cuts_.learn(*zone);
     }
   }
@@ -136,11 +166,12 @@ Task<Iterator::Step> Iterator::descend(const dns::Question& question) {
 
 Task<std::optional<Verdict>> Iterator::ask_minimally(Delegation& zone, const dns::Question& question) {
   const bool minimise = context_.settings.minimise && zone.source != Delegation::Source::forwarder;
+  add_cached_addresses(zone);
   const size_t total = question.name.label_count();
   for (size_t labels = zone.zone.label_count(); minimise && labels < total;) {
     labels += labels_to_add(probes_++, total - labels);
     if (labels >= total) break;
-    const dns::Question probe{question.name.suffix(labels), dns::Type::ns};
+    const dns::Question probe{question.name.suffix(labels), upstream_.probe_type(zone)};
     const auto known = context_.cache.find_answer(probe, context_.runtime.now());
     if (known && known->rcode == dns::Rcode::no_error && known->records.empty()) continue;
 
@@ -157,15 +188,17 @@ Task<std::optional<Verdict>> Iterator::ask_minimally(Delegation& zone, const dns
 
 Task<std::optional<Verdict>> Iterator::ask_zone(Delegation& zone, const dns::Question& question,
                                                 Round last_round) {
-  while (!upstream_.exhaustion()) {
+  // A question that gets no second round is a probe, and two failures make it not worth more time.
+  for (size_t tries_left = last_round == Round::first ? 2 : SIZE_MAX;
+       tries_left > 0 && !upstream_.exhaustion();) {
     auto choice = upstream_.choose(zone, question, Round::first);
-    if (!choice) {
-      const bool found_more = co_await find_more_addresses(zone);
+    if (!choice || choice->is_poor) {
+      const bool found_more = co_await find_more_addresses(zone, !choice);
       if (found_more) continue;
-      if (last_round == Round::second && !upstream_.exhaustion())
-        choice = upstream_.choose(zone, question, Round::second);
     }
-    if (!choice) break;
+    if (!choice && last_round == Round::second) choice = upstream_.choose(zone, question, Round::second);
+    if (!choice || upstream_.exhaustion()) break;
+    --tries_left;
     std::optional<Verdict> verdict = co_await upstream_.consult(zone, std::move(*choice), question, depth_);
     if (verdict) co_return verdict;
   }
@@ -185,10 +218,10 @@ Task<> Iterator::prime() {
 }
 
 Task<Outcome> look_up_uncached(Runtime& runtime, const Settings& settings, dns::Question question,
-                               trace::Walk& walk, Instant deadline) {
+                               trace::Walk& walk, Instant deadline, const LocalZones* local_zones) {
   Cache nothing(0);
   ServerStats stats;
-  Iterator iterator({runtime, settings, nothing, stats}, walk, deadline);
+  Iterator iterator({runtime, settings, nothing, stats, local_zones}, walk, deadline);
   co_return co_await iterator.resolve(std::move(question));
 }
 

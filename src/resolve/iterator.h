@@ -1,5 +1,6 @@
 #pragma once
 
+#include "resolve/local_zones.h"
 #include "resolve/upstream.h"
 #include "resolve/zone_cuts.h"
 
@@ -11,6 +12,8 @@ struct Context {
   const Settings& settings;
   Cache& cache;
   ServerStats& stats;
+  const LocalZones* local_zones = nullptr;
+  Joiner<Reply>* exchanges = nullptr;
 };
 
 /// The ordinary typed look-up of one request: referrals, servers without glue, aliases; all bounded.
@@ -20,7 +23,7 @@ class Iterator {
 
   Iterator(const Context& context, trace::Walk& walk, Instant deadline)
       : context_(context),
-        upstream_(context.runtime, context.settings, context.stats, walk, deadline),
+        upstream_(context.runtime, context.settings, context.stats, context.exchanges, walk, deadline),
         cuts_(context.runtime, context.settings, context.cache) {}
 
   Task<Outcome> resolve(dns::Question question, Start start = Start::from_cache);
@@ -36,13 +39,17 @@ class Iterator {
     std::optional<Result<std::vector<Endpoint>>> result;
   };
 
+  Task<Step> take_step(const dns::Question& question, Start start, bool follows_alias);
+  std::optional<Answer> local_answer(const dns::Question& question) const;
+  void stop_at_local_name(Statement& statement) const;
   std::optional<Statement> recall(const dns::Question& question) const;
   void remember(const dns::Question& question, const Statement& statement, const Delegation& zone);
   Task<Step> descend(const dns::Question& question);
   Task<std::optional<Verdict>> ask_minimally(Delegation& zone, const dns::Question& question);
   Task<std::optional<Verdict>> ask_zone(Delegation& zone, const dns::Question& question,
                                         Upstream::Round last_round);
-  Task<bool> find_more_addresses(Delegation& zone);
+  void add_cached_addresses(Delegation& zone) const;
+  Task<bool> find_more_addresses(Delegation& zone, bool is_last_resort);
   Task<std::vector<Endpoint>> addresses_of(dns::Question question);
   bool is_worth_looking_up(const dns::Question& question) const;
   const AddressLookUp* find_look_up(const dns::Question& question) const;
@@ -60,6 +67,6 @@ class Iterator {
 
 /// A look-up from the root that neither reads nor leaves anything in a cache.
 Task<Outcome> look_up_uncached(Runtime& runtime, const Settings& settings, dns::Question question,
-                               trace::Walk& walk, Instant deadline);
+                               trace::Walk& walk, Instant deadline, const LocalZones* local_zones = nullptr);
 
 }  // namespace rootwalk::resolve

@@ -22,7 +22,8 @@ bool add_endpoints(NameServer& server, const std::vector<Endpoint>& found) {
 
 Result<std::vector<Endpoint>> endpoints_in(const Outcome& outcome, uint16_t port) {
   if (!outcome) return Error{fmt::format("has no known address ({})", outcome.error().text)};
-  if (outcome->rcode == dns::Rcode::name_error) return Error{"does not exist"};
+  if (outcome->rcode == dns::Rcode::name_error && outcome->addresses().empty())
+    return Error{"does not exist"};
   std::vector<Endpoint> endpoints;
   for (const IpAddress& address : outcome->addresses()) {
     if (endpoints.size() < limits::addresses_per_name) endpoints.push_back({address, port});
@@ -32,11 +33,21 @@ Result<std::vector<Endpoint>> endpoints_in(const Outcome& outcome, uint16_t port
 
 }  // namespace
 
-Task<bool> Iterator::find_more_addresses(Delegation& zone) {
-  // Servers without glue come first. Those with it follow, as it may be out of date.
+void Iterator::add_cached_addresses(Delegation& zone) const {
+  for (NameServer& server : zone.servers) {
+    if (!server.endpoints.empty()) continue;
+    auto cached = context_.cache.find_answer({server.name, dns::Type::a}, context_.runtime.now());
+    if (cached && cached->has(dns::Type::a))
+      server.endpoints = *endpoints_in(std::move(*cached), context_.settings.upstream_port);
+  }
+}
+
+Task<bool> Iterator::find_more_addresses(Delegation& zone, bool is_last_resort) {
+  // Servers without an address come first. Those with one follow, as glue may be out of date.
   for (const dns::Type type : {dns::Type::a, dns::Type::aaaa}) {
     for (const bool has_glue : {false, true}) {
       for (NameServer& server : zone.servers) {
+        if (has_glue && !is_last_resort) co_return false;
         if (server.endpoints.empty() == has_glue || server.name.is_within(zone.zone)) continue;
         const dns::Question question{server.name, type};
         const std::vector<Endpoint> found = co_await addresses_of(question);

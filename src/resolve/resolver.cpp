@@ -100,9 +100,7 @@ Task<Resolved> Resolver::iterate(dns::Question question, Start start) {
   const auto walk = std::make_shared<trace::Walk>();
   Iterator iterator(context(), *walk, runtime_.now() + limits::time);
   Outcome outcome = co_await iterator.resolve(question, start);
-  // A lack of sockets says nothing about the name, and may be over at once.
-  if (!outcome && outcome.error().code != Failure::Code::network_error)
-    commons_.cache.store(question, outcome.error(), runtime_.now());
+  if (!outcome) commons_.cache.store(question, outcome.error(), runtime_.now());
   // Awaited, so that once a client has the answer every replica has it.
   if (shared_cache_ && outcome) co_await shared_cache_->store(question, *outcome);
   Resolved resolved{std::move(outcome), Resolved::Source::servers, walk};

@@ -37,6 +37,7 @@ struct Commons : Pinned {
   LocalZones local_zones;
   Cache cache;
   Joiner<Resolved> in_flight;
+  Joiner<Reply> exchanges;
   std::atomic<Instant> next_priming = Instant::min();
 };
 
@@ -53,7 +54,9 @@ class Resolver : Pinned {
   Task<Resolved> resolve(dns::Question question);
 
  private:
-  Context context() { return {runtime_, commons_.settings, commons_.cache, stats_}; }
+  Context context() {
+    return {runtime_, commons_.settings, commons_.cache, stats_, &commons_.local_zones, &commons_.exchanges};
+  }
   std::optional<Resolved> stale_answer(const dns::Question& question, std::string excuse);
   Task<Resolved> fetch(dns::Question question, Iterator::Start start);
   Task<Resolved> iterate(dns::Question question, Iterator::Start start);

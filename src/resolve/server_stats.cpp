@@ -38,6 +38,16 @@ bool ServerStats::is_backed_off(const Endpoint& server, Instant now) const {
   return cost(server, now) >= failure_cost;
 }
 
+Duration ServerStats::round_trip(const Endpoint& server, Instant now) const {
+  const Entry* known = find(server, now);
+  return known != nullptr ? known->round_trip : Duration();
+}
+
+bool ServerStats::ignores_ns(const Endpoint& server, Instant now) const {
+  const Entry* known = find(server, now);
+  return known != nullptr && known->ignores_ns;
+}
+
 bool ServerStats::takes_edns(const Endpoint& server, Instant now) const {
   const Entry* known = find(server, now);
   return known == nullptr || known->takes_edns;

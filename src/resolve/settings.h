@@ -14,6 +14,7 @@ struct Settings {
   /// The wait for one reply.
   Duration timeout = 800ms;
   bool minimise = false;
+  bool edns = true;
   bool follow_loopback_glue = false;
   ServerOrder order = ServerOrder::fastest_first;
 

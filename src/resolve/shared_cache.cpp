@@ -25,8 +25,12 @@ uint32_t view_of(const Settings& settings) {
   std::set<std::string> routes;
   for (const Delegation& route : settings.routes) {
     for (const NameServer& server : route.servers) {
-      for (const Endpoint& endpoint : server.endpoints)
-        routes.insert(route.zone.lowercased().to_absolute() + endpoint.address.to_string());
+      for (const Endpoint& endpoint : server.endpoints) {
+        // A lab's port is drawn at each start, and its replicas still see one tree.
+        const uint16_t port = endpoint.port != settings.upstream_port ? endpoint.port : 0;
+        routes.insert(fmt::format("{} {} {} {}", route.zone.lowercased().to_absolute(),
+                                  static_cast<int>(route.source), endpoint.address.to_string(), port));
+      }
     }
   }
   std::string text;

@@ -133,7 +133,9 @@ std::string explain_choice(const std::vector<Candidate>& candidates, size_t inde
 
 std::string explain_dead_end(const Goal& goal, const dns::Message& reply) {
   const std::string name = goal.name.to_string();
-  if (const auto aliases = records_of(reply, Type::cname); !aliases.empty()) {
+  auto aliases = records_of(reply, Type::cname);
+  std::erase_if(aliases, [&](const Record* alias) { return !matches(goal, alias->name); });
+  if (!aliases.empty()) {
     return fmt::format("says that {} is an alias of {}, and the rules follow no CNAME", name,
                        aliases.front()->target().value().to_string());
   }

@@ -38,7 +38,8 @@ class Walker {
     for (size_t index = 0; index < candidates.size(); ++index) {
       if (auto limit = limit_reached()) co_return std::move(*limit);
       trace::Hop hop{.server = to_string(candidates[index])};
-      const Result<IpAddress> address = co_await address_of(candidates[index]);
+      const Result<IpAddress> address =
+          co_await address_of(candidates[index], index + 1 == candidates.size());
       if (!address) {
         trouble = hop.server + " " + address.error().message;
         continue;
@@ -63,7 +64,7 @@ class Walker {
     return std::nullopt;
   }
 
-  Task<Result<IpAddress>> address_of(const Candidate& candidate) {
+  Task<Result<IpAddress>> address_of(const Candidate& candidate, bool is_last) {
     if (const auto* address = std::get_if<IpAddress>(&candidate)) co_return *address;
     trace::Walk aside;
     if (walk_.observer) {
@@ -73,7 +74,9 @@ class Walker {
       };
     }
     const dns::Question question{std::get<dns::Name>(candidate), dns::Type::a};
-    const Outcome outcome = co_await look_up_uncached(runtime_, settings_, question, aside, deadline_);
+    // One name in a dead zone must leave time for the next.
+    const Instant deadline = is_last ? deadline_ : deadline_ - (deadline_ - runtime_.now()) / 2;
+    const Outcome outcome = co_await look_up_uncached(runtime_, settings_, question, aside, deadline);
     if (!outcome) co_return Error{fmt::format("has no known address ({})", outcome.error().text)};
     const std::vector<IpAddress> addresses = outcome->addresses();
     if (addresses.empty()) co_return Error{"has no address"};
@@ -96,23 +99,21 @@ class Walker {
 
   /// One block of the trace: up to two tries.
   Task<std::optional<Lead>> exchange(trace::Hop hop) {
-    UpstreamQuery query{{hop.address.value(), settings_.upstream_port}, hop.question.value(), hop.transport};
-    for (int tries = 1; tries <= 2 && !hop.reply; ++tries) {
-      const Instant start = runtime_.now();
-      if (tries > 1 && start >= deadline_) break;
-      query.deadline = std::min(deadline_, start + settings_.timeout);
-      Reply reply = co_await ask(runtime_, query);
-      if (reply) {
-        hop.reply = std::move(*reply);
-        hop.round_trip = runtime_.now() - start;
-        hop.problem.clear();
-      } else {
-        hop.problem = reply.error().describe();
-        is_stopping_ = reply.error().error == NetError::stopping;
-      }
-    }
+    const Instant start = runtime_.now();
+    UpstreamQuery query{.server = {hop.address.value(), settings_.upstream_port},
+                        .question = hop.question.value(),
+                        .transport = hop.transport,
+                        .deadline = deadline_};
+    Reply reply = co_await ask_up_to_twice(runtime_, std::move(query), settings_.timeout);
     std::optional<Lead> lead;
-    if (hop.reply) lead = apply_rules(goal_, *hop.reply);
+    if (reply) {
+      lead = apply_rules(goal_, *reply);
+      hop.reply = std::move(*reply);
+      hop.round_trip = runtime_.now() - start;
+    } else {
+      hop.problem = reply.error().describe();
+      is_stopping_ = reply.error().error == NetError::stopping;
+    }
     walk_.add(std::move(hop));
     co_return lead;
   }
@@ -132,6 +133,7 @@ Settings settings_for(const IpAddress& root, uint16_t upstream_port, Duration ti
   return {.routes = {Delegation::from_endpoints({}, {{root, upstream_port}}, Delegation::Source::configured)},
           .upstream_port = upstream_port,
           .timeout = timeout,
+          .edns = false,
           .follow_loopback_glue = true,
           .order = ServerOrder::smallest_first};
 }

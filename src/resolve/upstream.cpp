@@ -9,6 +9,8 @@
 namespace rootwalk::resolve {
 namespace {
 
+constexpr Duration poor_round_trip = 100ms;
+
 bool rejects_edns(const dns::Message& reply) {
   const auto edns = dns::Edns::of(reply);
   return reply.header.rcode == dns::Rcode::format_error ||
@@ -57,8 +59,20 @@ std::optional<Upstream::Choice> Upstream::choose(const Delegation& zone, const d
     best = std::ranges::min_element(candidates, {},
                                     [&](const Endpoint& each) { return stats_.cost(each, now); });
   }
-  return Choice{*best, reason_for(*best, candidates.size(), round) + " for " +
-                           (zone.zone.is_root() ? "the root" : zone.zone.to_string())};
+  return Choice{*best,
+                reason_for(*best, candidates.size(), round) + " for " +
+                    (zone.zone.is_root() ? "the root" : zone.zone.to_string()),
+                stats_.cost(*best, runtime_.now()) > poor_round_trip};
+}
+
+dns::Type Upstream::probe_type(const Delegation& zone) const {
+  const auto ignores_ns = [&, now = runtime_.now()](const Endpoint& each) {
+    return stats_.ignores_ns(each, now);
+  };
+  const auto has_such = [&](const NameServer& server) {
+    return std::ranges::any_of(server.endpoints, ignores_ns);
+  };
+  return std::ranges::any_of(zone.servers, has_such) ? dns::Type::a : dns::Type::ns;
 }
 
 std::string Upstream::reason_for(const Endpoint& server, size_t candidates, Round round) const {
@@ -77,7 +91,7 @@ Task<std::optional<Verdict>> Upstream::consult(const Delegation& zone, Choice ch
                                                const dns::Question& question, size_t depth) {
   // Some servers and firewalls drop EDNS without a word, so the try after silence goes without.
   UpstreamQuery query{.server = choice.server, .question = question};
-  query.edns = stats_.takes_edns(query.server, runtime_.now()) && !was_silent(query.server);
+  query.edns = settings_.edns && stats_.takes_edns(query.server, runtime_.now()) && !was_silent(query.server);
   query.recursion_desired = zone.source == Delegation::Source::forwarder;
   Attempt last = co_await attempt(zone, query, std::move(choice.reason), depth);
 
@@ -101,17 +115,45 @@ Task<std::optional<Verdict>> Upstream::consult(const Delegation& zone, Choice ch
     note_failure(query.server, question, last);
     co_return std::nullopt;
   }
-  std::erase_if(mishaps_,
-                [&](const Mishap& mishap) { return mishap.server == query.server && mishap.may_retry; });
+  forgive_silence(query.server, question);
   co_return std::move(*last.verdict);
+}
+
+void Upstream::forgive_silence(const Endpoint& server, const dns::Question& answered) {
+  std::erase_if(mishaps_, [&](const Mishap& mishap) {
+    const bool is_forgiven = mishap.server == server && mishap.may_retry;
+    if (is_forgiven && mishap.asked_for == dns::Type::ns && answered.type != dns::Type::ns)
+      stats_.note_ignores_ns(server, runtime_.now());
+    return is_forgiven;
+  });
+}
+
+Duration Upstream::patience_for(const Delegation& zone, const UpstreamQuery& query) const {
+  int factor = query.transport == Transport::tcp ? 2 : 1;
+  if (was_silent(query.server)) {
+    // Either way a dead zone of one or two servers fails within the five seconds that clients wait.
+    const bool is_alone = zone.servers.size() == 1 && zone.servers.front().endpoints.size() == 1;
+    factor = is_alone ? 4 : 2;
+  }
+  return std::max(factor * settings_.timeout, 2 * stats_.round_trip(query.server, runtime_.now()));
+}
+
+/// Each identical query in flight would be one more chance for a forged reply (RFC 5452 section 5).
+Task<Reply> Upstream::send(const UpstreamQuery& query) {
+  if (exchanges_ == nullptr || query.question == client_question_) return ask(runtime_, query);
+  Bytes key = to_lower(query.question.name.wire()).append(query.server.address.bytes());
+  for (const int field :
+       {static_cast<int>(query.question.type), int{query.server.port}, static_cast<int>(query.transport),
+        static_cast<int>(query.edns), static_cast<int>(query.recursion_desired)})
+    put_u16(key, field);
+  return exchanges_->share(runtime_, std::move(key), ask(runtime_, query));
 }
 
 Task<Upstream::Attempt> Upstream::attempt(const Delegation& zone, UpstreamQuery query, std::string reason,
                                           size_t depth) {
   const Instant start = runtime_.now();
-  const bool needs_longer = query.transport == Transport::tcp || was_silent(query.server);
-  query.deadline = std::min(deadline_, start + settings_.timeout * (needs_longer ? 2 : 1));
-  Reply reply = co_await ask(runtime_, query);
+  query.deadline = std::min(deadline_, start + patience_for(zone, query));
+  Reply reply = co_await send(query);
   const Instant end = runtime_.now();
   Attempt result = judge(reply, query, zone);
   is_stopping_ = result.net_error == NetError::stopping;
@@ -159,7 +201,7 @@ void Upstream::note_failure(const Endpoint& server, const dns::Question& questio
   if (!is_our_fault) stats_.note_failure(server, runtime_.now());
   const bool may_retry = failed.net_error == NetError::timed_out && !was_silent(server);
   mishaps_.push_back({server, failed.net_error ? std::nullopt : std::optional(question),
-                      failed.verdict.error().message, may_retry});
+                      failed.verdict.error().message, may_retry, question.type});
 }
 
 std::optional<std::string> Upstream::exhaustion() const {

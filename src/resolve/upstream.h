@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/joiner.h"
 #include "resolve/classify.h"
 #include "resolve/exchange.h"
 #include "resolve/limits.h"
@@ -15,14 +16,26 @@ class Upstream {
   struct Choice {
     Endpoint server;
     std::string reason;
+    /// Slow or failing, so that servers not yet looked up deserve a chance.
+    bool is_poor = false;
   };
 
   /// A server that was silent once gets one more, longer, try when no other is left.
   enum class Round : uint8_t { first, second };
 
-  Upstream(Runtime& runtime, const Settings& settings, ServerStats& stats, trace::Walk& walk,
-           Instant deadline)
-      : runtime_(runtime), settings_(settings), stats_(stats), walk_(walk), deadline_(deadline) {}
+  Upstream(Runtime& runtime, const Settings& settings, ServerStats& stats, Joiner<Reply>* exchanges,
+           trace::Walk& walk, Instant deadline)
+      : runtime_(runtime),
+        settings_(settings),
+        stats_(stats),
+        exchanges_(exchanges),
+        walk_(walk),
+        deadline_(deadline) {}
+
+  /// Requests for this question are joined already, so its queries need not be.
+  void set_client_question(const dns::Question& question) { client_question_ = question; }
+  /// The type of a minimised query: NS, which shows a cut, unless the zone's servers ignore it.
+  dns::Type probe_type(const Delegation& zone) const;
 
   /// The best server of `zone` that has not yet failed at this question.
   std::optional<Choice> choose(const Delegation& zone, const dns::Question& question, Round round) const;
@@ -42,6 +55,7 @@ class Upstream {
     std::optional<dns::Question> question;
     std::string problem;
     bool may_retry = false;
+    dns::Type asked_for = dns::Type::a;
   };
 
   /// One query and what it brought.
@@ -57,12 +71,17 @@ class Upstream {
   bool was_silent(const Endpoint& server) const;
   std::string reason_for(const Endpoint& server, size_t candidates, Round round) const;
   Task<Attempt> attempt(const Delegation& zone, UpstreamQuery query, std::string reason, size_t depth);
+  Duration patience_for(const Delegation& zone, const UpstreamQuery& query) const;
+  Task<Reply> send(const UpstreamQuery& query);
+  void forgive_silence(const Endpoint& server, const dns::Question& answered);
   Attempt judge(const Reply& reply, const UpstreamQuery& query, const Delegation& zone) const;
   void note_failure(const Endpoint& server, const dns::Question& question, const Attempt& failed);
 
   Runtime& runtime_;
   const Settings& settings_;
   ServerStats& stats_;
+  Joiner<Reply>* exchanges_;
+  dns::Question client_question_;
   trace::Walk& walk_;
   Instant deadline_;
   size_t queries_ = 0;

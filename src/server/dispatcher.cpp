@@ -5,7 +5,9 @@
 namespace rootwalk::server {
 
 Quota::Ticket Dispatcher::admit_connection(const Endpoint& client) {
-  Quota::Ticket place = gate_.connections.take(client.address);
+  const bool is_known =
+      gate_.limits.insiders.contains(client.address) || gate_.limits.proxies.contains(client.address);
+  Quota::Ticket place = gate_.connections.take(is_known ? client.address : IpAddress());
   if (place) return place;
   activity_.counters.over_limit.add();
   note_dropped(client, "too many TCP connections");

@@ -14,6 +14,8 @@ struct Limits {
   size_t rate = 0;
   /// The load balancers whose PROXY headers are believed, and required.
   AddressSet proxies;
+  /// The connections of all other clients count as one client's.
+  AddressSet insiders = AddressSet::everything();
 };
 
 /// Who is let in, and how much of them. One for all ports and workers.

@@ -47,9 +47,11 @@ MetricsServer::MetricsServer(const Endpoint& endpoint, std::vector<Worker*> work
   mg_init_library(0);
   context_ = mg_start(&callbacks, this, settings.data());
   if (context_ != nullptr) return;
+  const std::string cause = endpoint.address.is_v4() || mg_check_feature(MG_FEATURES_IPV6) != 0
+                                ? "the port is busy, or not ours to take"
+                                : "this system's CivetWeb has no IPv6";
   mg_exit_library();
-  throw std::runtime_error(
-      fmt::format("cannot serve --metrics on {}: the port is busy, or not ours to take", port));
+  throw std::runtime_error(fmt::format("cannot serve --metrics on {}: {}", port, cause));
 }
 
 MetricsServer::~MetricsServer() {

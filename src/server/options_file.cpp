@@ -17,7 +17,9 @@ Result<std::string> take_value(std::string_view& text, std::string_view stops) {
     if (close == std::string_view::npos) return Error{"a quote is never closed"};
     return std::string(std::exchange(text, trim(text.substr(close + 1))).substr(1, close - 1));
   }
-  const size_t end = std::min({text.find(" #"), text.find("\t#"), text.find_first_of(stops), text.size()});
+  const size_t after_address = text.starts_with('[') ? text.find(']') + 1 : 0;
+  const size_t end =
+      std::min({text.find(" #"), text.find("\t#"), text.find_first_of(stops, after_address), text.size()});
   return std::string(trim(std::exchange(text, trim(text.substr(end))).substr(0, end)));
 }
 

@@ -26,6 +26,12 @@ std::vector<net::Port> bind_dns_ports(const Options& options) {
   return ports;
 }
 
+Limits limits_of(const Options& options) {
+  Limits limits = options.limits;
+  limits.insiders = options.allowed;
+  return limits;
+}
+
 std::unique_ptr<TraceSink> open_traces(const Options& options, ServiceLog& log) {
   constexpr size_t standard_trace_limit = 64 << 20;
   const bool is_standard = options.resolver.profile == Profile::standard;
@@ -45,7 +51,7 @@ ResolverDaemon::ResolverDaemon(Options options)
       commons_(settings_, options_.cache),
       log_(options_.log_folder, options_.log_level),
       traces_(open_traces(options_, log_)),
-      gate_(options_.limits) {
+      gate_(limits_of(options_)) {
   std::vector<net::Port> ports = bind_dns_ports(options_);
   std::optional<net::Port> gateway = bind_gateway();
   if (ports.empty() && !gateway) throw UsageError("every port is off, so there is nothing to serve");
@@ -66,7 +72,8 @@ std::optional<net::Port> ResolverDaemon::bind_gateway() {
     port.emplace(*endpoint, options_.workers);
   } catch (const std::system_error& error) {
     // Whoever moved only the first port, to run a second resolver, did not ask for this one.
-    if (options_.tp2.listen || !options_.listen) throw;
+    if (options_.tp2.listen || !options_.listen)
+      throw std::runtime_error(fmt::format("{} (the TP2 port; see --tp2-listen)", error.what()));
     log_.write(LogLevel::warning,
                warnings_.emplace_back(fmt::format("no TP2 gateway: {} (see --tp2-listen)", error.what())));
     return std::nullopt;

@@ -13,9 +13,9 @@ namespace {
 resolve::Outcome standard_outcome(net::UvRuntime& runtime, const Hierarchy& hierarchy,
                                   const dns::Question& question, trace::Walk& walk) {
   const resolve::Settings settings = hierarchy.settings_for(Profile::standard);
-  if (auto local = resolve::LocalZones(settings).answer(question)) return std::move(*local);
-  return runtime.run(
-      resolve::look_up_uncached(runtime, settings, question, walk, runtime.now() + resolve::limits::time));
+  const resolve::LocalZones local_zones(settings);
+  return runtime.run(resolve::look_up_uncached(runtime, settings, question, walk,
+                                               runtime.now() + resolve::limits::time, &local_zones));
 }
 
 std::string explain_denial(const resolve::Answer& answer, const dns::Question& question, bool asked_anyone) {

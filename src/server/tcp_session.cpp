@@ -29,6 +29,9 @@ Task<> TcpSession::run(std::shared_ptr<TcpSession> session) {
   if (session->dispatcher_.gate().limits.proxies.contains(session->client_.address)) {
     const Result<Done> proxied = co_await session->read_proxy_header(reader);
     if (!proxied) co_return session->dispatcher_.note_dropped(session->client_, proxied.error().message);
+    session->place_.reset();  // It is the real client's share that this connection takes.
+    session->place_ = session->dispatcher_.admit_connection(session->client_);
+    if (!session->place_) co_return;
   }
   while (!session->is_broken_) {
     if (!session->has_room()) {

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include <set>
+
 #include "server/node_dns_service.h"
 #include "server/node_service.h"
 
@@ -29,14 +31,17 @@ net::OutboundRules outbound_from(const Endpoint& self, const Options& options) {
           self.address.is_unspecified() ? std::nullopt : std::optional(self.address)};
 }
 
-/// At the start a bad line is skipped, as the handout has it. Later there is good data to keep instead.
-std::optional<Error> objection_to_reload(const tp2::Config& fresh,
-                                         const std::vector<tp2::PrimaryZone>& served) {
-  for (const Diagnostics* complaints : {&fresh.complaints, &fresh.data_complaints}) {
-    if (complaints->error_count() > 0) return Error{complaints->summary()};
+/// At the start a bad line is skipped, as the handout has it. For a new one there is good data to keep.
+std::optional<Error> objection_to_reload(const tp2::Config& fresh, const tp2::Config& served) {
+  if (fresh.complaints.error_count() > 0) return Error{fresh.complaints.summary()};
+  std::set<std::string> tolerated;
+  for (const Diagnostic& old : served.data_complaints.all()) tolerated.insert(old.file + old.cause);
+  for (const Diagnostic& complaint : fresh.data_complaints.all()) {
+    if (complaint.severity == Severity::error && !tolerated.contains(complaint.file + complaint.cause))
+      return Error{complaint.to_string()};
   }
   const auto origin_of = [](const tp2::PrimaryZone& zone) { return zone.data->origin(); };
-  for (const tp2::PrimaryZone& zone : served) {
+  for (const tp2::PrimaryZone& zone : served.primaries) {
     if (std::ranges::count(fresh.primaries, origin_of(zone), origin_of) > 0) continue;
     return Error{fmt::format("the DB line of {} is gone; dropping a zone needs a restart",
                              origin_of(zone).to_absolute())};
@@ -95,7 +100,7 @@ void Tp2Daemon::log_reading(const tp2::Config& config) {
 
 void Tp2Daemon::start(const tp2::Config& config) {
   const Tp2Options& chosen = options_.tp2;
-  primaries_ = config.primaries;
+  served_ = config;
   node_ = &worker_.make<tp2::Node>(
       worker_.runtime(), *log_, config,
       tp2::NodeOptions{self_, options_.resolver.timeout,
@@ -118,11 +123,11 @@ Result<Done> Tp2Daemon::reload() {
   log_->reopen();
   const tp2::Config config = tp2::load_config(options_.tp2.config, self_.port);
   log_reading(config);
-  if (auto objection = objection_to_reload(config, primaries_)) {
+  if (auto objection = objection_to_reload(config, served_)) {
     log_->about_self(Event::failure, nullptr, "reload refused, keeping the old data: " + objection->message);
     return std::move(*objection);
   }
-  primaries_ = config.primaries;
+  served_ = config;
   worker_.runtime().post([this, zones = config.primaries] {
     node_->replace_primaries(zones);
     log_->about_self(Event::internal, nullptr, "zones-reloaded");

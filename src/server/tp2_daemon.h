@@ -24,7 +24,7 @@ class Tp2Daemon final : public Daemon {
   Options options_;
   Endpoint self_;
   std::unique_ptr<tp2::FileLog> log_;
-  std::vector<tp2::PrimaryZone> primaries_;
+  tp2::Config served_;
   ServiceLog service_log_;
   Gate gate_;
   Worker worker_;

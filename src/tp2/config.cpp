@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "base/descriptor.h"
 #include "base/text.h"
 #include "base/text_file.h"
 #include "tp2/data_names.h"
@@ -48,6 +49,15 @@ Result<Endpoint> read_endpoint(std::string_view text, uint16_t own_port) {
 bool is_there(const fs::path& path) {
   std::error_code ignored;
   return fs::exists(path.empty() ? "." : path, ignored);
+}
+
+/// Judges without creating anything, by the closest part of the path that exists. Sets errno.
+bool could_write(fs::path path) {
+  while (::access(path.empty() ? "." : path.c_str(), W_OK) != 0) {
+    if (errno != ENOENT || path == path.parent_path()) return false;
+    path = path.parent_path();
+  }
+  return true;
 }
 
 class ConfigBuilder {
@@ -157,10 +167,15 @@ class ConfigBuilder {
     if (!text) return text.error();
     for (const Endpoint& root : parse_root_list(*text, own_port_, {config_.complaints, path}))
       config_.roots.push_back(root);
+    if (config_.roots.empty()) report_.warning(setting.line, "the root list names no server");
     return Done{};
   }
 
   Result<Done> add_log(const Setting& setting) {
+    if (const fs::path path = locate(setting.value); !could_write(path)) {
+      const std::string cause = errno_text();
+      return Error{fmt::format("cannot write {}: {}", quote(path.string()), cause)};
+    }
     if (setting.domain == dns::known_name("all")) {
       if (std::exchange(has_general_log_, true))
         report_.warning(setting.line, "replaces an earlier 'all LG'");

@@ -17,6 +17,11 @@ using Words = std::vector<std::string_view>;
 
 constexpr uint32_t fallback_ttl = 3600;
 
+bool is_usual_in_a_name(char c) {
+  return is_digit(c) || (to_lower(c) >= 'a' && to_lower(c) <= 'z') ||
+         std::string_view("-_.*/@\\").find(c) != std::string_view::npos;
+}
+
 bool is_definition(const Words& words) {
   return words.size() >= 2 && equals_ignoring_case(words[1], "DEFAULT");
 }
@@ -130,8 +135,14 @@ class DataParser {
     if (!expanded) return expanded.error();
     auto completed = (names_.*read)(*expanded);
     if (!completed) return completed.error();
-    if (completed->lacked_dot)
-      warn(quote(word) + " has no final dot, but ends in the zone; taken as complete");
+    const auto doubt = [&](std::string_view why) {
+      warn(fmt::format("{} {}; taken as {}", quote(word), why, name_text(completed->name)));
+    };
+    if (!completed->doubt.empty()) doubt(completed->doubt);
+    if (const auto macro = macros_.namesake_in(word))
+      doubt("has a label that differs only in case from the macro " + *macro);
+    if (!std::ranges::all_of(*expanded, is_usual_in_a_name) || word.starts_with('/'))
+      doubt("has characters that are odd in a name");
     return std::move(completed->name);
   }
 
@@ -153,7 +164,7 @@ class DataParser {
   }
 
   Result<std::string> read_address(std::string_view word) const {
-    const auto expanded = macros_.expand_name(word);
+    const auto expanded = macros_.expand_name(macros_.expand_word(word));
     const auto endpoint = expanded ? Endpoint::parse(*expanded, 0) : std::nullopt;
     if (!endpoint || !endpoint->address.is_v4())
       return Error{quote(word) + " is not an IPv4 address, with or without :PORT"};

@@ -50,7 +50,7 @@ Result<NameCompleter::Completed> NameCompleter::name(std::string_view text) cons
     };
     auto written = dns::Name::parse(text);
     if (written && (ends_in(*written, zone) || ends_in(*written, suffix)))
-      return Completed{std::move(*written), true};
+      return Completed{std::move(*written), "has no final dot, but ends in the zone"};
   }
   auto completed = dns::Name::parse(text, suffix);
   if (!completed) return completed.error();
@@ -80,7 +80,9 @@ Result<NameCompleter::Completed> NameCompleter::pointer_owner(std::string_view t
   std::ranges::reverse(octets);
   const auto base = reverse_base(zone);
   const auto reversed = base ? dns::Name::from_labels(octets, *base) : std::nullopt;
-  return Completed{reversed && reversed->is_within(zone) ? *reversed : *written};
+  if (!reversed || !reversed->is_within(zone)) return Completed{*written};
+  const bool fits_as_it_stands = written->rebased({}, *base).value().is_within(zone);
+  return Completed{*reversed, fits_as_it_stands ? "could be an address written forwards or in reverse" : ""};
 }
 
 Result<dns::Name> parse_suffix(std::string_view text) {

@@ -13,8 +13,8 @@ struct NameCompleter {
 
   struct Completed {
     dns::Name name;
-    /// Whether it had no final dot, and was taken as complete because it ends in the zone.
-    bool lacked_dot = false;
+    /// What was guessed, worded to follow the name as written.
+    std::string_view doubt;
   };
 
   Result<Completed> name(std::string_view text) const;

@@ -1,8 +1,11 @@
 #include "tp2/file_log.h"
 
+#include <poll.h>
 #include <spdlog/details/file_helper.h>
 #include <spdlog/pattern_formatter.h>
+#include <unistd.h>
 
+#include <climits>
 #include <map>
 
 #include "base/runtime.h"
@@ -55,12 +58,24 @@ class FileLog::Sinks {
       sink.file.flush();
       sink.pending.clear();
     }
-    std::fwrite(echoed_.data(), 1, echoed_.size(), stdout);
-    std::fflush(stdout);
-    echoed_.clear();
+    echo(std::exchange(echoed_, {}));
   }
 
  private:
+  /// What nobody reads is dropped: a full pipe must stop neither the files nor a shutdown.
+  void echo(std::string_view text) {
+    constexpr int patience_ms = 500;
+    while (!text.empty()) {
+      pollfd output{STDOUT_FILENO, POLLOUT, 0};
+      is_echo_stalled_ = ::poll(&output, 1, is_echo_stalled_ ? 0 : patience_ms) <= 0;
+      const size_t line_end = text.rfind('\n', PIPE_BUF - 1);
+      const size_t size = line_end != std::string_view::npos ? line_end + 1 : PIPE_BUF;
+      const ssize_t written =
+          is_echo_stalled_ ? 0 : ::write(STDOUT_FILENO, text.data(), std::min(size, text.size()));
+      if (written <= 0) return;
+      text.remove_prefix(static_cast<size_t>(written));
+    }
+  }
   static spdlog::file_event_handlers unbuffered() {
     spdlog::file_event_handlers handlers;
     handlers.after_open = [](const spdlog::filename_t&, std::FILE* file) {
@@ -79,6 +94,7 @@ class FileLog::Sinks {
   std::map<std::filesystem::path, Sink> by_path_;
   std::vector<Sink*> by_index_;
   std::string echoed_;
+  bool is_echo_stalled_ = false;
 };
 
 FileLog::FileLog(LogFiles files, Echo echo)

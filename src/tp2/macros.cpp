@@ -30,11 +30,22 @@ std::string_view Macros::expand_word(std::string_view word) const {
   return macro != nullptr ? macro->value : word;
 }
 
-std::string_view Macros::expand_label(std::string_view label) const {
+/// A macro for a complete name can only end a name. In another letter case it can only be a domain
+/// behind a host, since a host called `mail` is seldom the macro MAIL.
+std::string_view Macros::expand_label(std::string_view label, bool is_first, bool is_last) const {
   const Macro* macro = find(label);
-  // A host called `ttl` is not the macro TTL.
-  const bool is_namesake = macro != nullptr && macro->name != label && parse_number<uint64_t>(macro->value);
-  return macro != nullptr && !is_namesake ? macro->value : label;
+  if (macro == nullptr) return label;
+  const bool is_complete = macro->value.ends_with('.') || macro->value.ends_with('@');
+  const bool applies = macro->name == label ? is_last || !is_complete : is_complete && is_last && !is_first;
+  return applies ? macro->value : label;
+}
+
+std::optional<std::string> Macros::namesake_in(std::string_view name) const {
+  for (const std::string_view label : macros_.empty() ? std::vector<std::string_view>() : split(name, '.')) {
+    const Macro* macro = find(label);
+    if (macro != nullptr && macro->name != label && !parse_number<uint64_t>(macro->value)) return macro->name;
+  }
+  return std::nullopt;
 }
 
 Result<std::string> Macros::expand_name(std::string_view name) const {
@@ -43,7 +54,9 @@ Result<std::string> Macros::expand_name(std::string_view name) const {
   bool is_first = true;
   bool ends_in_macro_dot = false;
   for (const std::string_view label : split(name, '.')) {
-    std::string_view expanded = expand_label(label);
+    const std::string_view after(label.end(), name.end());
+    std::string_view expanded = expand_label(
+        label, is_first, after.empty() || (after == "." && has(label) && find(label)->name == label));
     // A value may bring its own dot at either end.
     if (!std::exchange(is_first, false)) {
       if (expanded.starts_with('.')) expanded.remove_prefix(1);

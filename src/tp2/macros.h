@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 
 #include "base/result.h"
@@ -21,6 +22,8 @@ class Macros {
   std::string_view expand_word(std::string_view word) const;
   /// Expands a whole name, or each of its labels.
   Result<std::string> expand_name(std::string_view name) const;
+  /// A label of the name that spells a macro of a name in another letter case, and so could be either.
+  std::optional<std::string> namesake_in(std::string_view name) const;
 
  private:
   struct Macro {
@@ -29,7 +32,7 @@ class Macros {
   };
 
   const Macro* find(std::string_view name) const;
-  std::string_view expand_label(std::string_view label) const;
+  std::string_view expand_label(std::string_view label, bool is_first, bool is_last) const;
 
   /// By lower-case name.
   std::map<std::string, Macro> macros_;

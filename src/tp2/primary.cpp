@@ -54,7 +54,11 @@ Task<> Primary::serve(Stream& stream, Endpoint client) {
     constexpr std::array servers{&Primary::serve_handout, &Primary::serve_pdu, &Primary::serve_typed};
     const bool was_sent = co_await (this->*servers.at(static_cast<size_t>(framing)))(session);
     if (!was_sent) co_return;
-    completed_[transfer_key(*session.zone.data, client)] = runtime_.now();
+    auto& times = completed_[transfer_key(*session.zone.data, client)];
+    std::erase_if(times, [&](Instant time) {
+      return runtime_.now() - time >= session.zone.data->interval(Type::soa_retry);
+    });
+    times.push_back(runtime_.now());
     log_.about_peer(
         Event::transfer_done, subject(), client,
         fmt::format("SP {:.0f}ms {}B", in_milliseconds(runtime_.now() - start), session.link.bytes_moved()));
@@ -81,7 +85,12 @@ std::optional<Primary::Refusal> Primary::objection_to(const Session& session) co
   if (data->entries().size() > max_transfer_entries)
     return Refusal{Typed::not_allowed, "the zone has over 65535 entries"};
   const auto last = completed_.find(transfer_key(*data, session.client));
-  if (last != completed_.end() && runtime_.now() - last->second < data->interval(Type::soa_retry)) {
+  // Secondaries that share an address look alike, so it gets a transfer for each of its SS lines.
+  const auto is_recent = [since = runtime_.now() - data->interval(Type::soa_retry)](Instant time) {
+    return time > since;
+  };
+  if (last != completed_.end() && std::ranges::count_if(last->second, is_recent) >=
+                                      std::ranges::count(secondaries, session.client.address)) {
     return Refusal{Typed::too_soon, "the last transfer was less than SOARETRY ago"};
   }
   return std::nullopt;

@@ -42,8 +42,8 @@ class Primary {
   Runtime& runtime_;
   Log& log_;
   std::vector<PrimaryZone> zones_;
-  /// When each secondary last got each zone.
-  std::map<std::pair<std::string, IpAddress>, Instant> completed_;
+  /// When each address got each zone, within the last SOARETRY or so.
+  std::map<std::pair<std::string, IpAddress>, std::vector<Instant>> completed_;
 };
 
 }  // namespace rootwalk::tp2

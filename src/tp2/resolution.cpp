@@ -35,12 +35,16 @@ bool Resolution::is_spent() const {
 }
 
 Task<Result<Message>> Resolution::resolve(Question question) {
-  Result<Message> whole = co_await resolve_one(question);
+  Result<Message> first = co_await resolve_one(question);
+  co_return co_await chase_aliases(question.type, std::move(first));
+}
+
+Task<Result<Message>> Resolution::chase_aliases(Type asked, Result<Message> whole) {
   for (size_t step = 0; whole; ++step) {
-    const auto target = dangling_alias(*whole, question.type);
+    const auto target = dangling_alias(*whole, asked);
     if (!target) break;
     if (step == max_alias_steps) co_return Error{"the aliases loop, or are too many"};
-    const Question next = Question::of(*target, question.type);
+    const Question next = Question::of(*target, asked);
     Result<Message> rest = co_await resolve_one(next);
     // Our own alias is still worth giving when its target cannot be had.
     if (!rest && !whole->flags.authoritative) co_return rest;
@@ -108,20 +112,35 @@ Task<Result<Message>> Resolution::follow(Question question, Message response, dn
 }
 
 Task<Result<Message>> Resolution::ask_zone(const Question& question, const Start& start) {
-  std::string trouble = "none has a known address";
-  std::optional<Message> response = co_await ask_any(question, start.zone, start.servers, trouble);
+  Progress progress;
+  std::optional<Message> response = co_await ask_each(question, start, progress);
+  if (!response && progress.saw_silence && std::exchange(recursive_, false)) {
+    // A server that recurses for us waits as long as we do, so a dead server further on silences it too.
+    response = co_await ask_each(question, start, progress);
+  }
+  if (!response && progress.doubtful && !start.servers.empty()) {  // A DD line may name the parent's server.
+    const Start referred{start.zone, *progress.doubtful};
+    response = co_await ask_each(question, referred, progress);
+  }
+  if (!response) response = std::move(progress.doubtful);
+  if (response) co_return std::move(*response);
+  co_return Error{fmt::format("no server of {} answered: {}", name_text(start.zone),
+                              is_spent() ? "out of time or queries" : progress.trouble)};
+}
+
+Task<std::optional<Message>> Resolution::ask_each(const Question& question, const Start& start,
+                                                  Progress& progress) {
+  std::optional<Message> response = co_await ask_any(question, start.zone, start.servers, progress);
   for (const Entry& server : start.referral.authorities) {
     if (response || is_spent()) break;
     std::vector<Endpoint> addresses = co_await addresses_of(server.target().value(), start);
-    response = co_await ask_any(question, start.zone, std::move(addresses), trouble);
+    response = co_await ask_any(question, start.zone, std::move(addresses), progress);
   }
-  if (response) co_return std::move(*response);
-  co_return Error{fmt::format("no server of {} answered: {}", name_text(start.zone),
-                              is_spent() ? "out of time or queries" : trouble)};
+  co_return response;
 }
 
 Task<std::optional<Message>> Resolution::ask_any(const Question& question, const dns::Name& zone,
-                                                 std::vector<Endpoint> servers, std::string& trouble) {
+                                                 std::vector<Endpoint> servers, Progress& progress) {
   std::erase(servers, sources_.self);
   for (const Endpoint& server : servers) {
     if (is_spent()) break;
@@ -129,10 +148,14 @@ Task<std::optional<Message>> Resolution::ask_any(const Question& question, const
     const Result<Message> response = co_await sources_.client.ask(server, question, recursive_);
     if (response) {
       Message sifted = sift(*response, question, zone, sources_.zones);
-      if (!is_useless(*response, sifted)) co_return sifted;
+      const bool is_doubtful = sifted.code == Code::no_value && !sifted.flags.authoritative &&
+                               !sifted.authorities.empty() && !referred_zone(sifted, zone);
+      if (!is_doubtful && !is_useless(*response, sifted)) co_return sifted;
+      if (is_doubtful) progress.doubtful = std::move(sifted);
     }
-    trouble = fmt::format("{} {}", server.to_string(),
-                          response ? "gave no usable response" : response.error().message);
+    progress.saw_silence |= !response;
+    progress.trouble = fmt::format("{} {}", server.to_string(),
+                                   response ? "gave no usable response" : response.error().message);
   }
   co_return std::nullopt;
 }

@@ -90,6 +90,9 @@ Task<ZonePtr> Secondary::load(std::string text) {
       client_.log.about_self(Event::failure, &origin_, complaint.to_string());
   }
   if (zone->entries().empty()) throw TransferError("no entry was usable");
+  // A primary that sends its file as it stands may always have had a bad line. New ones mean damage.
+  if (copy_ && complaints.error_count() > bad_lines_) throw TransferError("it has new unreadable entries");
+  bad_lines_ = complaints.error_count();
   co_return zone;
 }
 

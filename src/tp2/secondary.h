@@ -30,6 +30,7 @@ class Secondary : Pinned {
   dns::Name origin_;
   /// Kept after it expires, for its timers.
   ZonePtr copy_;
+  size_t bad_lines_ = 0;
   Duration first_copy_wait_ = 1s;
 };
 

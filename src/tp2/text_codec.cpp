@@ -62,9 +62,10 @@ std::optional<Flags> parse_flags(std::string_view text) {
 
 std::optional<Entry> parse_entry(std::string_view text) {
   const Fields words = split_words(text);
-  if (words.size() != 4 && words.size() != 5) return std::nullopt;
+  if (words.size() < 3 || words.size() > 5) return std::nullopt;
   const auto type = parse_type(words[1]);
-  const auto ttl = parse_number<uint32_t>(words[3]);
+  const auto ttl =
+      parse_number<uint32_t>(words.size() > 3 ? words[3] : "0");  // Some echo a line that has none.
   const bool has_priority = words.size() == 5 && words[4] != "-1";
   const auto priority = has_priority ? parse_number<uint8_t>(words[4]) : std::nullopt;
   if (!type || !ttl || !is_field(words[0]) || !is_field(words[2]) || (has_priority && !priority))
@@ -141,13 +142,14 @@ Decoded from_text(std::string_view text) {
   const Fields header = comma_fields(parts[0]);
   const Fields asked = parts.size() > 1 ? comma_fields(parts[1]) : Fields();
   const auto id = header.size() > 1 ? parse_number<uint16_t>(header[0]) : std::nullopt;
-  const auto flags = header.size() == 6 ? parse_flags(header[1]) : std::nullopt;
+  const auto flags = header.size() > 2 && id ? parse_flags(header[1]) : std::nullopt;
 
   Message message{.id = id.value_or(0), .flags = flags.value_or(Flags())};
   if (asked.size() == 2) message.question = Question::parse(asked[0], parse_type(asked[1]));
   const Result<Done> read =
-      id && flags ? read_after_flags(header, parts, message)
-                  : Error{quote(parts[0]) + " is not a header: id,flags,code,values,authorities,extras"};
+      flags && header.size() == 6
+          ? read_after_flags(header, parts, message)
+          : Error{quote(parts[0]) + " is not a header: id,flags,code,values,authorities,extras"};
   if (read) return message;
   return Unreadable{read.error().message, message.id, message.question, flags && !flags->query};
 }

@@ -20,13 +20,12 @@ void append_set(Data& set, Entries& section) {
 }
 
 /// The A entries of the names in `named`, each name once.
-void append_addresses(const zone::Zone<Datum>& zone, const Data& named, const dns::Name* answered,
-                      Entries& extras) {
+void append_addresses(const zone::Zone<Datum>& zone, const Data& named, Entries& extras) {
   constexpr size_t most_that_could_fit = 64;
   const auto considered = std::span(named).first(std::min(named.size(), most_that_could_fit));
   for (auto datum = considered.begin(); datum != considered.end(); ++datum) {
     const auto& target = (*datum)->target();
-    if (!target || (answered != nullptr && *target == *answered)) continue;
+    if (!target) continue;
     if (std::any_of(considered.begin(), datum,
                     [&](const Datum* earlier) { return earlier->target() == target; }))
       continue;
@@ -132,10 +131,9 @@ ZoneTable::Local ZoneTable::look_up(const Question& question) const {
   Data servers =
       is_referral ? std::move(finding.delegation) : finding.zone->find(finding.zone->origin(), dns::Type::ns);
   append_set(servers, response.authorities);
+  if (question.type == Type::a) named.clear();  // An alias's addresses are among the values already.
   named.insert(named.end(), servers.begin(), servers.end());
-  const bool gave_addresses = question.type == Type::a && finding.outcome == Outcome::found;
-  append_addresses(*finding.zone, named,
-                   gave_addresses && finding.values.size() > 1 ? &finding.name : nullptr, response.extras);
+  append_addresses(*finding.zone, named, response.extras);
   return local;
 }
 

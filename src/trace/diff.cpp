@@ -32,7 +32,12 @@ Sides sides_of(const Block& block, size_t section) {
   for (const Item& item : block.sections.at(section)) {
     Sides parts = sides_of(item.fields);
     std::ranges::move(sides_of(item.nested), std::back_inserter(parts));
+    for (const std::string_view key : format::record_keys) {
+      if (section > 1 && find_field(item.fields, key) == nullptr)
+        parts.push_back({item.line, fmt::format("no {}", key)});
+    }
     if (section == 0) {
+      if (find_field(item.fields, "id") == nullptr) parts.push_back({item.line, "no id"});
       std::ranges::move(parts, std::back_inserter(sides));
       continue;
     }

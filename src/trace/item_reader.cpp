@@ -171,9 +171,12 @@ dns::Header read_header(const Item& item, std::vector<Fault>& faults) {
 
 std::optional<dns::Question> read_question(const Item& item, std::vector<Fault>& faults) {
   FieldReader fields(item.fields, item.line, format::question_keys, faults);
-  dns::Question question{fields.name("Domain Name"), dns::Type{fields.number<uint16_t>("Query Type")},
-                         fields.number<uint16_t>("Query Class")};
-  return fields.failures() == 0 ? std::optional(std::move(question)) : std::nullopt;
+  const dns::Name name = fields.name("Domain Name");
+  if (fields.failures() > 0) return std::nullopt;
+  const dns::Question question{name, dns::Type{fields.number<uint16_t>("Query Type")},
+                               fields.number<uint16_t>("Query Class")};
+  // The name is what the rest of the walk hangs on, and is worth keeping alone.
+  return fields.failures() == 0 ? question : dns::Question{name, dns::Type::any};
 }
 
 std::optional<dns::Record> read_record(const Item& item, std::vector<Fault>& faults) {

@@ -31,6 +31,16 @@ void check_counts(const Block& block, const dns::Header& header, std::vector<Fau
   }
 }
 
+void check_server(const Block& block, std::vector<Fault>& faults) {
+  const auto address = IpAddress::parse(block.server);
+  const auto name = dns::Name::parse(block.server);
+  if (!address && !name)
+    return faults.push_back({block.line, quote(block.server) + " is neither an address nor a name"});
+  const std::string right = address ? address->to_string() : name->to_string();
+  if (right != block.server)
+    faults.push_back({block.line, fmt::format("{} is written {}", quote(block.server), quote(right))});
+}
+
 dns::Message read_reply(const Block& block, std::vector<Fault>& faults) {
   dns::Message reply;
   const std::vector<Item>& headers = block.sections[0];
@@ -101,6 +111,7 @@ ReadWalk read_walk(const Document& document) {
   SpellingCheck spelling;
   for (const Block& block : document.blocks) {
     Hop hop{.server = printable(block.server), .address = IpAddress::parse(block.server), .line = block.line};
+    check_server(block, read.faults);
     if (block.has_reply) {
       const size_t earlier_faults = read.faults.size();
       hop.reply = read_reply(block, read.faults);

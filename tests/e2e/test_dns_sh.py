@@ -19,4 +19,4 @@ def test_without_arguments_it_serves_the_lab_from_any_folder(start):
 def test_a_bad_root_is_one_line():
     result = run(PROJECT / "dns.sh", "300.1.1.1")
     assert (result.returncode, result.stdout) == (2, "")
-    assert result.stderr == "rootwalk: --root: '300.1.1.1' is not an IP address\n"
+    assert result.stderr == "rootwalk: the root '300.1.1.1' is not an IP address\n"

@@ -103,6 +103,13 @@ def test_a_greedy_client_leaves_room_for_others(serve, stack):
     assert dig("+tcp", "+short", "h.z") == "192.0.2.1\n"
 
 
+def test_outsiders_together_get_one_clients_share_of_connections(serve, stack):
+    serve("--lab", "--max-connections", 4, "--allow", "127.0.0.1")
+    for host in range(2, 8):
+        stack.enter_context(socket.create_connection(("127.0.0.1", 15353), 10, (f"127.0.0.{host}", 0)))
+    assert dig("+tcp", "+short", "blog.example") == "192.0.2.90\n"
+
+
 def test_a_client_that_trickles_or_never_reads_is_cut_off(serve):
     serve("--lab", "--tcp-idle", 300)
     frame = query("shop.test").to_wire()

@@ -71,7 +71,8 @@ def test_the_environment(start, tmp_path):
     os.kill(pid("duna-sp"), signal.SIGHUP)
     assert eventually(lambda: all(holds(f"127.54.4.{host}", "new.duna.vela", "127.54.4.9") for host in (2, 3)), 30)
 
-    os.kill(pid("duna-sp"), signal.SIGTERM)
+    for name in ("vela-sp", "vela-ss1", "duna-sp"):
+        os.kill(pid(name), signal.SIGTERM)
     assert eventually(lambda: " SP 127.0.0.1 SIGTERM" in (tmp_path / "logs/duna-sp.log").read_text())
     assert dig("+short", "new.duna.vela", server=SR) == "127.54.4.9\n"
     assert eventually(lambda: " TO 127.54.4.1:15354 " in (tmp_path / "logs/sr.log").read_text())
@@ -127,6 +128,16 @@ def test_junk_on_either_socket_costs_one_line_each(primary, tmp_path):
     lines = (tmp_path / "127.0.0.1.log").read_bytes().split(b"\n")[:-1]
     assert len(lines) > 200
     assert all(re.fullmatch(rb"\d\d:\d\d:\d{4}\.\d\d:\d\d:\d\d:\d{3} [A-Z]{2} [ -~]+", line) for line in lines)
+
+
+def test_output_that_nobody_reads_stops_nothing(start, tmp_path):
+    (tmp_path / "conf").write_text("all LG log\n")
+    os.mkfifo(tmp_path / "pipe")
+    server = start(["sh", "-c", 'exec "$0" serve --tp2-config conf 1<>pipe', ROOTWALK], port=15354)
+    for _ in range(1000):
+        tp2("hello")
+    assert server.stop() == 0
+    assert (tmp_path / "log").read_text().count(" ER ") == 1000
 
 
 def test_recursion_is_only_for_allowed_clients(primary, node):

@@ -91,6 +91,12 @@ Task<NetStatus> FakeRuntime::exchange(const UdpExchange& exchange) {
   if (is_stopping_) co_return NetError::stopping;
   if (faults.contains(address)) co_return faults.at(address);
   const Instant start = now_;
+  const auto is_waiting = std::make_shared<bool>();
+  if (exchange.reminder.at < exchange.deadline) {
+    after(exchange.reminder.at - now_, [&exchange, waiting = std::weak_ptr(is_waiting)] {
+      if (!waiting.expired()) exchange.reminder.action();
+    });
+  }
   std::vector<Packet> packets;
   if (udp.contains(address)) packets = udp.at(address)(exchange.query);
   for (const Packet& packet : packets) {

@@ -9,7 +9,7 @@ namespace {
 
 trace::Hop said(std::string server, std::string_view lines, std::string_view asked = "h.z ANY") {
   return {.server = server,
-          .reply = dns::Message{.answers = records(lines)},
+          .reply = dns::Message{.header = {.is_response = true}, .answers = records(lines)},
           .address = IpAddress::parse(server),
           .question = question(asked)};
 }
@@ -47,6 +47,9 @@ TEST(Audit, NamesTheRightChoice) {
               ElementsAre(HasSubstr("every query is about h.z")));
   EXPECT_THAT(broken_rules({said("1.0.0.1", "z NS n.z"), said("n.z", "")}),
               ElementsAre(HasSubstr("to be refused")));
+  trace::Hop recursive = found;
+  recursive.reply->header.recursion_desired = true;
+  EXPECT_THAT(broken_rules({root, recursive}), ElementsAre(HasSubstr("all flags 0")));
   const char* reverse = "4.3.2.1.in-addr.arpa ANY";
   EXPECT_THAT(
       broken_rules({said("1.0.0.1", "arpa NS ns2.z | arpa NS ns10.z", reverse), said("ns2.z", "", reverse)}),

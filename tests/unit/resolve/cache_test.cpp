@@ -46,6 +46,33 @@ TEST_F(Standard, AZoneCannotOutliveItsDelegation) {
   EXPECT_EQ(ask("c.z A"), "NXDOMAIN");
 }
 
+TEST_F(Standard, NorCanItsChildren) {
+  net.serve("2.0.0.1", "z", "c 1d NS ns.c | ns.c 1d A 4.0.0.1");
+  net.serve("4.0.0.1", "c.z", "* A 9.0.0.1");
+  ask("a.c.z A");
+  net.serve("1.0.0.1", ".", "");
+  net.runtime.advance(301s);
+  EXPECT_EQ(ask("b.c.z A"), "NXDOMAIN");
+}
+
+TEST_F(Standard, NoServerHasASayInLocalNames) {
+  net.serve("2.0.0.1", "z", "a CNAME localhost.");
+  net.quirk("1.0.0.1", [](Call& call) {
+    if (call.question().name == name("b"))
+      call.reply.answers = records("b CNAME localhost | localhost A 6.6.6.6");
+  });
+  EXPECT_EQ(ask("a.z A"), "a.z CNAME localhost., localhost A 127.0.0.1");
+  EXPECT_EQ(ask("b A"), "b CNAME localhost., localhost A 127.0.0.1");
+  EXPECT_THAT(net.log, Each(Not(HasSubstr("localhost"))));
+}
+
+TEST_F(Standard, AliasesShareTheFailureOfTheirTarget) {
+  net.serve("2.0.0.1", "z", "* CNAME h.y.");
+  net.quirk("3.0.0.1", [](Call& call) { call.clear(Rcode::refused); });
+  for (const char* text : {"a.z A", "b.z A"}) EXPECT_THAT(ask(text), HasSubstr("REFUSED"));
+  EXPECT_THAT(queries_to("3.0.0.1"), SizeIs(1));
+}
+
 TEST_F(Standard, HoldsAFailureLongerEachTime) {
   net.quirk("2.0.0.1", [](Call& call) { call.clear(Rcode::refused); });
   for (const auto& [wait, queries] : {std::pair{0s, 1}, {4s, 1}, {2s, 2}, {9s, 2}, {2s, 3}}) {

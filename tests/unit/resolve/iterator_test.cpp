@@ -196,6 +196,43 @@ TEST_F(Standard, LearnsTheFastestServerAndBacksOffFromADeadOne) {
   EXPECT_THAT(queries_to("2.0.0.3"), SizeIs(1));
 }
 
+TEST_F(Standard, BacksOffFromADeadServerThatHasNoGlue) {
+  serve_root("g NS n1.z | g NS n2.z");
+  net.serve("2.0.0.1", "z", "n1 A 4.0.0.1 | n2 A 4.0.0.2");
+  net.quirk("4.0.0.1", [](Call& call) { call.is_dropped = true; });
+  net.serve("4.0.0.2", "g", "* A 9.0.0.1");
+  for (const char* text : {"a.g A", "b.g A", "c.g A"}) EXPECT_THAT(ask(text), HasSubstr("9.0.0.1"));
+  EXPECT_THAT(queries_to("4.0.0.1"), SizeIs(1));
+}
+
+TEST_F(Standard, LearnsToWaitForASlowServer) {
+  net.serve("2.0.0.1", "z", "* A 9.0.0.1");
+  net.quirk("2.0.0.1", [](Call& call) { call.delay = 2s; });
+  for (const char* text : {"a.z A", "b.z A"}) EXPECT_THAT(ask(text), HasSubstr("9.0.0.1"));
+  EXPECT_THAT(queries_to("2.0.0.1"), ElementsAre("a.z A", "a.z A", "b.z A"));
+}
+
+TEST_F(Standard, LearnsThatAServerIgnoresNsQueries) {
+  net.serve("2.0.0.1", "z", "* TXT t");
+  net.quirk("2.0.0.1", [](Call& call) { call.is_dropped = call.question().type == Type::ns; });
+  for (const char* text : {"h.a.z TXT", "h.b.z TXT"}) EXPECT_THAT(ask(text), HasSubstr("\"t\""));
+  EXPECT_THAT(queries_to("2.0.0.1"), ElementsAre("a.z NS", "h.a.z TXT", "b.z A", "h.b.z TXT"));
+}
+
+TEST_F(Standard, TakesADenialWithTheParentsSoa) {
+  net.serve("2.0.0.1", "z", "");
+  net.quirk("2.0.0.1", [](Call& call) { call.reply.authorities = records(". SOA a b 1 2 3 4 5 | . NS r"); });
+  EXPECT_EQ(ask("z AAAA"), "NOERROR");
+}
+
+TEST_F(Standard, DifferentQuestionsShareAnIdenticalQuery) {
+  net.serve("2.0.0.1", "z", "* A 9.0.0.1");
+  net.runtime.spawn(
+      [](resolve::Resolver& worker) -> Task<> { co_await worker.resolve(question("a.z A")); }(resolver()));
+  ask("b.z A");
+  EXPECT_THAT(net.log, Contains("1.0.0.1 z NS").Times(1));
+}
+
 TEST_F(Standard, WorkIsBoundedAgainstEndlessGluelessDelegations) {
   net.quirk("2.0.0.1", [count = 0](Call& call) mutable {
     call.clear();

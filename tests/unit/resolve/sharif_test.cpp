@@ -87,6 +87,19 @@ TEST_F(SharifWalk, ASilentServerIsTriedTwiceUnderOneBlock) {
   EXPECT_EQ(std::ranges::count(net.log, "9.0.0.1 h.z ANY"), 2);
 }
 
+TEST_F(SharifWalk, ASlowServerIsHeardDuringTheSecondTry) {
+  net.quirk("9.0.0.1", [](Call& call) { call.delay = 1200ms; });
+  EXPECT_EQ(resolve("h.z"), "h.z A 20.0.0.1");
+  EXPECT_THAT(route(), ElementsAre("1.0.0.1", "9.0.0.1"));
+}
+
+TEST_F(SharifWalk, ANameInADeadZoneLeavesTimeForTheNext) {
+  net.serve("1.0.0.1", ".",
+            "arpa NS a.dead | arpa NS ns2.z | z NS n.z | n.z A 9.0.0.1 | dead NS n.dead | n.dead A 7.0.0.1 | "
+            "n.dead A 7.0.0.2");
+  EXPECT_THAT(resolve("1.2.3.4"), HasSubstr("PTR"));
+}
+
 TEST_F(SharifWalk, IgnoresPacketsThatAreNotTheReply) {
   net.quirk("9.0.0.1", [](Call& call) {
     dns::Message forged = call.reply;

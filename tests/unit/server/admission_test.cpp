@@ -52,13 +52,13 @@ TEST(OptionsFile, ReadsEachFormOfALine) {
   Texts read;
   for (const auto& option :
        server::parse_options_file("# c\n[serve]\nCache_Size=1M # c\n--shy\nlisten [::1]:53\nallow = "
-                                  "[\"::1\", 10.0.0.0/8]\ndir = 'a # b'\nforward = z=1.1.1.1\n"
+                                  "[\"::1\", [::2]:5]\ndir = 'a # b'\nforward = z=1.1.1.1\n"
                                   "a = \"open\nb = [1, 2\nc =\n",
                                   {diagnostics, "f"})) {
     read.push_back(option.name + ":" + join(option.values, "|"));
   }
-  EXPECT_THAT(read, ElementsAre("cache-size:1M", "shy:", "listen:[::1]:53", "allow:::1|10.0.0.0/8",
-                                "dir:a # b", "forward:z=1.1.1.1"));
+  EXPECT_THAT(read, ElementsAre("cache-size:1M", "shy:", "listen:[::1]:53", "allow:::1|[::2]:5", "dir:a # b",
+                                "forward:z=1.1.1.1"));
   EXPECT_THAT(texts(diagnostics),
               ElementsAre(StartsWith("f:9: "), StartsWith("f:10: "), StartsWith("f:11: ")));
 }

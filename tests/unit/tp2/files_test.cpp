@@ -36,7 +36,7 @@ TEST(DataFile, LoadsOrdinaryFormsWithoutComplaint) {
            {"@ SOADMIN a.b@z.t 5", "z.t. SOAADMIN a\\.b.z.t. 5"},
            {"@ SOAADMIN a\\\\.b\\c.z.t. 5", "z.t. SOAADMIN a\\.bc.z.t. 5"},
            {"@ SOASERIAL 0117102022 5", "z.t. SOASERIAL 117102022 5"},
-           {"a,b;c A 10.0.0.1 5", "a\\044b\\059c.z.t. A 10.0.0.1 5"},
+           {"N DEFAULT n.z.t.|N.sub A 10.0.0.1 5", "N.sub.z.t. A 10.0.0.1 5"},
        }) {
     const auto loaded = load_data(text);
     EXPECT_THAT(loaded.entries, ElementsAre(entry));
@@ -47,6 +47,10 @@ TEST(DataFile, LoadsOrdinaryFormsWithoutComplaint) {
 TEST(DataFile, WarnsOfEachGuess) {
   for (const auto& [text, entry, warning] :
        {std::tuple{"@ MX m.z.t 5", "z.t. MX m.z.t. 5", "no final dot"},
+        {"a,b;c A 10.0.0.1 5", "a\\044b\\059c.z.t. A 10.0.0.1 5", "odd in a name"},
+        {"MAIL DEFAULT mx|mail A 10.0.0.1 5", "mail.z.t. A 10.0.0.1 5", "differs only in case"},
+        {"Z DEFAULT z.t.|@ NS n.z.t. 5", "z.t. NS n.z.t. 5", "differs only in case"},
+        {"DOM DEFAULT z.t.|h.dom A 10.0.0.1 5", "h.z.t. A 10.0.0.1 5", "differs only in case"},
         {"h A 10.0.0.1", "h.z.t. A 10.0.0.1 3600", "no TTL; using 3600"},
         {"TTL DEFAULT 8|h A 10.0.0.1", "h.z.t. A 10.0.0.1 8", "no TTL; using 8"},
         {"n.other. A 10.0.0.1 5", "n.other. A 10.0.0.1 5", "glue only"},
@@ -107,8 +111,8 @@ TEST(Tp2Config, FindsFilesBesideItselfAndCompletesPorts) {
 TEST(Tp2Config, NamesTheLineOfAFatalMistake) {
   const ScratchFolder folder;
   folder.write("z.db", "@ NS n 5");
-  for (const char* line :
-       {"a XX b", "a DD 10.0.0", "a DB none.db", "a SS 10.0.0.1", "z SP 10.0.0.1", "root ST none", "z"}) {
+  for (const char* line : {"a XX b", "a DD 10.0.0", "a DB none.db", "a SS 10.0.0.1", "z SP 10.0.0.1",
+                           "root ST none", "z", "z LG /dev/null/z.log"}) {
     const auto config = tp2::load_config(folder.write("c", std::string("z DB z.db\n") + line), 53);
     EXPECT_EQ(config.complaints.error_count(), 1U) << line;
     EXPECT_THAT(config.complaints.summary(), HasSubstr("/c:2: error: ")) << line;

@@ -118,6 +118,24 @@ TEST_F(Tp2Network, RecursionBelowADelegationNeedsTheFlag) {
   EXPECT_THAT(parent.answer_at_once(tp2_question("h.s.z. A"), true, ip("8.0.0.1"))->values, IsEmpty());
 }
 
+TEST_F(Tp2Network, AReferralToTheSameZoneIsNotADenial) {
+  add_primary("10.0.0.1", ".", "z NS a.z. 60 1|z NS b.z. 60 2|a.z A 10.0.0.3|b.z A 10.0.0.4");
+  add_primary("10.0.0.3", ".", "z NS a.z.");
+  add_primary("10.0.0.4", "z", "h A 1.1.1.1");
+  EXPECT_EQ(answer(add_resolver(), "h.z. A"), "h.z. A 1.1.1.1 60");
+  EXPECT_EQ(answer(add("10.0.0.54", {.defaults = {{name("z"), {ip("10.0.0.1"), 53}}}}), "h.z. A"),
+            "h.z. A 1.1.1.1 60");
+}
+
+TEST_F(Tp2Network, SecondariesOnOneAddressEachGetTheZone) {
+  add("10.0.0.1", {.primaries = {{make_tp2_zone("z", "h A 1.1.1.1"), {ip("10.0.0.2"), ip("10.0.0.2")}}}});
+  for (const char* expected : {"h.z. A 1.1.1.1 60", "h.z. A 1.1.1.1 60", "silent"}) {
+    auto& secondary = add("10.0.0.2", {.secondaries = {{name("z"), {ip("10.0.0.1"), 53}}}});
+    runtime.advance(1s);
+    EXPECT_EQ(answer(secondary, "h.z. A"), expected);
+  }
+}
+
 TEST_F(Tp2Network, JoinsIdenticalQuestions) {
   add_primary("10.0.0.1", ".", "h A 1.1.1.1 0");
   auto& resolver = add_resolver();
@@ -210,6 +228,7 @@ TEST_F(Tp2BrokenTransfer, LeavesTheOldCopyWhole) {
         {"2", first + "2: i.z. A 6.6.6.6 6", "closed"},
         {"2", first + first, "expected entry 2"},
         {"1", first + first, "more entries"},
+        {"2", first + "2: junk\n", "new unreadable entries"},
         {"65536", first, "over the limit"},
         {"1", std::string(5000, 'x'), "over 2048 bytes"},
         {"3", first, "timed out"}}) {

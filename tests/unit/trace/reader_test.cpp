@@ -85,6 +85,9 @@ TEST(TraceReader, NamesTheLineOfEachFaultOfForm) {
               ElementsAre("22: expected a rule, but found '{'"));
   EXPECT_THAT(faults_in(edited("ADDITIONAL[^]*", "")),
               ElementsAre(HasSubstr("ends where ADDITIONAL should follow")));
+  EXPECT_THAT(faults_in(edited("10.0.0.9", "ns.z.")), ElementsAre("1: 'ns.z.' is written 'ns.z'"));
+  EXPECT_EQ(trace::read_walk(*trace::scan(edited("Class : 1", "Class : IN"))).walk.hops.at(0).question,
+            question("h.z ANY"));
   EXPECT_FALSE(trace::scan("some other file\n"));
 }
 
@@ -102,6 +105,7 @@ TEST(TraceDiff, IgnoresOnlyWhatTheHandoutAllows) {
     ASSERT_THAT(differences, SizeIs(1)) << pattern;
     EXPECT_EQ(differences[0].right.line, static_cast<size_t>(line));
   }
+  EXPECT_THAT(differences_from_sample(edited("(id|ttl) : .*\n", "")), SizeIs(4));
   EXPECT_THAT(differences_from_sample(sample_trace() + sample_trace()), SizeIs(1));
 }
 

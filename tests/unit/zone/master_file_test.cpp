@@ -38,6 +38,7 @@ TEST(MasterFile, NamesTheLineAndTheCause) {
                                     {"a 60 A 1.2.3.400", "'1.2.3.400' is not valid A data"},
                                     {"a 60 A 1.2.3.4 5", "not valid A data"},
                                     {"a 60 A \\# 2 0102", "not valid A data"},
+                                    {"a 60 CNAME @.b", "not valid CNAME data"},
                                     {"a 60 MX 10", "not valid MX data"},
                                     {"a 60 MX 70000 b", "not valid MX data"},
                                     {"a 1x A 1.2.3.4", "'1x' is not a TTL"},
