@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Checks format, layers, shell scripts and Python, and runs clang-tidy on every source file, tests too.
-# Given files, clang-tidy runs on those alone.
+# Given a pattern, such as rootwalk_dns, clang-tidy runs on the units that match.
 set -euo pipefail
 cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.."
 
@@ -32,9 +32,11 @@ files '*.sh' '*.bash' .ci/run packaging/{postinst,prerm,postrm} | xargs -0 shell
 files '*.py' | xargs -0 /usr/bin/python3 -m pyflakes
 files '*.py' ':!tests/' | xargs -0 --no-run-if-empty mypy --strict
 
-# Without the unity build, this also proves that each file includes what it needs.
-cmake -S . -B build-lint -G Ninja --log-level=WARNING -DCMAKE_CXX_COMPILER=clang++ -DROOTWALK_UNITY=OFF \
+# One unit a folder: file by file, clang-tidy spends half an hour on the standard headers.
+cmake -S . -B build-lint -G Ninja --log-level=WARNING -DCMAKE_CXX_COMPILER=clang++ \
   -DROOTWALK_TESTS=ON -DROOTWALK_BENCHMARKS=ON -DROOTWALK_FUZZ=ON -DROOTWALK_WERROR=ON
-files "${@:-*.cpp}" | xargs -0 -n 1 -P "$(nproc)" clang-tidy -p build-lint --quiet 2>&1 |
+cp tests/.clang-tidy build-lint/tests/
+sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build-lint/compile_commands.json | grep -E "${1:-.}" |
+  xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build-lint --quiet 2>&1 |
   { grep -v 'warnings\? generated\.$' || true; }
 echo "lint: clean"

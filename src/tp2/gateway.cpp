@@ -13,10 +13,11 @@ namespace {
 /// What the servers on the way down may be believed about, the last one's word first.
 std::vector<dns::Message> credible_replies(const trace::Walk& walk) {
   std::vector<dns::Message> replies;
-  for (auto hop = walk.hops.rbegin(); hop != walk.hops.rend(); ++hop) {
-    if (hop->reply && hop->problem.empty() && hop->zone)
-      replies.push_back(resolve::scrub(*hop->reply, *hop->zone));
+  for (const trace::Hop& hop : walk.hops) {
+    if (hop.reply && hop.problem.empty() && hop.zone)
+      replies.push_back(resolve::scrub(*hop.reply, *hop.zone));
   }
+  std::ranges::reverse(replies);
   return replies;
 }
 

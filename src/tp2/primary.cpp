@@ -127,32 +127,36 @@ Task<bool> Primary::serve_handout(Session& session) {
   co_return true;
 }
 
-Task<bool> Primary::serve_pdu(Session& session) {
-  while (true) {
-    const auto received = co_await session.link.message();
-    const Message& query = received.first;
-    const bool is_transfer = query.question && query.question->type == Type::axfr;
-    if (!query.flags.query || (!is_transfer && query.question->type != Type::soa_serial))
-      throw TransferError("expected a SOASERIAL or AXFR query");
-    session.zone = find(query.question->text);
-    const auto refusal = is_transfer || !session.zone.data ? objection_to(session) : std::nullopt;
+Task<bool> Primary::answer_pdu_query(Session& session) {
+  const auto received = co_await session.link.message();
+  const Message& query = received.first;
+  const bool is_transfer = query.question && query.question->type == Type::axfr;
+  if (!query.flags.query || (!is_transfer && query.question->type != Type::soa_serial)) {
+    throw TransferError("expected a SOASERIAL or AXFR query");
+  }
+  session.zone = find(query.question->text);
+  const auto refusal = is_transfer || !session.zone.data ? objection_to(session) : std::nullopt;
 
-    Message response{.id = query.id, .flags = {.authoritative = !refusal}, .question = query.question};
-    if (refusal) {
-      response.code = session.zone.data ? Code::no_value : Code::no_name;
-    } else {
-      const ZoneData& zone = *session.zone.data;
-      response.values = {
-          is_transfer ? Entry{name_text(zone.origin()), Type::axfr, std::to_string(zone.entries().size())}
-                      : zone.soa(Type::soa_serial)};
-    }
-    log_.about_message(Event::query_received, session.client, query, to_text(query));
-    log_.about_message(Event::response_sent, session.client, response, to_text(response));
-    co_await session.link.send(encode(response, received.second));
-    if (refusal) throw TransferError("refused: " + refusal->reason);
-    if (is_transfer) break;
+  Message response{.id = query.id, .flags = {.authoritative = !refusal}, .question = query.question};
+  if (refusal) {
+    response.code = session.zone.data ? Code::no_value : Code::no_name;
+  } else {
+    const ZoneData& zone = *session.zone.data;
+    const Entry offer{name_text(zone.origin()), Type::axfr, std::to_string(zone.entries().size())};
+    response.values.push_back(is_transfer ? offer : zone.soa(Type::soa_serial));
+  }
+  log_.about_message(Event::query_received, session.client, query, to_text(query));
+  log_.about_message(Event::response_sent, session.client, response, to_text(response));
+  co_await session.link.send(encode(response, received.second));
+  if (refusal) throw TransferError("refused: " + refusal->reason);
+  co_return is_transfer;
+}
+
+Task<bool> Primary::serve_pdu(Session& session) {
+  for (bool has_offered = false; !has_offered;) {
     const bool goes_on = co_await session.link.has_more();
     if (!goes_on) co_return false;
+    has_offered = co_await answer_pdu_query(session);
   }
   const auto echo = co_await session.link.message();
   require_same_count(echo.first.values.empty() ? "" : echo.first.values.front().value,

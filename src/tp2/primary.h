@@ -35,6 +35,9 @@ class Primary {
   Task<bool> serve_pdu(Session& session);
   Task<bool> serve_typed(Session& session);
 
+  /// Answers one query of the pdu framing, and says whether that was the offer of a transfer.
+  Task<bool> answer_pdu_query(Session& session);
+
   PrimaryZone find(std::string_view domain) const;
   std::optional<Refusal> objection_to(const Session& session) const;
   static Task<> send_entries(Session& session, std::function<Bytes(size_t index, const Entry&)> frame);

@@ -7,7 +7,7 @@
 namespace rootwalk::test {
 namespace {
 
-trace::Hop said(std::string server, std::string_view lines, std::string_view asked = "h.z ANY") {
+trace::Hop said(const std::string& server, std::string_view lines, std::string_view asked = "h.z ANY") {
   return {.server = server,
           .reply = dns::Message{.header = {.is_response = true}, .answers = records(lines)},
           .address = IpAddress::parse(server),

@@ -34,7 +34,7 @@ TEST(DataFile, LoadsOrdinaryFormsWithoutComplaint) {
             "h.z.t. A 10.0.0.9 9 7"},
            {"TTL DEFAULT 9|ttl A 10.0.0.1 TTL", "ttl.z.t. A 10.0.0.1 9"},
            {"@ SOADMIN a.b@z.t 5", "z.t. SOAADMIN a\\.b.z.t. 5"},
-           {"@ SOAADMIN a\\\\.b\\c.z.t. 5", "z.t. SOAADMIN a\\.bc.z.t. 5"},
+           {R"(@ SOAADMIN a\\.b\c.z.t. 5)", "z.t. SOAADMIN a\\.bc.z.t. 5"},
            {"@ SOASERIAL 0117102022 5", "z.t. SOASERIAL 117102022 5"},
            {"N DEFAULT n.z.t.|N.sub A 10.0.0.1 5", "N.sub.z.t. A 10.0.0.1 5"},
        }) {
