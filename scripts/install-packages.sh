@@ -9,10 +9,11 @@ declare -A groups=(
            libsodium-dev nlohmann-json3-dev prometheus-cpp-dev libcivetweb-dev"
   [package]="libhiredis-dev dpkg-dev file"
   [test]="libgtest-dev libgmock-dev python3 python3-pytest python3-dnspython bind9-dnsutils iproute2 nsd unbound
-          chromium dnsdist redis-server prometheus man-db systemd"
+          dnsdist redis-server prometheus man-db systemd"
   [bench]="libbenchmark-dev knot-resolver pdns-recursor"
   [ci]="libbenchmark-dev libclang-rt-dev clang clang-format clang-tidy shellcheck mypy python3-pyflakes faketime git"
 )
+grep -qx ID=ubuntu /etc/os-release 2>/dev/null || groups[test]+=" chromium" # There it is only a snap.
 # These ship services that would start by themselves, and some would contact the internet.
 daemons=" nsd unbound dnsdist redis-server prometheus knot-resolver pdns-recursor "
 

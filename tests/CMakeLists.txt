@@ -5,7 +5,7 @@ add_executable(unit_tests ${unit_sources})
 target_include_directories(unit_tests PRIVATE .)
 target_link_libraries(unit_tests PRIVATE rootwalk_server GTest::gmock GTest::gtest_main)
 target_compile_definitions(unit_tests PRIVATE ROOTWALK_SOURCE="${PROJECT_SOURCE_DIR}")
-target_compile_options(unit_tests PRIVATE $<$<CONFIG:Release>:-O0>)
+target_compile_options(unit_tests PRIVATE -O0)  # They compile in half the time, and run in a second.
 set_target_properties(unit_tests PROPERTIES UNITY_BUILD_MODE GROUP)
 foreach(source IN LISTS unit_sources)
   get_filename_component(folder "${source}" DIRECTORY)

@@ -91,6 +91,7 @@ def test_our_traces_pass_check_and_diff_until_a_hop_changes(traces):
         assert trace(*command, b / "5.txt").returncode == 2
 
 
+@pytest.mark.skipif(not shutil.which("chromium"), reason="Ubuntu has no Chromium package")
 def test_the_page_in_a_browser_keeps_network_text_as_text(tmp_path):
     lab = shutil.copytree(PROJECT / "lab", tmp_path / "lab")
     with (lab / "shop.zone").open("a") as zone:
