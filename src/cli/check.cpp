@@ -41,20 +41,23 @@ Checked check_zone(const CheckOptions& options) {
   if (!text) {
     report.error(0, text.error().message);
   } else if (tp2::looks_like_data_file(*text)) {
-    for (const auto& item : tp2::parse_data_file(*text, options.origin, report).items)
+    for (const auto& item : tp2::parse_data_file(*text, options.origin, report).items) {
       checked.entries += item.entry.to_string() + "\n";
+    }
   } else {
     zone::MasterFile file = zone::parse_master_file(*text, options.zone, options.origin, checked.complaints);
     zone::build_zone(file, options.origin, checked.complaints);
-    for (size_t index = 0; options.print && index < file.items.size(); ++index)
+    for (size_t index = 0; options.print && index < file.items.size(); ++index) {
       checked.entries += dns::to_string(file.items[index].record) + "\n";
+    }
   }
   return checked;
 }
 
 Exit check(const CheckOptions& options) {
-  if (options.config.empty() == options.zone.empty())
+  if (options.config.empty() == options.zone.empty()) {
     throw server::UsageError("check takes either --config FILE or --zone FILE");
+  }
   const Checked checked = options.zone.empty() ? check_config(options) : check_zone(options);
   std::vector<Diagnostic> complaints = checked.complaints.all();
   std::ranges::stable_sort(complaints, {},

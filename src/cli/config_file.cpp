@@ -42,8 +42,9 @@ void apply_config_file(CLI::App& command, const std::filesystem::path& path) {
     if (option == nullptr) {
       report.error(line, "unknown option " + quote(name));
     } else if (std::ranges::count(given, option) == 0) {
-      if (const auto applied = apply_values(*option, values); !applied)
+      if (const auto applied = apply_values(*option, values); !applied) {
         report.error(line, applied.error().message);
+      }
     }
   }
   if (diagnostics.error_count() > 0) throw server::UsageError(diagnostics.summary());

@@ -56,10 +56,12 @@ Exit run_client(const ClientOptions& options) {
 
   const std::string text = options.verbose ? tp2::to_long_form(*response) : tp2::to_lines(*response);
   for (const std::string_view line : split(trim(text), '\n')) print(printable(line) + "\n");
-  if (response->code == tp2::Code::unreadable)
+  if (response->code == tp2::Code::unreadable) {
     throw std::runtime_error("the server could not decode the query");
-  if (response->is_failure())
+  }
+  if (response->is_failure()) {
     throw std::runtime_error("the server could not resolve the name, or would not for this client");
+  }
   return Exit::success;
 }
 

@@ -20,14 +20,17 @@ dns::Question question_of(const ResolveOptions& options) {
   const auto address = IpAddress::parse(options.subject);
   const auto name = address ? dns::Name::reverse_of(*address) : dns::Name::parse(options.subject);
   if (!name) throw server::UsageError(name.error().message);
-  if (options.resolver.profile == server::Profile::standard)
+  if (options.resolver.profile == server::Profile::standard) {
     return {*name, options.type.value_or(address ? dns::Type::ptr : dns::Type::a)};
+  }
 
-  if (address && !address->is_v4())
+  if (address && !address->is_v4()) {
     throw server::UsageError("the Sharif rules reverse only IPv4 addresses: use --profile standard");
+  }
   const auto goal = resolve::sharif::Goal::of_request(*name);
-  if (options.type && options.type != (goal.is_reverse ? dns::Type::ptr : dns::Type::a))
+  if (options.type && options.type != (goal.is_reverse ? dns::Type::ptr : dns::Type::a)) {
     complain("rootwalk", "the Sharif rules ignore the type");
+  }
   return {goal.name, dns::Type::any};
 }
 

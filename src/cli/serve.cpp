@@ -37,8 +37,9 @@ std::unique_ptr<server::Daemon> start_daemon(const server::Options& options) {
   auto daemon = std::make_unique<server::ResolverDaemon>(options);
   for (const std::string& warning : daemon->warnings()) complain("rootwalk", warning);
   const bool is_in_bundled_lab = options.resolver.lab && options.resolver.lab->empty();
-  if (is_in_bundled_lab && !daemon->endpoints().empty())
+  if (is_in_bundled_lab && !daemon->endpoints().empty()) {
     suggest_commands(options, daemon->endpoints().front());
+  }
   return daemon;
 }
 

@@ -22,8 +22,9 @@ ServingProcess::ServingProcess() {
 std::string_view ServingProcess::wait_for_stop(const std::function<Result<Done>()>& reload) const {
   int signal = 0;
   while (sigwait(&held_, &signal) == 0 && signal == SIGHUP) {
-    if (const auto reloaded = reload(); !reloaded)
+    if (const auto reloaded = reload(); !reloaded) {
       complain("rootwalk", "keeping the old data: " + reloaded.error().message);
+    }
   }
   return signal == SIGINT ? "SIGINT" : "SIGTERM";
 }

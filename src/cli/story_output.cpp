@@ -45,8 +45,9 @@ void StoryOutput::finish(const trace::Story& story) {
   if (options_.html.empty()) return;
   std::ofstream page(options_.html, std::ios::binary);
   page << trace::to_html(story) << std::flush;
-  if (!page)
+  if (!page) {
     throw server::UsageError(fmt::format("cannot write {}: {}", options_.html.string(), errno_text()));
+  }
 }
 
 }  // namespace rootwalk::cli

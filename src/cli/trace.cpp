@@ -23,8 +23,9 @@ struct TraceOptions {
 Exit show_trace(const TraceOptions& options) {
   const std::string& file = options.files.front();
   std::error_code ignored;
-  if (fs::equivalent(file, options.output.html, ignored))
+  if (fs::equivalent(file, options.output.html, ignored)) {
     throw server::UsageError("--html would overwrite the trace");
+  }
   const auto document = trace::scan_file(file);
   if (!document) throw server::UsageError(file + ": " + document.error().message);
   trace::ReadWalk read = trace::read_walk(*document);
@@ -33,8 +34,9 @@ Exit show_trace(const TraceOptions& options) {
   StoryOutput output(options.output, story);
   for (const trace::Hop& hop : story.hops) output.hop(hop);
   output.finish(story);
-  if (!read.faults.empty())
+  if (!read.faults.empty()) {
     complain("rootwalk", file + " departs from the format; 'rootwalk trace check' says where");
+  }
   return Exit::success;
 }
 
@@ -61,8 +63,9 @@ Exit conclude(const std::vector<Report>& reports, bool as_json, bool (Report::*i
 Exit check_traces(const TraceOptions& options) {
   std::vector<trace::CheckReport> reports;
   for (const std::string& file : options.files) {
-    if (std::string& error = reports.emplace_back(check_file(file)).error; !error.empty())
+    if (std::string& error = reports.emplace_back(check_file(file)).error; !error.empty()) {
       error.insert(0, file + ": ");
+    }
   }
   return conclude(reports, options.output.json, &trace::CheckReport::is_ok);
 }
@@ -81,8 +84,9 @@ void list_traces(const fs::path& folder, std::set<std::pair<size_t, std::string>
   for (const auto& entry : fs::directory_iterator(folder, error)) {
     const std::string name = entry.path().filename();
     if (!name.ends_with(".txt") || !entry.is_regular_file()) continue;
-    if (parse_number<uint16_t>(entry.path().stem().string()) || trace::scan_file(entry.path()))
+    if (parse_number<uint16_t>(entry.path().stem().string()) || trace::scan_file(entry.path())) {
       names.emplace(name.size(), name);
+    }
   }
   if (error) throw server::UsageError(folder.string() + ": " + error.message());
 }
@@ -148,8 +152,9 @@ void add_trace(CLI::App& program, Action& action) {
   diff->footer(
       "Exit status: 0 same, 1 different, 2 trouble.\nExamples:\n  rootwalk trace diff expected/ "
       "handed-in/\n");
-  for (CLI::App* reporting : {check, diff})
+  for (CLI::App* reporting : {check, diff}) {
     reporting->add_flag("--json", options->output.json, "Print JSON instead of text");
+  }
 }
 
 }  // namespace rootwalk::cli

@@ -84,8 +84,9 @@ class WireReader {
   /// Decompresses the record that runs from `start` to the current position, which it must fill.
   bool expand(size_t start, Bytes& rdata) const {
     ldns_rr* read = nullptr;
-    if (ldns_wire2rr(&read, octets(wire_), wire_.size(), &start, LDNS_SECTION_ANSWER) != LDNS_STATUS_OK)
+    if (ldns_wire2rr(&read, octets(wire_), wire_.size(), &start, LDNS_SECTION_ANSWER) != LDNS_STATUS_OK) {
       return false;
+    }
     const LdnsPtr<ldns_rr> owner(read);
     auto whole = whole_rdata(*owner);
     if (!whole || start != at_) return false;

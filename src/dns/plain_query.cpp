@@ -9,26 +9,30 @@ constexpr size_t additional_count_at = 10;
 constexpr size_t bare_opt_size = 11;
 
 std::optional<Edns> peek_opt(BytesView record) {
-  if (record.size() < bare_opt_size || record[0] != 0 || Type{get_u16(record, 1)} != Type::opt)
+  if (record.size() < bare_opt_size || record[0] != 0 || Type{get_u16(record, 1)} != Type::opt) {
     return std::nullopt;
+  }
   const BytesView options = record.substr(bare_opt_size);
   const Edns edns = Edns::from_fields(get_u16(record, 3), get_u32(record, 5));
-  if (edns.version != 0 || get_u16(record, 9) != options.size() || !has_whole_options(options))
+  if (edns.version != 0 || get_u16(record, 9) != options.size() || !has_whole_options(options)) {
     return std::nullopt;
+  }
   return edns;
 }
 
 }  // namespace
 
 std::optional<PlainQuery> PlainQuery::peek(BytesView request) {
-  if (request.size() < header_size || (get_u16(request, 2) & response_and_opcode_bits) != 0)
+  if (request.size() < header_size || (get_u16(request, 2) & response_and_opcode_bits) != 0) {
     return std::nullopt;
+  }
   const uint16_t additionals = get_u16(request, additional_count_at);
   if (get_u16(request, 4) != 1 || get_u32(request, 6) != 0 || additionals > 1) return std::nullopt;
   const BytesView body = request.substr(header_size);
   const size_t name_size = wire_name_size(body);
-  if (name_size == 0 || body.size() < name_size + 4 || get_u16(body, name_size + 2) != class_in)
+  if (name_size == 0 || body.size() < name_size + 4 || get_u16(body, name_size + 2) != class_in) {
     return std::nullopt;
+  }
 
   PlainQuery query{body.substr(0, name_size), Type{get_u16(body, name_size)}};
   if (additionals == 0) return query;

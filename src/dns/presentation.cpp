@@ -25,8 +25,9 @@ std::optional<std::string> typed_rdata(const Record& record) {
   const Bytes wire = encode({.answers = {record}});
   size_t at = header_size;
   ldns_rr* read = nullptr;
-  if (ldns_wire2rr(&read, octets(wire), wire.size(), &at, LDNS_SECTION_ANSWER) != LDNS_STATUS_OK)
+  if (ldns_wire2rr(&read, octets(wire), wire.size(), &at, LDNS_SECTION_ANSWER) != LDNS_STATUS_OK) {
     return std::nullopt;
+  }
   const LdnsPtr<ldns_rr> owner(read);
   if (at != wire.size() || ldns_rr_rd_count(read) == 0) return std::nullopt;
   std::vector<std::string> fields;
@@ -94,8 +95,9 @@ Result<Bytes> parse_rdata(Type type, std::string_view text, const Name& origin) 
   };
   const bool may_hold_names = type != Type::txt && text.find('"') == std::string_view::npos;
   if (text.find('\0') != std::string_view::npos ||
-      (may_hold_names && std::ranges::any_of(split_words(text), is_misread)))
+      (may_hold_names && std::ranges::any_of(split_words(text), is_misread))) {
     return bad();
+  }
   const std::string line = fmt::format(". 0 IN TYPE{} {}", static_cast<int>(type), text);
   const LdnsPtr<ldns_rdf> base(
       ldns_dname_new_frm_data(static_cast<uint16_t>(origin.wire().size()), origin.wire().data()));

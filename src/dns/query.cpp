@@ -21,8 +21,9 @@ std::optional<Rcode> reject_question(const Question& question) {
   constexpr uint16_t first_meta_type = 128;
   const auto number = static_cast<uint16_t>(question.type);
   if (question.type == Type::opt || number == 0) return Rcode::format_error;
-  if (question.qclass != class_in || question.type == Type::axfr || question.type == Type::ixfr)
+  if (question.qclass != class_in || question.type == Type::axfr || question.type == Type::ixfr) {
     return Rcode::refused;
+  }
   if (number >= first_meta_type && question.type < Type::any) return Rcode::not_implemented;
   return std::nullopt;
 }

@@ -45,8 +45,9 @@ Record Record::of_mx(Name name, uint32_t ttl, uint16_t preference, const Name& e
 
 Record Record::of_soa(Name name, uint32_t ttl, const Soa& soa) {
   Bytes rdata = Bytes(soa.primary.wire()).append(soa.admin.wire());
-  for (const uint32_t field : {soa.serial, soa.refresh, soa.retry, soa.expire, soa.minimum})
+  for (const uint32_t field : {soa.serial, soa.refresh, soa.retry, soa.expire, soa.minimum}) {
     put_u32(rdata, field);
+  }
   return of(std::move(name), Type::soa, ttl, std::move(rdata));
 }
 

@@ -20,8 +20,9 @@ TcpStream::TcpStream(Loop& loop, Descriptor descriptor) : socket_(loop, std::mov
 
 Task<NetStatus> TcpStream::connect(Endpoint server, Instant deadline) {
   const SocketAddress address = SocketAddress::of(server);
-  if (::connect(socket_.fd(), address.get(), address.size) != 0 && errno != EINPROGRESS)
+  if (::connect(socket_.fd(), address.get(), address.size) != 0 && errno != EINPROGRESS) {
     co_return error_of(errno);
+  }
   const Wake wake = co_await socket_.writable(deadline);
   if (wake != Wake::ready) co_return error_of(wake);
   int code = 0;

@@ -19,8 +19,9 @@ bool release_port(const Socket& socket) {
 bool send_datagram(const Socket& socket, const UdpExchange& exchange) {
   const SocketAddress to = SocketAddress::of(exchange.server);
   const BytesView query = exchange.query;
-  if (exchange.reply_from_any_port)
+  if (exchange.reply_from_any_port) {
     return ::sendto(socket.fd(), query.data(), query.size(), 0, to.get(), to.size) >= 0;
+  }
   // Connected, the kernel drops other sources and reports an unreachable port at once.
   return ::connect(socket.fd(), to.get(), to.size) == 0 &&
          ::send(socket.fd(), query.data(), query.size(), 0) >= 0;

@@ -37,8 +37,9 @@ class SharifAudit {
       }
       check_question(hop);
       servers_asked_ += hop.transport == Transport::udp ? 1 : 0;
-      if (hop.transport == Transport::udp && servers_asked_ == sharif::max_hops + 1)
+      if (hop.transport == Transport::udp && servers_asked_ == sharif::max_hops + 1) {
         fault(hop, "the walk goes on past 32 hops");
+      }
       absorb(hop);
     }
     conclude(hops_.back());
@@ -48,8 +49,9 @@ class SharifAudit {
   void fault(const Hop& hop, std::string message) { audit_.faults.push_back({hop.line, std::move(message)}); }
 
   void check_question(const Hop& hop) {
-    if (hop.reply && !hop.reply->header.is_response)
+    if (hop.reply && !hop.reply->header.is_response) {
       fault(hop, "this packet is not a response, so it was not to be traced");
+    }
     if (hop.reply && (hop.reply->header.recursion_desired || hop.reply->header.opcode != 0)) {
       fault(hop, "the reply echoes 'recursion desired' or an opcode, but a query has all flags 0");
     }
@@ -98,15 +100,17 @@ class SharifAudit {
       fault(hop, fmt::format("asked {}, but {}", hop.server, but));
     };
     if (needs_tcp_) {
-      if (hop.server != hops_[index - 1].server)
+      if (hop.server != hops_[index - 1].server) {
         return wrong(fmt::format("{} was to be asked again, over TCP", hops_[index - 1].server));
+      }
       hop.transport = Transport::tcp;
       hop.choice = "again over TCP: the truncated reply held nothing usable";
       return;
     }
     if (lead_.answer) return wrong("the answer was already found: " + trace::shown(*lead_.answer));
-    if (next_ >= lead_.candidates.size())
+    if (next_ >= lead_.candidates.size()) {
       return wrong("no server was left to ask, so the request was to be refused");
+    }
     if (!is_same_server(lead_.candidates[next_], hop)) {
       wrong(right_choice());
       const auto taken = std::ranges::find_if(
@@ -114,8 +118,9 @@ class SharifAudit {
       if (taken != lead_.candidates.end()) next_ = static_cast<size_t>(taken - lead_.candidates.begin());
       return;
     }
-    if (was_asked(lead_.candidates[next_], index))
+    if (was_asked(lead_.candidates[next_], index)) {
       return wrong("it had been asked before, so the request was to be refused");
+    }
     hop.choice = sharif::explain_choice(lead_.candidates, next_);
   }
 
@@ -189,10 +194,12 @@ void retell_typed_look_up(trace::Story& story) {
   const auto is_asked_for = [&](const dns::Record& record) {
     return last.question && record.type == last.question->type;
   };
-  if (last.reply && std::ranges::any_of(last.reply->answers, is_asked_for))
+  if (last.reply && std::ranges::any_of(last.reply->answers, is_asked_for)) {
     story.answer = last.reply->answers;
-  if (story.answer.empty())
+  }
+  if (story.answer.empty()) {
     story.explanation = fmt::format("the look-up ends at {}: {}.", last.server, trace::summarise(last));
+  }
 }
 
 }  // namespace

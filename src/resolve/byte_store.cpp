@@ -35,8 +35,9 @@ size_t ByteStore::Node::footprint() const {
 
 ByteStore::Link& ByteStore::Shard::link_to(BytesView key, uint64_t hash) {
   Link* link = &buckets[hash & (buckets.size() - 1)];
-  while (*link && ((*link)->hash != static_cast<uint32_t>(hash) || (*link)->key() != key))
+  while (*link && ((*link)->hash != static_cast<uint32_t>(hash) || (*link)->key() != key)) {
     link = &(*link)->next;
+  }
   return *link;
 }
 

@@ -87,15 +87,17 @@ Result<Verdict> classify_empty(const dns::Message& reply, const Delegation& zone
   const dns::Header& header = reply.header;
   const auto any_owner = [](const dns::Name&) { return true; };
   // A load balancer often takes itself for the parent zone, and denies with that zone's SOA.
-  if (header.authoritative && find_record(reply.authorities, Type::soa, any_owner) != nullptr)
+  if (header.authoritative && find_record(reply.authorities, Type::soa, any_owner) != nullptr) {
     return negative(Rcode::no_error, nullptr);
+  }
   const Record* servers = find_record(reply.authorities, Type::ns, any_owner);
   if (servers != nullptr && !(header.authoritative && servers->name == zone.zone)) {
     return Error{fmt::format("is lame: it referred to {}", servers->name.to_string())};
   }
   const bool is_forwarder = zone.source == Delegation::Source::forwarder;
-  if (header.recursion_available && !header.authoritative && !is_forwarder)
+  if (header.recursion_available && !header.authoritative && !is_forwarder) {
     return Error{"is lame: it only has a cache"};
+  }
   return negative(Rcode::no_error, nullptr);
 }
 

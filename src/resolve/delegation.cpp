@@ -15,8 +15,10 @@ Delegation Delegation::from_records(const dns::Name& zone, const dns::Records& r
   constexpr size_t names_considered = 64;
   Delegation delegation{.zone = zone, .ttl = limits::ttl};
   for (const dns::Record& record : records) {
-    if (record.type != dns::Type::ns || record.name != zone || delegation.servers.size() == names_considered)
+    if (record.type != dns::Type::ns || record.name != zone ||
+        delegation.servers.size() == names_considered) {
       continue;
+    }
     NameServer server{record.target().value()};
     delegation.ttl = std::min(delegation.ttl, record.ttl);
     for (const dns::Record& candidate : glue) {

@@ -31,8 +31,9 @@ class ReplyMatcher {
  private:
   bool is_reply(const dns::Message& message) const {
     if (!message.header.is_response) return false;
-    if (!message.questions.empty())
+    if (!message.questions.empty()) {
       return message.questions.size() == 1 && message.questions.front() == question_;
+    }
     // A server may leave the question out of an error or a truncation, but then it offers no data.
     const bool reports_trouble = message.header.rcode != dns::Rcode::no_error || message.header.truncated;
     const auto is_opt = [](const dns::Record& record) { return record.type == dns::Type::opt; };

@@ -69,8 +69,9 @@ Task<Outcome> Iterator::resolve(dns::Question question, Start start) {
     chain.authority = std::move(step->answer.authority);
 
     const auto& next = step->continues_at;
-    if (chain.alias_count() > limits::aliases || (next && revisits(chain, *next)))
+    if (chain.alias_count() > limits::aliases || (next && revisits(chain, *next))) {
       co_return alias_failure(question, chain, next);
+    }
     if (!next) {
       if (chain.alias_count() > 1) dns::remove_duplicates(chain.records);  // One DNAME can serve twice.
       if (!is_first) context_.cache.store(question, chain, context_.runtime.now());
@@ -87,11 +88,13 @@ Task<Iterator::Step> Iterator::take_step(const dns::Question& question, Start st
   // it may only be that of a cycle which another start avoids.
   const bool holds_failure = follows_alias && depth_ == 0;
   if (auto held =
-          holds_failure ? context_.cache.find_failure(question, context_.runtime.now()) : std::nullopt)
+          holds_failure ? context_.cache.find_failure(question, context_.runtime.now()) : std::nullopt) {
     co_return std::move(*held);
+  }
   Step step = co_await descend(question);
-  if (!step && holds_failure && !upstream_.exhaustion())
+  if (!step && holds_failure && !upstream_.exhaustion()) {
     context_.cache.store(question, step.error(), context_.runtime.now());
+  }
   co_return step;
 }
 
@@ -115,8 +118,9 @@ std::optional<Statement> Iterator::recall(const dns::Question& question) const {
   if (auto answer = context_.cache.find_answer(question, now)) return Statement{std::move(*answer)};
   // A zone may wrongly have an alias at its top. It must not hide what the zone is made of.
   const dns::Type type = question.type;
-  if (type == dns::Type::ns || type == dns::Type::soa || type == dns::Type::ds || type == dns::Type::any)
+  if (type == dns::Type::ns || type == dns::Type::soa || type == dns::Type::ds || type == dns::Type::any) {
     return std::nullopt;
+  }
   auto alias = context_.cache.find_answer({question.name, dns::Type::cname}, now);
   if (!alias || !alias->has(dns::Type::cname)) return std::nullopt;
   auto target = alias->records.back().target();
@@ -141,9 +145,10 @@ void Iterator::remember(const dns::Question& question, const Statement& statemen
 Task<Iterator::Step> Iterator::descend(const dns::Question& question) {
   const dns::Name goal = name_to_find(question);
   std::optional<Delegation> zone = cuts_.closest(goal);
-  if (!zone)
+  if (!zone) {
     co_return Failure{Failure::Code::no_reachable_authority,
                       "no --root, --forward or --stub covers " + goal.to_string()};
+  }
   probes_ = 0;
   while (true) {
     std::optional<Verdict> verdict = co_await ask_minimally(*zone, question);

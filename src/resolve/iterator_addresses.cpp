@@ -22,8 +22,9 @@ bool add_endpoints(NameServer& server, const std::vector<Endpoint>& found) {
 
 Result<std::vector<Endpoint>> endpoints_in(const Outcome& outcome, uint16_t port) {
   if (!outcome) return Error{fmt::format("has no known address ({})", outcome.error().text)};
-  if (outcome->rcode == dns::Rcode::name_error && outcome->addresses().empty())
+  if (outcome->rcode == dns::Rcode::name_error && outcome->addresses().empty()) {
     return Error{"does not exist"};
+  }
   std::vector<Endpoint> endpoints;
   for (const IpAddress& address : outcome->addresses()) {
     if (endpoints.size() < limits::addresses_per_name) endpoints.push_back({address, port});
@@ -37,8 +38,9 @@ void Iterator::add_cached_addresses(Delegation& zone) const {
   for (NameServer& server : zone.servers) {
     if (!server.endpoints.empty()) continue;
     auto cached = context_.cache.find_answer({server.name, dns::Type::a}, context_.runtime.now());
-    if (cached && cached->has(dns::Type::a))
+    if (cached && cached->has(dns::Type::a)) {
       server.endpoints = *endpoints_in(std::move(*cached), context_.settings.upstream_port);
+    }
   }
 }
 
@@ -105,8 +107,9 @@ Failure Iterator::failure_of(const Delegation& zone) const {
     std::string problem =
         zone.lacks_glue(server) ? "has no address (no glue)" : "is past the limit on server look-ups";
     if (look_up != nullptr && !look_up->result) problem = "is needed to find itself: a delegation cycle";
-    if (look_up != nullptr && look_up->result)
+    if (look_up != nullptr && look_up->result) {
       problem = *look_up->result ? "has no address" : look_up->result->error().message;
+    }
     complaints.push_back(server.name.to_string() + " " + problem);
   }
   if (complaints.size() > max_complaints) {

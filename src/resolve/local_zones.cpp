@@ -19,10 +19,12 @@ std::vector<std::string> empty_reverse_zones() {
     zones.push_back(fmt::format("{}.in-addr.arpa", prefix));
   }
   for (int second = 16; second <= 31; ++second) zones.push_back(fmt::format("{}.172.in-addr.arpa", second));
-  for (int second = 64; second <= 127; ++second)
+  for (int second = 64; second <= 127; ++second) {
     zones.push_back(fmt::format("{}.100.in-addr.arpa", second));  // RFC 7793
-  for (const char* prefix : {"d.f", "8.e.f", "9.e.f", "a.e.f", "b.e.f", "8.b.d.0.1.0.0.2"})
+  }
+  for (const char* prefix : {"d.f", "8.e.f", "9.e.f", "a.e.f", "b.e.f", "8.b.d.0.1.0.0.2"}) {
     zones.push_back(fmt::format("{}.ip6.arpa", prefix));
+  }
   zones.push_back(dns::Name::reverse_of(IpAddress()).to_string());
   return zones;
 }
@@ -60,8 +62,9 @@ void LocalZones::add(std::string_view origin, const dns::Records& records) {
 }
 
 std::optional<Answer> LocalZones::answer(const dns::Question& question) const {
-  if (std::ranges::none_of(top_levels_, [&](const dns::Name& top) { return question.name.is_within(top); }))
+  if (std::ranges::none_of(top_levels_, [&](const dns::Name& top) { return question.name.is_within(top); })) {
     return std::nullopt;
+  }
   const Delegation* route = settings_.route_for(question.name);
   if (route != nullptr && !route->zone.is_root()) return std::nullopt;
   const auto finding = zones_.look_up(question.name, question.type);

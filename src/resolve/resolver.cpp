@@ -36,8 +36,9 @@ bool Resolver::copy_cached_reply(BytesView wire_name, dns::Type type, Bytes& wir
 }
 
 std::optional<Resolved> Resolver::recall(const dns::Question& question) {
-  if (auto answer = commons_.local_zones.answer(question))
+  if (auto answer = commons_.local_zones.answer(question)) {
     return Resolved{std::move(*answer), Resolved::Source::local_zone};
+  }
   const Instant now = runtime_.now();
   if (auto answer = commons_.cache.find_answer(question, now)) return Resolved{std::move(*answer)};
   auto failure = commons_.cache.find_failure(question, now);

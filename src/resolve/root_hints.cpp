@@ -22,8 +22,9 @@ std::vector<NameServer> iana_servers(uint16_t port) {
   for (const std::string_view addresses : iana_addresses) {
     NameServer server{
         dns::known_name(fmt::format("{}.root-servers.net", static_cast<char>('a' + servers.size())))};
-    for (const std::string_view address : split_words(addresses))
+    for (const std::string_view address : split_words(addresses)) {
       server.endpoints.push_back({IpAddress::parse(address).value(), port});
+    }
     servers.push_back(std::move(server));
   }
   return servers;
@@ -35,19 +36,22 @@ Result<std::vector<NameServer>> load_root_hints(const std::string& source, uint1
   if (source == "iana") return iana_servers(port);
   if (const auto endpoint = Endpoint::parse(source, port)) return std::vector{NameServer{{}, {*endpoint}}};
   const auto text = read_text_file(source);
-  if (!text)
+  if (!text) {
     return Error{fmt::format("{} is not an IP address, 'iana' or a hints file ({})", quote(source),
                              text.error().message)};
+  }
 
   Diagnostics diagnostics;
   dns::Records records;
-  for (auto& item : zone::parse_master_file(*text, source, dns::Name(), diagnostics).items)
+  for (auto& item : zone::parse_master_file(*text, source, dns::Name(), diagnostics).items) {
     records.push_back(std::move(item.record));
+  }
   if (diagnostics.error_count() > 0) return Error{diagnostics.summary()};
   std::vector<NameServer> servers = Delegation::from_records({}, records, records, port).servers;
   std::erase_if(servers, [](const NameServer& server) { return server.endpoints.empty(); });
-  if (servers.empty())
+  if (servers.empty()) {
     return Error{fmt::format("{} gives no root server (NS for '.') with an address", source)};
+  }
   return servers;
 }
 

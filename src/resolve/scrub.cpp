@@ -10,8 +10,9 @@ namespace {
 dns::Records scrub_section(const dns::Records& records, const dns::Name& zone) {
   dns::Records kept;
   for (const dns::Record& record : records) {
-    if (record.type == dns::Type::opt || record.rclass != dns::class_in || !record.name.is_within(zone))
+    if (record.type == dns::Type::opt || record.rclass != dns::class_in || !record.name.is_within(zone)) {
       continue;
+    }
     kept.push_back(record);
     kept.back().ttl = record.ttl > INT32_MAX ? 0 : std::min(record.ttl, limits::ttl);  // RFC 2181 section 8
   }

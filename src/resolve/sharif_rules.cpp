@@ -95,8 +95,9 @@ std::vector<Candidate> names_in_order(const dns::Message& reply) {
 Goal Goal::of_request(const Name& name) {
   if (auto labels = name.labels(); labels.size() == 4 && are_octets(labels)) {
     std::ranges::reverse(labels);
-    if (auto reversed = Name::from_labels(labels, dns::known_name("in-addr.arpa")))
+    if (auto reversed = Name::from_labels(labels, dns::known_name("in-addr.arpa"))) {
       return {std::move(*reversed), true};
+    }
   }
   Goal goal = of_query(name);
   if (!goal.is_reverse) goal.name = without_scheme_and_www(name);

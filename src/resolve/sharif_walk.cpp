@@ -44,8 +44,9 @@ class Walker {
         trouble = hop.server + " " + address.error().message;
         continue;
       }
-      if (std::ranges::count(asked_, *address) > 0)
+      if (std::ranges::count(asked_, *address) > 0) {
         co_return Error{fmt::format("the next server, {}, was already asked", hop.server)};
+      }
       hop.address = *address;
       hop.choice = asked_.empty() ? "the root" : explain_choice(candidates, index);
       asked_.push_back(*address);

@@ -42,8 +42,9 @@ std::optional<Upstream::Choice> Upstream::choose(const Delegation& zone, const d
   std::vector<Endpoint> candidates;
   for (const NameServer& server : zone.servers) {
     for (const Endpoint& endpoint : server.endpoints) {
-      if (may_contact(zone, endpoint.address) && is_eligible(endpoint, question, round))
+      if (may_contact(zone, endpoint.address) && is_eligible(endpoint, question, round)) {
         candidates.push_back(endpoint);
+      }
     }
   }
   if (candidates.empty()) return std::nullopt;
@@ -78,12 +79,14 @@ dns::Type Upstream::probe_type(const Delegation& zone) const {
 std::string Upstream::reason_for(const Endpoint& server, size_t candidates, Round round) const {
   if (round == Round::second) return "a second, longer try";
   if (candidates == 1) return mishaps_.empty() ? "the only address" : "the only address left";
-  if (settings_.order == ServerOrder::smallest_first)
+  if (settings_.order == ServerOrder::smallest_first) {
     return fmt::format("smallest of {} addresses", candidates);
+  }
   const Instant now = runtime_.now();
   if (stats_.is_backed_off(server, now)) return fmt::format("least failing of {} addresses", candidates);
-  if (stats_.cost(server, now) == Duration())
+  if (stats_.cost(server, now) == Duration()) {
     return fmt::format("not yet timed, one of {} addresses", candidates);
+  }
   return fmt::format("fastest of {} addresses", candidates);
 }
 
@@ -122,8 +125,9 @@ Task<std::optional<Verdict>> Upstream::consult(const Delegation& zone, Choice ch
 void Upstream::forgive_silence(const Endpoint& server, const dns::Question& answered) {
   std::erase_if(mishaps_, [&](const Mishap& mishap) {
     const bool is_forgiven = mishap.server == server && mishap.may_retry;
-    if (is_forgiven && mishap.asked_for == dns::Type::ns && answered.type != dns::Type::ns)
+    if (is_forgiven && mishap.asked_for == dns::Type::ns && answered.type != dns::Type::ns) {
       stats_.note_ignores_ns(server, runtime_.now());
+    }
     return is_forgiven;
   });
 }
@@ -144,8 +148,9 @@ Task<Reply> Upstream::send(const UpstreamQuery& query) {
   Bytes key = to_lower(query.question.name.wire()).append(query.server.address.bytes());
   for (const int field :
        {static_cast<int>(query.question.type), int{query.server.port}, static_cast<int>(query.transport),
-        static_cast<int>(query.edns), static_cast<int>(query.recursion_desired)})
+        static_cast<int>(query.edns), static_cast<int>(query.recursion_desired)}) {
     put_u16(key, field);
+  }
   return exchanges_->share(runtime_, std::move(key), ask(runtime_, query));
 }
 

@@ -8,8 +8,9 @@ bool AuthorityService::answer_at_once(const Request& request, Bytes& reply) {
   const auto query = dns::Query::read(request.wire, request.transport);
   if (!query) return true;
   dns::Message message = query->reply(query->rejection.value_or(dns::Rcode::no_error));
-  if (!query->rejection)
+  if (!query->rejection) {
     zone::fill_reply(zones_.look_up(query->question->name, query->question->type), message);
+  }
   reply = query->finish(std::move(message));
   return true;
 }

@@ -22,8 +22,9 @@ Hierarchy::Hierarchy(ResolverOptions options) : options_(std::move(options)) {
 }
 
 IpAddress Hierarchy::only_root() const {
-  if (options_.roots.size() != 1)
+  if (options_.roots.size() != 1) {
     throw UsageError("the sharif profile starts from one root: pass --root IP, or --lab");
+  }
   const auto root = IpAddress::parse(options_.roots.front());
   if (!root) throw UsageError("--root: " + quote(options_.roots.front()) + " is not an IP address");
   return *root;
@@ -35,10 +36,12 @@ resolve::Settings Hierarchy::standard_settings() const {
       .upstream_port = options_.upstream_port, .timeout = options_.timeout, .minimise = options_.minimise};
   const auto add = [&](const dns::Name& zone, Delegation::Source source, resolve::NameServer server) {
     auto route = std::ranges::find(settings.routes, zone, &Delegation::zone);
-    if (route == settings.routes.end())
+    if (route == settings.routes.end()) {
       route = settings.routes.insert(route, {.zone = zone, .source = source});
-    if (route->source != source)
+    }
+    if (route->source != source) {
       throw UsageError(fmt::format("{} cannot be both forwarded and walked", zone.to_absolute()));
+    }
     const bool is_local = std::ranges::any_of(server.endpoints, &IpAddress::is_local, &Endpoint::address);
     settings.follow_loopback_glue |= is_local && zone.is_root() && source == Delegation::Source::configured;
     route->servers.push_back(std::move(server));

@@ -37,8 +37,9 @@ Result<Done> Lab::reload() {
   LabPlan fresh = LabPlan::load(folder_, diagnostics);
   if (diagnostics.error_count() > 0) return Error{diagnostics.summary()};
   for (const auto& [address, server] : fresh.servers) {
-    if (!services_.contains(address))
+    if (!services_.contains(address)) {
       return Error{"the new address " + address.to_string() + " needs a restart"};
+    }
   }
   for (const auto& [address, service] : services_) {
     worker_.runtime().post(

@@ -23,8 +23,9 @@ Result<Done> add_zone(LabPlan& plan, const std::vector<std::string_view>& words,
 
   for (auto word = words.begin() + 2; word != words.end(); ++word) {
     const auto address = IpAddress::parse(*word);
-    if (!address || !AddressSet::loopback().contains(*address))
+    if (!address || !AddressSet::loopback().contains(*address)) {
       return Error{quote(*word) + " is not a loopback address"};
+    }
     if (origin->is_root() && !plan.root) plan.root = address;
     if (zone) plan.servers[*address].zones.put(zone);
     plan.servers[*address].zone_names.push_back(origin->to_string());
@@ -46,8 +47,9 @@ LabPlan LabPlan::load(const fs::path& folder, Diagnostics& diagnostics) {
   for (Line line; lines.next(line);) {
     const auto words = words_before_comment(line.text);
     if (words.empty()) continue;
-    if (const auto added = add_zone(plan, words, folder, diagnostics); !added)
+    if (const auto added = add_zone(plan, words, folder, diagnostics); !added) {
       report.error(line.number, added.error().message);
+    }
   }
   if (!plan.root && diagnostics.error_count() == 0) report.error(0, "no line serves the root zone, '.'");
   return plan;

@@ -64,8 +64,9 @@ int MetricsServer::respond(mg_connection* connection, void* self) {
   const char* uri = mg_get_request_info(connection)->local_uri;
   const std::string_view path = uri != nullptr ? uri : "";
   if (path == "/metrics") return send_text(connection, 200, exposition_of(server.collect()));
-  if (path != "/health" && path != "/healthz")
+  if (path != "/health" && path != "/healthz") {
     return send_text(connection, 404, "Try /metrics or /health.\n");
+  }
   return server.is_healthy() ? send_text(connection, 200, "ok\n")
                              : send_text(connection, 503, "a worker does not respond\n");
 }

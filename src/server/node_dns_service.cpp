@@ -39,21 +39,24 @@ Task<Bytes> NodeDnsService::answer(Request request) {
   log_.about_self(
       tp2::Event::internal, &name,
       fmt::format("rfc1035-query {} {}", request.client.to_string(), dns::to_string(*query.question)));
-  if (node_.is_silent_about(tp2::Question::of(name, tp2::Type::ptr)))
+  if (node_.is_silent_about(tp2::Question::of(name, tp2::Type::ptr))) {
     co_return refuse(request, "this server does not answer for that name");
+  }
 
   const Result<tp2::Message> response = co_await gather(name, query, request.client.address);
   const bool offers_recursion = node_.offers_recursion_to(request.client.address);
-  if (response && response->is_failure() && !offers_recursion)
+  if (response && response->is_failure() && !offers_recursion) {
     co_return refuse(request, "recursion is not offered to this client");
+  }
   const bool is_delegated = node_.zones().closest(name) && !node_.zones().is_authoritative_for(name);
   const bool is_referral = is_delegated && !(offers_recursion && query.header.recursion_desired);
   dns::Message reply =
       response ? translate(*response, name, query, is_referral) : query.reply(dns::Rcode::server_failure);
   reply.header.recursion_available = offers_recursion;
   std::optional<dns::ExtendedError> error;
-  if (!response)
+  if (!response) {
     error = {dns::ExtendedError::Code::no_reachable_authority, printable(response.error().message)};
+  }
   co_return query.finish(std::move(reply), error);
 }
 
@@ -99,8 +102,9 @@ dns::Message NodeDnsService::translate(const tp2::Message& response, const dns::
   for (dns::Records* section : reply.sections()) {
     for (dns::Record& record : *section) {
       if (name != asked.name) record.name = tp2::to_arpa(record.name);
-      if (name != asked.name && record.type == dns::Type::cname)
+      if (name != asked.name && record.type == dns::Type::cname) {
         record.rdata = tp2::to_arpa(record.target().value()).wire();
+      }
     }
   }
   return reply;

@@ -30,8 +30,9 @@ Result<ProxyHeader> ProxyHeader::read(BytesView bytes) {
   const int family = get_u8(bytes, 13) >> 4;
   const size_t width = family == 1 ? 4 : 16;
   const BytesView addresses = bytes.substr(fixed_size, *size - fixed_size);
-  if ((family != 1 && family != 2) || addresses.size() < 2 * width + 4)
+  if ((family != 1 && family != 2) || addresses.size() < 2 * width + 4) {
     return Error{"a PROXY header without an IP client"};
+  }
   return ProxyHeader{*size, Endpoint{IpAddress::from_bytes(addresses.substr(0, width)).value(),
                                      get_u16(addresses, 2 * width)}};
 }

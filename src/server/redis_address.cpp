@@ -32,8 +32,9 @@ Result<Endpoint> find_host(std::string_view text) {
       colon == std::string_view::npos ? redis_port : parse_number<uint16_t>(text.substr(colon + 1));
   const addrinfo hints{.ai_family = AF_INET, .ai_socktype = SOCK_STREAM};
   addrinfo* found = nullptr;
-  if (!port || getaddrinfo(std::string(text.substr(0, colon)).c_str(), nullptr, &hints, &found) != 0)
+  if (!port || getaddrinfo(std::string(text.substr(0, colon)).c_str(), nullptr, &hints, &found) != 0) {
     return Error{"cannot find the host " + quote(text)};
+  }
   const std::unique_ptr<addrinfo, decltype(&freeaddrinfo)> owner(found, freeaddrinfo);
   net::SocketAddress address;
   std::memcpy(address.get(), found->ai_addr, found->ai_addrlen);

@@ -52,9 +52,10 @@ class RedisStore final : public resolve::SharedStore {
   Task<> put(std::string key, Bytes value, uint32_t ttl) override {
     Bytes command = redis_command({"SET", key, value, "EX", std::to_string(ttl)});
     const RedisReplies replies = co_await call(std::move(command), 1);
-    if (!replies.empty())
+    if (!replies.empty()) {
       note_state(replies[0]->type == REDIS_REPLY_ERROR ? fmt::format("refuses to store: {}", replies[0]->str)
                                                        : "");
+    }
   }
 
  private:
@@ -136,8 +137,9 @@ class RedisStore final : public resolve::SharedStore {
     RedisReplies replies;
     while (status && replies.size() < count) {
       void* reply = nullptr;
-      if (redisReaderGetReply(reader_.get(), &reply) != REDIS_OK)
+      if (redisReaderGetReply(reader_.get(), &reply) != REDIS_OK) {
         co_return Error{"does not speak the Redis protocol"};
+      }
       if (reply != nullptr) {
         replies.emplace_back(static_cast<redisReply*>(reply), freeReplyObject);
         continue;

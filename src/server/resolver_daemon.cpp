@@ -35,8 +35,9 @@ Limits limits_of(const Options& options) {
 std::unique_ptr<TraceSink> open_traces(const Options& options, ServiceLog& log) {
   constexpr size_t standard_trace_limit = 64 << 20;
   const bool is_standard = options.resolver.profile == Profile::standard;
-  if (!is_standard && options.tracing == TracePolicy::failures)
+  if (!is_standard && options.tracing == TracePolicy::failures) {
     throw UsageError("the sharif profile traces all requests or none");
+  }
   if (options.tracing == TracePolicy::off) return nullptr;
   const auto limit = is_standard ? options.trace_limit.value_or(standard_trace_limit) : options.trace_limit;
   return std::make_unique<TraceSink>(trace::Folder(options.trace_folder, limit), log);
@@ -72,8 +73,9 @@ std::optional<net::Port> ResolverDaemon::bind_gateway() {
     port.emplace(*endpoint, options_.workers);
   } catch (const std::system_error& error) {
     // Whoever moved only the first port, to run a second resolver, did not ask for this one.
-    if (options_.tp2.listen || !options_.listen)
+    if (options_.tp2.listen || !options_.listen) {
       throw std::runtime_error(fmt::format("{} (the TP2 port; see --tp2-listen)", error.what()));
+    }
     log_.write(LogLevel::warning,
                warnings_.emplace_back(fmt::format("no TP2 gateway: {} (see --tp2-listen)", error.what())));
     return std::nullopt;
@@ -100,22 +102,25 @@ void ResolverDaemon::serve_metrics(const Endpoint& endpoint) {
 
 std::shared_ptr<resolve::SharedStore> ResolverDaemon::make_shared_store(Runtime& runtime) {
   if (!options_.shared_cache) return nullptr;
-  if (options_.resolver.profile == Profile::sharif)
+  if (options_.resolver.profile == Profile::sharif) {
     throw UsageError("--shared-cache belongs to the standard profile");
+  }
   if (!hierarchy_.outbound_rules().destinations.contains(options_.shared_cache->server.address)) {
     throw UsageError("--shared-cache is outside --only-upstream");
   }
   auto store = connect_to_redis(runtime, *options_.shared_cache, log_);
-  if (!store)
+  if (!store) {
     throw UsageError(
         "--shared-cache needs a build with hiredis: run scripts/package.sh, which installs libhiredis-dev");
+  }
   return store;
 }
 
 Service& ResolverDaemon::make_service(Worker& worker, const Facilities& facilities) {
   auto shared_store = make_shared_store(worker.runtime());
-  if (options_.resolver.profile == Profile::sharif)
+  if (options_.resolver.profile == Profile::sharif) {
     return worker.make<SharifService>(worker.runtime(), facilities);
+  }
   return worker.make<StandardService>(worker.runtime(), facilities, commons_,
                                       options_.tracing.value_or(TracePolicy::failures),
                                       std::move(shared_store));

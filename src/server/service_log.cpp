@@ -34,15 +34,17 @@ class ServiceLog::File {
     try {
       if (must_reopen_.exchange(false)) open();
       for (const Entry& entry : entries) write(entry);
-      if (dropped > 0)
+      if (dropped > 0) {
         write({entries.back().time, LogLevel::error,
                fmt::format("{} lines lost: the disk is too slow", dropped)});
+      }
       sink_->flush();
       is_failing_ = false;
     } catch (const spdlog::spdlog_ex& error) {
       must_reopen_ = true;
-      if (!std::exchange(is_failing_, true))
+      if (!std::exchange(is_failing_, true)) {
         std::fputs(fmt::format("rootwalk: log: {}\n", printable(error.what())).c_str(), stderr);
+      }
     }
   }
 

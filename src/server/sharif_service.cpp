@@ -29,8 +29,9 @@ Bytes sharif_reply(uint16_t id, const Result<dns::Record>& result) {
   dns::Message reply{.header = {.id = id,
                                 .is_response = true,
                                 .rcode = result ? dns::Rcode::no_error : dns::Rcode::refused}};
-  if (result)
+  if (result) {
     reply.answers.push_back(dns::Record::of(result->name, result->type, sharif_answer_ttl, result->rdata));
+  }
   return dns::encode(reply);
 }
 

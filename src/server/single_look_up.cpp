@@ -22,8 +22,9 @@ std::string explain_denial(const resolve::Answer& answer, const dns::Question& q
   const auto target = answer.records.empty() ? std::nullopt : answer.records.back().target();
   const std::string subject = question.name.to_string() +
                               (target ? fmt::format(" is an alias of {}, which", target->to_string()) : "");
-  if (answer.rcode == dns::Rcode::name_too_long)
+  if (answer.rcode == dns::Rcode::name_too_long) {
     return fmt::format("a DNAME would make {} longer than a name may be.", question.name.to_string());
+  }
   const std::string fact = answer.rcode == dns::Rcode::name_error
                                ? "does not exist (NXDOMAIN)"
                                : fmt::format("has no {} record", dns::to_string(question.type));

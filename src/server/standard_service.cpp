@@ -26,8 +26,9 @@ Bytes reply_to(const dns::Query& query, Resolved resolved) {
   reply.answers = std::move(resolved.outcome->records);
   reply.authorities = std::move(resolved.outcome->authority);
   for (dns::Record& record : reply.answers) {
-    if (record.name == query.question->name)
+    if (record.name == query.question->name) {
       record.name = query.question->name;  // In the client's letter case.
+    }
   }
   std::optional<ExtendedError> note;
   if (resolved.source == Resolved::Source::stale_cache) {

@@ -15,8 +15,9 @@ Task<Result<Done>> TcpSession::read_proxy_header(StreamReader& reader) {
   // If these reads fall short, the header says what is missing.
   const Instant deadline = idle_deadline();
   static_cast<void>(co_await reader.fill(ProxyHeader::fixed_size, deadline));
-  if (const auto size = ProxyHeader::size_of(reader.buffered()))
+  if (const auto size = ProxyHeader::size_of(reader.buffered())) {
     static_cast<void>(co_await reader.fill(*size, deadline));
+  }
   const auto header = ProxyHeader::read(reader.buffered());
   if (!header) co_return header.error();
   reader.take(header->size);

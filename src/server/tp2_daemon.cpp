@@ -15,13 +15,16 @@ namespace {
 using tp2::Event;
 
 Endpoint tp2_endpoint(const Options& options) {
-  if (options.tp2.listen && options.tp2.listen->empty())
+  if (options.tp2.listen && options.tp2.listen->empty()) {
     throw UsageError("--tp2-config needs its port: leave out --tp2-listen off");
-  if (!options.resolver.roots.empty() || options.resolver.lab)
+  }
+  if (!options.resolver.roots.empty() || options.resolver.lab) {
     throw UsageError("with --tp2-config the roots come from its ST file: leave out --root and --lab");
-  if (options.shared_cache || !options.resolver.routes.empty())
+  }
+  if (options.shared_cache || !options.resolver.routes.empty()) {
     throw UsageError(
         "--shared-cache, --forward and --stub belong to the standard profile, not to --tp2-config");
+  }
   return options.tp2.endpoint().value();
 }
 
@@ -37,8 +40,9 @@ std::optional<Error> objection_to_reload(const tp2::Config& fresh, const tp2::Co
   std::set<std::string> tolerated;
   for (const Diagnostic& old : served.data_complaints.all()) tolerated.insert(old.file + old.cause);
   for (const Diagnostic& complaint : fresh.data_complaints.all()) {
-    if (complaint.severity == Severity::error && !tolerated.contains(complaint.file + complaint.cause))
+    if (complaint.severity == Severity::error && !tolerated.contains(complaint.file + complaint.cause)) {
       return Error{complaint.to_string()};
+    }
   }
   const auto origin_of = [](const tp2::PrimaryZone& zone) { return zone.data->origin(); };
   for (const tp2::PrimaryZone& zone : served.primaries) {
@@ -65,8 +69,9 @@ Tp2Daemon::Tp2Daemon(Options options)
   log_->about_self(Event::started, nullptr,
                    start_entry(self_.port, options_.resolver.timeout, options_.tp2.is_shy));
   log_reading(config);
-  for (const auto& path : log_->created())
+  for (const auto& path : log_->created()) {
     log_->about_self(Event::internal, nullptr, "log-file-create " + path.string());
+  }
   try {
     if (config.complaints.error_count() > 0) throw std::runtime_error(config.complaints.summary());
     start(config);
@@ -113,8 +118,9 @@ void Tp2Daemon::start(const tp2::Config& config) {
   net::Port port(self_, 1);
   worker_.serve(port, worker_.make<NodeService>(*node_, *log_),
                 std::bind_front(&tp2::Node::serve_transfer, node_));
-  if (const auto endpoint = options_.metrics_endpoint())
+  if (const auto endpoint = options_.metrics_endpoint()) {
     metrics_.emplace(*endpoint, std::vector{&worker_}, gate_);
+  }
   worker_.runtime().post([node = node_] { node->start(); });
   worker_.start();
 }

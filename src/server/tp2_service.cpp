@@ -13,8 +13,9 @@ bool Tp2Service::answer_at_once(const Request& request, Bytes& reply) {
   const tp2::Received received = tp2::decode(request.wire);
   if (!received.message) {
     log_.about_peer(Event::unreadable, nullptr, request.client, received.message.error().cause);
-    if (!received.message.error().is_response)
+    if (!received.message.error().is_response) {
       reply = finish({.code = tp2::Code::unreadable}, received, request.client);
+    }
     return true;
   }
   const tp2::Message& message = *received.message;

@@ -30,9 +30,10 @@ Task<Result<Message>> Client::ask(Endpoint server, Question question, bool recur
   const auto accept = [&](BytesView packet) {
     Received received = decode(packet);
     if (received.message && answers(*received.message, query)) response = std::move(*received.message);
-    if (!received.message)
+    if (!received.message) {
       log.about_peer(Event::unreadable, &question.name, server,
                      garbage.emplace(received.message.error().cause));
+    }
     return response.has_value();
   };
   log.about_message(Event::query_sent, server, query, to_text(query));

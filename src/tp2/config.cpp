@@ -26,11 +26,13 @@ struct Setting {
 
 Result<Setting> read_setting(size_t line, const std::vector<std::string_view>& words) {
   constexpr std::array<std::string_view, 6> keywords{"db", "sp", "ss", "dd", "st", "lg"};
-  if (words.size() < 3)
+  if (words.size() < 3) {
     return Error{"expected DOMAIN TYPE VALUE, but found " + counted(words.size(), "word", "words")};
+  }
   const auto* keyword = std::ranges::find(keywords, to_lower(words[1]));
-  if (keyword == keywords.end())
+  if (keyword == keywords.end()) {
     return Error{fmt::format("unknown type {}: expected DB, SP, SS, DD, ST or LG", quote(words[1]))};
+  }
   const auto domain = parse_suffix(words[0]);
   if (!domain) return domain.error();
   // The value runs to the last word, since a path may hold spaces.
@@ -159,14 +161,16 @@ class ConfigBuilder {
   }
 
   Result<Done> add_roots(const Setting& setting) {
-    if (!setting.domain.is_root() && setting.domain != dns::known_name("root"))
+    if (!setting.domain.is_root() && setting.domain != dns::known_name("root")) {
       report_.warning(setting.line, "ST belongs to 'root'; taken so");
+    }
     has_root_list_ = true;
     const fs::path path = locate(setting.value);
     const auto text = read_named(path, "st-file-read");
     if (!text) return text.error();
-    for (const Endpoint& root : parse_root_list(*text, own_port_, {config_.complaints, path}))
+    for (const Endpoint& root : parse_root_list(*text, own_port_, {config_.complaints, path})) {
       config_.roots.push_back(root);
+    }
     if (config_.roots.empty()) report_.warning(setting.line, "the root list names no server");
     return Done{};
   }
@@ -177,8 +181,9 @@ class ConfigBuilder {
       return Error{fmt::format("cannot write {}: {}", quote(path.string()), cause)};
     }
     if (setting.domain == dns::known_name("all")) {
-      if (std::exchange(has_general_log_, true))
+      if (std::exchange(has_general_log_, true)) {
         report_.warning(setting.line, "replaces an earlier 'all LG'");
+      }
       config_.logs.all = locate(setting.value);
       return Done{};
     }
@@ -192,8 +197,9 @@ class ConfigBuilder {
   }
 
   void warn_of_gaps() const {
-    if (!has_general_log_)
+    if (!has_general_log_) {
       report_.warning(1, fmt::format("no 'all LG' line; using {}", config_.logs.all.string()));
+    }
     if (!has_root_list_) report_.warning(1, "no 'root ST' line, so only DD servers can resolve other names");
     for (const auto& [origin, line] : zone_lines_) {
       const auto covers = [zone = dns::known_name(origin)](const DefaultServer& each) {

@@ -95,8 +95,9 @@ class DataParser {
 
   Result<Done> define(const Words& words) {
     if (words.size() < 3) return Error{"DEFAULT needs a value"};
-    if (words.size() > 3 && words[3] != "0")
+    if (words.size() > 3 && words[3] != "0") {
       warn(fmt::format("a macro is one word; ignoring {}", quote(words[3])));
+    }
     if (words[0] != "@") return macros_.define(words[0], words[2]);
     const auto suffix = parse_suffix(macros_.expand_word(words[2]));
     if (!suffix) return suffix.error();
@@ -124,8 +125,9 @@ class DataParser {
       entry.priority = parse_number<uint8_t>(macros_.expand_word(words[4]));
       if (!entry.priority) return Error{quote(words[4]) + " is not a priority from 0 to 255"};
     }
-    if (!is_field(entry.name) || !is_field(entry.value))
+    if (!is_field(entry.name) || !is_field(entry.value)) {
       return Error{"with its escapes, a name is over 255 characters"};
+    }
     file_.items.push_back({std::move(*owner), std::move(entry), line_});
     return Done{};
   }
@@ -139,18 +141,21 @@ class DataParser {
       warn(fmt::format("{} {}; taken as {}", quote(word), why, name_text(completed->name)));
     };
     if (!completed->doubt.empty()) doubt(completed->doubt);
-    if (const auto macro = macros_.namesake_in(word))
+    if (const auto macro = macros_.namesake_in(word)) {
       doubt("has a label that differs only in case from the macro " + *macro);
-    if (!std::ranges::all_of(*expanded, is_usual_in_a_name) || word.starts_with('/'))
+    }
+    if (!std::ranges::all_of(*expanded, is_usual_in_a_name) || word.starts_with('/')) {
       doubt("has characters that are odd in a name");
+    }
     return std::move(completed->name);
   }
 
   Result<std::string> read_value(Type type, std::string_view word) const {
     const std::string_view expanded = macros_.expand_word(word);
     if (has_name_value(type)) {
-      if (Endpoint::parse(expanded, 0))
+      if (Endpoint::parse(expanded, 0)) {
         warn(fmt::format("{} takes a name, but {} looks like an address", to_string(type), quote(word)));
+      }
       const auto name =
           complete(word, type == Type::soa_admin ? &NameCompleter::mailbox : &NameCompleter::name);
       if (!name) return name.error();
@@ -158,23 +163,26 @@ class DataParser {
     }
     if (type == Type::a) return read_address(word);
     const auto number = parse_number<uint64_t>(expanded);
-    if (!number || (type != Type::soa_serial && *number > UINT32_MAX))
+    if (!number || (type != Type::soa_serial && *number > UINT32_MAX)) {
       return Error{quote(word) + " is not a number that fits " + std::string(to_string(type))};
+    }
     return std::to_string(*number);
   }
 
   Result<std::string> read_address(std::string_view word) const {
     const auto expanded = macros_.expand_name(macros_.expand_word(word));
     const auto endpoint = expanded ? Endpoint::parse(*expanded, 0) : std::nullopt;
-    if (!endpoint || !endpoint->address.is_v4())
+    if (!endpoint || !endpoint->address.is_v4()) {
       return Error{quote(word) + " is not an IPv4 address, with or without :PORT"};
+    }
     return endpoint->port != 0 ? endpoint->to_string() : endpoint->address.to_string();
   }
 
   Result<uint32_t> read_ttl(std::string_view word) const {
     if (const auto ttl = parse_number<uint32_t>(macros_.expand_word(word))) return *ttl;
-    if (!word.empty() && (!equals_ignoring_case(word, "TTL") || macros_.has(word)))
+    if (!word.empty() && (!equals_ignoring_case(word, "TTL") || macros_.has(word))) {
       return Error{quote(word) + " is not a TTL or a macro for one"};
+    }
     const uint32_t ttl = parse_number<uint32_t>(macros_.expand_word("TTL")).value_or(fallback_ttl);
     warn(fmt::format("{}; using {}", word.empty() ? "no TTL" : "the macro TTL is not defined", ttl));
     return ttl;
@@ -190,9 +198,10 @@ class DataParser {
 dns::Name choose_origin(const Survey& survey, const std::optional<dns::Name>& given,
                         const FileReport& report) {
   const auto stated = survey.stated_origin();
-  if (given)
+  if (given) {
     return *given == dns::known_name("root") && survey.suffix != given && stated != given ? dns::Name()
                                                                                           : *given;
+  }
   if (stated) return *stated;
   dns::Name guess = survey.common_ancestor.value_or(dns::Name());
   report.warning(1, fmt::format("neither '@ DEFAULT' nor an SOA line names the zone; taking it to be {}",

@@ -40,8 +40,9 @@ Result<NameCompleter::Completed> NameCompleter::name(std::string_view text) cons
     text.remove_suffix(text.ends_with(".@") ? 2 : 1);
     if (text.empty()) return Completed{suffix};
   }
-  if (text.find('@') != std::string_view::npos)
+  if (text.find('@') != std::string_view::npos) {
     return Error{"'@' can only end a name, and does not in " + quote(text)};
+  }
   if (text.size() > 1 && text.starts_with('.') && text.ends_with('.')) text.remove_prefix(1);
 
   if (!names_suffix && !text.ends_with('.')) {
@@ -49,8 +50,9 @@ Result<NameCompleter::Completed> NameCompleter::name(std::string_view text) cons
       return !end.is_root() && written.is_within(end);
     };
     auto written = dns::Name::parse(text);
-    if (written && (ends_in(*written, zone) || ends_in(*written, suffix)))
+    if (written && (ends_in(*written, zone) || ends_in(*written, suffix))) {
       return Completed{std::move(*written), "has no final dot, but ends in the zone"};
+    }
   }
   auto completed = dns::Name::parse(text, suffix);
   if (!completed) return completed.error();

@@ -56,9 +56,10 @@ void check_soa(DataFile& file, const FileReport& report) {
   std::erase_if(file.items, [&](const Item& item) {
     if (!is_soa(item.entry.type) || item.owner != file.origin) return false;
     const auto [first, is_new] = lines.try_emplace(item.entry.type, item.line);
-    if (!is_new)
+    if (!is_new) {
       report.error(item.line,
                    fmt::format("line {} already gives {}", first->second, to_string(item.entry.type)));
+    }
     return !is_new;
   });
   for (const Type type : soa_types) {

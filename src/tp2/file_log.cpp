@@ -110,8 +110,9 @@ size_t FileLog::file_for(const dns::Name* subject) const {
   size_t best = 0;
   for (size_t index = 0; subject != nullptr && index < files_.domains.size(); ++index) {
     const dns::Name& domain = files_.domains[index].domain;
-    if (subject->is_within(domain) && (best == 0 || domain.is_within(files_.domains[best - 1].domain)))
+    if (subject->is_within(domain) && (best == 0 || domain.is_within(files_.domains[best - 1].domain))) {
       best = index + 1;
+    }
   }
   return best;
 }
@@ -128,15 +129,17 @@ void FileLog::write_all(const std::vector<Line>& lines, size_t dropped) {
   try {
     if (must_reopen_.exchange(false)) sinks_ = std::make_unique<Sinks>(files_, echo_);
     for (const Line& line : lines) sinks_->add(line);
-    if (dropped > 0)
+    if (dropped > 0) {
       sinks_->add(
           {lines.back().time, 0, fmt::format("FL 127.0.0.1 {} entries lost: the log is too slow", dropped)});
+    }
     sinks_->flush();
     is_failing_ = false;
   } catch (const spdlog::spdlog_ex& error) {
     must_reopen_ = true;
-    if (!std::exchange(is_failing_, true))
+    if (!std::exchange(is_failing_, true)) {
       std::fputs(fmt::format("rootwalk: log: {}\n", printable(error.what())).c_str(), stderr);
+    }
   }
 }
 

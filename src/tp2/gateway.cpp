@@ -14,8 +14,9 @@ namespace {
 std::vector<dns::Message> credible_replies(const trace::Walk& walk) {
   std::vector<dns::Message> replies;
   for (const trace::Hop& hop : walk.hops) {
-    if (hop.reply && hop.problem.empty() && hop.zone)
+    if (hop.reply && hop.problem.empty() && hop.zone) {
       replies.push_back(resolve::scrub(*hop.reply, *hop.zone));
+    }
   }
   std::ranges::reverse(replies);
   return replies;
@@ -47,8 +48,9 @@ Entries entries_of(const dns::Records& records, const Question& question) {
   Entries entries;
   for (dns::Record record : records) {
     if (is_reverse) record.name = to_reverse(record.name);
-    if (is_reverse && record.type == dns::Type::cname)
+    if (is_reverse && record.type == dns::Type::cname) {
       record.rdata = to_reverse(record.target().value()).wire();
+    }
     if (auto entry = to_entry(record, question.type)) entries.push_back(std::move(*entry));
   }
   return entries;
@@ -63,8 +65,9 @@ Message response_from(const resolve::Answer& answer, const trace::Walk& walk, co
     for (const dns::Record& record : *section) {
       const auto target =
           record.soa() && question.type == Type::soa_sp ? record.soa()->primary : record.target();
-      if (target && record.type != dns::Type::cname)
+      if (target && record.type != dns::Type::cname) {
         std::ranges::move(find_set(replies, *target, dns::Type::a), std::back_inserter(addresses));
+      }
     }
   }
   dns::remove_duplicates(addresses);
@@ -74,8 +77,9 @@ Message response_from(const resolve::Answer& answer, const trace::Walk& walk, co
                    .extras = entries_of(addresses, question)};
   order_sets(response.values,
              walk.hops.back().reply.value().header.id);  // With no cache to count turns, chance rotates.
-  if (response.values.empty())
+  if (response.values.empty()) {
     response.code = answer.rcode == dns::Rcode::name_error ? Code::no_name : Code::no_value;
+  }
   return response;
 }
 

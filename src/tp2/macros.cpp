@@ -7,8 +7,9 @@
 namespace rootwalk::tp2 {
 
 Result<Done> Macros::define(std::string_view name, std::string_view value) {
-  if (macros_.size() >= max_count && !has(name))
+  if (macros_.size() >= max_count && !has(name)) {
     return Error{fmt::format("over the limit of {} macros", max_count)};
+  }
   // In `NS DEFAULT ns.@`, the value's own label is meant literally.
   macros_.erase(to_lower(name));
   auto expanded = expand_name(value);
@@ -64,8 +65,9 @@ Result<std::string> Macros::expand_name(std::string_view name) const {
     }
     text += expanded;
     ends_in_macro_dot = expanded.ends_with('.');
-    if (text.size() > max_expansion)
+    if (text.size() > max_expansion) {
       return Error{fmt::format("{} expands past the limit of {} bytes", quote(name), max_expansion)};
+    }
   }
   return text;
 }

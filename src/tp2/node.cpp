@@ -18,8 +18,9 @@ Node::Node(Runtime& runtime, Log& log, const Config& config, NodeOptions options
       sources_{client_, zones_, cache_, config.defaults, config.roots, options_.self},
       primary_(runtime, log) {
   replace_primaries(config.primaries);
-  for (const SecondaryZone& zone : config.secondaries)
+  for (const SecondaryZone& zone : config.secondaries) {
     secondaries_.emplace_back(client_, zones_, zone, options_.framing);
+  }
 }
 
 void Node::start() {

@@ -80,10 +80,12 @@ PrimaryZone Primary::find(std::string_view domain) const {
 std::optional<Primary::Refusal> Primary::objection_to(const Session& session) const {
   const auto& [data, secondaries] = session.zone;
   if (!data) return Refusal{Typed::not_allowed, "this server is not the primary of that domain"};
-  if (std::ranges::count(secondaries, session.client.address) == 0)
+  if (std::ranges::count(secondaries, session.client.address) == 0) {
     return Refusal{Typed::not_allowed, "no SS line names this address"};
-  if (data->entries().size() > max_transfer_entries)
+  }
+  if (data->entries().size() > max_transfer_entries) {
     return Refusal{Typed::not_allowed, "the zone has over 65535 entries"};
+  }
   const auto last = completed_.find(transfer_key(*data, session.client));
   // Secondaries that share an address look alike, so it gets a transfer for each of its SS lines.
   const auto is_recent = [since = runtime_.now() - data->interval(Type::soa_retry)](Instant time) {
@@ -101,8 +103,9 @@ Task<> Primary::send_entries(Session& session, std::function<Bytes(size_t index,
   const Entries& entries = session.zone.data->entries();
   for (size_t index = 0; index < entries.size();) {
     Bytes chunk;
-    for (; index < entries.size() && chunk.size() < chunk_size; ++index)
+    for (; index < entries.size() && chunk.size() < chunk_size; ++index) {
       chunk += frame(index, entries[index]);
+    }
     co_await session.link.send(std::move(chunk));
   }
 }

@@ -16,8 +16,9 @@ constexpr size_t max_sought_servers = 16;
 /// A server that says nothing of the name, and points at no zone that holds it, gives way to the next.
 bool is_useless(const Message& response, const Message& sifted) {
   if (response.code == Code::unreadable ||
-      (sifted.values.empty() && !response.values.empty() && sifted.authorities.empty()))
+      (sifted.values.empty() && !response.values.empty() && sifted.authorities.empty())) {
     return true;
+  }
   const bool is_lame = sifted.values.empty() && !response.authorities.empty() && sifted.authorities.empty() &&
                        !response.flags.authoritative;
   return is_lame || sifted.is_failure();
@@ -78,8 +79,9 @@ Task<Result<Message>> Resolution::resolve_one(const Question& question) {
 std::vector<Resolution::Start> Resolution::starts_for(const Question& question,
                                                       const ZoneTable::Local& local) const {
   std::vector<Start> starts;
-  if (local.outcome == zone::Outcome::delegated)
+  if (local.outcome == zone::Outcome::delegated) {
     starts.push_back({local.response.authorities.front().owner().value(), local.response});
+  }
   const dns::Name own_cut = starts.empty() ? dns::Name() : starts.front().zone;
   for (dns::Name zone = question.name; zone != own_cut; zone = zone.parent()) {
     auto referral = sources_.cache.find(Cache::Kind::referral, Question::of(zone, Type::ns));
@@ -166,8 +168,9 @@ Task<std::vector<Endpoint>> Resolution::addresses_of(dns::Name server, const Sta
   if (known.empty()) known = endpoints_in(sources_.zones.addresses_of(server), nullptr, port);
   // Each name is sought once a resolution, which ends cycles.
   if (!known.empty() || sought_servers_.size() == max_sought_servers ||
-      std::ranges::count(sought_servers_, server) > 0)
+      std::ranges::count(sought_servers_, server) > 0) {
     co_return known;
+  }
   sought_servers_.push_back(server);
   const Result<Message> found = co_await resolve(Question::of(server, Type::a));
   if (found) known = endpoints_in(found->values, nullptr, port);

@@ -51,8 +51,9 @@ Message sift(const Message& response, const Question& question, const dns::Name&
 
   for (const Entries* section : {&kept.values, &kept.authorities}) {
     for (const Entry& entry : *section) {
-      if (const auto target = entry.target(); target && is_credible(*target))
+      if (const auto target = entry.target(); target && is_credible(*target)) {
         copy_set(response.extras, *target, Type::a, kept.extras);
+      }
     }
   }
   order_sets(kept.extras, 0);

@@ -52,9 +52,10 @@ Task<bool> Secondary::transfer() {
   const Duration patience = std::max<Duration>(1s, 2 * client_.timeout);
   try {
     auto stream = co_await runtime.connect(config_.primary, start + patience);
-    if (!stream)
+    if (!stream) {
       throw TransferError(fmt::format("the primary {}", describe(stream.error())),
                           stream.error() == NetError::timed_out);
+    }
     TransferLink link(runtime, **stream, patience);
     TransferRequest request{framing_, config_.origin};
     if (!zones_.is_awaited(origin_)) request.serial = copy_->serial();
@@ -86,8 +87,9 @@ Task<ZonePtr> Secondary::load(std::string text) {
   };
   co_await client_.runtime.offload(parse);
   for (const Diagnostic& complaint : complaints.all()) {
-    if (complaint.severity == Severity::error)
+    if (complaint.severity == Severity::error) {
       client_.log.about_self(Event::failure, &origin_, complaint.to_string());
+    }
   }
   if (zone->entries().empty()) throw TransferError("no entry was usable");
   // A primary that sends its file as it stands may always have had a bad line. New ones mean damage.

@@ -68,8 +68,9 @@ std::optional<Entry> parse_entry(std::string_view text) {
       parse_number<uint32_t>(words.size() > 3 ? words[3] : "0");  // Some echo a line that has none.
   const bool has_priority = words.size() == 5 && words[4] != "-1";
   const auto priority = has_priority ? parse_number<uint8_t>(words[4]) : std::nullopt;
-  if (!type || !ttl || !is_field(words[0]) || !is_field(words[2]) || (has_priority && !priority))
+  if (!type || !ttl || !is_field(words[0]) || !is_field(words[2]) || (has_priority && !priority)) {
     return std::nullopt;
+  }
   return Entry{std::string(words[0]), *type, std::string(words[2]), *ttl, priority};
 }
 
@@ -80,8 +81,9 @@ Result<Done> read_sections(const Fields& parts, const std::array<uint8_t, 3>& co
     for (const std::string_view item : comma_fields(parts[index])) items.push_back(item);
   }
   const size_t announced = size_t{counts[0]} + counts[1] + counts[2];
-  if (items.size() != announced)
+  if (items.size() != announced) {
     return Error{fmt::format("the counts announce {} entries, but {} follow", announced, items.size())};
+  }
   auto item = items.begin();
   for (size_t index = 0; index < counts.size(); ++index) {
     for (size_t left = counts[index]; left > 0; --left, ++item) {
@@ -95,8 +97,9 @@ Result<Done> read_sections(const Fields& parts, const std::array<uint8_t, 3>& co
 
 Result<Done> read_after_flags(const Fields& header, const Fields& parts, Message& message) {
   const auto code = parse_number<uint8_t>(header[2]);
-  if (!code || *code > static_cast<uint8_t>(Code::unreadable))
+  if (!code || *code > static_cast<uint8_t>(Code::unreadable)) {
     return Error{quote(header[2]) + " is not a response code"};
+  }
   std::array<uint8_t, 3> counts{};
   for (size_t index = 0; index < counts.size(); ++index) {
     const auto count = parse_number<uint8_t>(header[3 + index]);
@@ -129,9 +132,10 @@ std::string to_long_form(const Message& message) {
   for (size_t index = 0; index < labels.size(); ++index) {
     const Entries& section = *message.sections()[index];
     if (section.empty()) text += fmt::format("{} = (Null)\n", labels[index]);
-    for (const Entry& entry : section)
+    for (const Entry& entry : section) {
       text +=
           fmt::format("{} = {}{}\n", labels[index], entry.to_string(), &entry == &section.back() ? ';' : ',');
+    }
   }
   return text;
 }

@@ -15,8 +15,9 @@ using Fetched = std::optional<std::string>;
 size_t offered_count(std::string_view text) {
   const auto count = parse_number<size_t>(trim(text));
   if (!count) throw TransferError("the primary said " + quote(trim(text)));
-  if (*count > max_transfer_entries)
+  if (*count > max_transfer_entries) {
     throw TransferError(fmt::format("{} entries are over the limit of {}", *count, max_transfer_entries));
+  }
   return *count;
 }
 
@@ -27,8 +28,9 @@ void append_numbered(std::string& zone, std::string_view line, size_t expected) 
     throw TransferError(fmt::format("expected entry {}, but got {}", expected, quote(line)));
   }
   const std::string_view entry = trim(line.substr(std::min(end + 1, line.size())));
-  if (entry.find_first_of("\r\n") != std::string_view::npos)
+  if (entry.find_first_of("\r\n") != std::string_view::npos) {
     throw TransferError(fmt::format("entry {} is more than one line", expected));
+  }
   zone.append(entry) += '\n';
 }
 
@@ -78,10 +80,12 @@ Task<Fetched> fetch_typed(TransferLink& link, const TransferRequest& request) {
   co_await link.send(TransferLink::typed_frame(Typed::request, name, serial));
   const auto offer = co_await link.typed();
   if (offer.kind == Typed::up_to_date && request.serial) co_return std::nullopt;
-  if (offer.kind != Typed::offer)
+  if (offer.kind != Typed::offer) {
     throw TransferError(offer.kind == Typed::too_soon ? "refused: too soon" : "refused: not allowed");
-  if (parse_number<size_t>(trim(offer.rest)) > max_transfer_entries)
+  }
+  if (parse_number<size_t>(trim(offer.rest)) > max_transfer_entries) {
     co_await link.send(TransferLink::typed_frame(Typed::decline, name, ""));
+  }
   const size_t count = offered_count(offer.rest);
   co_await link.send(TransferLink::typed_frame(Typed::accept, name, std::to_string(count)));
 
@@ -89,8 +93,9 @@ Task<Fetched> fetch_typed(TransferLink& link, const TransferRequest& request) {
   for (size_t number = 0; number < count; ++number) {
     if (!link.has_typed()) co_await link.await_typed();
     const auto message = link.take_typed();
-    if (message.kind != Typed::entry)
+    if (message.kind != Typed::entry) {
       throw TransferError(fmt::format("expected entry {}, but got another kind of message", number));
+    }
     append_numbered(zone, message.rest, number);
   }
   co_return zone;

@@ -127,8 +127,9 @@ Bytes TransferLink::typed_frame(Typed kind, std::string_view zone, std::string_v
 
 std::optional<std::string_view> labelled(std::string_view text, std::string_view label) {
   const size_t colon = text.find(':');
-  if (colon == std::string_view::npos || !equals_ignoring_case(trim(text.substr(0, colon)), label))
+  if (colon == std::string_view::npos || !equals_ignoring_case(trim(text.substr(0, colon)), label)) {
     return std::nullopt;
+  }
   text = trim(text.substr(colon + 1));
   const bool is_quoted = text.size() >= 2 && text.front() == '"' && text.back() == '"';
   return is_quoted ? text.substr(1, text.size() - 2) : text;

@@ -50,8 +50,9 @@ std::optional<dns::Record> plain_record(const Entry& entry, const dns::Name& own
   }
   const auto target = entry.target();
   if (!target) return std::nullopt;
-  if (entry.type == Type::mx)
+  if (entry.type == Type::mx) {
     return dns::Record::of_mx(owner, entry.ttl, static_cast<uint16_t>(entry.rank()), *target);
+  }
   return dns::Record::of_target(owner, record_type(entry.type), entry.ttl, *target);
 }
 
@@ -84,8 +85,9 @@ std::optional<Entry> to_entry(const dns::Record& record, Type asked) {
   if (type == plain_types.end()) return std::nullopt;
   entry.type = *type;
   entry.value = *type == Type::a ? record.address().value().to_string() : name_text(record.target().value());
-  if (*type == Type::mx)
+  if (*type == Type::mx) {
     entry.priority = static_cast<uint8_t>(std::min<uint16_t>(get_u16(record.rdata, 0), UINT8_MAX));
+  }
   return entry;
 }
 

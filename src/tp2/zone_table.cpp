@@ -27,8 +27,9 @@ void append_addresses(const zone::Zone<Datum>& zone, const Data& named, Entries&
     const auto& target = (*datum)->target();
     if (!target) continue;
     if (std::any_of(considered.begin(), datum,
-                    [&](const Datum* earlier) { return earlier->target() == target; }))
+                    [&](const Datum* earlier) { return earlier->target() == target; })) {
       continue;
+    }
     Data addresses = zone.find(*target, dns::Type::a);
     append_set(addresses, extras);
   }
@@ -38,8 +39,9 @@ void append_addresses(const zone::Zone<Datum>& zone, const Data& named, Entries&
 Data append_values(const zone::Finding<Datum>& finding, dns::Type asked, Entries& values) {
   Data aliases;
   Data set;
-  for (const auto& value : finding.values)
+  for (const auto& value : finding.values) {
     (value.entry->type == asked ? set : aliases).push_back(value.entry);
+  }
   for (const Datum* alias : aliases) values.push_back(*alias->entry);
   append_set(set, values);
   for (size_t index = 0; index < values.size(); ++index) {
@@ -109,8 +111,9 @@ zone::Finding<Datum> ZoneTable::find(const Question& question) const {
   if (question.type == Type::ptr && is_bare_address(question.name)) {  // An owner that is served as written.
     for (const Slot& slot : slots_) {
       zone::Finding<Datum> finding{Outcome::found, question.name, slot.data ? &slot.data->tree() : nullptr};
-      for (const Datum* datum : slot.data ? finding.zone->find(question.name, dns::Type::ptr) : Data())
+      for (const Datum* datum : slot.data ? finding.zone->find(question.name, dns::Type::ptr) : Data()) {
         finding.values.push_back({datum});
+      }
       if (!finding.values.empty()) return finding;
     }
   }

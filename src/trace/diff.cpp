@@ -33,8 +33,9 @@ Sides sides_of(const Block& block, size_t section) {
     Sides parts = sides_of(item.fields);
     std::ranges::move(sides_of(item.nested), std::back_inserter(parts));
     for (const std::string_view key : format::record_keys) {
-      if (section > 1 && find_field(item.fields, key) == nullptr)
+      if (section > 1 && find_field(item.fields, key) == nullptr) {
         parts.push_back({item.line, fmt::format("no {}", key)});
+      }
     }
     if (section == 0) {
       if (find_field(item.fields, "id") == nullptr) parts.push_back({item.line, "no id"});
@@ -114,8 +115,9 @@ Sides strays_of(const Document& document) {
 
 std::vector<Difference> diff(const Document& left, const Document& right) {
   Comparison comparison;
-  for (size_t index = 0; index < std::max(left.blocks.size(), right.blocks.size()); ++index)
+  for (size_t index = 0; index < std::max(left.blocks.size(), right.blocks.size()); ++index) {
     comparison.hop(index, left, right);
+  }
   comparison.sets("outside the format", strays_of(left), strays_of(right), 1, 1);
   return comparison.finish();
 }

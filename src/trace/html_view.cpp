@@ -35,8 +35,9 @@ class Diagram {
   explicit Diagram(const Story& story) : story_(story) {
     ServerNames names;
     for (const Hop& hop : story.hops) {
-      if (column_of(hop) == columns_.size())
+      if (column_of(hop) == columns_.size()) {
         columns_.push_back({hop.server, names.alias_of(hop), hop.address});
+      }
       names.learn(hop);
     }
   }
@@ -164,10 +165,12 @@ std::string to_html(const Story& story) {
       "'unsafe-inline'\">\n"
       "<title>{0}</title>\n<style>{1}</style></head><body>\n<h1>{0}</h1>\n",
       html(story.title()), page_style);
-  for (const dns::Record& record : story.answer)
+  for (const dns::Record& record : story.answer) {
     page += fmt::format("<p class=\"good\">Answer: <b>{}</b></p>\n", html(shown(record)));
-  if (story.answer.empty())
+  }
+  if (story.answer.empty()) {
     page += fmt::format("<p class=\"bad\">No answer: {}</p>\n", html(story.explanation));
+  }
   if (!story.hint.empty()) page += fmt::format("<p>{}</p>\n", html(story.hint));
   if (!story.hops.empty()) page += Diagram(story).draw() + "<h2>Packets</h2>\n";
   for (size_t index = 0; index < story.hops.size(); ++index) page += packet(story, index);

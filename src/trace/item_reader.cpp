@@ -24,16 +24,19 @@ class FieldReader {
         faults.push_back({field.line, "unknown key " + quote(field.key)});
         continue;
       }
-      if (find_field(fields, field.key) != &field)
+      if (find_field(fields, field.key) != &field) {
         faults.push_back({field.line, "the key " + quote(field.key) + " is repeated"});
-      if (key < last)
+      }
+      if (key < last) {
         faults.push_back({field.line, fmt::format("keys go in alphabetical order: '{}' belongs before '{}'",
                                                   *key, *last)});
+      }
       last = key;
     }
     for (const std::string_view key : keys) {
-      if (find_field(fields, key) == nullptr)
+      if (find_field(fields, key) == nullptr) {
         faults.push_back({line, fmt::format("the key '{}' is missing from this item", key)});
+      }
     }
   }
 
@@ -44,8 +47,9 @@ class FieldReader {
   auto read(std::string_view key, std::string_view expected, Parse parse) {
     const Field* field = find_field(fields_, key);
     auto value = field != nullptr ? parse(field->value()) : std::nullopt;
-    if (field != nullptr && !value)
+    if (field != nullptr && !value) {
       faults_.push_back({field->line, fmt::format("{}: {} is not {}", key, quote(field->value()), expected)});
+    }
     failures_ += value ? 0 : 1;
     return std::move(value).value_or(typename decltype(value)::value_type());
   }
@@ -139,14 +143,16 @@ std::optional<Bytes> read_rdata(const Item& item, FieldReader& fields, const dns
                                 std::vector<Fault>& faults) {
   using dns::Type;
   if (record.type == Type::mx || record.type == Type::soa) return read_nested(item, record.type, faults);
-  if (!item.nested.empty())
+  if (!item.nested.empty()) {
     faults.push_back({item.nested.front().line, "only MX and SOA have a nested item"});
+  }
   const Field* field = find_field(item.fields, "rdata");
   const size_t failures = fields.failures();
   Bytes rdata;
   if (record.type == Type::a || record.type == Type::aaaa) rdata = read_address(fields, record.type);
-  if (record.type == Type::ns || record.type == Type::cname || record.type == Type::ptr)
+  if (record.type == Type::ns || record.type == Type::cname || record.type == Type::ptr) {
     rdata = fields.name("rdata").wire();
+  }
   if (record.type == Type::txt && field != nullptr) rdata = read_txt(field->raw, record.wire_length);
   return fields.failures() == failures ? std::optional(std::move(rdata)) : std::nullopt;
 }

@@ -36,8 +36,9 @@ Json reply_json(const Story& story, size_t index) {
   constexpr std::array names{"answer", "authority", "additional"};
   for (size_t section = 0; section < names.size(); ++section) {
     Json& records = json[names[section]] = Json::array();
-    for (const dns::Record& record : *reply.sections()[section])
+    for (const dns::Record& record : *reply.sections()[section]) {
       records.emplace_back(record_json(record))["chosen"] = story.is_chosen(index, record);
+    }
   }
   return json;
 }
@@ -84,8 +85,9 @@ std::string to_json(const std::vector<CheckReport>& reports) {
     Json faults = Json::array();
     for (const auto& [kind, list] :
          {std::pair{"form", &report.form_faults}, {"rules", &report.rule_faults}}) {
-      for (const Fault& fault : *list)
+      for (const Fault& fault : *list) {
         faults.push_back({{"line", fault.line}, {"kind", kind}, {"message", fault.message}});
+      }
     }
     files.push_back({{"file", report.file},
                      {"ok", report.is_ok()},
@@ -99,9 +101,10 @@ std::string to_json(const std::vector<DiffReport>& reports) {
   Json pairs = Json::array();
   for (const DiffReport& report : reports) {
     Json differences = Json::array();
-    for (const Difference& each : report.differences)
+    for (const Difference& each : report.differences) {
       differences.push_back(
           {{"where", each.where}, {"a", side_json(each.left)}, {"b", side_json(each.right)}});
+    }
     pairs.push_back({{"a", text_or_null(report.left)},
                      {"b", text_or_null(report.right)},
                      {"same", report.is_same()},

@@ -24,8 +24,10 @@ void check_counts(const Block& block, const dns::Header& header, std::vector<Fau
   for (size_t index = 0; index < keys.size(); ++index) {
     const Field* field = find_field(block.sections[0].front().fields, keys[index]);
     const size_t items = block.sections[index + 1].size();
-    if (field == nullptr || items == header.counts[index] || (may_hold_less && items < header.counts[index]))
+    if (field == nullptr || items == header.counts[index] ||
+        (may_hold_less && items < header.counts[index])) {
       continue;
+    }
     faults.push_back({field->line, fmt::format("{} is {}, but {} holds {}", keys[index], header.counts[index],
                                                format::titles[index + 1], counted(items, "item", "items"))});
   }
@@ -34,18 +36,21 @@ void check_counts(const Block& block, const dns::Header& header, std::vector<Fau
 void check_server(const Block& block, std::vector<Fault>& faults) {
   const auto address = IpAddress::parse(block.server);
   const auto name = dns::Name::parse(block.server);
-  if (!address && !name)
+  if (!address && !name) {
     return faults.push_back({block.line, quote(block.server) + " is neither an address nor a name"});
+  }
   const std::string right = address ? address->to_string() : name->to_string();
-  if (right != block.server)
+  if (right != block.server) {
     faults.push_back({block.line, fmt::format("{} is written {}", quote(block.server), quote(right))});
+  }
 }
 
 dns::Message read_reply(const Block& block, std::vector<Fault>& faults) {
   dns::Message reply;
   const std::vector<Item>& headers = block.sections[0];
-  if (headers.size() != 1)
+  if (headers.size() != 1) {
     faults.push_back({block.line, fmt::format("this reply has {} HEADER items, not one", headers.size())});
+  }
   if (!headers.empty()) {
     reply.header = read_header(headers.front(), faults);
     check_counts(block, reply.header, faults);

@@ -43,14 +43,16 @@ std::string summarise_referral(const dns::Message& reply, const dns::Name& zone)
 
 std::string summarise_reply(const dns::Message& reply) {
   const dns::Rcode rcode = reply.header.rcode;
-  if (!reply.answers.empty())
+  if (!reply.answers.empty()) {
     return summarise_answers(reply.answers) +
            (rcode != dns::Rcode::no_error ? ", then " + dns::to_string(rcode) : "");
+  }
   if (rcode == dns::Rcode::name_error) return "no such name (NXDOMAIN)";
   if (rcode != dns::Rcode::no_error) return "answered " + dns::to_string(rcode);
   const auto servers = std::ranges::find(reply.authorities, dns::Type::ns, &dns::Record::type);
-  if (servers != reply.authorities.end() && count_of(reply.authorities, dns::Type::soa) == 0)
+  if (servers != reply.authorities.end() && count_of(reply.authorities, dns::Type::soa) == 0) {
     return summarise_referral(reply, servers->name);
+  }
   return reply.header.truncated ? "nothing" : "no record of that type";
 }
 

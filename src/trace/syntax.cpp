@@ -36,8 +36,9 @@ class Scanner {
   }
 
   Document finish() {
-    if (!is_between_blocks())
+    if (!is_between_blocks()) {
       document_.faults.push_back({line_, "the file ends where " + expectation() + " should follow"});
+    }
     for (const auto& [habit, lines] : habits_) {
       const std::string others =
           lines.count > 1 ? fmt::format(" (and {})", counted(lines.count - 1, "more line", "more lines"))
@@ -74,9 +75,10 @@ class Scanner {
   }
 
   void expect(bool is_expected) {
-    if (!is_expected)
+    if (!is_expected) {
       document_.faults.push_back(
           {line_, fmt::format("expected {}, but found {}", expectation(), quote(text_))});
+    }
   }
 
   void take_stray() {
@@ -92,8 +94,9 @@ class Scanner {
   void take_server() {
     expect(is_between_blocks());
     document_.blocks.push_back({line_, std::string(trim(text_.substr(format::connecting.size() - 1)))});
-    if (text_ != std::string(format::connecting) + document_.blocks.back().server)
+    if (text_ != std::string(format::connecting) + document_.blocks.back().server) {
       note_habit("expected one space, and a server, after 'connecting to'");
+    }
     next_section_ = 0;
     enter(State::after_server);
   }
@@ -107,11 +110,13 @@ class Scanner {
   }
 
   void take_rule() {
-    if (text_ != format::rule)
+    if (text_ != format::rule) {
       note_habit(fmt::format("the rule has {} '=', not {}", text_.size(), format::rule.size()));
+    }
     expect(depth_ == 0 && state_ != State::start && state_ != State::between_sections);
-    if (state_ != State::start)
+    if (state_ != State::start) {
       enter(state_ == State::after_title ? State::in_section : State::between_sections);
+    }
   }
 
   std::vector<Item>& items() { return document_.blocks.back().sections.at(next_section_ - 1); }
@@ -169,16 +174,20 @@ Result<Document> scan(std::string bytes) {
     scanner.take(line);
   }
   Document document = scanner.finish();
-  if (document.blocks.empty() && !trim(*text).empty())
+  if (document.blocks.empty() && !trim(*text).empty()) {
     return Error{"not a trace: no line starts with 'connecting to'"};
+  }
 
   for (const Diagnostic& each : overlong.all()) document.faults.push_back({each.line, each.cause});
-  if (text->size() != size)
+  if (text->size() != size) {
     document.faults.push_back({1, "the file starts with a byte-order mark (BOM), or is in UTF-16"});
-  if (const size_t at = text->find('\r'); at != std::string::npos)
+  }
+  if (const size_t at = text->find('\r'); at != std::string::npos) {
     document.faults.push_back({line_of(*text, at), "lines end in CRLF, not LF"});
-  if (!text->empty() && !is_space(text->back()))
+  }
+  if (!text->empty() && !is_space(text->back())) {
     document.faults.push_back({line_of(*text, text->size()), "the last line has no line end"});
+  }
   return document;
 }
 

@@ -35,8 +35,9 @@ std::string TerminalView::opening(const Story& story) {
 
 std::string TerminalView::nesting(const Hop& hop) {
   std::string text;
-  for (; depth_ < hop.depth; ++depth_)
+  for (; depth_ < hop.depth; ++depth_) {
     text += indent(depth_ + 1) + paint(faint, "looking up a server's address") + "\n";
+  }
   depth_ = hop.depth;
   return text;
 }
@@ -52,9 +53,10 @@ std::string TerminalView::hop(const Hop& hop) {
   text += '\n';
 
   const auto row = [&](std::string_view label, std::string_view colour, std::string_view value) {
-    if (!value.empty())
+    if (!value.empty()) {
       text += fmt::format("{}{}{} {}\n", margin, hop.depth == 0 ? "    " : "  ", paint(faint, label),
                           paint(colour, value));
+    }
   };
   row("why:", "", hop.choice);
   if (hop.question && (shows_questions_ || hop.depth > 0)) row("ask:", "", dns::to_string(*hop.question));

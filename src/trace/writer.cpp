@@ -121,8 +121,9 @@ class FileWriter {
 
   void raw_text(BytesView rdata) {
     text_ += ' ';
-    for (const char byte : rdata)
+    for (const char byte : rdata) {
       format::is_escaped_in_txt(byte) ? append_escaped(text_, byte) : text_.push_back(byte);
+    }
   }
 
   void line(std::string_view text) { text_.append(text) += '\n'; }

@@ -12,11 +12,13 @@ void add_negative_soa(const RecordZone& zone, dns::Message& reply) {
 
 void add_addresses(const RecordZone& zone, const dns::Records& records, dns::Records& additionals) {
   for (const dns::Record& record : records) {
-    if (record.type != dns::Type::ns && record.type != dns::Type::mx && record.type != dns::Type::srv)
+    if (record.type != dns::Type::ns && record.type != dns::Type::mx && record.type != dns::Type::srv) {
       continue;
+    }
     for (const dns::Type type : {dns::Type::a, dns::Type::aaaa}) {
-      for (const dns::Record* address : zone.find(record.target().value(), type))
+      for (const dns::Record* address : zone.find(record.target().value(), type)) {
         additionals.push_back(*address);
+      }
     }
   }
 }
@@ -34,8 +36,9 @@ void fill_reply(const Finding<dns::Record>& finding, dns::Message& reply) {
   }
   for (const dns::Record* server : finding.delegation) reply.authorities.push_back(*server);
   if (finding.outcome == Outcome::no_name) reply.header.rcode = dns::Rcode::name_error;
-  if (finding.outcome == Outcome::no_name || finding.outcome == Outcome::no_data)
+  if (finding.outcome == Outcome::no_name || finding.outcome == Outcome::no_data) {
     add_negative_soa(*finding.zone, reply);
+  }
   reply.header.authoritative = finding.outcome != Outcome::delegated || !reply.answers.empty();
 
   add_addresses(*finding.zone, reply.answers, reply.additionals);

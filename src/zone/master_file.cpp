@@ -77,8 +77,9 @@ class MasterParser {
   }
 
   Result<Done> include(Words words) {
-    if (depth_ >= max_include_depth)
+    if (depth_ >= max_include_depth) {
       return Error{fmt::format("$INCLUDE is nested over {} deep", max_include_depth)};
+    }
     if (load_.result.files.size() >= max_files || load_.bytes_read > max_file_size) {
       return Error{
           fmt::format("$INCLUDE is over the limit of {} files or {} MiB", max_files, max_file_size >> 20)};

@@ -26,8 +26,9 @@ std::optional<std::string> objection_to(const dns::Record& record, const RecordZ
       (record.name != zone.origin() || !zone.find(record.name, record.type).empty())) {
     return fmt::format("a zone has one SOA, at its top ({})", zone.origin().to_absolute());
   }
-  if (clashes_with_alias(zone, record))
+  if (clashes_with_alias(zone, record)) {
     return fmt::format("{} has a CNAME and other data", record.name.to_absolute());
+  }
   return std::nullopt;
 }
 
@@ -57,8 +58,9 @@ std::shared_ptr<const RecordZone> build_zone(MasterFile& file, const std::option
       report(item).error(item.line, *objection);
       return true;
     }
-    if (item.record.type == dns::Type::dname)
+    if (item.record.type == dns::Type::dname) {
       report(item).warning(item.line, "DNAME is served as plain data, and redirects nothing");
+    }
     zone->add(item.record);
     return false;
   });

@@ -49,8 +49,9 @@ class Load {
       const bool is_sending = sent_ < plan_.count && now < start + plan_.time;
       if (!is_sending && answered_ == sent_) break;
       if (is_sending && plan_.rate > 0 && now >= start + sent_ * Duration(1s) / plan_.rate) send(1);
-      while (is_sending && plan_.rate == 0 && sent_ < plan_.count && sent_ - answered_ + batch <= window)
+      while (is_sending && plan_.rate == 0 && sent_ < plan_.count && sent_ - answered_ + batch <= window) {
         send(std::min(batch, plan_.count - sent_));
+      }
       const size_t before = answered_;
       for (const Descriptor& socket : sockets_) receive(socket);
       if (answered_ > before) last_reply = now;
@@ -64,8 +65,9 @@ class Load {
  private:
   Bytes query_for(size_t number) const {
     const dns::Name name = dns::known_name(fmt::format(fmt::runtime(plan_.pattern), number));
-    if (plan_.protocol == "dns")
+    if (plan_.protocol == "dns") {
       return dns::encode({.header = {.recursion_desired = true}, .questions = {{name}}});
+    }
     const tp2::Message query{
         .id = 1, .flags = {.query = true}, .question = tp2::Question::of(name, tp2::Type::a)};
     return tp2::encode(query, plan_.protocol == "text" ? tp2::Encoding::text : tp2::Encoding::binary);

@@ -44,8 +44,9 @@ void wire(BytesView bytes) {
   if (const auto query = dns::Query::read(bytes, Transport::udp)) {
     require(query->finish(query->reply(dns::Rcode::no_error)).size() <= dns::plain_udp_size);
     const auto plain = dns::PlainQuery::peek(bytes);
-    if (plain && query->question)
+    if (plain && query->question) {
       require(plain->name == query->question->name.wire() && plain->type == query->question->type);
+    }
   }
   const auto message = dns::decode(bytes);
   if (!message) return;
@@ -53,8 +54,9 @@ void wire(BytesView bytes) {
   require(dns::encode(*dns::decode(again)) == again);
   require(
       trace::read_walk(*trace::scan(trace::to_text({{{.server = "n", .reply = *message}}}))).faults.empty());
-  for (const dns::Record& record : message->answers)
+  for (const dns::Record& record : message->answers) {
     require(printable(dns::to_string(record)) == dns::to_string(record));
+  }
   for (const dns::Question& question : message->questions) {
     static_cast<void>(resolve::classify(*message, question, {.zone = question.name.suffix(1)}, {}));
     resolve::sharif::apply_rules(resolve::sharif::Goal::of_request(question.name), *message);
@@ -141,15 +143,17 @@ void data_file(BytesView bytes) {
   const tp2::ZonePtr zone = load_data(bytes, std::nullopt, diagnostics);
   std::string listing;
   for (const tp2::Entry& entry : zone->entries()) listing += entry.to_string() + "\n";
-  if (zone->origin() != dns::known_name("root"))
+  if (zone->origin() != dns::known_name("root")) {
     require(load_data(listing, zone->origin(), diagnostics)->entries() == zone->entries());
+  }
 
   test::FakeRuntime runtime;
   tp2::NoLog log;
   tp2::ZoneTable table(runtime, log);
   table.put(zone);
-  for (const tp2::Entry& entry : zone->entries())
+  for (const tp2::Entry& entry : zone->entries()) {
     table.look_up(tp2::Question::of(entry.owner().value(), tp2::Type::a));
+  }
 }
 
 void master_file(BytesView bytes) {

@@ -40,9 +40,10 @@ std::vector<FakeRuntime::Packet> FakeInternet::respond(const IpAddress& address,
 
   std::vector<FakeRuntime::Packet> packets;
   for (Bytes& decoy : call.decoys) packets.push_back({std::move(decoy)});
-  if (!call.is_dropped)
+  if (!call.is_dropped) {
     packets.push_back(
         {dns::encode(call.reply, dns::reply_limit(dns::Edns::of(call.query), transport)), call.delay});
+  }
   return packets;
 }
 

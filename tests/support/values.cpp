@@ -23,8 +23,9 @@ Bytes from_hex(std::string_view digits) {
   std::string packed(digits);
   std::erase(packed, ' ');
   Bytes bytes;
-  for (size_t at = 0; at < packed.size(); at += 2)
+  for (size_t at = 0; at < packed.size(); at += 2) {
     put_u8(bytes, std::stoul(packed.substr(at, 2), nullptr, 16));
+  }
   return bytes;
 }
 
@@ -35,16 +36,18 @@ dns::Records records(std::string_view text, std::string_view origin) {
   for (const std::string_view line : split(lines, '\n')) file.append(trim(line)) += '\n';
   Diagnostics diagnostics;
   dns::Records all;
-  for (auto& item : zone::parse_master_file(file, "test", name(origin), diagnostics).items)
+  for (auto& item : zone::parse_master_file(file, "test", name(origin), diagnostics).items) {
     all.push_back(std::move(item.record));
+  }
   if (diagnostics.error_count() > 0) throw std::invalid_argument(diagnostics.summary());
   return all;
 }
 
 std::shared_ptr<const zone::RecordZone> make_zone(std::string_view origin, std::string_view text) {
   auto made = std::make_shared<zone::RecordZone>(name(origin));
-  for (dns::Record& record : records(fmt::format("@ SOA ns admin 1 2 3 4 60\n{}", text), origin))
+  for (dns::Record& record : records(fmt::format("@ SOA ns admin 1 2 3 4 60\n{}", text), origin)) {
     made->add(std::move(record));
+  }
   return made;
 }
 
@@ -76,8 +79,9 @@ std::filesystem::path ScratchFolder::write(const std::string& file, std::string_
 
 Texts ScratchFolder::list() const {
   Texts names;
-  for (const auto& entry : std::filesystem::directory_iterator(path_))
+  for (const auto& entry : std::filesystem::directory_iterator(path_)) {
     names.push_back(entry.path().filename());
+  }
   std::ranges::sort(names);
   return names;
 }

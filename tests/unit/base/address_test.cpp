@@ -10,13 +10,15 @@ TEST(Address, OrdersAsNumbers) {
 }
 
 TEST(Address, RejectsWhatIsNotOne) {
-  for (const char* text : {"", "1.2.3", "1.2.3.256", "1.2.3.4 ", "host", "1.2.3.4:53"})
+  for (const char* text : {"", "1.2.3", "1.2.3.256", "1.2.3.4 ", "host", "1.2.3.4:53"}) {
     EXPECT_FALSE(IpAddress::parse(text)) << text;
+  }
 }
 
 TEST(Address, KnowsEverySpellingOfThisHost) {
-  for (const char* text : {"127.9.9.9", "0.0.0.0", "::1", "::", "::ffff:127.0.0.1"})
+  for (const char* text : {"127.9.9.9", "0.0.0.0", "::1", "::", "::ffff:127.0.0.1"}) {
     EXPECT_TRUE(ip(text).is_local()) << text;
+  }
   for (const char* text : {"128.0.0.1", "::2", "1::1"}) EXPECT_FALSE(ip(text).is_local()) << text;
 }
 
@@ -25,8 +27,9 @@ TEST(Endpoint, ReadsBothFamilies) {
   EXPECT_EQ(Endpoint::parse("127.0.0.1:5353", 53)->to_string(), "127.0.0.1:5353");
   EXPECT_EQ(Endpoint::parse("::1", 53)->to_string(), "[::1]:53");
   EXPECT_EQ(Endpoint::parse("[::1]:54", 53)->to_string(), "[::1]:54");
-  for (const char* text : {"127.0.0.1:", "127.0.0.1:0", "127.0.0.1:65536", ":53"})
+  for (const char* text : {"127.0.0.1:", "127.0.0.1:0", "127.0.0.1:65536", ":53"}) {
     EXPECT_FALSE(Endpoint::parse(text, 53)) << text;
+  }
 }
 
 TEST(Cidr, EndsAtItsPrefixAndItsFamily) {

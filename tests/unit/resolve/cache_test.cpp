@@ -58,8 +58,9 @@ TEST_F(Standard, NorCanItsChildren) {
 TEST_F(Standard, NoServerHasASayInLocalNames) {
   net.serve("2.0.0.1", "z", "a CNAME localhost.");
   net.quirk("1.0.0.1", [](Call& call) {
-    if (call.question().name == name("b"))
+    if (call.question().name == name("b")) {
       call.reply.answers = records("b CNAME localhost | localhost A 6.6.6.6");
+    }
   });
   EXPECT_EQ(ask("a.z A"), "a.z CNAME localhost., localhost A 127.0.0.1");
   EXPECT_EQ(ask("b A"), "b CNAME localhost., localhost A 127.0.0.1");
@@ -98,8 +99,9 @@ TEST_F(Standard, PrefetchesOnceNearTheEndOfATtl) {
   net.serve("2.0.0.1", "z", "h 100 A 9.0.0.2");
   net.runtime.advance(95s);
   Bytes wire;
-  for (int hit = 0; hit < 3; ++hit)
+  for (int hit = 0; hit < 3; ++hit) {
     EXPECT_TRUE(resolver().copy_cached_reply(name("h.z").wire(), Type::a, wire));
+  }
   net.runtime.advance(50s);
   EXPECT_THAT(queries_to("2.0.0.1"), SizeIs(2));
   EXPECT_EQ(texts(resolver().recall(question("h.z A")).value().outcome->records), Texts{"h.z A 9.0.0.2"});
@@ -131,8 +133,9 @@ TEST_F(Standard, AnswersLocalNamesWithoutAQuery) {
   EXPECT_EQ(ask("1.0.0.127.in-addr.arpa PTR"), "1.0.0.127.in-addr.arpa PTR localhost.");
   EXPECT_EQ(ask("1.0.31.172.in-addr.arpa PTR"), "NXDOMAIN");
   EXPECT_THAT(net.log, IsEmpty());
-  for (const char* elsewhere : {"1.0.32.172.in-addr.arpa PTR", "a.test A"})
+  for (const char* elsewhere : {"1.0.32.172.in-addr.arpa PTR", "a.test A"}) {
     EXPECT_EQ(resolved(elsewhere).source, resolve::Resolved::Source::servers);
+  }
 }
 
 TEST(ByteStore, KeepsWithinItsSizeAndKeepsWhatIsRead) {

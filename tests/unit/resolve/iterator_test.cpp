@@ -119,8 +119,9 @@ TEST_F(Standard, AfterTruncationAndFailedTcpTheFragmentIsNotUsed) {
 
 TEST_F(Standard, ALongChainResolvesAndOnePastTheLimitFailsAlikeCachedOrNot) {
   std::array<std::string, 2> zones{"c0 A 9.0.0.1", ""};
-  for (int link = 1; link <= 12; ++link)
+  for (int link = 1; link <= 12; ++link) {
     zones.at(link % 2) += fmt::format("| c{} CNAME c{}.{}.", link, link - 1, link % 2 == 1 ? "z" : "y");
+  }
   net.serve("2.0.0.1", "z", zones[0]);
   net.serve("3.0.0.1", "y", zones[1]);
   const std::string cold = ask("c12.z A");

@@ -19,8 +19,9 @@ class SharifWalk : public testing::Test {
                 "h A 200.0.0.1 | h A 20.0.0.1 | alias CNAME h | ns10 CNAME real | real A 5.0.0.2 | real A "
                 "5.0.0.1 | ns2 A 5.0.0.2");
     }
-    for (const char* address : {"5.0.0.1", "5.0.0.2"})
+    for (const char* address : {"5.0.0.1", "5.0.0.2"}) {
       net.serve(address, "arpa", "4.3.2.1.in-addr PTR b.z. | 4.3.2.1.in-addr PTR A.z.");
+    }
   }
 
   /// The answer, or the reason for Refused.

@@ -32,8 +32,9 @@ TEST(ProxyHeader, GivesTheClientAndSkipsExtensions) {
             "[2001:db8::1]:1");
   EXPECT_FALSE(read("20 00 0000")->client);
   for (const char* bad :
-       {"21 12 000c c000", "21 12 0004 c0000201", "11 12 0000", "21 00 0000", "21 12 ffff", "21"})
+       {"21 12 000c c000", "21 12 0004 c0000201", "11 12 0000", "21 00 0000", "21 12 ffff", "21"}) {
     EXPECT_FALSE(read(bad)) << bad;
+  }
 }
 
 TEST(RedisAddress, ReadsAUrlAndNeverRepeatsThePassword) {

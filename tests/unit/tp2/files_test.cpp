@@ -87,8 +87,9 @@ TEST(DataFile, FindsItsOrigin) {
 
 TEST(DataFile, BoundsMacroExpansion) {
   std::string text = "M0 DEFAULT a.a";
-  for (int level = 1; level < 40; ++level)
+  for (int level = 1; level < 40; ++level) {
     text += "|M" + std::to_string(level) + " DEFAULT " + join(Texts(2, "M" + std::to_string(level - 1)), ".");
+  }
   EXPECT_THAT(load_data(text).complaints, Contains(HasSubstr("expands past the limit")));
 }
 

@@ -23,8 +23,9 @@ std::string edited(const std::string& pattern, const std::string& replacement) {
 
 Texts faults_in(const std::string& text) {
   Texts all;
-  for (const trace::Fault& fault : trace::read_walk(*trace::scan(text)).faults)
+  for (const trace::Fault& fault : trace::read_walk(*trace::scan(text)).faults) {
     all.push_back(std::to_string(fault.line) + ": " + fault.message);
+  }
   return all;
 }
 
