@@ -59,12 +59,13 @@ std::string IpAddress::to_string() const {
     char text[INET6_ADDRSTRLEN];
     return inet_ntop(AF_INET6, octets_.data(), text, sizeof text);
   }
-  std::string text;  // inet_ntop goes through sprintf for IPv4, which shows in a profile.
+  char text[16];  // inet_ntop goes through sprintf for IPv4, which shows in a profile.
+  char* end = text;
   for (const char octet : bytes()) {
-    if (!text.empty()) text += '.';
-    append_number(text, static_cast<uint8_t>(octet));
+    end = std::to_chars(end, end + 3, static_cast<uint8_t>(octet)).ptr;
+    *end++ = '.';
   }
-  return text;
+  return {text, end - 1};
 }
 
 std::optional<Endpoint> Endpoint::parse(std::string_view text, uint16_t default_port) {
@@ -83,8 +84,9 @@ std::optional<Endpoint> Endpoint::parse(std::string_view text, uint16_t default_
 }
 
 std::string Endpoint::to_string() const {
-  const std::string host = address.to_string();
-  return (address.is_v4() ? host : "[" + host + "]") + ":" + std::to_string(port);
+  std::string text = address.is_v4() ? address.to_string() : "[" + address.to_string() + "]";
+  append_number(text += ':', port);
+  return text;
 }
 
 std::optional<Cidr> Cidr::parse(std::string_view text) {

@@ -84,7 +84,7 @@ std::string printable(std::string_view text) {
 }
 
 void append_printable(std::string& safe, std::string_view text) {
-  const auto is_plain = [](char c) { return c >= ' ' && c <= '~'; };
+  const auto is_plain = [](char c) { return static_cast<unsigned char>(c - ' ') <= '~' - ' '; };
   while (true) {
     const auto* odd = std::ranges::find_if_not(text, is_plain);
     safe.append(text.begin(), odd);

@@ -51,6 +51,33 @@ void append_number(std::string& text, Number value) {
   text.append(digits, static_cast<size_t>(std::to_chars(digits, digits + sizeof digits, value).ptr - digits));
 }
 
+/// Appends several pieces and numbers with one check for room, where `+=` checks for each.
+template <class... Pieces>
+void append_all(std::string& text, const Pieces&... pieces) {
+  constexpr size_t longest_number = 20;
+  const auto most = []<class Piece>(const Piece& piece) -> size_t {
+    if constexpr (std::is_integral_v<Piece>) {
+      return std::is_same_v<Piece, char> ? 1 : longest_number;
+    } else {
+      return piece.size();
+    }
+  };
+  const size_t start = text.size();
+  text.resize(start + (most(pieces) + ...));
+  char* end = text.data() + start;
+  const auto put = [&end]<class Piece>(const Piece& piece) {
+    if constexpr (std::is_same_v<Piece, char>) {
+      *end++ = piece;
+    } else if constexpr (std::is_integral_v<Piece>) {
+      end = std::to_chars(end, end + longest_number, piece).ptr;
+    } else {
+      end += piece.copy(end, piece.size());
+    }
+  };
+  (put(pieces), ...);
+  text.erase(static_cast<size_t>(end - text.data()));
+}
+
 /// Lets a map with string keys be searched by view.
 struct TextHash : std::hash<std::string_view> {
   using is_transparent = void;

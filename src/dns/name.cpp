@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "base/text.h"
@@ -9,12 +10,11 @@
 namespace rootwalk::dns {
 namespace {
 
-/// Takes one byte, which may be escaped, off the front of `text`.
-std::optional<char> take_byte(std::string_view& text) {
-  const bool escaped = text.front() == '\\';
-  if (escaped) text.remove_prefix(1);
+/// Takes a backslash, and the byte that it escapes, off the front of `text`.
+std::optional<char> take_escaped(std::string_view& text) {
+  text.remove_prefix(1);
   if (text.empty()) return std::nullopt;
-  if (!escaped || !is_digit(text.front())) return std::exchange(text, text.substr(1)).front();
+  if (!is_digit(text.front())) return std::exchange(text, text.substr(1)).front();
   const auto value = parse_number<uint8_t>(text.substr(0, 3));
   if (text.size() < 3 || !value) return std::nullopt;
   text.remove_prefix(3);
@@ -62,7 +62,11 @@ Result<Name> Name::parse(std::string_view text, const Name& origin) {
     const size_t start = wire.size();
     wire += '\0';
     while (!rest.empty() && rest.front() != '.') {
-      const auto byte = take_byte(rest);
+      const auto* special = std::ranges::find_if(rest, [](char c) { return c == '.' || c == '\\'; });
+      wire.append(rest.data(), static_cast<size_t>(special - rest.begin()));
+      rest = {special, rest.end()};
+      if (!rest.starts_with('\\')) break;
+      const auto byte = take_escaped(rest);
       if (!byte) return bad("has a broken \\ escape");
       wire += *byte;
     }

@@ -1,6 +1,7 @@
 #include "tp2/binary_codec.h"
 
 #include <algorithm>
+#include <span>
 
 #include <fmt/core.h>
 
@@ -17,6 +18,7 @@ constexpr std::array<Flags, 6> flag_codes{{{},
 
 class BitWriter {
  public:
+  BitWriter() { bytes_.reserve(256); }
   void put(uint64_t value, int bits) {
     pending_ = pending_ << bits | value;
     for (count_ += bits; count_ >= 8; count_ -= 8) put_u8(bytes_, pending_ >> (count_ - 8));
@@ -24,7 +26,16 @@ class BitWriter {
 
   void put(std::string_view text) {
     put(text.size(), 8);
-    for (const char c : text) put(static_cast<uint8_t>(c), 8);
+    // Whole bytes leave the count of pending bits as it is, so they can be shifted in place.
+    const size_t start = bytes_.size();
+    bytes_ += text;
+    const int shift = count_;
+    uint64_t pending = pending_;
+    for (char& byte : std::span(bytes_).subspan(start)) {
+      pending = pending << 8 | static_cast<uint8_t>(byte);
+      byte = static_cast<char>(pending >> shift);
+    }
+    pending_ = pending;
   }
 
   /// Ends with one to eight zero bits.

@@ -53,8 +53,7 @@ std::optional<dns::Name> Entry::target() const {
 }
 
 void Entry::append_to(std::string& text) const {
-  (((((text += name) += ' ') += tp2::to_string(type)) += ' ') += value) += ' ';
-  append_number(text, ttl);
+  append_all(text, name, ' ', tp2::to_string(type), ' ', value, ' ', ttl);
   if (priority) append_number(text += ' ', *priority);
 }
 

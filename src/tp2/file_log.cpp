@@ -120,7 +120,7 @@ size_t FileLog::file_for(const dns::Name* subject) const {
 void FileLog::write(Event event, const dns::Name* subject, std::string address, std::string_view data) {
   std::string text;
   text.reserve(4 + address.size() + data.size());
-  (((text += event_codes.at(static_cast<size_t>(event))) += ' ') += address) += ' ';
+  append_all(text, event_codes.at(static_cast<size_t>(event)), ' ', address, ' ');
   append_printable(text, data);
   spool_.submit({std::chrono::system_clock::now(), file_for(subject), std::move(text)});
 }

@@ -23,14 +23,14 @@ std::string_view asked_type(const Message& message) {
 
 std::string concise(const Message& message, std::string_view before_entry) {
   std::string text;
-  text.reserve(64 + 56 * (message.values.size() + message.authorities.size() + message.extras.size()));
-  append_number(text, message.id);
-  append_number(((text += ',') += flags_text(message.flags)) += ',', static_cast<int>(message.code));
-  for (const Entries* section : message.sections()) append_number(text += ',', section->size());
-  ((((text += ';') += asked_name(message)) += ',') += asked_type(message)) += ';';
+  text.reserve(160 + 56 * (message.values.size() + message.authorities.size() + message.extras.size()));
+  append_all(text, message.id, ',', flags_text(message.flags), ',', static_cast<int>(message.code), ',',
+             message.values.size(), ',', message.authorities.size(), ',', message.extras.size(), ';',
+             asked_name(message), ',', asked_type(message), ';');
   for (const Entries* section : message.sections()) {
     for (const Entry& entry : *section) {
-      entry.append_to(text += before_entry);
+      if (!before_entry.empty()) text += before_entry;
+      entry.append_to(text);
       text += &entry == &section->back() ? ';' : ',';
     }
   }

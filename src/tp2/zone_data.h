@@ -21,6 +21,8 @@ struct Datum {
   std::optional<dns::Name> points_at;
   /// How often its set was given out, which drives rotation.
   mutable size_t turn = 0;
+  /// The A entries of its target, found at first use.
+  mutable std::optional<std::vector<const Datum*>> addresses;
 
   const std::optional<dns::Name>& target() const { return points_at; }
 };

@@ -13,6 +13,7 @@ using zone::Outcome;
 /// Appends one set in the order of its priorities, and gives the set its next turn.
 void append_set(Data& set, Entries& section) {
   if (set.empty()) return;
+  if (section.empty()) section.reserve(std::max<size_t>(set.size(), 4));
   const size_t turn = set.front()->turn++;
   order_by_priority(set.begin(), set.end(), turn,
                     [](const Datum* datum) -> const Entry& { return *datum->entry; });
@@ -22,6 +23,7 @@ void append_set(Data& set, Entries& section) {
 /// The A entries of the names in `named`, each name once.
 void append_addresses(const zone::Zone<Datum>& zone, const Data& named, Entries& extras) {
   constexpr size_t most_that_could_fit = 64;
+  Data addresses;
   const auto considered = std::span(named).first(std::min(named.size(), most_that_could_fit));
   for (auto datum = considered.begin(); datum != considered.end(); ++datum) {
     const auto& target = (*datum)->target();
@@ -30,7 +32,8 @@ void append_addresses(const zone::Zone<Datum>& zone, const Data& named, Entries&
                     [&](const Datum* earlier) { return earlier->target() == target; })) {
       continue;
     }
-    Data addresses = zone.find(*target, dns::Type::a);
+    if (!(*datum)->addresses) (*datum)->addresses = zone.find(*target, dns::Type::a);
+    addresses = *(*datum)->addresses;
     append_set(addresses, extras);
   }
 }
@@ -47,7 +50,7 @@ Data append_values(const zone::Finding<Datum>& finding, dns::Type asked, Entries
   for (size_t index = 0; index < values.size(); ++index) {
     if (const auto& owner = finding.values[index].owner) values[index].name = name_text(*owner);
   }
-  set.insert(set.begin(), aliases.begin(), aliases.end());
+  if (!aliases.empty()) set.insert(set.begin(), aliases.begin(), aliases.end());
   return set;
 }
 

@@ -51,7 +51,9 @@ class Zone {
   static std::vector<const Entry*> select(const Node& node, dns::Type type) {
     std::vector<const Entry*> selected;
     for (const Entry& entry : node) {
-      if (entry.type == type || type == dns::Type::any) selected.push_back(&entry);
+      if (entry.type != type && type != dns::Type::any) continue;
+      if (selected.empty()) selected.reserve(4);
+      selected.push_back(&entry);
     }
     return selected;
   }
