@@ -113,7 +113,8 @@ def test_running_out_of_descriptors_degrades_and_recovers(serve, stack):
     with contextlib.ExitStack() as hoard:
         for _ in range(60):
             hoard.enter_context(socket.create_connection(("127.0.0.1", 15353)))
-        assert eventually(lambda: "out of sockets" in dig("h.z"))
+        names = (f"h{number}.z" for number in itertools.count())
+        assert eventually(lambda: "out of sockets" in dig(next(names)))
         assert values(ask("localhost")) == ["127.0.0.1"]
     assert eventually(lambda: dig("+tcp", "+short", "h.z") == "192.0.2.1\n")
 
