@@ -40,12 +40,6 @@ void count_down(Bytes& wire, uint32_t age) {
   if (age > 0) change_ttls(wire, [age](uint32_t ttl) { return ttl - age; });
 }
 
-std::optional<Answer> answer_from_wire(BytesView wire) {
-  auto message = dns::decode(wire);
-  if (!message) return std::nullopt;
-  return Answer{message->header.rcode, std::move(message->answers), std::move(message->authorities)};
-}
-
 /// For each server: its name, a count, then that many of length, address and port.
 Bytes pack_servers(const std::vector<NameServer>& servers) {
   Bytes packed;
@@ -85,7 +79,8 @@ CacheKey::CacheKey(Kind kind, BytesView wire_name, dns::Type type) : size_(wire_
   std::ranges::transform(wire_name, &bytes_[3], [](char c) { return to_lower(c); });
 }
 
-Bytes to_wire(const dns::Question& question, const Answer& answer) {
+std::optional<Bytes> to_wire(const dns::Question& question, const Answer& answer) {
+  if (answer.lifetime(question.type) == 0) return std::nullopt;
   dns::Message message{.header = {.is_response = true, .recursion_available = true, .rcode = answer.rcode},
                        .questions = {question},
                        .answers = answer.records,
@@ -94,7 +89,15 @@ Bytes to_wire(const dns::Question& question, const Answer& answer) {
   for (dns::Record& record : message.answers) {
     if (record.name == question.name) record.name = question.name;
   }
-  return dns::encode(message);
+  Bytes wire = dns::encode(message);
+  if (dns::Header::read(wire).truncated) return std::nullopt;
+  return wire;
+}
+
+std::optional<Answer> answer_from_wire(BytesView wire) {
+  auto message = dns::decode(wire);
+  if (!message) return std::nullopt;
+  return Answer{message->header.rcode, std::move(message->answers), std::move(message->authorities)};
 }
 
 std::optional<std::pair<Bytes, ByteStore::Stamp>> Cache::read(const CacheKey& key, Instant now,
@@ -107,11 +110,10 @@ std::optional<std::pair<Bytes, ByteStore::Stamp>> Cache::read(const CacheKey& ke
 }
 
 void Cache::store(const dns::Question& question, const Answer& answer, Instant now) {
-  const uint32_t ttl = answer.lifetime(question.type);
-  const Bytes wire = ttl > 0 ? to_wire(question, answer) : Bytes();
+  const auto wire = to_wire(question, answer);
   // What cannot be kept still outdates what was, which must not come back as a stale answer.
-  if (wire.empty() || dns::Header::read(wire).truncated) return erase_answer(question);
-  store_.put(CacheKey(Kind::answer, question).bytes(), wire, now, ttl);
+  if (!wire) return erase_answer(question);
+  store_.put(CacheKey(Kind::answer, question).bytes(), *wire, now, answer.lifetime(question.type));
 }
 
 std::optional<Answer> Cache::find_answer(const dns::Question& question, Instant now) {

@@ -20,8 +20,10 @@ class CacheKey {
   size_t size_;
 };
 
-/// An answer as the cache holds it: a whole reply to its question, ready to send.
-Bytes to_wire(const dns::Question& question, const Answer& answer);
+/// An answer as the caches hold it: a whole reply to its question, ready to send. Empty for one that
+/// cannot be kept, as it has no lifetime or fits no message.
+std::optional<Bytes> to_wire(const dns::Question& question, const Answer& answer);
+std::optional<Answer> answer_from_wire(BytesView wire);
 
 /// Answers, delegations and recent failures. The three are kept apart, which is how data is ranked
 /// (RFC 2181 section 5.4.1): only a server's answer to a question is ever given to a client, and no

@@ -22,13 +22,11 @@ bool add_endpoints(NameServer& server, const std::vector<Endpoint>& found) {
 
 Result<std::vector<Endpoint>> endpoints_in(const Outcome& outcome, uint16_t port) {
   if (!outcome) return Error{fmt::format("has no known address ({})", outcome.error().text)};
-  if (outcome->rcode == dns::Rcode::name_error && outcome->addresses().empty()) {
-    return Error{"does not exist"};
-  }
   std::vector<Endpoint> endpoints;
   for (const IpAddress& address : outcome->addresses()) {
     if (endpoints.size() < limits::addresses_per_name) endpoints.push_back({address, port});
   }
+  if (endpoints.empty() && outcome->rcode == dns::Rcode::name_error) return Error{"does not exist"};
   return endpoints;
 }
 

@@ -5,7 +5,6 @@
 
 #include <set>
 
-#include "dns/decoder.h"
 #include "resolve/cache.h"
 #include "resolve/limits.h"
 
@@ -43,14 +42,13 @@ std::optional<Answer> unpack_answer(const std::string& key, const SharedStore::V
   if (value.bytes.size() < digest_size) return std::nullopt;
   const Bytes wire = value.bytes.substr(digest_size);
   if (!value.bytes.starts_with(digest_of(key + wire))) return std::nullopt;
-  auto message = dns::decode(wire);
-  if (!message) return std::nullopt;
-  Answer answer{message->header.rcode, std::move(message->answers), std::move(message->authorities)};
+  auto answer = answer_from_wire(wire);
+  if (!answer) return std::nullopt;
 
-  const uint32_t lifetime = answer.lifetime(question.type);
+  const uint32_t lifetime = answer->lifetime(question.type);
   const int64_t remaining = value.remaining / 1s;
   if (remaining <= 0 || remaining > lifetime || lifetime > limits::ttl) return std::nullopt;
-  for (dns::Records* section : {&answer.records, &answer.authority}) {
+  for (dns::Records* section : {&answer->records, &answer->authority}) {
     for (dns::Record& record : *section) record.ttl -= lifetime - static_cast<uint32_t>(remaining);
   }
   return answer;
@@ -74,11 +72,10 @@ Task<std::optional<Answer>> SharedCache::find(const dns::Question& question) {
 }
 
 Task<> SharedCache::store(const dns::Question& question, const Answer& answer) {
-  const uint32_t lifetime = answer.lifetime(question.type);
-  const Bytes wire = to_wire(question, answer);
-  if (lifetime == 0 || dns::Header::read(wire).truncated) co_return;
+  const auto wire = to_wire(question, answer);
+  if (!wire) co_return;
   const std::string key = key_of(question);
-  co_await store_->put(key, digest_of(key + wire) + wire, lifetime);
+  co_await store_->put(key, digest_of(key + *wire) + *wire, answer.lifetime(question.type));
 }
 
 }  // namespace rootwalk::resolve

@@ -2,6 +2,7 @@
 
 #include <spdlog/sinks/rotating_file_sink.h>
 
+#include "base/log_recovery.h"
 #include "base/runtime.h"
 #include "base/text.h"
 
@@ -28,24 +29,18 @@ class ServiceLog::File {
  public:
   explicit File(std::filesystem::path path) : path_(std::move(path)) { open(); }
 
-  void ask_to_reopen() { must_reopen_ = true; }
+  void ask_to_reopen() { recovery_.ask_to_reopen(); }
 
   void write(const std::vector<Entry>& entries, size_t dropped) {
-    try {
-      if (must_reopen_.exchange(false)) open();
+    const auto write_batch = [&] {
       for (const Entry& entry : entries) write(entry);
       if (dropped > 0) {
         write({entries.back().time, LogLevel::error,
                fmt::format("{} lines lost: the disk is too slow", dropped)});
       }
       sink_->flush();
-      is_failing_ = false;
-    } catch (const spdlog::spdlog_ex& error) {
-      must_reopen_ = true;
-      if (!std::exchange(is_failing_, true)) {
-        std::fputs(fmt::format("rootwalk: log: {}\n", printable(error.what())).c_str(), stderr);
-      }
-    }
+    };
+    recovery_.write<spdlog::spdlog_ex>([this] { open(); }, write_batch);
   }
 
  private:
@@ -60,8 +55,7 @@ class ServiceLog::File {
 
   std::filesystem::path path_;
   std::unique_ptr<spdlog::sinks::sink> sink_;
-  std::atomic<bool> must_reopen_ = false;
-  bool is_failing_ = false;
+  LogRecovery recovery_;
 };
 
 ServiceLog::ServiceLog() = default;

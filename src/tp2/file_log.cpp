@@ -126,21 +126,16 @@ void FileLog::write(Event event, const dns::Name* subject, std::string address, 
 }
 
 void FileLog::write_all(const std::vector<Line>& lines, size_t dropped) {
-  try {
-    if (must_reopen_.exchange(false)) sinks_ = std::make_unique<Sinks>(files_, echo_);
+  const auto write_batch = [&] {
     for (const Line& line : lines) sinks_->add(line);
     if (dropped > 0) {
       sinks_->add(
           {lines.back().time, 0, fmt::format("FL 127.0.0.1 {} entries lost: the log is too slow", dropped)});
     }
     sinks_->flush();
-    is_failing_ = false;
-  } catch (const spdlog::spdlog_ex& error) {
-    must_reopen_ = true;
-    if (!std::exchange(is_failing_, true)) {
-      std::fputs(fmt::format("rootwalk: log: {}\n", printable(error.what())).c_str(), stderr);
-    }
-  }
+  };
+  recovery_.write<spdlog::spdlog_ex>([this] { sinks_ = std::make_unique<Sinks>(files_, echo_); },
+                                     write_batch);
 }
 
 }  // namespace rootwalk::tp2

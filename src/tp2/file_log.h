@@ -1,8 +1,8 @@
 #pragma once
 
-#include <atomic>
 #include <filesystem>
 
+#include "base/log_recovery.h"
 #include "base/spool.h"
 #include "tp2/log.h"
 
@@ -30,7 +30,7 @@ class FileLog final : public Log {
   void write(Event event, const dns::Name* subject, std::string address, std::string_view data) override;
   /// The files that did not exist before.
   const std::vector<std::filesystem::path>& created() const { return created_; }
-  void reopen() { must_reopen_ = true; }
+  void reopen() { recovery_.ask_to_reopen(); }
 
  private:
   struct Line {
@@ -48,8 +48,7 @@ class FileLog final : public Log {
   Echo echo_;
   std::vector<std::filesystem::path> created_;
   std::unique_ptr<Sinks> sinks_;
-  std::atomic<bool> must_reopen_ = false;
-  bool is_failing_ = false;
+  LogRecovery recovery_;
   Spool<Line> spool_;
 };
 

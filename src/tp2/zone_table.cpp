@@ -125,7 +125,7 @@ zone::Finding<Datum> ZoneTable::find(const Question& question) const {
 
 ZoneTable::Local ZoneTable::look_up(const Question& question) const {
   zone::Finding<Datum> finding = find(question);
-  Local local{.outcome = finding.outcome, .name = finding.name};
+  Local local{.outcome = finding.outcome};
   if (finding.zone == nullptr) return local;
 
   Message& response = local.response;

@@ -32,8 +32,6 @@ class ZoneTable {
     /// An answer, or a referral if the name is delegated. It lacks id and question.
     Message response;
     zone::Outcome outcome;
-    /// The name asked, or the target of its alias.
-    dns::Name name;
   };
   Local look_up(const Question& question) const;
 
