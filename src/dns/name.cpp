@@ -1,6 +1,6 @@
 #include "dns/name.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
@@ -42,9 +42,9 @@ size_t wire_name_size(BytesView bytes) {
   return 0;
 }
 
-Name::Name(BytesView wire) : size_(static_cast<uint8_t>(wire.size())) {
+Name::Name(BytesView wire) {
   if (wire.size() <= short_.size()) {
-    wire.copy(short_.data(), wire.size());
+    short_size_ = static_cast<uint8_t>(wire.copy(short_.data(), wire.size()));
   } else {
     long_ = std::make_shared<const Bytes>(wire);
   }
@@ -138,7 +138,7 @@ bool Name::is_within(const Name& zone) const {
 }
 
 std::optional<Name> Name::rebased(const Name& from, const Name& to) const {
-  return from_wire(Bytes(wire().substr(0, size_ - from.size_)).append(to.wire()));
+  return from_wire(Bytes(wire().substr(0, wire().size() - from.wire().size())).append(to.wire()));
 }
 
 Name Name::lowercased() const { return Name(to_lower(wire())); }

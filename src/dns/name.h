@@ -31,8 +31,8 @@ class Name {
   /// The name under in-addr.arpa or ip6.arpa that stands for `address`.
   static Name reverse_of(const IpAddress& address);
 
-  BytesView wire() const { return {long_ ? long_->data() : short_.data(), size_}; }
-  bool is_root() const { return size_ == 1; }
+  BytesView wire() const { return long_ ? BytesView(*long_) : BytesView(short_.data(), short_size_); }
+  bool is_root() const { return wire().size() == 1; }
   size_t label_count() const;
   std::vector<BytesView> labels() const;
 
@@ -58,10 +58,11 @@ class Name {
  private:
   explicit Name(BytesView wire);
 
-  // Most names fit in place, so that making and copying them does not allocate.
+  // Most names fit in place, so that making and copying them does not allocate. Beside a long name
+  // the short one stays the root, which is what a move then leaves behind.
   std::shared_ptr<const Bytes> long_;
   std::array<char, 39> short_{};
-  uint8_t size_ = 1;
+  uint8_t short_size_ = 1;
 };
 
 /// The size of the uncompressed name that `bytes` starts with, or 0 if there is none.

@@ -41,4 +41,14 @@ TEST(Name, AnyNameSurvivesItsText) {
   }
 }
 
+TEST(Name, ALongOneIsTheRootOnceMovedFrom) {
+  const std::string text = std::string(60, 'x') + ".z";
+  std::array names{name(text), name(text), name("short.z")};
+  const dns::Name constructed = std::move(names[0]);
+  names[2] = std::move(names[1]);
+  EXPECT_EQ(constructed.to_string(), text);
+  EXPECT_EQ(names[2].to_string(), text);
+  for (const dns::Name& left : {names[0], names[1]}) EXPECT_EQ(left.wire(), dns::Name().wire());
+}
+
 }  // namespace rootwalk::test
