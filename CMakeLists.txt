@@ -41,7 +41,7 @@ find_package(spdlog REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 pkg_check_modules(LIBUV REQUIRED IMPORTED_TARGET libuv)
-pkg_check_modules(LDNS REQUIRED IMPORTED_TARGET ldns)
+pkg_search_module(LDNS REQUIRED IMPORTED_TARGET ldns libldns)  # Before 1.8 it is libldns.
 pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET libsodium)
 
 pkg_check_modules(PROMETHEUS REQUIRED IMPORTED_TARGET prometheus-cpp-core)

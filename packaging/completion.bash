@@ -14,7 +14,7 @@ _rootwalk_complete() {
   if [[ -z ${choices:-} && $current == -* ]]; then
     choices=$(sed -n 's/^  \(-h,\)\?\(--[a-z0-9-]*\).*/\2/p' <<<"$help")
   elif [[ -z ${choices:-} ]]; then
-    choices=$(sed -n '/^Subcommands:/,/^$/s/^  \([a-z]*\) .*/\1/p' <<<"$help")
+    choices=$(sed -n '/^Subcommands:/I,/^$/s/^  \([a-z]*\) .*/\1/p' <<<"$help")
   fi
   mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$current")
 }

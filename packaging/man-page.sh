@@ -22,7 +22,7 @@ describe() {
   to_roff <<<"$help"
   while read -r command; do
     describe "$@" "$command"
-  done < <(sed -n '/^Subcommands:/,/^$/s/^  \([a-z]*\) .*/\1/p' <<<"$help")
+  done < <(sed -n '/^Subcommands:/I,/^$/s/^  \([a-z]*\) .*/\1/p' <<<"$help")
 }
 
 summary=$("$program" --help | sed -n '1s/\.$//p')

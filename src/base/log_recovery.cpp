@@ -1,6 +1,6 @@
 #include "base/log_recovery.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdio>
 #include <utility>

@@ -1,6 +1,6 @@
 #include "server/lab.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/command.h"
 #include "cli/signals.h"

@@ -1,6 +1,6 @@
 #include "cli/story_output.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <fstream>

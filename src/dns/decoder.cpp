@@ -1,6 +1,6 @@
 #include "dns/decoder.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "dns/ldns.h"
 

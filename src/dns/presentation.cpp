@@ -1,6 +1,6 @@
 #include "dns/presentation.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 #include "net/port.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "net/socket.h"
 

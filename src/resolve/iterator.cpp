@@ -1,6 +1,6 @@
 #include "resolve/iterator.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // The part of Iterator that finds the addresses of servers named without glue, and says why a zone
 // could not be reached.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "resolve/shared_cache.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sodium.h>
 
 #include <set>

@@ -1,6 +1,6 @@
 #include "resolve/upstream.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "server/dispatcher.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace rootwalk::server {
 

@@ -1,6 +1,6 @@
 #include "server/facilities.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace rootwalk::server {
 

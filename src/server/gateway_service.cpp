@@ -1,6 +1,6 @@
 #include "server/gateway_service.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tp2/gateway.h"
 #include "tp2/node.h"

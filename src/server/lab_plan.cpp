@@ -1,6 +1,6 @@
 #include "server/lab_plan.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/text_file.h"
 #include "zone/zone_loader.h"

@@ -1,7 +1,7 @@
 #include "server/metrics.h"
 
 #include <civetweb.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <prometheus/metric_family.h>
 #include <prometheus/text_serializer.h>
 

@@ -1,6 +1,6 @@
 #include "server/node_dns_service.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "dns/presentation.h"
 #include "server/authority_service.h"

@@ -2,7 +2,7 @@
 
 #ifdef ROOTWALK_HAS_HIREDIS
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <hiredis/hiredis.h>
 
 namespace rootwalk::server {

@@ -1,6 +1,6 @@
 #include "server/resolver_daemon.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "server/gateway_service.h"
 #include "server/redis_store.h"

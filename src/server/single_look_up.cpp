@@ -1,6 +1,6 @@
 #include "server/single_look_up.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "dns/presentation.h"
 #include "resolve/iterator.h"

@@ -1,6 +1,6 @@
 #include "server/tp2_daemon.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "server/tp2_service.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tp2/node.h"
 #include "tp2/text_codec.h"

@@ -1,6 +1,6 @@
 #include "tp2/client.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tp2/text_codec.h"
 

@@ -1,6 +1,6 @@
 #include "tp2/config.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

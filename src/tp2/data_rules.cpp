@@ -1,6 +1,6 @@
 #include "tp2/data_rules.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 #include <unordered_map>

@@ -1,13 +1,15 @@
 #include "tp2/file_log.h"
 
+#include <fcntl.h>
+#include <fmt/format.h>
 #include <poll.h>
-#include <spdlog/details/file_helper.h>
 #include <spdlog/pattern_formatter.h>
 #include <unistd.h>
 
 #include <climits>
 #include <map>
 
+#include "base/descriptor.h"
 #include "base/runtime.h"
 #include "base/text.h"
 
@@ -30,6 +32,30 @@ std::vector<std::filesystem::path> missing_among(std::vector<std::filesystem::pa
   return paths;
 }
 
+/// spdlog's own file is buffered, which would cut a batch mid-line.
+class AppendedFile {
+ public:
+  explicit AppendedFile(std::filesystem::path path) : path_(std::move(path)) {
+    std::error_code ignored;  // Opening says what is wrong.
+    std::filesystem::create_directories(path_.parent_path(), ignored);
+    file_ = Descriptor(::open(path_.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0666));
+    if (!file_) fail();
+  }
+
+  void append(std::string_view text) const {
+    if (!file_.write_all(text)) fail();
+  }
+
+ private:
+  [[noreturn]] void fail() const {
+    const int code = errno;
+    throw std::system_error(code, std::generic_category(), "cannot write " + path_.string());
+  }
+
+  std::filesystem::path path_;
+  Descriptor file_;
+};
+
 }  // namespace
 
 /// Gathers a batch for each file and appends it in one write, so that lines stay whole even when
@@ -38,9 +64,8 @@ class FileLog::Sinks {
  public:
   Sinks(const LogFiles& files, Echo echo) : echo_(echo) {
     for (const auto& path : paths_of(files)) {
-      const auto [place, is_new] = by_path_.try_emplace(std::filesystem::absolute(path).lexically_normal());
-      if (is_new) place->second.file.open(path);
-      by_index_.push_back(&place->second);
+      const auto key = std::filesystem::absolute(path).lexically_normal();
+      by_index_.push_back(&by_path_.try_emplace(key, path).first->second);
     }
   }
 
@@ -54,8 +79,7 @@ class FileLog::Sinks {
   void flush() {
     for (auto& [path, sink] : by_path_) {
       if (sink.pending.size() == 0) continue;
-      sink.file.write(sink.pending);
-      sink.file.flush();
+      sink.file.append({sink.pending.data(), sink.pending.size()});
       sink.pending.clear();
     }
     echo(std::exchange(echoed_, {}));
@@ -76,16 +100,11 @@ class FileLog::Sinks {
       text.remove_prefix(static_cast<size_t>(written));
     }
   }
-  static spdlog::file_event_handlers unbuffered() {
-    spdlog::file_event_handlers handlers;
-    handlers.after_open = [](const spdlog::filename_t&, std::FILE* file) {
-      std::setvbuf(file, nullptr, _IONBF, 0);
-    };
-    return handlers;
-  }
 
   struct Sink {
-    spdlog::details::file_helper file{unbuffered()};
+    explicit Sink(const std::filesystem::path& path) : file(path) {}
+
+    AppendedFile file;
     spdlog::memory_buf_t pending;
   };
 
@@ -134,7 +153,7 @@ void FileLog::write_all(const std::vector<Line>& lines, size_t dropped) {
     }
     sinks_->flush();
   };
-  recovery_.write<spdlog::spdlog_ex>([this] { sinks_ = std::make_unique<Sinks>(files_, echo_); },
+  recovery_.write<std::system_error>([this] { sinks_ = std::make_unique<Sinks>(files_, echo_); },
                                      write_batch);
 }
 

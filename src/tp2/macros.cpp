@@ -1,6 +1,6 @@
 #include "tp2/macros.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/text.h"
 

@@ -1,6 +1,6 @@
 #include "tp2/secondary.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace rootwalk::tp2 {
 

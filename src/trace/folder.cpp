@@ -1,7 +1,7 @@
 #include "trace/folder.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <csignal>
 #include <map>
@@ -21,12 +21,7 @@ std::string file_name(uint16_t id) { return std::to_string(id) + ".txt"; }
 
 Descriptor create_file(const char* path, int flags, std::string_view text) {
   Descriptor file(::open(path, flags | O_WRONLY | O_CLOEXEC, 0644));
-  while (file && !text.empty()) {
-    const ssize_t count = ::write(file.get(), text.data(), text.size());
-    if (count < 0) return Descriptor();
-    text.remove_prefix(static_cast<size_t>(count));
-  }
-  return file;
+  return file && file.write_all(text) ? std::move(file) : Descriptor();
 }
 
 bool give_name(const Descriptor& unnamed, const std::string& path) {

@@ -1,6 +1,6 @@
 #include "trace/reader.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "trace/story.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

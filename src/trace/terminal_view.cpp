@@ -1,6 +1,6 @@
 #include "trace/terminal_view.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/text.h"
 #include "dns/presentation.h"

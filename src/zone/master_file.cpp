@@ -1,6 +1,6 @@
 #include "zone/master_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <span>

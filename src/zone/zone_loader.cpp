@@ -1,6 +1,6 @@
 #include "zone/zone_loader.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <unordered_set>

@@ -1,7 +1,7 @@
 // A load generator for loopback: dnsperf on one core cannot keep a fast resolver busy.
 // It asks for h<number>.<zone> A and prints "sent answered good p50_us p99_us".
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <netinet/udp.h>
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 // Google Benchmark cases for the codecs, the cache and the trace writer.
 
 #include <benchmark/benchmark.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "dns/decoder.h"
 #include "dns/encoder.h"
