@@ -6,24 +6,42 @@ cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.."
 
 files() { git ls-files -z --cached --others --exclude-standard -- "$@"; }
 
+fail() {
+  echo "lint: $1" >&2
+  exit 1
+}
+
 forbid() {
-  local complaint=$1
+  local complaint=$1 status=0
   shift
-  if grep -rnE "$@"; then
-    echo "lint: $complaint" >&2
-    exit 1
-  fi
+  grep -rn "$@" || status=$?
+  [[ $status -eq 1 ]] || fail "$complaint"
+}
+
+# The arguments are rows of folders under the first, from the bottom up. A folder includes only lower rows.
+check_rows() {
+  local parent=$1 lower='' row folder
+  shift
+  for row in "$@"; do
+    for folder in $row; do
+      forbid "$parent$folder includes a folder that is not below it" \
+        -P "#include \"$parent(?!($folder$lower)/)" "src/$parent$folder"
+    done
+    lower+="|${row// /|}"
+  done
+  for folder in "src/$parent"*/; do
+    [[ "$lower|" == *"|$(basename "$folder")|"* ]] || fail "$folder is in no layer"
+  done
 }
 
 check_layers() {
-  local above='cli' layer
-  for layer in server tp2 resolve zone trace net dns base; do
-    [[ ! -d src/$layer ]] || forbid "$layer includes a layer above it" "#include \"($above)/" "src/$layer"
-    above+="|$layer"
-  done
-  forbid "only net may include libuv" '#include (<uv\.h>|"net/handle\.h")' src --exclude-dir=net
-  forbid "only dns may include ldns" '#include (<ldns/|"dns/ldns\.h")' src --exclude-dir=dns
-  forbid "protocol logic may not use sockets" '#include "net/' src --exclude-dir={net,server,cli}
+  check_rows '' base 'dns net' 'model zone trace' observe 'upstream cache policy' 'resolve listen' \
+    'sharif standard tp2 lab' admin app cli
+  check_rows tp2/ wire files exchange transfer node gateway
+  forbid "only net may include libuv" -E '#include (<uv\.h>|"net/handle\.h")' src --exclude-dir=net
+  forbid "only dns may include ldns" -E '#include (<ldns/|"dns/ldns\.h")' src --exclude-dir=dns
+  forbid "protocol logic may not use sockets" -E '#include "(net|listen)/' src \
+    --exclude-dir={net,listen,lab,admin,app,cli}
 }
 
 files '*.cpp' '*.h' | xargs -0 clang-format --dry-run --Werror

@@ -1,11 +1,11 @@
 #include <algorithm>
 
+#include "app/options.h"
 #include "base/text_file.h"
 #include "cli/command.h"
 #include "cli/values.h"
 #include "dns/presentation.h"
-#include "server/options.h"
-#include "tp2/config.h"
+#include "tp2/files/config.h"
 #include "zone/zone_loader.h"
 
 namespace rootwalk::cli {
@@ -25,7 +25,7 @@ struct Checked {
 };
 
 Checked check_config(const CheckOptions& options) {
-  const tp2::Config config = tp2::load_config(options.config, server::default_tp2_port);
+  const tp2::Config config = tp2::load_config(options.config, app::default_tp2_port);
   Checked checked{.complaints = config.complaints};
   for (const Diagnostic& complaint : config.data_complaints.all()) checked.complaints.add(complaint);
   for (const tp2::PrimaryZone& zone : config.primaries) {
@@ -56,7 +56,7 @@ Checked check_zone(const CheckOptions& options) {
 
 Exit check(const CheckOptions& options) {
   if (options.config.empty() == options.zone.empty()) {
-    throw server::UsageError("check takes either --config FILE or --zone FILE");
+    throw app::UsageError("check takes either --config FILE or --zone FILE");
   }
   const Checked checked = options.zone.empty() ? check_config(options) : check_zone(options);
   std::vector<Diagnostic> complaints = checked.complaints.all();

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cstdio>
 
+#include "app/options.h"
 #include "base/descriptor.h"
 #include "base/text.h"
-#include "server/options.h"
 
 namespace rootwalk::cli {
 
@@ -28,7 +28,7 @@ int run_program(CLI::App& program, std::vector<std::string> arguments, const Act
     return program.exit(request);
   } catch (const CLI::Error& error) {
     return fail(fmt::format("{} (see --help)", error.what()), Exit::trouble);
-  } catch (const server::UsageError& error) {
+  } catch (const app::UsageError& error) {
     return fail(error.what(), Exit::trouble);
   } catch (const std::exception& error) {
     return fail(error.what(), Exit::failure);
@@ -41,7 +41,7 @@ void complain(std::string_view program, std::string_view text) {
 
 void print(std::string_view text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) == text.size() && std::fflush(stdout) == 0) return;
-  throw server::UsageError("cannot write to standard output: " + errno_text());
+  throw app::UsageError("cannot write to standard output: " + errno_text());
 }
 
 void print_to_stderr(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "app/options.h"
+#include "app/options_file.h"
 #include "base/text.h"
 #include "base/text_file.h"
-#include "server/options.h"
-#include "server/options_file.h"
 
 namespace rootwalk::cli {
 namespace {
@@ -30,13 +30,13 @@ Result<Done> apply_values(CLI::Option& option, std::vector<std::string> values) 
 
 void apply_config_file(CLI::App& command, const std::filesystem::path& path) {
   const auto text = read_text_file(path);
-  if (!text) throw server::UsageError(path.string() + ": " + text.error().message);
+  if (!text) throw app::UsageError(path.string() + ": " + text.error().message);
   const std::vector<CLI::Option*> given =
       command.get_options([](const CLI::Option* option) { return option->count() > 0; });
 
   Diagnostics diagnostics;
   const FileReport report{diagnostics, path};
-  for (const auto& [line, name, values] : server::parse_options_file(*text, report)) {
+  for (const auto& [line, name, values] : app::parse_options_file(*text, report)) {
     CLI::Option* option =
         name != "config" && name != "help" ? command.get_option_no_throw("--" + name) : nullptr;
     if (option == nullptr) {
@@ -47,7 +47,7 @@ void apply_config_file(CLI::App& command, const std::filesystem::path& path) {
       }
     }
   }
-  if (diagnostics.error_count() > 0) throw server::UsageError(diagnostics.summary());
+  if (diagnostics.error_count() > 0) throw app::UsageError(diagnostics.summary());
 }
 
 }  // namespace rootwalk::cli

@@ -1,13 +1,13 @@
 #include <fmt/format.h>
 
+#include "app/options.h"
 #include "cli/command.h"
 #include "cli/programs.h"
 #include "cli/values.h"
 #include "net/uv_runtime.h"
-#include "server/options.h"
-#include "tp2/resolution.h"
-#include "tp2/responses.h"
-#include "tp2/text_codec.h"
+#include "tp2/node/resolution.h"
+#include "tp2/node/responses.h"
+#include "tp2/wire/text_codec.h"
 
 namespace rootwalk::cli {
 namespace {
@@ -67,7 +67,7 @@ Exit run_client(const ClientOptions& options) {
 
 void add_question(CLI::App& program, ClientOptions& options) {
   const auto read_server = [&](const std::string& text) {
-    const auto server = Endpoint::parse(text, server::default_tp2_port);
+    const auto server = Endpoint::parse(text, app::default_tp2_port);
     options.server = server.value_or(Endpoint());
     return server.has_value();
   };

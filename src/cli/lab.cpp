@@ -1,4 +1,4 @@
-#include "server/lab.h"
+#include "lab/lab.h"
 
 #include <fmt/format.h>
 
@@ -14,7 +14,7 @@ struct LabOptions {
   uint16_t port = 15300;
 };
 
-void describe_lab(const server::Lab& lab) {
+void describe_lab(const lab::Lab& lab) {
   std::string text;
   for (const Diagnostic& warning : lab.warnings()) text += warning.to_string() + "\n";
   text += fmt::format("rootwalk: the lab serves on port {} until Ctrl-C:\n", lab.root().port);
@@ -28,7 +28,7 @@ void describe_lab(const server::Lab& lab) {
 
 Exit run_lab(const LabOptions& options) {
   const ServingProcess process;
-  server::Lab lab(options.folder.empty() ? server::bundled_lab() : options.folder, options.port);
+  lab::Lab lab(options.folder.empty() ? lab::bundled_lab() : options.folder, options.port);
   describe_lab(lab);
   process.wait_for_stop([&] { return lab.reload(); });
   return Exit::success;

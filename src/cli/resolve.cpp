@@ -1,10 +1,10 @@
+#include "app/single_look_up.h"
 #include "cli/command.h"
+#include "cli/report_output.h"
 #include "cli/resolver_options.h"
-#include "cli/story_output.h"
 #include "cli/values.h"
 #include "dns/presentation.h"
-#include "resolve/sharif_rules.h"
-#include "server/single_look_up.h"
+#include "sharif/rules.h"
 
 namespace rootwalk::cli {
 namespace {
@@ -12,22 +12,22 @@ namespace {
 struct ResolveOptions {
   std::string subject;
   std::optional<dns::Type> type;
-  server::ResolverOptions resolver;
+  app::ResolverOptions resolver;
   OutputOptions output;
 };
 
 dns::Question question_of(const ResolveOptions& options) {
   const auto address = IpAddress::parse(options.subject);
   const auto name = address ? dns::Name::reverse_of(*address) : dns::Name::parse(options.subject);
-  if (!name) throw server::UsageError(name.error().message);
-  if (options.resolver.profile == server::Profile::standard) {
+  if (!name) throw app::UsageError(name.error().message);
+  if (options.resolver.profile == app::Profile::standard) {
     return {*name, options.type.value_or(address ? dns::Type::ptr : dns::Type::a)};
   }
 
   if (address && !address->is_v4()) {
-    throw server::UsageError("the Sharif rules reverse only IPv4 addresses: use --profile standard");
+    throw app::UsageError("the Sharif rules reverse only IPv4 addresses: use --profile standard");
   }
-  const auto goal = resolve::sharif::Goal::of_request(*name);
+  const auto goal = sharif::Goal::of_request(*name);
   if (options.type && options.type != (goal.is_reverse ? dns::Type::ptr : dns::Type::a)) {
     complain("rootwalk", "the Sharif rules ignore the type");
   }
@@ -35,13 +35,13 @@ dns::Question question_of(const ResolveOptions& options) {
 }
 
 Exit resolve_once(const ResolveOptions& options) {
-  trace::Story story{question_of(options), options.resolver.profile == server::Profile::sharif};
-  const server::Hierarchy hierarchy(options.resolver);
-  hierarchy.settings_for(options.resolver.profile);  // Bad options fail here, before anything is printed.
-  StoryOutput output(options.output, story);
-  server::look_up_once(hierarchy, story, [&](const trace::Hop& hop) { output.hop(hop); });
-  output.finish(story);
-  return story.answer.empty() ? Exit::failure : Exit::success;
+  trace::WalkReport report{question_of(options), options.resolver.profile == app::Profile::sharif};
+  const app::RootSetup root_setup(options.resolver);
+  root_setup.settings_for(options.resolver.profile);  // Bad options fail here, before anything is printed.
+  ReportOutput output(options.output, report);
+  app::look_up_once(root_setup, report, [&](const trace::Hop& hop) { output.hop(hop); });
+  output.finish(report);
+  return report.answer.empty() ? Exit::failure : Exit::success;
 }
 
 }  // namespace
@@ -63,7 +63,7 @@ void add_resolve(CLI::App& program, Action& action) {
   };
   add_value(command, "TYPE", "The record type (default A, or PTR for an address)", "a record type to look up",
             read_type);
-  add_story_options(command, options->output);
+  add_report_options(command, options->output);
   add_resolver_options(command, options->resolver);
   on_chosen(command, action, [options] { return resolve_once(*options); });
 }

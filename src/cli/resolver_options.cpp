@@ -6,8 +6,8 @@ namespace rootwalk::cli {
 
 namespace {
 
-void add_route(CLI::App& command, const std::string& name, resolve::Delegation::Source source,
-               server::ResolverOptions& options, const std::string& help) {
+void add_route(CLI::App& command, const std::string& name, Delegation::Source source,
+               app::ResolverOptions& options, const std::string& help) {
   const auto read = [&options, source](std::string_view text) {
     const size_t equals = text.rfind('=');
     const auto zone = dns::Name::parse(text.substr(0, equals));
@@ -21,8 +21,8 @@ void add_route(CLI::App& command, const std::string& name, resolve::Delegation::
 
 }  // namespace
 
-void add_resolver_options(CLI::App& command, server::ResolverOptions& options) {
-  using server::Profile;
+void add_resolver_options(CLI::App& command, app::ResolverOptions& options) {
+  using app::Profile;
   command.option_defaults()->group("Resolving");
   add_choice(command, "--profile", options.profile,
              {{"standard", Profile::standard}, {"sharif", Profile::sharif}},
@@ -40,9 +40,9 @@ void add_resolver_options(CLI::App& command, server::ResolverOptions& options) {
   const auto set_lab = [&options](const std::string& text) { return !options.lab.emplace(text).empty(); };
   add_value(command, "--lab-dir", "Like --lab, with the hierarchy in this folder", "a path", set_lab)
       ->type_name("PATH");
-  add_route(command, "--forward", resolve::Delegation::Source::forwarder, options,
+  add_route(command, "--forward", Delegation::Source::forwarder, options,
             "Ask this resolver about the zone; repeatable");
-  add_route(command, "--stub", resolve::Delegation::Source::configured, options,
+  add_route(command, "--stub", Delegation::Source::configured, options,
             "Start at this authoritative server for the zone; repeatable");
   add_switch(command, "--qname-minimisation", options.minimise,
              "Tell each server no more of a name than it needs (default on)");

@@ -1,27 +1,27 @@
 #include <fmt/format.h>
 #include <sched.h>
 
+#include "app/resolver_daemon.h"
+#include "app/tp2_daemon.h"
 #include "cli/command.h"
 #include "cli/config_file.h"
 #include "cli/resolver_options.h"
 #include "cli/signals.h"
 #include "cli/values.h"
-#include "server/resolver_daemon.h"
-#include "server/tp2_daemon.h"
 
 namespace rootwalk::cli {
 namespace {
 
-using server::LogLevel;
+using observe::LogLevel;
 
 size_t usable_cores() {
   cpu_set_t cores;
   return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<size_t>(CPU_COUNT(&cores)) : 1;
 }
 
-void suggest_commands(const server::Options& options, const Endpoint& endpoint) {
+void suggest_commands(const app::Options& options, const Endpoint& endpoint) {
   const bool traces_all =
-      options.resolver.profile == server::Profile::sharif || options.tracing == server::TracePolicy::all;
+      options.resolver.profile == app::Profile::sharif || options.tracing == observe::TracePolicy::all;
   const std::string dig = fmt::format("dig @{} -p {}", endpoint.address.to_string(), endpoint.port);
   print_to_stderr(
       fmt::format("rootwalk: resolving in the offline lab until Ctrl-C. In another terminal, try:\n"
@@ -32,9 +32,9 @@ void suggest_commands(const server::Options& options, const Endpoint& endpoint) 
                   printable(std::filesystem::absolute(options.trace_folder).string())));
 }
 
-std::unique_ptr<server::Daemon> start_daemon(const server::Options& options) {
-  if (!options.tp2.config.empty()) return std::make_unique<server::Tp2Daemon>(options);
-  auto daemon = std::make_unique<server::ResolverDaemon>(options);
+std::unique_ptr<app::Daemon> start_daemon(const app::Options& options) {
+  if (!options.tp2.config.empty()) return std::make_unique<app::Tp2Daemon>(options);
+  auto daemon = std::make_unique<app::ResolverDaemon>(options);
   for (const std::string& warning : daemon->warnings()) complain("rootwalk", warning);
   const bool is_in_bundled_lab = options.resolver.lab && options.resolver.lab->empty();
   if (is_in_bundled_lab && !daemon->endpoints().empty()) {
@@ -43,19 +43,19 @@ std::unique_ptr<server::Daemon> start_daemon(const server::Options& options) {
   return daemon;
 }
 
-Exit serve(const server::Options& options) {
+Exit serve(const app::Options& options) {
   const ServingProcess process;
   const auto daemon = start_daemon(options);
   daemon->stop(process.wait_for_stop([&] { return daemon->reload(); }));
   return Exit::success;
 }
 
-void add_tp2_options(CLI::App& command, server::Tp2Options& options) {
+void add_tp2_options(CLI::App& command, app::Tp2Options& options) {
   using tp2::Framing;
   command.option_defaults()->group("TP2");
   add_path(command, "--tp2-config", options.config,
            "Be the TP2 server that this file describes, not a resolver with a gateway");
-  add_endpoints(command, "--tp2-listen", options.listen, server::default_tp2_port,
+  add_endpoints(command, "--tp2-listen", options.listen, app::default_tp2_port,
                 "The TP2 port (default 127.0.0.1:15354)");
   add_choice(command, "--tp2-transfer", options.framing,
              {{"handout", Framing::handout}, {"pdu", Framing::pdu}, {"typed", Framing::typed}},
@@ -64,15 +64,15 @@ void add_tp2_options(CLI::App& command, server::Tp2Options& options) {
   command.add_flag("--no-recursion", options.no_recursion, "Answer only from the zones held");
 }
 
-void add_cache_options(CLI::App& command, server::Options& options) {
-  resolve::CachePolicy& policy = options.cache;
+void add_cache_options(CLI::App& command, app::Options& options) {
+  standard::CachePolicy& policy = options.cache;
   command.option_defaults()->group("Cache");
   add_size(command, "--cache-size", policy.size, "The cache's memory (default 128M)");
   add_switch(command, "--prefetch", policy.prefetch,
              "Refresh a name that is asked just before it expires (default on)");
   command.add_flag("--serve-stale", policy.serve_stale, "Give expired answers while their servers are down");
   const auto read_url = [&options](const std::string& url) {
-    auto address = server::RedisAddress::parse(url);
+    auto address = cache::RedisAddress::parse(url);
     if (!address) throw CLI::ValidationError("--shared-cache", address.error().message);
     options.shared_cache = std::move(*address);
     return true;
@@ -82,9 +82,9 @@ void add_cache_options(CLI::App& command, server::Options& options) {
       ->type_name("URL");
 }
 
-void add_client_options(CLI::App& command, server::Options& options) {
+void add_client_options(CLI::App& command, app::Options& options) {
   command.option_defaults()->group("Clients");
-  repeatable(add_endpoints(command, "--listen", options.listen, server::default_dns_port,
+  repeatable(add_endpoints(command, "--listen", options.listen, app::default_dns_port,
                            "Serve RFC 1035 on UDP and TCP; repeatable (default: loopback, port 15353)"));
   add_ranges(command, "--allow", options.allowed,
              "Resolve only for these clients; repeatable (default: loopback and private ranges)");
@@ -101,11 +101,11 @@ void add_client_options(CLI::App& command, server::Options& options) {
                    "Close a connection that is idle this long (default 10000)");
 }
 
-void add_output_options(CLI::App& command, server::Options& options) {
+void add_output_options(CLI::App& command, app::Options& options) {
   command.option_defaults()->group("Traces and logs");
   add_endpoints(command, "--metrics", options.metrics, 9153,
                 "Serve /metrics and /health over HTTP (default off)");
-  using server::TracePolicy;
+  using observe::TracePolicy;
   add_choice<std::optional<TracePolicy>>(
       command, "--trace", options.tracing,
       {{"off", TracePolicy::off}, {"failures", TracePolicy::failures}, {"all", TracePolicy::all}},
@@ -127,7 +127,7 @@ void add_output_options(CLI::App& command, server::Options& options) {
 }  // namespace
 
 void add_serve(CLI::App& program, Action& action) {
-  auto options = std::make_shared<server::Options>();
+  auto options = std::make_shared<app::Options>();
   options->workers = usable_cores();
   CLI::App& command = *program.add_subcommand("serve", "Answer DNS requests until stopped");
   command.footer(

@@ -2,11 +2,11 @@
 
 #include <set>
 
+#include "app/options.h"
 #include "cli/command.h"
-#include "cli/story_output.h"
+#include "cli/report_output.h"
 #include "cli/values.h"
-#include "resolve/audit.h"
-#include "server/options.h"
+#include "sharif/audit.h"
 #include "trace/json_view.h"
 #include "trace/reader.h"
 
@@ -24,16 +24,16 @@ Exit show_trace(const TraceOptions& options) {
   const std::string& file = options.files.front();
   std::error_code ignored;
   if (fs::equivalent(file, options.output.html, ignored)) {
-    throw server::UsageError("--html would overwrite the trace");
+    throw app::UsageError("--html would overwrite the trace");
   }
   const auto document = trace::scan_file(file);
-  if (!document) throw server::UsageError(file + ": " + document.error().message);
+  if (!document) throw app::UsageError(file + ": " + document.error().message);
   trace::ReadWalk read = trace::read_walk(*document);
-  const trace::Story story = resolve::audit(std::move(read.walk.hops)).story;
+  const trace::WalkReport report = sharif::audit(std::move(read.walk.hops)).report;
 
-  StoryOutput output(options.output, story);
-  for (const trace::Hop& hop : story.hops) output.hop(hop);
-  output.finish(story);
+  ReportOutput output(options.output, report);
+  for (const trace::Hop& hop : report.hops) output.hop(hop);
+  output.finish(report);
   if (!read.faults.empty()) {
     complain("rootwalk", file + " departs from the format; 'rootwalk trace check' says where");
   }
@@ -44,7 +44,7 @@ trace::CheckReport check_file(const std::string& file) {
   const auto document = trace::scan_file(file);
   if (!document) return {file, document.error().message};
   trace::ReadWalk read = trace::read_walk(*document);
-  return {file, "", std::move(read.faults), resolve::audit(std::move(read.walk.hops)).faults};
+  return {file, "", std::move(read.faults), sharif::audit(std::move(read.walk.hops)).faults};
 }
 
 /// Prints the reports. An unreadable file outweighs a fault.
@@ -88,7 +88,7 @@ void list_traces(const fs::path& folder, std::set<std::pair<size_t, std::string>
       names.emplace(name.size(), name);
     }
   }
-  if (error) throw server::UsageError(folder.string() + ": " + error.message());
+  if (error) throw app::UsageError(folder.string() + ": " + error.message());
 }
 
 std::vector<trace::DiffReport> diff_paths(const fs::path& left, const fs::path& right) {
@@ -102,7 +102,7 @@ std::vector<trace::DiffReport> diff_paths(const fs::path& left, const fs::path& 
   std::set<std::pair<size_t, std::string>> names;
   list_traces(left, names);
   list_traces(right, names);
-  if (names.empty()) throw server::UsageError("neither folder holds a trace");
+  if (names.empty()) throw app::UsageError("neither folder holds a trace");
   std::vector<trace::DiffReport> reports;
   for (const auto& [length, name] : names) {
     const auto if_there = [&](const fs::path& path) {
@@ -134,7 +134,7 @@ void add_trace(CLI::App& program, Action& action) {
 
   CLI::App* show = add("show", "Tell a trace hop by hop", show_trace);
   show->add_option("FILE", options->files, "A trace file")->required()->expected(1)->allow_extra_args(false);
-  add_story_options(*show, options->output);
+  add_report_options(*show, options->output);
   show->footer(
       "Exit status: 0 shown, 2 unreadable.\nExamples:\n  rootwalk trace show 1.txt --html walk.html\n");
 

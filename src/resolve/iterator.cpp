@@ -10,7 +10,7 @@
 namespace rootwalk::resolve {
 namespace {
 
-using Round = Upstream::Round;
+using Round = upstream::Upstream::Round;
 
 /// A delegation this old is fetched again if all its servers fail: they may have moved. A younger
 /// one is not, which spares the parent while a zone is down (RFC 4697 section 2.1).
@@ -82,7 +82,7 @@ Task<Outcome> Iterator::resolve(dns::Question question, Start start) {
 }
 
 Task<Iterator::Step> Iterator::take_step(const dns::Question& question, Start start, bool follows_alias) {
-  if (auto local = local_answer(question)) co_return Statement{std::move(*local)};
+  if (auto local = local_answer(question)) co_return upstream::PartialAnswer{std::move(*local)};
   if (auto known = start == Start::from_cache ? recall(question) : std::nullopt) co_return std::move(*known);
   // Many names can be aliases of one that fails. The failure of a server's name is not held, since
   // it may only be that of a cycle which another start avoids.
@@ -103,19 +103,20 @@ std::optional<Answer> Iterator::local_answer(const dns::Question& question) cons
 }
 
 /// No server's word on a local name counts, wherever an alias leads.
-void Iterator::stop_at_local_name(Statement& statement) const {
-  dns::Records& records = statement.answer.records;
+void Iterator::stop_at_local_name(upstream::PartialAnswer& partial) const {
+  dns::Records& records = partial.answer.records;
   for (auto record = records.begin(); record != records.end() && record + 1 != records.end(); ++record) {
     if (record->type != dns::Type::cname || !local_answer({record->target().value()})) continue;
-    statement.continues_at = record->target();
+    partial.continues_at = record->target();
     records.erase(record + 1, records.end());
     return;
   }
 }
 
-std::optional<Statement> Iterator::recall(const dns::Question& question) const {
+std::optional<upstream::PartialAnswer> Iterator::recall(const dns::Question& question) const {
   const Instant now = context_.runtime.now();
-  if (auto answer = context_.cache.find_answer(question, now)) return Statement{std::move(*answer)};
+  if (auto answer = context_.cache.find_answer(question, now))
+    return upstream::PartialAnswer{std::move(*answer)};
   // A zone may wrongly have an alias at its top. It must not hide what the zone is made of.
   const dns::Type type = question.type;
   if (type == dns::Type::ns || type == dns::Type::soa || type == dns::Type::ds || type == dns::Type::any) {
@@ -124,16 +125,17 @@ std::optional<Statement> Iterator::recall(const dns::Question& question) const {
   auto alias = context_.cache.find_answer({question.name, dns::Type::cname}, now);
   if (!alias || !alias->has(dns::Type::cname)) return std::nullopt;
   auto target = alias->records.back().target();
-  return Statement{std::move(*alias), std::move(target)};
+  return upstream::PartialAnswer{std::move(*alias), std::move(target)};
 }
 
-void Iterator::remember(const dns::Question& question, const Statement& statement, const Delegation& zone) {
+void Iterator::remember(const dns::Question& question, const upstream::PartialAnswer& partial,
+                        const Delegation& zone) {
   const Instant now = context_.runtime.now();
-  cuts_.add_own_servers(zone, statement.own_servers);
-  if (!statement.continues_at) context_.cache.store(question, statement.answer, now);
+  cuts_.add_own_servers(zone, partial.own_servers);
+  if (!partial.continues_at) context_.cache.store(question, partial.answer, now);
 
   Answer link;  // A CNAME, behind the DNAME that it came from.
-  for (const dns::Record& record : statement.answer.records) {
+  for (const dns::Record& record : partial.answer.records) {
     if (record.type != dns::Type::cname && record.type != dns::Type::dname) break;
     link.records.push_back(record);
     if (record.type == dns::Type::dname) continue;
@@ -151,17 +153,17 @@ Task<Iterator::Step> Iterator::descend(const dns::Question& question) {
   }
   probes_ = 0;
   while (true) {
-    std::optional<Verdict> verdict = co_await ask_minimally(*zone, question);
-    if (!verdict) {
+    std::optional<upstream::ReplyKind> kind = co_await ask_minimally(*zone, question);
+    if (!kind) {
       if (zone->age < age_of_doubt || upstream_.exhaustion()) co_return failure_of(*zone);
       cuts_.forget(zone->zone);
       zone = cuts_.closest(zone->zone.parent());
-    } else if (auto* statement = std::get_if<Statement>(&*verdict)) {
-      stop_at_local_name(*statement);
-      remember(question, *statement, *zone);
-      co_return std::move(*statement);
+    } else if (auto* partial = std::get_if<upstream::PartialAnswer>(&*kind)) {
+      stop_at_local_name(*partial);
+      remember(question, *partial, *zone);
+      co_return std::move(*partial);
     } else {
-      auto& child = std::get<Delegation>(*verdict);
+      auto& child = std::get<Delegation>(*kind);
       child.ttl = std::min(child.ttl, zone->seconds_left());  // Or a revoked zone lives on in its children.
       zone = std::move(child);
       cuts_.learn(*zone);
@@ -169,7 +171,8 @@ Task<Iterator::Step> Iterator::descend(const dns::Question& question) {
   }
 }
 
-Task<std::optional<Verdict>> Iterator::ask_minimally(Delegation& zone, const dns::Question& question) {
+Task<std::optional<upstream::ReplyKind>> Iterator::ask_minimally(Delegation& zone,
+                                                                 const dns::Question& question) {
   const bool minimise = context_.settings.minimise && zone.source != Delegation::Source::forwarder;
   add_cached_addresses(zone);
   const size_t total = question.name.label_count();
@@ -180,19 +183,19 @@ Task<std::optional<Verdict>> Iterator::ask_minimally(Delegation& zone, const dns
     const auto known = context_.cache.find_answer(probe, context_.runtime.now());
     if (known && known->rcode == dns::Rcode::no_error && known->records.empty()) continue;
 
-    std::optional<Verdict> verdict = co_await ask_zone(zone, probe, Round::first);
-    if (verdict && std::holds_alternative<Delegation>(*verdict)) co_return verdict;
+    std::optional<upstream::ReplyKind> kind = co_await ask_zone(zone, probe, Round::first);
+    if (kind && std::holds_alternative<Delegation>(*kind)) co_return kind;
     // Broken servers deny names that only have children, or fail on NS. The full name settles it.
-    if (!verdict) break;
-    const Statement& statement = std::get<Statement>(*verdict);
-    if (statement.answer.rcode != dns::Rcode::no_error) break;
-    if (statement.answer.records.empty()) remember(probe, statement, zone);
+    if (!kind) break;
+    const upstream::PartialAnswer& partial = std::get<upstream::PartialAnswer>(*kind);
+    if (partial.answer.rcode != dns::Rcode::no_error) break;
+    if (partial.answer.records.empty()) remember(probe, partial, zone);
   }
   co_return co_await ask_zone(zone, question, Round::second);
 }
 
-Task<std::optional<Verdict>> Iterator::ask_zone(Delegation& zone, const dns::Question& question,
-                                                Round last_round) {
+Task<std::optional<upstream::ReplyKind>> Iterator::ask_zone(Delegation& zone, const dns::Question& question,
+                                                            Round last_round) {
   // A question that gets no second round is a probe, and two failures make it not worth more time.
   for (size_t tries_left = last_round == Round::first ? 2 : SIZE_MAX;
        tries_left > 0 && !upstream_.exhaustion();) {
@@ -204,8 +207,9 @@ Task<std::optional<Verdict>> Iterator::ask_zone(Delegation& zone, const dns::Que
     if (!choice && last_round == Round::second) choice = upstream_.choose(zone, question, Round::second);
     if (!choice || upstream_.exhaustion()) break;
     --tries_left;
-    std::optional<Verdict> verdict = co_await upstream_.consult(zone, std::move(*choice), question, depth_);
-    if (verdict) co_return verdict;
+    std::optional<upstream::ReplyKind> kind =
+        co_await upstream_.consult(zone, std::move(*choice), question, depth_);
+    if (kind) co_return kind;
   }
   co_return std::nullopt;
 }
@@ -213,19 +217,19 @@ Task<std::optional<Verdict>> Iterator::ask_zone(Delegation& zone, const dns::Que
 Task<> Iterator::prime() {
   const dns::Question question{dns::Name(), dns::Type::ns};
   Delegation hints = cuts_.closest(question.name).value();
-  const std::optional<Verdict> verdict = co_await ask_zone(hints, question, Round::second);
-  const auto* statement = verdict ? std::get_if<Statement>(&*verdict) : nullptr;
-  if (statement == nullptr || statement->own_servers.empty()) co_return;
-  remember(question, *statement, hints);
+  const std::optional<upstream::ReplyKind> kind = co_await ask_zone(hints, question, Round::second);
+  const auto* partial = kind ? std::get_if<upstream::PartialAnswer>(&*kind) : nullptr;
+  if (partial == nullptr || partial->own_servers.empty()) co_return;
+  remember(question, *partial, hints);
   cuts_.learn({.zone = question.name,
-               .servers = statement->own_servers,
-               .ttl = statement->answer.lifetime(question.type)});
+               .servers = partial->own_servers,
+               .ttl = partial->answer.lifetime(question.type)});
 }
 
 Task<Outcome> look_up_uncached(Runtime& runtime, const Settings& settings, dns::Question question,
-                               trace::Walk& walk, Instant deadline, const LocalZones* local_zones) {
-  Cache nothing(0);
-  ServerStats stats;
+                               trace::Walk& walk, Instant deadline, const policy::LocalZones* local_zones) {
+  cache::Cache nothing(0);
+  upstream::ServerStats stats;
   Iterator iterator({runtime, settings, nothing, stats, local_zones}, walk, deadline);
   co_return co_await iterator.resolve(std::move(question));
 }

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "resolve/local_zones.h"
-#include "resolve/upstream.h"
+#include "policy/local_zones.h"
 #include "resolve/zone_cuts.h"
+#include "upstream/upstream.h"
 
 namespace rootwalk::resolve {
 
@@ -10,10 +10,10 @@ namespace rootwalk::resolve {
 struct Context {
   Runtime& runtime;
   const Settings& settings;
-  Cache& cache;
-  ServerStats& stats;
-  const LocalZones* local_zones = nullptr;
-  Joiner<Reply>* exchanges = nullptr;
+  cache::Cache& cache;
+  upstream::ServerStats& stats;
+  const policy::LocalZones* local_zones = nullptr;
+  SingleFlight<upstream::Reply>* exchanges = nullptr;
 };
 
 /// The ordinary typed look-up of one request: referrals, servers without glue, aliases; all bounded.
@@ -31,7 +31,7 @@ class Iterator {
   Task<> prime();
 
  private:
-  using Step = Result<Statement, Failure>;
+  using Step = Result<upstream::PartialAnswer, Failure>;
 
   /// The look-up of one server's addresses. It has no result while it runs.
   struct AddressLookUp {
@@ -41,13 +41,14 @@ class Iterator {
 
   Task<Step> take_step(const dns::Question& question, Start start, bool follows_alias);
   std::optional<Answer> local_answer(const dns::Question& question) const;
-  void stop_at_local_name(Statement& statement) const;
-  std::optional<Statement> recall(const dns::Question& question) const;
-  void remember(const dns::Question& question, const Statement& statement, const Delegation& zone);
+  void stop_at_local_name(upstream::PartialAnswer& partial) const;
+  std::optional<upstream::PartialAnswer> recall(const dns::Question& question) const;
+  void remember(const dns::Question& question, const upstream::PartialAnswer& partial,
+                const Delegation& zone);
   Task<Step> descend(const dns::Question& question);
-  Task<std::optional<Verdict>> ask_minimally(Delegation& zone, const dns::Question& question);
-  Task<std::optional<Verdict>> ask_zone(Delegation& zone, const dns::Question& question,
-                                        Upstream::Round last_round);
+  Task<std::optional<upstream::ReplyKind>> ask_minimally(Delegation& zone, const dns::Question& question);
+  Task<std::optional<upstream::ReplyKind>> ask_zone(Delegation& zone, const dns::Question& question,
+                                                    upstream::Upstream::Round last_round);
   void add_cached_addresses(Delegation& zone) const;
   Task<bool> find_more_addresses(Delegation& zone, bool is_last_resort);
   Task<std::vector<Endpoint>> addresses_of(dns::Question question);
@@ -58,7 +59,7 @@ class Iterator {
   Failure failure_of(const Delegation& zone) const;
 
   Context context_;
-  Upstream upstream_;
+  upstream::Upstream upstream_;
   ZoneCuts cuts_;
   std::vector<AddressLookUp> look_ups_;
   size_t depth_ = 0;
@@ -67,6 +68,7 @@ class Iterator {
 
 /// A look-up from the root that neither reads nor leaves anything in a cache.
 Task<Outcome> look_up_uncached(Runtime& runtime, const Settings& settings, dns::Question question,
-                               trace::Walk& walk, Instant deadline, const LocalZones* local_zones = nullptr);
+                               trace::Walk& walk, Instant deadline,
+                               const policy::LocalZones* local_zones = nullptr);
 
 }  // namespace rootwalk::resolve

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/result.h"
-#include "resolve/delegation.h"
+#include "model/delegation.h"
 
 namespace rootwalk::resolve {
 

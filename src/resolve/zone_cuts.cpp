@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "resolve/limits.h"
+#include "model/limits.h"
 
 namespace rootwalk::resolve {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "resolve/cache.h"
-#include "resolve/settings.h"
+#include "cache/cache.h"
+#include "model/settings.h"
 
 namespace rootwalk::resolve {
 
@@ -9,7 +9,7 @@ namespace rootwalk::resolve {
 /// then the cache's, then the configured routes.
 class ZoneCuts {
  public:
-  ZoneCuts(const Runtime& runtime, const Settings& settings, Cache& cache)
+  ZoneCuts(const Runtime& runtime, const Settings& settings, cache::Cache& cache)
       : runtime_(runtime), settings_(settings), cache_(cache) {}
 
   /// Empty if no route covers the name.
@@ -29,7 +29,7 @@ class ZoneCuts {
 
   const Runtime& runtime_;
   const Settings& settings_;
-  Cache& cache_;
+  cache::Cache& cache_;
   std::vector<Delegation> learned_;
 };
 

@@ -32,9 +32,9 @@ std::string timing_of(const Hop& hop) {
 
 class Diagram {
  public:
-  explicit Diagram(const Story& story) : story_(story) {
+  explicit Diagram(const WalkReport& report) : story_(report) {
     ServerNames names;
-    for (const Hop& hop : story.hops) {
+    for (const Hop& hop : report.hops) {
       if (column_of(hop) == columns_.size()) {
         columns_.push_back({hop.server, names.alias_of(hop), hop.address});
       }
@@ -114,18 +114,18 @@ class Diagram {
                        label(y + 26, summarise(hop) + timing_of(hop)));
   }
 
-  const Story& story_;
+  const WalkReport& story_;
   std::vector<Column> columns_{{"rootwalk"}};
 };
 
-std::string records_table(const Story& story, size_t index) {
+std::string records_table(const WalkReport& report, size_t index) {
   std::string table = "<table>\n";
   const auto* title = &format::titles[2];
-  for (const dns::Records* section : story.hops[index].reply.value().sections()) {
+  for (const dns::Records* section : report.hops[index].reply.value().sections()) {
     if (!section->empty()) table += fmt::format("<tr><th colspan=\"5\">{}</th></tr>\n", *title);
     ++title;
     for (const dns::Record& record : *section) {
-      const bool is_chosen = story.is_chosen(index, record);
+      const bool is_chosen = report.is_chosen(index, record);
       table += fmt::format(
           "<tr{}><td>{}</td><td>{}</td><td>{}</td><td class=\"rdata\">{}</td><td "
           "class=\"good\">{}</td></tr>\n",
@@ -136,8 +136,8 @@ std::string records_table(const Story& story, size_t index) {
   return table + "</table>";
 }
 
-std::string packet(const Story& story, size_t index) {
-  const Hop& hop = story.hops[index];
+std::string packet(const WalkReport& report, size_t index) {
+  const Hop& hop = report.hops[index];
   std::string facts = hop.choice.empty() ? "" : "Why this server: " + hop.choice + ". ";
   if (hop.depth > 0) facts += "Part of looking up a server's address. ";
   if (hop.reply) {
@@ -152,28 +152,28 @@ std::string packet(const Story& story, size_t index) {
       "<details style=\"margin-left:{}rem\"><summary>{}. <b>{}</b> <span class=\"soft\">{}</span></summary>\n"
       "<div id=\"hop{}\"><p class=\"soft\">{}</p>{}</div></details>\n",
       2 * hop.depth, index + 1, html(hop.server), html(summarise(hop) + timing_of(hop)), index + 1,
-      html(facts), hop.reply ? records_table(story, index) : "");
+      html(facts), hop.reply ? records_table(report, index) : "");
 }
 
 }  // namespace
 
-std::string to_html(const Story& story) {
+std::string to_html(const WalkReport& report) {
   std::string page = fmt::format(
       "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
       "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
       "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src "
       "'unsafe-inline'\">\n"
       "<title>{0}</title>\n<style>{1}</style></head><body>\n<h1>{0}</h1>\n",
-      html(story.title()), page_style);
-  for (const dns::Record& record : story.answer) {
+      html(report.title()), page_style);
+  for (const dns::Record& record : report.answer) {
     page += fmt::format("<p class=\"good\">Answer: <b>{}</b></p>\n", html(shown(record)));
   }
-  if (story.answer.empty()) {
-    page += fmt::format("<p class=\"bad\">No answer: {}</p>\n", html(story.explanation));
+  if (report.answer.empty()) {
+    page += fmt::format("<p class=\"bad\">No answer: {}</p>\n", html(report.explanation));
   }
-  if (!story.hint.empty()) page += fmt::format("<p>{}</p>\n", html(story.hint));
-  if (!story.hops.empty()) page += Diagram(story).draw() + "<h2>Packets</h2>\n";
-  for (size_t index = 0; index < story.hops.size(); ++index) page += packet(story, index);
+  if (!report.hint.empty()) page += fmt::format("<p>{}</p>\n", html(report.hint));
+  if (!report.hops.empty()) page += Diagram(report).draw() + "<h2>Packets</h2>\n";
+  for (size_t index = 0; index < report.hops.size(); ++index) page += packet(report, index);
   return page + "</body></html>\n";
 }
 

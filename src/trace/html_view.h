@@ -1,10 +1,10 @@
 #pragma once
 
-#include "trace/story.h"
+#include "trace/walk_report.h"
 
 namespace rootwalk::trace {
 
 /// One page that needs no network and runs no script: a sequence diagram, and each packet to open.
-std::string to_html(const Story& story);
+std::string to_html(const WalkReport& report);
 
 }  // namespace rootwalk::trace

@@ -26,8 +26,8 @@ Json record_json(const dns::Record& record) {
           {"data", shown_rdata(record)}};
 }
 
-Json reply_json(const Story& story, size_t index) {
-  const dns::Message& reply = story.hops[index].reply.value();
+Json reply_json(const WalkReport& report, size_t index) {
+  const dns::Message& reply = report.hops[index].reply.value();
   const dns::Header& header = reply.header;
   Json json{{"id", header.id},
             {"rcode", dns::to_string(header.rcode)},
@@ -37,14 +37,14 @@ Json reply_json(const Story& story, size_t index) {
   for (size_t section = 0; section < names.size(); ++section) {
     Json& records = json[names[section]] = Json::array();
     for (const dns::Record& record : *reply.sections()[section]) {
-      records.emplace_back(record_json(record))["chosen"] = story.is_chosen(index, record);
+      records.emplace_back(record_json(record))["chosen"] = report.is_chosen(index, record);
     }
   }
   return json;
 }
 
-Json hop_json(const Story& story, size_t index) {
-  const Hop& hop = story.hops[index];
+Json hop_json(const WalkReport& report, size_t index) {
+  const Hop& hop = report.hops[index];
   return {{"server", hop.server},
           {"address", hop.address ? Json(hop.address->to_string()) : Json()},
           {"depth", hop.depth},
@@ -54,7 +54,7 @@ Json hop_json(const Story& story, size_t index) {
           {"line", hop.line > 0 ? Json(hop.line) : Json()},
           {"why", text_or_null(hop.choice)},
           {"summary", summarise(hop)},
-          {"reply", hop.reply ? reply_json(story, index) : Json()}};
+          {"reply", hop.reply ? reply_json(report, index) : Json()}};
 }
 
 Json side_json(const Difference::Side& side) {
@@ -65,17 +65,17 @@ std::string dump(const Json& json) { return json.dump(2, ' ', true, Json::error_
 
 }  // namespace
 
-std::string to_json(const Story& story) {
+std::string to_json(const WalkReport& report) {
   Json hops = Json::array();
   Json answer = Json::array();
-  for (size_t index = 0; index < story.hops.size(); ++index) hops.push_back(hop_json(story, index));
-  for (const dns::Record& record : story.answer) answer.push_back(record_json(record));
-  return dump({{"question", question_json(story.question)},
-               {"profile", story.is_sharif ? "sharif" : "standard"},
-               {"answered", !story.answer.empty()},
+  for (size_t index = 0; index < report.hops.size(); ++index) hops.push_back(hop_json(report, index));
+  for (const dns::Record& record : report.answer) answer.push_back(record_json(record));
+  return dump({{"question", question_json(report.question)},
+               {"profile", report.is_sharif ? "sharif" : "standard"},
+               {"answered", !report.answer.empty()},
                {"answer", answer},
-               {"explanation", text_or_null(story.explanation)},
-               {"hint", text_or_null(story.hint)},
+               {"explanation", text_or_null(report.explanation)},
+               {"hint", text_or_null(report.hint)},
                {"hops", hops}});
 }
 

@@ -28,9 +28,9 @@ std::string TerminalView::paint(std::string_view code, std::string_view text) co
                                        : printable(text);
 }
 
-std::string TerminalView::opening(const Story& story) {
-  shows_questions_ = !story.is_sharif;
-  return paint(bold, story.title()) + "\n\n";
+std::string TerminalView::opening(const WalkReport& report) {
+  shows_questions_ = !report.is_sharif;
+  return paint(bold, report.title()) + "\n\n";
 }
 
 std::string TerminalView::nesting(const Hop& hop) {
@@ -65,13 +65,14 @@ std::string TerminalView::hop(const Hop& hop) {
   return text;
 }
 
-std::string TerminalView::ending(const Story& story) const {
-  std::string text = story.hops.empty() ? "" : "\n";
-  for (const dns::Record& record : story.answer) {
-    text += (&record == &story.answer.front() ? "Answer: " : "        ") + paint(green, shown(record)) + "\n";
+std::string TerminalView::ending(const WalkReport& report) const {
+  std::string text = report.hops.empty() ? "" : "\n";
+  for (const dns::Record& record : report.answer) {
+    text +=
+        (&record == &report.answer.front() ? "Answer: " : "        ") + paint(green, shown(record)) + "\n";
   }
-  if (story.answer.empty()) text += paint(red, "No answer: " + story.explanation) + "\n";
-  if (!story.hint.empty()) text += paint("", story.hint) + "\n";
+  if (report.answer.empty()) text += paint(red, "No answer: " + report.explanation) + "\n";
+  if (!report.hint.empty()) text += paint("", report.hint) + "\n";
   return text;
 }
 

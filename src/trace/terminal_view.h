@@ -1,6 +1,6 @@
 #pragma once
 
-#include "trace/story.h"
+#include "trace/walk_report.h"
 
 namespace rootwalk::trace {
 
@@ -9,9 +9,9 @@ class TerminalView {
  public:
   explicit TerminalView(bool uses_colour) : uses_colour_(uses_colour) {}
 
-  std::string opening(const Story& story);
+  std::string opening(const WalkReport& report);
   std::string hop(const Hop& hop);
-  std::string ending(const Story& story) const;
+  std::string ending(const WalkReport& report) const;
 
  private:
   std::string paint(std::string_view code, std::string_view text) const;

@@ -11,7 +11,7 @@
 #include "base/text.h"
 #include "dns/encoder.h"
 #include "net/socket.h"
-#include "tp2/codec.h"
+#include "tp2/wire/codec.h"
 
 namespace rootwalk::bench {
 namespace {

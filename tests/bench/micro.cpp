@@ -3,12 +3,12 @@
 #include <benchmark/benchmark.h>
 #include <fmt/format.h>
 
+#include "cache/cache.h"
 #include "dns/decoder.h"
 #include "dns/encoder.h"
 #include "dns/plain_query.h"
-#include "resolve/cache.h"
-#include "tp2/codec.h"
-#include "tp2/text_codec.h"
+#include "tp2/wire/codec.h"
+#include "tp2/wire/text_codec.h"
 #include "trace/writer.h"
 
 namespace rootwalk::bench {
@@ -30,7 +30,7 @@ dns::Message large_referral() {
 
 dns::Question numbered_question(int64_t number) { return {known_name(fmt::format("h{}.shop.test", number))}; }
 
-resolve::Answer address_for(const dns::Question& question) {
+Answer address_for(const dns::Question& question) {
   return {.records = {dns::Record::of_address(question.name, 3600, IpAddress::parse("192.0.2.1").value())}};
 }
 
@@ -60,7 +60,7 @@ void tp2_round_trip(benchmark::State& state, tp2::Encoding encoding) {
 
 /// From request bytes to reply bytes, among `range(0)` cached names.
 void cache_hit(benchmark::State& state) {
-  resolve::Cache cache(size_t{1} << 30);
+  cache::Cache cache(size_t{1} << 30);
   std::vector<Bytes> requests;
   for (int64_t number = 0; number < state.range(0); ++number) {
     const dns::Question question = numbered_question(number);
@@ -79,7 +79,7 @@ void cache_hit(benchmark::State& state) {
 }
 
 void cache_store_with_eviction(benchmark::State& state) {
-  resolve::Cache cache(size_t{4} << 20);
+  cache::Cache cache(size_t{4} << 20);
   int64_t next = 0;
   repeat(state, [&] {
     const dns::Question question = numbered_question(next);

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <map>
 
+#include "app/options_file.h"
 #include "base/text.h"
 #include "base/text_file.h"
 #include "dns/decoder.h"
@@ -11,23 +12,22 @@
 #include "dns/plain_query.h"
 #include "dns/presentation.h"
 #include "dns/query.h"
-#include "resolve/audit.h"
-#include "resolve/classify.h"
-#include "resolve/sharif_rules.h"
-#include "server/options_file.h"
-#include "server/proxy_header.h"
+#include "listen/proxy_header.h"
+#include "sharif/audit.h"
+#include "sharif/rules.h"
 #include "support/fake_runtime.h"
-#include "tp2/binary_codec.h"
-#include "tp2/primary.h"
-#include "tp2/responses.h"
-#include "tp2/text_codec.h"
-#include "tp2/transfer_fetch.h"
-#include "tp2/translation.h"
+#include "tp2/gateway/translation.h"
+#include "tp2/node/responses.h"
+#include "tp2/transfer/fetch.h"
+#include "tp2/transfer/primary.h"
+#include "tp2/wire/binary_codec.h"
+#include "tp2/wire/text_codec.h"
 #include "trace/html_view.h"
 #include "trace/json_view.h"
 #include "trace/reader.h"
 #include "trace/terminal_view.h"
 #include "trace/writer.h"
+#include "upstream/classify.h"
 #include "zone/zone_loader.h"
 
 namespace rootwalk::fuzz {
@@ -58,8 +58,8 @@ void wire(BytesView bytes) {
     require(printable(dns::to_string(record)) == dns::to_string(record));
   }
   for (const dns::Question& question : message->questions) {
-    static_cast<void>(resolve::classify(*message, question, {.zone = question.name.suffix(1)}, {}));
-    resolve::sharif::apply_rules(resolve::sharif::Goal::of_request(question.name), *message);
+    static_cast<void>(upstream::classify(*message, question, {.zone = question.name.suffix(1)}, {}));
+    sharif::apply_rules(sharif::Goal::of_request(question.name), *message);
   }
 }
 
@@ -133,7 +133,7 @@ void configuration(BytesView bytes) {
   if (!text || names_a_path(*text)) return;
   tp2::parse_config(*text, "c", 53);
   tp2::parse_root_list(*text, 53, {diagnostics, ""});
-  server::parse_options_file(*text, {diagnostics, ""});
+  app::parse_options_file(*text, {diagnostics, ""});
 }
 
 /// What a primary would transfer, a secondary must load to the same entries.
@@ -174,15 +174,15 @@ void trace_file(BytesView bytes) {
   const auto document = trace::scan(Bytes(bytes));
   if (!document) return;
   require(trace::diff(*document, *document).empty());
-  const trace::Story story = resolve::audit(trace::read_walk(*document).walk.hops).story;
+  const trace::WalkReport report = sharif::audit(trace::read_walk(*document).walk.hops).report;
   trace::TerminalView view(false);
-  for (const trace::Hop& hop : story.hops) require(view.hop(hop).find('\x1b') == std::string::npos);
-  require(trace::to_html(story).find("<script") == std::string::npos);
-  trace::to_json(story);
+  for (const trace::Hop& hop : report.hops) require(view.hop(hop).find('\x1b') == std::string::npos);
+  require(trace::to_html(report).find("<script") == std::string::npos);
+  trace::to_json(report);
 }
 
 void proxy(BytesView bytes) {
-  const auto header = server::ProxyHeader::read(bytes);
+  const auto header = listen::ProxyHeader::read(bytes);
   require(!header || header->size <= bytes.size());
 }
 

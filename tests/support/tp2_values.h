@@ -3,8 +3,8 @@
 #include <map>
 
 #include "support/values.h"
-#include "tp2/config.h"
-#include "tp2/log.h"
+#include "tp2/files/config.h"
+#include "tp2/files/log.h"
 
 namespace rootwalk::test {
 

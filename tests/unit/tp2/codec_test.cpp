@@ -1,11 +1,11 @@
-#include "tp2/codec.h"
+#include "tp2/wire/codec.h"
 
 #include "base/text_file.h"
 #include "support/random_message.h"
 #include "support/testing.h"
 #include "support/tp2_values.h"
-#include "tp2/binary_codec.h"
-#include "tp2/text_codec.h"
+#include "tp2/wire/binary_codec.h"
+#include "tp2/wire/text_codec.h"
 
 namespace rootwalk::test {
 namespace {

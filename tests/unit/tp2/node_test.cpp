@@ -1,11 +1,11 @@
-#include "tp2/node.h"
+#include "tp2/node/node.h"
 
 #include <fmt/format.h>
 
 #include "support/fake_runtime.h"
 #include "support/testing.h"
 #include "support/tp2_values.h"
-#include "tp2/text_codec.h"
+#include "tp2/wire/text_codec.h"
 
 namespace rootwalk::test {
 

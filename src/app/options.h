@@ -1,0 +1,84 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "cache/redis_address.h"
+#include "listen/admission.h"
+#include "observe/trace_sink.h"
+#include "standard/resolver.h"
+#include "tp2/transfer/link.h"
+
+namespace rootwalk::app {
+
+constexpr uint16_t default_dns_port = 15353;
+constexpr uint16_t default_tp2_port = 15354;
+
+enum class Profile { standard, sharif };
+
+/// A `--forward` or `--stub` option.
+struct RouteOption {
+  dns::Name zone;
+  /// Port 0 stands for `--upstream-port`.
+  Endpoint server;
+  Delegation::Source source;
+};
+
+/// Where and how names are looked up.
+struct ResolverOptions {
+  Profile profile = Profile::standard;
+  std::vector<std::string> roots;
+  std::vector<RouteOption> routes;
+  bool minimise = true;
+  /// Set to run a lab, and start from its root. Empty means the bundled one.
+  std::optional<std::string> lab;
+  uint16_t upstream_port = 53;
+  Duration timeout = 800ms;
+  AddressSet only_upstream = AddressSet::everything();
+};
+
+struct Tp2Options {
+  /// Empty for the gateway.
+  std::filesystem::path config;
+  /// Unset for the default; empty for `off`.
+  std::optional<std::vector<Endpoint>> listen;
+  bool is_shy = false;
+  bool no_recursion = false;
+  tp2::Framing framing = tp2::Framing::handout;
+
+  std::optional<Endpoint> endpoint() const {
+    if (!listen) return Endpoint::parse("127.0.0.1", default_tp2_port);
+    return listen->empty() ? std::nullopt : std::optional(listen->back());
+  }
+};
+
+struct Options {
+  ResolverOptions resolver;
+  Tp2Options tp2;
+  standard::CachePolicy cache;
+  std::optional<cache::RedisAddress> shared_cache;
+  /// Unset or empty for none.
+  std::optional<std::vector<Endpoint>> metrics;
+  /// Unset for the default; empty for `off`.
+  std::optional<std::vector<Endpoint>> listen;
+  size_t workers = 1;
+  AddressSet allowed = AddressSet::loopback_and_private();
+  listen::Limits limits;
+  /// Unset, the profile decides.
+  std::optional<observe::TracePolicy> tracing;
+  std::optional<size_t> trace_limit;
+  std::filesystem::path trace_folder = "logs";
+  std::filesystem::path log_folder = "logs";
+  observe::LogLevel log_level = observe::LogLevel::info;
+
+  std::optional<Endpoint> metrics_endpoint() const {
+    return metrics && !metrics->empty() ? std::optional(metrics->back()) : std::nullopt;
+  }
+};
+
+/// Options that cannot work as given.
+struct UsageError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+}  // namespace rootwalk::app

@@ -1,0 +1,75 @@
+#include "app/single_look_up.h"
+
+#include <fmt/format.h>
+
+#include "dns/presentation.h"
+#include "policy/local_zones.h"
+#include "resolve/iterator.h"
+#include "sharif/walk.h"
+
+namespace rootwalk::app {
+namespace {
+
+Outcome standard_outcome(net::UvRuntime& runtime, const RootSetup& root_setup, const dns::Question& question,
+                         trace::Walk& walk) {
+  const Settings settings = root_setup.settings_for(Profile::standard);
+  const policy::LocalZones local_zones(settings);
+  return runtime.run(resolve::look_up_uncached(runtime, settings, question, walk,
+                                               runtime.now() + limits::time, &local_zones));
+}
+
+std::string explain_denial(const Answer& answer, const dns::Question& question, bool asked_anyone) {
+  const auto target = answer.records.empty() ? std::nullopt : answer.records.back().target();
+  const std::string subject = question.name.to_string() +
+                              (target ? fmt::format(" is an alias of {}, which", target->to_string()) : "");
+  if (answer.rcode == dns::Rcode::name_too_long) {
+    return fmt::format("a DNAME would make {} longer than a name may be.", question.name.to_string());
+  }
+  const std::string fact = answer.rcode == dns::Rcode::name_error
+                               ? "does not exist (NXDOMAIN)"
+                               : fmt::format("has no {} record", dns::to_string(question.type));
+  return fmt::format("{} {}{}.", subject, fact, asked_anyone ? "" : "; such names are answered locally");
+}
+
+void tell_standard(net::UvRuntime& runtime, const RootSetup& root_setup, trace::WalkReport& report,
+                   trace::Walk& walk) {
+  const dns::Question& question = report.question.value();
+  const Outcome outcome = standard_outcome(runtime, root_setup, question, walk);
+  if (!outcome) {
+    report.explanation = outcome.error().text + ".";
+  } else if (outcome->has(question.type)) {
+    report.answer = outcome->records;
+  } else {
+    report.explanation = explain_denial(*outcome, question, !report.hops.empty());
+  }
+}
+
+void tell_sharif(net::UvRuntime& runtime, const RootSetup& root_setup, trace::WalkReport& report,
+                 trace::Walk& walk) {
+  const Settings settings = root_setup.settings_for(Profile::sharif);
+  const auto goal = sharif::Goal::of_query(report.question.value().name);
+  const Result<dns::Record> found = runtime.run(sharif::walk(runtime, settings, goal, walk));
+  if (found) {
+    report.answer = {*found};
+    return;
+  }
+  report.explanation = "Refused, as " + found.error().message + ".";
+  const dns::Question typed{goal.name, goal.is_reverse ? dns::Type::ptr : dns::Type::a};
+  trace::Walk unshown;
+  if (const auto other = standard_outcome(runtime, root_setup, typed, unshown);
+      other && other->has(typed.type)) {
+    report.hint = fmt::format("The standard profile would resolve it (--profile standard): {}",
+                              trace::shown(other->records.back()));
+  }
+}
+
+}  // namespace
+
+void look_up_once(const RootSetup& root_setup, trace::WalkReport& report,
+                  const std::function<void(const trace::Hop&)>& on_hop) {
+  net::UvRuntime runtime(root_setup.outbound_rules());
+  trace::Walk walk{.observer = [&](const trace::Hop& hop) { on_hop(report.hops.emplace_back(hop)); }};
+  (report.is_sharif ? tell_sharif : tell_standard)(runtime, root_setup, report, walk);
+}
+
+}  // namespace rootwalk::app

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "admin/metrics.h"
+#include "app/daemon.h"
+#include "tp2/files/file_log.h"
+#include "tp2/node/node.h"
+
+namespace rootwalk::app {
+
+/// A TP2 server as its configuration file describes it. One loop serves it, so that its zones, cache
+/// and timers need no locks.
+class Tp2Daemon final : public Daemon {
+ public:
+  explicit Tp2Daemon(Options options);
+
+  Result<Done> reload() override;
+  void stop(std::string_view cause) override;
+
+ private:
+  void open_log(const tp2::Config& config);
+  void log_reading(const tp2::Config& config);
+  void start(const tp2::Config& config);
+
+  Options options_;
+  Endpoint self_;
+  std::unique_ptr<tp2::FileLog> log_;
+  tp2::Config served_;
+  observe::ServiceLog service_log_;
+  listen::Admission admission_;
+  listen::Worker worker_;
+  tp2::Node* node_ = nullptr;
+  std::optional<admin::MetricsServer> metrics_;
+};
+
+/// The data of the ST entry: port, timeout and mode.
+std::string start_entry(uint16_t port, Duration timeout, bool is_shy);
+
+}  // namespace rootwalk::app

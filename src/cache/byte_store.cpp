@@ -1,0 +1,123 @@
+#include "cache/byte_store.h"
+
+#include <sodium.h>
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+
+namespace rootwalk::cache {
+namespace {
+
+constexpr size_t max_shards = 64;
+/// Room for the largest message, several times over.
+constexpr size_t min_shard_size = 256 << 10;
+
+}  // namespace
+
+void ByteStore::NodeDeleter::operator()(Node* node) const {
+  std::destroy_at(node);
+  ::operator delete(node);
+}
+
+ByteStore::Link ByteStore::Node::make(BytesView key, BytesView value) {
+  Link node(new (::operator new(sizeof(Node) + key.size() + value.size())) Node());
+  node->key_size = static_cast<uint16_t>(key.size());
+  node->value_size = static_cast<uint32_t>(value.size());
+  std::ranges::copy(value, std::ranges::copy(key, reinterpret_cast<char*>(node.get() + 1)).out);
+  return node;
+}
+
+size_t ByteStore::Node::footprint() const {
+  constexpr size_t allocator_overhead = 16;
+  return sizeof(Node) + key_size + value_size + allocator_overhead;
+}
+
+ByteStore::Link& ByteStore::Shard::link_to(BytesView key, uint64_t hash) {
+  Link* link = &buckets[hash & (buckets.size() - 1)];
+  while (*link && ((*link)->hash != static_cast<uint32_t>(hash) || (*link)->key() != key)) {
+    link = &(*link)->next;
+  }
+  return *link;
+}
+
+void ByteStore::Shard::unlink(Link& link) {
+  usage.bytes -= link->footprint();
+  --usage.entries;
+  link = std::move(link->next);
+}
+
+void ByteStore::Shard::grow() {
+  std::vector<Link> old = std::exchange(buckets, std::vector<Link>(2 * buckets.size()));
+  for (Link& bucket : old) {
+    while (Link node = std::move(bucket)) {
+      Link& home = buckets[node->hash & (buckets.size() - 1)];
+      bucket = std::exchange(node->next, std::move(home));
+      home = std::move(node);
+    }
+  }
+}
+
+void ByteStore::Shard::evict_next() {
+  // A stride near the golden ratio spreads the hand's visits, so that no stretch of buckets crowds.
+  hand = (hand + (buckets.size() * 5 / 8 | 1)) & (buckets.size() - 1);
+  for (Link* link = &buckets[hand]; *link;) {
+    if (std::exchange((*link)->was_read, false)) {
+      link = &(*link)->next;
+    } else {
+      unlink(*link);
+    }
+  }
+}
+
+ByteStore::ByteStore(size_t size_limit)
+    : shards_(std::bit_floor(std::clamp<size_t>(size_limit / min_shard_size, 1, max_shards))),
+      shard_limit_(size_limit / shards_.size() / 8 * 7) {  // The rest is for the gaps that malloc leaves.
+  if (size_limit == 0) return;
+  if (sodium_init() < 0) throw std::runtime_error("cannot initialise libsodium");
+  crypto_shorthash_keygen(hash_key_.data());
+}
+
+uint64_t ByteStore::hash_of(BytesView key) const {
+  std::array<unsigned char, crypto_shorthash_BYTES> digest{};
+  crypto_shorthash(digest.data(), reinterpret_cast<const unsigned char*>(key.data()), key.size(),
+                   hash_key_.data());
+  return std::bit_cast<uint64_t>(digest);
+}
+
+void ByteStore::put(BytesView key, BytesView value, Instant stored_at, uint32_t ttl) {
+  const uint64_t hash = hash_of(key);
+  Link node = Node::make(key, value);
+  node->hash = static_cast<uint32_t>(hash);
+  node->stamp = {stored_at, ttl};
+  const size_t footprint = node->footprint();
+
+  Shard& shard = shard_of(hash);
+  const std::lock_guard lock(shard.mutex);
+  if (Link& old = shard.link_to(key, hash)) shard.unlink(old);
+  if (footprint > shard_limit_ / 2) return;
+  if (shard.usage.entries >= shard.buckets.size()) shard.grow();
+  while (shard.usage.entries > 0 && shard.footprint() + footprint > shard_limit_) shard.evict_next();
+  shard.usage.bytes += footprint;
+  ++shard.usage.entries;
+  shard.link_to(key, hash) = std::move(node);
+}
+
+void ByteStore::erase(BytesView key) {
+  const uint64_t hash = hash_of(key);
+  Shard& shard = shard_of(hash);
+  const std::lock_guard lock(shard.mutex);
+  if (Link& link = shard.link_to(key, hash)) shard.unlink(link);
+}
+
+ByteStore::Usage ByteStore::usage() const {
+  Usage total;
+  for (const Shard& shard : shards_) {
+    const std::lock_guard lock(shard.mutex);
+    total.entries += shard.usage.entries;
+    total.bytes += shard.footprint();
+  }
+  return total;
+}
+
+}  // namespace rootwalk::cache

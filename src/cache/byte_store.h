@@ -1,0 +1,92 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "base/runtime.h"
+
+namespace rootwalk::cache {
+
+/// A map of byte strings that keeps within a memory budget and that all workers share. An entry is
+/// one allocation. Eviction is by CLOCK: what was read since the hand last passed gets another turn.
+class ByteStore {
+ public:
+  struct Stamp {
+    Instant stored_at;
+    uint32_t ttl = 0;
+    /// Whether a reader has already set out to refresh this entry.
+    bool is_refreshing = false;
+  };
+
+  /// A store of size zero keeps nothing.
+  explicit ByteStore(size_t size_limit);
+
+  void put(BytesView key, BytesView value, Instant stored_at, uint32_t ttl);
+  void erase(BytesView key);
+
+  /// Calls `read(value, stamp)` under the shard's lock, if the key is there.
+  template <class Reader>
+  void visit(BytesView key, Reader read) {
+    const uint64_t hash = hash_of(key);
+    Shard& shard = shard_of(hash);
+    const std::lock_guard lock(shard.mutex);
+    if (Node* node = shard.link_to(key, hash).get()) {
+      node->was_read = true;
+      read(node->value(), node->stamp);
+    }
+  }
+
+  struct Usage {
+    size_t entries = 0;
+    size_t bytes = 0;
+  };
+  Usage usage() const;
+
+ private:
+  struct Node;
+  struct NodeDeleter {
+    void operator()(Node* node) const;
+  };
+  using Link = std::unique_ptr<Node, NodeDeleter>;
+
+  /// The key and the value follow it in memory.
+  struct Node {
+    Link next;
+    Stamp stamp;
+    uint32_t hash = 0;
+    uint32_t value_size = 0;
+    uint16_t key_size = 0;
+    bool was_read = false;
+
+    static Link make(BytesView key, BytesView value);
+    BytesView key() const { return {reinterpret_cast<const char*>(this + 1), key_size}; }
+    BytesView value() const { return {key().data() + key_size, value_size}; }
+    size_t footprint() const;
+  };
+
+  struct alignas(64) Shard {
+    mutable std::mutex mutex;
+    std::vector<Link> buckets = std::vector<Link>(1);
+    Usage usage;
+    size_t hand = 0;
+
+    /// The link that holds the key, or the empty one at the end of its bucket.
+    Link& link_to(BytesView key, uint64_t hash);
+    size_t footprint() const { return usage.bytes + buckets.size() * sizeof(Link); }
+    void unlink(Link& link);
+    void grow();
+    void evict_next();
+  };
+
+  uint64_t hash_of(BytesView key) const;
+  Shard& shard_of(uint64_t hash) { return shards_[(hash >> 32) & (shards_.size() - 1)]; }
+
+  std::vector<Shard> shards_;
+  size_t shard_limit_;
+  /// Keyed, so that nobody can choose names that share a bucket.
+  std::array<unsigned char, 16> hash_key_{};
+};
+
+}  // namespace rootwalk::cache

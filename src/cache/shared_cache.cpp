@@ -1,0 +1,81 @@
+#include "cache/shared_cache.h"
+
+#include <fmt/format.h>
+#include <sodium.h>
+
+#include <set>
+
+#include "cache/cache.h"
+#include "model/limits.h"
+
+namespace rootwalk::cache {
+namespace {
+
+constexpr size_t digest_size = 16;
+
+Bytes digest_of(BytesView bytes) {
+  Bytes digest(digest_size, '\0');
+  crypto_generichash(reinterpret_cast<unsigned char*>(digest.data()), digest.size(),
+                     reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size(), nullptr, 0);
+  return digest;
+}
+
+uint32_t view_of(const Settings& settings) {
+  std::set<std::string> routes;
+  for (const Delegation& route : settings.routes) {
+    for (const NameServer& server : route.servers) {
+      for (const Endpoint& endpoint : server.endpoints) {
+        // A lab's port is drawn at each start, and its replicas still see one tree.
+        const uint16_t port = endpoint.port != settings.upstream_port ? endpoint.port : 0;
+        routes.insert(fmt::format("{} {} {} {}", route.zone.lowercased().to_absolute(),
+                                  static_cast<int>(route.source), endpoint.address.to_string(), port));
+      }
+    }
+  }
+  std::string text;
+  for (const std::string& route : routes) text.append(route) += ' ';
+  return get_u32(digest_of(text), 0);
+}
+
+std::optional<Answer> unpack_answer(const std::string& key, const SharedStore::Value& value,
+                                    const dns::Question& question) {
+  if (value.bytes.size() < digest_size) return std::nullopt;
+  const Bytes wire = value.bytes.substr(digest_size);
+  if (!value.bytes.starts_with(digest_of(key + wire))) return std::nullopt;
+  auto answer = answer_from_wire(wire);
+  if (!answer) return std::nullopt;
+
+  const uint32_t lifetime = answer->lifetime(question.type);
+  const int64_t remaining = value.remaining / 1s;
+  if (remaining <= 0 || remaining > lifetime || lifetime > limits::ttl) return std::nullopt;
+  for (dns::Records* section : {&answer->records, &answer->authority}) {
+    for (dns::Record& record : *section) record.ttl -= lifetime - static_cast<uint32_t>(remaining);
+  }
+  return answer;
+}
+
+}  // namespace
+
+SharedCache::SharedCache(std::shared_ptr<SharedStore> store, const Settings& settings)
+    : store_(std::move(store)), prefix_(fmt::format("rootwalk:1:{:08x}:", view_of(settings))) {}
+
+std::string SharedCache::key_of(const dns::Question& question) const {
+  return fmt::format("{}{}:{}", prefix_, static_cast<int>(question.type),
+                     question.name.lowercased().to_absolute());
+}
+
+Task<std::optional<Answer>> SharedCache::find(const dns::Question& question) {
+  const std::string key = key_of(question);
+  const std::optional<SharedStore::Value> value = co_await store_->get(key);
+  if (!value) co_return std::nullopt;
+  co_return unpack_answer(key, *value, question);
+}
+
+Task<> SharedCache::store(const dns::Question& question, const Answer& answer) {
+  const auto wire = to_wire(question, answer);
+  if (!wire) co_return;
+  const std::string key = key_of(question);
+  co_await store_->put(key, digest_of(key + *wire) + *wire, answer.lifetime(question.type));
+}
+
+}  // namespace rootwalk::cache

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <CLI/CLI.hpp>
+#include <filesystem>
+
+#include "trace/terminal_view.h"
+
+namespace rootwalk::cli {
+
+struct OutputOptions {
+  bool json = false;
+  std::filesystem::path html;
+};
+
+void add_report_options(CLI::App& command, OutputOptions& options);
+
+/// Sends a story where the options say: text as it unfolds or JSON at its end, and perhaps a page.
+class ReportOutput {
+ public:
+  ReportOutput(OutputOptions options, const trace::WalkReport& report);
+
+  void hop(const trace::Hop& hop);
+  void finish(const trace::WalkReport& report);
+
+ private:
+  OutputOptions options_;
+  trace::TerminalView view_;
+};
+
+}  // namespace rootwalk::cli

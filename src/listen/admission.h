@@ -1,0 +1,32 @@
+#pragma once
+
+#include "base/runtime.h"
+#include "listen/quota.h"
+#include "listen/rate_limit.h"
+
+namespace rootwalk::listen {
+
+struct Limits {
+  size_t requests = 10'000;
+  size_t connections = 1000;
+  Duration tcp_idle = 10s;
+  /// Requests a second from one client; zero is no limit.
+  size_t rate = 0;
+  /// The load balancers whose PROXY headers are believed, and required.
+  AddressSet proxies;
+  /// The connections of all other clients count as one client's.
+  AddressSet allowed_clients = AddressSet::everything();
+};
+
+/// Who is let in, and how much of them. One for all ports and workers.
+struct Admission {
+  explicit Admission(const Limits& chosen = {})
+      : limits(chosen), requests(chosen.requests), connections(chosen.connections), rate(chosen.rate) {}
+
+  Limits limits;
+  Quota requests;
+  Quota connections;
+  RateLimit rate;
+};
+
+}  // namespace rootwalk::listen

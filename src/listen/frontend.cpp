@@ -1,0 +1,52 @@
+#include "listen/frontend.h"
+
+#include "listen/proxy_header.h"
+#include "listen/tcp_session.h"
+
+namespace rootwalk::listen {
+
+Frontend::Frontend(net::Loop& loop, net::Port& port, const Dispatcher& dispatcher, RawTcpHandler conversation)
+    : loop_(loop),
+      dispatcher_(dispatcher),
+      raw_tcp_(std::move(conversation)),
+      udp_(loop, port.take_udp(), std::bind_front(&Frontend::on_datagram, this)),
+      tcp_(loop, port.share_tcp(), std::bind_front(&Frontend::on_connection, this)) {}
+
+void Frontend::start() {
+  loop_.spawn(udp_.run());
+  loop_.spawn(tcp_.run());
+}
+
+void Frontend::on_datagram(BytesView wire, const net::ReturnPath& path, Bytes& reply) {
+  Request request{wire, path.client.endpoint(), Transport::udp};
+  if (!raw_tcp_ && dispatcher_.admission().limits.proxies.contains(request.client.address)) {
+    const auto header = ProxyHeader::read(wire);
+    if (!header) return dispatcher_.note_dropped(request.client, header.error().message);
+    request.wire.remove_prefix(header->size);
+    request.client = header->client.value_or(request.client);
+  }
+  Quota::Ticket ticket = dispatcher_.admit(request, reply);
+  if (!ticket) return;
+  dispatcher_.answer_later(request, std::move(ticket), [this, path](BytesView late_reply) {
+    if (!late_reply.empty()) udp_.send(path, late_reply);
+  });
+}
+
+void Frontend::on_connection(std::unique_ptr<net::TcpStream> stream, const Endpoint& client) {
+  Quota::Ticket place = dispatcher_.admit_connection(client);
+  if (!place) return;
+  if (raw_tcp_) return loop_.spawn(converse(std::move(stream), client, std::move(place)));
+  loop_.spawn(TcpSession::run(
+      std::make_shared<TcpSession>(loop_, dispatcher_, std::move(stream), client, std::move(place))));
+}
+
+Task<> Frontend::converse(std::unique_ptr<net::TcpStream> stream, Endpoint client,
+                          [[maybe_unused]] Quota::Ticket place) {
+  try {
+    co_await raw_tcp_(*stream, client);
+  } catch (const std::exception& error) {
+    dispatcher_.note_dropped(client, error.what());
+  }
+}
+
+}  // namespace rootwalk::listen

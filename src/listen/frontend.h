@@ -1,0 +1,33 @@
+#pragma once
+
+#include "listen/dispatcher.h"
+#include "net/port.h"
+#include "net/tcp_listener.h"
+#include "net/udp_listener.h"
+
+namespace rootwalk::listen {
+
+/// Takes over a connection that does not carry RFC 1035 messages.
+using RawTcpHandler = std::function<Task<>(Stream& stream, Endpoint client)>;
+
+/// One worker's share of one port.
+class Frontend : Pinned {
+ public:
+  /// Without a `conversation`, TCP carries the same requests as UDP.
+  Frontend(net::Loop& loop, net::Port& port, const Dispatcher& dispatcher, RawTcpHandler conversation);
+
+  void start();
+
+ private:
+  void on_datagram(BytesView wire, const net::ReturnPath& path, Bytes& reply);
+  void on_connection(std::unique_ptr<net::TcpStream> stream, const Endpoint& client);
+  Task<> converse(std::unique_ptr<net::TcpStream> stream, Endpoint client, Quota::Ticket place);
+
+  net::Loop& loop_;
+  Dispatcher dispatcher_;
+  RawTcpHandler raw_tcp_;
+  net::UdpListener udp_;
+  net::TcpListener tcp_;
+};
+
+}  // namespace rootwalk::listen

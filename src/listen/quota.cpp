@@ -1,0 +1,27 @@
+#include "listen/quota.h"
+
+namespace rootwalk::listen {
+
+Quota::Ticket Quota::take(const IpAddress& client) {
+  const std::lock_guard lock(mutex_);
+  if (in_use_ >= places_) return nullptr;
+  size_t& held = by_client_[client];
+  if (held >= places_ - places_ / 4) return nullptr;
+  ++held;
+  ++in_use_;
+  return {this, Release{client}};
+}
+
+void Quota::release(const IpAddress& client) {
+  const std::lock_guard lock(mutex_);
+  --in_use_;
+  const auto held = by_client_.find(client);
+  if (--held->second == 0) by_client_.erase(held);
+}
+
+size_t Quota::in_use() const {
+  const std::lock_guard lock(mutex_);
+  return in_use_;
+}
+
+}  // namespace rootwalk::listen

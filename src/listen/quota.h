@@ -1,0 +1,39 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <mutex>
+
+#include "base/address.h"
+#include "base/pinned.h"
+
+namespace rootwalk::listen {
+
+/// A limited number of places, shared by the workers. One client gets at most three quarters of them,
+/// so that it cannot starve the rest.
+class Quota : Pinned {
+  struct Release {
+    IpAddress client;
+    void operator()(Quota* quota) const { quota->release(client); }
+  };
+
+ public:
+  /// Holds a place for as long as it lives.
+  using Ticket = std::unique_ptr<Quota, Release>;
+
+  explicit Quota(size_t places) : places_(places) {}
+
+  /// Null if there is no place for this client.
+  Ticket take(const IpAddress& client);
+  size_t in_use() const;
+
+ private:
+  void release(const IpAddress& client);
+
+  size_t places_;
+  mutable std::mutex mutex_;
+  size_t in_use_ = 0;
+  std::map<IpAddress, size_t> by_client_;
+};
+
+}  // namespace rootwalk::listen

@@ -1,0 +1,80 @@
+#include "listen/tcp_session.h"
+
+#include "listen/proxy_header.h"
+
+namespace rootwalk::listen {
+
+/// A client that sends faster than it reads is held back by TCP, not by our memory.
+bool TcpSession::has_room() const {
+  constexpr size_t max_unanswered = 100;
+  constexpr size_t max_outbox = 64 << 10;
+  return unanswered_ < max_unanswered && outbox_.size() < max_outbox;
+}
+
+Task<Result<Done>> TcpSession::read_proxy_header(StreamReader& reader) {
+  // If these reads fall short, the header says what is missing.
+  const Instant deadline = idle_deadline();
+  static_cast<void>(co_await reader.fill(ProxyHeader::fixed_size, deadline));
+  if (const auto size = ProxyHeader::size_of(reader.buffered())) {
+    static_cast<void>(co_await reader.fill(*size, deadline));
+  }
+  const auto header = ProxyHeader::read(reader.buffered());
+  if (!header) co_return header.error();
+  reader.take(header->size);
+  client_ = header->client.value_or(client_);
+  co_return Done{};
+}
+
+Task<> TcpSession::run(std::shared_ptr<TcpSession> session) {
+  StreamReader reader(*session->stream_);
+  if (session->dispatcher_.admission().limits.proxies.contains(session->client_.address)) {
+    const Result<Done> proxied = co_await session->read_proxy_header(reader);
+    if (!proxied) co_return session->dispatcher_.note_dropped(session->client_, proxied.error().message);
+    session->place_.reset();  // It is the real client's share that this connection takes.
+    session->place_ = session->dispatcher_.admit_connection(session->client_);
+    if (!session->place_) co_return;
+  }
+  while (!session->is_broken_) {
+    if (!session->has_room()) {
+      const net::Wake wake = co_await session->room_.until(net::never);
+      if (wake != net::Wake::ready) co_return;
+      continue;
+    }
+    // The deadline is for the whole message, so that trickling bytes does not hold a place.
+    const auto wire = co_await reader.read_frame(session->idle_deadline());
+    if (!wire) co_return;
+    session->handle(*wire);
+  }
+}
+
+void TcpSession::handle(BytesView wire) {
+  const Request request{wire, client_, Transport::tcp};
+  Bytes reply;
+  Quota::Ticket ticket = dispatcher_.admit(request, reply);
+  if (!ticket) return send(reply);
+  ++unanswered_;
+  dispatcher_.answer_later(request, std::move(ticket), [self = shared_from_this()](BytesView late_reply) {
+    --self->unanswered_;
+    self->send(late_reply);
+    self->room_.wake();
+  });
+}
+
+void TcpSession::send(BytesView reply) {
+  if (reply.empty() || is_broken_) return;
+  outbox_ += framed(reply);
+  if (!std::exchange(is_flushing_, true)) loop_.spawn(flush(shared_from_this()));
+}
+
+Task<> TcpSession::flush(std::shared_ptr<TcpSession> session) {
+  while (!session->outbox_.empty() && !session->is_broken_) {
+    const Bytes sending = std::exchange(session->outbox_, {});
+    const NetStatus sent = co_await session->stream_->write(sending, session->idle_deadline());
+    session->is_broken_ = !sent;
+  }
+  if (session->is_broken_) session->stream_->abandon();
+  session->is_flushing_ = false;
+  session->room_.wake();
+}
+
+}  // namespace rootwalk::listen

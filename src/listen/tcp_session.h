@@ -1,0 +1,44 @@
+#pragma once
+
+#include "base/stream_reader.h"
+#include "listen/dispatcher.h"
+#include "net/tcp_stream.h"
+
+namespace rootwalk::listen {
+
+/// One client's connection (RFC 7766): requests are pipelined, and replies leave as they are ready.
+/// It closes when the client has no more to say and the last reply is out.
+class TcpSession : public std::enable_shared_from_this<TcpSession> {
+ public:
+  TcpSession(net::Loop& loop, Dispatcher& dispatcher, std::unique_ptr<net::TcpStream> stream,
+             const Endpoint& client, Quota::Ticket place)
+      : loop_(loop),
+        dispatcher_(dispatcher),
+        stream_(std::move(stream)),
+        client_(client),
+        place_(std::move(place)),
+        room_(loop) {}
+
+  static Task<> run(std::shared_ptr<TcpSession> session);
+
+ private:
+  static Task<> flush(std::shared_ptr<TcpSession> session);
+  Task<Result<Done>> read_proxy_header(StreamReader& reader);
+  bool has_room() const;
+  Instant idle_deadline() const { return net::now() + dispatcher_.admission().limits.tcp_idle; }
+  void handle(BytesView wire);
+  void send(BytesView reply);
+
+  net::Loop& loop_;
+  Dispatcher& dispatcher_;
+  std::unique_ptr<net::TcpStream> stream_;
+  Endpoint client_;
+  Quota::Ticket place_;
+  net::Alarm room_;
+  Bytes outbox_;
+  size_t unanswered_ = 0;
+  bool is_flushing_ = false;
+  bool is_broken_ = false;
+};
+
+}  // namespace rootwalk::listen

@@ -1,0 +1,42 @@
+#include "listen/worker.h"
+
+namespace rootwalk::listen {
+
+Worker::~Worker() {
+  stop();
+  join();
+  frontends_.clear();
+  while (!possessions_.empty()) possessions_.pop_back();  // Later ones refer to earlier ones.
+}
+
+void Worker::serve(net::Port& port, Service& service, RawTcpHandler conversation) {
+  const Dispatcher dispatcher(runtime_, service, admission_, activity_, log_);
+  frontends_.push_back(
+      std::make_unique<Frontend>(runtime_.loop(), port, dispatcher, std::move(conversation)));
+}
+
+void Worker::start() {
+  thread_ = std::thread([this] {
+    for (const auto& frontend : frontends_) frontend->start();
+    runtime_.loop().run();
+  });
+}
+
+void Worker::stop() {
+  if (!thread_.joinable()) return;
+  runtime_.post([this] {
+    if (!std::exchange(activity_.is_draining, true)) runtime_.spawn(drain());
+  });
+}
+
+void Worker::join() {
+  if (thread_.joinable()) thread_.join();
+}
+
+Task<> Worker::drain() {
+  const Instant deadline = runtime_.now() + 1s;
+  while (activity_.requests_in_flight > 0 && runtime_.now() < deadline) co_await runtime_.sleep(10ms);
+  runtime_.loop().interrupt();
+}
+
+}  // namespace rootwalk::listen

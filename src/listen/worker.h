@@ -1,0 +1,47 @@
+#pragma once
+
+#include <thread>
+
+#include "listen/frontend.h"
+#include "net/uv_runtime.h"
+
+namespace rootwalk::listen {
+
+/// A thread with an event loop. It is set up first and started after, so set-up needs no locks.
+class Worker : Pinned {
+ public:
+  Worker(net::OutboundRules rules, Admission& admission, observe::ServiceLog& log)
+      : runtime_(std::move(rules)), admission_(admission), log_(log) {}
+  ~Worker();
+
+  net::UvRuntime& runtime() { return runtime_; }
+  observe::Counters& counters() { return activity_.counters; }
+
+  /// Makes an object that lives as long as the worker.
+  template <class T, class... Arguments>
+  T& make(Arguments&&... arguments) {
+    auto made = std::make_shared<T>(std::forward<Arguments>(arguments)...);
+    possessions_.push_back(made);
+    return *made;
+  }
+
+  void serve(net::Port& port, Service& service, RawTcpHandler conversation = {});
+
+  void start();
+  /// Gives the requests in flight a moment to finish, and then fails the rest. Does not wait.
+  void stop();
+  void join();
+
+ private:
+  Task<> drain();
+
+  net::UvRuntime runtime_;
+  Admission& admission_;
+  observe::ServiceLog& log_;
+  Activity activity_;
+  std::vector<std::shared_ptr<void>> possessions_;
+  std::vector<std::unique_ptr<Frontend>> frontends_;
+  std::thread thread_;
+};
+
+}  // namespace rootwalk::listen

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <algorithm>
+
+#include "base/runtime.h"
+#include "dns/message.h"
+
+namespace rootwalk {
+
+struct NameServer {
+  dns::Name name;
+  std::vector<Endpoint> endpoints;
+
+  /// "ns.z at 192.0.2.1". A configured server has no name but its zone's, and is told by address alone.
+  std::string describe(const dns::Name& zone, const Endpoint& endpoint) const;
+  std::string describe(const dns::Name& zone) const {
+    return endpoints.empty() ? name.to_string() : describe(zone, endpoints.front());
+  }
+};
+
+/// A zone, and the servers to ask about it. Its glue serves only to reach them, never as an answer.
+struct Delegation {
+  enum class Source : uint8_t { referral, configured, forwarder };
+
+  dns::Name zone;
+  std::vector<NameServer> servers;
+  uint32_t ttl = 0;
+  Source source = Source::referral;
+  /// How long it has been in the cache.
+  Duration age{};
+
+  /// From the NS records of `zone` in `records`, with addresses from `glue`.
+  static Delegation from_records(const dns::Name& zone, const dns::Records& records, const dns::Records& glue,
+                                 uint16_t port);
+  static Delegation from_endpoints(const dns::Name& zone, std::vector<Endpoint> endpoints, Source source);
+
+  /// A configured route never expires.
+  uint32_t seconds_left() const {
+    const auto spent = static_cast<uint32_t>(std::chrono::ceil<std::chrono::seconds>(age).count());
+    return source == Source::referral ? ttl - std::min(ttl, spent) : UINT32_MAX;
+  }
+  const NameServer* find(const dns::Name& name) const;
+  /// Whether only glue could give this server's address, and there is none.
+  bool lacks_glue(const NameServer& server) const {
+    return server.endpoints.empty() && server.name.is_within(zone);
+  }
+  size_t count_lacking_glue() const;
+};
+
+}  // namespace rootwalk

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "base/runtime.h"
+
+/// The bounds on one request of the standard profile, within the range of what its peers allow.
+namespace rootwalk::limits {
+
+constexpr size_t queries = 128;
+constexpr size_t aliases = 11;
+constexpr size_t names_per_delegation = 13;
+constexpr size_t addresses_per_name = 16;
+constexpr size_t nested_look_ups = 6;
+constexpr Duration time = 7s;
+constexpr uint32_t ttl = 86400;
+constexpr uint32_t negative_ttl = 3600;
+
+}  // namespace rootwalk::limits

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "model/delegation.h"
+
+namespace rootwalk {
+
+enum class ServerOrder : uint8_t { fastest_first, smallest_first };
+
+/// How names are looked up. Fixed at the start, and shared by all workers.
+struct Settings {
+  /// Where look-ups start: the root hints, and any stub and forward zones.
+  std::vector<Delegation> routes;
+  uint16_t upstream_port = 53;
+  /// The wait for one reply.
+  Duration timeout = 800ms;
+  bool minimise = false;
+  bool edns = true;
+  bool follow_loopback_glue = false;
+  ServerOrder order = ServerOrder::fastest_first;
+
+  /// The route whose zone is closest above `name`, or null.
+  const Delegation* route_for(const dns::Name& name) const {
+    const Delegation* best = nullptr;
+    for (const Delegation& route : routes) {
+      if (name.is_within(route.zone) && (best == nullptr || route.zone.is_within(best->zone))) best = &route;
+    }
+    return best;
+  }
+};
+
+}  // namespace rootwalk

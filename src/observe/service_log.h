@@ -1,0 +1,42 @@
+#pragma once
+
+#include <atomic>
+#include <filesystem>
+#include <memory>
+
+#include "base/spool.h"
+
+namespace rootwalk::observe {
+
+enum class LogLevel { debug, info, warning, error, off };
+
+/// `rootwalk.log`, rotated by size. Any thread may write, and none waits for the disk.
+class ServiceLog {
+ public:
+  /// A log that keeps nothing.
+  ServiceLog();
+  /// Throws if the file cannot be opened.
+  ServiceLog(const std::filesystem::path& folder, LogLevel threshold);
+  ~ServiceLog();
+
+  bool wants(LogLevel level) const { return level >= threshold_; }
+  /// One line, whatever bytes `text` holds.
+  void write(LogLevel level, std::string text);
+  /// Later lines go to whatever file then has the log's name.
+  void reopen();
+
+ private:
+  struct Entry {
+    std::chrono::system_clock::time_point time;
+    LogLevel level;
+    std::string text;
+  };
+
+  class File;
+
+  LogLevel threshold_ = LogLevel::off;
+  std::unique_ptr<File> file_;
+  std::unique_ptr<Spool<Entry>> spool_;
+};
+
+}  // namespace rootwalk::observe

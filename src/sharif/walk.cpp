@@ -1,0 +1,148 @@
+#include "sharif/walk.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "resolve/iterator.h"
+
+namespace rootwalk::sharif {
+namespace {
+
+class Walker {
+ public:
+  Walker(Runtime& runtime, const Settings& settings, Goal goal, trace::Walk& walk)
+      : runtime_(runtime),
+        settings_(settings),
+        goal_(std::move(goal)),
+        walk_(walk),
+        deadline_(runtime.now() + time_limit) {}
+
+  Task<Result<dns::Record>> run() {
+    NextStep step{.candidates = {settings_.routes.front().servers.front().endpoints.front().address}};
+    while (!step.answer) {
+      Result<NextStep> next = co_await ask_first_that_replies(step.candidates);
+      if (!next) co_return next.error();
+      step = std::move(*next);
+      if (step.is_dead_end()) {
+        const trace::Hop& last = walk_.hops.back();
+        co_return Error{last.server + " " + explain_dead_end(goal_, last.reply.value())};
+      }
+    }
+    co_return std::move(*step.answer);
+  }
+
+ private:
+  Task<Result<NextStep>> ask_first_that_replies(const std::vector<Candidate>& candidates) {
+    std::string trouble;
+    for (size_t index = 0; index < candidates.size(); ++index) {
+      if (auto limit = limit_reached()) co_return std::move(*limit);
+      trace::Hop hop{.server = to_string(candidates[index])};
+      const Result<IpAddress> address =
+          co_await address_of(candidates[index], index + 1 == candidates.size());
+      if (!address) {
+        trouble = hop.server + " " + address.error().message;
+        continue;
+      }
+      if (std::ranges::count(asked_, *address) > 0) {
+        co_return Error{fmt::format("the next server, {}, was already asked", hop.server)};
+      }
+      hop.address = *address;
+      hop.choice = asked_.empty() ? "the root" : explain_choice(candidates, index);
+      asked_.push_back(*address);
+      std::optional<NextStep> step = co_await visit(std::move(hop));
+      if (step) co_return std::move(*step);
+      trouble = walk_.hops.back().server + " " + walk_.hops.back().problem;
+    }
+    if (runtime_.now() >= deadline_) co_return limit_reached().value();
+    co_return Error{fmt::format("no server is left to ask: {}", trouble)};
+  }
+
+  std::optional<Error> limit_reached() const {
+    if (is_stopping_) return Error{"the server is shutting down"};
+    if (runtime_.now() >= deadline_) return Error{fmt::format("no answer after {} seconds", time_limit / 1s)};
+    if (asked_.size() >= max_hops) return Error{fmt::format("no answer after {} hops", max_hops)};
+    return std::nullopt;
+  }
+
+  Task<Result<IpAddress>> address_of(const Candidate& candidate, bool is_last) {
+    if (const auto* address = std::get_if<IpAddress>(&candidate)) co_return *address;
+    trace::Walk aside;
+    if (walk_.observer) {
+      aside.observer = [this](trace::Hop hop) {
+        ++hop.depth;
+        walk_.observer(hop);
+      };
+    }
+    const dns::Question question{std::get<dns::Name>(candidate), dns::Type::a};
+    // One name in a dead zone must leave time for the next.
+    const Instant deadline = is_last ? deadline_ : deadline_ - (deadline_ - runtime_.now()) / 2;
+    const Outcome outcome =
+        co_await resolve::look_up_uncached(runtime_, settings_, question, aside, deadline);
+    if (!outcome) co_return Error{fmt::format("has no known address ({})", outcome.error().text)};
+    const std::vector<IpAddress> addresses = outcome->addresses();
+    if (addresses.empty()) co_return Error{"has no address"};
+    co_return std::ranges::min(addresses);
+  }
+
+  /// Empty if the server gives way to the next.
+  Task<std::optional<NextStep>> visit(trace::Hop hop) {
+    hop.question = {goal_.name, dns::Type::any};
+    std::optional<NextStep> step = co_await exchange(std::move(hop));
+    const trace::Hop& done = walk_.hops.back();
+    if (!step || !step->is_dead_end() || !done.reply.value().header.truncated) co_return step;
+    trace::Hop again{.server = done.server,
+                     .address = done.address,
+                     .question = done.question,
+                     .transport = Transport::tcp,
+                     .choice = "again over TCP: the truncated reply held nothing usable"};
+    co_return co_await exchange(std::move(again));
+  }
+
+  /// One block of the trace: up to two tries.
+  Task<std::optional<NextStep>> exchange(trace::Hop hop) {
+    const Instant start = runtime_.now();
+    upstream::UpstreamQuery query{.server = {hop.address.value(), settings_.upstream_port},
+                                  .question = hop.question.value(),
+                                  .transport = hop.transport,
+                                  .deadline = deadline_};
+    upstream::Reply reply = co_await upstream::ask_up_to_twice(runtime_, std::move(query), settings_.timeout);
+    std::optional<NextStep> step;
+    if (reply) {
+      step = apply_rules(goal_, *reply);
+      hop.reply = std::move(*reply);
+      hop.round_trip = runtime_.now() - start;
+    } else {
+      hop.problem = reply.error().describe();
+      is_stopping_ = reply.error().error == NetError::stopping;
+    }
+    walk_.add(std::move(hop));
+    co_return step;
+  }
+
+  Runtime& runtime_;
+  const Settings& settings_;
+  Goal goal_;
+  trace::Walk& walk_;
+  Instant deadline_;
+  std::vector<IpAddress> asked_;
+  bool is_stopping_ = false;
+};
+
+}  // namespace
+
+Settings settings_for(const IpAddress& root, uint16_t upstream_port, Duration timeout) {
+  return {.routes = {Delegation::from_endpoints({}, {{root, upstream_port}}, Delegation::Source::configured)},
+          .upstream_port = upstream_port,
+          .timeout = timeout,
+          .edns = false,
+          .follow_loopback_glue = true,
+          .order = ServerOrder::smallest_first};
+}
+
+Task<Result<dns::Record>> walk(Runtime& runtime, const Settings& settings, Goal goal, trace::Walk& record) {
+  Walker walker(runtime, settings, std::move(goal), record);
+  co_return co_await walker.run();
+}
+
+}  // namespace rootwalk::sharif

@@ -1,0 +1,57 @@
+#include "tp2/exchange/client.h"
+
+#include <fmt/format.h>
+
+#include "tp2/wire/text_codec.h"
+
+namespace rootwalk::tp2 {
+namespace {
+
+bool answers(const Message& response, const Message& query) {
+  if (response.flags.query) return false;
+  if (!response.question) return response.id == query.id || response.id == 0;  // It could not read ours.
+  return response.id == query.id && response.question->key() == query.question.value().key();
+}
+
+}  // namespace
+
+Message Client::make_query(const Question& question, bool recursive) const {
+  return {.id = static_cast<uint16_t>(1 + runtime.random(UINT16_MAX)),
+          .flags = {.query = true, .recursive = recursive},
+          .question = question};
+}
+
+Task<Result<Message>> Client::ask(Endpoint server, Question question, bool recursive) const {
+  if (!is_field(question.text)) co_return Error{"was not asked: the name is too long to write"};
+  const Message query = make_query(question, recursive);
+  const Bytes wire = encode(query, encoding);
+  std::optional<Message> response;
+  std::optional<std::string> garbage;
+  const auto accept = [&](BytesView packet) {
+    Received received = decode(packet);
+    if (received.message && answers(*received.message, query)) response = std::move(*received.message);
+    if (!received.message) {
+      log.about_peer(Event::unreadable, &question.name, server,
+                     garbage.emplace(received.message.error().cause));
+    }
+    return response.has_value();
+  };
+  log.about_message(Event::query_sent, server, query, to_text(query));
+  const UdpExchange exchange{server, wire, runtime.now() + timeout, accept, true};
+  const NetStatus status = co_await runtime.exchange(exchange);
+
+  if (response) {
+    log.about_peer(Event::response_received, &question.name, server, to_text(*response));
+    co_return std::move(*response);
+  }
+  const std::string problem =
+      garbage ? "sent an unreadable response: " + *garbage : std::string(describe(status.error()));
+  if (status.error() == NetError::timed_out) {
+    log.about_peer(Event::timeout, &question.name, server, "response to query " + to_text(query));
+  } else if (status.error() != NetError::stopping) {
+    log.about_self(Event::failure, &question.name, fmt::format("{} {}", server.to_string(), problem));
+  }
+  co_return Error{problem};
+}
+
+}  // namespace rootwalk::tp2

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "model/service.h"
+#include "tp2/files/log.h"
+#include "tp2/wire/codec.h"
+
+namespace rootwalk::tp2 {
+
+/// What every TP2 port does: decode, log, and respond in the query's encoding.
+class MessageService : public Service {
+ public:
+  bool answer_at_once(const Request& request, Bytes& reply) final;
+  Task<Bytes> answer(Request request) final;
+  Bytes refuse(const Request& request, std::string_view reason) final;
+
+ protected:
+  explicit MessageService(Log& log) : log_(log) {}
+
+  // Responses need only their code, sections and A flag. Queries have a question.
+  virtual bool offers_recursion_to(const IpAddress& client) const = 0;
+  virtual bool is_silent_about(const Question& question) = 0;
+  virtual std::optional<Message> respond_at_once(const Message& query, const Endpoint& client) = 0;
+  virtual Task<Result<Message>> respond(const Message& query, Endpoint client) = 0;
+
+ private:
+  Bytes finish(Message response, const Received& received, const Endpoint& client);
+
+  Log& log_;
+};
+
+}  // namespace rootwalk::tp2

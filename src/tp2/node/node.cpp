@@ -1,0 +1,75 @@
+#include "tp2/node/node.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "tp2/files/data_names.h"
+#include "tp2/node/responses.h"
+
+namespace rootwalk::tp2 {
+
+Node::Node(Runtime& runtime, Log& log, const Config& config, NodeOptions options)
+    : options_(std::move(options)),
+      client_{runtime, log, options_.encoding, options_.timeout},
+      zones_(runtime, log),
+      cache_(runtime, log, options_.cache_size),
+      defaults_(config.defaults),
+      sources_{client_, zones_, cache_, config.defaults, config.roots, options_.self},
+      primary_(runtime, log) {
+  replace_primaries(config.primaries);
+  for (const SecondaryZone& zone : config.secondaries) {
+    secondaries_.emplace_back(client_, zones_, zone, options_.framing);
+  }
+}
+
+void Node::start() {
+  for (Secondary& secondary : secondaries_) client_.runtime.spawn(secondary.run());
+}
+
+void Node::replace_primaries(std::vector<PrimaryZone> zones) {
+  for (const PrimaryZone& old : primary_.zones()) zones_.remove(old.data->origin());
+  for (const PrimaryZone& zone : zones) zones_.put(zone.data);
+  primary_.set_zones(std::move(zones));
+}
+
+bool Node::is_silent_about(const Question& question) {
+  if (zones_.is_empty()) return false;
+  zones_.expire();
+  if (zones_.is_awaited(question.name)) return true;
+  const auto covers = [&](const DefaultServer& each) { return question.name.is_within(each.domain); };
+  if (defaults_.empty() || std::ranges::any_of(defaults_, covers)) return false;
+  return !is_bare_address(question.name) || zones_.look_up(question).response.values.empty();
+}
+
+std::optional<Message> Node::answer_at_once(const Question& question, bool recursive,
+                                            const IpAddress& client) {
+  ZoneTable::Local local = zones_.look_up(question);
+  const bool is_settled =
+      local.outcome != zone::Outcome::elsewhere && local.outcome != zone::Outcome::delegated;
+  const bool has_a_say = !local.response.values.empty() || !local.response.authorities.empty();
+  const bool may_resolve = offers_recursion_to(client);
+  if (is_settled || (has_a_say && !(recursive && may_resolve))) return std::move(local.response);
+  if (!may_resolve) return failure_response();
+
+  auto cached = local.response.values.empty() ? cache_.find(Cache::Kind::answer, question) : std::nullopt;
+  return cached && !dangling_alias(*cached, question.type) ? cached : std::nullopt;
+}
+
+Task<Result<Message>> Node::resolve(Question question, bool recursive) {
+  std::string key = question.key();
+  return in_flight_.share(client_.runtime, std::move(key), resolve_alone(std::move(question), recursive));
+}
+
+Task<Result<Message>> Node::resolve_alone(Question question, bool recursive) {
+  Resolution resolution(sources_, recursive);
+  Result<Message> result = co_await resolution.resolve(question);
+  if (!result) {
+    client_.log.about_self(Event::internal, &question.name,
+                           fmt::format("resolution-failed {} {}: {}", question.text, to_string(question.type),
+                                       result.error().message));
+  }
+  co_return result;
+}
+
+}  // namespace rootwalk::tp2

@@ -1,0 +1,86 @@
+#pragma once
+
+#include "base/stream_reader.h"
+#include "tp2/wire/codec.h"
+
+namespace rootwalk::tp2 {
+
+enum class Framing : uint8_t { handout, pdu, typed };
+
+constexpr size_t max_transfer_entries = 65535;
+
+/// The first field of a message in the typed framing.
+enum class Typed : char {
+  request = '0',
+  offer = '1',
+  accept = '2',
+  entry = '3',
+  up_to_date = '4',
+  too_soon = '5',
+  not_allowed = '6',
+  decline = '7',
+};
+
+/// Why a transfer ended early. Transfers are long linear dialogues, so this is thrown.
+struct TransferError : std::runtime_error {
+  explicit TransferError(const std::string& cause, bool timed_out = false)
+      : std::runtime_error(cause), is_timeout(timed_out) {}
+  bool is_timeout;
+};
+
+/// One end of a transfer's connection. It reads what the three framings are made of, and throws
+/// TransferError if the peer stalls, closes or sends too much.
+class TransferLink {
+ public:
+  TransferLink(const Runtime& runtime, Stream& stream, Duration patience);
+
+  struct TypedMessage {
+    Typed kind;
+    std::string zone;
+    std::string rest;
+  };
+
+  BytesView buffered() const { return reader_.buffered(); }
+  size_t bytes_moved() const { return bytes_moved_; }
+
+  /// Waits for the peer's next bytes. False if it closes instead.
+  Task<bool> has_more();
+  /// Waits a moment for bytes beyond those buffered, for peers that mark no end to what they send.
+  Task<bool> grows();
+  /// Whether the peer sends anything but blanks before it closes or falls silent.
+  Task<bool> has_surplus();
+
+  // Entries are taken without awaiting while they are buffered, which keeps the stack flat in builds
+  // that make no tail calls.
+  bool has_line() const { return buffered().find('\n') != BytesView::npos; }
+  bool has_typed() const { return buffered().size() >= 2 && buffered().size() - 2 >= get_u16(buffered(), 0); }
+  Task<> await_line();
+  Task<> await_typed();
+  /// Without its line end.
+  std::string take_line();
+  TypedMessage take_typed();
+  /// Up to a line end, which is kept, or up to a pause.
+  Task<std::string> phrase();
+  Task<std::pair<Message, Encoding>> message();
+  Task<TypedMessage> typed();
+
+  Task<> send(Bytes bytes);
+  static Bytes typed_frame(Typed kind, std::string_view zone, std::string_view rest);
+
+ private:
+  Instant deadline() const { return std::min(end_, runtime_.now() + patience_); }
+  Task<> read_more();
+  Bytes take(size_t count);
+
+  const Runtime& runtime_;
+  Stream& stream_;
+  StreamReader reader_;
+  Duration patience_;
+  Instant end_;
+  size_t bytes_moved_ = 0;
+};
+
+/// What follows `label:`, in any letter case, without blanks or quotes. Empty if the label is not there.
+std::optional<std::string_view> labelled(std::string_view text, std::string_view label);
+
+}  // namespace rootwalk::tp2

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <map>
+
+#include "tp2/files/config.h"
+#include "tp2/transfer/link.h"
+
+namespace rootwalk::tp2 {
+
+/// The SP's side of zone transfers, in whichever framing a secondary opens with.
+class Primary {
+ public:
+  Primary(Runtime& runtime, Log& log) : runtime_(runtime), log_(log) {}
+
+  const std::vector<PrimaryZone>& zones() const { return zones_; }
+  void set_zones(std::vector<PrimaryZone> zones) { zones_ = std::move(zones); }
+
+  Task<> serve(Stream& stream, Endpoint client);
+
+ private:
+  struct Session {
+    TransferLink link;
+    Endpoint client;
+    /// Held here, so that a reload does not change it mid-transfer.
+    PrimaryZone zone;
+  };
+
+  struct Refusal {
+    Typed kind;
+    std::string reason;
+  };
+
+  /// Each says whether the zone was sent, or throws.
+  Task<bool> serve_handout(Session& session);
+  Task<bool> serve_pdu(Session& session);
+  Task<bool> serve_typed(Session& session);
+
+  /// Answers one query of the pdu framing, and says whether that was the offer of a transfer.
+  Task<bool> answer_pdu_query(Session& session);
+
+  PrimaryZone find(std::string_view domain) const;
+  std::optional<Refusal> objection_to(const Session& session) const;
+  static Task<> send_entries(Session& session, std::function<Bytes(size_t index, const Entry&)> frame);
+
+  Runtime& runtime_;
+  Log& log_;
+  std::vector<PrimaryZone> zones_;
+  /// When each address got each zone, within the last SOARETRY or so.
+  std::map<std::pair<std::string, IpAddress>, std::vector<Instant>> completed_;
+};
+
+}  // namespace rootwalk::tp2

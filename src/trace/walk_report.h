@@ -1,0 +1,46 @@
+#pragma once
+
+#include <map>
+
+#include "trace/walk.h"
+
+namespace rootwalk::trace {
+
+/// A walk with its meaning: what the terminal, JSON and HTML views tell.
+struct WalkReport {
+  /// Empty if a trace file does not show it.
+  std::optional<dns::Question> question;
+  bool is_sharif = false;
+  std::vector<Hop> hops;
+  /// Empty if there is none.
+  dns::Records answer;
+  /// Why there is no answer, as a sentence.
+  std::string explanation;
+  /// What the standard profile makes of a name that the Sharif rules refuse.
+  std::string hint;
+
+  std::string title() const;
+  /// Whether this record of hop `index` gave the answer, or the server that was asked next.
+  bool is_chosen(size_t index, const dns::Record& record) const;
+};
+
+/// What came back, in a few words.
+std::string summarise(const Hop& hop);
+
+/// A record's data as a view shows it. A trace file does not keep that of every type.
+std::string shown_rdata(const dns::Record& record);
+/// `name TYPE data`
+std::string shown(const dns::Record& record);
+
+/// Knows the servers' names from the address records that have passed.
+class ServerNames {
+ public:
+  /// The hop's server by its other side: the name of an address, or the address of a name. May be empty.
+  std::string alias_of(const Hop& hop) const;
+  void learn(const Hop& hop);
+
+ private:
+  std::map<IpAddress, dns::Name> names_;
+};
+
+}  // namespace rootwalk::trace

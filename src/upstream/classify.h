@@ -1,0 +1,25 @@
+#pragma once
+
+#include <variant>
+
+#include "model/answer.h"
+#include "model/settings.h"
+
+namespace rootwalk::upstream {
+
+/// An answer, or the first aliases of one.
+struct PartialAnswer {
+  Answer answer;
+  /// The name that the aliases lead to, if the reply does not settle it.
+  std::optional<dns::Name> continues_at;
+  /// The zone's own list of its servers, if the reply had one.
+  std::vector<NameServer> own_servers;
+};
+
+using ReplyKind = std::variant<PartialAnswer, Delegation>;
+
+/// What a reply from a server of `zone` amounts to. The error says what the server did wrong.
+Result<ReplyKind> classify(const dns::Message& reply, const dns::Question& question, const Delegation& zone,
+                           const Settings& settings);
+
+}  // namespace rootwalk::upstream

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "base/runtime.h"
+#include "dns/message.h"
+
+namespace rootwalk::upstream {
+
+/// One question to one server, once.
+struct UpstreamQuery {
+  Endpoint server;
+  dns::Question question;
+  Transport transport = Transport::udp;
+  bool edns = false;
+  bool recursion_desired = false;
+  Instant deadline;
+  /// Over UDP only.
+  Reminder reminder;
+};
+
+struct NoReply {
+  NetError error = NetError::timed_out;
+  /// Something came under the right id, but was unreadable or about another question.
+  bool saw_garbage = false;
+
+  std::string_view describe() const;
+};
+
+using Reply = Result<dns::Message, NoReply>;
+
+/// Sends the query under a fresh random id, and waits for the packet whose id and question match.
+Task<Reply> ask(Runtime& runtime, const UpstreamQuery& query);
+
+/// Asks again if the first try fails or `timeout` passes. The first goes on listening, so that a
+/// slow server is not taken for a silent one.
+Task<Reply> ask_up_to_twice(Runtime& runtime, UpstreamQuery query, Duration timeout);
+
+}  // namespace rootwalk::upstream

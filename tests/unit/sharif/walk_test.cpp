@@ -1,0 +1,157 @@
+#include <fmt/format.h>
+
+#include "dns/encoder.h"
+#include "sharif/walk.h"
+#include "support/fake_internet.h"
+#include "support/testing.h"
+
+namespace rootwalk::test {
+
+class SharifWalk : public testing::Test {
+ protected:
+  using Call = FakeInternet::Call;
+
+  SharifWalk() {
+    net.serve("1.0.0.1", ".",
+              "z NS a.z | z NS b.z | a.z A 100.0.0.1 | b.z A 9.0.0.1 | arpa NS ns2.z | arpa NS NS10.z");
+    for (const char* address : {"9.0.0.1", "100.0.0.1"}) {
+      net.serve(address, "z",
+                "h A 200.0.0.1 | h A 20.0.0.1 | alias CNAME h | ns10 CNAME real | real A 5.0.0.2 | real A "
+                "5.0.0.1 | ns2 A 5.0.0.2");
+    }
+    for (const char* address : {"5.0.0.1", "5.0.0.2"}) {
+      net.serve(address, "arpa", "4.3.2.1.in-addr PTR b.z. | 4.3.2.1.in-addr PTR A.z.");
+    }
+  }
+
+  /// The answer, or the reason for Refused.
+  std::string resolve(std::string_view request) {
+    walk.hops.clear();
+    const auto result =
+        net.runtime.run(sharif::walk(net.runtime, settings, sharif::Goal::of_request(name(request)), walk));
+    return result ? texts({*result}).front() : result.error().message;
+  }
+
+  Texts route() const {
+    Texts servers;
+    for (const trace::Hop& hop : walk.hops) servers.push_back(hop.server + (hop.reply ? "" : " silent"));
+    return servers;
+  }
+
+  FakeInternet net;
+  Settings settings = sharif::settings_for(ip("1.0.0.1"), 53, 800ms);
+  trace::Walk walk;
+};
+
+TEST(SharifGoal, FollowsTheRequestRules) {
+  for (const auto& [request, asked] : {std::pair{"WWW.a.z", "a.z"},
+                                       {"https://www.a.z", "a.z"},
+                                       {"ftp://a.z", "a.z"},
+                                       {"www1.z", "www1.z"},
+                                       {"a.www.z", "a.www.z"},
+                                       {"www", "www"},
+                                       {"1.2.3.256", "1.2.3.256"},
+                                       {"1.2.3.4", "4.3.2.1.in-addr.arpa"}}) {
+    EXPECT_EQ(sharif::Goal::of_request(name(request)).name.to_string(), asked);
+  }
+  EXPECT_TRUE(sharif::Goal::of_request(name("4.3.2.1.IN-ADDR.arpa")).is_reverse);
+  EXPECT_FALSE(sharif::Goal::of_request(name("3.2.1.in-addr.arpa")).is_reverse);
+}
+
+TEST_F(SharifWalk, TakesTheSmallestServerAndAnswer) {
+  EXPECT_EQ(resolve("h.z"), "h.z A 20.0.0.1");
+  EXPECT_THAT(net.log, ElementsAre("1.0.0.1 h.z ANY", "9.0.0.1 h.z ANY"));
+  EXPECT_EQ(walk.hops[1].choice, "smallest of 2 addresses");
+}
+
+TEST_F(SharifWalk, DropsWwwFromRecordNames) {
+  net.quirk("9.0.0.1", [](Call& call) { call.reply.additionals = records("WWW.h.z A 3.0.0.1"); });
+  EXPECT_EQ(resolve("h.z"), "WWW.h.z A 3.0.0.1");
+}
+
+TEST_F(SharifWalk, LooksUpAServerNameOutsideTheTrace) {
+  EXPECT_EQ(resolve("1.2.3.4"), "4.3.2.1.in-addr.arpa PTR A.z.");
+  EXPECT_THAT(route(), ElementsAre("1.0.0.1", "NS10.z"));
+  EXPECT_EQ(net.log.back(), "5.0.0.1 4.3.2.1.in-addr.arpa ANY");
+}
+
+TEST_F(SharifWalk, ANameWithoutAnAddressGivesWay) {
+  net.serve("9.0.0.1", "z", "ns2 A 5.0.0.2");
+  EXPECT_THAT(resolve("1.2.3.4"), HasSubstr("PTR"));
+  EXPECT_THAT(route(), ElementsAre("1.0.0.1", "ns2.z"));
+}
+
+TEST_F(SharifWalk, ASilentServerIsTriedTwiceUnderOneBlock) {
+  net.quirk("9.0.0.1", [](Call& call) { call.is_dropped = true; });
+  EXPECT_EQ(resolve("h.z"), "h.z A 20.0.0.1");
+  EXPECT_THAT(route(), ElementsAre("1.0.0.1", "9.0.0.1 silent", "100.0.0.1"));
+  EXPECT_EQ(std::ranges::count(net.log, "9.0.0.1 h.z ANY"), 2);
+}
+
+TEST_F(SharifWalk, ASlowServerIsHeardDuringTheSecondTry) {
+  net.quirk("9.0.0.1", [](Call& call) { call.delay = 1200ms; });
+  EXPECT_EQ(resolve("h.z"), "h.z A 20.0.0.1");
+  EXPECT_THAT(route(), ElementsAre("1.0.0.1", "9.0.0.1"));
+}
+
+TEST_F(SharifWalk, ANameInADeadZoneLeavesTimeForTheNext) {
+  net.serve("1.0.0.1", ".",
+            "arpa NS a.dead | arpa NS ns2.z | z NS n.z | n.z A 9.0.0.1 | dead NS n.dead | n.dead A 7.0.0.1 | "
+            "n.dead A 7.0.0.2");
+  EXPECT_THAT(resolve("1.2.3.4"), HasSubstr("PTR"));
+}
+
+TEST_F(SharifWalk, IgnoresPacketsThatAreNotTheReply) {
+  net.quirk("9.0.0.1", [](Call& call) {
+    dns::Message forged = call.reply;
+    forged.answers = records("h.z A 6.6.6.6");
+    std::array<dns::Message, 4> decoys{forged, forged, forged, forged};
+    decoys[0].header.id ^= 1;
+    decoys[1].questions[0].type = Type::a;
+    decoys[2].questions.clear();
+    decoys[3].header.is_response = false;
+    for (const dns::Message& decoy : decoys) call.decoys.push_back(dns::encode(decoy));
+    call.decoys.push_back(dns::encode(forged).substr(0, 30));
+  });
+  EXPECT_EQ(resolve("h.z"), "h.z A 20.0.0.1");
+  EXPECT_THAT(route(), ElementsAre("1.0.0.1", "9.0.0.1"));
+}
+
+TEST_F(SharifWalk, GoesToTcpOnlyIfATruncatedReplyIsOfNoUse) {
+  net.quirk("1.0.0.1", [](Call& call) { call.reply.header.truncated = true; });
+  net.quirk("9.0.0.1", [](Call& call) {
+    if (call.transport == Transport::udp) call.clear();
+    call.reply.header.truncated = call.transport == Transport::udp;
+  });
+  EXPECT_EQ(resolve("h.z"), "h.z A 20.0.0.1");
+  EXPECT_THAT(net.log, ElementsAre("1.0.0.1 h.z ANY", "9.0.0.1 h.z ANY", "9.0.0.1 h.z ANY tcp"));
+  EXPECT_THAT(route(), SizeIs(3));
+}
+
+TEST_F(SharifWalk, SaysWhyItRefuses) {
+  EXPECT_THAT(resolve("alias.z"), HasSubstr("alias of h.z"));
+  EXPECT_THAT(resolve("none.z"), HasSubstr("does not exist"));
+  EXPECT_THAT(resolve("x.arpa"), HasSubstr("without an IPv4 address"));
+  net.quirk("9.0.0.1", [](Call& call) { call.reply.additionals = records("up A 1.0.0.1"); });
+  EXPECT_EQ(resolve("none.z"), "the next server, 1.0.0.1, was already asked");
+}
+
+TEST_F(SharifWalk, StopsAfter32Hops) {
+  for (int host = 1; host < 40; ++host) {
+    net.quirk(fmt::format("9.0.0.{}", host), [host](Call& call) {
+      call.clear();
+      call.reply.additionals = records(fmt::format("next A 9.0.0.{}", host + 1));
+    });
+  }
+  EXPECT_EQ(resolve("h.z"), "no answer after 32 hops");
+  EXPECT_THAT(route(), SizeIs(32));
+}
+
+TEST_F(SharifWalk, StopsAfterFourSeconds) {
+  net.serve("1.0.0.1", ".", "z NS a.z | a.z A 7.0.0.1 | a.z A 7.0.0.2 | a.z A 7.0.0.3 | a.z A 9.0.0.1");
+  const Instant start = net.runtime.now();
+  EXPECT_EQ(resolve("h.z"), "no answer after 4 seconds");
+  EXPECT_EQ(net.runtime.now() - start, 4s);
+}
+
+}  // namespace rootwalk::test

@@ -1,0 +1,161 @@
+#include "dns/decoder.h"
+#include "unit/standard/resolver_fixture.h"
+
+namespace rootwalk::test {
+
+TEST_F(Standard, CountsTtlsDownAndCapsThem) {
+  net.serve("2.0.0.1", "z", "h 100 A 9.0.0.1 | long 1w A 9.0.0.2");
+  ask("h.z A");
+  net.runtime.advance(40s);
+  EXPECT_EQ(resolved("H.z A").outcome->records.at(0).ttl, 60U);
+  Bytes wire;
+  ASSERT_TRUE(resolver().copy_cached_reply(name("H.Z").wire(), Type::a, wire));
+  EXPECT_EQ(dns::decode(wire)->answers.at(0).ttl, 60U);
+  net.runtime.advance(60s);
+  EXPECT_FALSE(resolver().copy_cached_reply(name("h.z").wire(), Type::a, wire));
+  EXPECT_EQ(resolved("long.z A").outcome->records.at(0).ttl, 86400U);
+}
+
+TEST_F(Standard, KeepsADenialForItsSoaMinimum) {
+  net.serve("2.0.0.1", "z", "");
+  ask("no.z A");
+  net.runtime.advance(59s);
+  EXPECT_EQ(resolved("no.z A").outcome->authority.at(0).ttl, 1U);
+  EXPECT_THAT(queries_to("2.0.0.1"), SizeIs(1));
+  net.runtime.advance(1s);
+  EXPECT_EQ(ask("no.z A"), "NXDOMAIN");
+  EXPECT_THAT(queries_to("2.0.0.1"), SizeIs(2));
+}
+
+TEST_F(Standard, GlueIsNeverAnAnswer) {
+  net.serve("2.0.0.1", "z", "h A 9.0.0.1 | ns A 2.0.0.9");
+  ask("h.z A");
+  EXPECT_EQ(ask("ns.z A"), "ns.z A 2.0.0.9");
+}
+
+TEST_F(Standard, AZoneCannotOutliveItsDelegation) {
+  net.serve("2.0.0.1", "z", "* 1 A 9.0.0.1");
+  net.quirk("2.0.0.1", [count = 0](Call& call) mutable {
+    call.reply.authorities = records("z 1d NS n" + std::to_string(++count) + ".y");
+  });
+  ask("a.z A");
+  net.serve("1.0.0.1", ".", "");
+  net.runtime.advance(200s);
+  EXPECT_EQ(ask("b.z A"), "b.z A 9.0.0.1");
+  net.runtime.advance(101s);
+  EXPECT_EQ(ask("c.z A"), "NXDOMAIN");
+}
+
+TEST_F(Standard, NorCanItsChildren) {
+  net.serve("2.0.0.1", "z", "c 1d NS ns.c | ns.c 1d A 4.0.0.1");
+  net.serve("4.0.0.1", "c.z", "* A 9.0.0.1");
+  ask("a.c.z A");
+  net.serve("1.0.0.1", ".", "");
+  net.runtime.advance(301s);
+  EXPECT_EQ(ask("b.c.z A"), "NXDOMAIN");
+}
+
+TEST_F(Standard, NoServerHasASayInLocalNames) {
+  net.serve("2.0.0.1", "z", "a CNAME localhost.");
+  net.quirk("1.0.0.1", [](Call& call) {
+    if (call.question().name == name("b")) {
+      call.reply.answers = records("b CNAME localhost | localhost A 6.6.6.6");
+    }
+  });
+  EXPECT_EQ(ask("a.z A"), "a.z CNAME localhost., localhost A 127.0.0.1");
+  EXPECT_EQ(ask("b A"), "b CNAME localhost., localhost A 127.0.0.1");
+  EXPECT_THAT(net.log, Each(Not(HasSubstr("localhost"))));
+}
+
+TEST_F(Standard, AliasesShareTheFailureOfTheirTarget) {
+  net.serve("2.0.0.1", "z", "* CNAME h.y.");
+  net.quirk("3.0.0.1", [](Call& call) { call.clear(Rcode::refused); });
+  for (const char* text : {"a.z A", "b.z A"}) EXPECT_THAT(ask(text), HasSubstr("REFUSED"));
+  EXPECT_THAT(queries_to("3.0.0.1"), SizeIs(1));
+}
+
+TEST_F(Standard, HoldsAFailureLongerEachTime) {
+  net.quirk("2.0.0.1", [](Call& call) { call.clear(Rcode::refused); });
+  for (const auto& [wait, queries] : {std::pair{0s, 1}, {4s, 1}, {2s, 2}, {9s, 2}, {2s, 3}}) {
+    net.runtime.advance(wait);
+    EXPECT_EQ(ask("h.z A"), "SERVFAIL zone z: ns.z at 2.0.0.1 answered REFUSED");
+    EXPECT_THAT(queries_to("2.0.0.1"), SizeIs(queries));
+  }
+}
+
+TEST_F(Standard, JoinsIdenticalQuestionsAcrossWorkers) {
+  net.serve("2.0.0.1", "z", "h 0 A 9.0.0.1");
+  resolver();
+  standard::Resolver other(net.runtime, *state);
+  net.runtime.spawn(
+      [](standard::Resolver& worker) -> Task<> { co_await worker.resolve(question("H.z A")); }(other));
+  EXPECT_EQ(ask("h.z A"), "h.z A 9.0.0.1");
+  EXPECT_THAT(queries_to("2.0.0.1"), SizeIs(1));
+}
+
+TEST_F(Standard, PrefetchesOnceNearTheEndOfATtl) {
+  net.serve("2.0.0.1", "z", "h 100 A 9.0.0.1");
+  ask("h.z A");
+  net.serve("2.0.0.1", "z", "h 100 A 9.0.0.2");
+  net.runtime.advance(95s);
+  Bytes wire;
+  for (int hit = 0; hit < 3; ++hit) {
+    EXPECT_TRUE(resolver().copy_cached_reply(name("h.z").wire(), Type::a, wire));
+  }
+  net.runtime.advance(50s);
+  EXPECT_THAT(queries_to("2.0.0.1"), SizeIs(2));
+  EXPECT_EQ(texts(resolver().recall(question("h.z A")).value().outcome->records), Texts{"h.z A 9.0.0.2"});
+}
+
+TEST_F(Standard, ServesStaleOnlyWhenAskedToAndWhileServersAreDown) {
+  net.serve("2.0.0.1", "z", "h 10 A 9.0.0.1");
+  ask("h.z A");
+  net.quirk("2.0.0.1", [](Call& call) { call.is_dropped = true; });
+  net.runtime.advance(11s);
+  EXPECT_EQ(ask("h.z A"), "SERVFAIL zone z: ns.z at 2.0.0.1 timed out");
+
+  state->policy.serve_stale = true;
+  net.runtime.advance(10s);
+  const Instant start = net.runtime.now();
+  const standard::Resolved stale = resolved("h.z A");
+  EXPECT_EQ(net.runtime.now() - start, 1800ms);
+  EXPECT_EQ(stale.source, standard::Resolved::Source::stale_cache);
+  EXPECT_EQ(stale.outcome->records.at(0).ttl, 30U);
+
+  net.runtime.advance(20s);
+  net.quirk("2.0.0.1", {});
+  net.serve("2.0.0.1", "z", "");
+  EXPECT_EQ(ask("h.z A"), "NXDOMAIN");
+}
+
+TEST_F(Standard, AnswersLocalNamesWithoutAQuery) {
+  EXPECT_EQ(ask("a.localhost AAAA"), "a.localhost AAAA ::1");
+  EXPECT_EQ(ask("1.0.0.127.in-addr.arpa PTR"), "1.0.0.127.in-addr.arpa PTR localhost.");
+  EXPECT_EQ(ask("1.0.31.172.in-addr.arpa PTR"), "NXDOMAIN");
+  EXPECT_THAT(net.log, IsEmpty());
+  for (const char* elsewhere : {"1.0.32.172.in-addr.arpa PTR", "a.test A"}) {
+    EXPECT_EQ(resolved(elsewhere).source, standard::Resolved::Source::servers);
+  }
+}
+
+TEST(ByteStore, KeepsWithinItsSizeAndKeepsWhatIsRead) {
+  constexpr size_t limit = 1 << 20;
+  cache::ByteStore store(limit);
+  const auto has = [&](const std::string& key) {
+    bool found = false;
+    store.visit(key, [&](BytesView value, const auto&) { found = value == key + " value"; });
+    return found;
+  };
+  store.put("hot", "hot value", {}, 1);
+  for (int key = 0; key < 60'000; ++key) {
+    store.put(std::to_string(key), std::to_string(key) + " value", {}, 1);
+    ASSERT_TRUE(has("hot")) << key;
+  }
+  EXPECT_LE(store.usage().bytes, limit);
+  EXPECT_GT(store.usage().bytes, limit * 8 / 10);
+  EXPECT_TRUE(has("59999"));
+  store.erase("59999");
+  EXPECT_FALSE(has("59999"));
+}
+
+}  // namespace rootwalk::test
