@@ -7,6 +7,7 @@
 #include "sharif/service.h"
 #include "standard/service.h"
 #include "tp2/gateway/gateway_service.h"
+#include "trace/folder.h"
 
 namespace rootwalk::app {
 namespace {
@@ -40,7 +41,9 @@ std::unique_ptr<observe::TraceSink> open_traces(const Options& options, observe:
   }
   if (options.tracing == observe::TracePolicy::off) return nullptr;
   const auto limit = is_standard ? options.trace_limit.value_or(standard_trace_limit) : options.trace_limit;
-  return std::make_unique<observe::TraceSink>(trace::Folder(options.trace_folder, limit), log);
+  const auto folder = std::make_shared<trace::Folder>(options.trace_folder, limit);
+  return std::make_unique<observe::TraceSink>(std::bind_front(&trace::Folder::write, folder),
+                                              options.limits.requests + 10'000, log);
 }
 
 }  // namespace

@@ -10,6 +10,7 @@ std::string_view describe(NetError error) {
     case NetError::forbidden: return "is outside --only-upstream";
     case NetError::closed: return "closed the connection";
     case NetError::exhausted: return "was not asked: out of sockets";
+    case NetError::cancelled: return "was no longer awaited";
     case NetError::stopping: return "was not awaited: shutting down";
   }
   return "failed";

@@ -14,6 +14,7 @@ namespace rootwalk {
 
 using namespace std::chrono_literals;
 using Instant = std::chrono::steady_clock::time_point;
+using WallTime = std::chrono::system_clock::time_point;
 using Duration = std::chrono::steady_clock::duration;
 
 inline double in_milliseconds(Duration duration) {
@@ -22,7 +23,16 @@ inline double in_milliseconds(Duration duration) {
 
 enum class Transport : uint8_t { udp, tcp };
 
-enum class NetError : uint8_t { timed_out, unreachable, no_route, forbidden, closed, exhausted, stopping };
+enum class NetError : uint8_t {
+  timed_out,
+  unreachable,
+  no_route,
+  forbidden,
+  closed,
+  exhausted,
+  cancelled,
+  stopping
+};
 
 /// What happened, worded to follow a server's address.
 std::string_view describe(NetError error);
@@ -36,12 +46,8 @@ class Stream : Pinned {
   /// Appends at least one byte to `buffer`.
   virtual Task<NetStatus> read(Bytes& buffer, Instant deadline) = 0;
   virtual Task<NetStatus> write(BytesView bytes, Instant deadline) = 0;
-};
-
-/// Something to do if a wait is still going on at a certain time.
-struct Reminder {
-  Instant at = Instant::max();
-  std::function<void()> action;
+  /// Makes the waits in progress, and all later I/O, fail.
+  virtual void shut_down() = 0;
 };
 
 /// One datagram out, from a fresh random port, and the wait for the one that answers it.
@@ -52,25 +58,30 @@ struct UdpExchange {
   /// Sees each datagram from the server, and says whether it is the reply.
   std::function<bool(BytesView)> accept;
   bool reply_from_any_port = false;
-  Reminder reminder;
 };
 
-/// All that protocol logic knows of the world. libuv implements it; tests script it.
+/// All that protocol logic knows of the world. libuv implements it; tests script it. A wait fails at
+/// once when its task is cancelled or the runtime stops, unless it says otherwise.
 class Runtime : Pinned {
  public:
   virtual ~Runtime() = default;
 
+  /// For durations and deadlines: it never jumps.
   virtual Instant now() const = 0;
+  /// For dates, such as those of signatures.
+  virtual WallTime wall_clock() const = 0;
   /// A uniform, unpredictable number below `bound`.
   virtual uint32_t random(uint32_t bound) = 0;
-  /// False if the runtime is stopping.
+  /// False if it was cut short.
   virtual Task<bool> sleep(Duration duration) = 0;
+  /// The deadline of another wait, so a runtime that stops keeps it. False if it was cancelled.
+  virtual Task<bool> wait_until(Instant deadline) = 0;
   virtual Task<NetStatus> exchange(const UdpExchange& exchange) = 0;
   virtual Task<Result<std::unique_ptr<Stream>, NetError>> connect(Endpoint server, Instant deadline) = 0;
 
-  /// Starts a task that nobody awaits. The runtime outlives it.
+  /// Starts a task that nobody awaits. The runtime outlives it, and reports what it throws.
   virtual void spawn(Task<> task) = 0;
-  /// Runs long work, on another thread if there is one.
+  /// Runs long work, on another thread if there is one. It is always awaited to its end.
   virtual Task<> offload(std::function<void()> work) = 0;
   /// Runs `action` on the runtime's thread. The one method that other threads may call.
   virtual void post(std::function<void()> action) = 0;

@@ -1,67 +1,107 @@
 #pragma once
 
-#include <mutex>
 #include <string>
 #include <unordered_map>
 #include <vector>
 
-#include "base/runtime.h"
+#include "base/promise.h"
 
 namespace rootwalk {
 
-/// Lets identical work in flight be done once, across threads.
+/// Lets identical work in flight be done once, across threads. The work belongs to no caller: each waits
+/// until its own deadline, and the work is cancelled when the last has given up.
 template <class Value>
 class SingleFlight : Pinned {
  public:
-  /// Runs `work` if nobody else is running it under this key. Otherwise waits for a copy of their result.
-  Task<Value> share(Runtime& runtime, std::string key, Task<Value> work) {
-    Promise<Ending> followed;
-    if (follow(key, {&runtime, &followed})) {
-      Ending ending = co_await followed.wait();
-      co_return ending.take();
+  /// Starts `work`, which must own what it uses, unless it runs already under this key. Empty for a
+  /// caller that gives up, but the last one may get what the work made of being cancelled.
+  Task<std::optional<Value>> share(Runtime& runtime, std::string key, Instant deadline, Task<Value> work) {
+    const Promise<Ending> promise;
+    const Membership member = join(runtime, std::move(key), promise);
+    if (member.is_leader) runtime.spawn(run(member.flight, std::move(work)));
+    std::optional<Ending> ending = co_await promise.wait(runtime, deadline);
+    if (!ending) {
+      leave(runtime, member);
+      ending = promise.take();
     }
-    Ending ending;
-    try {
-      ending.value.emplace(co_await work);
-    } catch (...) {
-      ending.exception = std::current_exception();
-    }
-    for (const Follower& follower : finish(key)) {
-      follower.runtime->post([promise = follower.promise, ending] { promise->set(ending); });
-    }
-    co_return ending.take();
+    if (!ending) co_return std::nullopt;
+    if (ending->exception) std::rethrow_exception(ending->exception);
+    co_return std::move(ending->value);
   }
 
  private:
   struct Ending {
     std::optional<Value> value;
     std::exception_ptr exception;
-
-    Value take() {
-      if (exception) std::rethrow_exception(exception);
-      return std::move(*value);
-    }
   };
 
-  struct Follower {
-    Runtime* runtime;
-    Promise<Ending>* promise;
+  struct Flight {
+    std::string key;
+    Runtime* runtime = nullptr;
+    Cancellation cancellation;
+    /// Empty once the work has ended.
+    std::vector<Promise<Ending>> promises;
+    size_t given_up = 0;
+    bool is_open = true;
   };
 
-  bool follow(const std::string& key, Follower follower) {
+  struct Membership {
+    std::shared_ptr<Flight> flight;
+    bool is_leader;
+  };
+
+  Membership join(Runtime& runtime, std::string key, const Promise<Ending>& promise) {
     const std::lock_guard lock(mutex_);
-    const auto [place, is_first] = running_.try_emplace(key);
-    if (!is_first) place->second.push_back(follower);
-    return !is_first;
+    const auto known = open_.find(key);
+    const bool is_leader = known == open_.end();
+    const auto flight = is_leader ? std::make_shared<Flight>() : known->second;
+    flight->promises.push_back(promise);
+    if (is_leader) {
+      flight->key = std::move(key);
+      flight->runtime = &runtime;
+      open_.emplace(flight->key, flight);
+    }
+    return {flight, is_leader};
   }
 
-  std::vector<Follower> finish(const std::string& key) {
+  void leave(const Runtime& runtime, const Membership& member) {
+    Flight& flight = *member.flight;
+    std::unique_lock lock(mutex_);
+    // Once it is overdue nobody else joins, or a steady stream of callers would wait on one lost packet.
+    if (member.is_leader) close(flight);
+    if (++flight.given_up != flight.promises.size()) return;
+    if (flight.runtime != &runtime) {
+      return flight.runtime->post([kept = member.flight] { kept->cancellation.request(); });
+    }
+    lock.unlock();
+    flight.cancellation.request();
+  }
+
+  Task<> run(std::shared_ptr<Flight> flight, Task<Value> given) {
+    Ending ending;
+    try {
+      Task<Value> work = std::move(given).under(flight->cancellation);
+      ending.value.emplace(co_await work);
+    } catch (...) {
+      ending.exception = std::current_exception();
+    }
+    const std::vector<Promise<Ending>> promises = finish(*flight);
+    for (size_t index = 0; index + 1 < promises.size(); ++index) promises[index].set(ending, flight->runtime);
+    promises.back().set(std::move(ending), flight->runtime);
+  }
+
+  std::vector<Promise<Ending>> finish(Flight& flight) {
     const std::lock_guard lock(mutex_);
-    return std::move(running_.extract(key).mapped());
+    close(flight);
+    return std::exchange(flight.promises, {});
+  }
+
+  void close(Flight& flight) {
+    if (std::exchange(flight.is_open, false)) open_.erase(flight.key);
   }
 
   std::mutex mutex_;
-  std::unordered_map<std::string, std::vector<Follower>> running_;
+  std::unordered_map<std::string_view, std::shared_ptr<Flight>> open_;
 };
 
 }  // namespace rootwalk

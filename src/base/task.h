@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "base/cancellation.h"
 #include "base/frame_pool.h"
 
 namespace rootwalk {
@@ -23,10 +24,15 @@ struct TaskValue<void> {
   void take() {}
 };
 
+struct PooledFrame {
+  // NOLINTNEXTLINE(misc-new-delete-overloads,cert-dcl54-cpp): the sized delete is its pair.
+  static void* operator new(size_t size) { return frame_pool::allocate(size); }
+  static void operator delete(void* frame, size_t size) { frame_pool::release(frame, size); }
+};
+
 }  // namespace detail
 
-/// A coroutine that starts when it is awaited. Tasks are never cancelled: every wait has a deadline,
-/// and a runtime that stops makes its waits fail, so each task unwinds by its ordinary error paths.
+/// A coroutine that starts when it is awaited, and is cancelled with the one that awaits it.
 ///
 /// GCC 12 destroys braced temporaries inside a co_await expression twice. Give them a name first.
 template <class T = void>
@@ -39,13 +45,10 @@ class [[nodiscard]] Task {
     std::coroutine_handle<> await_suspend(Handle self) noexcept { return self.promise().caller; }
   };
 
-  struct promise_type : detail::TaskValue<T> {
+  struct promise_type : detail::TaskValue<T>, detail::PooledFrame {
     std::coroutine_handle<> caller;
     std::exception_ptr exception;
-
-    // NOLINTNEXTLINE(misc-new-delete-overloads,cert-dcl54-cpp): the sized delete is its pair.
-    static void* operator new(size_t size) { return frame_pool::allocate(size); }
-    static void operator delete(void* frame, size_t size) { frame_pool::release(frame, size); }
+    Cancellation* cancellation = nullptr;
 
     Task get_return_object() { return Task(Handle::from_promise(*this)); }
     std::suspend_always initial_suspend() noexcept { return {}; }
@@ -59,9 +62,18 @@ class [[nodiscard]] Task {
     if (handle_) handle_.destroy();
   }
 
+  /// The same task, cancelled by `cancellation` alone.
+  Task under(Cancellation& cancellation) && {
+    handle_.promise().cancellation = &cancellation;
+    return std::move(*this);
+  }
+
   bool await_ready() const noexcept { return false; }
-  Handle await_suspend(std::coroutine_handle<> caller) noexcept {
-    handle_.promise().caller = caller;
+  template <class Caller>
+  Handle await_suspend(std::coroutine_handle<Caller> caller) noexcept {
+    promise_type& promise = handle_.promise();
+    promise.caller = caller;
+    if (promise.cancellation == nullptr) promise.cancellation = caller.promise().cancellation;
     return handle_;
   }
   T await_resume() {
@@ -74,9 +86,13 @@ class [[nodiscard]] Task {
   Handle handle_;
 };
 
-/// A coroutine that starts at once and frees itself. Runtimes build `spawn` on it.
+/// A coroutine that starts at once, frees itself and must not throw. `spawn` and `first_of` are built on it.
 struct Detached {
-  struct promise_type {
+  struct promise_type : detail::PooledFrame {
+    Cancellation never;
+    Cancellation* cancellation = &never;
+
+    promise_type() = default;
     Detached get_return_object() { return {}; }
     std::suspend_never initial_suspend() noexcept { return {}; }
     std::suspend_never final_suspend() noexcept { return {}; }
@@ -85,28 +101,18 @@ struct Detached {
   };
 };
 
-/// One value that one coroutine awaits on one thread. The first `set` wins.
-template <class T>
-class Promise {
+/// Awaited, it gives the running task's cancellation, and does not suspend.
+class CurrentCancellation : public std::suspend_always {
  public:
-  struct Awaiter {
-    Promise* promise;
-    bool await_ready() const noexcept { return promise->value_.has_value(); }
-    void await_suspend(std::coroutine_handle<> waiter) const noexcept { promise->waiter_ = waiter; }
-    T await_resume() const { return std::move(*promise->value_); }
-  };
-
-  Awaiter wait() { return {this}; }
-
-  void set(T value) {
-    if (value_) return;
-    value_.emplace(std::move(value));
-    if (waiter_) waiter_.resume();
+  template <class Caller>
+  bool await_suspend(std::coroutine_handle<Caller> caller) noexcept {
+    found_ = caller.promise().cancellation;
+    return false;
   }
+  const Cancellation* await_resume() const noexcept { return found_; }
 
  private:
-  std::optional<T> value_;
-  std::coroutine_handle<> waiter_;
+  const Cancellation* found_ = nullptr;
 };
 
 }  // namespace rootwalk

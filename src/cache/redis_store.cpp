@@ -5,6 +5,9 @@
 #include <fmt/format.h>
 #include <hiredis/hiredis.h>
 
+#include "base/promise.h"
+#include "base/scope_exit.h"
+
 namespace rootwalk::cache {
 namespace {
 
@@ -62,19 +65,23 @@ class RedisStore final : public SharedStore {
   struct Call {
     Bytes commands;
     size_t count;
-    Promise<RedisReplies>* replies;
+    Promise<RedisReplies> replies;
   };
 
   /// Empty if Redis failed, now or a moment ago.
   Task<RedisReplies> call(Bytes commands, size_t count) {
     if (runtime_.now() < paused_until_) co_return RedisReplies();
-    Promise<RedisReplies> replies;
-    queue_.push_back({std::move(commands), count, &replies});
+    const Promise<RedisReplies> promise;
+    queue_.push_back({std::move(commands), count, promise});
     if (!std::exchange(is_pumping_, true)) runtime_.spawn(pump());
-    co_return co_await replies.wait();
+    // The batch that is under way comes first.
+    std::optional<RedisReplies> replies =
+        co_await promise.wait(runtime_, runtime_.now() + 2 * redis_patience);
+    co_return replies ? std::move(*replies) : RedisReplies();
   }
 
   Task<> pump() {
+    const ScopeExit done([this] { is_pumping_ = false; });
     while (!queue_.empty()) {
       const std::vector<Call> batch = std::exchange(queue_, {});
       RedisReplies replies;
@@ -83,10 +90,9 @@ class RedisStore final : public SharedStore {
       for (const Call& call : batch) {
         const auto first =
             std::exchange(next, next + static_cast<ptrdiff_t>(replies.empty() ? 0 : call.count));
-        call.replies->set(RedisReplies(first, next));
+        call.replies.set(RedisReplies(first, next), &runtime_);
       }
     }
-    is_pumping_ = false;
   }
 
   Task<RedisReplies> send_batch(const std::vector<Call>& batch) {

@@ -5,16 +5,17 @@
 
 namespace rootwalk::listen {
 
-Frontend::Frontend(net::Loop& loop, net::Port& port, const Dispatcher& dispatcher, RawTcpHandler conversation)
-    : loop_(loop),
+Frontend::Frontend(net::UvRuntime& runtime, net::Port& port, const Dispatcher& dispatcher,
+                   RawTcpHandler conversation)
+    : runtime_(runtime),
       dispatcher_(dispatcher),
       raw_tcp_(std::move(conversation)),
-      udp_(loop, port.take_udp(), std::bind_front(&Frontend::on_datagram, this)),
-      tcp_(loop, port.share_tcp(), std::bind_front(&Frontend::on_connection, this)) {}
+      udp_(runtime.loop(), port.take_udp(), std::bind_front(&Frontend::on_datagram, this)),
+      tcp_(runtime.loop(), port.share_tcp(), std::bind_front(&Frontend::on_connection, this)) {}
 
 void Frontend::start() {
-  loop_.spawn(udp_.run());
-  loop_.spawn(tcp_.run());
+  runtime_.spawn(udp_.run());
+  runtime_.spawn(tcp_.run());
 }
 
 void Frontend::on_datagram(BytesView wire, const net::ReturnPath& path, Bytes& reply) {
@@ -35,9 +36,9 @@ void Frontend::on_datagram(BytesView wire, const net::ReturnPath& path, Bytes& r
 void Frontend::on_connection(std::unique_ptr<net::TcpStream> stream, const Endpoint& client) {
   Quota::Ticket place = dispatcher_.admit_connection(client);
   if (!place) return;
-  if (raw_tcp_) return loop_.spawn(converse(std::move(stream), client, std::move(place)));
-  loop_.spawn(TcpSession::run(
-      std::make_shared<TcpSession>(loop_, dispatcher_, std::move(stream), client, std::move(place))));
+  if (raw_tcp_) return runtime_.spawn(converse(std::move(stream), client, std::move(place)));
+  runtime_.spawn(TcpSession::run(
+      std::make_shared<TcpSession>(runtime_, dispatcher_, std::move(stream), client, std::move(place))));
 }
 
 Task<> Frontend::converse(std::unique_ptr<net::TcpStream> stream, Endpoint client,

@@ -4,6 +4,7 @@
 #include "net/port.h"
 #include "net/tcp_listener.h"
 #include "net/udp_listener.h"
+#include "net/uv_runtime.h"
 
 namespace rootwalk::listen {
 
@@ -14,7 +15,8 @@ using RawTcpHandler = std::function<Task<>(Stream& stream, Endpoint client)>;
 class Frontend : Pinned {
  public:
   /// Without a `conversation`, TCP carries the same requests as UDP.
-  Frontend(net::Loop& loop, net::Port& port, const Dispatcher& dispatcher, RawTcpHandler conversation);
+  Frontend(net::UvRuntime& runtime, net::Port& port, const Dispatcher& dispatcher,
+           RawTcpHandler conversation);
 
   void start();
 
@@ -23,7 +25,7 @@ class Frontend : Pinned {
   void on_connection(std::unique_ptr<net::TcpStream> stream, const Endpoint& client);
   Task<> converse(std::unique_ptr<net::TcpStream> stream, Endpoint client, Quota::Ticket place);
 
-  net::Loop& loop_;
+  Runtime& runtime_;
   Dispatcher dispatcher_;
   RawTcpHandler raw_tcp_;
   net::UdpListener udp_;

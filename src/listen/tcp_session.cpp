@@ -1,5 +1,6 @@
 #include "listen/tcp_session.h"
 
+#include "base/first_of.h"
 #include "listen/proxy_header.h"
 
 namespace rootwalk::listen {
@@ -9,6 +10,11 @@ bool TcpSession::has_room() const {
   constexpr size_t max_unanswered = 100;
   constexpr size_t max_outbox = 64 << 10;
   return unanswered_ < max_unanswered && outbox_.size() < max_outbox;
+}
+
+Task<bool> TcpSession::await_room() {
+  for (bool is_wanted = true; is_wanted && !is_broken_ && !has_room();) is_wanted = co_await progress_.wait();
+  co_return true;
 }
 
 Task<Result<Done>> TcpSession::read_proxy_header(StreamReader& reader) {
@@ -34,12 +40,13 @@ Task<> TcpSession::run(std::shared_ptr<TcpSession> session) {
     session->place_ = session->dispatcher_.admit_connection(session->client_);
     if (!session->place_) co_return;
   }
-  while (!session->is_broken_) {
+  constexpr Duration longest_request = 1min;
+  while (true) {
     if (!session->has_room()) {
-      const net::Wake wake = co_await session->room_.until(net::never);
-      if (wake != net::Wake::ready) co_return;
-      continue;
+      const Instant deadline = session->idle_deadline() + longest_request;
+      co_await first_of(session->await_room(), session->runtime_.wait_until(deadline));
     }
+    if (session->is_broken_ || !session->has_room()) co_return;
     // The deadline is for the whole message, so that trickling bytes does not hold a place.
     const auto wire = co_await reader.read_frame(session->idle_deadline());
     if (!wire) co_return;
@@ -56,14 +63,14 @@ void TcpSession::handle(BytesView wire) {
   dispatcher_.answer_later(request, std::move(ticket), [self = shared_from_this()](BytesView late_reply) {
     --self->unanswered_;
     self->send(late_reply);
-    self->room_.wake();
+    self->progress_.signal();
   });
 }
 
 void TcpSession::send(BytesView reply) {
   if (reply.empty() || is_broken_) return;
   outbox_ += framed(reply);
-  if (!std::exchange(is_flushing_, true)) loop_.spawn(flush(shared_from_this()));
+  if (!std::exchange(is_flushing_, true)) runtime_.spawn(flush(shared_from_this()));
 }
 
 Task<> TcpSession::flush(std::shared_ptr<TcpSession> session) {
@@ -72,9 +79,9 @@ Task<> TcpSession::flush(std::shared_ptr<TcpSession> session) {
     const NetStatus sent = co_await session->stream_->write(sending, session->idle_deadline());
     session->is_broken_ = !sent;
   }
-  if (session->is_broken_) session->stream_->abandon();
+  if (session->is_broken_) session->stream_->shut_down();
   session->is_flushing_ = false;
-  session->room_.wake();
+  session->progress_.signal();
 }
 
 }  // namespace rootwalk::listen

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "base/stream_reader.h"
+#include "base/wakeup.h"
 #include "listen/dispatcher.h"
-#include "net/tcp_stream.h"
 
 namespace rootwalk::listen {
 
@@ -10,14 +10,13 @@ namespace rootwalk::listen {
 /// It closes when the client has no more to say and the last reply is out.
 class TcpSession : public std::enable_shared_from_this<TcpSession> {
  public:
-  TcpSession(net::Loop& loop, Dispatcher& dispatcher, std::unique_ptr<net::TcpStream> stream,
-             const Endpoint& client, Quota::Ticket place)
-      : loop_(loop),
+  TcpSession(Runtime& runtime, Dispatcher& dispatcher, std::unique_ptr<Stream> stream, const Endpoint& client,
+             Quota::Ticket place)
+      : runtime_(runtime),
         dispatcher_(dispatcher),
         stream_(std::move(stream)),
         client_(client),
-        place_(std::move(place)),
-        room_(loop) {}
+        place_(std::move(place)) {}
 
   static Task<> run(std::shared_ptr<TcpSession> session);
 
@@ -25,16 +24,17 @@ class TcpSession : public std::enable_shared_from_this<TcpSession> {
   static Task<> flush(std::shared_ptr<TcpSession> session);
   Task<Result<Done>> read_proxy_header(StreamReader& reader);
   bool has_room() const;
-  Instant idle_deadline() const { return net::now() + dispatcher_.admission().limits.tcp_idle; }
+  Task<bool> await_room();
+  Instant idle_deadline() const { return runtime_.now() + dispatcher_.admission().limits.tcp_idle; }
   void handle(BytesView wire);
   void send(BytesView reply);
 
-  net::Loop& loop_;
+  Runtime& runtime_;
   Dispatcher& dispatcher_;
-  std::unique_ptr<net::TcpStream> stream_;
+  std::unique_ptr<Stream> stream_;
   Endpoint client_;
   Quota::Ticket place_;
-  net::Alarm room_;
+  Wakeup progress_;
   Bytes outbox_;
   size_t unanswered_ = 0;
   bool is_flushing_ = false;

@@ -11,8 +11,7 @@ Worker::~Worker() {
 
 void Worker::serve(net::Port& port, Service& service, RawTcpHandler conversation) {
   const Dispatcher dispatcher(runtime_, service, admission_, activity_, log_);
-  frontends_.push_back(
-      std::make_unique<Frontend>(runtime_.loop(), port, dispatcher, std::move(conversation)));
+  frontends_.push_back(std::make_unique<Frontend>(runtime_, port, dispatcher, std::move(conversation)));
 }
 
 void Worker::start() {

@@ -11,7 +11,10 @@ namespace rootwalk::listen {
 class Worker : Pinned {
  public:
   Worker(net::OutboundRules rules, Admission& admission, observe::ServiceLog& log)
-      : runtime_(std::move(rules)), admission_(admission), log_(log) {}
+      : runtime_(std::move(rules),
+                 [&log](const std::string& what) { log.write(observe::LogLevel::error, what); }),
+        admission_(admission),
+        log_(log) {}
   ~Worker();
 
   net::UvRuntime& runtime() { return runtime_; }

@@ -7,38 +7,49 @@ struct uv_timer_s;
 
 namespace rootwalk::net {
 
-enum class Wake : uint8_t { ready, timed_out, stopping };
+enum class Wake : uint8_t { ready, timed_out, cancelled, stopping };
 
 constexpr Instant never = Instant::max();
 
 inline Instant now() { return std::chrono::steady_clock::now(); }
 
-/// Suspends one coroutine until it is woken, its deadline passes or the loop is interrupted.
-class Alarm : Pinned {
+/// Suspends one coroutine until it is woken or cancelled, its deadline passes or the loop is interrupted.
+class Alarm final : Cancellation::Listener {
  public:
-  struct Awaiter {
+  enum class OnInterrupt : uint8_t { wake, keep_waiting };
+
+  struct Awaiter : std::suspend_always {
     Alarm* alarm;
     Instant deadline;
-    bool await_ready() const { return alarm->loop_.is_interrupted(); }
-    void await_suspend(std::coroutine_handle<> waiter) const { alarm->arm(waiter, deadline); }
-    Wake await_resume() const { return std::exchange(alarm->reason_, Wake::stopping); }
+
+    template <class Waiter>
+    bool await_suspend(std::coroutine_handle<Waiter> waiter) const {
+      return alarm->arm(waiter, *waiter.promise().cancellation, deadline);
+    }
+    Wake await_resume() const { return alarm->reason_; }
   };
 
-  explicit Alarm(Loop& loop) : loop_(loop) {}
+  explicit Alarm(Loop& loop, OnInterrupt on_interrupt = OnInterrupt::wake)
+      : loop_(loop), is_interruptible_(on_interrupt == OnInterrupt::wake) {}
 
-  Awaiter until(Instant deadline) { return {this, deadline}; }
+  Awaiter until(Instant deadline) { return {{}, this, deadline}; }
   bool is_waiting() const { return static_cast<bool>(waiter_); }
   /// Resumes the waiter, if there is one, which may destroy this alarm.
   void wake(Wake reason = Wake::ready);
 
  private:
-  void arm(std::coroutine_handle<> waiter, Instant deadline);
+  /// False if the wait is over before it begins.
+  bool arm(std::coroutine_handle<> waiter, Cancellation& cancellation, Instant deadline);
+  void start_timer(Instant deadline);
+  void on_cancelled() override { wake(Wake::cancelled); }
 
   Loop& loop_;
   Handle<uv_timer_s> timer_;
   std::coroutine_handle<> waiter_;
+  Cancellation* cancellation_ = nullptr;
   size_t place_in_loop_ = 0;
-  Wake reason_ = Wake::stopping;
+  bool is_interruptible_;
+  Wake reason_ = Wake::ready;
 };
 
 }  // namespace rootwalk::net

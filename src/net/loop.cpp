@@ -1,10 +1,26 @@
 #include "net/loop.h"
 
-#include "base/result.h"
+#include <cstdio>
+
+#include "base/text.h"
+#include "base/wakeup.h"
 #include "net/alarm.h"
 #include "net/handle.h"
 
 namespace rootwalk::net {
+namespace {
+
+std::string describe_current_exception() {
+  try {
+    throw;
+  } catch (const std::exception& error) {
+    return std::string("internal error: ") + error.what();
+  } catch (...) {
+    return "internal error of an unknown type";
+  }
+}
+
+}  // namespace
 
 void HandleCloser::operator()(void* handle) const {
   auto* base = static_cast<uv_handle_t*>(handle);
@@ -12,7 +28,7 @@ void HandleCloser::operator()(void* handle) const {
   uv_close(base, [](uv_handle_t* closed) { std::free(closed); });
 }
 
-Loop::Loop() : loop_(std::make_unique<uv_loop_t>()) {
+Loop::Loop(ErrorHandler on_error) : on_error_(std::move(on_error)), loop_(std::make_unique<uv_loop_t>()) {
   require_ok(uv_loop_init(raw()), "cannot start an event loop");
   const uv_async_cb on_wake = [](uv_async_t* wake) { static_cast<Loop*>(wake->data)->run_posted(); };
   wake_ = make_handle<uv_async_t>(*this, this, uv_async_init, on_wake);
@@ -38,8 +54,22 @@ void Loop::spawn(Task<> task) { track(std::move(task)); }
 
 Detached Loop::track(Task<> task) {
   ++tasks_;
-  co_await task;
+  try {
+    co_await task;
+  } catch (...) {
+    report_current_exception();
+  }
   if (--tasks_ == 0) uv_stop(raw());
+}
+
+void Loop::report_current_exception() const noexcept {
+  try {
+    const std::string what = describe_current_exception();
+    if (on_error_) return on_error_(what);
+    std::fputs(("rootwalk: " + printable(what) + "\n").c_str(), stderr);
+  } catch (...) {
+    std::fputs("rootwalk: internal error, and no memory to say more\n", stderr);
+  }
 }
 
 void Loop::interrupt() {
@@ -60,7 +90,7 @@ void Loop::run_posted() {
     const std::lock_guard lock(mutex_);
     actions.swap(posted_);
   }
-  for (const auto& action : actions) action();
+  for (const auto& action : actions) guard(action);
 }
 
 void Loop::end_turn() {
@@ -76,7 +106,7 @@ Task<> Loop::offload(std::function<void()> work) {
     uv_work_t request{};
     std::function<void()> work;
     std::exception_ptr exception;
-    Promise<Done> done;
+    Wakeup done;
   };
   Job job;
   job.work = std::move(work);
@@ -90,10 +120,10 @@ Task<> Loop::offload(std::function<void()> work) {
     }
   };
   const uv_after_work_cb finish = [](uv_work_t* request, int) {
-    static_cast<Job*>(request->data)->done.set({});
+    static_cast<Job*>(request->data)->done.signal();
   };
   require_ok(uv_queue_work(raw(), &job.request, run_work, finish), "cannot queue work");
-  co_await job.done.wait();
+  co_await job.done.wait_even_if_cancelled();
   if (job.exception) std::rethrow_exception(job.exception);
 }
 

@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <string>
 #include <vector>
 
 #include "base/pinned.h"
@@ -28,7 +29,11 @@ using Handle = std::unique_ptr<T, HandleCloser>;
 /// A libuv loop and the tasks that run on it.
 class Loop : Pinned {
  public:
-  Loop();
+  /// Hears what a background task threw.
+  using ErrorHandler = std::function<void(const std::string& what)>;
+
+  /// Without a handler, errors go to standard error.
+  explicit Loop(ErrorHandler on_error = {});
   ~Loop();
 
   uv_loop_s* raw() { return loop_.get(); }
@@ -36,6 +41,16 @@ class Loop : Pinned {
   /// Runs until every spawned task has ended.
   void run();
   void spawn(Task<> task);
+  /// Runs `action`, and reports what it throws, so that one event cannot end the task that serves them all.
+  template <class Action>
+  void guard(const Action& action) noexcept {
+    try {
+      action();
+    } catch (...) {
+      report_current_exception();
+    }
+  }
+
   /// Ends every wait, now and from now on, with `Wake::stopping`.
   void interrupt();
   bool is_interrupted() const { return interrupted_; }
@@ -56,9 +71,11 @@ class Loop : Pinned {
   friend class Alarm;
 
   Detached track(Task<> task);
+  void report_current_exception() const noexcept;
   void run_posted();
   void end_turn();
 
+  ErrorHandler on_error_;
   std::unique_ptr<uv_loop_s> loop_;
   Handle<uv_async_s> wake_;
   Handle<uv_prepare_s> before_sleep_;

@@ -67,7 +67,10 @@ NetError error_of(int errno_code) {
   }
 }
 
-NetError error_of(Wake wake) { return wake == Wake::timed_out ? NetError::timed_out : NetError::stopping; }
+NetError error_of(Wake wake) {
+  if (wake == Wake::timed_out) return NetError::timed_out;
+  return wake == Wake::cancelled ? NetError::cancelled : NetError::stopping;
+}
 
 Socket::Socket(Loop& loop, Descriptor descriptor)
     : descriptor_(std::move(descriptor)),

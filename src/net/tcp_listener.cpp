@@ -10,7 +10,8 @@ Task<> TcpListener::run() {
     SocketAddress client;
     Descriptor accepted(::accept4(socket_.fd(), client.get(), &client.size, SOCK_NONBLOCK | SOCK_CLOEXEC));
     if (accepted) {
-      handler_(std::make_unique<TcpStream>(loop_, std::move(accepted)), client.endpoint());
+      loop_.guard(
+          [&] { handler_(std::make_unique<TcpStream>(loop_, std::move(accepted)), client.endpoint()); });
     } else if (errno != EAGAIN && error_of(errno) == NetError::exhausted) {
       co_await pause.until(now() + 50ms);  // The connection stays queued, and would spin the loop.
     }

@@ -59,6 +59,6 @@ Task<NetStatus> TcpStream::write(BytesView bytes, Instant deadline) {
   co_return Done{};
 }
 
-void TcpStream::abandon() { ::shutdown(socket_.fd(), SHUT_RDWR); }
+void TcpStream::shut_down() { ::shutdown(socket_.fd(), SHUT_RDWR); }
 
 }  // namespace rootwalk::net

@@ -12,8 +12,7 @@ class TcpStream final : public Stream {
   Task<NetStatus> connect(Endpoint server, Instant deadline);
   Task<NetStatus> read(Bytes& buffer, Instant deadline) override;
   Task<NetStatus> write(BytesView bytes, Instant deadline) override;
-  /// Makes the waits in progress, and all later I/O, fail.
-  void abandon();
+  void shut_down() override;
 
  private:
   Socket socket_;

@@ -63,7 +63,8 @@ size_t UdpListener::serve_batch() {
     slot.path.client.size = received.msg_namelen;
     slot.path.control_size = received.msg_controllen;
     slot.reply.clear();
-    handler_({&requests_[index * max_request_size], incoming_[index].msg_len}, slot.path, slot.reply);
+    const BytesView request(&requests_[index * max_request_size], incoming_[index].msg_len);
+    loop_.guard([&] { handler_(request, slot.path, slot.reply); });
     if (!slot.reply.empty()) {
       slot.reply_part = {slot.reply.data(), slot.reply.size()};
       outgoing_[replies++].msg_hdr = header_for(slot.path, slot.reply_part);

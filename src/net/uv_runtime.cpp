@@ -36,11 +36,19 @@ uint32_t UvRuntime::random(uint32_t bound) {
 Task<bool> UvRuntime::sleep(Duration duration) {
   Alarm alarm(loop_);
   const Wake wake = co_await alarm.until(now() + duration);
-  co_return wake != Wake::stopping;
+  co_return wake == Wake::timed_out;
 }
 
-std::optional<NetError> UvRuntime::objection_to(const IpAddress& destination) const {
+Task<bool> UvRuntime::wait_until(Instant deadline) {
+  Alarm alarm(loop_, Alarm::OnInterrupt::keep_waiting);
+  const Wake wake = co_await alarm.until(deadline);
+  co_return wake == Wake::timed_out;
+}
+
+std::optional<NetError> UvRuntime::objection_to(const IpAddress& destination,
+                                                const Cancellation& cancellation) const {
   if (loop_.is_interrupted()) return NetError::stopping;
+  if (cancellation.is_requested()) return NetError::cancelled;
   if (!rules_.destinations.contains(destination)) return NetError::forbidden;
   return std::nullopt;
 }
@@ -65,7 +73,6 @@ UvRuntime::SocketPool* UvRuntime::pool_for(const UdpExchange& exchange) {
 }
 
 Result<std::unique_ptr<Socket>, NetError> UvRuntime::send_query(const UdpExchange& exchange) {
-  if (const auto objection = objection_to(exchange.server.address)) return *objection;
   std::unique_ptr<Socket> socket;
   if (SocketPool* pool = pool_for(exchange); pool != nullptr && !pool->empty()) {
     socket = std::move(pool->back());
@@ -97,17 +104,15 @@ std::optional<NetStatus> UvRuntime::receive_reply(const Socket& socket, const Ud
 Task<NetStatus> UvRuntime::exchange(const UdpExchange& exchange) {
   // Sent back to back, the queries of one turn find the kernel's code in the CPU's cache.
   co_await loop_.end_of_turn();
+  const Cancellation* cancellation = co_await CurrentCancellation();
+  if (const auto objection = objection_to(exchange.server.address, *cancellation)) co_return *objection;
   auto sent = send_query(exchange);
   if (!sent) co_return sent.error();
   std::unique_ptr<Socket>& socket = *sent;
   std::optional<NetStatus> status;
-  for (Instant until = std::min(exchange.reminder.at, exchange.deadline); !status;) {
-    const Wake wake = co_await socket->readable(until);
-    if (wake == Wake::timed_out && std::exchange(until, exchange.deadline) < exchange.deadline) {
-      exchange.reminder.action();
-      continue;
-    }
-    if (wake == Wake::timed_out) timeouts_.add();
+  while (!status) {
+    const Wake wake = co_await socket->readable(exchange.deadline);
+    if (wake == Wake::timed_out || wake == Wake::cancelled) timeouts_.add();
     if (wake != Wake::ready) co_return error_of(wake);
     status = receive_reply(*socket, exchange);
   }
@@ -119,7 +124,8 @@ Task<NetStatus> UvRuntime::exchange(const UdpExchange& exchange) {
 }
 
 Task<Result<std::unique_ptr<Stream>, NetError>> UvRuntime::connect(Endpoint server, Instant deadline) {
-  if (const auto objection = objection_to(server.address)) co_return *objection;
+  const Cancellation* cancellation = co_await CurrentCancellation();
+  if (const auto objection = objection_to(server.address, *cancellation)) co_return *objection;
   auto opened = open_towards(server.address, Transport::tcp);
   if (!opened) co_return opened.error();
   auto stream = std::make_unique<TcpStream>(loop_, std::move(*opened));

@@ -16,7 +16,8 @@ struct OutboundRules {
 /// The real world, through one libuv loop.
 class UvRuntime final : public Runtime {
  public:
-  explicit UvRuntime(OutboundRules rules = {}) : rules_(std::move(rules)) {}
+  explicit UvRuntime(OutboundRules rules = {}, Loop::ErrorHandler on_error = {})
+      : rules_(std::move(rules)), loop_(std::move(on_error)) {}
 
   Loop& loop() { return loop_; }
   const Counter& queries_sent() const { return queries_sent_; }
@@ -34,8 +35,10 @@ class UvRuntime final : public Runtime {
   }
 
   Instant now() const override { return net::now(); }
+  WallTime wall_clock() const override { return std::chrono::system_clock::now(); }
   uint32_t random(uint32_t bound) override;
   Task<bool> sleep(Duration duration) override;
+  Task<bool> wait_until(Instant deadline) override;
   Task<NetStatus> exchange(const UdpExchange& exchange) override;
   Task<Result<std::unique_ptr<Stream>, NetError>> connect(Endpoint server, Instant deadline) override;
   void spawn(Task<> task) override { loop_.spawn(std::move(task)); }
@@ -54,7 +57,7 @@ class UvRuntime final : public Runtime {
     }
   }
 
-  std::optional<NetError> objection_to(const IpAddress& destination) const;
+  std::optional<NetError> objection_to(const IpAddress& destination, const Cancellation& cancellation) const;
   Result<Descriptor, NetError> open_towards(const IpAddress& destination, Transport transport);
   Result<std::unique_ptr<Socket>, NetError> send_query(const UdpExchange& exchange);
   std::optional<NetStatus> receive_reply(const Socket& socket, const UdpExchange& exchange);

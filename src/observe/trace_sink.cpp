@@ -4,26 +4,38 @@
 
 namespace rootwalk::observe {
 
-// The spool needs no bound of its own: each job belongs to a request, and those are capped.
-TraceSink::TraceSink(trace::Folder folder, ServiceLog& log)
-    : folder_(std::move(folder)),
+TraceSink::TraceSink(Writer writer, size_t backlog, ServiceLog& log)
+    : writer_(std::move(writer)),
       log_(log),
-      spool_(SIZE_MAX, 0us, [this](auto& jobs, size_t) { write_all(jobs); }) {}
+      spool_(backlog, 0us, [this](auto& jobs, size_t) { write_all(jobs); }) {}
 
 Task<> TraceSink::write(Runtime& runtime, uint16_t id, const trace::Walk& walk) {
-  Promise<Done> written;
-  spool_.submit({id, trace::to_text(walk), &runtime, &written});
-  co_await written.wait();
+  constexpr int rounds_for_a_slow_disk = 5;
+  const Cancellation* cancellation = co_await CurrentCancellation();
+  const Promise<Done> written;
+  if (!spool_.submit({id, trace::to_text(walk), written})) co_return note_loss("too many wait for the disk");
+  for (int round = 0; round < rounds_for_a_slow_disk; ++round) {
+    const uint64_t before = finished_;
+    if (hung_at_ == before) co_return;
+    const std::optional<Done> done = co_await written.wait(runtime, runtime.now() + disk_patience);
+    if (done || cancellation->is_requested()) co_return;
+    if (finished_ == before && hung_at_.exchange(before) != before) {
+      log_.write(LogLevel::error, "the trace folder does not respond: replies leave before their traces");
+    }
+  }
 }
 
 void TraceSink::write_all(const std::vector<Job>& jobs) {
   for (const Job& job : jobs) {
-    if (const auto result = folder_.write(job.id, job.text); !result) {
-      ++failures_;
-      log_.write(LogLevel::error, "trace lost: " + result.error().message);
-    }
+    if (const auto result = writer_(job.id, job.text); !result) note_loss(result.error().message);
+    ++finished_;
   }
-  for (const Job& job : jobs) job.runtime->post([written = job.written] { written->set({}); });
+  for (const Job& job : jobs) job.written.set({});
+}
+
+void TraceSink::note_loss(std::string_view cause) {
+  ++failures_;
+  log_.write(LogLevel::error, std::string("trace lost: ").append(cause));
 }
 
 }  // namespace rootwalk::observe

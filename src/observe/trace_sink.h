@@ -1,8 +1,8 @@
 #pragma once
 
+#include "base/promise.h"
 #include "base/spool.h"
 #include "observe/service_log.h"
-#include "trace/folder.h"
 #include "trace/walk.h"
 
 namespace rootwalk::observe {
@@ -12,9 +12,17 @@ enum class TracePolicy { off, failures, all };
 /// Writes trace files on a thread of its own, one after another, so the later of two with one id wins.
 class TraceSink {
  public:
-  TraceSink(trace::Folder folder, ServiceLog& log);
+  /// Puts one trace on the disk, however long that takes.
+  using Writer = std::function<Result<Done>(uint16_t id, std::string_view text)>;
 
-  /// Ends when the file is whole under its name, or when its failure is logged.
+  /// A Sharif walk and this together fit the five seconds that dig waits.
+  static constexpr Duration disk_patience = 800ms;
+
+  /// Traces are lost while `backlog` of them wait for the disk.
+  TraceSink(Writer writer, size_t backlog, ServiceLog& log);
+
+  /// Ends when the file is whole under its name, or its failure is logged, or the disk has finished no
+  /// trace for `disk_patience`. A trace that is late is still written.
   Task<> write(Runtime& runtime, uint16_t id, const trace::Walk& walk);
   uint64_t failures() const { return failures_; }
 
@@ -22,15 +30,18 @@ class TraceSink {
   struct Job {
     uint16_t id;
     std::string text;
-    Runtime* runtime;
-    Promise<Done>* written;
+    Promise<Done> written;
   };
 
   void write_all(const std::vector<Job>& jobs);
+  void note_loss(std::string_view cause);
 
-  trace::Folder folder_;
+  Writer writer_;
   ServiceLog& log_;
   std::atomic<uint64_t> failures_ = 0;
+  std::atomic<uint64_t> finished_ = 0;
+  /// While `finished_` stays at this value the disk hangs, and no reply waits for it.
+  std::atomic<uint64_t> hung_at_ = UINT64_MAX;
   Spool<Job> spool_;
 };
 

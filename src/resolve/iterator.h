@@ -13,7 +13,7 @@ struct Context {
   cache::Cache& cache;
   upstream::ServerStats& stats;
   const policy::LocalZones* local_zones = nullptr;
-  SingleFlight<upstream::Reply>* exchanges = nullptr;
+  upstream::SharedQueries* exchanges = nullptr;
 };
 
 /// The ordinary typed look-up of one request: referrals, servers without glue, aliases; all bounded.

@@ -1,10 +1,11 @@
 #include "standard/resolver.h"
 
+#include "base/scope_exit.h"
+
 namespace rootwalk::standard {
 namespace {
 
 using Start = resolve::Iterator::Start;
-using Race = Promise<std::optional<Resolved>>;
 
 // RFC 8767 section 5.
 constexpr Duration longest_staleness = 24h;
@@ -14,10 +15,7 @@ constexpr Duration patience_before_stale = 1800ms;
 /// of their own.
 constexpr size_t max_fetches_aside = 1000;
 
-Task<> give_up_waiting(Runtime& runtime, std::shared_ptr<Race> race) {
-  co_await runtime.sleep(patience_before_stale);
-  race->set(std::nullopt);
-}
+constexpr Duration longest_wait = limits::time + 1s;
 
 }  // namespace
 
@@ -31,8 +29,8 @@ bool Resolver::copy_cached_reply(BytesView wire_name, dns::Type type, Bytes& wir
   const cache::Cache::Hit hit = state_.cache.copy_reply(wire_name, type, runtime_.now(), wire);
   if (hit == cache::Cache::Hit::due_for_refresh && state_.policy.prefetch &&
       fetches_aside_ < max_fetches_aside) {
-    runtime_.spawn(fetch_aside({dns::Name::from_wire(wire_name).value().lowercased(), type}, Start::afresh,
-                               std::make_shared<Race>()));
+    runtime_.spawn(
+        refresh_in_background({dns::Name::from_wire(wire_name).value().lowercased(), type}, Start::afresh));
   }
   return hit != cache::Cache::Hit::none;
 }
@@ -60,14 +58,18 @@ Task<Resolved> Resolver::resolve(dns::Question question) {
   question.name = question.name.lowercased();
   if (auto known = recall(question)) co_return std::move(*known);
   std::optional<Resolved> stale = stale_answer(question, "the servers are slow to answer");
-  if (!stale) co_return co_await fetch(std::move(question), Start::from_cache);
+  if (!stale) {
+    std::optional<Resolved> fresh = co_await fetch(std::move(question), Start::from_cache, longest_wait);
+    if (fresh) co_return std::move(*fresh);
+    co_return Resolved{Failure{Failure::Code::no_reachable_authority, "out of time"},
+                       Resolved::Source::servers};
+  }
   if (fetches_aside_ >= max_fetches_aside) co_return std::move(*stale);
 
   // The fetch goes on after the client has had the stale answer, and refreshes the cache.
-  const auto race = std::make_shared<Race>();
-  runtime_.spawn(fetch_aside(std::move(question), Start::from_cache, race));
-  runtime_.spawn(give_up_waiting(runtime_, race));
-  std::optional<Resolved> fresh = co_await race->wait();
+  runtime_.spawn(refresh_in_background(question, Start::from_cache));
+  std::optional<Resolved> fresh =
+      co_await fetch(std::move(question), Start::from_cache, patience_before_stale);
   if (fresh && fresh->outcome) co_return std::move(*fresh);
   if (fresh) {
     stale->stale_reason = fresh->outcome.error().text;
@@ -76,21 +78,16 @@ Task<Resolved> Resolver::resolve(dns::Question question) {
   co_return std::move(*stale);
 }
 
-Task<Resolved> Resolver::fetch(dns::Question question, Start start) {
+Task<std::optional<Resolved>> Resolver::fetch(dns::Question question, Start start, Duration patience) {
   std::string key(cache::CacheKey(cache::CacheKey::Kind::answer, question).bytes());
-  return state_.in_flight.share(runtime_, std::move(key), iterate(std::move(question), start));
+  return state_.in_flight.share(runtime_, std::move(key), runtime_.now() + patience,
+                                iterate(std::move(question), start));
 }
 
-Task<> Resolver::fetch_aside(dns::Question question, Start start, std::shared_ptr<Race> result) {
+Task<> Resolver::refresh_in_background(dns::Question question, Start start) {
   ++fetches_aside_;
-  std::optional<Resolved> resolved;
-  try {
-    resolved = co_await fetch(std::move(question), start);
-  } catch (const std::exception& error) {
-    resolved = Resolved{Failure{Failure::Code::other, std::string("internal error: ") + error.what()}};
-  }
-  --fetches_aside_;
-  result->set(std::move(resolved));
+  const ScopeExit uncount([this] { --fetches_aside_; });
+  co_await fetch(std::move(question), start, longest_wait);
 }
 
 Task<Resolved> Resolver::iterate(dns::Question question, Start start) {

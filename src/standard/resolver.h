@@ -37,7 +37,7 @@ struct SharedResolverState : Pinned {
   policy::LocalZones local_zones;
   cache::Cache cache;
   SingleFlight<Resolved> in_flight;
-  SingleFlight<upstream::Reply> exchanges;
+  upstream::SharedQueries exchanges;
   std::atomic<Instant> next_priming = Instant::min();
 };
 
@@ -59,10 +59,10 @@ class Resolver : Pinned {
     return {runtime_, state_.settings, state_.cache, stats_, &state_.local_zones, &state_.exchanges};
   }
   std::optional<Resolved> stale_answer(const dns::Question& question, std::string stale_reason);
-  Task<Resolved> fetch(dns::Question question, resolve::Iterator::Start start);
+  Task<std::optional<Resolved>> fetch(dns::Question question, resolve::Iterator::Start start,
+                                      Duration patience);
   Task<Resolved> iterate(dns::Question question, resolve::Iterator::Start start);
-  Task<> fetch_aside(dns::Question question, resolve::Iterator::Start start,
-                     std::shared_ptr<Promise<std::optional<Resolved>>> result);
+  Task<> refresh_in_background(dns::Question question, resolve::Iterator::Start start);
   void prime_if_due(const dns::Name& name);
   Task<> prime();
 

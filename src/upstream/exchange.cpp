@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/promise.h"
 #include "base/stream_reader.h"
 #include "dns/decoder.h"
 #include "dns/edns.h"
@@ -69,51 +70,37 @@ Task<NetStatus> exchange_over_tcp(Runtime& runtime, const UpstreamQuery& query, 
   }
 }
 
-/// The two tries of one question. The one that loses may outlive the asker.
-class Tries : public std::enable_shared_from_this<Tries> {
- public:
-  Tries(Runtime& runtime, UpstreamQuery query, Duration timeout)
-      : runtime_(runtime), query_(std::move(query)), timeout_(timeout) {}
+Task<Reply> first_try(Runtime& runtime, UpstreamQuery query, Duration timeout,
+                      const Promise<NoReply>& failure) {
+  query.deadline = std::min(query.deadline, runtime.now() + 2 * timeout);
+  Reply reply = co_await ask(runtime, std::move(query));
+  if (!reply) failure.set(reply.error(), &runtime);
+  co_return reply;
+}
 
-  Promise<Reply> reply;
-
-  void start_next() {
-    if (started_ == 2 || (started_ == 1 && runtime_.now() >= query_.deadline)) return;
-    ++started_;
-    runtime_.spawn(run(shared_from_this(), started_ == 1));
-  }
-
- private:
-  static Task<> run(std::shared_ptr<Tries> self, bool is_first) {
-    UpstreamQuery query = self->query_;
-    const Instant overdue = self->runtime_.now() + self->timeout_;
-    query.deadline = std::min(query.deadline, is_first ? overdue + self->timeout_ : overdue);
-    if (is_first) query.reminder = {overdue, [tries = self.get()] { tries->start_next(); }};
-    Reply result = co_await ask(self->runtime_, query);
-    if (!result) self->start_next();
-    if (result || ++self->failed_ == self->started_) self->reply.set(std::move(result));
-  }
-
-  Runtime& runtime_;
-  UpstreamQuery query_;
-  Duration timeout_;
-  int started_ = 0;
-  int failed_ = 0;
-};
+Task<Reply> second_try(Runtime& runtime, UpstreamQuery query, Duration timeout,
+                       const Promise<NoReply>& first) {
+  const Cancellation* cancellation = co_await CurrentCancellation();
+  const std::optional<NoReply> failure = co_await first.wait(runtime, runtime.now() + timeout);
+  if (cancellation->is_requested()) co_return NoReply{NetError::cancelled};
+  if (runtime.now() >= query.deadline) co_return failure.value_or(NoReply());
+  query.deadline = std::min(query.deadline, runtime.now() + timeout);
+  co_return co_await ask(runtime, std::move(query));
+}
 
 }  // namespace
 
 Task<Reply> ask_up_to_twice(Runtime& runtime, UpstreamQuery query, Duration timeout) {
-  const auto tries = std::make_shared<Tries>(runtime, std::move(query), timeout);
-  tries->start_next();
-  co_return co_await tries->reply.wait();
+  const Promise<NoReply> first_failure;
+  co_return co_await first_of(first_try(runtime, query, timeout, first_failure),
+                              second_try(runtime, query, timeout, first_failure));
 }
 
 std::string_view NoReply::describe() const {
   return saw_garbage ? "sent only unreadable or unrelated replies" : rootwalk::describe(error);
 }
 
-Task<Reply> ask(Runtime& runtime, const UpstreamQuery& query) {
+Task<Reply> ask(Runtime& runtime, UpstreamQuery query) {
   const auto id = static_cast<uint16_t>(runtime.random(1 << 16));
   const Bytes wire = encode_query(id, query);
   ReplyMatcher matcher(id, query.question);
@@ -121,9 +108,8 @@ Task<Reply> ask(Runtime& runtime, const UpstreamQuery& query) {
     const NetStatus status = co_await exchange_over_tcp(runtime, query, wire, matcher);
     co_return matcher.result(status);
   }
-  const UdpExchange exchange{query.server,   wire,
-                             query.deadline, [&](BytesView packet) { return matcher.offer(packet); },
-                             false,          query.reminder};
+  const UdpExchange exchange{query.server, wire, query.deadline,
+                             [&](BytesView packet) { return matcher.offer(packet); }};
   const NetStatus status = co_await runtime.exchange(exchange);
   co_return matcher.result(status);
 }

@@ -13,8 +13,6 @@ struct UpstreamQuery {
   bool edns = false;
   bool recursion_desired = false;
   Instant deadline;
-  /// Over UDP only.
-  Reminder reminder;
 };
 
 struct NoReply {
@@ -28,7 +26,7 @@ struct NoReply {
 using Reply = Result<dns::Message, NoReply>;
 
 /// Sends the query under a fresh random id, and waits for the packet whose id and question match.
-Task<Reply> ask(Runtime& runtime, const UpstreamQuery& query);
+Task<Reply> ask(Runtime& runtime, UpstreamQuery query);
 
 /// Asks again if the first try fails or `timeout` passes. The first goes on listening, so that a
 /// slow server is not taken for a silent one.

@@ -142,16 +142,9 @@ Duration Upstream::patience_for(const Delegation& zone, const UpstreamQuery& que
   return std::max(factor * settings_.timeout, 2 * stats_.round_trip(query.server, runtime_.now()));
 }
 
-/// Each identical query in flight would be one more chance for a forged reply (RFC 5452 section 5).
 Task<Reply> Upstream::send(const UpstreamQuery& query) {
-  if (exchanges_ == nullptr || query.question == client_question_) return ask(runtime_, query);
-  Bytes key = to_lower(query.question.name.wire()).append(query.server.address.bytes());
-  for (const int field :
-       {static_cast<int>(query.question.type), int{query.server.port}, static_cast<int>(query.transport),
-        static_cast<int>(query.edns), static_cast<int>(query.recursion_desired)}) {
-    put_u16(key, field);
-  }
-  return exchanges_->share(runtime_, std::move(key), ask(runtime_, query));
+  const bool is_shared = exchanges_ != nullptr && query.question != client_question_;
+  return is_shared ? exchanges_->ask(runtime_, query) : ask(runtime_, query);
 }
 
 Task<Upstream::Attempt> Upstream::attempt(const Delegation& zone, UpstreamQuery query, std::string reason,

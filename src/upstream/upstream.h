@@ -1,11 +1,11 @@
 #pragma once
 
-#include "base/single_flight.h"
 #include "model/limits.h"
 #include "trace/walk.h"
 #include "upstream/classify.h"
 #include "upstream/exchange.h"
 #include "upstream/server_stats.h"
+#include "upstream/shared_queries.h"
 
 namespace rootwalk::upstream {
 
@@ -23,7 +23,7 @@ class Upstream {
   /// A server that was silent once gets one more, longer, try when no other is left.
   enum class Round : uint8_t { first, second };
 
-  Upstream(Runtime& runtime, const Settings& settings, ServerStats& stats, SingleFlight<Reply>* exchanges,
+  Upstream(Runtime& runtime, const Settings& settings, ServerStats& stats, SharedQueries* exchanges,
            trace::Walk& walk, Instant deadline)
       : runtime_(runtime),
         settings_(settings),
@@ -80,7 +80,7 @@ class Upstream {
   Runtime& runtime_;
   const Settings& settings_;
   ServerStats& stats_;
-  SingleFlight<Reply>* exchanges_;
+  SharedQueries* exchanges_;
   dns::Question client_question_;
   trace::Walk& walk_;
   Instant deadline_;

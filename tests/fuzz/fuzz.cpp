@@ -87,6 +87,7 @@ class ScriptedPeer final : public Stream {
     co_return Done{};
   }
   Task<NetStatus> write(BytesView /*bytes*/, Instant /*deadline*/) override { co_return Done{}; }
+  void shut_down() override { next_ = pieces_.size(); }
 
  private:
   std::vector<BytesView> pieces_;

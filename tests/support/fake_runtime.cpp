@@ -5,9 +5,11 @@ namespace {
 
 /// One direction of a connection.
 struct Channel {
+  size_t capacity;
   Bytes bytes;
   bool is_closed = false;
-  std::shared_ptr<Promise<Done>> reader;
+  std::shared_ptr<Wakeup> reader = std::make_shared<Wakeup>();
+  std::shared_ptr<Wakeup> writer = std::make_shared<Wakeup>();
 };
 
 class PipeEnd final : public Stream {
@@ -15,33 +17,47 @@ class PipeEnd final : public Stream {
   PipeEnd(FakeRuntime& runtime, std::shared_ptr<Channel> in, std::shared_ptr<Channel> out)
       : runtime_(runtime), in_(std::move(in)), out_(std::move(out)) {}
 
-  ~PipeEnd() override {
-    out_->is_closed = true;
-    wake_peer();
-  }
+  ~PipeEnd() override { close(*out_); }
 
   Task<NetStatus> read(Bytes& buffer, Instant deadline) override {
     while (in_->bytes.empty()) {
       if (in_->is_closed) co_return NetError::closed;
-      if (runtime_.is_stopping()) co_return NetError::stopping;
       if (runtime_.now() >= deadline) co_return NetError::timed_out;
-      const auto woken = in_->reader = std::make_shared<Promise<Done>>();
-      runtime_.after(deadline - runtime_.now(), [woken] { woken->set({}); });
-      co_await woken->wait();
+      const NetStatus status = co_await runtime_.wait(in_->reader, deadline);
+      if (!status) co_return status;
     }
     buffer += std::exchange(in_->bytes, {});
+    wake(in_->writer);
     co_return Done{};
   }
 
-  Task<NetStatus> write(BytesView bytes, Instant /*deadline*/) override {
+  Task<NetStatus> write(BytesView bytes, Instant deadline) override {
+    while (out_->bytes.size() >= out_->capacity && !out_->is_closed) {
+      if (runtime_.now() >= deadline) co_return NetError::timed_out;
+      const NetStatus status = co_await runtime_.wait(out_->writer, deadline);
+      if (!status) co_return status;
+    }
+    if (out_->is_closed) co_return NetError::closed;
     out_->bytes += bytes;
-    wake_peer();
+    wake(out_->reader);
     co_return Done{};
+  }
+
+  void shut_down() override {
+    in_->bytes.clear();
+    close(*in_);
+    close(*out_);
   }
 
  private:
-  void wake_peer() {
-    if (out_->reader) runtime_.after(1ms, [woken = out_->reader] { woken->set({}); });
+  void close(Channel& channel) {
+    channel.is_closed = true;
+    wake(channel.reader);
+    wake(channel.writer);
+  }
+
+  void wake(const std::shared_ptr<Wakeup>& wakeup) {
+    runtime_.after(1ms, [wakeup] { wakeup->signal(); });
   }
 
   FakeRuntime& runtime_;
@@ -78,43 +94,58 @@ void FakeRuntime::stop() {
   }
 }
 
+Task<NetStatus> FakeRuntime::wait(std::shared_ptr<Wakeup> wakeup, Instant deadline) {
+  if (is_stopping_) co_return NetError::stopping;
+  const auto is_waiting = std::make_shared<bool>();
+  after(std::min<Duration>(deadline - now_, 10'000h), [wakeup, waiting = std::weak_ptr(is_waiting)] {
+    if (!waiting.expired()) wakeup->signal();
+  });
+  const bool was_signalled = co_await wakeup->wait();
+  if (is_stopping_) co_return NetError::stopping;
+  co_return was_signalled ? NetStatus(Done{}) : NetStatus(NetError::cancelled);
+}
+
 Task<bool> FakeRuntime::sleep(Duration duration) {
-  if (is_stopping_) co_return false;
-  Promise<Done> woken;
-  after(duration, [&woken] { woken.set({}); });
-  co_await woken.wait();
-  co_return !is_stopping_;
+  const NetStatus status = co_await pause_until(now_ + duration);
+  co_return static_cast<bool>(status);
+}
+
+Task<bool> FakeRuntime::wait_until(Instant deadline) {
+  const auto wakeup = std::make_shared<Wakeup>();
+  after(deadline - now_, [wakeup] { wakeup->signal(); });
+  co_return co_await wakeup->wait();
 }
 
 Task<NetStatus> FakeRuntime::exchange(const UdpExchange& exchange) {
   const IpAddress& address = exchange.server.address;
+  const Cancellation* cancellation = co_await CurrentCancellation();
   if (is_stopping_) co_return NetError::stopping;
+  if (cancellation->is_requested()) co_return NetError::cancelled;
   if (faults.contains(address)) co_return faults.at(address);
   const Instant start = now_;
-  const auto is_waiting = std::make_shared<bool>();
-  if (exchange.reminder.at < exchange.deadline) {
-    after(exchange.reminder.at - now_, [&exchange, waiting = std::weak_ptr(is_waiting)] {
-      if (!waiting.expired()) exchange.reminder.action();
-    });
-  }
   std::vector<Packet> packets;
   if (udp.contains(address)) packets = udp.at(address)(exchange.query);
   for (const Packet& packet : packets) {
     if (start + packet.delay > exchange.deadline) break;
-    co_await sleep(start + packet.delay - now_);
-    if (exchange.accept(packet.bytes)) co_return Done{};
+    const NetStatus status = co_await pause_until(start + packet.delay);
+    if (!status || exchange.accept(packet.bytes)) co_return status;
   }
-  co_await sleep(exchange.deadline - now_);
-  co_return is_stopping_ ? NetError::stopping : NetError::timed_out;
+  const NetStatus status = co_await pause_until(exchange.deadline);
+  co_return status ? NetError::timed_out : status.error();
+}
+
+std::pair<std::unique_ptr<Stream>, std::unique_ptr<Stream>> FakeRuntime::make_pipe(size_t capacity) {
+  const auto up = std::make_shared<Channel>(Channel{capacity});
+  const auto down = std::make_shared<Channel>(Channel{capacity});
+  return {std::make_unique<PipeEnd>(*this, up, down), std::make_unique<PipeEnd>(*this, down, up)};
 }
 
 Task<Result<std::unique_ptr<Stream>, NetError>> FakeRuntime::connect(Endpoint server, Instant /*deadline*/) {
   if (is_stopping_) co_return NetError::stopping;
   if (!tcp.contains(server.address)) co_return NetError::unreachable;
-  const auto up = std::make_shared<Channel>();
-  const auto down = std::make_shared<Channel>();
-  spawn(serve_connection(tcp.at(server.address), std::make_unique<PipeEnd>(*this, up, down)));
-  co_return std::unique_ptr<Stream>(std::make_unique<PipeEnd>(*this, down, up));
+  auto ends = make_pipe();
+  spawn(serve_connection(tcp.at(server.address), std::move(ends.first)));
+  co_return std::move(ends.second);
 }
 
 void FakeRuntime::spawn(Task<> task) { detach(std::move(task)); }

@@ -4,6 +4,7 @@
 #include <random>
 
 #include "base/runtime.h"
+#include "base/wakeup.h"
 
 namespace rootwalk::test {
 
@@ -43,15 +44,21 @@ class FakeRuntime final : public Runtime {
   void after(Duration delay, std::function<void()> action) {
     events_.emplace(now_ + delay, std::move(action));
   }
-  bool is_stopping() const { return is_stopping_; }
+  /// Waits for `wakeup`, or until the deadline. The error says what else ended the wait.
+  Task<NetStatus> wait(std::shared_ptr<Wakeup> wakeup, Instant deadline);
+  /// The two ends of a new connection.
+  std::pair<std::unique_ptr<Stream>, std::unique_ptr<Stream>> make_pipe(size_t capacity = SIZE_MAX);
 
   Instant now() const override { return now_; }
+  WallTime wall_clock() const override { return WallTime(now_.time_since_epoch()); }
   uint32_t random(uint32_t bound) override {
     return static_cast<uint32_t>(generator_() % std::max(bound, 1U));
   }
   Task<bool> sleep(Duration duration) override;
+  Task<bool> wait_until(Instant deadline) override;
   Task<NetStatus> exchange(const UdpExchange& exchange) override;
   Task<Result<std::unique_ptr<Stream>, NetError>> connect(Endpoint server, Instant deadline) override;
+  /// An exception in the task ends the test program, so that none goes unseen.
   void spawn(Task<> task) override;
   Task<> offload(std::function<void()> work) override;
   void post(std::function<void()> action) override { after({}, std::move(action)); }
@@ -63,6 +70,7 @@ class FakeRuntime final : public Runtime {
   }
 
   bool step(Instant limit);
+  Task<NetStatus> pause_until(Instant time) { return wait(std::make_shared<Wakeup>(), time); }
 
   Instant now_ = Instant(1h);
   std::multimap<Instant, std::function<void()>> events_;

@@ -48,7 +48,7 @@ Task<Result<Message>> Client::ask(Endpoint server, Question question, bool recur
       garbage ? "sent an unreadable response: " + *garbage : std::string(describe(status.error()));
   if (status.error() == NetError::timed_out) {
     log.about_peer(Event::timeout, &question.name, server, "response to query " + to_text(query));
-  } else if (status.error() != NetError::stopping) {
+  } else if (status.error() != NetError::stopping && status.error() != NetError::cancelled) {
     log.about_self(Event::failure, &question.name, fmt::format("{} {}", server.to_string(), problem));
   }
   co_return Error{problem};

@@ -29,7 +29,10 @@ void Node::start() {
 
 void Node::replace_primaries(std::vector<PrimaryZone> zones) {
   for (const PrimaryZone& old : primary_.zones()) zones_.remove(old.data->origin());
-  for (const PrimaryZone& zone : zones) zones_.put(zone.data);
+  for (const PrimaryZone& zone : zones) {
+    for (Secondary& secondary : secondaries_) secondary.give_up(zone.data->origin());
+    zones_.put(zone.data);
+  }
   primary_.set_zones(std::move(zones));
 }
 
@@ -57,8 +60,13 @@ std::optional<Message> Node::answer_at_once(const Question& question, bool recur
 }
 
 Task<Result<Message>> Node::resolve(Question question, bool recursive) {
-  std::string key = question.key();
-  return in_flight_.share(client_.runtime, std::move(key), resolve_alone(std::move(question), recursive));
+  Runtime& runtime = client_.runtime;
+  // A resolution's last query may start just before its time is up.
+  const Instant deadline = runtime.now() + Resolution::time_limit(client_) + 2 * client_.timeout;
+  std::optional<Result<Message>> result =
+      co_await in_flight_.share(runtime, question.key(), deadline, resolve_alone(question, recursive));
+  if (!result) co_return Error{"out of time"};
+  co_return std::move(*result);
 }
 
 Task<Result<Message>> Node::resolve_alone(Question question, bool recursive) {

@@ -26,6 +26,7 @@ class Node : Pinned {
 
   /// Starts keeping the secondary zones current.
   void start();
+  /// A secondary zone among them stops being one.
   void replace_primaries(std::vector<PrimaryZone> zones);
   Task<> serve_transfer(Stream& stream, Endpoint client) { return primary_.serve(stream, client); }
 

@@ -29,7 +29,7 @@ bool is_useless(const Message& response, const Message& sifted) {
 Resolution::Resolution(const Sources& sources, bool recursive)
     : sources_(sources),
       recursive_(recursive),
-      deadline_(sources.client.runtime.now() + std::max<Duration>(10s, 6 * sources.client.timeout)) {}
+      deadline_(sources.client.runtime.now() + time_limit(sources.client)) {}
 
 bool Resolution::is_spent() const {
   return queries_ >= max_queries || sources_.client.runtime.now() >= deadline_;

@@ -24,6 +24,8 @@ class Resolution {
   /// `recursive` is the R flag, which is passed on. Referrals are followed either way.
   Resolution(const Sources& sources, bool recursive);
 
+  static Duration time_limit(const Client& client) { return std::max<Duration>(10s, 6 * client.timeout); }
+
   /// From our zones, the cache, or other servers. The error says why not.
   Task<Result<Message>> resolve(Question question);
   /// Goes on from a response that a server of `zone` gave, already sifted.

@@ -13,10 +13,21 @@ Secondary::Secondary(const Client& client, ZoneTable& zones, SecondaryZone confi
   zones_.expect(origin_);
 }
 
-Task<> Secondary::run() {
+void Secondary::give_up(const dns::Name& origin) {
+  if (given_up_.is_requested() || (origin != origin_ && origin != config_.origin)) return;
+  zones_.remove(origin_);
+  given_up_.request();
+}
+
+Task<> Secondary::keep_current() {
   for (bool is_running = true; is_running;) {
     zones_.expire();
-    const bool is_current = co_await refresh();
+    bool is_current = false;
+    try {
+      is_current = co_await refresh();
+    } catch (const std::exception& error) {  // The next round may fare better.
+      client_.log.about_self(Event::failure, &origin_, fmt::format("internal error: {}", error.what()));
+    }
     is_running = co_await client_.runtime.sleep(wait_after(is_current));
   }
 }
@@ -58,11 +69,13 @@ Task<bool> Secondary::transfer() {
     }
     TransferLink link(runtime, **stream, patience);
     TransferRequest request{framing_, config_.origin};
-    if (!zones_.is_awaited(origin_)) request.serial = copy_->serial();
+    if (copy_ && !zones_.is_awaited(origin_)) request.serial = copy_->serial();
     std::optional<std::string> text = co_await fetch_zone(link, client_, request);
     if (!text) co_return true;
 
-    copy_ = co_await load(std::move(*text));
+    ZonePtr fresh = co_await load(std::move(*text));
+    if (given_up_.is_requested()) co_return false;
+    copy_ = std::move(fresh);
     zones_.remove(std::exchange(origin_, copy_->origin()));
     note_contact();
     client_.log.about_peer(

@@ -11,10 +11,13 @@ class Secondary : Pinned {
  public:
   Secondary(const Client& client, ZoneTable& zones, SecondaryZone config, Framing framing);
 
-  /// Until the runtime stops.
-  Task<> run();
+  /// Until the runtime stops, or the zone is given up.
+  Task<> run() { return keep_current().under(given_up_); }
+  /// If this is the secondary of `origin`, it drops its copy and never touches the zone again.
+  void give_up(const dns::Name& origin);
 
  private:
+  Task<> keep_current();
   /// Whether the copy is now known to be current.
   Task<bool> refresh();
   Task<bool> transfer();
@@ -30,6 +33,7 @@ class Secondary : Pinned {
   dns::Name origin_;
   /// Kept after it expires, for its timers.
   ZonePtr copy_;
+  Cancellation given_up_;
   size_t bad_lines_ = 0;
   Duration first_copy_wait_ = 1s;
 };

@@ -184,6 +184,21 @@ TEST_P(Tp2Transfer, RefreshesRetriesAndExpires) {
   EXPECT_EQ(answer(secondary, "h.z. A"), "h.z. A 1.0.0.2 60 5");
 }
 
+TEST_P(Tp2Transfer, ASecondaryThatBecomesThePrimaryKeepsItsOwnData) {
+  // Before its first copy, in the middle of a transfer, and with a copy.
+  for (const Duration reloaded_after : {0ms, 1001ms, 5000ms}) {
+    runtime.tcp.clear();
+    auto& promoted = add_secondary();
+    add_primary("10.0.0.1", "z", version(9));
+    runtime.advance(reloaded_after);
+    promoted.replace_primaries({{make_tp2_zone("z", version(1))}});
+    asked.clear();
+    runtime.advance(1h);
+    EXPECT_EQ(answer(promoted, "h.z. A"), "h.z. A 1.0.0.1 60 5");
+    EXPECT_THAT(asked, IsEmpty());
+  }
+}
+
 TEST_P(Tp2Transfer, AStrangerIsRefused) {
   add("10.0.0.1", {.primaries = {{make_tp2_zone("z", version(1))}}});
   auto& secondary = add_secondary();

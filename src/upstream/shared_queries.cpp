@@ -1,0 +1,33 @@
+#include "upstream/shared_queries.h"
+
+#include "base/text.h"
+
+namespace rootwalk::upstream {
+namespace {
+
+Bytes key_of(const UpstreamQuery& query) {
+  Bytes key = to_lower(query.question.name.wire()).append(query.server.address.bytes());
+  for (const int field :
+       {static_cast<int>(query.question.type), int{query.server.port}, static_cast<int>(query.transport),
+        static_cast<int>(query.edns), static_cast<int>(query.recursion_desired)}) {
+    put_u16(key, field);
+  }
+  return key;
+}
+
+}  // namespace
+
+Task<Reply> SharedQueries::ask(Runtime& runtime, UpstreamQuery query) {
+  const Cancellation* cancellation = co_await CurrentCancellation();
+  if (cancellation->is_requested()) co_return NoReply{NetError::cancelled};
+  // The query listens for as long as anyone waits for it.
+  const Instant deadline = std::exchange(query.deadline, Instant::max());
+  std::optional<Reply> reply =
+      co_await in_flight_.share(runtime, key_of(query), deadline, upstream::ask(runtime, query));
+  const bool has_given_up = !reply || (!*reply && reply->error().error == NetError::cancelled);
+  if (!has_given_up) co_return std::move(*reply);
+  co_return NoReply{cancellation->is_requested() ? NetError::cancelled : NetError::timed_out,
+                    reply && reply->error().saw_garbage};
+}
+
+}  // namespace rootwalk::upstream
