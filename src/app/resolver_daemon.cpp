@@ -94,7 +94,7 @@ void ResolverDaemon::serve_metrics(const Endpoint& endpoint) {
   std::vector<listen::Worker*> workers;
   for (const auto& worker : workers_) workers.push_back(worker.get());
   metrics_.emplace(endpoint, workers, admission_, [this]() -> std::vector<admin::Metric> {
-    const auto usage = state_.cache.usage();
+    const auto usage = state_.store.usage();
     return {{admin::Metric::Kind::gauge, "cache_entries", "Answers, delegations and failures in the cache.",
              usage.entries},
             {admin::Metric::Kind::gauge, "cache_bytes", "The memory that they take.", usage.bytes},

@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include "dns/presentation.h"
+#include "model/failure_text.h"
+#include "model/limits.h"
 #include "policy/local_zones.h"
-#include "resolve/iterator.h"
+#include "resolve/uncached.h"
 #include "sharif/walk.h"
 
 namespace rootwalk::app {
@@ -14,12 +16,12 @@ Outcome standard_outcome(net::UvRuntime& runtime, const RootSetup& root_setup, c
                          trace::Walk& walk) {
   const Settings settings = root_setup.settings_for(Profile::standard);
   const policy::LocalZones local_zones(settings);
-  return runtime.run(resolve::look_up_uncached(runtime, settings, question, walk,
-                                               runtime.now() + limits::time, &local_zones));
+  const resolve::UncachedResolver resolver(runtime, settings, limits::time, &local_zones);
+  return runtime.run(resolver.resolve(question, walk));
 }
 
 std::string explain_denial(const Answer& answer, const dns::Question& question, bool asked_anyone) {
-  const auto target = answer.records.empty() ? std::nullopt : answer.records.back().target();
+  const auto target = answer.sets.empty() ? std::nullopt : answer.sets.back().record().target();
   const std::string subject = question.name.to_string() +
                               (target ? fmt::format(" is an alias of {}, which", target->to_string()) : "");
   if (answer.rcode == dns::Rcode::name_too_long) {
@@ -36,9 +38,9 @@ void tell_standard(net::UvRuntime& runtime, const RootSetup& root_setup, trace::
   const dns::Question& question = report.question.value();
   const Outcome outcome = standard_outcome(runtime, root_setup, question, walk);
   if (!outcome) {
-    report.explanation = outcome.error().text + ".";
+    report.explanation = describe(outcome.error()) + ".";
   } else if (outcome->has(question.type)) {
-    report.answer = outcome->records;
+    report.answer = dns::to_records(outcome->sets);
   } else {
     report.explanation = explain_denial(*outcome, question, !report.hops.empty());
   }
@@ -59,7 +61,7 @@ void tell_sharif(net::UvRuntime& runtime, const RootSetup& root_setup, trace::Wa
   if (const auto other = standard_outcome(runtime, root_setup, typed, unshown);
       other && other->has(typed.type)) {
     report.hint = fmt::format("The standard profile would resolve it (--profile standard): {}",
-                              trace::shown(other->records.back()));
+                              trace::shown(dns::to_records(other->sets).back()));
   }
 }
 

@@ -18,6 +18,12 @@ class ByteStore {
     uint32_t ttl = 0;
     /// Whether a reader has already set out to refresh this entry.
     bool is_refreshing = false;
+
+    Instant expiry() const { return stored_at + std::chrono::seconds(ttl); }
+    /// In whole seconds.
+    uint32_t age(Instant now) const {
+      return static_cast<uint32_t>(std::max(now - stored_at, Duration()) / 1s);
+    }
   };
 
   /// A store of size zero keeps nothing.

@@ -5,7 +5,8 @@
 
 #include <set>
 
-#include "cache/cache.h"
+#include "cache/reply_cache.h"
+#include "dns/decoder.h"
 #include "model/limits.h"
 
 namespace rootwalk::cache {
@@ -37,20 +38,19 @@ uint32_t view_of(const Settings& settings) {
   return get_u32(digest_of(text), 0);
 }
 
-std::optional<Answer> unpack_answer(const std::string& key, const SharedStore::Value& value,
-                                    const dns::Question& question) {
+std::optional<Answer> answer_in(const std::string& key, const SharedStore::Value& value,
+                                const dns::Question& question) {
   if (value.bytes.size() < digest_size) return std::nullopt;
   const Bytes wire = value.bytes.substr(digest_size);
   if (!value.bytes.starts_with(digest_of(key + wire))) return std::nullopt;
-  auto answer = answer_from_wire(wire);
-  if (!answer) return std::nullopt;
+  const auto reply = dns::decode(wire);
+  if (!reply) return std::nullopt;
 
-  const uint32_t lifetime = answer->lifetime(question.type);
+  Answer answer = Answer::from_reply(*reply);
+  const uint32_t lifetime = answer.lifetime(question.type);
   const int64_t remaining = value.remaining / 1s;
   if (remaining <= 0 || remaining > lifetime || lifetime > limits::ttl) return std::nullopt;
-  for (dns::Records* section : {&answer->records, &answer->authority}) {
-    for (dns::Record& record : *section) record.ttl -= lifetime - static_cast<uint32_t>(remaining);
-  }
+  answer.change_ttls([age = lifetime - static_cast<uint32_t>(remaining)](uint32_t ttl) { return ttl - age; });
   return answer;
 }
 
@@ -68,7 +68,7 @@ Task<std::optional<Answer>> SharedCache::find(const dns::Question& question) {
   const std::string key = key_of(question);
   const std::optional<SharedStore::Value> value = co_await store_->get(key);
   if (!value) co_return std::nullopt;
-  co_return unpack_answer(key, *value, question);
+  co_return answer_in(key, *value, question);
 }
 
 Task<> SharedCache::store(const dns::Question& question, const Answer& answer) {

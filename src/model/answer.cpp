@@ -4,26 +4,42 @@
 
 namespace rootwalk {
 
+Answer Answer::from_reply(const dns::Message& reply) {
+  return {reply.header.rcode, dns::to_sets(reply.answers), dns::to_sets(reply.authorities)};
+}
+
+dns::Message Answer::to_reply(const dns::Question& question) const {
+  dns::Message reply{.header = {.is_response = true, .recursion_available = true, .rcode = rcode},
+                     .questions = {question},
+                     .answers = dns::to_records(sets),
+                     .authorities = dns::to_records(authority)};
+  // An owner that points at the question comes back in each client's own letter case.
+  for (dns::Record& record : reply.answers) {
+    if (record.name == question.name) record.name = question.name;
+  }
+  return reply;
+}
+
 uint32_t Answer::lifetime(dns::Type asked) const {
   if (!has(asked) && authority.empty()) return 0;
   uint32_t shortest = UINT32_MAX;
-  for (const dns::Records* section : {&records, &authority}) {
-    for (const dns::Record& record : *section) shortest = std::min(shortest, record.ttl);
+  for (const dns::RecordSets* section : {&sets, &authority}) {
+    for (const dns::RecordSet& set : *section) shortest = std::min(shortest, set.ttl);
   }
   return shortest;
 }
 
 bool Answer::has(dns::Type asked) const {
-  return !records.empty() && (asked == dns::Type::any || records.back().type == asked);
+  return !sets.empty() && (asked == dns::Type::any || sets.back().type == asked);
 }
 
 size_t Answer::alias_count() const {
-  return static_cast<size_t>(std::ranges::count(records, dns::Type::cname, &dns::Record::type));
+  return static_cast<size_t>(std::ranges::count(sets, dns::Type::cname, &dns::RecordSet::type));
 }
 
 std::vector<IpAddress> Answer::addresses() const {
   std::vector<IpAddress> found;
-  for (const dns::Record& record : records) {
+  for (const dns::Record& record : dns::to_records(sets)) {
     if (const auto address = record.address()) found.push_back(*address);
   }
   return found;

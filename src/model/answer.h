@@ -1,8 +1,9 @@
 #pragma once
 
 #include "base/result.h"
-#include "dns/edns.h"
 #include "dns/message.h"
+#include "dns/record_set.h"
+#include "model/failure.h"
 
 namespace rootwalk {
 
@@ -10,20 +11,32 @@ namespace rootwalk {
 struct Answer {
   dns::Rcode rcode = dns::Rcode::no_error;
   /// Aliases in the order followed, then the data.
-  dns::Records records;
+  dns::RecordSets sets;
   /// The SOA of a negative answer.
-  dns::Records authority;
+  dns::RecordSets authority;
+
+  static Answer from_reply(const dns::Message& reply);
+  /// A resolver's reply, but for what depends on the client. Every one is built here, whether it is sent,
+  /// kept ready or shared with replicas.
+  dns::Message to_reply(const dns::Question& question) const;
 
   /// How long all of it holds. Zero for a negative answer without SOA (RFC 2308 section 5).
   uint32_t lifetime(dns::Type asked) const;
   bool has(dns::Type asked) const;
   size_t alias_count() const;
   std::vector<IpAddress> addresses() const;
+
+  template <class Change>
+  void change_ttls(Change change) {
+    for (dns::RecordSets* section : {&sets, &authority}) {
+      for (dns::RecordSet& set : *section) set.ttl = change(set.ttl);
+    }
+  }
 };
 
-/// Why there is no answer, in the form that a client is told.
-using Failure = dns::ExtendedError;
-
 using Outcome = Result<Answer, Failure>;
+
+/// Where a client's answer, or its failure, came from.
+enum class AnswerSource : uint8_t { servers, cache, shared_cache, stale_cache, local_zone };
 
 }  // namespace rootwalk

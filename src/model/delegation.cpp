@@ -6,10 +6,6 @@
 
 namespace rootwalk {
 
-std::string NameServer::describe(const dns::Name& zone, const Endpoint& endpoint) const {
-  return (name == zone ? "" : name.to_string() + " at ") + endpoint.address.to_string();
-}
-
 Delegation Delegation::from_records(const dns::Name& zone, const dns::Records& records,
                                     const dns::Records& glue, uint16_t port) {
   constexpr size_t names_considered = 64;

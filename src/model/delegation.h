@@ -7,15 +7,10 @@
 
 namespace rootwalk {
 
+/// A configured server has no name but its zone's.
 struct NameServer {
   dns::Name name;
   std::vector<Endpoint> endpoints;
-
-  /// "ns.z at 192.0.2.1". A configured server has no name but its zone's, and is told by address alone.
-  std::string describe(const dns::Name& zone, const Endpoint& endpoint) const;
-  std::string describe(const dns::Name& zone) const {
-    return endpoints.empty() ? name.to_string() : describe(zone, endpoints.front());
-  }
 };
 
 /// A zone, and the servers to ask about it. Its glue serves only to reach them, never as an answer.

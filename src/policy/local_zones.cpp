@@ -71,7 +71,7 @@ std::optional<Answer> LocalZones::answer(const dns::Question& question) const {
   if (finding.zone == nullptr) return std::nullopt;
   dns::Message reply;
   zone::fill_reply(finding, reply);
-  return Answer{reply.header.rcode, std::move(reply.answers), std::move(reply.authorities)};
+  return Answer::from_reply(reply);
 }
 
 }  // namespace rootwalk::policy

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "policy/local_zones.h"
+#include "resolve/alias_chain.h"
+#include "resolve/look_up.h"
 #include "resolve/zone_cuts.h"
 #include "upstream/upstream.h"
 
@@ -8,67 +9,65 @@ namespace rootwalk::resolve {
 
 /// What outlives a request.
 struct Context {
-  Runtime& runtime;
-  const Settings& settings;
-  cache::Cache& cache;
-  upstream::ServerStats& stats;
-  const policy::LocalZones* local_zones = nullptr;
-  upstream::SharedQueries* exchanges = nullptr;
+  upstream::Context upstream;
+  KnownData known;
 };
 
-/// The ordinary typed look-up of one request: referrals, servers without glue, aliases; all bounded.
-class Iterator {
+/// The ordinary typed look-ups of one request: referrals, servers without glue, aliases; all within one
+/// budget. Several may run at once, and they share what the request has learned.
+class Iterator : Pinned {
  public:
   enum class Start : uint8_t { from_cache, afresh };
 
-  Iterator(const Context& context, trace::Walk& walk, Instant deadline)
-      : context_(context),
-        upstream_(context.runtime, context.settings, context.stats, context.exchanges, walk, deadline),
-        cuts_(context.runtime, context.settings, context.cache) {}
+  Iterator(const Context& context, Budget& budget, trace::Walk& walk)
+      : runtime_(context.upstream.runtime),
+        settings_(context.upstream.settings),
+        known_(context.known),
+        upstream_(context.upstream, budget, walk),
+        cuts_(runtime_, settings_, known_.cache) {}
 
-  Task<Outcome> resolve(dns::Question question, Start start = Start::from_cache);
+  Task<Outcome> resolve(const dns::Question& question) { return resolve_for(nullptr, question); }
+  /// Goes on with a client's question from where the cache left off, without asking it again.
+  Task<Outcome> complete(AliasChain chain, Start start);
   /// Asks the hints for the current root servers (RFC 8109).
   Task<> prime();
 
  private:
   using Step = Result<upstream::PartialAnswer, Failure>;
+  using Response = std::optional<upstream::ReplyKind>;
 
-  /// The look-up of one server's addresses. It has no result while it runs.
-  struct AddressLookUp {
-    dns::Question question;
-    std::optional<Result<std::vector<Endpoint>>> result;
-  };
-
-  Task<Step> take_step(const dns::Question& question, Start start, bool follows_alias);
-  std::optional<Answer> local_answer(const dns::Question& question) const;
+  Task<Outcome> resolve_for(LookUp* parent, const dns::Question& question);
+  Task<Outcome> follow_aliases(LookUp* parent, AliasChain chain, Start start);
+  Task<Step> descend_for_target(LookUp& look_up, const dns::Question& question);
+  Task<Step> descend(LookUp& look_up, const dns::Question& question);
+  Task<Response> ask_minimally(LookUp& look_up, Delegation& zone, const dns::Question& question);
+  Task<Response> ask_zone(LookUp& look_up, Delegation& zone, const dns::Question& question,
+                          upstream::Round last_round);
   void stop_at_local_name(upstream::PartialAnswer& partial) const;
-  std::optional<upstream::PartialAnswer> recall(const dns::Question& question) const;
-  void remember(const dns::Question& question, const upstream::PartialAnswer& partial,
-                const Delegation& zone);
-  Task<Step> descend(const dns::Question& question);
-  Task<std::optional<upstream::ReplyKind>> ask_minimally(Delegation& zone, const dns::Question& question);
-  Task<std::optional<upstream::ReplyKind>> ask_zone(Delegation& zone, const dns::Question& question,
-                                                    upstream::Upstream::Round last_round);
-  void add_cached_addresses(Delegation& zone) const;
-  Task<bool> find_more_addresses(Delegation& zone, bool is_last_resort);
-  Task<std::vector<Endpoint>> addresses_of(dns::Question question);
-  bool is_worth_looking_up(const dns::Question& question) const;
-  const AddressLookUp* find_look_up(const dns::Question& question) const;
-  Failure alias_failure(const dns::Question& question, const Answer& chain,
-                        const std::optional<dns::Name>& next) const;
-  Failure failure_of(const Delegation& zone) const;
+  void store(const dns::Question& question, const upstream::PartialAnswer& partial, const Delegation& zone);
+  std::optional<Failure::Kind> reason_to_stop(const LookUp& look_up) const;
 
-  Context context_;
+  // In iterator_addresses.cpp.
+  void add_cached_addresses(Delegation& zone) const;
+  Task<bool> find_more_addresses(LookUp& look_up, Delegation& zone, bool is_last_resort);
+  Task<std::vector<Endpoint>> addresses_of(LookUp& look_up, dns::Question question);
+  bool is_worth_looking_up(const LookUp& look_up, const dns::Question& question) const;
+  const ServerAddresses* known_addresses(const LookUp& look_up, const dns::Question& question) const;
+
+  // In iterator_failures.cpp.
+  Failure failure_of(const LookUp& look_up, const Delegation& zone, const dns::Name& sought) const;
+  std::optional<ServerFailure> lack_of_address(const LookUp& look_up, const Delegation& zone,
+                                               const NameServer& server) const;
+  Failure failure_of(const AliasChain& chain) const;
+
+  Runtime& runtime_;
+  const Settings& settings_;
+  KnownData known_;
   upstream::Upstream upstream_;
   ZoneCuts cuts_;
-  std::vector<AddressLookUp> look_ups_;
-  size_t depth_ = 0;
-  size_t probes_ = 0;
+  /// The look-ups of servers that got an answer, be it a denial.
+  std::vector<ServerAddresses> answered_;
+  size_t server_look_ups_ = 0;
 };
-
-/// A look-up from the root that neither reads nor leaves anything in a cache.
-Task<Outcome> look_up_uncached(Runtime& runtime, const Settings& settings, dns::Question question,
-                               trace::Walk& walk, Instant deadline,
-                               const policy::LocalZones* local_zones = nullptr);
 
 }  // namespace rootwalk::resolve

@@ -1,11 +1,8 @@
-// The part of Iterator that finds the addresses of servers named without glue, and says why a zone
-// could not be reached.
-
-#include <fmt/format.h>
+// The part of Iterator that finds the addresses of servers named without glue.
 
 #include <algorithm>
 
-#include "base/text.h"
+#include "model/limits.h"
 #include "resolve/iterator.h"
 
 namespace rootwalk::resolve {
@@ -20,13 +17,11 @@ bool add_endpoints(NameServer& server, const std::vector<Endpoint>& found) {
   return server.endpoints.size() > known;
 }
 
-Result<std::vector<Endpoint>> endpoints_in(const Outcome& outcome, uint16_t port) {
-  if (!outcome) return Error{fmt::format("has no known address ({})", outcome.error().text)};
+std::vector<Endpoint> endpoints_in(const Answer& answer, uint16_t port) {
   std::vector<Endpoint> endpoints;
-  for (const IpAddress& address : outcome->addresses()) {
+  for (const IpAddress& address : answer.addresses()) {
     if (endpoints.size() < limits::addresses_per_name) endpoints.push_back({address, port});
   }
-  if (endpoints.empty() && outcome->rcode == dns::Rcode::name_error) return Error{"does not exist"};
   return endpoints;
 }
 
@@ -35,14 +30,13 @@ Result<std::vector<Endpoint>> endpoints_in(const Outcome& outcome, uint16_t port
 void Iterator::add_cached_addresses(Delegation& zone) const {
   for (NameServer& server : zone.servers) {
     if (!server.endpoints.empty()) continue;
-    auto cached = context_.cache.find_answer({server.name, dns::Type::a}, context_.runtime.now());
-    if (cached && cached->has(dns::Type::a)) {
-      server.endpoints = *endpoints_in(std::move(*cached), context_.settings.upstream_port);
-    }
+    AliasChain cached({server.name, dns::Type::a});
+    cached.extend_from(known_, runtime_.now());
+    server.endpoints = endpoints_in(cached.answer(), settings_.upstream_port);
   }
 }
 
-Task<bool> Iterator::find_more_addresses(Delegation& zone, bool is_last_resort) {
+Task<bool> Iterator::find_more_addresses(LookUp& look_up, Delegation& zone, bool is_last_resort) {
   // Servers without an address come first. Those with one follow, as glue may be out of date.
   for (const dns::Type type : {dns::Type::a, dns::Type::aaaa}) {
     for (const bool has_glue : {false, true}) {
@@ -50,7 +44,7 @@ Task<bool> Iterator::find_more_addresses(Delegation& zone, bool is_last_resort) 
         if (has_glue && !is_last_resort) co_return false;
         if (server.endpoints.empty() == has_glue || server.name.is_within(zone.zone)) continue;
         const dns::Question question{server.name, type};
-        const std::vector<Endpoint> found = co_await addresses_of(question);
+        const std::vector<Endpoint> found = co_await addresses_of(look_up, question);
         if (add_endpoints(server, found)) co_return true;
       }
     }
@@ -63,62 +57,38 @@ Task<bool> Iterator::find_more_addresses(Delegation& zone, bool is_last_resort) 
   co_return found_glue;
 }
 
-const Iterator::AddressLookUp* Iterator::find_look_up(const dns::Question& question) const {
-  const auto found = std::ranges::find(look_ups_, question, &AddressLookUp::question);
-  return found != look_ups_.end() ? &*found : nullptr;
+const ServerAddresses* Iterator::known_addresses(const LookUp& look_up, const dns::Question& question) const {
+  const ServerAddresses* answered = find_addresses(answered_, question);
+  return answered != nullptr ? answered : look_up.find_failed(question);
 }
 
-/// Each look-up runs once a request, which is what ends cycles.
-bool Iterator::is_worth_looking_up(const dns::Question& question) const {
+/// One that is running beside this one is run again, since waiting for it could deadlock. Their queries
+/// are shared.
+bool Iterator::is_worth_looking_up(const LookUp& look_up, const dns::Question& question) const {
   // Look-ups that the cache answers cost no query, so they have a bound of their own.
-  if (depth_ >= limits::nested_look_ups || look_ups_.size() >= limits::queries) return false;
-  if (upstream_.exhaustion() || find_look_up(question) != nullptr) return false;
+  if (look_up.depth() >= limits::nested_look_ups || server_look_ups_ >= limits::queries) return false;
+  if (reason_to_stop(look_up) || look_up.is_part_of(question)) return false;
   if (question.type == dns::Type::a) return true;
-  const AddressLookUp* ipv4 = find_look_up({question.name, dns::Type::a});
-  return ipv4 != nullptr && ipv4->result && *ipv4->result;
+  const ServerAddresses* ipv4 = find_addresses(answered_, {question.name, dns::Type::a});
+  return ipv4 != nullptr && ipv4->absence != Cause::Kind::no_such_name;
 }
 
-Task<std::vector<Endpoint>> Iterator::addresses_of(dns::Question question) {
-  if (is_worth_looking_up(question)) {
-    const size_t index = look_ups_.size();
-    look_ups_.push_back({question});
-    const size_t outer_probes = probes_;
-    ++depth_;
-    const Outcome outcome = co_await resolve(question);
-    --depth_;
-    probes_ = outer_probes;
-    look_ups_[index].result = endpoints_in(outcome, context_.settings.upstream_port);
+Task<std::vector<Endpoint>> Iterator::addresses_of(LookUp& look_up, dns::Question question) {
+  if (const ServerAddresses* known = known_addresses(look_up, question)) co_return known->endpoints;
+  if (!is_worth_looking_up(look_up, question)) co_return std::vector<Endpoint>();
+  ++server_look_ups_;
+  const Outcome outcome = co_await resolve_for(&look_up, question);
+  if (outcome) {
+    const bool exists = outcome->rcode != dns::Rcode::name_error;
+    answered_.push_back({question, endpoints_in(*outcome, settings_.upstream_port),
+                         exists ? Cause::Kind::no_address : Cause::Kind::no_such_name});
+    co_return answered_.back().endpoints;
   }
-  const AddressLookUp* look_up = find_look_up(question);
-  if (look_up != nullptr && look_up->result && *look_up->result) co_return **look_up->result;
+  if (outcome.error().kind != Failure::Kind::cancelled) {
+    look_up.add_failed(
+        {question, {}, Cause::Kind::look_up_failed, std::make_shared<Failure>(outcome.error())});
+  }
   co_return std::vector<Endpoint>();
-}
-
-Failure Iterator::failure_of(const Delegation& zone) const {
-  constexpr size_t max_complaints = 4;
-  constexpr size_t max_text = 600;
-  std::vector<std::string> complaints = upstream_.complaints(zone);
-  const auto exhaustion = upstream_.exhaustion();
-  for (const NameServer& server : zone.servers) {
-    const AddressLookUp* look_up = find_look_up({server.name, dns::Type::a});
-    if (!server.endpoints.empty() || (look_up == nullptr && exhaustion)) continue;
-    std::string problem =
-        zone.lacks_glue(server) ? "has no address (no glue)" : "is past the limit on server look-ups";
-    if (look_up != nullptr && !look_up->result) problem = "is needed to find itself: a delegation cycle";
-    if (look_up != nullptr && look_up->result) {
-      problem = *look_up->result ? "has no address" : look_up->result->error().message;
-    }
-    complaints.push_back(server.name.to_string() + " " + problem);
-  }
-  if (complaints.size() > max_complaints) {
-    const size_t hidden = complaints.size() - max_complaints;
-    complaints.resize(max_complaints);
-    complaints.push_back(fmt::format("and {} more", hidden));
-  }
-  if (exhaustion && depth_ == 0) complaints.insert(complaints.begin(), *exhaustion);
-  const std::string text = fmt::format("zone {}: {}", zone.zone.to_string(), join(complaints, "; "));
-  return {upstream_.lacked_sockets() ? Failure::Code::network_error : Failure::Code::no_reachable_authority,
-          text.substr(0, max_text)};
 }
 
 }  // namespace rootwalk::resolve

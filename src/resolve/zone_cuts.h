@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cache/cache.h"
+#include "cache/record_cache.h"
 #include "model/settings.h"
 
 namespace rootwalk::resolve {
@@ -9,7 +9,7 @@ namespace rootwalk::resolve {
 /// then the cache's, then the configured routes.
 class ZoneCuts {
  public:
-  ZoneCuts(const Runtime& runtime, const Settings& settings, cache::Cache& cache)
+  ZoneCuts(const Runtime& runtime, const Settings& settings, cache::RecordCache cache)
       : runtime_(runtime), settings_(settings), cache_(cache) {}
 
   /// Empty if no route covers the name.
@@ -29,7 +29,7 @@ class ZoneCuts {
 
   const Runtime& runtime_;
   const Settings& settings_;
-  cache::Cache& cache_;
+  cache::RecordCache cache_;
   std::vector<Delegation> learned_;
 };
 

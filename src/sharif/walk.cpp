@@ -4,10 +4,16 @@
 
 #include <algorithm>
 
-#include "resolve/iterator.h"
+#include "model/failure_text.h"
+#include "model/limits.h"
+#include "resolve/uncached.h"
+#include "upstream/exchange.h"
 
 namespace rootwalk::sharif {
 namespace {
+
+/// For all the look-ups of server names in one walk. Its own queries are bounded by `max_hops`.
+constexpr size_t max_look_up_queries = 8 * limits::queries;
 
 class Walker {
  public:
@@ -16,7 +22,8 @@ class Walker {
         settings_(settings),
         goal_(std::move(goal)),
         walk_(walk),
-        deadline_(runtime.now() + time_limit) {}
+        deadline_(runtime.now() + time_limit),
+        budget_(max_look_up_queries, deadline_) {}
 
   Task<Result<dns::Record>> run() {
     NextStep step{.candidates = {settings_.routes.front().servers.front().endpoints.front().address}};
@@ -76,10 +83,10 @@ class Walker {
     }
     const dns::Question question{std::get<dns::Name>(candidate), dns::Type::a};
     // One name in a dead zone must leave time for the next.
-    const Instant deadline = is_last ? deadline_ : deadline_ - (deadline_ - runtime_.now()) / 2;
-    const Outcome outcome =
-        co_await resolve::look_up_uncached(runtime_, settings_, question, aside, deadline);
-    if (!outcome) co_return Error{fmt::format("has no known address ({})", outcome.error().text)};
+    const resolve::UncachedResolver resolver(runtime_, settings_,
+                                             (deadline_ - runtime_.now()) / (is_last ? 1 : 2));
+    const Outcome outcome = co_await resolver.resolve(question, aside, &budget_);
+    if (!outcome) co_return Error{fmt::format("has no known address ({})", describe(outcome.error()))};
     const std::vector<IpAddress> addresses = outcome->addresses();
     if (addresses.empty()) co_return Error{"has no address"};
     co_return std::ranges::min(addresses);
@@ -113,7 +120,7 @@ class Walker {
       hop.reply = std::move(*reply);
       hop.round_trip = runtime_.now() - start;
     } else {
-      hop.problem = reply.error().describe();
+      hop.problem = describe(reply.error().cause());
       is_stopping_ = reply.error().error == NetError::stopping;
     }
     walk_.add(std::move(hop));
@@ -125,6 +132,7 @@ class Walker {
   Goal goal_;
   trace::Walk& walk_;
   Instant deadline_;
+  Budget budget_;
   std::vector<IpAddress> asked_;
   bool is_stopping_ = false;
 };

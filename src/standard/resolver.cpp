@@ -1,109 +1,160 @@
 #include "standard/resolver.h"
 
 #include "base/scope_exit.h"
+#include "model/limits.h"
+#include "standard/related.h"
 
 namespace rootwalk::standard {
 namespace {
 
-using Start = resolve::Iterator::Start;
-
-// RFC 8767 section 5.
+// RFC 8767 sections 4 and 5.
+constexpr uint32_t stale_ttl = 30;
 constexpr Duration longest_staleness = 24h;
 constexpr Duration patience_before_stale = 1800ms;
 
-/// Fetches that outlive their request hold no place among the requests in flight, so they have a cap
-/// of their own.
-constexpr size_t max_fetches_aside = 1000;
+/// A look-up ends by its own budget. This adds time for the shared cache, before and after.
+constexpr Duration patience_for_a_look_up = limits::time + 1s;
 
-constexpr Duration longest_wait = limits::time + 1s;
+/// Look-ups that outlive their request hold no place among the requests in flight, so they have a cap
+/// of their own.
+constexpr size_t max_refreshes = 1000;
 
 }  // namespace
 
 Resolver::Resolver(Runtime& runtime, SharedResolverState& state,
                    std::shared_ptr<cache::SharedStore> shared_store)
-    : runtime_(runtime), state_(state) {
+    : runtime_(runtime),
+      state_(state),
+      replies_(state.store),
+      records_(state.store),
+      context_{{runtime, state.settings, stats_, &state.queries}, {records_, &state.local_zones}} {
   if (shared_store) shared_cache_.emplace(std::move(shared_store), state.settings);
 }
 
-bool Resolver::copy_cached_reply(BytesView wire_name, dns::Type type, Bytes& wire) {
-  const cache::Cache::Hit hit = state_.cache.copy_reply(wire_name, type, runtime_.now(), wire);
-  if (hit == cache::Cache::Hit::due_for_refresh && state_.policy.prefetch &&
-      fetches_aside_ < max_fetches_aside) {
-    runtime_.spawn(
-        refresh_in_background({dns::Name::from_wire(wire_name).value().lowercased(), type}, Start::afresh));
+bool Resolver::copy_ready_reply(BytesView wire_name, dns::Type type, Bytes& wire) {
+  using Hit = cache::ReplyCache::Hit;
+  const Hit hit = replies_.copy(wire_name, type, runtime_.now(), wire);
+  if (hit == Hit::due_for_refresh && state_.policy.prefetch && refreshes_ < max_refreshes) {
+    const Miss nothing({dns::Name::from_wire(wire_name).value().lowercased(), type});
+    runtime_.spawn(refresh_in_background(nothing, Start::afresh));
   }
-  return hit != cache::Cache::Hit::none;
+  return hit != Hit::none;
 }
 
-std::optional<Resolved> Resolver::recall(const dns::Question& question) {
-  if (auto answer = state_.local_zones.answer(question)) {
-    return Resolved{std::move(*answer), Resolved::Source::local_zone};
-  }
+Result<Resolved, Resolver::Miss> Resolver::from_cache(const dns::Question& question) {
   const Instant now = runtime_.now();
-  if (auto answer = state_.cache.find_answer(question, now)) return Resolved{std::move(*answer)};
-  auto failure = state_.cache.find_failure(question, now);
-  if (!failure) return std::nullopt;
-  if (auto stale = stale_answer(question, failure->text)) return stale;
-  return Resolved{std::move(*failure)};
+  resolve::AliasChain chain({question.name.lowercased(), question.type});
+  chain.extend_from(context_.known, now);
+  if (chain.state() == resolve::AliasChain::State::complete) {
+    if (chain.stamp()) make_reply_ready(chain, now);
+    return Resolved{std::move(chain.answer()),
+                    chain.stamp() ? AnswerSource::cache : AnswerSource::local_zone};
+  }
+  std::optional<Failure> held = records_.find_failure(question, now);
+  if (!held) return chain;
+  std::optional<Resolved> stale = stale_answer(chain);
+  if (!stale) return Resolved{std::move(*held)};
+  stale->stale_reason = std::move(held);
+  return std::move(*stale);
 }
 
-std::optional<Resolved> Resolver::stale_answer(const dns::Question& question, std::string stale_reason) {
+/// A ready reply also knows whether its refresh has begun, so every hit is shown to it.
+void Resolver::make_reply_ready(const resolve::AliasChain& hit, Instant now) {
+  const dns::Question& question = hit.question();
+  Bytes unsent;
+  if (copy_ready_reply(question.name.wire(), question.type, unsent)) return;
+  replies_.store(question, hit.answer(), hit.stamp().value(), now);
+  copy_ready_reply(question.name.wire(), question.type, unsent);
+}
+
+std::optional<Resolved> Resolver::stale_answer(const Miss& miss) const {
   if (!state_.policy.serve_stale) return std::nullopt;
-  auto answer = state_.cache.find_stale(question, runtime_.now(), longest_staleness);
-  if (!answer) return std::nullopt;
-  return Resolved{std::move(*answer), Resolved::Source::stale_cache, nullptr, std::move(stale_reason)};
+  resolve::AliasChain chain = miss;
+  chain.extend_from(context_.known, runtime_.now(), longest_staleness);
+  if (chain.state() != resolve::AliasChain::State::complete) return std::nullopt;
+  chain.answer().change_ttls([](uint32_t) { return stale_ttl; });
+  return Resolved{std::move(chain.answer()), AnswerSource::stale_cache, nullptr,
+                  Failure{Failure::Kind::overdue}};
+}
+
+Task<Resolved> Resolver::from_servers(Miss miss) {
+  if (std::optional<Resolved> stale = stale_answer(miss))
+    return fetch_or_serve_stale(std::move(miss), std::move(*stale));
+  return fetch(std::move(miss), Start::from_cache, patience_for_a_look_up);
 }
 
 Task<Resolved> Resolver::resolve(dns::Question question) {
-  question.name = question.name.lowercased();
-  if (auto known = recall(question)) co_return std::move(*known);
-  std::optional<Resolved> stale = stale_answer(question, "the servers are slow to answer");
-  if (!stale) {
-    std::optional<Resolved> fresh = co_await fetch(std::move(question), Start::from_cache, longest_wait);
-    if (fresh) co_return std::move(*fresh);
-    co_return Resolved{Failure{Failure::Code::no_reachable_authority, "out of time"},
-                       Resolved::Source::servers};
+  Result<Resolved, Miss> known = from_cache(question);
+  if (known) co_return std::move(*known);
+  co_return co_await from_servers(known.error());
+}
+
+Task<Resolved> Resolver::resolve_with_related(dns::Question question, dns::RecordSets& related) {
+  Resolved resolved = co_await resolve(question);
+  if (!resolved.outcome) co_return resolved;
+  const Answer& answer = *resolved.outcome;
+  const RelatedRecords known(runtime_, state_.settings, context_.known);
+  std::optional<dns::RecordSet> servers = known.servers_of(answer, question);
+  // Behind a forwarder no delegation is known, but a denial names its zone.
+  if (!servers && !answer.authority.empty()) {
+    const dns::Question apex{answer.authority.front().name, dns::Type::ns};
+    const Resolved own = co_await resolve(apex);
+    if (own.outcome && own.outcome->has(apex.type)) servers = own.outcome->sets.back();
   }
-  if (fetches_aside_ >= max_fetches_aside) co_return std::move(*stale);
-
-  // The fetch goes on after the client has had the stale answer, and refreshes the cache.
-  runtime_.spawn(refresh_in_background(question, Start::from_cache));
-  std::optional<Resolved> fresh =
-      co_await fetch(std::move(question), Start::from_cache, patience_before_stale);
-  if (fresh && fresh->outcome) co_return std::move(*fresh);
-  if (fresh) {
-    stale->stale_reason = fresh->outcome.error().text;
-    stale->walk = fresh->walk;
+  if (!answer.sets.empty()) known.add_addresses(answer.sets.back(), related);
+  if (servers) {
+    known.add_addresses(*servers, related);
+    related.push_back(std::move(*servers));
   }
-  co_return std::move(*stale);
+  co_return resolved;
 }
 
-Task<std::optional<Resolved>> Resolver::fetch(dns::Question question, Start start, Duration patience) {
-  std::string key(cache::CacheKey(cache::CacheKey::Kind::answer, question).bytes());
-  return state_.in_flight.share(runtime_, std::move(key), runtime_.now() + patience,
-                                iterate(std::move(question), start));
+Task<Resolved> Resolver::fetch_or_serve_stale(Miss miss, Resolved stale) {
+  if (refreshes_ >= max_refreshes) co_return stale;
+  // The look-up goes on after the client has had the stale answer, and refreshes the cache.
+  runtime_.spawn(refresh_in_background(miss, Start::from_cache));
+  Resolved fresh = co_await fetch(std::move(miss), Start::from_cache, patience_before_stale);
+  if (fresh.outcome) co_return fresh;
+  stale.stale_reason = fresh.outcome.error();
+  stale.walk = fresh.walk;
+  co_return stale;
 }
 
-Task<> Resolver::refresh_in_background(dns::Question question, Start start) {
-  ++fetches_aside_;
-  const ScopeExit uncount([this] { --fetches_aside_; });
-  co_await fetch(std::move(question), start, longest_wait);
+/// Identical questions in flight are looked up once.
+Task<Resolved> Resolver::fetch(Miss miss, Start start, Duration patience) {
+  std::string key(cache::Key(cache::Key::Kind::records, miss.question()).bytes());
+  std::optional<Resolved> resolved = co_await state_.questions.share(
+      runtime_, std::move(key), runtime_.now() + patience, iterate(std::move(miss), start));
+  if (!resolved) resolved = Resolved{Failure{Failure::Kind::overdue}, AnswerSource::servers};
+  co_return std::move(*resolved);
 }
 
-Task<Resolved> Resolver::iterate(dns::Question question, Start start) {
+Task<> Resolver::refresh_in_background(Miss miss, Start start) {
+  ++refreshes_;
+  const ScopeExit uncount([this] { --refreshes_; });
+  const dns::Question question = miss.question();
+  const Resolved fresh = co_await fetch(std::move(miss), start, patience_for_a_look_up);
+  if (!fresh.outcome) co_return;
+  const Instant now = runtime_.now();
+  replies_.store(question, *fresh.outcome, {now, fresh.outcome->lifetime(question.type)}, now);
+}
+
+Task<Resolved> Resolver::iterate(Miss miss, Start start) {
+  const dns::Question question = miss.question();
   if (shared_cache_ && start == Start::from_cache) {
     std::optional<Answer> shared = co_await shared_cache_->find(question);
-    if (shared) state_.cache.store(question, *shared, runtime_.now());
-    if (shared) co_return Resolved{std::move(*shared), Resolved::Source::shared_cache};
+    if (shared) records_.store(question, *shared, runtime_.now());
+    if (shared) co_return Resolved{std::move(*shared), AnswerSource::shared_cache};
   }
   prime_if_due(question.name);
   const auto walk = std::make_shared<trace::Walk>();
-  resolve::Iterator iterator(context(), *walk, runtime_.now() + limits::time);
-  Outcome outcome = co_await iterator.resolve(question, start);
-  if (!outcome) state_.cache.store(question, outcome.error(), runtime_.now());
+  Budget budget(limits::queries, runtime_.now() + limits::time);
+  resolve::Iterator iterator(context_, budget, *walk);
+  Outcome outcome = co_await iterator.complete(std::move(miss), start);
+  if (!outcome) records_.store(question, outcome.error(), runtime_.now());
   // Awaited, so that once a client has the answer every replica has it.
   if (shared_cache_ && outcome) co_await shared_cache_->store(question, *outcome);
-  Resolved resolved{std::move(outcome), Resolved::Source::servers, walk};
+  Resolved resolved{std::move(outcome), AnswerSource::servers, walk};
   co_return resolved;
 }
 
@@ -115,13 +166,14 @@ void Resolver::prime_if_due(const dns::Name& name) {
   const Delegation* route = state_.settings.route_for(name);
   if (route == nullptr || !route->zone.is_root() || route->source == Delegation::Source::forwarder) return;
   const bool is_ours_to_do = state_.next_priming.compare_exchange_strong(due, now + between_checks);
-  if (is_ours_to_do && !state_.cache.find_delegation(route->zone, now)) runtime_.spawn(prime());
+  if (is_ours_to_do && !records_.find_delegation(route->zone, now)) runtime_.spawn(prime());
 }
 
 /// It runs beside the request that prompts it, which the hints can serve meanwhile.
 Task<> Resolver::prime() {
   trace::Walk unread;
-  resolve::Iterator iterator(context(), unread, runtime_.now() + limits::time);
+  Budget budget(limits::queries, runtime_.now() + limits::time);
+  resolve::Iterator iterator(context_, budget, unread);
   co_await iterator.prime();
 }
 

@@ -2,6 +2,7 @@
 
 #include "dns/plain_query.h"
 #include "dns/presentation.h"
+#include "model/failure_text.h"
 
 namespace rootwalk::standard {
 namespace {
@@ -17,22 +18,23 @@ Bytes empty_reply(const dns::Query& query, Rcode rcode,
 }
 
 Bytes reply_to(const dns::Query& query, Resolved resolved) {
-  if (!resolved.outcome) return empty_reply(query, Rcode::server_failure, resolved.outcome.error());
+  if (!resolved.outcome)
+    return empty_reply(query, Rcode::server_failure, to_extended_error(resolved.outcome.error()));
   dns::Message reply = query.reply(resolved.outcome->rcode);
   reply.header.recursion_available = true;
-  reply.header.authoritative = resolved.source == Resolved::Source::local_zone;
-  reply.answers = std::move(resolved.outcome->records);
-  reply.authorities = std::move(resolved.outcome->authority);
+  reply.header.authoritative = resolved.source == AnswerSource::local_zone;
+  reply.answers = dns::to_records(resolved.outcome->sets);
+  reply.authorities = dns::to_records(resolved.outcome->authority);
   for (dns::Record& record : reply.answers) {
     if (record.name == query.question->name) {
       record.name = query.question->name;  // In the client's letter case.
     }
   }
   std::optional<ExtendedError> note;
-  if (resolved.source == Resolved::Source::stale_cache) {
+  if (resolved.source == AnswerSource::stale_cache) {
     note = {reply.header.rcode == Rcode::name_error ? ExtendedError::Code::stale_name_error
                                                     : ExtendedError::Code::stale_answer,
-            resolved.stale_reason};
+            describe(resolved.stale_reason.value())};
   }
   return query.finish(std::move(reply), note);
 }
@@ -50,7 +52,7 @@ StandardService::StandardService(Runtime& runtime, const observe::ServiceContext
 
 bool StandardService::answer_from_cache(const Request& request, Bytes& reply) {
   const auto query = dns::PlainQuery::peek(request.wire);
-  if (!query || !resolver_.copy_cached_reply(query->name, query->type, reply)) return false;
+  if (!query || !resolver_.copy_ready_reply(query->name, query->type, reply)) return false;
   query->personalise(request.wire, reply);
   return reply.size() <= dns::reply_limit(query->edns, request.transport);
 }
@@ -70,7 +72,7 @@ bool StandardService::answer_at_once(const Request& request, Bytes& reply) {
                           ExtendedError{ExtendedError::Code::prohibited, "the client is outside --allow"});
   } else if (query->rejection) {
     reply = empty_reply(*query, *query->rejection);
-  } else if (!query->header.recursion_desired && !resolver_.recall(query->question.value())) {
+  } else if (!query->header.recursion_desired && !resolver_.from_cache(query->question.value())) {
     reply =
         empty_reply(*query, Rcode::refused,
                     ExtendedError{ExtendedError::Code::not_authoritative, "not in the cache, and RD is 0"});
@@ -99,25 +101,28 @@ void StandardService::count(const Resolved& resolved) {
   observe::Counters& counters = shared_.counters;
   if (!resolved.outcome) counters.failures.add();
   switch (resolved.source) {
-    case Resolved::Source::servers: return counters.cache_misses.add();
-    case Resolved::Source::cache: return counters.cache_hits.add();
-    case Resolved::Source::shared_cache: return counters.shared_cache_hits.add();
-    case Resolved::Source::stale_cache: return counters.stale_answers.add();
-    case Resolved::Source::local_zone: return;
+    case AnswerSource::servers: return counters.cache_misses.add();
+    case AnswerSource::cache: return counters.cache_hits.add();
+    case AnswerSource::shared_cache: return counters.shared_cache_hits.add();
+    case AnswerSource::stale_cache: return counters.stale_answers.add();
+    case AnswerSource::local_zone: return;
   }
 }
 
 bool StandardService::wants_trace(const Resolved& resolved) const {
   if (tracing_ != observe::TracePolicy::failures) return tracing_ == observe::TracePolicy::all;
-  return resolved.walk && (!resolved.outcome || resolved.source == Resolved::Source::stale_cache);
+  return resolved.walk && (!resolved.outcome || resolved.source == AnswerSource::stale_cache);
 }
 
 void StandardService::log(const Request& request, const dns::Query& query, const Resolved& resolved,
                           Duration time) {
   const observe::LogLevel level =
-      resolved.outcome && resolved.stale_reason.empty() ? observe::LogLevel::debug : observe::LogLevel::info;
+      resolved.outcome && !resolved.stale_reason ? observe::LogLevel::debug : observe::LogLevel::info;
   if (!shared_.log.wants(level)) return;
   const dns::Question& question = query.question.value();
+  const std::string reason = !resolved.outcome       ? describe(resolved.outcome.error())
+                             : resolved.stale_reason ? describe(*resolved.stale_reason)
+                                                     : "";
   const observe::RequestSummary summary{
       request.client,
       query.header.id,
@@ -125,7 +130,7 @@ void StandardService::log(const Request& request, const dns::Query& query, const
       dns::to_string(resolved.outcome ? resolved.outcome->rcode : Rcode::server_failure),
       resolved.walk ? resolved.walk->hops.size() : 0,
       time,
-      resolved.outcome ? resolved.stale_reason : resolved.outcome.error().text};
+      reason};
   shared_.log.write(level, summary.to_string());
 }
 

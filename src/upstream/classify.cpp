@@ -1,10 +1,8 @@
 #include "upstream/classify.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
-#include "dns/presentation.h"
+#include "dns/edns.h"
 #include "model/limits.h"
 #include "upstream/scrub.h"
 
@@ -22,39 +20,50 @@ const Record* find_record(const dns::Records& records, Type type, Predicate owne
   return found != records.end() ? &*found : nullptr;
 }
 
-/// The set of that name and type, under one TTL (RFC 2181 section 5.2). ANY gets one set (RFC 8482).
-dns::Records data_for(const dns::Records& records, const dns::Name& name, Type type) {
-  dns::Records set;
-  uint32_t ttl = limits::ttl;
-  for (const Record& record : records) {
-    if (record.name != name) continue;
-    if (type == Type::any && record.type != Type::rrsig) type = record.type;
-    if (record.type != type) continue;
-    set.push_back(record);
-    ttl = std::min(ttl, record.ttl);
+/// ANY gets one set (RFC 8482).
+std::optional<dns::RecordSet> data_for(const dns::Records& records, const dns::Name& name, Type type) {
+  if (type == Type::any) {
+    const auto first = std::ranges::find_if(
+        records, [&](const Record& record) { return record.type != Type::rrsig && record.name == name; });
+    if (first != records.end()) type = first->type;
   }
-  for (Record& record : set) record.ttl = ttl;
-  return set;
+  return dns::RecordSet::collect(records, name, type);
+}
+
+/// A name has one alias. If a server sends more, the first counts.
+std::optional<dns::RecordSet> alias_for(const dns::Records& records, const dns::Name& name, Type type) {
+  auto alias = dns::RecordSet::collect(records, name, type);
+  if (alias) alias->rdatas.resize(1);
+  return alias;
 }
 
 /// Appends what the answer section says of `name`. Returns the next name, if that was an alias.
 std::optional<dns::Name> follow_link(const dns::Records& records, const dns::Name& name, Type type,
                                      Answer& answer) {
   const auto is_above = [&](const dns::Name& owner) { return name.is_within(owner) && name != owner; };
-  std::optional<Record> alias;
+  std::optional<dns::RecordSet> alias;
   if (const Record* dname = find_record(records, Type::dname, is_above)) {
-    answer.records.push_back(*dname);
-    alias = dns::synthesise_alias(*dname, name);
-    if (!alias) answer.rcode = Rcode::name_too_long;
-  } else if (const dns::Records data = data_for(records, name, type); !data.empty()) {
-    answer.records.insert(answer.records.end(), data.begin(), data.end());
-  } else if (const Record* cname =
-                 find_record(records, Type::cname, [&](const dns::Name& owner) { return owner == name; })) {
-    alias = *cname;
+    answer.sets.push_back(alias_for(records, dname->name, Type::dname).value());
+    const auto implied = dns::synthesise_alias(answer.sets.back().record(), name);
+    if (implied) alias = dns::RecordSet::of(*implied);
+    if (!implied) answer.rcode = Rcode::name_too_long;
+  } else if (auto data = data_for(records, name, type)) {
+    answer.sets.push_back(std::move(*data));
+  } else {
+    alias = alias_for(records, name, Type::cname);
   }
   if (!alias) return std::nullopt;
-  answer.records.push_back(*alias);
-  return answer.has(type) ? std::nullopt : alias->target();
+  answer.sets.push_back(std::move(*alias));
+  return answer.has(type) ? std::nullopt : std::optional(answer.sets.back().target());
+}
+
+dns::RecordSets addresses_beside(const dns::RecordSet& data, const dns::Records& additionals) {
+  dns::RecordSets addresses;
+  for (const dns::Name& host : dns::hosts_named_in(data)) {
+    if (addresses.size() == limits::names_per_delegation) break;
+    if (auto set = dns::RecordSet::collect(additionals, host, Type::a)) addresses.push_back(std::move(*set));
+  }
+  return addresses;
 }
 
 PartialAnswer follow_chain(const dns::Message& reply, const dns::Question& question,
@@ -66,9 +75,9 @@ PartialAnswer follow_chain(const dns::Message& reply, const dns::Question& quest
     partial.continues_at = next;
     // A name under a stub or forward zone is for the configured servers to answer.
     if (partial.answer.alias_count() > limits::aliases || settings.route_for(*next) != route) break;
-    const size_t known = partial.answer.records.size();
+    const size_t known = partial.answer.sets.size();
     next = follow_link(reply.answers, *partial.continues_at, question.type, partial.answer);
-    if (!next && partial.answer.records.size() > known) partial.continues_at.reset();
+    if (!next && partial.answer.sets.size() > known) partial.continues_at.reset();
   }
   return partial;
 }
@@ -76,7 +85,7 @@ PartialAnswer follow_chain(const dns::Message& reply, const dns::Question& quest
 ReplyKind negative(Rcode rcode, const Record* soa) {
   PartialAnswer partial{.answer = {.rcode = rcode}};
   if (soa != nullptr) {
-    partial.answer.authority.push_back(*soa);
+    partial.answer.authority.push_back(dns::RecordSet::of(*soa));
     partial.answer.authority.back().ttl =
         std::min({soa->ttl, soa->soa().value().minimum, limits::negative_ttl});
   }
@@ -84,7 +93,7 @@ ReplyKind negative(Rcode rcode, const Record* soa) {
 }
 
 /// A reply with no data, no SOA and no closer cut: NODATA, unless it shows a lame server.
-Result<ReplyKind> classify_empty(const dns::Message& reply, const Delegation& zone) {
+Result<ReplyKind, Cause> classify_empty(const dns::Message& reply, const Delegation& zone) {
   const dns::Header& header = reply.header;
   const auto any_owner = [](const dns::Name&) { return true; };
   // A load balancer often takes itself for the parent zone, and denies with that zone's SOA.
@@ -93,41 +102,42 @@ Result<ReplyKind> classify_empty(const dns::Message& reply, const Delegation& zo
   }
   const Record* servers = find_record(reply.authorities, Type::ns, any_owner);
   if (servers != nullptr && !(header.authoritative && servers->name == zone.zone)) {
-    return Error{fmt::format("is lame: it referred to {}", servers->name.to_string())};
+    return Cause{.kind = Cause::Kind::lame_referral, .owner = servers->name};
   }
   const bool is_forwarder = zone.source == Delegation::Source::forwarder;
   if (header.recursion_available && !header.authoritative && !is_forwarder) {
-    return Error{"is lame: it only has a cache"};
+    return Cause{Cause::Kind::only_a_cache};
   }
   return negative(Rcode::no_error, nullptr);
 }
 
-std::optional<Error> objection_to_header(const dns::Message& reply) {
+std::optional<Cause> objection_to_header(const dns::Message& reply) {
   const Rcode rcode = reply.header.rcode;
   const auto edns = dns::Edns::of(reply);
-  if (edns && edns->upper_rcode != 0) return Error{"answered with an extended error code"};
-  if (reply.header.truncated) return Error{"sent a truncated reply"};
+  if (edns && edns->upper_rcode != 0) return Cause{Cause::Kind::extended_error_code};
+  if (reply.header.truncated) return Cause{Cause::Kind::truncated};
   const bool is_final =
       rcode == Rcode::no_error || rcode == Rcode::name_error || rcode == Rcode::name_too_long;
-  if (!is_final || reply.questions.empty()) return Error{"answered " + dns::to_string(rcode)};
+  if (!is_final || reply.questions.empty()) return Cause{.kind = Cause::Kind::error_code, .rcode = rcode};
   return std::nullopt;
 }
 
 }  // namespace
 
-Result<ReplyKind> classify(const dns::Message& reply, const dns::Question& question, const Delegation& zone,
-                           const Settings& settings) {
+Result<ReplyKind, Cause> classify(const dns::Message& reply, const dns::Question& question,
+                                  const Delegation& zone, const Settings& settings) {
   if (auto objection = objection_to_header(reply)) return std::move(*objection);
   const dns::Message clean = scrub(reply, zone.zone);
 
-  if (PartialAnswer partial = follow_chain(clean, question, settings); !partial.answer.records.empty()) {
+  if (PartialAnswer partial = follow_chain(clean, question, settings); !partial.answer.sets.empty()) {
     const bool asked_for_them = question.type == Type::ns && question.name == zone.zone;
     const dns::Records& listed = asked_for_them ? clean.answers : clean.authorities;
     partial.own_servers =
         Delegation::from_records(zone.zone, listed, clean.additionals, settings.upstream_port).servers;
+    partial.additional = addresses_beside(partial.answer.sets.back(), clean.additionals);
     return ReplyKind(std::move(partial));
   }
-  if (reply.header.rcode == Rcode::name_too_long) return Error{"answered YXDOMAIN without a DNAME"};
+  if (reply.header.rcode == Rcode::name_too_long) return Cause{Cause::Kind::yxdomain_without_dname};
 
   const auto is_above = [&](const dns::Name& owner) { return question.name.is_within(owner); };
   const Record* soa = find_record(clean.authorities, Type::soa, is_above);

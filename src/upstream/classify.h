@@ -14,12 +14,14 @@ struct PartialAnswer {
   std::optional<dns::Name> continues_at;
   /// The zone's own list of its servers, if the reply had one.
   std::vector<NameServer> own_servers;
+  /// The addresses that it gave of hosts named in the data.
+  dns::RecordSets additional;
 };
 
 using ReplyKind = std::variant<PartialAnswer, Delegation>;
 
 /// What a reply from a server of `zone` amounts to. The error says what the server did wrong.
-Result<ReplyKind> classify(const dns::Message& reply, const dns::Question& question, const Delegation& zone,
-                           const Settings& settings);
+Result<ReplyKind, Cause> classify(const dns::Message& reply, const dns::Question& question,
+                                  const Delegation& zone, const Settings& settings);
 
 }  // namespace rootwalk::upstream

@@ -96,10 +96,6 @@ Task<Reply> ask_up_to_twice(Runtime& runtime, UpstreamQuery query, Duration time
                               second_try(runtime, query, timeout, first_failure));
 }
 
-std::string_view NoReply::describe() const {
-  return saw_garbage ? "sent only unreadable or unrelated replies" : rootwalk::describe(error);
-}
-
 Task<Reply> ask(Runtime& runtime, UpstreamQuery query) {
   const auto id = static_cast<uint16_t>(runtime.random(1 << 16));
   const Bytes wire = encode_query(id, query);

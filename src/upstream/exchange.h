@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/runtime.h"
-#include "dns/message.h"
+#include "model/failure.h"
 
 namespace rootwalk::upstream {
 
@@ -20,7 +20,7 @@ struct NoReply {
   /// Something came under the right id, but was unreadable or about another question.
   bool saw_garbage = false;
 
-  std::string_view describe() const;
+  Cause cause() const { return {saw_garbage ? Cause::Kind::garbage : Cause::Kind::network, error}; }
 };
 
 using Reply = Result<dns::Message, NoReply>;

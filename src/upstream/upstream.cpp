@@ -4,7 +4,8 @@
 
 #include <algorithm>
 
-#include "base/text.h"
+#include "model/failure_text.h"
+#include "upstream/scrub.h"
 
 namespace rootwalk::upstream {
 namespace {
@@ -25,24 +26,12 @@ bool Upstream::may_contact(const Delegation& zone, const IpAddress& address) con
   return !address.is_multicast() && (settings_.follow_loopback_glue || !address.is_local());
 }
 
-bool Upstream::was_silent(const Endpoint& server) const {
-  return std::ranges::any_of(
-      mishaps_, [&](const Mishap& mishap) { return mishap.server == server && mishap.may_retry; });
-}
-
-bool Upstream::is_eligible(const Endpoint& server, const dns::Question& question, Round round) const {
-  return std::ranges::none_of(mishaps_, [&](const Mishap& mishap) {
-    const bool applies = mishap.server == server && (!mishap.question || *mishap.question == question);
-    return applies && !(mishap.may_retry && round == Round::second);
-  });
-}
-
 std::optional<Upstream::Choice> Upstream::choose(const Delegation& zone, const dns::Question& question,
                                                  Round round) const {
   std::vector<Endpoint> candidates;
   for (const NameServer& server : zone.servers) {
     for (const Endpoint& endpoint : server.endpoints) {
-      if (may_contact(zone, endpoint.address) && is_eligible(endpoint, question, round)) {
+      if (may_contact(zone, endpoint.address) && failed_.is_eligible(endpoint, question, round)) {
         candidates.push_back(endpoint);
       }
     }
@@ -78,7 +67,7 @@ dns::Type Upstream::probe_type(const Delegation& zone) const {
 
 std::string Upstream::reason_for(const Endpoint& server, size_t candidates, Round round) const {
   if (round == Round::second) return "a second, longer try";
-  if (candidates == 1) return mishaps_.empty() ? "the only address" : "the only address left";
+  if (candidates == 1) return failed_.is_empty() ? "the only address" : "the only address left";
   if (settings_.order == ServerOrder::smallest_first) {
     return fmt::format("smallest of {} addresses", candidates);
   }
@@ -93,48 +82,39 @@ std::string Upstream::reason_for(const Endpoint& server, size_t candidates, Roun
 Task<std::optional<ReplyKind>> Upstream::consult(const Delegation& zone, Choice choice,
                                                  const dns::Question& question, size_t depth) {
   // Some servers and firewalls drop EDNS without a word, so the try after silence goes without.
+  const bool is_first_try = failed_.silence_of(choice.server) == nullptr;
   UpstreamQuery query{.server = choice.server, .question = question};
-  query.edns = settings_.edns && stats_.takes_edns(query.server, runtime_.now()) && !was_silent(query.server);
+  query.edns = settings_.edns && stats_.takes_edns(query.server, runtime_.now()) && is_first_try;
   query.recursion_desired = zone.source == Delegation::Source::forwarder;
   Attempt last = co_await attempt(zone, query, std::move(choice.reason), depth);
 
   if (last.rejects_edns) {
     query.edns = false;
     last = co_await attempt(zone, query, "again without EDNS", depth);
-    if (last.kind) stats_.note_no_edns(query.server, runtime_.now());
+    if (last.result) stats_.note_no_edns(query.server, runtime_.now());
   }
+  std::optional<Cause> over_tcp;
   if (last.needs_tcp) {
     query.transport = Transport::tcp;
     Attempt whole = co_await attempt(zone, query, "again over TCP, for the whole reply", depth);
-    if (whole.kind) {
+    if (whole.result) {
       last = std::move(whole);
-    } else if (!last.kind && whole.kind.error().message != last.kind.error().message) {
-      last.kind =
-          Error{fmt::format("{}, and over TCP {}", last.kind.error().message, whole.kind.error().message)};
+    } else if (!last.result && whole.result.error() != last.result.error()) {
+      over_tcp = whole.result.error();
     }
   }
 
-  if (!last.kind) {
-    note_failure(query.server, question, last);
+  if (!last.result) {
+    note_failure({query.server, question, last.result.error(), std::move(over_tcp)}, is_first_try);
     co_return std::nullopt;
   }
-  forgive_silence(query.server, question);
-  co_return std::move(*last.kind);
-}
-
-void Upstream::forgive_silence(const Endpoint& server, const dns::Question& answered) {
-  std::erase_if(mishaps_, [&](const Mishap& mishap) {
-    const bool is_forgiven = mishap.server == server && mishap.may_retry;
-    if (is_forgiven && mishap.asked_for == dns::Type::ns && answered.type != dns::Type::ns) {
-      stats_.note_ignores_ns(server, runtime_.now());
-    }
-    return is_forgiven;
-  });
+  note_success(query.server, question);
+  co_return std::move(*last.result);
 }
 
 Duration Upstream::patience_for(const Delegation& zone, const UpstreamQuery& query) const {
   int factor = query.transport == Transport::tcp ? 2 : 1;
-  if (was_silent(query.server)) {
+  if (failed_.silence_of(query.server) != nullptr) {
     // Either way a dead zone of one or two servers fails within the five seconds that clients wait.
     const bool is_alone = zone.servers.size() == 1 && zone.servers.front().endpoints.size() == 1;
     factor = is_alone ? 4 : 2;
@@ -143,23 +123,28 @@ Duration Upstream::patience_for(const Delegation& zone, const UpstreamQuery& que
 }
 
 Task<Reply> Upstream::send(const UpstreamQuery& query) {
-  const bool is_shared = exchanges_ != nullptr && query.question != client_question_;
-  return is_shared ? exchanges_->ask(runtime_, query) : ask(runtime_, query);
+  const bool is_shared = context_.shared_queries != nullptr && query.question != client_question_;
+  return is_shared ? context_.shared_queries->ask(runtime_, query) : ask(runtime_, query);
 }
 
 Task<Upstream::Attempt> Upstream::attempt(const Delegation& zone, UpstreamQuery query, std::string reason,
                                           size_t depth) {
   const Instant start = runtime_.now();
-  query.deadline = std::min(deadline_, start + patience_for(zone, query));
+  if (!budget_.charge(start)) co_return Attempt{Cause{Cause::Kind::over_budget}};
+  query.deadline = std::min(budget_.deadline(), start + patience_for(zone, query));
   Reply reply = co_await send(query);
   const Instant end = runtime_.now();
-  Attempt result = judge(reply, query, zone);
-  is_stopping_ = result.net_error == NetError::stopping;
-  lacked_sockets_ |= result.net_error == NetError::exhausted;
-  if (result.net_error == NetError::no_route) co_return result;  // Nothing left this host.
+  Attempt judged = judge(reply, query, zone);
+  const auto failed_by = [&](NetError error) { return !reply && reply.error().error == error; };
+  is_stopping_ |= failed_by(NetError::stopping);
+  lacked_sockets_ |= failed_by(NetError::exhausted);
+  if (failed_by(NetError::no_route)) {
+    budget_.refund();
+    co_return judged;
+  }
 
-  ++queries_;
-  if (result.kind && query.transport == Transport::udp) stats_.note_reply(query.server, end - start, end);
+  if (judged.result && query.transport == Transport::udp) stats_.note_reply(query.server, end - start, end);
+  if (judged.result && context_.on_reply) context_.on_reply(scrub(*reply, zone.zone));
   trace::Hop hop{.server = query.server.address.to_string(),
                  .address = query.server.address,
                  .question = std::move(query.question),
@@ -167,62 +152,71 @@ Task<Upstream::Attempt> Upstream::attempt(const Delegation& zone, UpstreamQuery 
                  .transport = query.transport,
                  .depth = depth,
                  .choice = std::move(reason)};
-  if (!result.kind) hop.problem = result.kind.error().message;
+  if (!judged.result) hop.problem = describe(judged.result.error());
   if (reply) {
     hop.reply = std::move(*reply);
     hop.round_trip = end - start;
   }
   walk_.add(std::move(hop));
-  co_return result;
+  co_return judged;
 }
 
 Upstream::Attempt Upstream::judge(const Reply& reply, const UpstreamQuery& query,
                                   const Delegation& zone) const {
-  if (!reply) return {Error{std::string(reply.error().describe())}, reply.error().error};
-  Attempt result{classify(*reply, query.question, zone, settings_)};
-  result.rejects_edns = query.edns && rejects_edns(*reply);
-  result.needs_tcp = reply->header.truncated;
+  if (!reply) return {reply.error().cause()};
+  Attempt judged{classify(*reply, query.question, zone, settings_)};
+  judged.rejects_edns = query.edns && rejects_edns(*reply);
+  judged.needs_tcp = reply->header.truncated;
 
   // Glue that is needed and missing may have been trimmed to fit, without TC (RFC 9471).
-  const auto* child = result.kind ? std::get_if<Delegation>(&*result.kind) : nullptr;
+  const auto* child = judged.result ? std::get_if<Delegation>(&*judged.result) : nullptr;
   const size_t lacking = child != nullptr ? child->count_lacking_glue() : 0;
-  if (lacking > 0) result.needs_tcp = true;
+  if (lacking > 0) judged.needs_tcp = true;
   if (lacking > 0 && lacking == child->servers.size()) {
-    result.kind = Error{fmt::format("delegates {} to {}, with no address (glue) for it",
-                                    child->zone.to_string(), child->servers.front().name.to_string())};
+    judged.result = Cause{.kind = Cause::Kind::referral_without_glue,
+                          .owner = child->zone,
+                          .target = child->servers.front().name};
   }
-  return result;
+  return judged;
 }
 
-void Upstream::note_failure(const Endpoint& server, const dns::Question& question, const Attempt& failed) {
-  const bool is_our_fault = failed.net_error == NetError::exhausted || failed.net_error == NetError::stopping;
-  if (!is_our_fault) stats_.note_failure(server, runtime_.now());
-  const bool may_retry = failed.net_error == NetError::timed_out && !was_silent(server);
-  mishaps_.push_back({server, failed.net_error ? std::nullopt : std::optional(question),
-                      failed.kind.error().message, may_retry, question.type});
+void Upstream::note_success(const Endpoint& server, const dns::Question& answered) {
+  const FailedTries::Try* silence = failed_.silence_of(server);
+  if (silence == nullptr) return;
+  if (silence->question.type == dns::Type::ns && answered.type != dns::Type::ns)
+    stats_.note_ignores_ns(server, runtime_.now());
+  failed_.forgive_silence(server);
 }
 
-std::optional<std::string> Upstream::exhaustion() const {
-  if (is_stopping_) return "the resolver is shutting down";
-  if (queries_ >= limits::queries) return fmt::format("gave up after {} queries", queries_);
-  if (runtime_.now() >= deadline_) return "out of time";
-  return std::nullopt;
+void Upstream::note_failure(FailedTries::Try failed, bool was_first_try) {
+  const Cause& last = failed.over_tcp ? *failed.over_tcp : failed.cause;
+  if (last.error == NetError::cancelled) return;  // The request's other look-ups may still ask it.
+  const bool is_our_fault =
+      last.is(NetError::exhausted) || last.is(NetError::stopping) || last.kind == Cause::Kind::over_budget;
+  if (!is_our_fault) stats_.note_failure(failed.server, runtime_.now());
+  failed.may_retry =
+      was_first_try && failed.holds_for_all_questions() && failed.cause.error == NetError::timed_out;
+  failed_.add(std::move(failed));
 }
 
-std::vector<std::string> Upstream::complaints(const Delegation& zone) const {
-  std::vector<std::string> all;
+std::optional<Failure::Kind> Upstream::exhaustion() const {
+  return is_stopping_ ? Failure::Kind::shutting_down : budget_.exhaustion(runtime_.now());
+}
+
+Failure Upstream::failure_of(const Delegation& zone) const {
+  Failure failure{.kind = lacked_sockets_ ? Failure::Kind::out_of_sockets : Failure::Kind::servers_failed,
+                  .zone = zone.zone,
+                  .queries_sent = static_cast<uint16_t>(budget_.spent())};
   for (const NameServer& server : zone.servers) {
     for (const Endpoint& endpoint : server.endpoints) {
-      const auto last = std::find_if(mishaps_.rbegin(), mishaps_.rend(),
-                                     [&](const Mishap& each) { return each.server == endpoint; });
-      if (last == mishaps_.rend() && may_contact(zone, endpoint.address)) continue;
-      const std::string_view problem = last != mishaps_.rend()
-                                           ? std::string_view(last->problem)
-                                           : "is a loopback or multicast address, and was not asked";
-      all.push_back(fmt::format("{} {}", server.describe(zone.zone, endpoint), problem));
+      if (const FailedTries::Try* last = failed_.last_of(endpoint)) {
+        failure.add({server.name, endpoint.address, last->cause, last->over_tcp});
+      } else if (!may_contact(zone, endpoint.address)) {
+        failure.add({server.name, endpoint.address, {Cause::Kind::forbidden_address}});
+      }
     }
   }
-  return all;
+  return failure;
 }
 
 }  // namespace rootwalk::upstream

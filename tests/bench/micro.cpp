@@ -3,7 +3,8 @@
 #include <benchmark/benchmark.h>
 #include <fmt/format.h>
 
-#include "cache/cache.h"
+#include "cache/record_cache.h"
+#include "cache/reply_cache.h"
 #include "dns/decoder.h"
 #include "dns/encoder.h"
 #include "dns/plain_query.h"
@@ -31,7 +32,8 @@ dns::Message large_referral() {
 dns::Question numbered_question(int64_t number) { return {known_name(fmt::format("h{}.shop.test", number))}; }
 
 Answer address_for(const dns::Question& question) {
-  return {.records = {dns::Record::of_address(question.name, 3600, IpAddress::parse("192.0.2.1").value())}};
+  return {.sets = dns::to_sets(
+              {dns::Record::of_address(question.name, 3600, IpAddress::parse("192.0.2.1").value())})};
 }
 
 template <class Work>
@@ -60,11 +62,12 @@ void tp2_round_trip(benchmark::State& state, tp2::Encoding encoding) {
 
 /// From request bytes to reply bytes, among `range(0)` cached names.
 void cache_hit(benchmark::State& state) {
-  cache::Cache cache(size_t{1} << 30);
+  cache::ByteStore store(size_t{1} << 30);
+  const cache::ReplyCache cache(store);
   std::vector<Bytes> requests;
   for (int64_t number = 0; number < state.range(0); ++number) {
     const dns::Question question = numbered_question(number);
-    cache.store(question, address_for(question), Instant());
+    cache.store(question, address_for(question), {Instant(), 3600}, Instant());
     requests.push_back(dns::encode({.questions = {question}}));
   }
   Bytes reply;
@@ -72,14 +75,15 @@ void cache_hit(benchmark::State& state) {
   repeat(state, [&] {
     const Bytes& request = requests[next++ * 7919 % requests.size()];
     const auto query = dns::PlainQuery::peek(request).value();
-    cache.copy_reply(query.name, query.type, Instant(10s), reply);
+    cache.copy(query.name, query.type, Instant(10s), reply);
     query.personalise(request, reply);
     return reply.size();
   });
 }
 
 void cache_store_with_eviction(benchmark::State& state) {
-  cache::Cache cache(size_t{4} << 20);
+  cache::ByteStore store(size_t{4} << 20);
+  const cache::RecordCache cache(store);
   int64_t next = 0;
   repeat(state, [&] {
     const dns::Question question = numbered_question(next);

@@ -2,7 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "tp2/gateway/gateway.h"
+#include "model/failure_text.h"
+#include "resolve/uncached.h"
+#include "tp2/gateway/response.h"
+#include "tp2/gateway/translation.h"
 
 namespace rootwalk::tp2 {
 
@@ -13,8 +16,15 @@ std::optional<Message> GatewayService::respond_at_once(const Message& /*query*/,
 Task<Result<Message>> GatewayService::respond(const Message& query, Endpoint client) {
   const Instant start = runtime_.now();
   const Question& question = query.question.value();
-  trace::Walk walk;
-  Result<Message> response = co_await look_up_through_gateway(runtime_, shared_.settings, question, walk);
+  if (question.type == Type::axfr) co_return Error{"the gateway transfers no zones"};
+  const dns::Question asked{to_arpa(question.name), record_type(question.type)};
+  resolve::UncachedResolver resolver(runtime_, shared_.settings, 4s);
+  dns::RecordSets related;
+  const resolve::Resolved resolved = co_await resolver.resolve_with_related(asked, related);
+  const trace::Walk& walk = *resolved.walk;
+  Result<Message> response = Error{resolved.outcome ? "" : describe(resolved.outcome.error())};
+  if (resolved.outcome) response = response_from(*resolved.outcome, related, question);
+  if (response) order_sets(response->values, runtime_.random(UINT16_MAX));
   if (shared_.traces != nullptr) co_await shared_.traces->write(runtime_, query.id, walk);
 
   observe::RequestSummary summary{

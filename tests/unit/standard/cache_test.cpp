@@ -7,16 +7,17 @@ TEST_F(Standard, CountsTtlsDownAndCapsThem) {
   net.serve("2.0.0.1", "z", "h 100 A 9.0.0.1 | long 1w A 9.0.0.2");
   ask("h.z A");
   net.runtime.advance(40s);
-  EXPECT_EQ(resolved("H.z A").outcome->records.at(0).ttl, 60U);
+  EXPECT_EQ(resolved("H.z A").outcome->sets.at(0).ttl, 60U);
   Bytes wire;
-  ASSERT_TRUE(resolver().copy_cached_reply(name("H.Z").wire(), Type::a, wire));
+  ASSERT_TRUE(resolver().copy_ready_reply(name("H.Z").wire(), Type::a, wire));
   EXPECT_EQ(dns::decode(wire)->answers.at(0).ttl, 60U);
   net.runtime.advance(60s);
-  EXPECT_FALSE(resolver().copy_cached_reply(name("h.z").wire(), Type::a, wire));
-  EXPECT_EQ(resolved("long.z A").outcome->records.at(0).ttl, 86400U);
+  EXPECT_FALSE(resolver().copy_ready_reply(name("h.z").wire(), Type::a, wire));
+  EXPECT_EQ(resolved("long.z A").outcome->sets.at(0).ttl, 86400U);
 }
 
 TEST_F(Standard, KeepsADenialForItsSoaMinimum) {
+  policy.prefetch = false;
   net.serve("2.0.0.1", "z", "");
   ask("no.z A");
   net.runtime.advance(59s);
@@ -100,11 +101,14 @@ TEST_F(Standard, PrefetchesOnceNearTheEndOfATtl) {
   net.runtime.advance(95s);
   Bytes wire;
   for (int hit = 0; hit < 3; ++hit) {
-    EXPECT_TRUE(resolver().copy_cached_reply(name("h.z").wire(), Type::a, wire));
+    EXPECT_EQ(ask("h.z A"), "h.z A 9.0.0.1");
+    EXPECT_TRUE(resolver().copy_ready_reply(name("h.z").wire(), Type::a, wire));
   }
   net.runtime.advance(50s);
   EXPECT_THAT(queries_to("2.0.0.1"), SizeIs(2));
-  EXPECT_EQ(texts(resolver().recall(question("h.z A")).value().outcome->records), Texts{"h.z A 9.0.0.2"});
+  EXPECT_EQ(text_of(resolver().from_cache(question("h.z A"))->outcome), "h.z A 9.0.0.2");
+  ASSERT_TRUE(resolver().copy_ready_reply(name("h.z").wire(), Type::a, wire));
+  EXPECT_THAT(texts(dns::decode(wire)->answers), ElementsAre("h.z A 9.0.0.2"));
 }
 
 TEST_F(Standard, ServesStaleOnlyWhenAskedToAndWhileServersAreDown) {
@@ -119,8 +123,8 @@ TEST_F(Standard, ServesStaleOnlyWhenAskedToAndWhileServersAreDown) {
   const Instant start = net.runtime.now();
   const standard::Resolved stale = resolved("h.z A");
   EXPECT_EQ(net.runtime.now() - start, 1800ms);
-  EXPECT_EQ(stale.source, standard::Resolved::Source::stale_cache);
-  EXPECT_EQ(stale.outcome->records.at(0).ttl, 30U);
+  EXPECT_EQ(stale.source, AnswerSource::stale_cache);
+  EXPECT_EQ(stale.outcome->sets.at(0).ttl, 30U);
 
   net.runtime.advance(20s);
   net.quirk("2.0.0.1", {});
@@ -134,28 +138,79 @@ TEST_F(Standard, AnswersLocalNamesWithoutAQuery) {
   EXPECT_EQ(ask("1.0.31.172.in-addr.arpa PTR"), "NXDOMAIN");
   EXPECT_THAT(net.log, IsEmpty());
   for (const char* elsewhere : {"1.0.32.172.in-addr.arpa PTR", "a.test A"}) {
-    EXPECT_EQ(resolved(elsewhere).source, standard::Resolved::Source::servers);
+    EXPECT_EQ(resolved(elsewhere).source, AnswerSource::servers);
   }
 }
 
-TEST(ByteStore, KeepsWithinItsSizeAndKeepsWhatIsRead) {
-  constexpr size_t limit = 1 << 20;
-  cache::ByteStore store(limit);
-  const auto has = [&](const std::string& key) {
-    bool found = false;
-    store.visit(key, [&](BytesView value, const auto&) { found = value == key + " value"; });
-    return found;
-  };
-  store.put("hot", "hot value", {}, 1);
-  for (int key = 0; key < 60'000; ++key) {
-    store.put(std::to_string(key), std::to_string(key) + " value", {}, 1);
-    ASSERT_TRUE(has("hot")) << key;
-  }
-  EXPECT_LE(store.usage().bytes, limit);
-  EXPECT_GT(store.usage().bytes, limit * 8 / 10);
-  EXPECT_TRUE(has("59999"));
-  store.erase("59999");
-  EXPECT_FALSE(has("59999"));
+TEST_F(Standard, MakesAReplyReadyOnlyAtTheFirstHitAndForNoLongerThanItsRecords) {
+  net.serve("2.0.0.1", "z", "w 100 CNAME h | h 10 A 9.0.0.1");
+  policy.prefetch = false;
+  Bytes wire;
+  const auto is_ready = [&] { return resolver().copy_ready_reply(name("w.z").wire(), Type::a, wire); };
+  ask("w.z A");
+  EXPECT_FALSE(is_ready());
+  net.runtime.advance(3900ms);
+  EXPECT_EQ(resolved("w.z A").source, AnswerSource::cache);
+  net.runtime.advance(6s);
+  ASSERT_TRUE(is_ready());
+  const dns::Records answers = dns::decode(wire)->answers;
+  EXPECT_EQ(std::pair(answers.at(0).ttl, answers.at(1).ttl), std::pair(91U, 1U));
+  net.runtime.advance(100ms);
+  EXPECT_FALSE(is_ready());
+}
+
+TEST_F(Standard, QuestionsShareRecordSets) {
+  net.serve("2.0.0.1", "z", "a CNAME h | h A 9.0.0.1 | b 100 CNAME h.y.");
+  net.serve("3.0.0.1", "y", "h 10 A 9.0.0.2");
+  for (const char* text : {"a.z A", "b.z A"}) ask(text);
+  net.log.clear();
+  EXPECT_EQ(ask("h.z A"), "h.z A 9.0.0.1");
+  EXPECT_EQ(ask("h.y A"), "h.y A 9.0.0.2");
+  EXPECT_EQ(ask("a.z CNAME"), "a.z CNAME h.z.");
+  net.runtime.advance(11s);
+  EXPECT_EQ(ask("b.z A"), "b.z CNAME h.y., h.y A 9.0.0.2");
+  EXPECT_THAT(net.log, ElementsAre("3.0.0.1 h.y A"));
+}
+
+TEST_F(Standard, WhatFollowsAnAliasReplacesNothingThatWasAskedFor) {
+  net.serve("2.0.0.1", "z", "h A 9.0.0.1");
+  ask("h.z A");
+  net.quirk("2.0.0.1", [](Call& call) {
+    call.clear();
+    call.reply.answers = records("x.z CNAME h.z | h.z A 6.6.6.6");
+  });
+  ask("x.z A");
+  EXPECT_EQ(ask("h.z A"), "h.z A 9.0.0.1");
+}
+
+TEST_F(Standard, AdditionalDataIsNeverAnAnswer) {
+  net.serve("2.0.0.1", "z", "@ MX 1 m | m A 9.0.0.1");
+  net.quirk("2.0.0.1", [](Call& call) { call.reply.additionals = records("m.z A 6.6.6.6"); });
+  ask("z MX");
+  EXPECT_EQ(ask("m.z A"), "m.z A 9.0.0.1");
+}
+
+TEST_F(Standard, ACachedAliasOfALocalNameIsAHit) {
+  net.serve("2.0.0.1", "z", "a 1d CNAME localhost.");
+  policy.prefetch = false;
+  ask("a.z A");
+  EXPECT_EQ(resolved("a.z A").source, AnswerSource::cache);
+  net.runtime.advance(4h);
+  Bytes wire;
+  EXPECT_FALSE(resolver().copy_ready_reply(name("a.z").wire(), Type::a, wire));
+}
+
+TEST_F(Standard, AFollowerOfASharedQueryWaitsItsOwnTime) {
+  net.serve("2.0.0.1", "z", "* A 9.0.0.1");
+  ask("h.y A");  // Primes.
+  net.quirk("1.0.0.1", [](Call& call) { call.delay = 1200ms; });
+  net.runtime.spawn(
+      [](standard::Resolver& worker) -> Task<> { co_await worker.resolve(question("a.z A")); }(resolver()));
+  net.runtime.advance(700ms);
+  const standard::Resolved follower = resolved("b.z A");
+  EXPECT_EQ(text_of(follower.outcome), "b.z A 9.0.0.1");
+  ASSERT_THAT(follower.walk->hops, SizeIs(2));
+  EXPECT_EQ(follower.walk->hops[0].round_trip, 500ms);
 }
 
 }  // namespace rootwalk::test

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "model/limits.h"
 #include "unit/standard/resolver_fixture.h"
 
 namespace rootwalk::test {
@@ -127,8 +128,8 @@ TEST_F(Standard, ALongChainResolvesAndOnePastTheLimitFailsAlikeCachedOrNot) {
   const std::string cold = ask("c12.z A");
   EXPECT_THAT(cold,
               AllOf(StartsWith("SERVFAIL zone y: ns.y at 3.0.0.1 "), HasSubstr("over the limit of 11")));
-  EXPECT_THAT(resolved("c9.y A").outcome->records, SizeIs(10));
-  EXPECT_THAT(resolved("c11.y A").outcome->records, SizeIs(12));
+  EXPECT_THAT(resolved("c9.y A").outcome->sets, SizeIs(10));
+  EXPECT_THAT(resolved("c11.y A").outcome->sets, SizeIs(12));
   net.runtime.advance(60s);
   EXPECT_EQ(ask("c12.z A"), cold);
 }

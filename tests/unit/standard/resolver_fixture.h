@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dns/presentation.h"
+#include "model/failure_text.h"
 #include "standard/resolver.h"
 #include "support/fake_internet.h"
 #include "support/testing.h"
@@ -31,11 +32,13 @@ class Standard : public testing::Test {
   }
 
   /// The records, or the code, or "SERVFAIL" and why.
-  std::string ask(std::string_view text) {
-    const Outcome outcome = resolved(text).outcome;
-    if (!outcome) return "SERVFAIL " + outcome.error().text;
-    return outcome->records.empty() ? dns::to_string(outcome->rcode) : join(texts(outcome->records), ", ");
+  static std::string text_of(const Outcome& outcome) {
+    if (!outcome) return "SERVFAIL " + describe(outcome.error());
+    return outcome->sets.empty() ? dns::to_string(outcome->rcode)
+                                 : join(texts(dns::to_records(outcome->sets)), ", ");
   }
+
+  std::string ask(std::string_view text) { return text_of(resolved(text).outcome); }
 
   Texts queries_to(const std::string& server) const {
     Texts queries;

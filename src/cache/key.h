@@ -1,0 +1,30 @@
+#pragma once
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "dns/message.h"
+
+namespace rootwalk::cache {
+
+/// The key of a cache entry, built without allocating. The caches share one store, and so one size.
+class Key {
+ public:
+  enum class Kind : char { reply, records, additional, delegation, failure };
+
+  Key(Kind kind, BytesView wire_name, dns::Type type) : size_(wire_name.size() + 3) {
+    bytes_[0] = static_cast<char>(kind);
+    bytes_[1] = static_cast<char>(static_cast<uint16_t>(type) >> 8);
+    bytes_[2] = static_cast<char>(type);
+    std::ranges::transform(wire_name, &bytes_[3], [](char c) { return to_lower(c); });
+  }
+  Key(Kind kind, const dns::Question& question) : Key(kind, question.name.wire(), question.type) {}
+
+  BytesView bytes() const { return {bytes_.data(), size_}; }
+
+ private:
+  std::array<char, dns::Name::max_size + 3> bytes_;
+  size_t size_;
+};
+
+}  // namespace rootwalk::cache

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "model/answer.h"
+#include "model/delegation.h"
+
+/// Values as the record cache holds them: one run of bytes each. They never leave the process, so
+/// unpacking trusts them.
+namespace rootwalk::cache {
+
+void pack(Bytes& packed, const Answer& answer);
+void pack(Bytes& packed, const std::vector<NameServer>& servers);
+void pack(Bytes& packed, const Failure& failure);
+
+Answer unpack_answer(BytesView packed);
+std::vector<NameServer> unpack_servers(BytesView packed);
+Failure unpack_failure(BytesView packed);
+
+}  // namespace rootwalk::cache

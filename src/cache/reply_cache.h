@@ -1,0 +1,30 @@
+#pragma once
+
+#include "cache/byte_store.h"
+#include "model/answer.h"
+
+namespace rootwalk::cache {
+
+/// An answer as a whole reply to its question. Empty for one that cannot be kept, as it has no lifetime or
+/// fits no message.
+std::optional<Bytes> to_wire(const dns::Question& question, const Answer& answer);
+
+/// Replies that are ready to send, in front of the record cache. One is made at a question's first hit, so
+/// that the many names that are asked only once take no room here.
+class ReplyCache {
+ public:
+  explicit ReplyCache(ByteStore& store) : store_(store) {}
+
+  /// `stamp` is that of the part of the answer that expires first.
+  void store(const dns::Question& question, Answer answer, const ByteStore::Stamp& stamp, Instant now) const;
+
+  enum class Hit : uint8_t { none, fresh, due_for_refresh };
+  /// Copies the ready reply into `wire` and counts its TTLs down there. `due_for_refresh` is given
+  /// once, in the last tenth of an entry's life.
+  Hit copy(BytesView wire_name, dns::Type type, Instant now, Bytes& wire) const;
+
+ private:
+  ByteStore& store_;
+};
+
+}  // namespace rootwalk::cache

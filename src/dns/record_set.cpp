@@ -1,0 +1,77 @@
+#include "dns/record_set.h"
+
+#include <algorithm>
+
+namespace rootwalk::dns {
+namespace {
+
+void add_record(RecordSet& set, const Record& record) {
+  set.rdatas.push_back(record.rdata);
+  set.ttl = std::min(set.ttl, record.ttl);
+}
+
+bool covers(const Record& record, const RecordSet& set) {
+  return record.type == Type::rrsig && record.rdata.size() >= 2 &&
+         Type{get_u16(record.rdata, 0)} == set.type && record.name == set.name;
+}
+
+}  // namespace
+
+RecordSet RecordSet::of(const Record& record) {
+  RecordSet set{record.name, record.type, record.ttl};
+  add_record(set, record);
+  return set;
+}
+
+std::optional<RecordSet> RecordSet::collect(const Records& section, const Name& name, Type type) {
+  std::optional<RecordSet> set;
+  for (const Record& record : section) {
+    if (record.type != type || record.name != name) continue;
+    if (!set) set = RecordSet{record.name, type, record.ttl};
+    add_record(*set, record);
+  }
+  if (!set) return set;
+  for (const Record& record : section) {
+    if (covers(record, *set)) set->signatures.push_back(record.rdata);
+  }
+  return set;
+}
+
+RecordSets to_sets(const Records& records) {
+  RecordSets sets;
+  for (const Record& record : records) {
+    const bool goes_on = !sets.empty() && sets.back().type == record.type && sets.back().name == record.name;
+    if (!goes_on) sets.push_back({record.name, record.type, record.ttl});
+    add_record(sets.back(), record);
+  }
+  return sets;
+}
+
+Records to_records(const RecordSets& sets) {
+  Records records;
+  for (const RecordSet& set : sets) {
+    for (size_t index = 0; index < set.rdatas.size(); ++index) records.push_back(set.record(index));
+  }
+  return records;
+}
+
+const RecordSet* find_set(const RecordSets& sets, const Name& name, Type type) {
+  const auto found =
+      std::ranges::find_if(sets, [&](const RecordSet& set) { return set.type == type && set.name == name; });
+  return found != sets.end() ? &*found : nullptr;
+}
+
+std::vector<Name> hosts_named_in(const RecordSet& set) {
+  std::vector<Name> hosts;
+  if (set.type == Type::cname || set.type == Type::dname) return hosts;
+  for (size_t index = 0; index < set.rdatas.size(); ++index) {
+    const Record record = set.record(index);
+    const auto soa = record.soa();
+    const auto host = soa ? soa->primary : record.target();
+    if (!host) break;
+    hosts.push_back(*host);
+  }
+  return hosts;
+}
+
+}  // namespace rootwalk::dns

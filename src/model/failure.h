@@ -1,0 +1,93 @@
+#pragma once
+
+#include <memory>
+
+#include "base/runtime.h"
+#include "dns/message.h"
+
+namespace rootwalk {
+
+/// Why a server was of no use.
+struct Cause {
+  enum class Kind : uint8_t {
+    // There was no reply.
+    network,
+    garbage,
+    over_budget,
+    forbidden_address,
+    // The reply was no good.
+    error_code,
+    extended_error_code,
+    truncated,
+    lame_referral,
+    only_a_cache,
+    yxdomain_without_dname,
+    referral_without_glue,
+    bad_alias,
+    // There was no address to ask.
+    no_glue,
+    no_address,
+    no_such_name,
+    cycle,
+    look_up_limit,
+    look_up_failed,
+  };
+
+  Kind kind = Kind::network;
+  NetError error = NetError::timed_out;
+  dns::Rcode rcode = dns::Rcode::no_error;
+  /// The owner of the referral or alias at fault, and the name that it leads to.
+  dns::Name owner;
+  dns::Name target;
+
+  bool is(NetError wanted) const { return kind == Kind::network && error == wanted; }
+  bool operator==(const Cause&) const = default;
+};
+
+struct Failure;
+
+struct ServerFailure {
+  /// A configured server has its zone's name.
+  dns::Name server;
+  std::optional<IpAddress> address;
+  Cause cause;
+  /// If it was then asked over TCP, and failed otherwise.
+  std::optional<Cause> over_tcp;
+  /// With `look_up_failed`: why its address was not found.
+  std::shared_ptr<const Failure> look_up;
+};
+
+/// Why there is no answer. `model/failure_text.h` puts it in words.
+struct Failure {
+  enum class Kind : uint8_t {
+    servers_failed,
+    no_route,
+    alias_loop,
+    too_many_aliases,
+    out_of_sockets,
+    out_of_time,
+    out_of_queries,
+    shutting_down,
+    cancelled,
+    /// The look-up goes on, but the caller waits no longer.
+    overdue,
+  };
+
+  Kind kind = Kind::servers_failed;
+  dns::Name zone;
+  /// The name that was sought.
+  dns::Name name;
+  std::vector<ServerFailure> servers;
+  /// The servers that `add` left out.
+  uint16_t unlisted = 0;
+  uint16_t queries_sent = 0;
+
+  /// Lists only the first few, since a failure is cached and holds those of its servers' look-ups.
+  void add(ServerFailure server);
+  /// Whether it says something of the name, and so is worth holding (RFC 9520).
+  bool is_about_the_name() const {
+    return kind != Kind::out_of_sockets && kind != Kind::cancelled && kind != Kind::overdue;
+  }
+};
+
+}  // namespace rootwalk

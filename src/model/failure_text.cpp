@@ -1,0 +1,98 @@
+#include "model/failure_text.h"
+
+#include <fmt/format.h>
+
+#include "base/text.h"
+#include "dns/presentation.h"
+#include "model/limits.h"
+
+namespace rootwalk {
+namespace {
+
+std::string describe(const ServerFailure& failure, const dns::Name& zone) {
+  std::string text = failure.server.to_string();
+  if (failure.address) text = (failure.server == zone ? "" : text + " at ") + failure.address->to_string();
+  text += " " + describe(failure.cause);
+  if (failure.over_tcp) text += ", and over TCP " + describe(*failure.over_tcp);
+  if (failure.look_up) text += " (" + describe(*failure.look_up) + ")";
+  return text;
+}
+
+/// What ended the look-up before its servers ran out, if anything did.
+std::string describe_limit(const Failure& failure) {
+  switch (failure.kind) {
+    case Failure::Kind::out_of_time: return "out of time";
+    case Failure::Kind::out_of_queries: return fmt::format("gave up after {} queries", failure.queries_sent);
+    case Failure::Kind::shutting_down: return "the resolver is shutting down";
+    case Failure::Kind::cancelled: return "nobody waits for the answer";
+    default: return "";
+  }
+}
+
+std::string describe_zone(const Failure& failure) {
+  constexpr size_t max_text = 600;
+  std::vector<std::string> parts;
+  if (std::string limit = describe_limit(failure); !limit.empty()) parts.push_back(std::move(limit));
+  for (const ServerFailure& server : failure.servers) parts.push_back(describe(server, failure.zone));
+  if (failure.unlisted > 0) parts.push_back(fmt::format("and {} more", failure.unlisted));
+  return fmt::format("zone {}: {}", failure.zone.to_string(), join(parts, "; ")).substr(0, max_text);
+}
+
+std::string describe_aliases(const Failure& failure) {
+  const std::string fault = failure.kind == Failure::Kind::alias_loop
+                                ? "loop at " + failure.servers.at(0).cause.target.to_string()
+                                : fmt::format("are over the limit of {}", limits::aliases);
+  return fmt::format("{}, and the aliases from {} {}", describe_zone(failure), failure.name.to_string(),
+                     fault);
+}
+
+}  // namespace
+
+std::string describe(const Cause& cause) {
+  using Kind = Cause::Kind;
+  switch (cause.kind) {
+    case Kind::network: return std::string(describe(cause.error));
+    case Kind::garbage: return "sent only unreadable or unrelated replies";
+    case Kind::over_budget: return "was not asked: out of time or queries";
+    case Kind::forbidden_address: return "is a loopback or multicast address, and was not asked";
+    case Kind::error_code: return "answered " + dns::to_string(cause.rcode);
+    case Kind::extended_error_code: return "answered with an extended error code";
+    case Kind::truncated: return "sent a truncated reply";
+    case Kind::lame_referral: return "is lame: it referred to " + cause.owner.to_string();
+    case Kind::only_a_cache: return "is lame: it only has a cache";
+    case Kind::yxdomain_without_dname: return "answered YXDOMAIN without a DNAME";
+    case Kind::referral_without_glue:
+      return fmt::format("delegates {} to {}, with no address (glue) for it", cause.owner.to_string(),
+                         cause.target.to_string());
+    case Kind::bad_alias: return "gives a CNAME for " + cause.owner.to_string();
+    case Kind::no_glue: return "has no address (no glue)";
+    case Kind::no_address: return "has no address";
+    case Kind::no_such_name: return "does not exist";
+    case Kind::cycle: return "is needed to find itself: a delegation cycle";
+    case Kind::look_up_limit: return "is past the limit on server look-ups";
+    case Kind::look_up_failed: return "has no known address";
+  }
+  return "failed";
+}
+
+std::string describe(const Failure& failure) {
+  switch (failure.kind) {
+    case Failure::Kind::no_route: return "no --root, --forward or --stub covers " + failure.name.to_string();
+    case Failure::Kind::overdue: return "the servers are slow to answer";
+    case Failure::Kind::alias_loop:
+    case Failure::Kind::too_many_aliases: return describe_aliases(failure);
+    default: return describe_zone(failure);
+  }
+}
+
+dns::ExtendedError to_extended_error(const Failure& failure) {
+  using Code = dns::ExtendedError::Code;
+  switch (failure.kind) {
+    case Failure::Kind::alias_loop:
+    case Failure::Kind::too_many_aliases: return {Code::other, describe(failure)};
+    case Failure::Kind::out_of_sockets: return {Code::network_error, describe(failure)};
+    default: return {Code::no_reachable_authority, describe(failure)};
+  }
+}
+
+}  // namespace rootwalk

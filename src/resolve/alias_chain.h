@@ -1,0 +1,49 @@
+#pragma once
+
+#include "cache/record_cache.h"
+#include "policy/local_zones.h"
+
+namespace rootwalk::resolve {
+
+/// What is known without asking a server.
+struct KnownData {
+  cache::RecordCache cache;
+  /// Null if no name is local.
+  const policy::LocalZones* local_zones = nullptr;
+
+  std::optional<Answer> local_answer(const dns::Question& question) const {
+    return local_zones != nullptr ? local_zones->answer(question) : std::nullopt;
+  }
+};
+
+/// The answer to a question as it grows, alias by alias, from local zones, the cache and servers.
+class AliasChain {
+ public:
+  enum class State : uint8_t { open, complete, looping, too_long };
+
+  explicit AliasChain(const dns::Question& question) : question_(question), next_name_(question.name) {}
+
+  State state() const { return state_; }
+  const dns::Question& question() const { return question_; }
+  /// What is still to be asked; of a loop, where it closes.
+  dns::Question next() const { return {next_name_, question_.type}; }
+  Answer& answer() { return answer_; }
+  const Answer& answer() const { return answer_; }
+  /// That of the known part that expires first. Empty if the cache had no part in it.
+  const std::optional<cache::ByteStore::Stamp>& stamp() const { return stamp_; }
+
+  void extend(Answer part, const std::optional<dns::Name>& continues_at);
+  /// Goes on as far as what is known leads, with entries that expired less than `grace` ago.
+  void extend_from(const KnownData& known, Instant now, Duration grace = {});
+
+ private:
+  void extend_by_entry(cache::Entry entry);
+
+  dns::Question question_;
+  dns::Name next_name_;
+  Answer answer_;
+  State state_ = State::open;
+  std::optional<cache::ByteStore::Stamp> stamp_;
+};
+
+}  // namespace rootwalk::resolve

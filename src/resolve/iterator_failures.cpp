@@ -1,0 +1,59 @@
+// The part of Iterator that says why a look-up failed.
+
+#include "model/limits.h"
+#include "resolve/iterator.h"
+
+namespace rootwalk::resolve {
+
+Failure Iterator::failure_of(const LookUp& look_up, const Delegation& zone, const dns::Name& sought) const {
+  Failure failure = upstream_.failure_of(zone);
+  failure.name = sought;
+  for (const NameServer& server : zone.servers) {
+    if (auto lack = lack_of_address(look_up, zone, server)) failure.add(std::move(*lack));
+  }
+  // A spent budget is the whole request's: a server's look-up tells of it only if there is nothing else.
+  const auto stop = reason_to_stop(look_up);
+  const bool tells_budget = look_up.depth() == 0 || failure.servers.empty();
+  if (look_up.is_cancelled() || (stop && tells_budget && failure.kind == Failure::Kind::servers_failed)) {
+    failure.kind = stop.value();
+  }
+  return failure;
+}
+
+std::optional<ServerFailure> Iterator::lack_of_address(const LookUp& look_up, const Delegation& zone,
+                                                       const NameServer& server) const {
+  if (!server.endpoints.empty()) return std::nullopt;
+  const auto because = [&](Cause::Kind kind) {
+    return ServerFailure{.server = server.name, .cause = {kind}};
+  };
+  if (zone.lacks_glue(server)) return because(Cause::Kind::no_glue);
+  const dns::Question question{server.name, dns::Type::a};
+  if (const ServerAddresses* known = known_addresses(look_up, question)) {
+    return ServerFailure{.server = server.name, .cause = {known->absence}, .look_up = known->failure};
+  }
+  if (look_up.is_part_of(question)) return because(Cause::Kind::cycle);
+  if (reason_to_stop(look_up)) return std::nullopt;
+  return because(Cause::Kind::look_up_limit);
+}
+
+/// It blames the zone of the alias that was one too many, so that it reads alike cached or not.
+Failure Iterator::failure_of(const AliasChain& chain) const {
+  ServerFailure culprit{.cause = {.kind = Cause::Kind::bad_alias, .target = chain.next().name}};
+  size_t seen = 0;
+  for (const dns::RecordSet& set : chain.answer().sets) {
+    if (set.type == dns::Type::cname && seen++ <= limits::aliases) culprit.cause.owner = set.name;
+  }
+  const Delegation zone = cuts_.closest(culprit.cause.owner).value_or(Delegation());
+  if (!zone.servers.empty()) {
+    const NameServer& server = zone.servers.front();
+    culprit.server = server.name;
+    if (!server.endpoints.empty()) culprit.address = server.endpoints.front().address;
+  }
+  const bool is_loop = chain.state() == AliasChain::State::looping;
+  return {.kind = is_loop ? Failure::Kind::alias_loop : Failure::Kind::too_many_aliases,
+          .zone = zone.zone,
+          .name = chain.question().name,
+          .servers = {std::move(culprit)}};
+}
+
+}  // namespace rootwalk::resolve

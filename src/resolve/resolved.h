@@ -1,0 +1,28 @@
+#pragma once
+
+#include "model/answer.h"
+#include "trace/walk.h"
+
+namespace rootwalk::resolve {
+
+/// How a client's question ended.
+struct Resolved {
+  Outcome outcome;
+  AnswerSource source = AnswerSource::cache;
+  /// Null if no server was asked. Requests that were joined share it.
+  std::shared_ptr<const trace::Walk> walk;
+  /// Why a stale answer had to do.
+  std::optional<Failure> stale_reason;
+};
+
+/// A profile's ordinary typed look-up, for a protocol whose responses also name the zone's servers.
+class TypedResolver : Pinned {
+ public:
+  virtual ~TypedResolver() = default;
+
+  /// Adds to `related` what it knows of the NS sets above the answer, and of the addresses of the hosts
+  /// that those and the answer name. Of two sets of one name and type, the first is the better.
+  virtual Task<Resolved> resolve_with_related(dns::Question question, dns::RecordSets& related) = 0;
+};
+
+}  // namespace rootwalk::resolve

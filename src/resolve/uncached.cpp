@@ -1,0 +1,45 @@
+#include "resolve/uncached.h"
+
+#include "model/limits.h"
+#include "resolve/iterator.h"
+
+namespace rootwalk::resolve {
+namespace {
+
+/// Puts a reply's NS and A sets in front, since each server is closer to the name than the one before.
+void add_related(dns::RecordSets& related, const dns::Message& reply) {
+  constexpr size_t max_sets_of_a_reply = 64;
+  dns::RecordSets sets;
+  for (const dns::Records* section : reply.sections()) {
+    for (const dns::Record& record : *section) {
+      const bool is_wanted = record.type == dns::Type::ns || record.type == dns::Type::a;
+      if (is_wanted && sets.size() < max_sets_of_a_reply &&
+          dns::find_set(sets, record.name, record.type) == nullptr) {
+        sets.push_back(dns::RecordSet::collect(*section, record.name, record.type).value());
+      }
+    }
+  }
+  related.insert(related.begin(), sets.begin(), sets.end());
+}
+
+}  // namespace
+
+Task<Outcome> UncachedResolver::run(dns::Question question, trace::Walk& walk, Budget* whole,
+                                    dns::RecordSets* related) const {
+  upstream::ServerStats stats;
+  Context context{{runtime_, settings_, stats}, {.local_zones = local_zones_}};
+  if (related != nullptr)
+    context.upstream.on_reply = [related](const dns::Message& reply) { add_related(*related, reply); };
+  Budget budget(limits::queries, runtime_.now() + time_limit_, whole);
+  Iterator iterator(context, budget, walk);
+  co_return co_await iterator.resolve(question);
+}
+
+Task<Resolved> UncachedResolver::resolve_with_related(dns::Question question, dns::RecordSets& related) {
+  const auto walk = std::make_shared<trace::Walk>();
+  Outcome outcome = co_await run(std::move(question), *walk, nullptr, &related);
+  Resolved resolved{std::move(outcome), AnswerSource::servers, walk};
+  co_return resolved;
+}
+
+}  // namespace rootwalk::resolve

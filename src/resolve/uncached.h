@@ -1,0 +1,31 @@
+#pragma once
+
+#include "model/budget.h"
+#include "policy/local_zones.h"
+#include "resolve/resolved.h"
+
+namespace rootwalk::resolve {
+
+/// Look-ups from the root that neither read nor leave anything in a cache.
+class UncachedResolver final : public TypedResolver {
+ public:
+  UncachedResolver(Runtime& runtime, const Settings& settings, Duration time_limit,
+                   const policy::LocalZones* local_zones = nullptr)
+      : runtime_(runtime), settings_(settings), time_limit_(time_limit), local_zones_(local_zones) {}
+
+  /// With a `whole`, the look-up is part of a larger request, and is charged to that too.
+  Task<Outcome> resolve(dns::Question question, trace::Walk& walk, Budget* whole = nullptr) const {
+    return run(std::move(question), walk, whole, nullptr);
+  }
+  Task<Resolved> resolve_with_related(dns::Question question, dns::RecordSets& related) override;
+
+ private:
+  Task<Outcome> run(dns::Question question, trace::Walk& walk, Budget* whole, dns::RecordSets* related) const;
+
+  Runtime& runtime_;
+  const Settings& settings_;
+  Duration time_limit_;
+  const policy::LocalZones* local_zones_;
+};
+
+}  // namespace rootwalk::resolve

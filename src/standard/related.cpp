@@ -1,0 +1,54 @@
+#include "standard/related.h"
+
+namespace rootwalk::standard {
+namespace {
+
+/// Empty if the zone does not list the host with an IPv4 address.
+std::optional<dns::RecordSet> glue_of(const dns::Name& host, const std::optional<Delegation>& zone) {
+  const NameServer* server =
+      zone && zone->source == Delegation::Source::referral ? zone->find(host) : nullptr;
+  if (server == nullptr) return std::nullopt;
+  dns::RecordSet glue{host, dns::Type::a, zone->seconds_left()};
+  for (const Endpoint& endpoint : server->endpoints) {
+    if (endpoint.address.is_v4()) glue.rdatas.emplace_back(endpoint.address.bytes());
+  }
+  return glue.rdatas.empty() ? std::nullopt : std::optional(std::move(glue));
+}
+
+}  // namespace
+
+std::optional<dns::RecordSet> RelatedRecords::own_set(const dns::Question& question) const {
+  resolve::AliasChain chain(question);
+  chain.extend_from(known_, runtime_.now());
+  const dns::RecordSet* set = dns::find_set(chain.answer().sets, question.name, question.type);
+  return set != nullptr ? std::optional(*set) : std::nullopt;
+}
+
+std::optional<dns::RecordSet> RelatedRecords::servers_of(const Answer& answer,
+                                                         const dns::Question& question) const {
+  const dns::Name& name = answer.sets.empty() ? question.name : answer.sets.back().name;
+  if (const auto local = known_.local_answer({name, dns::Type::soa})) {
+    const dns::RecordSets& soa = local->sets.empty() ? local->authority : local->sets;
+    return own_set({soa.at(0).name, dns::Type::ns});
+  }
+  const std::optional<Delegation> zone = cuts_.closest(name);
+  if (!zone) return std::nullopt;
+  if (zone->source != Delegation::Source::referral) return own_set({zone->zone, dns::Type::ns});
+  dns::RecordSet servers{zone->zone, dns::Type::ns, zone->seconds_left()};
+  for (const NameServer& server : zone->servers) servers.rdatas.emplace_back(server.name.wire());
+  return servers;
+}
+
+void RelatedRecords::add_addresses(const dns::RecordSet& set, dns::RecordSets& related) const {
+  constexpr size_t most_that_could_fit = 64;
+  const std::optional<Delegation> zone = cuts_.closest(set.name);
+  for (const dns::Name& host : dns::hosts_named_in(set)) {
+    if (related.size() >= most_that_could_fit) return;
+    std::optional<dns::RecordSet> addresses = own_set({host, dns::Type::a});
+    if (!addresses) addresses = known_.cache.find_additional({host, dns::Type::a}, runtime_.now());
+    if (!addresses) addresses = glue_of(host, zone);
+    if (addresses) related.push_back(std::move(*addresses));
+  }
+}
+
+}  // namespace rootwalk::standard

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <atomic>
+
+#include "base/single_flight.h"
+#include "cache/byte_store.h"
+#include "policy/local_zones.h"
+#include "resolve/resolved.h"
+#include "upstream/shared_queries.h"
+
+namespace rootwalk::standard {
+
+struct CachePolicy {
+  size_t size = size_t{128} << 20;
+  bool prefetch = true;
+  bool serve_stale = false;
+};
+
+/// What the resolvers of all workers share.
+struct SharedResolverState : Pinned {
+  SharedResolverState(const Settings& chosen, const CachePolicy& caching)
+      : settings(chosen), policy(caching), local_zones(chosen), store(caching.size) {}
+
+  const Settings& settings;
+  CachePolicy policy;
+  policy::LocalZones local_zones;
+  /// It holds both the ready replies and the records.
+  cache::ByteStore store;
+  SingleFlight<resolve::Resolved> questions;
+  upstream::SharedQueries queries;
+  std::atomic<Instant> next_priming = Instant::min();
+};
+
+}  // namespace rootwalk::standard
