@@ -79,7 +79,8 @@ std::vector<Metric> MetricsServer::collect() const {
     metrics.push_back({Metric::Kind::counter, name, help, sum});
   };
   const auto own = [](Counter observe::Counters::*counter) {
-    return [counter](listen::Worker& worker) -> const Counter& { return worker.counters().*counter; };
+    return
+        [counter](listen::Worker& worker) -> const Counter& { return worker.events().counters().*counter; };
   };
   count("udp_requests_total", "Requests received over UDP.", own(&observe::Counters::udp_requests));
   count("tcp_requests_total", "Requests received over TCP.", own(&observe::Counters::tcp_requests));
@@ -94,10 +95,9 @@ std::vector<Metric> MetricsServer::collect() const {
   count("stale_answers_total", "Expired answers given.", own(&observe::Counters::stale_answers));
   count("failures_total", "Look-ups that ended in SERVFAIL, or in Refused by the Sharif rules.",
         own(&observe::Counters::failures));
-  count("upstream_queries_total", "Queries sent over UDP.",
-        [](listen::Worker& worker) -> const Counter& { return worker.runtime().queries_sent(); });
+  count("upstream_queries_total", "Queries sent over UDP.", own(&observe::Counters::upstream_queries));
   count("upstream_timeouts_total", "Queries over UDP that got no reply in time.",
-        [](listen::Worker& worker) -> const Counter& { return worker.runtime().timeouts(); });
+        own(&observe::Counters::upstream_timeouts));
   metrics.push_back({Metric::Kind::gauge, "requests_in_flight", "Requests that wait on servers or the disk.",
                      admission_.requests.in_use()});
   metrics.push_back({Metric::Kind::gauge, "tcp_connections", "Open connections from clients.",

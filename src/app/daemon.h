@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "app/options.h"
+#include "app/config.h"
 
 namespace rootwalk::app {
 

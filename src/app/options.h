@@ -5,10 +5,12 @@
 
 #include "cache/redis_address.h"
 #include "listen/admission.h"
-#include "observe/trace_sink.h"
-#include "standard/resolver.h"
+#include "model/delegation.h"
+#include "observe/event_sink.h"
+#include "standard/cache_policy.h"
 #include "tp2/transfer/link.h"
 
+/// Options as the user gave them, each well-formed by itself. `app/config.h` makes sense of them together.
 namespace rootwalk::app {
 
 constexpr uint16_t default_dns_port = 15353;
@@ -45,11 +47,6 @@ struct Tp2Options {
   bool is_shy = false;
   bool no_recursion = false;
   tp2::Framing framing = tp2::Framing::handout;
-
-  std::optional<Endpoint> endpoint() const {
-    if (!listen) return Endpoint::parse("127.0.0.1", default_tp2_port);
-    return listen->empty() ? std::nullopt : std::optional(listen->back());
-  }
 };
 
 struct Options {
@@ -62,7 +59,6 @@ struct Options {
   /// Unset for the default; empty for `off`.
   std::optional<std::vector<Endpoint>> listen;
   size_t workers = 1;
-  AddressSet allowed = AddressSet::loopback_and_private();
   listen::Limits limits;
   /// Unset, the profile decides.
   std::optional<observe::TracePolicy> tracing;
@@ -70,10 +66,6 @@ struct Options {
   std::filesystem::path trace_folder = "logs";
   std::filesystem::path log_folder = "logs";
   observe::LogLevel log_level = observe::LogLevel::info;
-
-  std::optional<Endpoint> metrics_endpoint() const {
-    return metrics && !metrics->empty() ? std::optional(metrics->back()) : std::nullopt;
-  }
 };
 
 /// Options that cannot work as given.

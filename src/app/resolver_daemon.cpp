@@ -3,64 +3,47 @@
 #include <fmt/format.h>
 
 #include "app/tp2_daemon.h"
-#include "cache/redis_store.h"
-#include "sharif/service.h"
-#include "standard/service.h"
 #include "tp2/gateway/gateway_service.h"
 #include "trace/folder.h"
 
 namespace rootwalk::app {
 namespace {
 
-std::vector<net::Port> bind_dns_ports(const Options& options) {
+std::vector<net::Port> bind_dns_ports(const std::vector<ListenAddress>& addresses, size_t workers) {
   std::vector<net::Port> ports;
-  if (options.listen) {
-    for (const Endpoint& endpoint : *options.listen) ports.emplace_back(endpoint, options.workers);
-    return ports;
-  }
-  ports.emplace_back(Endpoint{IpAddress::parse("127.0.0.1").value(), default_dns_port}, options.workers);
-  try {
-    ports.emplace_back(Endpoint{IpAddress::parse("::1").value(), default_dns_port}, options.workers);
-  } catch (const std::system_error& error) {
-    if (error.code() == std::errc::address_in_use) throw;  // Otherwise this host has no IPv6.
+  for (const auto& [endpoint, is_optional] : addresses) {
+    try {
+      ports.emplace_back(endpoint, workers);
+    } catch (const std::system_error& error) {
+      if (!is_optional || error.code() == std::errc::address_in_use) throw;
+    }
   }
   return ports;
 }
 
-listen::Limits limits_of(const Options& options) {
-  listen::Limits limits = options.limits;
-  limits.allowed_clients = options.allowed;
-  return limits;
-}
-
-std::unique_ptr<observe::TraceSink> open_traces(const Options& options, observe::ServiceLog& log) {
-  constexpr size_t standard_trace_limit = 64 << 20;
-  const bool is_standard = options.resolver.profile == Profile::standard;
-  if (!is_standard && options.tracing == observe::TracePolicy::failures) {
-    throw UsageError("the sharif profile traces all requests or none");
-  }
-  if (options.tracing == observe::TracePolicy::off) return nullptr;
-  const auto limit = is_standard ? options.trace_limit.value_or(standard_trace_limit) : options.trace_limit;
-  const auto folder = std::make_shared<trace::Folder>(options.trace_folder, limit);
+std::unique_ptr<observe::TraceSink> open_traces(const TraceConfig& config, size_t max_requests,
+                                                observe::ServiceLog& log) {
+  constexpr size_t max_late_traces = 10'000;
+  if (config.policy == observe::TracePolicy::off) return nullptr;
+  const auto folder = std::make_shared<trace::Folder>(config.folder, config.size_limit);
   return std::make_unique<observe::TraceSink>(std::bind_front(&trace::Folder::write, folder),
-                                              options.limits.requests + 10'000, log);
+                                              max_requests + max_late_traces, log);
 }
 
 }  // namespace
 
-ResolverDaemon::ResolverDaemon(Options options)
-    : options_(std::move(options)),
-      root_setup_(options_.resolver),
-      settings_(root_setup_.settings_for(options_.resolver.profile)),
-      state_(settings_, options_.cache),
-      log_(options_.log_folder, options_.log_level),
-      traces_(open_traces(options_, log_)),
-      admission_(limits_of(options_)) {
-  std::vector<net::Port> ports = bind_dns_ports(options_);
+ResolverDaemon::ResolverDaemon(Config config)
+    : config_(std::move(config)),
+      role_(std::get<ResolverRole>(config_.role)),
+      root_setup_(role_.resolver),
+      log_(role_.log_folder, role_.log_level),
+      profile_(ProfileSetup::make(role_, root_setup_.settings_for(role_.resolver.profile), log_)),
+      traces_(open_traces(role_.traces, config_.limits.requests, log_)),
+      admission_(config_.limits) {
+  std::vector<net::Port> ports = bind_dns_ports(config_.dns_ports, role_.workers);
   std::optional<net::Port> gateway = bind_gateway();
-  if (ports.empty() && !gateway) throw UsageError("every port is off, so there is nothing to serve");
-  while (workers_.size() < options_.workers) add_worker(ports, gateway);
-  if (const auto endpoint = options_.metrics_endpoint()) serve_metrics(*endpoint);
+  while (workers_.size() < role_.workers) add_worker(ports, gateway);
+  if (config_.metrics) serve_metrics(*config_.metrics);
   for (const net::Port& port : ports) {
     endpoints_.push_back(port.endpoint());
     log_.write(observe::LogLevel::info, "listening on " + port.endpoint().to_string());
@@ -69,24 +52,23 @@ ResolverDaemon::ResolverDaemon(Options options)
 }
 
 std::optional<net::Port> ResolverDaemon::bind_gateway() {
-  const auto endpoint = options_.tp2.endpoint();
-  if (!endpoint) return std::nullopt;
+  if (!config_.tp2_port) return std::nullopt;
+  const auto& [endpoint, is_optional] = *config_.tp2_port;
   std::optional<net::Port> port;
   try {
-    port.emplace(*endpoint, options_.workers);
+    port.emplace(endpoint, role_.workers);
   } catch (const std::system_error& error) {
-    // Whoever moved only the first port, to run a second resolver, did not ask for this one.
-    if (options_.tp2.listen || !options_.listen) {
+    if (!is_optional) {
       throw std::runtime_error(fmt::format("{} (the TP2 port; see --tp2-listen)", error.what()));
     }
     log_.write(observe::LogLevel::warning,
                warnings_.emplace_back(fmt::format("no TP2 gateway: {} (see --tp2-listen)", error.what())));
     return std::nullopt;
   }
-  gateway_log_ = std::make_unique<tp2::FileLog>(tp2::LogFiles{options_.log_folder / "all.log"},
-                                                tp2::FileLog::Echo::none);
+  gateway_log_ =
+      std::make_unique<tp2::FileLog>(tp2::LogFiles{role_.log_folder / "all.log"}, tp2::FileLog::Echo::none);
   gateway_log_->about_self(tp2::Event::started, nullptr,
-                           start_entry(endpoint->port, options_.resolver.timeout, true));
+                           start_entry(endpoint.port, role_.resolver.settings.timeout, true));
   return port;
 }
 
@@ -94,50 +76,25 @@ void ResolverDaemon::serve_metrics(const Endpoint& endpoint) {
   std::vector<listen::Worker*> workers;
   for (const auto& worker : workers_) workers.push_back(worker.get());
   metrics_.emplace(endpoint, workers, admission_, [this]() -> std::vector<admin::Metric> {
-    const auto usage = state_.store.usage();
-    return {{admin::Metric::Kind::gauge, "cache_entries", "Answers, delegations and failures in the cache.",
-             usage.entries},
+    const auto usage = profile_->cache_usage();
+    return {{admin::Metric::Kind::gauge, "cache_entries",
+             "Record sets, ready replies, delegations and failures in the cache.", usage.entries},
             {admin::Metric::Kind::gauge, "cache_bytes", "The memory that they take.", usage.bytes},
             {admin::Metric::Kind::counter, "traces_lost_total", "Trace files that could not be written.",
              traces_ ? traces_->failures() : 0}};
   });
 }
 
-std::shared_ptr<cache::SharedStore> ResolverDaemon::make_shared_store(Runtime& runtime) {
-  if (!options_.shared_cache) return nullptr;
-  if (options_.resolver.profile == Profile::sharif) {
-    throw UsageError("--shared-cache belongs to the standard profile");
-  }
-  if (!root_setup_.outbound_rules().destinations.contains(options_.shared_cache->server.address)) {
-    throw UsageError("--shared-cache is outside --only-upstream");
-  }
-  auto store = cache::connect_to_redis(runtime, *options_.shared_cache, log_);
-  if (!store) {
-    throw UsageError(
-        "--shared-cache needs a build with hiredis: run scripts/package.sh, which installs libhiredis-dev");
-  }
-  return store;
-}
-
-Service& ResolverDaemon::make_service(listen::Worker& worker, const observe::ServiceContext& context) {
-  auto shared_store = make_shared_store(worker.runtime());
-  if (options_.resolver.profile == Profile::sharif) {
-    return worker.make<sharif::SharifService>(worker.runtime(), context);
-  }
-  return worker.make<standard::StandardService>(worker.runtime(), context, state_,
-                                                options_.tracing.value_or(observe::TracePolicy::failures),
-                                                std::move(shared_store));
-}
-
 void ResolverDaemon::add_worker(std::vector<net::Port>& ports, std::optional<net::Port>& gateway) {
+  const observe::Outputs outputs{log_, traces_.get(), role_.traces.policy};
   listen::Worker& worker = *workers_.emplace_back(
-      std::make_unique<listen::Worker>(root_setup_.outbound_rules(), admission_, log_));
-  const observe::ServiceContext context{settings_, options_.allowed, traces_.get(), log_, worker.counters()};
-  Service& service = make_service(worker, context);
-  for (net::Port& port : ports) worker.serve(port, service);
+      std::make_unique<listen::Worker>(root_setup_.outbound_rules(), admission_, outputs));
+  const observe::ServiceContext context{worker.runtime(), config_.limits.allowed_clients, worker.events()};
+  const ProfileSetup::ForWorker equipment = profile_->equip(worker, context);
+  for (net::Port& port : ports) worker.serve(port, equipment.service);
   if (!gateway) return;
   auto& primary_of_nothing = worker.make<tp2::Primary>(worker.runtime(), *gateway_log_);
-  worker.serve(*gateway, worker.make<tp2::GatewayService>(worker.runtime(), context, *gateway_log_),
+  worker.serve(*gateway, worker.make<tp2::GatewayService>(context, equipment.resolver, *gateway_log_),
                std::bind_front(&tp2::Primary::serve, &primary_of_nothing));
 }
 

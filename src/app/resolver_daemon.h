@@ -2,8 +2,8 @@
 
 #include "admin/metrics.h"
 #include "app/daemon.h"
+#include "app/profiles.h"
 #include "app/root_setup.h"
-#include "observe/service_context.h"
 #include "tp2/files/file_log.h"
 
 namespace rootwalk::app {
@@ -11,7 +11,7 @@ namespace rootwalk::app {
 /// The resolver of an RFC 1035 hierarchy, with its TP2 gateway.
 class ResolverDaemon final : public Daemon {
  public:
-  explicit ResolverDaemon(Options options);
+  explicit ResolverDaemon(Config config);
 
   Result<Done> reload() override;
   void stop(std::string_view cause) override;
@@ -23,15 +23,13 @@ class ResolverDaemon final : public Daemon {
  private:
   std::optional<net::Port> bind_gateway();
   void serve_metrics(const Endpoint& endpoint);
-  std::shared_ptr<cache::SharedStore> make_shared_store(Runtime& runtime);
-  Service& make_service(listen::Worker& worker, const observe::ServiceContext& context);
   void add_worker(std::vector<net::Port>& ports, std::optional<net::Port>& gateway);
 
-  Options options_;
+  Config config_;
+  const ResolverRole& role_;
   RootSetup root_setup_;
-  Settings settings_;
-  standard::SharedResolverState state_;
   observe::ServiceLog log_;
+  std::unique_ptr<ProfileSetup> profile_;
   std::unique_ptr<observe::TraceSink> traces_;
   std::unique_ptr<tp2::FileLog> gateway_log_;
   listen::Admission admission_;

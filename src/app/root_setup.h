@@ -1,28 +1,25 @@
 #pragma once
 
-#include "app/options.h"
+#include "app/config.h"
 #include "lab/lab.h"
-#include "model/settings.h"
 
 namespace rootwalk::app {
 
-/// The name servers that look-ups go to, as the options describe them. Runs the lab, if that is them.
+/// The name servers that look-ups start from. Runs the lab, if that is them.
 class RootSetup {
  public:
-  /// Throws UsageError if the options name no usable root.
-  explicit RootSetup(ResolverOptions options);
+  /// Throws if the lab cannot start.
+  explicit RootSetup(const ResolverConfig& config);
 
   Settings settings_for(Profile profile) const;
-  net::OutboundRules outbound_rules() const { return {options_.only_upstream}; }
+  const net::OutboundRules& outbound_rules() const { return outbound_rules_; }
   /// Null unless the options asked for one.
   lab::Lab* lab() const { return lab_.get(); }
 
  private:
-  IpAddress only_root() const;
-  Settings standard_settings() const;
-
-  ResolverOptions options_;
   std::unique_ptr<lab::Lab> lab_;
+  Settings settings_;
+  net::OutboundRules outbound_rules_;
 };
 
 }  // namespace rootwalk::app

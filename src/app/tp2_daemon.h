@@ -11,17 +11,18 @@ namespace rootwalk::app {
 /// and timers need no locks.
 class Tp2Daemon final : public Daemon {
  public:
-  explicit Tp2Daemon(Options options);
+  explicit Tp2Daemon(Config config);
 
   Result<Done> reload() override;
   void stop(std::string_view cause) override;
 
  private:
-  void open_log(const tp2::Config& config);
-  void log_reading(const tp2::Config& config);
-  void start(const tp2::Config& config);
+  void open_log(const tp2::Config& loaded);
+  void log_reading(const tp2::Config& loaded);
+  void start(const tp2::Config& loaded);
 
-  Options options_;
+  Config config_;
+  const Tp2Role& role_;
   Endpoint self_;
   std::unique_ptr<tp2::FileLog> log_;
   tp2::Config served_;

@@ -1,6 +1,7 @@
 #include "base/text.h"
 
 #include <algorithm>
+#include <cstdio>
 
 namespace rootwalk {
 namespace {
@@ -95,6 +96,10 @@ void append_printable(std::string& safe, std::string_view text) {
     safe += text.substr(0, letter);
     text.remove_prefix(std::max<size_t>(letter, 1));
   }
+}
+
+void print_error(std::string_view text) {
+  std::fputs(("rootwalk: " + printable(text) + "\n").c_str(), stderr);
 }
 
 std::string quote(std::string_view text) {

@@ -32,6 +32,9 @@ void append_escaped(std::string& text, char byte);
 std::string printable(std::string_view text);
 void append_printable(std::string& safe, std::string_view text);
 
+/// One line on standard error, for trouble that no log can take.
+void print_error(std::string_view text);
+
 /// Foreign text for a complaint: printable, in quotes, and cut short if it is long.
 std::string quote(std::string_view text);
 

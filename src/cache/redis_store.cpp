@@ -179,6 +179,8 @@ class RedisStore final : public SharedStore {
 
 }  // namespace
 
+bool is_built_with_redis() { return true; }
+
 std::shared_ptr<SharedStore> connect_to_redis(Runtime& runtime, const RedisAddress& address,
                                               observe::ServiceLog& log) {
   return std::make_shared<RedisStore>(runtime, address, log);
@@ -189,6 +191,8 @@ std::shared_ptr<SharedStore> connect_to_redis(Runtime& runtime, const RedisAddre
 #else
 
 namespace rootwalk::cache {
+
+bool is_built_with_redis() { return false; }
 
 std::shared_ptr<SharedStore> connect_to_redis(Runtime&, const RedisAddress&, observe::ServiceLog&) {
   return nullptr;

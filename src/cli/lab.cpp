@@ -27,7 +27,7 @@ void describe_lab(const lab::Lab& lab) {
 }
 
 Exit run_lab(const LabOptions& options) {
-  const ServingProcess process;
+  ServingProcess process;
   lab::Lab lab(options.folder.empty() ? lab::bundled_lab() : options.folder, options.port);
   describe_lab(lab);
   process.wait_for_stop([&] { return lab.reload(); });

@@ -36,8 +36,7 @@ dns::Question question_of(const ResolveOptions& options) {
 
 Exit resolve_once(const ResolveOptions& options) {
   trace::WalkReport report{question_of(options), options.resolver.profile == app::Profile::sharif};
-  const app::RootSetup root_setup(options.resolver);
-  root_setup.settings_for(options.resolver.profile);  // Bad options fail here, before anything is printed.
+  const app::RootSetup root_setup(app::make_resolver_config(options.resolver));
   ReportOutput output(options.output, report);
   app::look_up_once(root_setup, report, [&](const trace::Hop& hop) { output.hop(hop); });
   output.finish(report);

@@ -19,33 +19,34 @@ size_t usable_cores() {
   return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<size_t>(CPU_COUNT(&cores)) : 1;
 }
 
-void suggest_commands(const app::Options& options, const Endpoint& endpoint) {
-  const bool traces_all =
-      options.resolver.profile == app::Profile::sharif || options.tracing == observe::TracePolicy::all;
+void suggest_commands(const app::TraceConfig& traces, const Endpoint& endpoint) {
+  const bool traces_all = traces.policy == observe::TracePolicy::all;
   const std::string dig = fmt::format("dig @{} -p {}", endpoint.address.to_string(), endpoint.port);
   print_to_stderr(
       fmt::format("rootwalk: resolving in the offline lab until Ctrl-C. In another terminal, try:\n"
                   "  {0} shop.test\n"
-                  "  {0} -x 192.0.2.80\n"
-                  "{1} goes to {2}/<id>.txt, where <id> is the id that dig prints.\n",
-                  dig, traces_all ? "A trace" : "The trace of a failure, such as dead.test,",
-                  printable(std::filesystem::absolute(options.trace_folder).string())));
+                  "  {0} -x 192.0.2.80\n",
+                  dig));
+  if (traces.policy == observe::TracePolicy::off) return;
+  print_to_stderr(fmt::format("{} goes to {}/<id>.txt, where <id> is the id that dig prints.\n",
+                              traces_all ? "A trace" : "The trace of a failure, such as dead.test,",
+                              printable(std::filesystem::absolute(traces.folder).string())));
 }
 
-std::unique_ptr<app::Daemon> start_daemon(const app::Options& options) {
-  if (!options.tp2.config.empty()) return std::make_unique<app::Tp2Daemon>(options);
-  auto daemon = std::make_unique<app::ResolverDaemon>(options);
+std::unique_ptr<app::Daemon> start_daemon(const app::Config& config) {
+  const auto* role = std::get_if<app::ResolverRole>(&config.role);
+  if (role == nullptr) return std::make_unique<app::Tp2Daemon>(config);
+  auto daemon = std::make_unique<app::ResolverDaemon>(config);
   for (const std::string& warning : daemon->warnings()) complain("rootwalk", warning);
-  const bool is_in_bundled_lab = options.resolver.lab && options.resolver.lab->empty();
-  if (is_in_bundled_lab && !daemon->endpoints().empty()) {
-    suggest_commands(options, daemon->endpoints().front());
-  }
+  const bool is_in_bundled_lab = role->resolver.lab && role->resolver.lab == lab::bundled_lab();
+  if (is_in_bundled_lab && !daemon->endpoints().empty())
+    suggest_commands(role->traces, daemon->endpoints().front());
   return daemon;
 }
 
-Exit serve(const app::Options& options) {
-  const ServingProcess process;
-  const auto daemon = start_daemon(options);
+Exit serve(const app::Config& config) {
+  ServingProcess process;
+  const auto daemon = start_daemon(config);
   daemon->stop(process.wait_for_stop([&] { return daemon->reload(); }));
   return Exit::success;
 }
@@ -86,7 +87,7 @@ void add_client_options(CLI::App& command, app::Options& options) {
   command.option_defaults()->group("Clients");
   repeatable(add_endpoints(command, "--listen", options.listen, app::default_dns_port,
                            "Serve RFC 1035 on UDP and TCP; repeatable (default: loopback, port 15353)"));
-  add_ranges(command, "--allow", options.allowed,
+  add_ranges(command, "--allow", options.limits.allowed_clients,
              "Resolve only for these clients; repeatable (default: loopback and private ranges)");
   add_ranges(command, "--proxy-from", options.limits.proxies,
              "Take the client's address from the PROXY v2 header of these; repeatable");
@@ -146,7 +147,7 @@ void add_serve(CLI::App& program, Action& action) {
   add_output_options(command, *options);
   on_chosen(command, action, [options, config, &command] {
     if (!config->empty()) apply_config_file(command, *config);
-    return serve(*options);
+    return serve(app::make_config(*options));
   });
 }
 

@@ -5,6 +5,16 @@
 #include "cli/command.h"
 
 namespace rootwalk::cli {
+namespace {
+
+void exit_unless_stopped_in_time(std::future<void> stopped) {
+  constexpr std::chrono::seconds patience{6};
+  if (stopped.wait_for(patience) == std::future_status::ready) return;
+  complain("rootwalk", "stopping without the last traces and log lines: the disk does not respond");
+  std::_Exit(static_cast<int>(Exit::failure));
+}
+
+}  // namespace
 
 ServingProcess::ServingProcess() {
   sigemptyset(&held_);
@@ -19,13 +29,14 @@ ServingProcess::ServingProcess() {
   }
 }
 
-std::string_view ServingProcess::wait_for_stop(const std::function<Result<Done>()>& reload) const {
+std::string_view ServingProcess::wait_for_stop(const std::function<Result<Done>()>& reload) {
   int signal = 0;
   while (sigwait(&held_, &signal) == 0 && signal == SIGHUP) {
     if (const auto reloaded = reload(); !reloaded) {
       complain("rootwalk", "keeping the old data: " + reloaded.error().message);
     }
   }
+  watchdog_ = std::jthread(exit_unless_stopped_in_time, alive_.get_future());
   return signal == SIGINT ? "SIGINT" : "SIGTERM";
 }
 

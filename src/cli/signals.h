@@ -2,7 +2,9 @@
 
 #include <csignal>
 #include <functional>
+#include <future>
 #include <string_view>
+#include <thread>
 
 #include "base/result.h"
 
@@ -14,11 +16,15 @@ class ServingProcess {
  public:
   ServingProcess();
 
-  /// Calls `reload` at each SIGHUP, and returns the name of the signal that stops the process.
-  std::string_view wait_for_stop(const std::function<Result<Done>()>& reload) const;
+  /// Calls `reload` at each SIGHUP, and returns the name of the signal that stops the process. From then
+  /// on this object must be gone within seconds, or the process is ended: a disk may never return.
+  std::string_view wait_for_stop(const std::function<Result<Done>()>& reload);
 
  private:
   sigset_t held_{};
+  std::jthread watchdog_;
+  /// Destroyed first, which ends the watchdog's wait.
+  std::promise<void> alive_;
 };
 
 }  // namespace rootwalk::cli

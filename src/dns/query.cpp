@@ -65,13 +65,18 @@ std::optional<Query> Query::read(BytesView wire, Transport transport) {
   return query;
 }
 
-Message Query::reply(Rcode rcode) const {
-  Message message{.header = reply_header(header, rcode)};
-  if (question) message.questions.push_back(*question);
-  return message;
+Query Query::of(const PlainQuery& plain, BytesView wire, Transport transport) {
+  Query query{Header::read(wire), Question{Name::from_wire(plain.name).value(), plain.type}, plain.edns,
+              transport};
+  query.rejection = reject_question(*query.question);
+  return query;
 }
 
 Bytes Query::finish(Message reply, const std::optional<ExtendedError>& error) const {
+  const Header own = std::exchange(reply.header, reply_header(header, reply.header.rcode));
+  reply.header.authoritative = own.authoritative;
+  reply.header.recursion_available = own.recursion_available;
+  if (question && reply.questions.empty()) reply.questions.push_back(*question);
   if (edns) {
     Edns ours{.dnssec_ok = edns->dnssec_ok};
     if (edns->version != 0 && header.opcode == 0) ours.upper_rcode = Edns::bad_version;

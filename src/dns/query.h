@@ -3,7 +3,7 @@
 #include "base/result.h"
 #include "base/runtime.h"
 #include "dns/edns.h"
-#include "dns/message.h"
+#include "dns/plain_query.h"
 
 namespace rootwalk::dns {
 
@@ -24,11 +24,13 @@ struct Query {
 
   /// Empty for what must get no reply: a response, or less than a header.
   static std::optional<Query> read(BytesView wire, Transport transport);
+  /// The same for a request that has been read in place.
+  static Query of(const PlainQuery& plain, BytesView wire, Transport transport);
 
-  /// An empty reply that echoes the question.
-  Message reply(Rcode rcode) const;
-  /// Adds OPT if the client sent one, and encodes within the client's limit.
+  /// Makes `reply` this client's: it echoes the id, opcode, RD, CD and question, has OPT if the client
+  /// sent one, and is encoded within the client's limit.
   Bytes finish(Message reply, const std::optional<ExtendedError>& error = std::nullopt) const;
+  Bytes refuse(const ExtendedError& why) const { return finish({.header = {.rcode = Rcode::refused}}, why); }
 };
 
 }  // namespace rootwalk::dns

@@ -12,8 +12,7 @@ class AuthorityService final : public Service {
 
   void replace_zones(zone::RecordCatalog zones) { zones_ = std::move(zones); }
 
-  bool answer_at_once(const Request& request, Bytes& reply) override;
-  Task<Bytes> answer(Request request) override;
+  PendingReply handle(const Request& request, Bytes& reply) override;
   Bytes refuse(const Request& request, std::string_view reason) override;
 
  private:

@@ -6,7 +6,7 @@ Lab::Lab(std::filesystem::path folder, uint16_t port)
     : folder_(std::move(folder)),
       plan_(LabPlan::load(folder_, diagnostics_)),
       port_(port),
-      worker_({}, admission_, log_) {
+      worker_({}, admission_, {log_}) {
   if (diagnostics_.error_count() > 0) throw std::runtime_error(diagnostics_.summary());
   for (net::Port& bound : bind_all()) {
     const IpAddress& address = bound.endpoint().address;

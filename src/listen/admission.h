@@ -14,8 +14,8 @@ struct Limits {
   size_t rate = 0;
   /// The load balancers whose PROXY headers are believed, and required.
   AddressSet proxies;
-  /// The connections of all other clients count as one client's.
-  AddressSet allowed_clients = AddressSet::everything();
+  /// The clients that are offered recursion. The connections of all others count as one client's.
+  AddressSet allowed_clients = AddressSet::loopback_and_private();
 };
 
 /// Who is let in, and how much of them. One for all ports and workers.

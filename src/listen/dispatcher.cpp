@@ -5,66 +5,61 @@
 namespace rootwalk::listen {
 
 Quota::Ticket Dispatcher::admit_connection(const Endpoint& client) {
-  const bool is_known = admission_.limits.allowed_clients.contains(client.address) ||
-                        admission_.limits.proxies.contains(client.address);
+  const bool is_known =
+      limits().allowed_clients.contains(client.address) || limits().proxies.contains(client.address);
   Quota::Ticket place = admission_.connections.take(is_known ? client.address : IpAddress());
   if (place) return place;
-  activity_.counters.over_limit.add();
-  note_dropped(client, "too many TCP connections");
+  events_.on_over_limit();
+  events_.on_dropped(client, "too many TCP connections");
   return nullptr;
 }
 
-void Dispatcher::note_dropped(const Endpoint& peer, std::string_view cause) {
-  log_.write(observe::LogLevel::warning, fmt::format("client={} dropped: {}", peer.to_string(), cause));
-}
-
-Quota::Ticket Dispatcher::turn_away(const Request& request, std::string_view reason, Bytes& reply) {
-  activity_.counters.over_limit.add();
+std::nullopt_t Dispatcher::turn_away(const Request& request, std::string_view reason, Bytes& reply) {
+  events_.on_over_limit();
   reply = service_.refuse(request, reason);
-  return nullptr;
+  return std::nullopt;
 }
 
-Quota::Ticket Dispatcher::admit(const Request& request, Bytes& reply) {
-  (request.transport == Transport::udp ? activity_.counters.udp_requests : activity_.counters.tcp_requests)
-      .add();
+std::optional<Dispatcher::Admitted> Dispatcher::admit(const Request& request, Bytes& reply) {
+  events_.on_request(request.transport);
   try {
     if (admission_.rate.is_on() && !admission_.rate.allows(request.client.address, runtime_.now())) {
       return turn_away(request, "the client is over --rate-limit", reply);
     }
-    if (service_.answer_at_once(request, reply)) return nullptr;
+    PendingReply work = service_.handle(request, reply);
+    if (!work) return std::nullopt;
     if (activity_.is_draining) return turn_away(request, "the server is shutting down", reply);
-    Quota::Ticket ticket = admission_.requests.take(request.client.address);
-    return ticket ? std::move(ticket) : turn_away(request, "too many requests in flight", reply);
+    Quota::Ticket place = admission_.requests.take(request.client.address);
+    if (!place) return turn_away(request, "too many requests in flight", reply);
+    return Admitted{std::move(*work), std::move(place)};
   } catch (const std::exception& error) {
     reply = survive(request, error);
-    return nullptr;
+    return std::nullopt;
   }
 }
 
-void Dispatcher::answer_later(const Request& request, Quota::Ticket ticket,
-                              std::function<void(BytesView)> deliver) {
-  runtime_.spawn(answer(request, Bytes(request.wire), std::move(ticket), std::move(deliver)));
+void Dispatcher::answer_later(const Request& request, Admitted admitted, Delivery deliver) {
+  runtime_.spawn(answer(request, Bytes(request.wire), std::move(admitted), std::move(deliver)));
 }
 
-Task<> Dispatcher::answer(Request request, Bytes wire, Quota::Ticket ticket,
-                          std::function<void(BytesView)> deliver) {
-  request.wire = wire;
+Task<> Dispatcher::answer(Request request, Bytes wire, Admitted admitted, Delivery deliver) {
+  request.wire = wire;  // Read again only to refuse after an error.
   ++activity_.requests_in_flight;
   Bytes reply;
   try {
-    reply = co_await service_.answer(request);
+    Task<Bytes> work = std::move(admitted.work);
+    reply = co_await work;
   } catch (const std::exception& error) {
     reply = survive(request, error);
   }
   --activity_.requests_in_flight;
-  ticket.reset();  // Before the client can hear, and ask again.
+  admitted.place.reset();  // Before the client can hear, and ask again.
   deliver(reply);
 }
 
 Bytes Dispatcher::survive(const Request& request, const std::exception& error) {
-  log_.write(observe::LogLevel::error,
-             fmt::format("{} internal error: {}", request.client.to_string(), error.what()));
   try {
+    events_.on_error(fmt::format("{} internal error: {}", request.client.to_string(), error.what()));
     return service_.refuse(request, "internal error");
   } catch (const std::exception&) {
     return {};

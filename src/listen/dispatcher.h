@@ -4,8 +4,7 @@
 
 #include "listen/admission.h"
 #include "model/service.h"
-#include "observe/counters.h"
-#include "observe/service_log.h"
+#include "observe/event_sink.h"
 
 namespace rootwalk::listen {
 
@@ -13,39 +12,44 @@ namespace rootwalk::listen {
 struct Activity {
   size_t requests_in_flight = 0;
   bool is_draining = false;
-  observe::Counters counters;
 };
 
 /// The life of a request between transport and service: admission, then an answer now or later.
 /// No request gets an exception past it.
 class Dispatcher {
  public:
-  Dispatcher(Runtime& runtime, Service& service, Admission& admission, Activity& activity,
-             observe::ServiceLog& log)
-      : runtime_(runtime), service_(service), admission_(admission), activity_(activity), log_(log) {}
+  /// A request that has to wait, and its place among those in flight.
+  struct Admitted {
+    Task<Bytes> work;
+    Quota::Ticket place;
+  };
+  using Delivery = std::function<void(BytesView reply)>;
 
-  Admission& admission() const { return admission_; }
+  Dispatcher(Runtime& runtime, Service& service, Admission& admission, Activity& activity,
+             observe::EventSink& events)
+      : runtime_(runtime), service_(service), admission_(admission), activity_(activity), events_(events) {}
+
+  const Limits& limits() const { return admission_.limits; }
+  observe::EventSink& events() const { return events_; }
 
   /// Null if there is no place for the connection.
   Quota::Ticket admit_connection(const Endpoint& client);
-  /// Logs why something from `peer` goes without a reply.
-  void note_dropped(const Endpoint& peer, std::string_view cause);
 
-  /// Fills `reply`, or returns the place that the caller must pass to `answer_later`.
-  Quota::Ticket admit(const Request& request, Bytes& reply);
+  /// Fills `reply`, or returns what the caller must pass to `answer_later`.
+  std::optional<Admitted> admit(const Request& request, Bytes& reply);
   /// Calls `deliver` exactly once, perhaps with an empty reply.
-  void answer_later(const Request& request, Quota::Ticket ticket, std::function<void(BytesView)> deliver);
+  void answer_later(const Request& request, Admitted admitted, Delivery deliver);
 
  private:
-  Task<> answer(Request request, Bytes wire, Quota::Ticket ticket, std::function<void(BytesView)> deliver);
-  Quota::Ticket turn_away(const Request& request, std::string_view reason, Bytes& reply);
+  Task<> answer(Request request, Bytes wire, Admitted admitted, Delivery deliver);
+  std::nullopt_t turn_away(const Request& request, std::string_view reason, Bytes& reply);
   Bytes survive(const Request& request, const std::exception& error);
 
   Runtime& runtime_;
   Service& service_;
   Admission& admission_;
   Activity& activity_;
-  observe::ServiceLog& log_;
+  observe::EventSink& events_;
 };
 
 }  // namespace rootwalk::listen

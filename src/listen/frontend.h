@@ -14,16 +14,15 @@ using RawTcpHandler = std::function<Task<>(Stream& stream, Endpoint client)>;
 /// One worker's share of one port.
 class Frontend : Pinned {
  public:
-  /// Without a `conversation`, TCP carries the same requests as UDP.
-  Frontend(net::UvRuntime& runtime, net::Port& port, const Dispatcher& dispatcher,
-           RawTcpHandler conversation);
+  /// Without a `raw_tcp`, TCP carries the same requests as UDP.
+  Frontend(net::UvRuntime& runtime, net::Port& port, const Dispatcher& dispatcher, RawTcpHandler raw_tcp);
 
   void start();
 
  private:
   void on_datagram(BytesView wire, const net::ReturnPath& path, Bytes& reply);
   void on_connection(std::unique_ptr<net::TcpStream> stream, const Endpoint& client);
-  Task<> converse(std::unique_ptr<net::TcpStream> stream, Endpoint client, Quota::Ticket place);
+  Task<> serve_raw(std::unique_ptr<net::TcpStream> stream, Endpoint client, Quota::Ticket place);
 
   Runtime& runtime_;
   Dispatcher dispatcher_;

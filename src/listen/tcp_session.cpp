@@ -33,9 +33,10 @@ Task<Result<Done>> TcpSession::read_proxy_header(StreamReader& reader) {
 
 Task<> TcpSession::run(std::shared_ptr<TcpSession> session) {
   StreamReader reader(*session->stream_);
-  if (session->dispatcher_.admission().limits.proxies.contains(session->client_.address)) {
+  if (session->dispatcher_.limits().proxies.contains(session->client_.address)) {
     const Result<Done> proxied = co_await session->read_proxy_header(reader);
-    if (!proxied) co_return session->dispatcher_.note_dropped(session->client_, proxied.error().message);
+    if (!proxied)
+      co_return session->dispatcher_.events().on_dropped(session->client_, proxied.error().message);
     session->place_.reset();  // It is the real client's share that this connection takes.
     session->place_ = session->dispatcher_.admit_connection(session->client_);
     if (!session->place_) co_return;
@@ -57,10 +58,10 @@ Task<> TcpSession::run(std::shared_ptr<TcpSession> session) {
 void TcpSession::handle(BytesView wire) {
   const Request request{wire, client_, Transport::tcp};
   Bytes reply;
-  Quota::Ticket ticket = dispatcher_.admit(request, reply);
-  if (!ticket) return send(reply);
+  auto admitted = dispatcher_.admit(request, reply);
+  if (!admitted) return send(reply);
   ++unanswered_;
-  dispatcher_.answer_later(request, std::move(ticket), [self = shared_from_this()](BytesView late_reply) {
+  dispatcher_.answer_later(request, std::move(*admitted), [self = shared_from_this()](BytesView late_reply) {
     --self->unanswered_;
     self->send(late_reply);
     self->progress_.signal();

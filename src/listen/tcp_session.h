@@ -25,7 +25,7 @@ class TcpSession : public std::enable_shared_from_this<TcpSession> {
   Task<Result<Done>> read_proxy_header(StreamReader& reader);
   bool has_room() const;
   Task<bool> await_room();
-  Instant idle_deadline() const { return runtime_.now() + dispatcher_.admission().limits.tcp_idle; }
+  Instant idle_deadline() const { return runtime_.now() + dispatcher_.limits().tcp_idle; }
   void handle(BytesView wire);
   void send(BytesView reply);
 

@@ -9,9 +9,9 @@ Worker::~Worker() {
   while (!possessions_.empty()) possessions_.pop_back();  // Later ones refer to earlier ones.
 }
 
-void Worker::serve(net::Port& port, Service& service, RawTcpHandler conversation) {
-  const Dispatcher dispatcher(runtime_, service, admission_, activity_, log_);
-  frontends_.push_back(std::make_unique<Frontend>(runtime_, port, dispatcher, std::move(conversation)));
+void Worker::serve(net::Port& port, Service& service, RawTcpHandler raw_tcp) {
+  const Dispatcher dispatcher(runtime_, service, admission_, activity_, events_);
+  frontends_.push_back(std::make_unique<Frontend>(runtime_, port, dispatcher, std::move(raw_tcp)));
 }
 
 void Worker::start() {

@@ -10,15 +10,14 @@ namespace rootwalk::listen {
 /// A thread with an event loop. It is set up first and started after, so set-up needs no locks.
 class Worker : Pinned {
  public:
-  Worker(net::OutboundRules rules, Admission& admission, observe::ServiceLog& log)
-      : runtime_(std::move(rules),
-                 [&log](const std::string& what) { log.write(observe::LogLevel::error, what); }),
-        admission_(admission),
-        log_(log) {}
+  Worker(net::OutboundRules rules, Admission& admission, observe::Outputs outputs)
+      : runtime_(std::move(rules)), admission_(admission), events_(runtime_, std::move(outputs)) {
+    runtime_.loop().set_observer(events_);
+  }
   ~Worker();
 
   net::UvRuntime& runtime() { return runtime_; }
-  observe::Counters& counters() { return activity_.counters; }
+  observe::EventSink& events() { return events_; }
 
   /// Makes an object that lives as long as the worker.
   template <class T, class... Arguments>
@@ -28,7 +27,7 @@ class Worker : Pinned {
     return *made;
   }
 
-  void serve(net::Port& port, Service& service, RawTcpHandler conversation = {});
+  void serve(net::Port& port, Service& service, RawTcpHandler raw_tcp = {});
 
   void start();
   /// Gives the requests in flight a moment to finish, and then fails the rest. Does not wait.
@@ -40,7 +39,7 @@ class Worker : Pinned {
 
   net::UvRuntime runtime_;
   Admission& admission_;
-  observe::ServiceLog& log_;
+  observe::EventSink events_;
   Activity activity_;
   std::vector<std::shared_ptr<void>> possessions_;
   std::vector<std::unique_ptr<Frontend>> frontends_;

@@ -37,6 +37,15 @@ struct Answer {
 using Outcome = Result<Answer, Failure>;
 
 /// Where a client's answer, or its failure, came from.
-enum class AnswerSource : uint8_t { servers, cache, shared_cache, stale_cache, local_zone };
+enum class AnswerSource : uint8_t {
+  /// Servers, with no cache in front of them.
+  walk,
+  /// Servers, after a miss in the cache.
+  servers,
+  cache,
+  shared_cache,
+  stale_cache,
+  local_zone
+};
 
 }  // namespace rootwalk

@@ -7,8 +7,7 @@ namespace rootwalk {
 Bytes refusal(const Request& request, std::string_view reason) {
   const auto query = dns::Query::read(request.wire, request.transport);
   if (!query) return {};
-  return query->finish(query->reply(dns::Rcode::refused),
-                       dns::ExtendedError{dns::ExtendedError::Code::other, std::string(reason)});
+  return query->refuse({dns::ExtendedError::Code::other, std::string(reason)});
 }
 
 }  // namespace rootwalk

@@ -10,14 +10,17 @@ struct Request {
   Transport transport = Transport::udp;
 };
 
+/// The work that a reply waits for, if there is any. It has not started, so it can still be dropped, and
+/// it holds what it needs of the request.
+using PendingReply = std::optional<Task<Bytes>>;
+
 /// What answers on a port. Each worker has its own. An empty reply is not sent.
 class Service : Pinned {
  public:
   virtual ~Service() = default;
 
-  /// Deals with a request that needs no waiting. False leaves it to `answer`.
-  virtual bool answer_at_once(const Request& request, Bytes& reply) = 0;
-  virtual Task<Bytes> answer(Request request) = 0;
+  /// Reads the request, and fills `reply` or else leaves it empty and returns the work.
+  virtual PendingReply handle(const Request& request, Bytes& reply) = 0;
   /// The reply to a request that a limit keeps out.
   virtual Bytes refuse(const Request& request, std::string_view reason) = 0;
 };

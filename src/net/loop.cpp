@@ -28,7 +28,7 @@ void HandleCloser::operator()(void* handle) const {
   uv_close(base, [](uv_handle_t* closed) { std::free(closed); });
 }
 
-Loop::Loop(ErrorHandler on_error) : on_error_(std::move(on_error)), loop_(std::make_unique<uv_loop_t>()) {
+Loop::Loop() : loop_(std::make_unique<uv_loop_t>()) {
   require_ok(uv_loop_init(raw()), "cannot start an event loop");
   const uv_async_cb on_wake = [](uv_async_t* wake) { static_cast<Loop*>(wake->data)->run_posted(); };
   wake_ = make_handle<uv_async_t>(*this, this, uv_async_init, on_wake);
@@ -65,8 +65,7 @@ Detached Loop::track(Task<> task) {
 void Loop::report_current_exception() const noexcept {
   try {
     const std::string what = describe_current_exception();
-    if (on_error_) return on_error_(what);
-    std::fputs(("rootwalk: " + printable(what) + "\n").c_str(), stderr);
+    observer_ != nullptr ? observer_->on_error(what) : print_error(what);
   } catch (...) {
     std::fputs("rootwalk: internal error, and no memory to say more\n", stderr);
   }

@@ -4,10 +4,10 @@
 #include <functional>
 #include <memory>
 #include <mutex>
-#include <string>
 #include <vector>
 
 #include "base/pinned.h"
+#include "base/runtime_observer.h"
 #include "base/task.h"
 
 struct uv_loop_s;
@@ -29,14 +29,14 @@ using Handle = std::unique_ptr<T, HandleCloser>;
 /// A libuv loop and the tasks that run on it.
 class Loop : Pinned {
  public:
-  /// Hears what a background task threw.
-  using ErrorHandler = std::function<void(const std::string& what)>;
-
-  /// Without a handler, errors go to standard error.
-  explicit Loop(ErrorHandler on_error = {});
+  Loop();
   ~Loop();
 
   uv_loop_s* raw() { return loop_.get(); }
+
+  /// Without one, errors go to standard error.
+  void set_observer(RuntimeObserver& observer) { observer_ = &observer; }
+  RuntimeObserver* observer() const { return observer_; }
 
   /// Runs until every spawned task has ended.
   void run();
@@ -75,7 +75,7 @@ class Loop : Pinned {
   void run_posted();
   void end_turn();
 
-  ErrorHandler on_error_;
+  RuntimeObserver* observer_ = nullptr;
   std::unique_ptr<uv_loop_s> loop_;
   Handle<uv_async_s> wake_;
   Handle<uv_prepare_s> before_sleep_;

@@ -83,7 +83,7 @@ Result<std::unique_ptr<Socket>, NetError> UvRuntime::send_query(const UdpExchang
     socket = std::make_unique<Socket>(loop_, std::move(*opened));
   }
   if (!send_datagram(*socket, exchange)) return error_of(errno);
-  queries_sent_.add();
+  if (loop_.observer() != nullptr) loop_.observer()->on_query_sent();
   return socket;
 }
 
@@ -112,7 +112,8 @@ Task<NetStatus> UvRuntime::exchange(const UdpExchange& exchange) {
   std::optional<NetStatus> status;
   while (!status) {
     const Wake wake = co_await socket->readable(exchange.deadline);
-    if (wake == Wake::timed_out || wake == Wake::cancelled) timeouts_.add();
+    const bool is_given_up = wake == Wake::timed_out || wake == Wake::cancelled;
+    if (is_given_up && loop_.observer() != nullptr) loop_.observer()->on_query_unanswered();
     if (wake != Wake::ready) co_return error_of(wake);
     status = receive_reply(*socket, exchange);
   }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "base/counter.h"
 #include "net/socket.h"
 #include "net/system_random.h"
 
@@ -16,12 +15,9 @@ struct OutboundRules {
 /// The real world, through one libuv loop.
 class UvRuntime final : public Runtime {
  public:
-  explicit UvRuntime(OutboundRules rules = {}, Loop::ErrorHandler on_error = {})
-      : rules_(std::move(rules)), loop_(std::move(on_error)) {}
+  explicit UvRuntime(OutboundRules rules = {}) : rules_(std::move(rules)) {}
 
   Loop& loop() { return loop_; }
-  const Counter& queries_sent() const { return queries_sent_; }
-  const Counter& timeouts() const { return timeouts_; }
 
   /// Runs the loop until the task, and any that it spawned, have ended.
   template <class T>
@@ -66,8 +62,6 @@ class UvRuntime final : public Runtime {
   OutboundRules rules_;
   Loop loop_;
   SystemRandom random_;
-  Counter queries_sent_;
-  Counter timeouts_;
   SocketPool idle_v4_;
   SocketPool idle_v6_;
   Bytes datagram_ = Bytes(65535, '\0');

@@ -14,6 +14,8 @@ struct Counters {
   Counter shared_cache_hits;
   Counter stale_answers;
   Counter failures;
+  Counter upstream_queries;
+  Counter upstream_timeouts;
 };
 
 }  // namespace rootwalk::observe

@@ -7,8 +7,6 @@
 
 namespace rootwalk::observe {
 
-enum class TracePolicy { off, failures, all };
-
 /// Writes trace files on a thread of its own, one after another, so the later of two with one id wins.
 class TraceSink {
  public:

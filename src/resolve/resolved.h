@@ -1,7 +1,6 @@
 #pragma once
 
-#include "model/answer.h"
-#include "trace/walk.h"
+#include "observe/event_sink.h"
 
 namespace rootwalk::resolve {
 
@@ -13,6 +12,13 @@ struct Resolved {
   std::shared_ptr<const trace::Walk> walk;
   /// Why a stale answer had to do.
   std::optional<Failure> stale_reason;
+
+  /// Why it failed or is stale, in words. Empty if it is neither.
+  std::string reason() const;
+  /// It points at the walk, and lacks the level and the words.
+  observe::ReplyEvent to_event(const Endpoint& client, uint16_t id, Instant asked_at) const {
+    return {client, id, asked_at, source, !outcome, walk.get()};
+  }
 };
 
 /// A profile's ordinary typed look-up, for a protocol whose responses also name the zone's servers.

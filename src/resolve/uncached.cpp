@@ -38,7 +38,7 @@ Task<Outcome> UncachedResolver::run(dns::Question question, trace::Walk& walk, B
 Task<Resolved> UncachedResolver::resolve_with_related(dns::Question question, dns::RecordSets& related) {
   const auto walk = std::make_shared<trace::Walk>();
   Outcome outcome = co_await run(std::move(question), *walk, nullptr, &related);
-  Resolved resolved{std::move(outcome), AnswerSource::servers, walk};
+  Resolved resolved{std::move(outcome), AnswerSource::walk, walk};
   co_return resolved;
 }
 

@@ -35,51 +35,43 @@ Bytes sharif_reply(uint16_t id, const Result<dns::Record>& result) {
   return dns::encode(reply);
 }
 
+observe::ReplyEvent::Words words_for(const std::optional<dns::Question>& question,
+                                     const Result<dns::Record>& result) {
+  return {question ? question->name.to_string() : "-", result ? dns::rdata_to_string(*result) : "Refused",
+          result ? "" : result.error().message};
+}
+
 }  // namespace
 
-bool SharifService::answer_at_once(const Request& request, Bytes& reply) {
-  if (gets_no_reply(request.wire)) return true;
+PendingReply SharifService::handle(const Request& request, Bytes& reply) {
   auto objection = objection_to_form(request.wire);
-  if (!shared_.allowed.contains(request.client.address)) objection = "the client is outside --allow";
-  if (objection) reply = refuse(request, *objection);
-  return objection.has_value();
+  if (!context_.allowed_clients.contains(request.client.address)) objection = "the client is outside --allow";
+  if (!objection) return answer(request.client, get_u16(request.wire, 0), dns::decode_question(request.wire));
+  reply = refuse(request, *objection);
+  return std::nullopt;
 }
 
 Bytes SharifService::refuse(const Request& request, std::string_view reason) {
   if (gets_no_reply(request.wire)) return {};
   const Result<dns::Record> refusal = Error{std::string(reason)};
-  const auto question = dns::decode_question(request.wire);
-  log(request, question ? question->name.to_string() : "-", refusal, 0, {});
-  return sharif_reply(get_u16(request.wire, 0), refusal);
+  observe::ReplyEvent event{request.client, get_u16(request.wire, 0), context_.runtime.now()};
+  event.describe = [&] { return words_for(dns::decode_question(request.wire), refusal); };
+  context_.events.on_untraced_reply(event);
+  return sharif_reply(event.id, refusal);
 }
 
-Task<Bytes> SharifService::answer(Request request) {
-  const Instant start = runtime_.now();
-  const uint16_t id = get_u16(request.wire, 0);
-  const auto question = dns::decode_question(request.wire);
-  trace::Walk walk;
+Task<Bytes> SharifService::answer(Endpoint client, uint16_t id, std::optional<dns::Question> question) {
+  const Instant start = context_.runtime.now();
+  trace::Walk hops;
   Result<dns::Record> result = Error{"no readable question"};
   if (question) {
     const auto goal = Goal::of_request(question->name);
-    result = co_await sharif::walk(runtime_, shared_.settings, goal, walk);
+    result = co_await walk(context_.runtime, settings_, goal, hops);
   }
-  if (!result) shared_.counters.failures.add();
-  if (shared_.traces != nullptr) co_await shared_.traces->write(runtime_, id, walk);
-  log(request, question ? question->name.to_string() : "-", result, walk.hops.size(), runtime_.now() - start);
+  observe::ReplyEvent event{client, id, start, AnswerSource::walk, !result, &hops};
+  event.describe = [&] { return words_for(question, result); };
+  co_await context_.events.on_reply(event);
   co_return sharif_reply(id, result);
-}
-
-void SharifService::log(const Request& request, std::string_view name, const Result<dns::Record>& result,
-                        size_t hops, Duration time) {
-  if (!shared_.log.wants(observe::LogLevel::info)) return;
-  observe::RequestSummary summary{request.client,
-                                  get_u16(request.wire, 0),
-                                  std::string(name),
-                                  result ? dns::rdata_to_string(*result) : "Refused",
-                                  hops,
-                                  time};
-  if (!result) summary.reason = result.error().message;
-  shared_.log.write(observe::LogLevel::info, summary.to_string());
 }
 
 }  // namespace rootwalk::sharif

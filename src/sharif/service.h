@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/service.h"
+#include "model/settings.h"
 #include "observe/service_context.h"
 
 namespace rootwalk::sharif {
@@ -8,19 +9,17 @@ namespace rootwalk::sharif {
 /// The requests and replies of the Sharif profile.
 class SharifService final : public Service {
  public:
-  SharifService(Runtime& runtime, const observe::ServiceContext& context)
-      : runtime_(runtime), shared_(context) {}
+  SharifService(const observe::ServiceContext& context, const Settings& settings)
+      : context_(context), settings_(settings) {}
 
-  bool answer_at_once(const Request& request, Bytes& reply) override;
-  Task<Bytes> answer(Request request) override;
+  PendingReply handle(const Request& request, Bytes& reply) override;
   Bytes refuse(const Request& request, std::string_view reason) override;
 
  private:
-  void log(const Request& request, std::string_view name, const Result<dns::Record>& result, size_t hops,
-           Duration time);
+  Task<Bytes> answer(Endpoint client, uint16_t id, std::optional<dns::Question> question);
 
-  Runtime& runtime_;
-  observe::ServiceContext shared_;
+  observe::ServiceContext context_;
+  const Settings& settings_;
 };
 
 }  // namespace rootwalk::sharif

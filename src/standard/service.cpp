@@ -1,6 +1,5 @@
 #include "standard/service.h"
 
-#include "dns/plain_query.h"
 #include "dns/presentation.h"
 #include "model/failure_text.h"
 
@@ -12,126 +11,92 @@ using dns::Rcode;
 
 Bytes empty_reply(const dns::Query& query, Rcode rcode,
                   const std::optional<ExtendedError>& error = std::nullopt) {
-  dns::Message reply = query.reply(rcode);
-  reply.header.recursion_available = true;
-  return query.finish(std::move(reply), error);
+  return query.finish({.header = {.recursion_available = true, .rcode = rcode}}, error);
 }
 
-Bytes reply_to(const dns::Query& query, Resolved resolved) {
+Bytes reply_to(const dns::Query& query, const Resolved& resolved) {
   if (!resolved.outcome)
     return empty_reply(query, Rcode::server_failure, to_extended_error(resolved.outcome.error()));
-  dns::Message reply = query.reply(resolved.outcome->rcode);
-  reply.header.recursion_available = true;
+  dns::Message reply = resolved.outcome->to_reply(query.question.value());
   reply.header.authoritative = resolved.source == AnswerSource::local_zone;
-  reply.answers = dns::to_records(resolved.outcome->sets);
-  reply.authorities = dns::to_records(resolved.outcome->authority);
-  for (dns::Record& record : reply.answers) {
-    if (record.name == query.question->name) {
-      record.name = query.question->name;  // In the client's letter case.
-    }
-  }
   std::optional<ExtendedError> note;
-  if (resolved.source == AnswerSource::stale_cache) {
+  if (resolved.stale_reason) {
     note = {reply.header.rcode == Rcode::name_error ? ExtendedError::Code::stale_name_error
                                                     : ExtendedError::Code::stale_answer,
-            describe(resolved.stale_reason.value())};
+            resolved.reason()};
   }
   return query.finish(std::move(reply), note);
 }
 
 }  // namespace
 
-StandardService::StandardService(Runtime& runtime, const observe::ServiceContext& context,
-                                 SharedResolverState& state, observe::TracePolicy tracing,
-                                 std::shared_ptr<cache::SharedStore> shared_store)
-    : runtime_(runtime),
-      shared_(context),
-      resolver_(runtime, state, std::move(shared_store)),
-      tracing_(tracing),
-      observes_all_(tracing == observe::TracePolicy::all || context.log.wants(observe::LogLevel::debug)) {}
+PendingReply StandardService::handle(const Request& request, Bytes& reply) {
+  const bool is_allowed = context_.allowed_clients.contains(request.client.address);
+  const auto plain = dns::PlainQuery::peek(request.wire);
+  if (is_allowed && plain && copy_ready_reply(*plain, request, reply)) return std::nullopt;
 
-bool StandardService::answer_from_cache(const Request& request, Bytes& reply) {
-  const auto query = dns::PlainQuery::peek(request.wire);
-  if (!query || !resolver_.copy_ready_reply(query->name, query->type, reply)) return false;
-  query->personalise(request.wire, reply);
-  return reply.size() <= dns::reply_limit(query->edns, request.transport);
-}
-
-bool StandardService::answer_at_once(const Request& request, Bytes& reply) {
-  const bool is_allowed = shared_.allowed.contains(request.client.address);
-  if (is_allowed && answer_from_cache(request, reply) && !observes_all_) {
-    shared_.counters.cache_hits.add();
-    return true;
-  }
-  reply.clear();
-
-  const auto query = dns::Query::read(request.wire, request.transport);
-  if (!query) return true;
+  auto query = plain ? dns::Query::of(*plain, request.wire, request.transport)
+                     : dns::Query::read(request.wire, request.transport);
+  if (!query) return std::nullopt;
   if (!is_allowed) {
-    reply = query->finish(query->reply(Rcode::refused),
-                          ExtendedError{ExtendedError::Code::prohibited, "the client is outside --allow"});
+    reply = query->refuse({ExtendedError::Code::prohibited, "the client is outside --allow"});
   } else if (query->rejection) {
     reply = empty_reply(*query, *query->rejection);
-  } else if (!query->header.recursion_desired && !resolver_.from_cache(query->question.value())) {
+  } else {
+    return answer({std::move(*query), request.client, context_.runtime.now()}, reply);
+  }
+  return std::nullopt;
+}
+
+bool StandardService::copy_ready_reply(const dns::PlainQuery& query, const Request& request, Bytes& reply) {
+  if (context_.events.wants_every_reply() || !resolver_.copy_ready_reply(query.name, query.type, reply))
+    return false;
+  query.personalise(request.wire, reply);
+  if (reply.size() > dns::reply_limit(query.edns, request.transport)) {
+    reply.clear();
+    return false;
+  }
+  context_.events.on_unobserved_hit();
+  return true;
+}
+
+PendingReply StandardService::answer(Asked asked, Bytes& reply) {
+  Result<Resolved, Resolver::Miss> known = resolver_.from_cache(asked.query.question.value());
+  if (!known && asked.query.header.recursion_desired)
+    return answer_from_servers(std::move(asked), known.error());
+  if (!known) {
     reply =
-        empty_reply(*query, Rcode::refused,
+        empty_reply(asked.query, Rcode::refused,
                     ExtendedError{ExtendedError::Code::not_authoritative, "not in the cache, and RD is 0"});
+    return std::nullopt;
   }
-  return !reply.empty();
+  const observe::ReplyEvent event = event_of(asked, *known);
+  if (context_.events.needs_trace(event)) return report_and_reply(std::move(asked), std::move(*known));
+  context_.events.on_untraced_reply(event);
+  reply = reply_to(asked.query, *known);
+  return std::nullopt;
 }
 
-Bytes StandardService::refuse(const Request& request, std::string_view reason) {
-  return refusal(request, reason);
+Task<Bytes> StandardService::answer_from_servers(Asked asked, Resolver::Miss miss) {
+  Resolved resolved = co_await resolver_.from_servers(std::move(miss));
+  co_return co_await report_and_reply(std::move(asked), std::move(resolved));
 }
 
-Task<Bytes> StandardService::answer(Request request) {
-  const Instant start = runtime_.now();
-  const dns::Query query = dns::Query::read(request.wire, request.transport).value();
-  Resolved resolved = co_await resolver_.resolve(query.question.value());
-  count(resolved);
-  if (wants_trace(resolved)) {
-    const auto walk = resolved.walk ? resolved.walk : std::make_shared<const trace::Walk>();
-    co_await shared_.traces->write(runtime_, query.header.id, *walk);
-  }
-  log(request, query, resolved, runtime_.now() - start);
-  co_return reply_to(query, std::move(resolved));
+Task<Bytes> StandardService::report_and_reply(Asked asked, Resolved resolved) {
+  const observe::ReplyEvent event = event_of(asked, resolved);
+  co_await context_.events.on_reply(event);
+  co_return reply_to(asked.query, resolved);
 }
 
-void StandardService::count(const Resolved& resolved) {
-  observe::Counters& counters = shared_.counters;
-  if (!resolved.outcome) counters.failures.add();
-  switch (resolved.source) {
-    case AnswerSource::servers: return counters.cache_misses.add();
-    case AnswerSource::cache: return counters.cache_hits.add();
-    case AnswerSource::shared_cache: return counters.shared_cache_hits.add();
-    case AnswerSource::stale_cache: return counters.stale_answers.add();
-    case AnswerSource::local_zone: return;
-  }
-}
-
-bool StandardService::wants_trace(const Resolved& resolved) const {
-  if (tracing_ != observe::TracePolicy::failures) return tracing_ == observe::TracePolicy::all;
-  return resolved.walk && (!resolved.outcome || resolved.source == AnswerSource::stale_cache);
-}
-
-void StandardService::log(const Request& request, const dns::Query& query, const Resolved& resolved,
-                          Duration time) {
-  const observe::LogLevel level =
-      resolved.outcome && !resolved.stale_reason ? observe::LogLevel::debug : observe::LogLevel::info;
-  if (!shared_.log.wants(level)) return;
-  const dns::Question& question = query.question.value();
-  const std::string reason = !resolved.outcome       ? describe(resolved.outcome.error())
-                             : resolved.stale_reason ? describe(*resolved.stale_reason)
-                                                     : "";
-  const observe::RequestSummary summary{
-      request.client,
-      query.header.id,
-      question.name.to_string() + " type=" + dns::to_string(question.type),
-      dns::to_string(resolved.outcome ? resolved.outcome->rcode : Rcode::server_failure),
-      resolved.walk ? resolved.walk->hops.size() : 0,
-      time,
-      reason};
-  shared_.log.write(level, summary.to_string());
+observe::ReplyEvent StandardService::event_of(const Asked& asked, const Resolved& resolved) {
+  observe::ReplyEvent event = resolved.to_event(asked.client, asked.query.header.id, asked.at);
+  if (resolved.outcome && !resolved.stale_reason) event.level = observe::LogLevel::debug;
+  event.describe = [&question = asked.query.question.value(), &resolved]() -> observe::ReplyEvent::Words {
+    return {question.name.to_string() + " type=" + dns::to_string(question.type),
+            dns::to_string(resolved.outcome ? resolved.outcome->rcode : Rcode::server_failure),
+            resolved.reason()};
+  };
+  return event;
 }
 
 }  // namespace rootwalk::standard

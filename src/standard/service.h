@@ -10,25 +10,28 @@ namespace rootwalk::standard {
 /// The requests and replies of the standard profile.
 class StandardService final : public Service {
  public:
-  StandardService(Runtime& runtime, const observe::ServiceContext& context, SharedResolverState& state,
-                  observe::TracePolicy tracing, std::shared_ptr<cache::SharedStore> shared_store);
+  StandardService(const observe::ServiceContext& context, Resolver& resolver)
+      : context_(context), resolver_(resolver) {}
 
-  bool answer_at_once(const Request& request, Bytes& reply) override;
-  Task<Bytes> answer(Request request) override;
-  Bytes refuse(const Request& request, std::string_view reason) override;
+  PendingReply handle(const Request& request, Bytes& reply) override;
+  Bytes refuse(const Request& request, std::string_view reason) override { return refusal(request, reason); }
 
  private:
-  bool answer_from_cache(const Request& request, Bytes& reply);
-  void count(const Resolved& resolved);
-  bool wants_trace(const Resolved& resolved) const;
-  void log(const Request& request, const dns::Query& query, const Resolved& resolved, Duration time);
+  /// A request that has been read, and has a question.
+  struct Asked {
+    dns::Query query;
+    Endpoint client;
+    Instant at;
+  };
 
-  Runtime& runtime_;
-  observe::ServiceContext shared_;
-  Resolver resolver_;
-  observe::TracePolicy tracing_;
-  /// Whether every request is traced or logged, so that none may take the short way.
-  bool observes_all_;
+  bool copy_ready_reply(const dns::PlainQuery& query, const Request& request, Bytes& reply);
+  PendingReply answer(Asked asked, Bytes& reply);
+  Task<Bytes> answer_from_servers(Asked asked, Resolver::Miss miss);
+  Task<Bytes> report_and_reply(Asked asked, Resolved resolved);
+  static observe::ReplyEvent event_of(const Asked& asked, const Resolved& resolved);
+
+  observe::ServiceContext context_;
+  Resolver& resolver_;
 };
 
 }  // namespace rootwalk::standard

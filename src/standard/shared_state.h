@@ -6,15 +6,10 @@
 #include "cache/byte_store.h"
 #include "policy/local_zones.h"
 #include "resolve/resolved.h"
+#include "standard/cache_policy.h"
 #include "upstream/shared_queries.h"
 
 namespace rootwalk::standard {
-
-struct CachePolicy {
-  size_t size = size_t{128} << 20;
-  bool prefetch = true;
-  bool serve_stale = false;
-};
 
 /// What the resolvers of all workers share.
 struct SharedResolverState : Pinned {

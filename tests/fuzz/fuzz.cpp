@@ -42,10 +42,11 @@ bool names_a_path(BytesView text) { return text.find('/') != BytesView::npos; }
 
 void wire(BytesView bytes) {
   if (const auto query = dns::Query::read(bytes, Transport::udp)) {
-    require(query->finish(query->reply(dns::Rcode::no_error)).size() <= dns::plain_udp_size);
+    require(query->finish({}).size() <= dns::plain_udp_size);
     const auto plain = dns::PlainQuery::peek(bytes);
     if (plain && query->question) {
-      require(plain->name == query->question->name.wire() && plain->type == query->question->type);
+      const dns::Query in_place = dns::Query::of(*plain, bytes, Transport::udp);
+      require(in_place.rejection == query->rejection && in_place.finish({}) == query->finish({}));
     }
   }
   const auto message = dns::decode(bytes);

@@ -6,28 +6,28 @@
 
 namespace rootwalk::tp2 {
 
-bool MessageService::answer_at_once(const Request& request, Bytes& reply) {
-  const Received received = decode(request.wire);
+PendingReply MessageService::handle(const Request& request, Bytes& reply) {
+  Received received = decode(request.wire);
   if (!received.message) {
     log_.about_peer(Event::unreadable, nullptr, request.client, received.message.error().cause);
     if (!received.message.error().is_response) {
       reply = finish({.code = Code::unreadable}, received, request.client);
     }
-    return true;
+    return std::nullopt;
   }
   const Message& message = *received.message;
   log_.about_message(message.flags.query ? Event::query_received : Event::response_received, request.client,
                      message, to_text(message));
-  if (!message.flags.query || is_silent_about(message.question.value())) return true;
+  if (!message.flags.query || is_silent_about(message.question.value())) return std::nullopt;
   auto response = respond_at_once(message, request.client);
-  if (response) reply = finish(std::move(*response), received, request.client);
-  return response.has_value();
+  if (!response) return answer(std::move(received), request.client);
+  reply = finish(std::move(*response), received, request.client);
+  return std::nullopt;
 }
 
-Task<Bytes> MessageService::answer(Request request) {
-  const Received received = decode(request.wire);
-  Result<Message> response = co_await respond(*received.message, request.client);
-  co_return finish(response ? std::move(*response) : failure_response(), received, request.client);
+Task<Bytes> MessageService::answer(Received received, Endpoint client) {
+  Result<Message> response = co_await respond(*received.message, client);
+  co_return finish(response ? std::move(*response) : failure_response(), received, client);
 }
 
 Bytes MessageService::refuse(const Request& request, std::string_view reason) {

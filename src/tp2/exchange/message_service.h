@@ -9,8 +9,7 @@ namespace rootwalk::tp2 {
 /// What every TP2 port does: decode, log, and respond in the query's encoding.
 class MessageService : public Service {
  public:
-  bool answer_at_once(const Request& request, Bytes& reply) final;
-  Task<Bytes> answer(Request request) final;
+  PendingReply handle(const Request& request, Bytes& reply) final;
   Bytes refuse(const Request& request, std::string_view reason) final;
 
  protected:
@@ -23,6 +22,7 @@ class MessageService : public Service {
   virtual Task<Result<Message>> respond(const Message& query, Endpoint client) = 0;
 
  private:
+  Task<Bytes> answer(Received received, Endpoint client);
   Bytes finish(Message response, const Received& received, const Endpoint& client);
 
   Log& log_;

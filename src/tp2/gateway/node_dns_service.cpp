@@ -22,35 +22,34 @@ dns::Name NodeDnsService::tp2_name(const dns::Name& name) const {
   return own && !own->origin().is_root() ? name : to_reverse(name);
 }
 
-bool NodeDnsService::answer_at_once(const Request& request, Bytes& reply) {
-  const auto query = dns::Query::read(request.wire, request.transport);
-  if (query && query->rejection) reply = query->finish(query->reply(*query->rejection));
-  return !query || query->rejection;
+PendingReply NodeDnsService::handle(const Request& request, Bytes& reply) {
+  auto query = dns::Query::read(request.wire, request.transport);
+  if (query && !query->rejection) return answer(std::move(*query), request.client);
+  if (query) reply = query->finish({.header = {.rcode = *query->rejection}});
+  return std::nullopt;
 }
 
 Bytes NodeDnsService::refuse(const Request& request, std::string_view reason) {
   return refusal(request, reason);
 }
 
-Task<Bytes> NodeDnsService::answer(Request request) {
-  const dns::Query query = dns::Query::read(request.wire, request.transport).value();
+Task<Bytes> NodeDnsService::answer(dns::Query query, Endpoint client) {
   const dns::Name name = tp2_name(query.question->name);
-  log_.about_self(
-      Event::internal, &name,
-      fmt::format("rfc1035-query {} {}", request.client.to_string(), dns::to_string(*query.question)));
+  log_.about_self(Event::internal, &name,
+                  fmt::format("rfc1035-query {} {}", client.to_string(), dns::to_string(*query.question)));
   if (node_.is_silent_about(Question::of(name, Type::ptr))) {
-    co_return refuse(request, "this server does not answer for that name");
+    co_return query.refuse({dns::ExtendedError::Code::other, "this server does not answer for that name"});
   }
 
-  const Result<Message> response = co_await gather(name, query, request.client.address);
-  const bool offers_recursion = node_.offers_recursion_to(request.client.address);
+  const Result<Message> response = co_await gather(name, query, client.address);
+  const bool offers_recursion = node_.offers_recursion_to(client.address);
   if (response && response->is_failure() && !offers_recursion) {
-    co_return refuse(request, "recursion is not offered to this client");
+    co_return query.refuse({dns::ExtendedError::Code::other, "recursion is not offered to this client"});
   }
   const bool is_delegated = node_.zones().closest(name) && !node_.zones().is_authoritative_for(name);
   const bool is_referral = is_delegated && !(offers_recursion && query.header.recursion_desired);
-  dns::Message reply =
-      response ? translate(*response, name, query, is_referral) : query.reply(dns::Rcode::server_failure);
+  dns::Message reply = response ? translate(*response, name, query, is_referral)
+                                : dns::Message{.header = {.rcode = dns::Rcode::server_failure}};
   reply.header.recursion_available = offers_recursion;
   std::optional<dns::ExtendedError> error;
   if (!response) {
@@ -85,8 +84,8 @@ Task<Result<Message>> NodeDnsService::gather(dns::Name name, const dns::Query& q
 dns::Message NodeDnsService::translate(const Message& response, const dns::Name& name,
                                        const dns::Query& query, bool is_referral) const {
   const dns::Question& asked = query.question.value();
-  dns::Message reply =
-      query.reply(response.code == Code::no_name ? dns::Rcode::name_error : dns::Rcode::no_error);
+  dns::Message reply{
+      .header = {.rcode = response.code == Code::no_name ? dns::Rcode::name_error : dns::Rcode::no_error}};
   reply.header.authoritative = response.flags.authoritative;
   reply.answers = to_records(response.values);
   std::erase_if(reply.answers, [&](const dns::Record& record) {

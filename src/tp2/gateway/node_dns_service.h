@@ -11,11 +11,11 @@ class NodeDnsService final : public Service {
  public:
   NodeDnsService(Node& node, Log& log) : node_(node), log_(log) {}
 
-  bool answer_at_once(const Request& request, Bytes& reply) override;
-  Task<Bytes> answer(Request request) override;
+  PendingReply handle(const Request& request, Bytes& reply) override;
   Bytes refuse(const Request& request, std::string_view reason) override;
 
  private:
+  Task<Bytes> answer(dns::Query query, Endpoint client);
   dns::Name tp2_name(const dns::Name& name) const;
   Task<Result<Message>> gather(dns::Name name, const dns::Query& query, IpAddress client);
   dns::Message translate(const Message& response, const dns::Name& name, const dns::Query& query,

@@ -2,13 +2,18 @@
 
 #include "base/single_flight.h"
 #include "net/uv_runtime.h"
+#include "observe/event_sink.h"
 #include "support/testing.h"
 
 namespace rootwalk::test {
 
 TEST(UvRuntime, ReportsWhatABackgroundTaskThrowsAndGoesOn) {
   Texts errors;
-  net::UvRuntime runtime({}, [&](const std::string& what) { errors.push_back(what); });
+  observe::ServiceLog no_log;
+  net::UvRuntime runtime;
+  observe::EventSink events(
+      runtime, {.log = no_log, .on_error = [&](const std::string& what) { errors.push_back(what); }});
+  runtime.loop().set_observer(events);
   runtime.spawn([](Runtime& own) -> Task<> {
     co_await own.sleep(1ms);
     throw std::runtime_error("in a task");

@@ -1,0 +1,126 @@
+#include "app/config.h"
+
+#include "app/routes.h"
+#include "base/text.h"
+#include "cache/redis_store.h"
+#include "lab/plan.h"
+
+namespace rootwalk::app {
+namespace {
+
+using observe::TracePolicy;
+
+void require(bool holds, const std::string& complaint) {
+  if (!holds) throw UsageError(complaint);
+}
+
+Endpoint at(std::string_view address, uint16_t port) { return Endpoint::parse(address, port).value(); }
+
+void check_sharif_root(const ResolverOptions& options) {
+  require(options.routes.empty(), "--forward and --stub belong to the standard profile");
+  if (options.lab) return;
+  require(options.roots.size() == 1, "the sharif profile starts from one root: pass --root IP, or --lab");
+  const std::string& root = options.roots.front();
+  require(IpAddress::parse(root).has_value(), "--root: " + quote(root) + " is not an IP address");
+}
+
+/// Whatever an edited zone says, a lab stays offline.
+AddressSet loopback_part_of(AddressSet set) {
+  std::erase_if(set.ranges, [](const Cidr& range) { return !range.is_loopback(); });
+  return set.ranges.empty() ? AddressSet::loopback() : set;
+}
+
+TraceConfig trace_config_of(const Options& options) {
+  constexpr size_t standard_size_limit = 64 << 20;
+  if (options.resolver.profile == Profile::standard) {
+    return {options.tracing.value_or(TracePolicy::failures), options.trace_folder,
+            options.trace_limit.value_or(standard_size_limit)};
+  }
+  require(options.tracing != TracePolicy::failures, "the sharif profile traces all requests or none");
+  return {options.tracing.value_or(TracePolicy::all), options.trace_folder, options.trace_limit};
+}
+
+void check_shared_cache(const cache::RedisAddress& address, const ResolverConfig& resolver) {
+  require(resolver.profile == Profile::standard, "--shared-cache belongs to the standard profile");
+  require(resolver.only_upstream.contains(address.server.address),
+          "--shared-cache is outside --only-upstream");
+  require(cache::is_built_with_redis(),
+          "--shared-cache needs a build with hiredis: run scripts/package.sh, which installs libhiredis-dev");
+}
+
+ResolverRole resolver_role_of(const Options& options) {
+  ResolverRole role{make_resolver_config(options.resolver),
+                    options.workers,
+                    options.cache,
+                    options.shared_cache,
+                    trace_config_of(options),
+                    options.log_folder,
+                    options.log_level};
+  if (role.shared_cache) check_shared_cache(*role.shared_cache, role.resolver);
+  return role;
+}
+
+Tp2Role tp2_role_of(const Options& options) {
+  const Tp2Options& tp2 = options.tp2;
+  require(!tp2.listen || !tp2.listen->empty(), "--tp2-config needs its port: leave out --tp2-listen off");
+  require(options.resolver.roots.empty() && !options.resolver.lab,
+          "with --tp2-config the roots come from its ST file: leave out --root and --lab");
+  require(!options.shared_cache && options.resolver.routes.empty(),
+          "--shared-cache, --forward and --stub belong to the standard profile, not to --tp2-config");
+  return {tp2.config,         options.resolver.timeout,      tp2.is_shy, !tp2.no_recursion, tp2.framing,
+          options.cache.size, options.resolver.only_upstream};
+}
+
+std::vector<ListenAddress> dns_ports_of(const Options& options, bool is_tp2_server) {
+  if (!options.listen && !is_tp2_server)
+    return {{at("127.0.0.1", default_dns_port)}, {at("::1", default_dns_port), true}};
+  std::vector<ListenAddress> ports;
+  for (const Endpoint& endpoint : options.listen.value_or(std::vector<Endpoint>()))
+    ports.push_back({endpoint});
+  return ports;
+}
+
+std::optional<ListenAddress> tp2_port_of(const Options& options, bool is_tp2_server) {
+  const auto& given = options.tp2.listen;
+  if (given) return given->empty() ? std::nullopt : std::optional(ListenAddress{given->back()});
+  // Whoever moved only the first port, to run a second resolver, did not ask for this one.
+  const bool is_optional = !is_tp2_server && options.listen && !options.listen->empty();
+  return ListenAddress{at("127.0.0.1", default_tp2_port), is_optional};
+}
+
+}  // namespace
+
+ResolverConfig make_resolver_config(const ResolverOptions& options) {
+  require(!options.lab || options.roots.empty(), "--lab brings its own root: leave out --root");
+  if (options.profile == Profile::sharif) check_sharif_root(options);
+  require(
+      options.lab || !options.roots.empty() || !options.routes.empty(),
+      "there is no default root: pass --root iana for the internet, --root IP, --root HINTS-FILE, or --lab");
+  const Result<Settings> settings = settings_of(options);
+  if (!settings) throw UsageError(settings.error().message);
+
+  ResolverConfig config{
+      .profile = options.profile, .settings = *settings, .only_upstream = options.only_upstream};
+  if (options.lab) {
+    config.lab = options.lab->empty() ? lab::bundled_lab() : std::filesystem::path(*options.lab);
+    config.only_upstream = loopback_part_of(options.only_upstream);
+  }
+  return config;
+}
+
+Config make_config(const Options& options) {
+  const bool is_tp2_server = !options.tp2.config.empty();
+  Config config{.dns_ports = dns_ports_of(options, is_tp2_server),
+                .tp2_port = tp2_port_of(options, is_tp2_server),
+                .limits = options.limits};
+  if (is_tp2_server) {
+    config.role = tp2_role_of(options);
+  } else {
+    config.role = resolver_role_of(options);
+  }
+  require(!config.dns_ports.empty() || config.tp2_port, "every port is off, so there is nothing to serve");
+  if (options.metrics && !options.metrics->empty()) config.metrics = options.metrics->back();
+  return config;
+}
+
+}  // namespace rootwalk::app

@@ -1,0 +1,53 @@
+#include "app/profiles.h"
+
+#include "cache/redis_store.h"
+#include "resolve/uncached.h"
+#include "sharif/service.h"
+#include "sharif/walk.h"
+#include "standard/service.h"
+
+namespace rootwalk::app {
+namespace {
+
+class SharifSetup final : public ProfileSetup {
+ public:
+  explicit SharifSetup(Settings settings) : settings_(std::move(settings)) {}
+
+  ForWorker equip(listen::Worker& worker, const observe::ServiceContext& context) override {
+    return {worker.make<sharif::SharifService>(context, settings_),
+            worker.make<resolve::UncachedResolver>(context.runtime, settings_, sharif::time_limit)};
+  }
+  cache::ByteStore::Usage cache_usage() const override { return {}; }
+
+ private:
+  Settings settings_;
+};
+
+class StandardSetup final : public ProfileSetup {
+ public:
+  StandardSetup(const ResolverRole& role, Settings settings, observe::ServiceLog& log)
+      : settings_(std::move(settings)), state_(settings_, role.cache), redis_(role.shared_cache), log_(log) {}
+
+  ForWorker equip(listen::Worker& worker, const observe::ServiceContext& context) override {
+    auto& resolver = worker.make<standard::Resolver>(
+        context.runtime, state_, redis_ ? cache::connect_to_redis(context.runtime, *redis_, log_) : nullptr);
+    return {worker.make<standard::StandardService>(context, resolver), resolver};
+  }
+  cache::ByteStore::Usage cache_usage() const override { return state_.store.usage(); }
+
+ private:
+  Settings settings_;
+  standard::SharedResolverState state_;
+  std::optional<cache::RedisAddress> redis_;
+  observe::ServiceLog& log_;
+};
+
+}  // namespace
+
+std::unique_ptr<ProfileSetup> ProfileSetup::make(const ResolverRole& role, Settings settings,
+                                                 observe::ServiceLog& log) {
+  if (role.resolver.profile == Profile::sharif) return std::make_unique<SharifSetup>(std::move(settings));
+  return std::make_unique<StandardSetup>(role, std::move(settings), log);
+}
+
+}  // namespace rootwalk::app

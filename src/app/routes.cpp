@@ -1,0 +1,53 @@
+#include "app/routes.h"
+
+#include "resolve/root_hints.h"
+
+namespace rootwalk::app {
+namespace {
+
+/// Gives the zone's route, which has another source if it was there before.
+const Delegation& add_route(Settings& settings, const dns::Name& zone, Delegation::Source source,
+                            NameServer server) {
+  auto route = std::ranges::find(settings.routes, zone, &Delegation::zone);
+  if (route == settings.routes.end()) route = settings.routes.insert(route, {.zone = zone, .source = source});
+  const bool is_local = std::ranges::any_of(server.endpoints, &IpAddress::is_local, &Endpoint::address);
+  settings.follow_loopback_glue |= is_local && zone.is_root() && source == Delegation::Source::configured;
+  route->servers.push_back(std::move(server));
+  return *route;
+}
+
+}  // namespace
+
+Result<Settings> settings_of(const ResolverOptions& options) {
+  const uint16_t port = options.lab ? 0 : options.upstream_port;
+  Settings settings{.upstream_port = port, .timeout = options.timeout, .minimise = options.minimise};
+  for (const auto& [zone, server, source] : options.routes) {
+    const Endpoint endpoint{server.address, server.port != 0 ? server.port : port};
+    if (add_route(settings, zone, source, {zone, {endpoint}}).source != source) {
+      return Error{zone.to_absolute() + " cannot be both forwarded and walked"};
+    }
+  }
+  const bool is_root_routed = settings.route_for({}) != nullptr;
+  for (const std::string& root : options.roots) {
+    const auto servers = resolve::load_root_hints(root, port);
+    if (!servers) return Error{"--root: " + servers.error().message};
+    if (is_root_routed) continue;
+    for (const NameServer& server : *servers) add_route(settings, {}, Delegation::Source::configured, server);
+  }
+  return settings;
+}
+
+Settings with_lab_root(Settings settings, const Endpoint& root) {
+  settings.upstream_port = root.port;
+  for (Delegation& route : settings.routes) {
+    for (NameServer& server : route.servers) {
+      Endpoint& only = server.endpoints.front();
+      if (only.port == 0) only.port = root.port;
+    }
+  }
+  if (settings.route_for({}) == nullptr)
+    add_route(settings, {}, Delegation::Source::configured, {{}, {root}});
+  return settings;
+}
+
+}  // namespace rootwalk::app

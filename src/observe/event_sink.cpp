@@ -1,0 +1,62 @@
+#include "observe/event_sink.h"
+
+#include <fmt/format.h>
+
+#include "base/text.h"
+
+namespace rootwalk::observe {
+
+EventSink::EventSink(Runtime& runtime, Outputs outputs)
+    : runtime_(runtime),
+      outputs_(std::move(outputs)),
+      wants_every_reply_(outputs_.tracing == TracePolicy::all || outputs_.log.wants(LogLevel::debug)) {}
+
+void EventSink::on_dropped(const Endpoint& peer, std::string_view cause) const {
+  outputs_.log.write(LogLevel::warning, fmt::format("client={} dropped: {}", peer.to_string(), cause));
+}
+
+bool EventSink::needs_trace(const ReplyEvent& event) const {
+  if (outputs_.traces == nullptr || !event.source) return false;
+  if (outputs_.tracing != TracePolicy::failures) return outputs_.tracing == TracePolicy::all;
+  return event.walk != nullptr && (event.has_failed || event.source == AnswerSource::stale_cache);
+}
+
+Task<> EventSink::on_reply(const ReplyEvent& event) {
+  if (needs_trace(event)) {
+    const trace::Walk no_hops;
+    const trace::Walk& walk = event.walk != nullptr ? *event.walk : no_hops;
+    co_await outputs_.traces->write(runtime_, event.id, walk);
+  }
+  on_untraced_reply(event);
+}
+
+void EventSink::on_untraced_reply(const ReplyEvent& event) {
+  count(event);
+  if (!outputs_.log.wants(event.level)) return;
+  const ReplyEvent::Words words = event.describe();
+  outputs_.log.write(event.level, fmt::format("client={} id={} name={} result={} hops={} time={:.1f}ms{}{}",
+                                              event.client.to_string(), event.id, words.name, words.result,
+                                              event.walk != nullptr ? event.walk->hops.size() : 0,
+                                              in_milliseconds(runtime_.now() - event.asked_at),
+                                              words.reason.empty() ? "" : " reason: ", words.reason));
+}
+
+void EventSink::count(const ReplyEvent& event) {
+  if (!event.source) return;
+  if (event.has_failed) counters_.failures.add();
+  switch (*event.source) {
+    case AnswerSource::servers: return counters_.cache_misses.add();
+    case AnswerSource::cache: return counters_.cache_hits.add();
+    case AnswerSource::shared_cache: return counters_.shared_cache_hits.add();
+    case AnswerSource::stale_cache: return counters_.stale_answers.add();
+    case AnswerSource::walk:
+    case AnswerSource::local_zone: return;
+  }
+}
+
+void EventSink::on_error(const std::string& what) {
+  if (outputs_.on_error) return outputs_.on_error(what);
+  outputs_.log.wants(LogLevel::error) ? outputs_.log.write(LogLevel::error, what) : print_error(what);
+}
+
+}  // namespace rootwalk::observe

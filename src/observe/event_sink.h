@@ -1,0 +1,81 @@
+#pragma once
+
+#include "base/runtime_observer.h"
+#include "model/answer.h"
+#include "observe/counters.h"
+#include "observe/trace_sink.h"
+
+namespace rootwalk::observe {
+
+enum class TracePolicy { off, failures, all };
+
+/// Where the events of all workers end up.
+struct Outputs {
+  ServiceLog& log;
+  /// Null if no traces are written.
+  TraceSink* traces = nullptr;
+  TracePolicy tracing = TracePolicy::off;
+  /// If set, it takes internal errors instead of the log.
+  std::function<void(const std::string& what)> on_error;
+};
+
+/// A reply that is about to leave.
+struct ReplyEvent {
+  struct Words {
+    std::string name;
+    std::string result;
+    /// Why it was refused, failed or stale.
+    std::string reason;
+  };
+
+  Endpoint client;
+  uint16_t id = 0;
+  Instant asked_at;
+  /// Empty if the request was turned away before any look-up.
+  std::optional<AnswerSource> source;
+  bool has_failed = false;
+  /// Null if no server was asked.
+  const trace::Walk* walk = nullptr;
+  LogLevel level = LogLevel::info;
+  /// Called only if the log wants the line.
+  std::function<Words()> describe;
+};
+
+/// Hears of every request, query and reply on one worker, and feeds the counters, the traces and the log.
+class EventSink final : public RuntimeObserver {
+ public:
+  EventSink(Runtime& runtime, Outputs outputs);
+
+  const Counters& counters() const { return counters_; }
+
+  void on_request(Transport transport) {
+    (transport == Transport::udp ? counters_.udp_requests : counters_.tcp_requests).add();
+  }
+  void on_over_limit() { counters_.over_limit.add(); }
+  /// Something from `peer` goes without a reply.
+  void on_dropped(const Endpoint& peer, std::string_view cause) const;
+
+  /// While this is false, a cache hit need not be described: `on_unobserved_hit` only counts it.
+  bool wants_every_reply() const { return wants_every_reply_; }
+  void on_unobserved_hit() { counters_.cache_hits.add(); }
+
+  /// Ends once the reply may leave, which is after its trace is on disk.
+  Task<> on_reply(const ReplyEvent& event);
+  bool needs_trace(const ReplyEvent& event) const;
+  /// The same without waiting, for a reply that needs no trace.
+  void on_untraced_reply(const ReplyEvent& event);
+
+  void on_query_sent() override { counters_.upstream_queries.add(); }
+  void on_query_unanswered() override { counters_.upstream_timeouts.add(); }
+  void on_error(const std::string& what) override;
+
+ private:
+  void count(const ReplyEvent& event);
+
+  Runtime& runtime_;
+  Outputs outputs_;
+  bool wants_every_reply_;
+  Counters counters_;
+};
+
+}  // namespace rootwalk::observe

@@ -1,0 +1,12 @@
+#include "resolve/resolved.h"
+
+#include "model/failure_text.h"
+
+namespace rootwalk::resolve {
+
+std::string Resolved::reason() const {
+  if (!outcome) return describe(outcome.error());
+  return stale_reason ? describe(*stale_reason) : "";
+}
+
+}  // namespace rootwalk::resolve
