@@ -21,6 +21,14 @@ stop_with_children() {
   for child in "${children[@]}"; do stop_with_children "$child"; done
 } 2>/dev/null
 
+# The lab suggests dig commands. Installing it is tried once, so that later starts stay quick.
+offer_dig() {
+  local tried=$project/logs/dig-install-tried
+  if ! command -v dig >/dev/null && [[ ! -e $tried ]]; then
+    "$project/scripts/install-packages.sh" --optional dig || touch "$tried" 2>/dev/null || true
+  fi
+}
+
 hierarchy=(--lab)
 if [[ $# -gt 0 && $1 != -* ]]; then
   if ! looks_like_address "$1"; then
@@ -34,11 +42,16 @@ elif [[ " $*" == *" --root"* ]]; then
 fi
 
 "$project/scripts/install-packages.sh" build
+if [[ ${hierarchy[*]} == --lab ]]; then offer_dig; fi
 
 # In the background, since bash holds a signal back until a foreground command ends.
 trap 'stop_with_children $!; exit 1' TERM INT
 "$project/scripts/build.sh" --quiet "$project/build" programs &
 wait $!
 
+if [[ ${hierarchy[*]} == --lab ]] && ! command -v dig >/dev/null; then
+  echo "rootwalk: dig is missing; the package bind9-dnsutils has it. This works without it:"
+  echo "  $(printf %q "$project/build/dnscl") 127.0.0.1 shop.test A"
+fi
 exec "$project/build/rootwalk" serve --profile sharif "${hierarchy[@]}" \
   --trace-dir "$project" --log-dir "$project/logs" "$@"

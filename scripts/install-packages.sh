@@ -1,40 +1,57 @@
 #!/usr/bin/env bash
-# Installs the Debian or Ubuntu packages of the named groups: build, package, test, ci, bench.
-# Needs no network when nothing is missing. Where it may not install, it prints the command.
+# install-packages.sh [--optional] GROUP...
+# Installs the Debian or Ubuntu packages of the named groups: build, dig, package, test, ci, bench.
+# Needs no network when nothing is missing. apt's output goes to logs/install.log. Where it may not
+# install, it prints the command. With --optional it gives up soon, and says nothing of a failure.
 set -euo pipefail
 exec >&2
 
 declare -A groups=(
   [build]="g++ cmake ninja-build pkg-config libuv1-dev libldns-dev libspdlog-dev libfmt-dev libcli11-dev
-           libsodium-dev nlohmann-json3-dev prometheus-cpp-dev libcivetweb-dev"
+           libsodium-dev nlohmann-json3-dev libhttp-parser-dev"
+  [dig]="bind9-dnsutils"
   [package]="libhiredis-dev dpkg-dev file"
   [test]="libgtest-dev libgmock-dev python3 python3-pytest python3-dnspython bind9-dnsutils iproute2 nsd unbound
           dnsdist redis-server prometheus man-db systemd"
   [bench]="libbenchmark-dev knot-resolver pdns-recursor"
-  [ci]="libbenchmark-dev libclang-rt-dev clang clang-format clang-tidy shellcheck mypy python3-pyflakes faketime git"
+  [ci]="libbenchmark-dev libclang-rt-dev clang clang-format clang-tidy g++-11 shellcheck mypy python3-pyflakes
+        faketime git"
 )
 grep -qx ID=ubuntu /etc/os-release 2>/dev/null || groups[test]+=" chromium" # There it is only a snap.
 # These ship services that would start by themselves, and some would contact the internet.
 daemons=" nsd unbound dnsdist redis-server prometheus knot-resolver pdns-recursor "
 
+optional=false
+apt_options=(-o DPkg::Lock::Timeout=120) # A machine that has just booted may be updating itself.
+if [[ ${1:-} == --optional ]]; then
+  optional=true
+  apt_options=(-o Acquire::Retries=0 -o Acquire::http::Timeout=5)
+  shift
+fi
+
 is_installed() {
-  [[ $(dpkg-query --show --showformat='${db:Status-Abbrev}' "$1" 2>/dev/null) == ?i* ]]
+  [[ $(dpkg-query --show --showformat='${db:Status-Abbrev}\n' "$1" 2>/dev/null) =~ (^|$'\n').i ]]
+}
+
+may_be_root() {
+  [[ $EUID -ne 0 ]] || return 0
+  if [[ -t 0 ]] && command -v sudo >/dev/null; then sudo true; else sudo --non-interactive true 2>/dev/null; fi
 }
 
 as_root() {
-  if [[ $EUID -eq 0 ]]; then
-    "$@"
-  elif [[ -t 0 ]]; then
-    sudo "$@"
-  else
-    sudo --non-interactive "$@" 2>/dev/null
-  fi
+  if [[ $EUID -eq 0 ]]; then "$@"; else sudo "$@"; fi
+}
+
+apt_get() {
+  as_root env DEBIAN_FRONTEND=noninteractive NEEDRESTART_SUSPEND=1 apt-get -q "${apt_options[@]}" "$@" \
+    </dev/null >>"$log" 2>&1
 }
 
 install_missing() {
-  as_root true || return
-  as_root apt-get -qq update || true # One broken source need not stop the rest.
-  as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends --no-remove -y "${missing[@]}"
+  local install=(install --no-install-recommends --no-remove -y "${missing[@]}")
+  if $optional && apt_get "${install[@]}"; then return; fi
+  apt_get update || true # One broken source need not stop the rest.
+  apt_get "${install[@]}"
 }
 
 install_without_starting() {
@@ -47,6 +64,14 @@ install_without_starting() {
   if [[ -d /run/systemd/system ]]; then
     for package in "${new_daemons[@]}"; do as_root systemctl --quiet disable "$package" || true; done
   fi
+}
+
+give_up() {
+  if ! $optional; then
+    echo "rootwalk: $1. Run this, then try again:"
+    echo "  sudo apt-get update && sudo apt-get install -y --no-install-recommends ${missing[*]}"
+  fi
+  exit 1
 }
 
 # On other systems CMake names whatever is missing.
@@ -63,10 +88,13 @@ for group in "$@"; do
 done
 [[ ${#missing[@]} -gt 0 ]] || exit 0
 
+log=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")/logs/install.log
+{ mkdir -p "${log%/*}" && : >>"$log"; } 2>/dev/null || log=$(mktemp --suffix=-rootwalk-install.log)
+
 echo "rootwalk: installing ${missing[*]}"
+may_be_root || give_up "cannot install packages without root"
 if [[ ${#new_daemons[@]} -gt 0 ]]; then installer=install_without_starting; else installer=install_missing; fi
 if ! "$installer"; then
-  echo "rootwalk: cannot install packages. Run this, then try again:"
-  echo "  sudo apt-get update && sudo apt-get install -y --no-install-recommends ${missing[*]}"
-  exit 1
+  $optional || tail -n 5 "$log"
+  give_up "apt failed; all of its output is in $log"
 fi
