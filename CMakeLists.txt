@@ -43,9 +43,7 @@ find_package(nlohmann_json REQUIRED)
 pkg_check_modules(LIBUV REQUIRED IMPORTED_TARGET libuv)
 pkg_search_module(LDNS REQUIRED IMPORTED_TARGET ldns libldns)  # Before 1.8 it is libldns.
 pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET libsodium)
-
-pkg_check_modules(PROMETHEUS REQUIRED IMPORTED_TARGET prometheus-cpp-core)
-find_library(CIVETWEB civetweb REQUIRED)
+find_library(HTTP_PARSER http_parser REQUIRED)
 pkg_check_modules(HIREDIS IMPORTED_TARGET hiredis)  # Only --shared-cache needs it.
 
 add_subdirectory(src)

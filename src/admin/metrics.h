@@ -1,9 +1,7 @@
 #pragma once
 
-#include "listen/worker.h"
-
-struct mg_context;
-struct mg_connection;
+#include "listen/admission.h"
+#include "observe/counters.h"
 
 namespace rootwalk::admin {
 
@@ -12,29 +10,17 @@ struct Metric {
 
   Kind kind;
   /// Without the `rootwalk_` in front.
-  std::string name;
-  std::string help;
+  std::string_view name;
+  /// One line, with no backslash.
+  std::string_view help;
   uint64_t value;
 };
 
-/// Serves /metrics for Prometheus and /health, on threads of its own.
-class MetricsServer : Pinned {
- public:
-  /// `more` gives the metrics that the workers and the gate do not know. Throws on a busy port.
-  MetricsServer(const Endpoint& endpoint, std::vector<listen::Worker*> workers,
-                const listen::Admission& admission, std::function<std::vector<Metric>()> more = {});
-  ~MetricsServer();
+/// What every server has: the sums of its workers' counters, and the places in use.
+std::vector<Metric> common_metrics(const std::vector<const observe::Counters*>& workers,
+                                   const listen::Admission& admission);
 
- private:
-  static int respond(mg_connection* connection, void* self);
-  std::vector<Metric> collect() const;
-  /// Whether every worker's loop is turning.
-  bool is_healthy() const;
-
-  std::vector<listen::Worker*> workers_;
-  const listen::Admission& admission_;
-  std::function<std::vector<Metric>()> more_;
-  mg_context* context_;
-};
+/// In Prometheus's text format.
+std::string to_text(const std::vector<Metric>& metrics);
 
 }  // namespace rootwalk::admin

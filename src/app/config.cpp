@@ -102,7 +102,8 @@ ResolverConfig make_resolver_config(const ResolverOptions& options) {
   ResolverConfig config{
       .profile = options.profile, .settings = *settings, .only_upstream = options.only_upstream};
   if (options.lab) {
-    config.lab = options.lab->empty() ? lab::bundled_lab() : std::filesystem::path(*options.lab);
+    config.is_bundled_lab = options.lab->empty();
+    config.lab = config.is_bundled_lab ? lab::bundled_lab() : std::filesystem::path(*options.lab);
     config.only_upstream = loopback_part_of(options.only_upstream);
   }
   return config;

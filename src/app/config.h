@@ -15,6 +15,7 @@ struct ResolverConfig {
   Settings settings;
   /// The folder of the lab to run.
   std::optional<std::filesystem::path> lab;
+  bool is_bundled_lab = false;
   AddressSet only_upstream;
 };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "admin/metrics.h"
+#include "admin/metrics_server.h"
 #include "app/daemon.h"
 #include "app/profiles.h"
 #include "app/root_setup.h"

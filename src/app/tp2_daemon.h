@@ -1,6 +1,6 @@
 #pragma once
 
-#include "admin/metrics.h"
+#include "admin/metrics_server.h"
 #include "app/daemon.h"
 #include "tp2/files/file_log.h"
 #include "tp2/node/node.h"

@@ -23,13 +23,6 @@ Descriptor open_listener(const Endpoint& endpoint, Transport transport) {
   return socket;
 }
 
-Descriptor listen_tcp(const Endpoint& endpoint) {
-  Descriptor socket = open_listener(endpoint, Transport::tcp);
-  set_option(socket, SOL_SOCKET, SO_REUSEADDR, 1);
-  if (!bind_socket(socket, endpoint) || ::listen(socket.get(), SOMAXCONN) != 0) fail_to_listen(endpoint);
-  return socket;
-}
-
 Descriptor listen_udp(const Endpoint& endpoint, bool is_first) {
   Descriptor socket = open_listener(endpoint, Transport::udp);
   set_option(socket, SOL_SOCKET, SO_RCVBUF, udp_buffer_size);
@@ -49,6 +42,13 @@ Descriptor listen_udp(const Endpoint& endpoint, bool is_first) {
 }
 
 }  // namespace
+
+Descriptor listen_tcp(const Endpoint& endpoint) {
+  Descriptor socket = open_listener(endpoint, Transport::tcp);
+  set_option(socket, SOL_SOCKET, SO_REUSEADDR, 1);
+  if (!bind_socket(socket, endpoint) || ::listen(socket.get(), SOMAXCONN) != 0) fail_to_listen(endpoint);
+  return socket;
+}
 
 Port::Port(const Endpoint& endpoint, size_t shares) : tcp_(listen_tcp(endpoint)) {
   endpoint_ = local_endpoint(tcp_);

@@ -7,6 +7,9 @@
 
 namespace rootwalk::net {
 
+/// A listening TCP socket. Throws on failure.
+Descriptor listen_tcp(const Endpoint& endpoint);
+
 /// One endpoint bound for UDP and TCP, before any loop exists, so that a busy port stops the start.
 class Port {
  public:

@@ -19,9 +19,9 @@ ROOT = "11.0.0.1"
 FORWARD = ("--forward", f".={ROOT}")
 
 
-def http(path):
+def http(path, host="127.0.0.1"):
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    return opener.open(f"http://127.0.0.1:9153{path}", timeout=10).read().decode()
+    return opener.open(f"http://{host}:9153{path}", timeout=10).read().decode()
 
 
 def slow_for_some(request):
@@ -69,6 +69,16 @@ def test_metrics_pass_promtool_and_count(serve):
     counts = dict(re.findall(r"^rootwalk_(\w+) (\d+)", text, re.M))
     assert [counts[f"{name}_total"] for name in ("udp_requests", "cache_hits", "cache_misses", "failures")] == list("4221")
     assert http("/health") == "ok\n"
+
+
+def test_metrics_listen_on_ipv6_and_outlast_idle_clients(serve, stack, tmp_path):
+    serve("--profile", "sharif", "--lab", "--metrics", "[::1]:9153")
+    dig("shop.test")
+    for _ in range(20):
+        stack.enter_context(socket.create_connection(("::1", 9153), 10)).sendall(b"GET /met")
+    assert "\nrootwalk_upstream_queries_total 3\n" in http("/metrics", "[::1]")
+    second = run(ROOTWALK, "serve", "--lab", "--listen", "127.0.0.2", "--metrics", "[::1]:9153", cwd=tmp_path)
+    assert second.returncode == 1 and "cannot serve --metrics on [::1]:9153: Address already in use" in second.stderr
 
 
 def test_shutdown_finishes_or_fails_what_is_in_flight(serve, stack, tmp_path):

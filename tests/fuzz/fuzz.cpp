@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <map>
 
+#include "admin/http.h"
 #include "app/options_file.h"
 #include "base/text.h"
 #include "base/text_file.h"
@@ -188,6 +189,18 @@ void proxy(BytesView bytes) {
   require(!header || header->size <= bytes.size());
 }
 
+Task<admin::HttpResponse> judge_path(std::string path) {
+  require(path.size() <= admin::max_http_request_size && path.find_first_of("\r\n") == std::string::npos);
+  co_return admin::HttpResponse();
+}
+
+void http(BytesView bytes) {
+  test::FakeRuntime runtime;
+  ScriptedPeer client(bytes);
+  const admin::HttpHandler handler = judge_path;
+  runtime.spawn(admin::serve_http(runtime, client, handler));
+}
+
 using Target = void (*)(BytesView);
 
 Target chosen_target() {
@@ -199,7 +212,8 @@ Target chosen_target() {
                                                    {"data_file", data_file},
                                                    {"master_file", master_file},
                                                    {"trace_file", trace_file},
-                                                   {"proxy", proxy}};
+                                                   {"proxy", proxy},
+                                                   {"http", http}};
   const char* name = secure_getenv("FUZZ_TARGET");
   return targets.at(name != nullptr ? name : "");
 }

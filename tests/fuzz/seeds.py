@@ -45,6 +45,7 @@ def main():
     seeds["data_file"] = files("lab/tp2/*.db") + [b"@ DEFAULT 10.in-addr.reverse\n@ SOADMIN a.b@z 1\n10.0.0.1 PTR a.\n"]
     seeds["master_file"] = files("lab/*.zone")
     seeds["proxy"] = [PROXY + b"\x20\0\0\0", PROXY + b"\x21\x12\0\x0c" + bytes(12), PROXY + b"\x21\x21\0\x24" + bytes(36)]
+    seeds["http"] = [b"GET /metrics?a=b HTTP/1.1\r\nHo\xffst: h\r\n\r\n", b"POST http://h/ HTTP/1.1\r\nContent-Length: 1\r\n\r\nx"]
     offer = b"1,A,0,1,0,0;z.,AXFR;z. AXFR 1 0;"
     seeds["transfer"] = [b"\xff".join(dialogue) for dialogue in (
         [b'domain: "z"\n', b"ok: 1\n"], [b"entries: 1\n", b"1: h A 10.0.0.1 60\n"],

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "admin/http.h"
+#include "admin/metrics.h"
+#include "listen/worker.h"
+
+namespace rootwalk::admin {
+
+/// Serves /metrics for Prometheus and /health. It has a loop of its own, so that it can tell when a
+/// worker's is stuck.
+class MetricsServer : Pinned {
+ public:
+  /// `more` gives the metrics that not every server has. Throws on a busy port.
+  MetricsServer(const Endpoint& endpoint, std::vector<listen::Worker*> workers,
+                const listen::Admission& admission, std::function<std::vector<Metric>()> more = {});
+  ~MetricsServer();
+
+ private:
+  Task<> serve(std::unique_ptr<net::TcpStream> stream, Endpoint client);
+  Task<HttpResponse> respond(std::string path);
+  std::vector<Metric> collect() const;
+  /// Whether every worker's loop is turning.
+  Task<bool> is_healthy();
+
+  std::vector<listen::Worker*> workers_;
+  const listen::Admission& admission_;
+  std::function<std::vector<Metric>()> more_;
+  listen::Quota connections_;
+  net::UvRuntime runtime_;
+  net::TcpListener listener_;
+  std::jthread thread_;
+};
+
+}  // namespace rootwalk::admin
