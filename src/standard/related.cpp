@@ -3,12 +3,15 @@
 namespace rootwalk::standard {
 namespace {
 
+/// Counted down as a record's is.
+uint32_t ttl_left(const Delegation& zone) { return zone.ttl - static_cast<uint32_t>(zone.age / 1s); }
+
 /// Empty if the zone does not list the host with an IPv4 address.
 std::optional<dns::RecordSet> glue_of(const dns::Name& host, const std::optional<Delegation>& zone) {
   const NameServer* server =
       zone && zone->source == Delegation::Source::referral ? zone->find(host) : nullptr;
   if (server == nullptr) return std::nullopt;
-  dns::RecordSet glue{host, dns::Type::a, zone->seconds_left()};
+  dns::RecordSet glue{host, dns::Type::a, ttl_left(*zone)};
   for (const Endpoint& endpoint : server->endpoints) {
     if (endpoint.address.is_v4()) glue.rdatas.emplace_back(endpoint.address.bytes());
   }
@@ -34,7 +37,7 @@ std::optional<dns::RecordSet> RelatedRecords::servers_of(const Answer& answer,
   const std::optional<Delegation> zone = cuts_.closest(name);
   if (!zone) return std::nullopt;
   if (zone->source != Delegation::Source::referral) return own_set({zone->zone, dns::Type::ns});
-  dns::RecordSet servers{zone->zone, dns::Type::ns, zone->seconds_left()};
+  dns::RecordSet servers{zone->zone, dns::Type::ns, ttl_left(*zone)};
   for (const NameServer& server : zone->servers) servers.rdatas.emplace_back(server.name.wire());
   return servers;
 }

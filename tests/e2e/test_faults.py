@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import os
 import random
 import resource
 import signal
@@ -136,3 +137,13 @@ def test_a_disk_that_fills_up_degrades_and_recovers(serve, stack, tmp_path):
     assert dig("+qid=2", "+short", "shop.test") == "192.0.2.80\n"
     assert run(ROOTWALK, "trace", "check", disk / "2.txt").returncode == 0
     assert eventually(lambda: " id=2 " in (disk / "rootwalk.log").read_text())
+
+
+def test_a_disk_that_hangs_stops_neither_replies_nor_a_shutdown(serve, tmp_path):
+    server = serve("--profile", "sharif", "--lab")
+    (tmp_path / "logs/rootwalk.log").unlink()
+    os.mkfifo(tmp_path / "logs/rootwalk.log")  # Opening it again blocks, as on a file server that is gone.
+    server.popen.send_signal(signal.SIGHUP)
+    assert dig("+short", "shop.test") == "192.0.2.80\n"
+    server.must_end_cleanly = False
+    assert server.stop() == 1 and "the disk does not respond" in server.stderr

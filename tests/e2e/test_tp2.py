@@ -9,6 +9,7 @@ import socket
 
 import pytest
 from harness import BUILD, PROJECT, ROOTWALK, dig, eventually, exchange, route, run
+from upstreams import Scripted, answer
 
 SR = "127.54.2.53"
 ZONE = "@ DEFAULT z.\n@ SOASERIAL 1 60\n@ SOARETRY 0 60\nh A 192.0.2.1 60 7\n"
@@ -90,6 +91,38 @@ def test_the_gateway(serve, tmp_path):
     assert tp2("1,Q,0,0,0,0;no.shop.test.,A;").startswith("1,R,2,0,2,2;")
     assert tp2("1,Q,0,0,0,0;dead.test.,A;") == "1,R,1,0,0,0;dead.test.,A;"
     assert server.stdout == ""
+
+
+@pytest.mark.parametrize("tracing, traces", [("failures", {"3.txt"}), ("all", {"1.txt", "2.txt", "3.txt", "4.txt"}), ("off", set())])
+def test_the_standard_gateway_is_that_profiles_resolver(serve, stack, tmp_path, tracing, traces):
+    upstream = stack.enter_context(Scripted("11.0.0.1", lambda request: None if "dead" in str(request.question) else answer(request)))
+    serve("--forward", ".=11.0.0.1", "--trace", tracing, "--timeout", 50)
+    assert tp2("1,Q,0,0,0,0;h.z.,A;") == "1,R,0,1,0,0;h.z.,A;h.z. A 192.0.2.1 300;"
+    assert tp2("2,Q,0,0,0,0;x.onion.,A;").startswith("2,R,2,")
+    assert dig("+qid=4", "+short", "h.z") == "192.0.2.1\n"
+    assert upstream.names == ["h.z."]
+    assert tp2("3,Q,0,0,0,0;dead.z.,A;") == "3,R,1,0,0,0;dead.z.,A;"
+    assert {file.name for file in (tmp_path / "logs").glob("*.txt")} == traces
+
+
+def test_a_secondary_without_a_copy_can_become_the_primary(node, primary, tmp_path):
+    promoted = node("127.0.0.2", "z SP 127.0.0.1")
+    (tmp_path / "own.db").write_text("h A 192.0.2.2 60\n")
+    (tmp_path / "127.0.0.2.conf").write_text("z DB own.db\nall LG 127.0.0.2.log\n")
+    promoted.popen.send_signal(signal.SIGHUP)
+    assert eventually(lambda: "zones-reloaded" in promoted.stdout)
+    primary()
+    assert not eventually(lambda: promoted.popen.poll() is not None or " ZT " in promoted.stdout, 3.5)
+    assert "192.0.2.2" in tp2("1,Q,0,0,0,0;h.z.,A;", "127.0.0.2")
+
+
+def test_outsiders_leave_connections_for_the_secondaries(primary, stack):
+    primary(ZONE, "--max-connections", 4, "--allow", "127.0.0.1")
+    for host in range(10, 16):
+        stack.enter_context(socket.create_connection(("127.0.0.1", 15354), 10, (f"127.0.0.{host}", 0)))
+    with socket.create_connection(("127.0.0.1", 15354), 10) as link:
+        link.sendall(b"z.\n")
+        assert link.recv(4096) == b"3\n"
 
 
 @pytest.mark.parametrize("request_, offer, confirmation, entries", [

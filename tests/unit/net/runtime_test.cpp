@@ -2,25 +2,23 @@
 
 #include "base/single_flight.h"
 #include "net/uv_runtime.h"
-#include "observe/event_sink.h"
+#include "support/observed.h"
 #include "support/testing.h"
 
 namespace rootwalk::test {
 
 TEST(UvRuntime, ReportsWhatABackgroundTaskThrowsAndGoesOn) {
-  Texts errors;
-  observe::ServiceLog no_log;
   net::UvRuntime runtime;
-  observe::EventSink events(
-      runtime, {.log = no_log, .on_error = [&](const std::string& what) { errors.push_back(what); }});
-  runtime.loop().set_observer(events);
+  Observed observed(runtime);
+  runtime.loop().set_observer(observed.events);
   runtime.spawn([](Runtime& own) -> Task<> {
     co_await own.sleep(1ms);
     throw std::runtime_error("in a task");
   }(runtime));
   runtime.post([] { throw std::runtime_error("in an action"); });
   EXPECT_TRUE(runtime.run(runtime.sleep(5ms)));
-  EXPECT_THAT(errors, UnorderedElementsAre("internal error: in a task", "internal error: in an action"));
+  EXPECT_THAT(observed.errors,
+              UnorderedElementsAre("internal error: in a task", "internal error: in an action"));
 }
 
 TEST(UvRuntime, CancelsASleepAndSendsNothingForACancelledTask) {

@@ -1,0 +1,127 @@
+#include "dns/decoder.h"
+#include "dns/encoder.h"
+#include "resolve/uncached.h"
+#include "sharif/service.h"
+#include "sharif/walk.h"
+#include "standard/service.h"
+#include "support/observed.h"
+#include "tp2/gateway/gateway_service.h"
+#include "unit/standard/resolver_fixture.h"
+
+namespace rootwalk::test {
+
+/// From request bytes to reply bytes, on a scripted network.
+class Services : public Standard {
+ protected:
+  Services() { net.serve("2.0.0.1", "z", "@ NS ns | ns A 2.0.0.1 | @ MX 5 m | m A 9.0.0.2 | h A 9.0.0.1"); }
+
+  Bytes exchange(Service& service, Bytes wire, std::string_view client = "127.0.0.1") {
+    Bytes reply;
+    PendingReply work = service.handle({wire, {ip(client), 1}}, reply);
+    std::ranges::fill(wire, '?');  // The work must not read the request again.
+    had_to_wait = work.has_value();
+    return work ? net.runtime.run(std::move(*work)) : reply;
+  }
+
+  static Bytes request(std::string_view text, bool recursion_desired = true) {
+    return dns::encode({.header = {.id = 7, .recursion_desired = recursion_desired},
+                        .questions = {question(text)},
+                        .additionals = {dns::Edns().to_record()}});
+  }
+
+  Bytes ask_standard(const Bytes& wire, std::string_view client = "127.0.0.1") {
+    standard::StandardService service(context, resolver());
+    return exchange(service, wire, client);
+  }
+
+  std::string ask_gateway(resolve::TypedResolver& behind, const std::string& text) {
+    tp2::NoLog log;
+    tp2::GatewayService service(context, behind, log);
+    return exchange(service, "7,Q,0,0,0,0;" + text + ";");
+  }
+
+  const observe::Counters& counters() const { return observed.events.counters(); }
+
+  Observed observed{net.runtime};
+  AddressSet allowed = AddressSet::loopback();
+  observe::ServiceContext context{net.runtime, allowed, observed.events};
+  Settings sharif_settings = sharif::settings_for(ip("1.0.0.1"), 53, 800ms);
+  bool had_to_wait = false;
+};
+
+TEST_F(Services, AMissAFirstHitAndAReadyReplyAreTheSameBytes) {
+  for (const char* text : {"z MX", "h.z A", "no.z A"}) {
+    const Bytes miss = ask_standard(request(text));
+    EXPECT_TRUE(had_to_wait);
+    for (int hit = 0; hit < 2; ++hit) {
+      EXPECT_EQ(ask_standard(request(text)), miss) << text;
+      EXPECT_FALSE(had_to_wait);
+    }
+  }
+  EXPECT_EQ(std::pair(counters().cache_misses.value(), counters().cache_hits.value()), std::pair(3UL, 6UL));
+}
+
+TEST_F(Services, WhatNeedsNoServerTakesNoPlaceInFlight) {
+  net.quirk("3.0.0.1", [](Call& call) { call.clear(Rcode::refused); });
+  const Bytes failed = ask_standard(request("h.y A"));
+  EXPECT_THAT(failed, HasSubstr("zone y: ns.y at 3.0.0.1 answered REFUSED"));
+  EXPECT_EQ(ask_standard(request("h.y A")), failed);
+  EXPECT_FALSE(had_to_wait);
+  EXPECT_TRUE(dns::decode(ask_standard(request("localhost A")))->header.authoritative);
+  EXPECT_FALSE(had_to_wait);
+  EXPECT_EQ(counters().failures.value(), 2U);
+}
+
+TEST_F(Services, TheCacheIsForAllowedClientsWithOrWithoutRd) {
+  EXPECT_THAT(ask_standard(request("h.z A", false)), HasSubstr("RD is 0"));
+  for (int round = 0; round < 2; ++round) ask_standard(request("h.z A"));
+  EXPECT_THAT(dns::decode(ask_standard(request("h.z A", false)))->answers, SizeIs(1));
+  EXPECT_THAT(ask_standard(request("h.z A"), "8.0.0.1"), HasSubstr("outside --allow"));
+}
+
+TEST_F(Services, AReadyReplyThatIsTooLargeIsCut) {
+  Texts lines;
+  for (int host = 0; host < 100; ++host) lines.push_back("big A 9.0.0." + std::to_string(host));
+  net.serve("2.0.0.1", "z", join(lines, "|"));
+  for (int round = 0; round < 3; ++round) {
+    const dns::Message reply = *dns::decode(ask_standard(request("big.z A")));
+    EXPECT_TRUE(reply.header.truncated && reply.answers.empty());
+  }
+}
+
+TEST_F(Services, TheSharifServiceWalksEveryTime) {
+  sharif::SharifService service(context, sharif_settings);
+  for (int round = 0; round < 2; ++round) {
+    EXPECT_EQ(exchange(service, request("www.h.z MX")),
+              from_hex("0007 8000 0000 0001 0000 0000 0168017a00 0001 0001 00000e10 0004 09000001"));
+  }
+  EXPECT_THAT(net.log, SizeIs(4));
+  const Bytes refused = from_hex("0007 8005 0000 0000 0000 0000");
+  EXPECT_EQ(exchange(service, request("no.z A")), refused);
+  EXPECT_EQ(exchange(service, request("h.z A"), "8.0.0.1"), refused);
+  for (const Bytes& unanswered : {refused, Bytes("x"), Bytes()}) EXPECT_EQ(exchange(service, unanswered), "");
+  EXPECT_EQ(std::pair(counters().failures.value(), counters().cache_misses.value()), std::pair(1UL, 0UL));
+}
+
+TEST_F(Services, TheGatewayAnswersAlikeFromAWalkAMissAndAHit) {
+  resolve::UncachedResolver uncached(net.runtime, sharif_settings, 4s);
+  const std::string expected =
+      "7,R,0,1,1,2;z.,MX;z. MX m.z. 300 5;z. NS ns.z. 300;m.z. A 9.0.0.2 300,ns.z. A 2.0.0.1 300;";
+  EXPECT_EQ(ask_gateway(uncached, "z.,MX"), expected);
+  for (int round = 0; round < 2; ++round) EXPECT_EQ(ask_gateway(resolver(), "z.,MX"), expected);
+  EXPECT_THAT(dns::decode(ask_standard(request("z MX")))->answers, SizeIs(1));
+  EXPECT_THAT(queries_to("2.0.0.1"), SizeIs(2));
+}
+
+TEST_F(Services, TheStandardGatewayKeepsLocalNamesToItself) {
+  EXPECT_EQ(ask_gateway(resolver(), "x.onion.,A"), "7,R,2,0,1,0;x.onion.,A;onion. NS onion. 10800;");
+  EXPECT_THAT(ask_gateway(resolver(), "localhost.,MX"), StartsWith("7,R,1,0,1,1;"));
+  EXPECT_THAT(net.log, IsEmpty());
+}
+
+TEST_F(Services, BehindAForwarderTheGatewaysDenialDoesNotLookLikeAFailure) {
+  settings.routes = {Delegation::from_endpoints({}, {{ip("2.0.0.1"), 53}}, Delegation::Source::forwarder)};
+  EXPECT_EQ(ask_gateway(resolver(), "h.z.,MX"), "7,R,1,0,1,1;h.z.,MX;z. NS ns.z. 300;ns.z. A 2.0.0.1 300;");
+}
+
+}  // namespace rootwalk::test
