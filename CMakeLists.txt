@@ -5,7 +5,7 @@ option(ROOTWALK_TESTS "Build the unit tests" OFF)
 option(ROOTWALK_BENCHMARKS "Offer the target 'benchmarks'" OFF)
 option(ROOTWALK_FUZZ "Build the fuzzer; needs clang" OFF)
 option(ROOTWALK_WERROR "Treat warnings as errors" OFF)
-option(ROOTWALK_UNITY "Compile each layer as one unit, which makes a cold build much faster" ON)
+option(ROOTWALK_UNITY "Compile several folders as one unit, which makes a cold build much faster" ON)
 set(ROOTWALK_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
 
 if(NOT CMAKE_BUILD_TYPE)

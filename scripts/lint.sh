@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Checks format, layers, shell scripts and Python, and runs clang-tidy on every source file, tests too.
-# Given a pattern, such as rootwalk_dns, clang-tidy runs on the units that match.
+# Given a pattern, such as rootwalk_engine, clang-tidy runs on the units that match.
 set -euo pipefail
 cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.."
 
@@ -50,7 +50,7 @@ files '*.sh' '*.bash' .ci/run packaging/{postinst,prerm,postrm} | xargs -0 shell
 files '*.py' | xargs -0 /usr/bin/python3 -m pyflakes
 files '*.py' ':!tests/' | xargs -0 --no-run-if-empty mypy --strict
 
-# One unit a folder: file by file, clang-tidy spends half an hour on the standard headers.
+# By unity unit: file by file, clang-tidy spends half an hour on the standard headers.
 cmake -S . -B build-lint -G Ninja --log-level=WARNING -DCMAKE_CXX_COMPILER=clang++ \
   -DROOTWALK_TESTS=ON -DROOTWALK_BENCHMARKS=ON -DROOTWALK_FUZZ=ON -DROOTWALK_WERROR=ON
 cp tests/.clang-tidy build-lint/tests/
