@@ -35,4 +35,24 @@ class Cancellation : Pinned {
   bool is_requested_ = false;
 };
 
+/// One that can be requested by itself, and is also when its parent is. For as long as it lives, it is the
+/// parent's wait in progress.
+class ChildCancellation final : public Cancellation {
+ public:
+  explicit ChildCancellation(Cancellation& parent) : link_(*this), parent_(parent) {
+    parent.is_requested() ? request() : parent.set_listener(&link_);
+  }
+  ~ChildCancellation() { parent_.set_listener(nullptr); }
+
+ private:
+  struct Link final : Listener {
+    explicit Link(Cancellation& linked) : child(linked) {}
+    void on_cancelled() override { child.request(); }
+    Cancellation& child;
+  };
+
+  Link link_;
+  Cancellation& parent_;
+};
+
 }  // namespace rootwalk

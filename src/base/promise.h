@@ -2,8 +2,8 @@
 
 #include <mutex>
 
-#include "base/first_of.h"
 #include "base/runtime.h"
+#include "base/scope_exit.h"
 
 namespace rootwalk {
 
@@ -15,14 +15,17 @@ class Promise {
   /// Empty if the deadline passed or the wait was cancelled; it can then be awaited again. A runtime
   /// that is stopping still waits, since whoever sets the value is stopping too.
   Task<std::optional<T>> wait(Runtime& runtime, Instant deadline) const {
-    if (state_->set_waiter(&runtime)) co_await first_of(arrival(*state_), runtime.wait_until(deadline));
+    // The wait is a timer, which the value's arrival cancels.
+    Cancellation* own = co_await CurrentCancellation();
+    ChildCancellation timer(*own);
+    const ScopeExit leave([this] { state_->clear_waiter(); });
+    if (state_->set_waiter(runtime, timer)) co_await runtime.wait_until(deadline).under(timer);
     co_return take();
   }
 
   /// The value, if it is there by now.
   std::optional<T> take() const {
     const std::lock_guard lock(state_->mutex);
-    state_->waiter = nullptr;
     return std::exchange(state_->value, std::nullopt);
   }
 
@@ -32,9 +35,9 @@ class Promise {
     std::unique_lock lock(state->mutex);
     state->value.emplace(std::move(value));
     if (state->waiter == nullptr) return;
-    if (state->waiter != caller) return state->waiter->post([state] { state->arrived.signal(); });
+    if (state->waiter != caller) return state->waiter->post([state] { state->wake(); });
     lock.unlock();
-    state->arrived.signal();
+    state->wake();
   }
 
  private:
@@ -42,17 +45,27 @@ class Promise {
     std::mutex mutex;
     std::optional<T> value;
     Runtime* waiter = nullptr;
-    Wakeup arrived;
+    /// Only the waiter's thread touches it.
+    Cancellation* timer = nullptr;
 
     /// Whether there is need to wait.
-    bool set_waiter(Runtime* runtime) {
+    bool set_waiter(Runtime& runtime, Cancellation& its_timer) {
       const std::lock_guard lock(mutex);
-      waiter = value ? nullptr : runtime;
+      waiter = &runtime;
+      timer = &its_timer;
       return !value;
     }
-  };
 
-  static Task<bool> arrival(State& state) { co_return co_await state.arrived.wait(); }
+    void clear_waiter() {
+      const std::lock_guard lock(mutex);
+      waiter = nullptr;
+      timer = nullptr;
+    }
+
+    void wake() const {
+      if (timer != nullptr) timer->request();
+    }
+  };
 
   std::shared_ptr<State> state_ = std::make_shared<State>();
 };

@@ -109,10 +109,10 @@ class CurrentCancellation : public std::suspend_always {
     found_ = caller.promise().cancellation;
     return false;
   }
-  const Cancellation* await_resume() const noexcept { return found_; }
+  Cancellation* await_resume() const noexcept { return found_; }
 
  private:
-  const Cancellation* found_ = nullptr;
+  Cancellation* found_ = nullptr;
 };
 
 }  // namespace rootwalk

@@ -79,6 +79,7 @@ ByteStore::ByteStore(size_t size_limit)
 }
 
 uint64_t ByteStore::hash_of(BytesView key) const {
+  key.remove_prefix(1);
   std::array<unsigned char, crypto_shorthash_BYTES> digest{};
   crypto_shorthash(digest.data(), reinterpret_cast<const unsigned char*>(key.data()), key.size(),
                    hash_key_.data());

@@ -11,6 +11,9 @@ namespace rootwalk::cache {
 
 /// A map of byte strings that keeps within a memory budget and that all workers share. An entry is
 /// one allocation. Eviction is by CLOCK: what was read since the hand last passed gets another turn.
+///
+/// A key's first byte is its kind, and is not hashed. So a question's ready reply, records and failure
+/// share a bucket, and a miss fetches it from memory once.
 class ByteStore {
  public:
   struct Stamp {

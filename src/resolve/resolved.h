@@ -10,8 +10,8 @@ struct Resolved {
   AnswerSource source = AnswerSource::cache;
   /// Null if no server was asked. Requests that were joined share it.
   std::shared_ptr<const trace::Walk> walk;
-  /// Why a stale answer had to do.
-  std::optional<Failure> stale_reason;
+  /// Why a stale answer had to do. Null for any other.
+  std::shared_ptr<const Failure> stale_reason;
 
   /// Why it failed or is stale, in words. Empty if it is neither.
   std::string reason() const;

@@ -54,7 +54,7 @@ Result<Resolved, Resolver::Miss> Resolver::from_cache(const dns::Question& quest
   if (!held) return chain;
   std::optional<Resolved> stale = stale_answer(chain);
   if (!stale) return Resolved{std::move(*held)};
-  stale->stale_reason = std::move(held);
+  stale->stale_reason = std::make_shared<Failure>(std::move(*held));
   return std::move(*stale);
 }
 
@@ -73,8 +73,7 @@ std::optional<Resolved> Resolver::stale_answer(const Miss& miss) const {
   chain.extend_from(context_.known, runtime_.now(), longest_staleness);
   if (chain.state() != resolve::AliasChain::State::complete) return std::nullopt;
   chain.answer().change_ttls([](uint32_t) { return stale_ttl; });
-  return Resolved{std::move(chain.answer()), AnswerSource::stale_cache, nullptr,
-                  Failure{Failure::Kind::overdue}};
+  return Resolved{std::move(chain.answer()), AnswerSource::stale_cache};
 }
 
 Task<Resolved> Resolver::from_servers(Miss miss) {
@@ -110,12 +109,14 @@ Task<Resolved> Resolver::resolve_with_related(dns::Question question, dns::Recor
 }
 
 Task<Resolved> Resolver::fetch_or_serve_stale(Miss miss, Resolved stale) {
-  if (refreshes_ >= max_refreshes) co_return stale;
-  // The look-up goes on after the client has had the stale answer, and refreshes the cache.
-  runtime_.spawn(refresh_in_background(miss, Start::from_cache));
-  Resolved fresh = co_await fetch(std::move(miss), Start::from_cache, patience_before_stale);
+  Resolved fresh{Failure{Failure::Kind::overdue}};
+  if (refreshes_ < max_refreshes) {
+    // The look-up goes on after the client has had the stale answer, and refreshes the cache.
+    runtime_.spawn(refresh_in_background(miss, Start::from_cache));
+    fresh = co_await fetch(std::move(miss), Start::from_cache, patience_before_stale);
+  }
   if (fresh.outcome) co_return fresh;
-  stale.stale_reason = fresh.outcome.error();
+  stale.stale_reason = std::make_shared<Failure>(fresh.outcome.error());
   stale.walk = fresh.walk;
   co_return stale;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/first_of.h"
 #include "base/promise.h"
 #include "base/stream_reader.h"
 #include "dns/decoder.h"

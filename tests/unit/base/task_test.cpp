@@ -1,3 +1,4 @@
+#include "base/first_of.h"
 #include "base/single_flight.h"
 #include "support/fake_runtime.h"
 #include "support/testing.h"
@@ -92,6 +93,16 @@ TEST_F(Tasks, APromiseIsAwaitedUntilItsDeadlineAndCanBeAwaitedAgain) {
   EXPECT_EQ(elapsed(), 2s);
   EXPECT_EQ(runtime.run(promise.wait(runtime, start + 9s)), 7);
   EXPECT_EQ(elapsed(), 3s);
+}
+
+TEST_F(Tasks, CancellingEndsTheWaitForAPromise) {
+  const Promise<int> promise;
+  Cancellation cancellation;
+  runtime.after(1s, [&] { cancellation.request(); });
+  for (int round = 0; round < 2; ++round) {
+    EXPECT_EQ(runtime.run(promise.wait(runtime, start + 9s).under(cancellation)), std::nullopt);
+  }
+  EXPECT_EQ(elapsed(), 1s);
 }
 
 TEST(Promise, CanBeSetAfterItsWaiterAndRuntimeAreGone) {

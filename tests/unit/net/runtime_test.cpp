@@ -1,5 +1,6 @@
 #include <thread>
 
+#include "base/first_of.h"
 #include "base/single_flight.h"
 #include "net/uv_runtime.h"
 #include "support/observed.h"
