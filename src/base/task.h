@@ -68,18 +68,24 @@ class [[nodiscard]] Task {
     return std::move(*this);
   }
 
-  bool await_ready() const noexcept { return false; }
-  template <class Caller>
-  Handle await_suspend(std::coroutine_handle<Caller> caller) noexcept {
-    promise_type& promise = handle_.promise();
-    promise.caller = caller;
-    if (promise.cancellation == nullptr) promise.cancellation = caller.promise().cancellation;
-    return handle_;
-  }
-  T await_resume() {
-    if (handle_.promise().exception) std::rethrow_exception(handle_.promise().exception);
-    return handle_.promise().take();
-  }
+  /// Apart from the task, since GCC 11 cannot await a local variable that is its own awaiter.
+  struct Awaiter : std::suspend_always {
+    Handle handle;
+
+    template <class Caller>
+    Handle await_suspend(std::coroutine_handle<Caller> caller) const noexcept {
+      promise_type& promise = handle.promise();
+      promise.caller = caller;
+      if (promise.cancellation == nullptr) promise.cancellation = caller.promise().cancellation;
+      return handle;
+    }
+    T await_resume() const {
+      if (handle.promise().exception) std::rethrow_exception(handle.promise().exception);
+      return handle.promise().take();
+    }
+  };
+
+  Awaiter operator co_await() const noexcept { return {{}, handle_}; }
 
  private:
   explicit Task(Handle handle) : handle_(handle) {}
