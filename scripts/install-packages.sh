@@ -2,7 +2,8 @@
 # install-packages.sh [--optional] GROUP...
 # Installs the Debian or Ubuntu packages of the named groups: build, dig, package, test, ci, bench.
 # Needs no network when nothing is missing. apt's output goes to logs/install.log. Where it may not
-# install, it prints the command. With --optional it gives up soon, and says nothing of a failure.
+# install, it prints the command. With --optional it asks for no password, gives up soon,
+# and says nothing of a failure.
 set -euo pipefail
 exec >&2
 
@@ -35,7 +36,7 @@ is_installed() {
 
 may_be_root() {
   [[ $EUID -ne 0 ]] || return 0
-  if [[ -t 0 ]] && command -v sudo >/dev/null; then sudo true; else sudo --non-interactive true 2>/dev/null; fi
+  if [[ -t 0 ]] && ! $optional; then sudo true; else sudo --non-interactive true; fi 2>/dev/null
 }
 
 as_root() {
@@ -91,6 +92,7 @@ done
 log=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")/logs/install.log
 { mkdir -p "${log%/*}" && : >>"$log"; } 2>/dev/null || log=$(mktemp --suffix=-rootwalk-install.log)
 
+if $optional && ! may_be_root; then exit 1; fi
 echo "rootwalk: installing ${missing[*]}"
 may_be_root || give_up "cannot install packages without root"
 if [[ ${#new_daemons[@]} -gt 0 ]]; then installer=install_without_starting; else installer=install_missing; fi

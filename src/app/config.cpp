@@ -72,11 +72,13 @@ Tp2Role tp2_role_of(const Options& options) {
 }
 
 std::vector<ListenAddress> dns_ports_of(const Options& options, bool is_tp2_server) {
-  if (!options.listen && !is_tp2_server)
+  if (!options.listen && !is_tp2_server) {
     return {{at("127.0.0.1", default_dns_port)}, {at("::1", default_dns_port), true}};
+  }
   std::vector<ListenAddress> ports;
-  for (const Endpoint& endpoint : options.listen.value_or(std::vector<Endpoint>()))
+  for (const Endpoint& endpoint : options.listen.value_or(std::vector<Endpoint>())) {
     ports.push_back({endpoint});
+  }
   return ports;
 }
 

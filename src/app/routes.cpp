@@ -45,8 +45,9 @@ Settings with_lab_root(Settings settings, const Endpoint& root) {
       if (only.port == 0) only.port = root.port;
     }
   }
-  if (settings.route_for({}) == nullptr)
+  if (settings.route_for({}) == nullptr) {
     add_route(settings, {}, Delegation::Source::configured, {{}, {root}});
+  }
   return settings;
 }
 

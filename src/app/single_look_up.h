@@ -5,8 +5,8 @@
 
 namespace rootwalk::app {
 
-/// Resolves `story.question` once, with no server running and nothing cached, and fills in the rest
-/// of the story. `on_hop` hears of each hop as it ends.
+/// Resolves `report.question` once, with no server running and nothing cached, and fills in the rest
+/// of the report. `on_hop` hears of each hop as it ends.
 void look_up_once(const RootSetup& root_setup, trace::WalkReport& report,
                   const std::function<void(const trace::Hop&)>& on_hop);
 

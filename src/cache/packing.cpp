@@ -12,7 +12,9 @@ concept Is = std::same_as<std::remove_const_t<T>, Value>;
 void fields(auto& each, Is<dns::RecordSet> auto& set) {
   each(set.name, set.type, set.ttl, set.security, set.rdatas, set.signatures);
 }
-void fields(auto& each, Is<Answer> auto& answer) { each(answer.rcode, answer.sets, answer.authority); }
+void fields(auto& each, Is<Answer> auto& answer) {
+  each(answer.rcode, answer.sets, answer.authority, answer.zone_labels);
+}
 void fields(auto& each, Is<Endpoint> auto& endpoint) { each(endpoint.address, endpoint.port); }
 void fields(auto& each, Is<NameServer> auto& server) { each(server.name, server.endpoints); }
 void fields(auto& each, Is<Cause> auto& cause) {

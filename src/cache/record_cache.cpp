@@ -10,44 +10,24 @@ using Kind = Key::Kind;
 constexpr uint32_t first_failure_hold = 5;
 constexpr uint32_t longest_failure_hold = 30;
 
-/// The CNAME, behind the DNAME that implied it.
-Answer link_of(const Answer& chain, const dns::RecordSet& alias) {
-  Answer link;
-  const auto dname = std::ranges::find_if(chain.sets, [&](const dns::RecordSet& set) {
-    return set.type == dns::Type::dname && set.name != alias.name && alias.name.is_within(set.name);
-  });
-  if (dname != chain.sets.end()) link.sets.push_back(*dname);
-  link.sets.push_back(alias);
-  return link;
-}
-
-/// What comes after the last alias.
-Answer end_of(const Answer& chain) {
-  auto first = chain.sets.end();
-  while (first != chain.sets.begin() && std::prev(first)->type != dns::Type::cname) --first;
-  return {chain.rcode, {first, chain.sets.end()}, chain.authority};
-}
-
 }  // namespace
 
-// A value is its rank and then its packed form.
 std::optional<RecordCache::Stored> RecordCache::read(const Key& key, Instant now, Duration grace) const {
   std::optional<Stored> found;
   if (store_ == nullptr) return found;
   store_->visit(key.bytes(), [&](BytesView value, const ByteStore::Stamp& stamp) {
-    if (now < stamp.expiry() + grace) found = {Rank{value.front()}, Bytes(value.substr(1)), stamp};
+    if (now < stamp.expiry() + grace) found = {Bytes(value), stamp};
   });
   return found;
 }
 
 template <class Value>
-void RecordCache::write(const Key& key, const Value& value, Instant stored_at, uint32_t ttl,
-                        Rank rank) const {
+void RecordCache::write(const Key& key, const Value& value, Instant stored_at, uint32_t ttl) const {
   constexpr size_t usual_size = 128;
   if (store_ == nullptr || ttl == 0) return;
   Bytes packed;
   packed.reserve(usual_size);
-  pack(packed += static_cast<char>(rank), value);
+  pack(packed, value);
   store_->put(key.bytes(), packed, stored_at, ttl);
 }
 
@@ -55,42 +35,14 @@ void RecordCache::erase(const Key& key) const {
   if (store_ != nullptr) store_->erase(key.bytes());
 }
 
-void RecordCache::store_entry(const dns::Question& question, const Answer& entry, uint32_t ttl, Rank rank,
-                              Instant now) const {
+void RecordCache::store(const dns::Question& question, const Answer& answer, Instant now) const {
   const Key key(Kind::records, question);
-  const auto known = rank != Rank::asked_for ? read(key, now) : std::nullopt;
-  if (known && known->rank > rank) return;
-  if (ttl > 0) return write(key, entry, now, ttl, rank);
+  const uint32_t ttl = answer.lifetime(answer.continues_at(question.type) ? dns::Type::cname : question.type);
+  if (ttl > 0) return write(key, answer, now, ttl);
   // What cannot be kept still outdates what was, which must not come back as a stale answer.
   erase(key);
   const Key alias(Kind::records, question.name.wire(), dns::Type::cname);
   if (!read(alias, now)) erase(alias);
-}
-
-void RecordCache::store(const dns::Question& question, const Answer& answer, Instant now) const {
-  if (answer.alias_count() == 0) {
-    return store_entry(question, answer, answer.lifetime(question.type), Rank::asked_for, now);
-  }
-  dns::Question next = question;
-  Rank rank = Rank::asked_for;
-  for (const dns::RecordSet& set : answer.sets) {
-    if (set.type != dns::Type::cname) continue;
-    const Answer link = link_of(answer, set);
-    store_entry(next, link, link.lifetime(dns::Type::cname), std::exchange(rank, Rank::after_alias), now);
-    next.name = set.target();
-  }
-  const Answer end = end_of(answer);
-  if (!end.sets.empty() || !end.authority.empty()) store_entry(next, end, end.lifetime(next.type), rank, now);
-}
-
-void RecordCache::store_aliases(const dns::Question& question, const Answer& answer, const dns::Name& apex,
-                                Instant now) const {
-  for (const dns::RecordSet& set : answer.sets) {
-    if (set.type != dns::Type::cname || set.name == apex) continue;
-    const Answer link = link_of(answer, set);
-    store_entry({set.name, set.type}, link, link.lifetime(set.type),
-                set.name == question.name ? Rank::asked_for : Rank::after_alias, now);
-  }
 }
 
 std::optional<Entry> RecordCache::find_entry(const Key& key, Instant now, Duration grace) const {

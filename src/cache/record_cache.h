@@ -7,8 +7,7 @@
 
 namespace rootwalk::cache {
 
-/// What is known of one name and type: its record set, a denial, or an alias behind the DNAME that implied
-/// it.
+/// What one reply said of a name and type: a record set or a denial, or aliases and what they led to.
 struct Entry {
   /// With TTLs counted down.
   Answer answer;
@@ -23,12 +22,7 @@ class RecordCache {
   RecordCache() = default;
   explicit RecordCache(ByteStore& store) : store_(&store) {}
 
-  /// Files each alias and the data under its own name, and the type that was asked.
   void store(const dns::Question& question, const Answer& answer, Instant now) const;
-  /// Files the aliases for all other types too. A zone may wrongly have one at its `apex`, which must not
-  /// hide what the zone is made of.
-  void store_aliases(const dns::Question& question, const Answer& answer, const dns::Name& apex,
-                     Instant now) const;
   /// An entry that is valid, or that expired less than `grace` ago.
   std::optional<Entry> find(const dns::Question& question, Instant now, Duration grace = {}) const;
 
@@ -45,22 +39,15 @@ class RecordCache {
   std::optional<Failure> find_failure(const dns::Question& question, Instant now) const;
 
  private:
-  /// What follows an alias in a reply was not asked for, and does not replace what was.
-  enum class Rank : char { after_alias, asked_for };
-
   struct Stored {
-    Rank rank;
     Bytes packed;
     ByteStore::Stamp stamp;
   };
 
   std::optional<Stored> read(const Key& key, Instant now, Duration grace = {}) const;
   template <class Value>
-  void write(const Key& key, const Value& value, Instant stored_at, uint32_t ttl,
-             Rank rank = Rank::asked_for) const;
+  void write(const Key& key, const Value& value, Instant stored_at, uint32_t ttl) const;
   void erase(const Key& key) const;
-  void store_entry(const dns::Question& question, const Answer& entry, uint32_t ttl, Rank rank,
-                   Instant now) const;
   std::optional<Entry> find_entry(const Key& key, Instant now, Duration grace) const;
 
   ByteStore* store_ = nullptr;

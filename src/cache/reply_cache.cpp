@@ -1,6 +1,7 @@
 #include "cache/reply_cache.h"
 
 #include "cache/key.h"
+#include "dns/decoder.h"
 #include "dns/encoder.h"
 
 namespace rootwalk::cache {
@@ -33,9 +34,9 @@ void ReplyCache::store(const dns::Question& question, Answer answer, const ByteS
                        Instant now) const {
   // The reply is backdated to its stamp, so that it expires, and is refreshed, when its records are.
   answer.change_ttls([age = stamp.age(now)](uint32_t ttl) { return ttl + age; });
-  const Key key(Key::Kind::reply, question);
   const auto wire = to_wire(question, answer);
-  wire ? store_.put(key.bytes(), *wire, stamp.stored_at, stamp.ttl) : store_.erase(key.bytes());
+  wire ? store_.put(Key(Key::Kind::reply, question).bytes(), *wire, stamp.stored_at, stamp.ttl)
+       : erase(question);
 }
 
 ReplyCache::Hit ReplyCache::copy(BytesView wire_name, dns::Type type, Instant now, Bytes& wire) const {
@@ -50,6 +51,19 @@ ReplyCache::Hit ReplyCache::copy(BytesView wire_name, dns::Type type, Instant no
   });
   if (hit != Hit::none && age > 0) count_down(wire, age);
   return hit;
+}
+
+std::optional<Answer> ReplyCache::find(const dns::Question& question, Instant now, Duration grace) const {
+  Bytes wire;
+  store_.visit(Key(Key::Kind::reply, question).bytes(), [&](BytesView value, const ByteStore::Stamp& stamp) {
+    if (now < stamp.expiry() + grace) wire = value;
+  });
+  const auto reply = dns::decode(wire);
+  return reply ? std::optional(Answer::from_reply(*reply)) : std::nullopt;
+}
+
+void ReplyCache::erase(const dns::Question& question) const {
+  store_.erase(Key(Key::Kind::reply, question).bytes());
 }
 
 }  // namespace rootwalk::cache

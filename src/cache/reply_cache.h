@@ -23,6 +23,11 @@ class ReplyCache {
   /// once, in the last tenth of an entry's life.
   Hit copy(BytesView wire_name, dns::Type type, Instant now, Bytes& wire) const;
 
+  /// The answer in a reply that is valid, or that expired less than `grace` ago. Its TTLs are those of its
+  /// stamp.
+  std::optional<Answer> find(const dns::Question& question, Instant now, Duration grace) const;
+  void erase(const dns::Question& question) const;
+
  private:
   ByteStore& store_;
 };

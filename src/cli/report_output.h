@@ -14,7 +14,7 @@ struct OutputOptions {
 
 void add_report_options(CLI::App& command, OutputOptions& options);
 
-/// Sends a story where the options say: text as it unfolds or JSON at its end, and perhaps a page.
+/// Sends a report where the options say: text as it unfolds or JSON at its end, and perhaps a page.
 class ReportOutput {
  public:
   ReportOutput(OutputOptions options, const trace::WalkReport& report);

@@ -38,8 +38,9 @@ std::unique_ptr<app::Daemon> start_daemon(const app::Config& config) {
   if (role == nullptr) return std::make_unique<app::Tp2Daemon>(config);
   auto daemon = std::make_unique<app::ResolverDaemon>(config);
   for (const std::string& warning : daemon->warnings()) complain("rootwalk", warning);
-  if (role->resolver.is_bundled_lab && !daemon->endpoints().empty())
+  if (role->resolver.is_bundled_lab && !daemon->endpoints().empty()) {
     suggest_commands(role->traces, daemon->endpoints().front());
+  }
   return daemon;
 }
 

@@ -8,8 +8,9 @@ PendingReply AuthorityService::handle(const Request& request, Bytes& reply) {
   const auto query = dns::Query::read(request.wire, request.transport);
   if (!query) return std::nullopt;
   dns::Message message{.header = {.rcode = query->rejection.value_or(dns::Rcode::no_error)}};
-  if (!query->rejection)
+  if (!query->rejection) {
     zone::fill_reply(zones_.look_up(query->question->name, query->question->type), message);
+  }
   reply = query->finish(std::move(message));
   return std::nullopt;
 }

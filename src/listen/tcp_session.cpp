@@ -35,8 +35,9 @@ Task<> TcpSession::run(std::shared_ptr<TcpSession> session) {
   StreamReader reader(*session->stream_);
   if (session->dispatcher_.limits().proxies.contains(session->client_.address)) {
     const Result<Done> proxied = co_await session->read_proxy_header(reader);
-    if (!proxied)
+    if (!proxied) {
       co_return session->dispatcher_.events().on_dropped(session->client_, proxied.error().message);
+    }
     session->place_.reset();  // It is the real client's share that this connection takes.
     session->place_ = session->dispatcher_.admit_connection(session->client_);
     if (!session->place_) co_return;

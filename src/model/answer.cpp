@@ -33,6 +33,12 @@ bool Answer::has(dns::Type asked) const {
   return !sets.empty() && (asked == dns::Type::any || sets.back().type == asked);
 }
 
+std::optional<dns::Name> Answer::continues_at(dns::Type asked) const {
+  const bool is_open =
+      has(dns::Type::cname) && !has(asked) && rcode == dns::Rcode::no_error && authority.empty();
+  return is_open ? std::optional(sets.back().target()) : std::nullopt;
+}
+
 size_t Answer::alias_count() const {
   return static_cast<size_t>(std::ranges::count(sets, dns::Type::cname, &dns::RecordSet::type));
 }

@@ -14,6 +14,8 @@ struct Answer {
   dns::RecordSets sets;
   /// The SOA of a negative answer.
   dns::RecordSets authority;
+  /// How many labels of the last name are those of the zone whose servers gave it, if that is known.
+  std::optional<uint8_t> zone_labels;
 
   static Answer from_reply(const dns::Message& reply);
   /// A resolver's reply, but for what depends on the client. Every one is built here, whether it is sent,
@@ -23,6 +25,8 @@ struct Answer {
   /// How long all of it holds. Zero for a negative answer without SOA (RFC 2308 section 5).
   uint32_t lifetime(dns::Type asked) const;
   bool has(dns::Type asked) const;
+  /// The name that its last alias leads to, if it says nothing of that name.
+  std::optional<dns::Name> continues_at(dns::Type asked) const;
   size_t alias_count() const;
   std::vector<IpAddress> addresses() const;
 

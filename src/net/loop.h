@@ -51,7 +51,7 @@ class Loop : Pinned {
     }
   }
 
-  /// Ends every wait, now and from now on, with `Wake::stopping`.
+  /// Ends every wait but those that ask to go on, now and from now on, with `Wake::stopping`.
   void interrupt();
   bool is_interrupted() const { return interrupted_; }
 

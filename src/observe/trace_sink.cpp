@@ -23,14 +23,22 @@ Task<> TraceSink::write(Runtime& runtime, uint16_t id, const trace::Walk& walk) 
       log_.write(LogLevel::error, "the trace folder does not respond: replies leave before their traces");
     }
   }
+  log_.write(LogLevel::warning, "the trace folder is too slow: a reply left before its trace");
 }
 
 void TraceSink::write_all(const std::vector<Job>& jobs) {
-  for (const Job& job : jobs) {
-    if (const auto result = writer_(job.id, job.text); !result) note_loss(result.error().message);
+  // Replies are released in groups, which wakes the workers less often.
+  constexpr Duration longest_group = 5ms;
+  auto released = jobs.begin();
+  Instant release_at = std::chrono::steady_clock::now() + longest_group;
+  for (auto job = jobs.begin(); job != jobs.end();) {
+    if (const auto result = writer_(job->id, job->text); !result) note_loss(result.error().message);
     ++finished_;
+    const Instant now = std::chrono::steady_clock::now();
+    if (++job != jobs.end() && now < release_at) continue;
+    for (; released != job; ++released) released->written.set({});
+    release_at = now + longest_group;
   }
-  for (const Job& job : jobs) job.written.set({});
 }
 
 void TraceSink::note_loss(std::string_view cause) {

@@ -13,14 +13,14 @@ class TraceSink {
   /// Puts one trace on the disk, however long that takes.
   using Writer = std::function<Result<Done>(uint16_t id, std::string_view text)>;
 
-  /// A Sharif walk and this together fit the five seconds that dig waits.
+  /// What a disk that hangs costs. A Sharif walk and this together fit the five seconds that dig waits.
   static constexpr Duration disk_patience = 800ms;
 
   /// Traces are lost while `backlog` of them wait for the disk.
   TraceSink(Writer writer, size_t backlog, ServiceLog& log);
 
   /// Ends when the file is whole under its name, or its failure is logged, or the disk has finished no
-  /// trace for `disk_patience`. A trace that is late is still written.
+  /// trace for `disk_patience`, or after five times that. A trace that is late is still written.
   Task<> write(Runtime& runtime, uint16_t id, const trace::Walk& walk);
   uint64_t failures() const { return failures_; }
 

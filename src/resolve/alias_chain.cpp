@@ -21,7 +21,8 @@ std::optional<cache::Entry> find_link(const cache::RecordCache& cache, const dns
 
 }  // namespace
 
-void AliasChain::extend(Answer part, const std::optional<dns::Name>& continues_at) {
+void AliasChain::extend(Answer part) {
+  const std::optional<dns::Name> continues_at = part.continues_at(question_.type);
   for (dns::RecordSet& set : part.sets) {
     // One DNAME can serve twice.
     const bool is_repeated = set.type == Type::dname && &set != &part.sets.back() &&
@@ -30,6 +31,7 @@ void AliasChain::extend(Answer part, const std::optional<dns::Name>& continues_a
   }
   answer_.rcode = part.rcode;
   answer_.authority = std::move(part.authority);
+  answer_.zone_labels = part.zone_labels;
   if (continues_at) next_name_ = *continues_at;
 
   if (continues_at && dns::find_set(answer_.sets, next_name_, Type::cname) != nullptr) {
@@ -43,16 +45,14 @@ void AliasChain::extend(Answer part, const std::optional<dns::Name>& continues_a
 
 void AliasChain::extend_by_entry(cache::Entry entry) {
   if (!stamp_ || entry.stamp.expiry() < stamp_->expiry()) stamp_ = entry.stamp;
-  const bool leads_on = entry.answer.has(Type::cname) && !entry.answer.has(question_.type);
-  const auto target = leads_on ? std::optional(entry.answer.sets.back().target()) : std::nullopt;
-  extend(std::move(entry.answer), target);
+  extend(std::move(entry.answer));
 }
 
 void AliasChain::extend_from(const KnownData& known, Instant now, Duration grace) {
   while (state_ == State::open) {
     const dns::Question sought = next();
     if (auto local = known.local_answer(sought)) {
-      if (!stamp_) return extend(std::move(*local), std::nullopt);
+      if (!stamp_) return extend(std::move(*local));
       const cache::ByteStore::Stamp stamp{now, local->lifetime(sought.type)};
       return extend_by_entry({std::move(*local), stamp});
     }

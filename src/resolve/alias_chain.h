@@ -32,7 +32,7 @@ class AliasChain {
   /// That of the known part that expires first. Empty if the cache had no part in it.
   const std::optional<cache::ByteStore::Stamp>& stamp() const { return stamp_; }
 
-  void extend(Answer part, const std::optional<dns::Name>& continues_at);
+  void extend(Answer part);
   /// Goes on as far as what is known leads, with entries that expired less than `grace` ago.
   void extend_from(const KnownData& known, Instant now, Duration grace = {});
 

@@ -52,7 +52,7 @@ Task<Outcome> Iterator::follow_aliases(LookUp* parent, AliasChain chain, Start s
       look_up.pass_failures_up();
       co_return step.error();
     }
-    chain.extend(std::move(step->answer), step->continues_at);
+    chain.extend(std::move(step->answer));
     chain.extend_from(usable, runtime_.now());
   }
   if (chain.state() != AliasChain::State::complete) co_return failure_of(chain);
@@ -76,12 +76,16 @@ Task<Iterator::Step> Iterator::descend(LookUp& look_up, const dns::Question& que
   while (true) {
     Response response = co_await ask_minimally(look_up, *zone, question);
     if (!response) {
-      if (zone->age < age_of_doubt || reason_to_stop(look_up))
+      if (zone->age < age_of_doubt || reason_to_stop(look_up)) {
         co_return failure_of(look_up, *zone, question.name);
+      }
       cuts_.forget(zone->zone);
       zone = cuts_.closest(zone->zone.parent());
     } else if (auto* partial = std::get_if<PartialAnswer>(&*response)) {
       stop_at_local_name(*partial);
+      if (zone->source != Delegation::Source::forwarder) {
+        partial->answer.zone_labels = static_cast<uint8_t>(zone->zone.label_count());
+      }
       store(question, *partial, *zone);
       co_return std::move(*partial);
     } else {
@@ -144,7 +148,6 @@ void Iterator::stop_at_local_name(PartialAnswer& partial) const {
   dns::RecordSets& sets = partial.answer.sets;
   for (auto set = sets.begin(); set != sets.end() && set + 1 != sets.end(); ++set) {
     if (set->type != dns::Type::cname || !known_.local_answer({set->target()})) continue;
-    partial.continues_at = set->target();
     partial.answer.rcode = dns::Rcode::no_error;
     sets.erase(set + 1, sets.end());
     return;
@@ -155,8 +158,27 @@ void Iterator::store(const dns::Question& question, const PartialAnswer& partial
   const Instant now = runtime_.now();
   cuts_.add_own_servers(zone, partial.own_servers);
   known_.cache.store(question, partial.answer, now);
-  known_.cache.store_aliases(question, partial.answer, zone.zone, now);
+  if (partial.answer.alias_count() > 0) store_each_link(question, partial.answer, zone.zone);
   for (const dns::RecordSet& set : partial.additional) known_.cache.store_additional(set, now);
+}
+
+/// Files each alias of a reply, and the data that they led to, under its own name for other questions.
+void Iterator::store_each_link(const dns::Question& question, const Answer& chain, const dns::Name& zone) {
+  const Instant now = runtime_.now();
+  Answer link{.zone_labels = chain.zone_labels};
+  for (const dns::RecordSet& set : chain.sets) {
+    link.sets.push_back(set);
+    if (set.type == dns::Type::dname) continue;  // It stays in front of the CNAME that it implies.
+    const dns::Question own{set.name, set.type};
+    // What nobody asked for replaces nothing, and counts only if the same servers would be asked for it.
+    const bool is_credible =
+        set.name == question.name || (!known_.cache.find(own, now) &&
+                                      cuts_.closest(name_to_find(own)).value_or(Delegation()).zone == zone);
+    // A zone may wrongly have an alias at its top. It must not hide what the zone is made of.
+    const bool is_apex_alias = set.type == dns::Type::cname && set.name == zone;
+    if (is_credible && !is_apex_alias) known_.cache.store(own, link, now);
+    link.sets.clear();
+  }
 }
 
 Task<> Iterator::prime() {

@@ -28,8 +28,9 @@ Task<Outcome> UncachedResolver::run(dns::Question question, trace::Walk& walk, B
                                     dns::RecordSets* related) const {
   upstream::ServerStats stats;
   Context context{{runtime_, settings_, stats}, {.local_zones = local_zones_}};
-  if (related != nullptr)
+  if (related != nullptr) {
     context.upstream.on_reply = [related](const dns::Message& reply) { add_related(*related, reply); };
+  }
   Budget budget(limits::queries, runtime_.now() + time_limit_, whole);
   Iterator iterator(context, budget, walk);
   co_return co_await iterator.resolve(question);

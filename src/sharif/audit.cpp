@@ -63,7 +63,7 @@ class SharifAudit {
             goal_.name.to_string()));
   }
 
-  /// What follows from a hop: a new lead, a second try over TCP, or the next candidate.
+  /// What follows from a hop: a new step, a second try over TCP, or the next candidate.
   void absorb(const Hop& hop) {
     needs_tcp_ = false;
     if (!hop.reply) {

@@ -27,18 +27,25 @@ std::optional<dns::RecordSet> RelatedRecords::own_set(const dns::Question& quest
   return set != nullptr ? std::optional(*set) : std::nullopt;
 }
 
-std::optional<dns::RecordSet> RelatedRecords::servers_of(const Answer& answer,
-                                                         const dns::Question& question) const {
+std::optional<dns::Name> RelatedRecords::zone_of(const Answer& answer, const dns::Question& question) const {
+  if (!answer.authority.empty()) return answer.authority.front().name;
   const dns::Name& name = answer.sets.empty() ? question.name : answer.sets.back().name;
   if (const auto local = known_.local_answer({name, dns::Type::soa})) {
-    const dns::RecordSets& soa = local->sets.empty() ? local->authority : local->sets;
-    return own_set({soa.at(0).name, dns::Type::ns});
+    return (local->sets.empty() ? local->authority : local->sets).at(0).name;
   }
-  const std::optional<Delegation> zone = cuts_.closest(name);
-  if (!zone) return std::nullopt;
-  if (zone->source != Delegation::Source::referral) return own_set({zone->zone, dns::Type::ns});
-  dns::RecordSet servers{zone->zone, dns::Type::ns, ttl_left(*zone)};
-  for (const NameServer& server : zone->servers) servers.rdatas.emplace_back(server.name.wire());
+  return answer.zone_labels ? std::optional(name.suffix(*answer.zone_labels)) : std::nullopt;
+}
+
+bool RelatedRecords::is_delegated(const dns::Name& zone) const {
+  const Delegation* route = settings_.route_for(zone);
+  return route != nullptr && route->source != Delegation::Source::forwarder && route->zone != zone;
+}
+
+std::optional<dns::RecordSet> RelatedRecords::servers_of(const dns::Name& zone) const {
+  const auto cut = is_delegated(zone) ? known_.cache.find_delegation(zone, runtime_.now()) : std::nullopt;
+  if (!cut) return own_set({zone, dns::Type::ns});
+  dns::RecordSet servers{zone, dns::Type::ns, ttl_left(*cut)};
+  for (const NameServer& server : cut->servers) servers.rdatas.emplace_back(server.name.wire());
   return servers;
 }
 

@@ -9,10 +9,13 @@ namespace rootwalk::standard {
 class RelatedRecords {
  public:
   RelatedRecords(const Runtime& runtime, const Settings& settings, const resolve::KnownData& known)
-      : runtime_(runtime), known_(known), cuts_(runtime, settings, known.cache) {}
+      : runtime_(runtime), settings_(settings), known_(known), cuts_(runtime, settings, known.cache) {}
 
-  /// The NS set of the zone in which the answer ends, if it is known.
-  std::optional<dns::RecordSet> servers_of(const Answer& answer, const dns::Question& question) const;
+  /// The zone in which the answer ends, if that is known.
+  std::optional<dns::Name> zone_of(const Answer& answer, const dns::Question& question) const;
+  /// Whether a referral leads to the zone, rather than a configured route.
+  bool is_delegated(const dns::Name& zone) const;
+  std::optional<dns::RecordSet> servers_of(const dns::Name& zone) const;
   /// Adds the A sets of the hosts that `set` names.
   void add_addresses(const dns::RecordSet& set, dns::RecordSets& related) const;
 
@@ -20,6 +23,7 @@ class RelatedRecords {
   std::optional<dns::RecordSet> own_set(const dns::Question& question) const;
 
   const Runtime& runtime_;
+  const Settings& settings_;
   resolve::KnownData known_;
   resolve::ZoneCuts cuts_;
 };

@@ -67,18 +67,28 @@ void Resolver::make_reply_ready(const resolve::AliasChain& hit, Instant now) {
   copy_ready_reply(question.name.wire(), question.type, unsent);
 }
 
+/// An expired reply that a new answer has replaced must not be served as stale.
+void Resolver::outdate_reply(const dns::Question& question) const {
+  if (state_.policy.serve_stale) replies_.erase(question);
+}
+
 std::optional<Resolved> Resolver::stale_answer(const Miss& miss) const {
   if (!state_.policy.serve_stale) return std::nullopt;
   resolve::AliasChain chain = miss;
   chain.extend_from(context_.known, runtime_.now(), longest_staleness);
-  if (chain.state() != resolve::AliasChain::State::complete) return std::nullopt;
-  chain.answer().change_ttls([](uint32_t) { return stale_ttl; });
-  return Resolved{std::move(chain.answer()), AnswerSource::stale_cache};
+  // Hits read only the ready reply, so a full cache evicts the records of the most popular names.
+  std::optional<Answer> answer = chain.state() == resolve::AliasChain::State::complete
+                                     ? std::move(chain.answer())
+                                     : replies_.find(miss.question(), runtime_.now(), longest_staleness);
+  if (!answer) return std::nullopt;
+  answer->change_ttls([](uint32_t) { return stale_ttl; });
+  return Resolved{std::move(*answer), AnswerSource::stale_cache};
 }
 
 Task<Resolved> Resolver::from_servers(Miss miss) {
-  if (std::optional<Resolved> stale = stale_answer(miss))
+  if (std::optional<Resolved> stale = stale_answer(miss)) {
     return fetch_or_serve_stale(std::move(miss), std::move(*stale));
+  }
   return fetch(std::move(miss), Start::from_cache, patience_for_a_look_up);
 }
 
@@ -93,13 +103,11 @@ Task<Resolved> Resolver::resolve_with_related(dns::Question question, dns::Recor
   if (!resolved.outcome) co_return resolved;
   const Answer& answer = *resolved.outcome;
   const RelatedRecords known(runtime_, state_.settings, context_.known);
-  std::optional<dns::RecordSet> servers = known.servers_of(answer, question);
-  // Behind a forwarder no delegation is known, but a denial names its zone.
-  if (!servers && !answer.authority.empty()) {
-    const dns::Question apex{answer.authority.front().name, dns::Type::ns};
-    const Resolved own = co_await resolve(apex);
-    if (own.outcome && own.outcome->has(apex.type)) servers = own.outcome->sets.back();
-  }
+  const std::optional<dns::Name> zone = known.zone_of(answer, question);
+  std::optional<dns::RecordSet> servers = zone ? known.servers_of(*zone) : std::nullopt;
+  // A delegation can expire before an answer. And with no servers, TP2's "no such type" reads as a failure.
+  const bool is_no_data = answer.rcode == dns::Rcode::no_error && answer.sets.empty();
+  if (zone && !servers && (is_no_data || known.is_delegated(*zone))) servers = co_await fetch_servers(*zone);
   if (!answer.sets.empty()) known.add_addresses(answer.sets.back(), related);
   if (servers) {
     known.add_addresses(*servers, related);
@@ -108,17 +116,28 @@ Task<Resolved> Resolver::resolve_with_related(dns::Question question, dns::Recor
   co_return resolved;
 }
 
+Task<std::optional<dns::RecordSet>> Resolver::fetch_servers(dns::Name zone) {
+  const dns::Question question{std::move(zone), dns::Type::ns};
+  Result<Resolved, Miss> own = from_cache(question);
+  if (!own) own = co_await fetch_or_leave_running(own.error(), state_.settings.timeout);
+  const dns::RecordSet* servers =
+      own->outcome ? dns::find_set(own->outcome->sets, question.name, question.type) : nullptr;
+  co_return servers != nullptr ? std::optional(*servers) : std::nullopt;
+}
+
 Task<Resolved> Resolver::fetch_or_serve_stale(Miss miss, Resolved stale) {
-  Resolved fresh{Failure{Failure::Kind::overdue}};
-  if (refreshes_ < max_refreshes) {
-    // The look-up goes on after the client has had the stale answer, and refreshes the cache.
-    runtime_.spawn(refresh_in_background(miss, Start::from_cache));
-    fresh = co_await fetch(std::move(miss), Start::from_cache, patience_before_stale);
-  }
+  Resolved fresh = co_await fetch_or_leave_running(std::move(miss), patience_before_stale);
   if (fresh.outcome) co_return fresh;
   stale.stale_reason = std::make_shared<Failure>(fresh.outcome.error());
   stale.walk = fresh.walk;
   co_return stale;
+}
+
+/// The look-up goes on after the caller's patience is over, and refreshes the cache.
+Task<Resolved> Resolver::fetch_or_leave_running(Miss miss, Duration patience) {
+  if (refreshes_ >= max_refreshes) co_return Resolved{Failure{Failure::Kind::overdue}};
+  runtime_.spawn(refresh_in_background(miss, Start::from_cache));
+  co_return co_await fetch(std::move(miss), Start::from_cache, patience);
 }
 
 /// Identical questions in flight are looked up once.
@@ -144,8 +163,11 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start) {
   const dns::Question question = miss.question();
   if (shared_cache_ && start == Start::from_cache) {
     std::optional<Answer> shared = co_await shared_cache_->find(question);
-    if (shared) records_.store(question, *shared, runtime_.now());
-    if (shared) co_return Resolved{std::move(*shared), AnswerSource::shared_cache};
+    if (shared) {
+      records_.store(question, *shared, runtime_.now());
+      outdate_reply(question);
+      co_return Resolved{std::move(*shared), AnswerSource::shared_cache};
+    }
   }
   prime_if_due(question.name);
   const auto walk = std::make_shared<trace::Walk>();
@@ -153,6 +175,7 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start) {
   resolve::Iterator iterator(context_, budget, *walk);
   Outcome outcome = co_await iterator.complete(std::move(miss), start);
   if (!outcome) records_.store(question, outcome.error(), runtime_.now());
+  if (outcome) outdate_reply(question);
   // Awaited, so that once a client has the answer every replica has it.
   if (shared_cache_ && outcome) co_await shared_cache_->store(question, *outcome);
   Resolved resolved{std::move(outcome), AnswerSource::servers, walk};

@@ -32,8 +32,11 @@ class Resolver final : public resolve::TypedResolver {
   using Start = resolve::Iterator::Start;
 
   void make_reply_ready(const resolve::AliasChain& hit, Instant now);
+  void outdate_reply(const dns::Question& question) const;
   std::optional<Resolved> stale_answer(const Miss& miss) const;
   Task<Resolved> fetch_or_serve_stale(Miss miss, Resolved stale);
+  Task<std::optional<dns::RecordSet>> fetch_servers(dns::Name zone);
+  Task<Resolved> fetch_or_leave_running(Miss miss, Duration patience);
   Task<Resolved> fetch(Miss miss, Start start, Duration patience);
   Task<Resolved> iterate(Miss miss, Start start);
   Task<> refresh_in_background(Miss miss, Start start);

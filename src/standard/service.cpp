@@ -15,8 +15,9 @@ Bytes empty_reply(const dns::Query& query, Rcode rcode,
 }
 
 Bytes reply_to(const dns::Query& query, const Resolved& resolved) {
-  if (!resolved.outcome)
+  if (!resolved.outcome) {
     return empty_reply(query, Rcode::server_failure, to_extended_error(resolved.outcome.error()));
+  }
   dns::Message reply = resolved.outcome->to_reply(query.question.value());
   reply.header.authoritative = resolved.source == AnswerSource::local_zone;
   std::optional<ExtendedError> note;
@@ -49,8 +50,9 @@ PendingReply StandardService::handle(const Request& request, Bytes& reply) {
 }
 
 bool StandardService::copy_ready_reply(const dns::PlainQuery& query, const Request& request, Bytes& reply) {
-  if (context_.events.wants_every_reply() || !resolver_.copy_ready_reply(query.name, query.type, reply))
+  if (context_.events.wants_every_reply() || !resolver_.copy_ready_reply(query.name, query.type, reply)) {
     return false;
+  }
   query.personalise(request.wire, reply);
   if (reply.size() > dns::reply_limit(query.edns, request.transport)) {
     reply.clear();
@@ -62,8 +64,9 @@ bool StandardService::copy_ready_reply(const dns::PlainQuery& query, const Reque
 
 PendingReply StandardService::answer(Asked asked, Bytes& reply) {
   Result<Resolved, Resolver::Miss> known = resolver_.from_cache(asked.query.question.value());
-  if (!known && asked.query.header.recursion_desired)
+  if (!known && asked.query.header.recursion_desired) {
     return answer_from_servers(std::move(asked), known.error());
+  }
   if (!known) {
     reply =
         empty_reply(asked.query, Rcode::refused,

@@ -32,7 +32,7 @@ std::string timing_of(const Hop& hop) {
 
 class Diagram {
  public:
-  explicit Diagram(const WalkReport& report) : story_(report) {
+  explicit Diagram(const WalkReport& report) : report_(report) {
     ServerNames names;
     for (const Hop& hop : report.hops) {
       if (column_of(hop) == columns_.size()) {
@@ -43,12 +43,12 @@ class Diagram {
   }
 
   std::string draw() const {
-    const size_t height = top + row_height * story_.hops.size();
+    const size_t height = top + row_height * report_.hops.size();
     std::string svg = fmt::format(
         R"(<div class="diagram"><svg width="{}" height="{}" role="group" aria-label="Sequence diagram of the walk">)",
         std::max(min_width, column_width * columns_.size()), height);
     for (size_t column = 0; column < columns_.size(); ++column) svg += lifeline(column, height);
-    for (size_t index = 0; index < story_.hops.size(); ++index) svg += exchange(index);
+    for (size_t index = 0; index < report_.hops.size(); ++index) svg += exchange(index);
     return svg + "</svg></div>\n";
   }
 
@@ -93,7 +93,7 @@ class Diagram {
   }
 
   std::string exchange(size_t index) const {
-    const Hop& hop = story_.hops[index];
+    const Hop& hop = report_.hops[index];
     const size_t self = centre_of(0);
     const size_t server = centre_of(column_of(hop));
     const size_t y = top + row_height * index + 20;
@@ -104,7 +104,7 @@ class Diagram {
     std::string asked =
         fmt::format("{}. {}", index + 1, hop.question ? dns::to_string(*hop.question) : "query");
     if (!hop.choice.empty()) asked += " - " + hop.choice;
-    const bool is_last_word = index + 1 == story_.hops.size() && !story_.answer.empty();
+    const bool is_last_word = index + 1 == report_.hops.size() && !report_.answer.empty();
     std::string_view style = is_last_word ? "good" : "";
     if (!hop.reply || !hop.problem.empty()) style = "bad";
     return fmt::format(R"(<a href="#hop{}"><g class="{}">{}{}</g><g class="{}">{}{}</g></a>)"
@@ -114,7 +114,7 @@ class Diagram {
                        label(y + 26, summarise(hop) + timing_of(hop)));
   }
 
-  const WalkReport& story_;
+  const WalkReport& report_;
   std::vector<Column> columns_{{"rootwalk"}};
 };
 

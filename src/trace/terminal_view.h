@@ -4,7 +4,7 @@
 
 namespace rootwalk::trace {
 
-/// Tells a story piece by piece, so that each hop can be shown as it happens.
+/// Tells a walk piece by piece, so that each hop can be shown as it happens.
 class TerminalView {
  public:
   explicit TerminalView(bool uses_colour) : uses_colour_(uses_colour) {}

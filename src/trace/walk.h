@@ -39,8 +39,9 @@ struct Walk {
 
   void add(Hop hop) {
     if (observer) observer(hop);
-    if (hops.empty())
+    if (hops.empty()) {
       hops.reserve(2);  // Most walks need no more, and three outgrow malloc's per-thread cache.
+    }
     hops.push_back(std::move(hop));
   }
 };

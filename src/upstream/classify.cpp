@@ -72,12 +72,9 @@ PartialAnswer follow_chain(const dns::Message& reply, const dns::Question& quest
   const Delegation* route = settings.route_for(question.name);
   auto next = follow_link(reply.answers, question.name, question.type, partial.answer);
   while (next) {
-    partial.continues_at = next;
     // A name under a stub or forward zone is for the configured servers to answer.
     if (partial.answer.alias_count() > limits::aliases || settings.route_for(*next) != route) break;
-    const size_t known = partial.answer.sets.size();
-    next = follow_link(reply.answers, *partial.continues_at, question.type, partial.answer);
-    if (!next && partial.answer.sets.size() > known) partial.continues_at.reset();
+    next = follow_link(reply.answers, *next, question.type, partial.answer);
   }
   return partial;
 }

@@ -10,8 +10,6 @@ namespace rootwalk::upstream {
 /// An answer, or the first aliases of one.
 struct PartialAnswer {
   Answer answer;
-  /// The name that the aliases lead to, if the reply does not settle it.
-  std::optional<dns::Name> continues_at;
   /// The zone's own list of its servers, if the reply had one.
   std::vector<NameServer> own_servers;
   /// The addresses that it gave of hosts named in the data.

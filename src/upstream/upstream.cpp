@@ -183,8 +183,9 @@ Upstream::Attempt Upstream::judge(const Reply& reply, const UpstreamQuery& query
 void Upstream::note_success(const Endpoint& server, const dns::Question& answered) {
   const FailedTries::Try* silence = failed_.silence_of(server);
   if (silence == nullptr) return;
-  if (silence->question.type == dns::Type::ns && answered.type != dns::Type::ns)
+  if (silence->question.type == dns::Type::ns && answered.type != dns::Type::ns) {
     stats_.note_ignores_ns(server, runtime_.now());
+  }
   failed_.forgive_silence(server);
 }
 

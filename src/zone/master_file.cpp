@@ -41,7 +41,7 @@ class MasterParser {
   void parse(std::string_view text) {
     load_.bytes_read += text.size();
     StatementScanner scanner(text, report_);
-    for (PartialAnswer statement; scanner.next(statement);) {
+    for (Statement statement; scanner.next(statement);) {
       const bool is_directive = statement.words.front().starts_with('$');
       const Result<Done> done = is_directive ? directive(statement.words) : record(statement);
       if (!done) report_.error(statement.line, done.error().message);
@@ -99,7 +99,7 @@ class MasterParser {
     return Done{};
   }
 
-  Result<Done> record(const PartialAnswer& statement) {
+  Result<Done> record(const Statement& statement) {
     Words words = statement.words;
     if (!statement.is_indented) {
       const auto owner = name(words.front());

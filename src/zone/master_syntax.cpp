@@ -33,7 +33,7 @@ uint64_t seconds_in(char unit) {
 
 }  // namespace
 
-bool StatementScanner::next(PartialAnswer& statement) {
+bool StatementScanner::next(Statement& statement) {
   for (Line line; lines_.next(line);) {
     if (open_parentheses_ == 0) {
       statement.line = line.number;
@@ -51,7 +51,7 @@ bool StatementScanner::next(PartialAnswer& statement) {
   return false;
 }
 
-Result<Done> StatementScanner::scan(std::string_view text, PartialAnswer& statement) {
+Result<Done> StatementScanner::scan(std::string_view text, Statement& statement) {
   for (text = trim(text); !text.empty() && text.front() != ';';) {
     size_t length = 1;
     if (text.front() == '(') {

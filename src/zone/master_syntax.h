@@ -7,7 +7,7 @@
 namespace rootwalk::zone {
 
 /// A directive or record of a master file, without comments and with its lines joined.
-struct PartialAnswer {
+struct Statement {
   size_t line = 0;
   /// A record that starts with a blank has the owner of the one before.
   bool is_indented = false;
@@ -20,10 +20,10 @@ class StatementScanner {
   StatementScanner(std::string_view text, const FileReport& report) : lines_(text, report), report_(report) {}
 
   /// False at the end. A broken statement is reported and skipped.
-  bool next(PartialAnswer& statement);
+  bool next(Statement& statement);
 
  private:
-  Result<Done> scan(std::string_view text, PartialAnswer& statement);
+  Result<Done> scan(std::string_view text, Statement& statement);
 
   LineScanner lines_;
   FileReport report_;

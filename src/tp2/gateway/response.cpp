@@ -17,8 +17,9 @@ void add_addresses(const dns::RecordSets& naming, const dns::RecordSets& related
   for (const dns::RecordSet& set : naming) {
     for (const dns::Name& host : dns::hosts_named_in(set)) {
       const dns::RecordSet* known = dns::find_set(related, host, dns::Type::a);
-      if (known != nullptr && dns::find_set(addresses, host, dns::Type::a) == nullptr)
+      if (known != nullptr && dns::find_set(addresses, host, dns::Type::a) == nullptr) {
         addresses.push_back(*known);
+      }
     }
   }
 }

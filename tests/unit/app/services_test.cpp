@@ -113,6 +113,23 @@ TEST_F(Services, TheGatewayAnswersAlikeFromAWalkAMissAndAHit) {
   EXPECT_THAT(queries_to("2.0.0.1"), SizeIs(2));
 }
 
+TEST_F(Services, TheGatewayNamesTheRightZoneAfterItsDelegationHasExpired) {
+  net.serve("2.0.0.1", "z", "c 2 NS ns.c | ns.c 2 A 4.0.0.1");
+  net.serve("4.0.0.1", "c.z", "@ NS ns | ns A 4.0.0.1 | h A 9.0.0.1");
+  ask_gateway(resolver(), "h.c.z.,A");
+  net.runtime.advance(3s);
+  EXPECT_EQ(ask_gateway(resolver(), "h.c.z.,A"),
+            "7,R,0,1,1,1;h.c.z.,A;h.c.z. A 9.0.0.1 297;c.z. NS ns.c.z. 300;ns.c.z. A 4.0.0.1 300;");
+}
+
+TEST_F(Services, TheGatewayWaitsOnlyBrieflyForAZonesServers) {
+  settings.routes = {Delegation::from_endpoints({}, {{ip("2.0.0.1"), 53}}, Delegation::Source::forwarder)};
+  net.quirk("2.0.0.1", [](Call& call) { call.is_dropped = call.question().type == Type::ns; });
+  const Instant start = net.runtime.now();
+  EXPECT_THAT(ask_gateway(resolver(), "h.z.,MX"), StartsWith("7,R,1,"));
+  EXPECT_EQ(net.runtime.now() - start, 1ms + settings.timeout);
+}
+
 TEST_F(Services, TheStandardGatewayKeepsLocalNamesToItself) {
   EXPECT_EQ(ask_gateway(resolver(), "x.onion.,A"), "7,R,2,0,1,0;x.onion.,A;onion. NS onion. 10800;");
   EXPECT_THAT(ask_gateway(resolver(), "localhost.,MX"), StartsWith("7,R,1,0,1,1;"));

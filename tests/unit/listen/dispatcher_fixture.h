@@ -47,8 +47,9 @@ class Dispatching : public testing::Test {
 
   /// Made at first use, so that a test can change the limits before.
   listen::Dispatcher& dispatcher() {
-    if (!dispatcher_)
+    if (!dispatcher_) {
       dispatcher_.emplace(runtime, service, admission.emplace(limits), activity, observed.events);
+    }
     return *dispatcher_;
   }
 

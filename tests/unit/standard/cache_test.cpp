@@ -183,6 +183,48 @@ TEST_F(Standard, WhatFollowsAnAliasReplacesNothingThatWasAskedFor) {
   EXPECT_EQ(ask("h.z A"), "h.z A 9.0.0.1");
 }
 
+TEST_F(Standard, AParentsCopyOfAChildsDataAnswersOnlyForTheAlias) {
+  net.serve("2.0.0.1", "z", "c NS ns.c | ns.c A 4.0.0.1");
+  net.serve("4.0.0.1", "c.z", "* A 9.0.0.1");
+  ask("other.c.z A");
+  net.quirk("2.0.0.1", [](Call& call) {
+    call.clear();
+    call.reply.answers = records("x.z CNAME w.c.z | w.c.z CNAME h.c.z | h.c.z A 6.6.6.6");
+  });
+  ask("x.z A");
+  EXPECT_EQ(ask("w.c.z A"), "w.c.z A 9.0.0.1");
+  EXPECT_EQ(ask("h.c.z A"), "h.c.z A 9.0.0.1");
+}
+
+TEST_F(Standard, AnOlderDenialOfItsTargetDoesNotUndoAnAlias) {
+  net.serve("2.0.0.1", "z", "");
+  EXPECT_EQ(ask("h.z A"), "NXDOMAIN");
+  net.serve("2.0.0.1", "z", "w CNAME h | h A 9.0.0.1");
+  for (int round = 0; round < 3; ++round) EXPECT_EQ(ask("w.z A"), "w.z CNAME h.z., h.z A 9.0.0.1");
+}
+
+TEST_F(Standard, APopularNameCanBeServedStaleFromAFullCacheUntilItIsOutdated) {
+  policy = {.size = 16 << 10, .prefetch = false, .serve_stale = true};
+  net.serve("2.0.0.1", "z", "* A 9.0.0.1");
+  Bytes wire;
+  for (int round = 0; round < 2; ++round) ask("hot.z A");
+  for (int host = 0; host < 1000; ++host) {
+    ask("h" + std::to_string(host) + ".z A");
+    ASSERT_TRUE(resolver().copy_ready_reply(name("hot.z").wire(), Type::a, wire));
+  }
+  const auto ask_while_down = [&] {
+    net.runtime.advance(1h);
+    net.runtime.faults[ip("2.0.0.1")] = NetError::unreachable;
+    return ask("hot.z A");
+  };
+  EXPECT_EQ(ask_while_down(), "hot.z A 9.0.0.1");
+  net.runtime.advance(1h);
+  net.runtime.faults.clear();
+  net.serve("2.0.0.1", "z", "* 0 A 9.0.0.2");
+  EXPECT_EQ(ask("hot.z A"), "hot.z A 9.0.0.2");
+  EXPECT_THAT(ask_while_down(), StartsWith("SERVFAIL"));
+}
+
 TEST_F(Standard, AdditionalDataIsNeverAnAnswer) {
   net.serve("2.0.0.1", "z", "@ MX 1 m | m A 9.0.0.1");
   net.quirk("2.0.0.1", [](Call& call) { call.reply.additionals = records("m.z A 6.6.6.6"); });
