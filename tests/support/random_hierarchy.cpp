@@ -33,7 +33,7 @@ RandomHierarchy::RandomHierarchy(uint32_t seed, FakeInternet& net) : generator_(
 void RandomHierarchy::add_server(size_t index) {
   Zone& zone = zones_[index];
   const size_t home = below(2) == 0 ? index : below(zones_.size());
-  const size_t number = hosts_.size() + 1;
+  const size_t number = ++server_names_;
   const dns::Name name = *dns::Name::parse(fmt::format("ns{}", number), zones_[home].origin);
   const std::string listing = fmt::format("{} NS {}\n", zone.origin.to_absolute(), name.to_absolute());
   zone.text += listing;

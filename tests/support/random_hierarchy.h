@@ -49,6 +49,7 @@ class RandomHierarchy {
   std::mt19937 generator_;
   std::vector<Zone> zones_;
   std::vector<Host> hosts_;
+  size_t server_names_ = 0;
   std::set<size_t> reachable_{0};
 };
 
