@@ -83,9 +83,6 @@ Task<Iterator::Step> Iterator::descend(LookUp& look_up, const dns::Question& que
       zone = cuts_.closest(zone->zone.parent());
     } else if (auto* partial = std::get_if<PartialAnswer>(&*response)) {
       stop_at_local_name(*partial);
-      if (zone->source != Delegation::Source::forwarder) {
-        partial->answer.zone_labels = static_cast<uint8_t>(zone->zone.label_count());
-      }
       store(question, *partial, *zone);
       co_return std::move(*partial);
     } else {
@@ -149,6 +146,7 @@ void Iterator::stop_at_local_name(PartialAnswer& partial) const {
   for (auto set = sets.begin(); set != sets.end() && set + 1 != sets.end(); ++set) {
     if (set->type != dns::Type::cname || !known_.local_answer({set->target()})) continue;
     partial.answer.rcode = dns::Rcode::no_error;
+    partial.answer.zone_labels.reset();
     sets.erase(set + 1, sets.end());
     return;
   }
@@ -165,10 +163,11 @@ void Iterator::store(const dns::Question& question, const PartialAnswer& partial
 /// Files each alias of a reply, and the data that they led to, under its own name for other questions.
 void Iterator::store_each_link(const dns::Question& question, const Answer& chain, const dns::Name& zone) {
   const Instant now = runtime_.now();
-  Answer link{.zone_labels = chain.zone_labels};
+  Answer link;
   for (const dns::RecordSet& set : chain.sets) {
     link.sets.push_back(set);
     if (set.type == dns::Type::dname) continue;  // It stays in front of the CNAME that it implies.
+    if (&set == &chain.sets.back()) link.zone_labels = chain.zone_labels;
     const dns::Question own{set.name, set.type};
     // What nobody asked for replaces nothing, and counts only if the same servers would be asked for it.
     const bool is_credible =

@@ -20,11 +20,11 @@ std::optional<dns::RecordSet> glue_of(const dns::Name& host, const std::optional
 
 }  // namespace
 
-std::optional<dns::RecordSet> RelatedRecords::own_set(const dns::Question& question) const {
+std::optional<dns::RecordSet> RelatedRecords::best_set(const dns::Question& question) const {
   resolve::AliasChain chain(question);
   chain.extend_from(known_, runtime_.now());
   const dns::RecordSet* set = dns::find_set(chain.answer().sets, question.name, question.type);
-  return set != nullptr ? std::optional(*set) : std::nullopt;
+  return set != nullptr ? *set : known_.cache.find_additional(question, runtime_.now());
 }
 
 std::optional<dns::Name> RelatedRecords::zone_of(const Answer& answer, const dns::Question& question) const {
@@ -43,7 +43,7 @@ bool RelatedRecords::is_delegated(const dns::Name& zone) const {
 
 std::optional<dns::RecordSet> RelatedRecords::servers_of(const dns::Name& zone) const {
   const auto cut = is_delegated(zone) ? known_.cache.find_delegation(zone, runtime_.now()) : std::nullopt;
-  if (!cut) return own_set({zone, dns::Type::ns});
+  if (!cut) return best_set({zone, dns::Type::ns});
   dns::RecordSet servers{zone, dns::Type::ns, ttl_left(*cut)};
   for (const NameServer& server : cut->servers) servers.rdatas.emplace_back(server.name.wire());
   return servers;
@@ -54,9 +54,9 @@ void RelatedRecords::add_addresses(const dns::RecordSet& set, dns::RecordSets& r
   const std::optional<Delegation> zone = cuts_.closest(set.name);
   for (const dns::Name& host : dns::hosts_named_in(set)) {
     if (related.size() >= most_that_could_fit) return;
-    std::optional<dns::RecordSet> addresses = own_set({host, dns::Type::a});
-    if (!addresses) addresses = known_.cache.find_additional({host, dns::Type::a}, runtime_.now());
+    std::optional<dns::RecordSet> addresses = best_set({host, dns::Type::a});
     if (!addresses) addresses = glue_of(host, zone);
+    if (!addresses) addresses = glue_of(host, cuts_.closest(host));
     if (addresses) related.push_back(std::move(*addresses));
   }
 }

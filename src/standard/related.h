@@ -20,7 +20,8 @@ class RelatedRecords {
   void add_addresses(const dns::RecordSet& set, dns::RecordSets& related) const;
 
  private:
-  std::optional<dns::RecordSet> own_set(const dns::Question& question) const;
+  /// From an answer, or else from additional data.
+  std::optional<dns::RecordSet> best_set(const dns::Question& question) const;
 
   const Runtime& runtime_;
   const Settings& settings_;

@@ -101,7 +101,10 @@ Task<Resolved> Resolver::resolve(dns::Question question) {
 Task<Resolved> Resolver::resolve_with_related(dns::Question question, dns::RecordSets& related) {
   Resolved resolved = co_await resolve(question);
   if (!resolved.outcome) co_return resolved;
-  const Answer& answer = *resolved.outcome;
+  Answer& answer = *resolved.outcome;
+  for (dns::RecordSet& set : answer.sets) {
+    if (set.name == question.name) set.name = question.name;  // In the client's letter case.
+  }
   const RelatedRecords known(runtime_, state_.settings, context_.known);
   const std::optional<dns::Name> zone = known.zone_of(answer, question);
   std::optional<dns::RecordSet> servers = zone ? known.servers_of(*zone) : std::nullopt;

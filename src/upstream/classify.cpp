@@ -57,13 +57,31 @@ std::optional<dns::Name> follow_link(const dns::Records& records, const dns::Nam
   return answer.has(type) ? std::nullopt : std::optional(answer.sets.back().target());
 }
 
-dns::RecordSets addresses_beside(const dns::RecordSet& data, const dns::Records& additionals) {
-  dns::RecordSets addresses;
-  for (const dns::Name& host : dns::hosts_named_in(data)) {
-    if (addresses.size() == limits::names_per_delegation) break;
-    if (auto set = dns::RecordSet::collect(additionals, host, Type::a)) addresses.push_back(std::move(*set));
+void add_addresses(const dns::RecordSet& naming, const dns::Message& reply, dns::RecordSets& additional) {
+  constexpr size_t max_sets = 2 * limits::names_per_delegation;
+  for (const dns::Name& host : dns::hosts_named_in(naming)) {
+    if (additional.size() >= max_sets) return;
+    if (auto set = dns::RecordSet::collect(reply.additionals, host, Type::a)) {
+      additional.push_back(std::move(*set));
+    }
   }
-  return addresses;
+}
+
+/// Adds what a reply says beside its answer: of the zone that the answer is from, and of hosts that it names.
+void add_surroundings(PartialAnswer& partial, const dns::Message& reply, const Delegation& zone) {
+  const dns::RecordSet& last = partial.answer.sets.back();
+  add_addresses(last, reply, partial.additional);
+  const auto is_above = [&](const dns::Name& owner) { return last.name.is_within(owner); };
+  const dns::Records& listing = last.type == Type::ns ? reply.answers : reply.authorities;
+  const Record* listed = find_record(listing, Type::ns, is_above);
+  if (listed == nullptr && zone.source == Delegation::Source::forwarder) return;
+  // A server may also hold a child zone, and answer from that with no referral.
+  const dns::Name& origin = listed != nullptr ? listed->name : zone.zone;
+  partial.answer.zone_labels = static_cast<uint8_t>(origin.label_count());
+  if (listed == nullptr || (zone.source == Delegation::Source::referral && origin == zone.zone)) return;
+  dns::RecordSet servers = dns::RecordSet::collect(listing, origin, Type::ns).value();
+  add_addresses(servers, reply, partial.additional);
+  partial.additional.push_back(std::move(servers));
 }
 
 PartialAnswer follow_chain(const dns::Message& reply, const dns::Question& question,
@@ -131,7 +149,7 @@ Result<ReplyKind, Cause> classify(const dns::Message& reply, const dns::Question
     const dns::Records& listed = asked_for_them ? clean.answers : clean.authorities;
     partial.own_servers =
         Delegation::from_records(zone.zone, listed, clean.additionals, settings.upstream_port).servers;
-    partial.additional = addresses_beside(partial.answer.sets.back(), clean.additionals);
+    add_surroundings(partial, clean, zone);
     return ReplyKind(std::move(partial));
   }
   if (reply.header.rcode == Rcode::name_too_long) return Cause{Cause::Kind::yxdomain_without_dname};

@@ -12,7 +12,7 @@ struct PartialAnswer {
   Answer answer;
   /// The zone's own list of its servers, if the reply had one.
   std::vector<NameServer> own_servers;
-  /// The addresses that it gave of hosts named in the data.
+  /// Never an answer: the addresses of hosts that it names, and the zone's NS set if no referral gave one.
   dns::RecordSets additional;
 };
 

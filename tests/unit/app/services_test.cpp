@@ -122,6 +122,20 @@ TEST_F(Services, TheGatewayNamesTheRightZoneAfterItsDelegationHasExpired) {
             "7,R,0,1,1,1;h.c.z.,A;h.c.z. A 9.0.0.1 297;c.z. NS ns.c.z. 300;ns.c.z. A 4.0.0.1 300;");
 }
 
+TEST_F(Services, TheGatewayTakesAServersWordOnWhichOfItsZonesAnswered) {
+  net.serve("2.0.0.1", "c.z", "@ NS ns | ns A 2.0.0.1 | h A 9.0.0.3");
+  net.quirk("2.0.0.1", [](Call& call) {
+    call.reply.authorities = records("c.z NS ns.c.z");
+    call.reply.additionals = records("ns.c.z A 2.0.0.1");
+  });
+  settings.minimise = false;
+  for (int round = 0; round < 2; ++round) {
+    EXPECT_EQ(ask_gateway(resolver(), "H.c.z.,A"),
+              "7,R,0,1,1,1;H.c.z.,A;H.c.z. A 9.0.0.3 300;c.z. NS ns.c.z. 300;ns.c.z. A 2.0.0.1 300;");
+  }
+  EXPECT_THAT(queries_to("2.0.0.1"), SizeIs(1));
+}
+
 TEST_F(Services, TheGatewayWaitsOnlyBrieflyForAZonesServers) {
   settings.routes = {Delegation::from_endpoints({}, {{ip("2.0.0.1"), 53}}, Delegation::Source::forwarder)};
   net.quirk("2.0.0.1", [](Call& call) { call.is_dropped = call.question().type == Type::ns; });
