@@ -13,7 +13,10 @@ bool TcpSession::has_room() const {
 }
 
 Task<bool> TcpSession::await_room() {
-  for (bool is_wanted = true; is_wanted && !is_broken_ && !has_room();) is_wanted = co_await progress_.wait();
+  while (!is_broken_ && !has_room()) {
+    const bool has_moved = co_await progress_.wait();
+    if (!has_moved) co_return false;
+  }
   co_return true;
 }
 

@@ -156,12 +156,13 @@ void Iterator::store(const dns::Question& question, const PartialAnswer& partial
   const Instant now = runtime_.now();
   cuts_.add_own_servers(zone, partial.own_servers);
   known_.cache.store(question, partial.answer, now);
-  if (partial.answer.alias_count() > 0) store_each_link(question, partial.answer, zone.zone);
+  if (partial.answer.alias_count() > 0) store_each_link(question, partial.answer, zone);
   for (const dns::RecordSet& set : partial.additional) known_.cache.store_additional(set, now);
 }
 
 /// Files each alias of a reply, and the data that they led to, under its own name for other questions.
-void Iterator::store_each_link(const dns::Question& question, const Answer& chain, const dns::Name& zone) {
+/// What nobody asked for replaces nothing (RFC 2181 section 5.4.1).
+void Iterator::store_each_link(const dns::Question& question, const Answer& chain, const Delegation& zone) {
   const Instant now = runtime_.now();
   Answer link;
   for (const dns::RecordSet& set : chain.sets) {
@@ -169,15 +170,21 @@ void Iterator::store_each_link(const dns::Question& question, const Answer& chai
     if (set.type == dns::Type::dname) continue;  // It stays in front of the CNAME that it implies.
     if (&set == &chain.sets.back()) link.zone_labels = chain.zone_labels;
     const dns::Question own{set.name, set.type};
-    // What nobody asked for replaces nothing, and counts only if the same servers would be asked for it.
     const bool is_credible =
-        set.name == question.name || (!known_.cache.find(own, now) &&
-                                      cuts_.closest(name_to_find(own)).value_or(Delegation()).zone == zone);
+        set.name == question.name || (speaks_for(zone, own) && !known_.cache.find(own, now));
     // A zone may wrongly have an alias at its top. It must not hide what the zone is made of.
-    const bool is_apex_alias = set.type == dns::Type::cname && set.name == zone;
+    const bool is_apex_alias = set.type == dns::Type::cname && set.name == zone.zone;
     if (is_credible && !is_apex_alias) known_.cache.store(own, link, now);
     link.sets.clear();
   }
+}
+
+/// Whether the zone's word on a name counts unasked. Further down, a cut that we have not seen may lie
+/// between.
+bool Iterator::speaks_for(const Delegation& zone, const dns::Question& question) const {
+  if (zone.source == Delegation::Source::forwarder) return true;
+  const std::optional<Delegation> closest = cuts_.closest(name_to_find(question));
+  return closest && closest->zone == zone.zone && question.name.label_count() <= zone.zone.label_count() + 1;
 }
 
 Task<> Iterator::prime() {

@@ -45,7 +45,8 @@ class Iterator : Pinned {
                           upstream::Round last_round);
   void stop_at_local_name(upstream::PartialAnswer& partial) const;
   void store(const dns::Question& question, const upstream::PartialAnswer& partial, const Delegation& zone);
-  void store_each_link(const dns::Question& question, const Answer& chain, const dns::Name& zone);
+  void store_each_link(const dns::Question& question, const Answer& chain, const Delegation& zone);
+  bool speaks_for(const Delegation& zone, const dns::Question& question) const;
   std::optional<Failure::Kind> reason_to_stop(const LookUp& look_up) const;
 
   // In iterator_addresses.cpp.

@@ -185,15 +185,18 @@ TEST_F(Standard, WhatFollowsAnAliasReplacesNothingThatWasAskedFor) {
 
 TEST_F(Standard, AParentsCopyOfAChildsDataAnswersOnlyForTheAlias) {
   net.serve("2.0.0.1", "z", "c NS ns.c | ns.c A 4.0.0.1");
-  net.serve("4.0.0.1", "c.z", "* A 9.0.0.1");
-  ask("other.c.z A");
+  net.serve("4.0.0.1", "c.z", "@ A 9.0.0.1 | * A 9.0.0.1");
   net.quirk("2.0.0.1", [](Call& call) {
+    if (call.question().name.is_within(name("c.z"))) return;
     call.clear();
-    call.reply.answers = records("x.z CNAME w.c.z | w.c.z CNAME h.c.z | h.c.z A 6.6.6.6");
+    call.reply.answers =
+        records("x.z CNAME w.c.z | w.c.z CNAME h.c.z | h.c.z A 6.6.6.6 | y.z CNAME c.z | c.z A 6.6.6.6");
   });
-  ask("x.z A");
+  EXPECT_THAT(ask("x.z A"), HasSubstr("6.6.6.6"));  // Before the cut is known.
   EXPECT_EQ(ask("w.c.z A"), "w.c.z A 9.0.0.1");
   EXPECT_EQ(ask("h.c.z A"), "h.c.z A 9.0.0.1");
+  EXPECT_THAT(ask("y.z A"), HasSubstr("6.6.6.6"));
+  EXPECT_EQ(ask("c.z A"), "c.z A 9.0.0.1");
 }
 
 TEST_F(Standard, AnOlderDenialOfItsTargetDoesNotUndoAnAlias) {
