@@ -95,12 +95,15 @@ def seconds_to_load(file):
 
 
 def scale(work):
-    with running(rootwalk("--cache-size", "256M"), work) as server:
+    with running(rootwalk("--cache-size", "512M"), work) as server:
         yield "MB when idle", server.peak_mb()
         for names in (100_000, 1_000_000):
             fill(server, ONE_ZONE, names)
+            yield f"MB with {names:,} names asked once", server.peak_mb()
+            first_hits = fill(server, ONE_ZONE, names)  # These make the replies ready.
+            yield f"first hit among {names:,}, us", first_hits["us"]
             yield f"hit among {names:,}, us", load(server, ONE_ZONE, names, seconds=3)["us"]
-        yield "MB with 1,000,000 names", server.peak_mb()
+        yield "MB with 1,000,000 names asked again", server.peak_mb()
     with running(rootwalk("--cache-size", "64M"), work) as server:
         fill(server, ONE_ZONE, 1_000_000)
         yield "MB after 1,000,000 names through a 64M cache", server.peak_mb()
