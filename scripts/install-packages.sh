@@ -13,7 +13,7 @@ declare -A groups=(
   [dig]="bind9-dnsutils"
   [package]="libhiredis-dev dpkg-dev file"
   [test]="libgtest-dev libgmock-dev python3 python3-pytest python3-dnspython bind9-dnsutils iproute2 nsd unbound
-          dnsdist redis-server prometheus man-db systemd"
+          dnsdist redis-server prometheus man-db systemd bind9-utils netbase"
   [bench]="libbenchmark-dev knot-resolver pdns-recursor"
   [ci]="libbenchmark-dev libclang-rt-dev clang clang-format clang-tidy g++-11 shellcheck mypy python3-pyflakes
         faketime git"

@@ -49,10 +49,7 @@ bool IpAddress::is_local() const {
 
 bool IpAddress::is_multicast() const { return is_v4() ? (octets_[12] & 0xf0) == 0xe0 : octets_[0] == 0xff; }
 
-BytesView IpAddress::bytes() const {
-  const BytesView all(reinterpret_cast<const char*>(octets_.data()), octets_.size());
-  return is_v4() ? all.substr(mapped_prefix.size()) : all;
-}
+BytesView IpAddress::bytes() const { return ipv6_bytes().substr(is_v4() ? mapped_prefix.size() : 0); }
 
 std::string IpAddress::to_string() const {
   if (!is_v4()) {

@@ -25,6 +25,8 @@ class IpAddress {
   bool is_local() const;
   bool is_multicast() const;
   BytesView bytes() const;
+  /// All 16, also of an IPv4-mapped address.
+  BytesView ipv6_bytes() const { return {reinterpret_cast<const char*>(octets_.data()), octets_.size()}; }
   std::string to_string() const;
 
   auto operator<=>(const IpAddress&) const = default;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <utility>
 
 namespace rootwalk {
 namespace {
@@ -17,9 +18,9 @@ size_t utf8_letter_size(std::string_view text) {
     if ((byte & 0xc0) != 0x80) return 0;
     code = code << 6 | (byte & 0x3fU);
   }
-  const bool is_letter = size == 2 ? code > 0xa0 && code != 0x61c
-                                   : (code >= 0x800 && code < 0x2000) || (code >= 0x3000 && code < 0xd800);
-  return is_letter ? size : 0;
+  const bool is_safe = size == 2 ? code > 0xa0 && code != 0x61c
+                                 : (code >= 0x800 && code < 0x2000) || (code >= 0x3000 && code < 0xd800);
+  return is_safe ? size : 0;
 }
 
 }  // namespace
@@ -76,6 +77,16 @@ void append_escaped(std::string& text, char byte) {
   const auto value = static_cast<unsigned char>(byte);
   text += '\\';
   for (const int digit : {value / 100, value / 10 % 10, value % 10}) text += static_cast<char>('0' + digit);
+}
+
+std::optional<char> take_escaped(std::string_view& text) {
+  text.remove_prefix(1);
+  if (text.empty()) return std::nullopt;
+  if (!is_digit(text.front())) return std::exchange(text, text.substr(1)).front();
+  const auto value = parse_number<uint8_t>(text.substr(0, 3));
+  if (text.size() < 3 || !value) return std::nullopt;
+  text.remove_prefix(3);
+  return static_cast<char>(*value);
 }
 
 std::string printable(std::string_view text) {

@@ -10,6 +10,7 @@ namespace rootwalk {
 
 constexpr char to_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c + ('a' - 'A')) : c; }
 constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+constexpr bool is_letter(char c) { return to_lower(c) >= 'a' && to_lower(c) <= 'z'; }
 constexpr bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 
 std::string to_lower(std::string_view text);
@@ -26,6 +27,8 @@ std::string counted(size_t count, std::string_view one, std::string_view many);
 
 /// Appends a byte as master files escape it: a backslash and three decimal digits.
 void append_escaped(std::string& text, char byte);
+/// Takes a backslash, and the character or three digits behind it, off the front. Empty if they are broken.
+std::optional<char> take_escaped(std::string_view& text);
 
 /// Text that is safe on one line of a log or terminal. All is escaped but printable ASCII and UTF-8
 /// letters, which file names need.

@@ -4,8 +4,8 @@
 #include "base/text_file.h"
 #include "cli/command.h"
 #include "cli/values.h"
-#include "dns/presentation.h"
 #include "tp2/files/config.h"
+#include "zone/master_writer.h"
 #include "zone/zone_loader.h"
 
 namespace rootwalk::cli {
@@ -48,7 +48,7 @@ Checked check_zone(const CheckOptions& options) {
     zone::MasterFile file = zone::parse_master_file(*text, options.zone, options.origin, checked.complaints);
     zone::build_zone(file, options.origin, checked.complaints);
     for (size_t index = 0; options.print && index < file.items.size(); ++index) {
-      checked.entries += dns::to_string(file.items[index].record) + "\n";
+      checked.entries += zone::to_master_line(file.items[index].record) + "\n";
     }
   }
   return checked;

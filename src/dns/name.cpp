@@ -10,17 +10,6 @@
 namespace rootwalk::dns {
 namespace {
 
-/// Takes a backslash, and the byte that it escapes, off the front of `text`.
-std::optional<char> take_escaped(std::string_view& text) {
-  text.remove_prefix(1);
-  if (text.empty()) return std::nullopt;
-  if (!is_digit(text.front())) return std::exchange(text, text.substr(1)).front();
-  const auto value = parse_number<uint8_t>(text.substr(0, 3));
-  if (text.size() < 3 || !value) return std::nullopt;
-  text.remove_prefix(3);
-  return static_cast<char>(*value);
-}
-
 void append_label(std::string& text, BytesView label) {
   for (const char byte : label) {
     if (byte <= ' ' || byte > '~') {

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "dns/decoder.h"
 #include "dns/encoder.h"
 #include "dns/ldns.h"
 
@@ -17,10 +16,10 @@ std::string take_text(char* text) {
   return text != nullptr ? text : "";
 }
 
-std::string generic_rdata(BytesView rdata) {
-  std::string text = fmt::format("\\# {}{}", rdata.size(), rdata.empty() ? "" : " ");
-  for (const char byte : rdata) text += fmt::format("{:02x}", static_cast<uint8_t>(byte));
-  return text;
+std::string field_text(const ldns_rdf& field) {
+  const auto name =
+      ldns_rdf_get_type(&field) == LDNS_RDF_TYPE_DNAME ? Name::from_wire(bytes_of(field)) : std::nullopt;
+  return name ? to_master_text(*name) : std::string(trim(take_text(ldns_rdf2str(&field))));
 }
 
 std::optional<std::string> typed_rdata(const Record& record) {
@@ -34,24 +33,21 @@ std::optional<std::string> typed_rdata(const Record& record) {
   if (at != wire.size() || ldns_rr_rd_count(read) == 0) return std::nullopt;
   std::vector<std::string> fields;
   for (size_t index = 0; index < ldns_rr_rd_count(read); ++index) {
-    fields.push_back(take_text(ldns_rdf2str(ldns_rr_rdf(read, index))));
+    fields.push_back(field_text(*ldns_rr_rdf(read, index)));
     if (fields.back().empty()) return std::nullopt;
   }
-  return printable(trim(join(fields, " ")));
+  const bool ends_in_text = record.type == Type::caa || record.type == Type::uri;
+  if (ends_in_text && fields.size() == 2) fields.emplace_back("\"\"");  // ldns drops an empty one.
+  return printable(join(fields, " "));
 }
 
-/// ldns wraps a number that is too large for its field, and reads "10x" as 10.
-bool numbers_fit(const ldns_rr& record, std::string_view text) {
-  const auto words = split_words(text);
-  if (!words.empty() && words.front() == "\\#") return true;
-  for (size_t index = 0; index < std::min(words.size(), ldns_rr_rd_count(&record)); ++index) {
-    const ldns_rdf_type kind = ldns_rdf_get_type(ldns_rr_rdf(&record, index));
-    if (kind == LDNS_RDF_TYPE_STR) break;  // Words and fields part ways at a quoted string.
-    if (kind == LDNS_RDF_TYPE_INT8 && !parse_number<uint8_t>(words[index])) return false;
-    if (kind == LDNS_RDF_TYPE_INT16 && !parse_number<uint16_t>(words[index])) return false;
-    if (kind == LDNS_RDF_TYPE_INT32 && !parse_number<uint32_t>(words[index])) return false;
-  }
-  return true;
+/// ldns would wrap a number that is too large.
+std::optional<Bytes> parse_code(std::string_view word, size_t size) {
+  const auto number = parse_number<uint16_t>(word);
+  if (!number || *number >> 8 * size != 0) return std::nullopt;
+  Bytes bytes;
+  put_u16(bytes, *number);
+  return bytes.substr(2 - size);
 }
 
 }  // namespace
@@ -81,42 +77,55 @@ std::string to_string(const Question& question) {
   return question.name.to_string() + " " + to_string(question.type);
 }
 
+std::string to_master_text(const Name& name) {
+  std::string text;
+  for (const char c : name.to_absolute()) {
+    if (c == '"' || c == '$' || c == '@') text += '\\';
+    text += c;
+  }
+  return text;
+}
+
 std::string rdata_to_string(const Record& record) {
   if (record.type == Type::a && record.address()) return record.address()->to_string();
   const auto typed = typed_rdata(record);
-  return typed ? *typed : generic_rdata(record.rdata);
+  return typed ? *typed : to_generic_text(record.rdata);
 }
 
-Result<Bytes> parse_rdata(Type type, std::string_view text, const Name& origin) {
-  const auto bad = [&] {
-    return Error{fmt::format("{} is not valid {} data", quote(text), to_string(type))};
-  };
-  // ldns reads any name whose first label starts with @ as the origin.
-  const auto is_misread = [](std::string_view word) {
-    return (word.starts_with('@') && word != "@") || word.starts_with("\\@") || word.starts_with("\\064");
-  };
-  const bool may_hold_names = type != Type::txt && text.find('"') == std::string_view::npos;
-  if (text.find('\0') != std::string_view::npos ||
-      (may_hold_names && std::ranges::any_of(split_words(text), is_misread))) {
-    return bad();
+std::string to_generic_text(BytesView rdata) {
+  std::string text = fmt::format("\\# {}{}", rdata.size(), rdata.empty() ? "" : " ");
+  for (const char byte : rdata) text += fmt::format("{:02x}", static_cast<uint8_t>(byte));
+  return text;
+}
+
+std::optional<Bytes> parse_in(Notation notation, std::string_view word) {
+  constexpr std::array kinds{
+      LDNS_RDF_TYPE_ALG,      LDNS_RDF_TYPE_CERT_ALG,      LDNS_RDF_TYPE_CERTIFICATE_USAGE,
+      LDNS_RDF_TYPE_SELECTOR, LDNS_RDF_TYPE_MATCHING_TYPE, LDNS_RDF_TYPE_ILNP64,
+      LDNS_RDF_TYPE_EUI48,    LDNS_RDF_TYPE_EUI64,         LDNS_RDF_TYPE_B32_EXT};
+  if (notation <= Notation::dane_matching && (word.empty() || !is_letter(word.front()))) {
+    return parse_code(word, notation == Notation::certificate_type ? 2 : 1);
   }
-  const std::string line = fmt::format(". 0 IN TYPE{} {}", static_cast<int>(type), text);
-  const LdnsPtr<ldns_rdf> base(
-      ldns_dname_new_frm_data(static_cast<uint16_t>(origin.wire().size()), origin.wire().data()));
-  ldns_rr* read = nullptr;
-  if (ldns_rr_new_frm_str(&read, line.c_str(), 0, base.get(), nullptr) != LDNS_STATUS_OK) return bad();
-  const LdnsPtr<ldns_rr> owner(read);
-  auto rdata = whole_rdata(*owner);
-  if (!rdata || !numbers_fit(*owner, text)) return bad();
-  // The generic form and over-long names get past ldns: take only what the wire decoder would.
-  const auto decoded = decode(encode({.answers = {Record::of({}, type, 0, *rdata)}}));
-  if (!decoded || decoded->answers.size() != 1 || decoded->answers.front().rdata != *rdata) return bad();
-  return std::move(*rdata);
+  if (word.size() > UINT8_MAX) return std::nullopt;
+  const LdnsPtr<ldns_rdf> field(
+      ldns_rdf_new_frm_str(kinds.at(static_cast<size_t>(notation)), printable(word).c_str()));
+  if (!field) return std::nullopt;
+  // ldns pads a hash or an address that is short, which shows when it is written again.
+  if (notation > Notation::locator64 && !equals_ignoring_case(field_text(*field), word)) return std::nullopt;
+  return Bytes(bytes_of(*field));
 }
 
-std::string to_string(const Record& record) {
-  return fmt::format("{} {} IN {} {}", record.name.to_absolute(), record.ttl, to_string(record.type),
-                     rdata_to_string(record));
+std::optional<Bytes> parse_base64(std::string_view text) {
+  constexpr size_t piece_size = 4096;  // ldns counts the bytes in 15 bits.
+  if (text.size() % 4 != 0 || text.find('=') < text.size() - 2) return std::nullopt;
+  Bytes bytes;
+  for (size_t at = 0; at < text.size(); at += piece_size) {
+    const std::string piece = printable(text.substr(at, piece_size));
+    const LdnsPtr<ldns_rdf> field(ldns_rdf_new_frm_str(LDNS_RDF_TYPE_B64, piece.c_str()));
+    if (!field || field_text(*field) != piece) return std::nullopt;
+    bytes += bytes_of(*field);
+  }
+  return bytes;
 }
 
 }  // namespace rootwalk::dns

@@ -15,11 +15,29 @@ std::string to_string(Rcode rcode);
 /// `name TYPE`.
 std::string to_string(const Question& question);
 
+/// Complete, and with every character escaped that means something in a master file.
+std::string to_master_text(const Name& name);
+
 /// As in a master file; printable ASCII whatever the bytes are.
 std::string rdata_to_string(const Record& record);
-Result<Bytes> parse_rdata(Type type, std::string_view text, const Name& origin);
+/// `\# LENGTH HEX`, which any type may be written as.
+std::string to_generic_text(BytesView rdata);
 
-/// One line of a master file.
-std::string to_string(const Record& record);
+/// Ways to write one field of record data. The first five are a number or its mnemonic.
+enum class Notation {
+  algorithm,
+  certificate_type,
+  dane_usage,
+  dane_selector,
+  dane_matching,
+  locator64,
+  eui48,
+  eui64,
+  base32
+};
+
+/// The field's bytes. Empty unless the word stands for exactly them.
+std::optional<Bytes> parse_in(Notation notation, std::string_view word);
+std::optional<Bytes> parse_base64(std::string_view text);
 
 }  // namespace rootwalk::dns

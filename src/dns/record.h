@@ -14,6 +14,7 @@ enum class Type : uint16_t {
   ns = 2,
   cname = 5,
   soa = 6,
+  null = 10,
   ptr = 12,
   mx = 15,
   txt = 16,
@@ -22,11 +23,17 @@ enum class Type : uint16_t {
   dname = 39,
   opt = 41,
   ds = 43,
+  sshfp = 44,
   rrsig = 46,
   nsec = 47,
+  cds = 59,
+  cdnskey = 60,
+  zonemd = 63,
   ixfr = 251,
   axfr = 252,
   any = 255,
+  uri = 256,
+  caa = 257,
 };
 
 constexpr uint16_t class_in = 1;

@@ -23,8 +23,7 @@ bool are_octets(std::span<const BytesView> labels) {
 }
 
 bool is_scheme(BytesView text) {
-  const auto is_letter = [](char c) { return to_lower(c) >= 'a' && to_lower(c) <= 'z'; };
-  const auto may_follow = [&](char c) {
+  const auto may_follow = [](char c) {
     return is_letter(c) || is_digit(c) || c == '+' || c == '-' || c == '.';
   };
   return !text.empty() && is_letter(text.front()) && std::ranges::all_of(text, may_follow);

@@ -3,29 +3,40 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <span>
 
+#include "base/scope_exit.h"
 #include "base/text.h"
 #include "dns/presentation.h"
+#include "zone/generate.h"
 #include "zone/master_syntax.h"
+#include "zone/rdata_reader.h"
 
 namespace rootwalk::zone {
 namespace {
 
-using Words = std::span<const std::string_view>;
-
 constexpr uint32_t fallback_ttl = 3600;
 constexpr size_t max_include_depth = 8;
 constexpr size_t max_files = 1000;
+constexpr size_t max_generated = 1 << 18;
 
 /// What the files of one load share.
 struct Load {
   Diagnostics& diagnostics;
   MasterFile result;
   size_t bytes_read = 0;
+  size_t generated = 0;
+  /// Every later name would draw the same complaint, so the load ends.
+  bool lacks_origin = false;
   std::optional<uint32_t> default_ttl;
   std::optional<uint32_t> last_ttl;
 };
+
+bool is_absolute(std::string_view name) {
+  if (!name.ends_with('.')) return false;
+  name.remove_suffix(1);
+  const size_t backslashes = name.size() - (name.find_last_not_of('\\') + 1);
+  return backslashes % 2 == 0;
+}
 
 class MasterParser {
  public:
@@ -41,17 +52,22 @@ class MasterParser {
   void parse(std::string_view text) {
     load_.bytes_read += text.size();
     StatementScanner scanner(text, report_);
-    for (Statement statement; scanner.next(statement);) {
+    for (Statement statement; !load_.lacks_origin && scanner.next(statement);) {
+      line_ = statement.line;
       const bool is_directive = statement.words.front().starts_with('$');
-      const Result<Done> done = is_directive ? directive(statement.words) : record(statement);
-      if (!done) report_.error(statement.line, done.error().message);
+      const Result<Done> done =
+          is_directive ? directive(statement.words) : record(statement.words, statement.is_indented);
+      if (!done) report_.error(line_, done.error().message);
     }
   }
 
  private:
-  Result<dns::Name> name(std::string_view word) const {
-    if (!origin_ && !word.ends_with('.')) {
-      return Error{fmt::format("{} is relative, and there is no $ORIGIN before it", quote(word))};
+  Result<dns::Name> name(std::string_view word) {
+    word = unquoted(word);
+    if (!origin_ && !is_absolute(word)) {
+      load_.lacks_origin = true;
+      return Error{fmt::format(
+          "{} is relative, and the zone has no name: pass --origin, or add $ORIGIN above it", quote(word))};
     }
     if (word == "@") return *origin_;
     return dns::Name::parse(word, origin_.value_or(dns::Name()));
@@ -60,6 +76,7 @@ class MasterParser {
   Result<Done> directive(Words words) {
     const std::string keyword = to_lower(words.front());
     if (keyword == "$include" && (words.size() == 2 || words.size() == 3)) return include(words);
+    if (keyword == "$generate" && words.size() >= 5) return generate(words);
     if (keyword == "$ttl" && words.size() == 2) {
       const auto ttl = parse_ttl(words[1]);
       if (!ttl) return Error{fmt::format("{} is not a TTL", quote(words[1]))};
@@ -72,8 +89,10 @@ class MasterParser {
       origin_ = *origin;
       return Done{};
     }
-    return Error{fmt::format("cannot read {}: expected $ORIGIN NAME, $TTL TIME or $INCLUDE FILE [ORIGIN]",
-                             quote(words.front()))};
+    return Error{
+        fmt::format("cannot read {}: expected $ORIGIN NAME, $TTL TIME, $INCLUDE FILE [ORIGIN] or $GENERATE "
+                    "RANGE NAME TYPE DATA",
+                    quote(words.front()))};
   }
 
   Result<Done> include(Words words) {
@@ -90,18 +109,45 @@ class MasterParser {
       if (!given) return given.error();
       origin = *given;
     }
-    const std::string_view file =
-        words[1].starts_with('"') ? words[1].substr(1, words[1].size() - 2) : words[1];
-    const auto path = std::filesystem::path(report_.file).parent_path() / file;
+    const auto path = std::filesystem::path(report_.file).parent_path() / unquoted(words[1]);
     const auto text = read_text_file(path);
     if (!text) return Error{fmt::format("cannot read {}: {}", quote(path.string()), text.error().message)};
     MasterParser(load_, path, origin, depth_ + 1).parse(*text);
     return Done{};
   }
 
-  Result<Done> record(const Statement& statement) {
-    Words words = statement.words;
-    if (!statement.is_indented) {
+  Result<Done> generate(Words words) {
+    const auto range = GenerateRange::parse(words[1]);
+    if (!range) return range.error();
+    if (load_.generated + range->count > max_generated) {
+      return Error{fmt::format("$GENERATE is over the limit of {} records", max_generated)};
+    }
+    // Data of several words may be quoted as one.
+    std::vector<std::string> parts(words.begin() + 2, words.end());
+    if (dns::parse_type(words[words.size() - 2])) parts.back() = unquoted(words.back());
+    const std::string pattern = join(parts, " ");
+
+    const ScopeExit restore_owner([this, owner = owner_] { owner_ = owner; });
+    for (size_t index = 0; index < range->count; ++index, ++load_.generated) {
+      if (auto added = generate_one(pattern, (*range)[index]); !added) return added;
+    }
+    return Done{};
+  }
+
+  Result<Done> generate_one(std::string_view pattern, int64_t number) {
+    const auto line = fill_template(pattern, number);
+    if (!line) return line.error();
+    load_.bytes_read += line->size();
+    if (load_.bytes_read > max_file_size) {
+      return Error{fmt::format("$GENERATE is over the limit of {} MiB", max_file_size >> 20)};
+    }
+    const auto words = split_statement(*line);
+    if (!words) return words.error();
+    return record(*words, false);
+  }
+
+  Result<Done> record(Words words, bool is_indented) {
+    if (!is_indented) {
       const auto owner = name(words.front());
       if (!owner) return owner.error();
       owner_ = *owner;
@@ -117,11 +163,12 @@ class MasterParser {
       return Error{fmt::format("unknown record type {}", quote(words.front()))};
     }
     if (*type == dns::Type::soa && !origin_) origin_ = owner_;
-    auto data = rdata(*type, words.subspan(1));
+    auto data = read_rdata(*type, words.subspan(1), [this](std::string_view word) { return name(word); });
     if (!data) return data.error();
-    dns::Record read = dns::Record::of(*owner_, *type, 0, std::move(*data));
-    read.ttl = choose_ttl(*ttl, read, statement.line);
-    load_.result.items.push_back({std::move(read), file_index_, statement.line});
+    for (const std::string& warning : data->warnings) report_.warning(line_, warning);
+    dns::Record read = dns::Record::of(*owner_, *type, 0, std::move(data->bytes));
+    read.ttl = choose_ttl(*ttl, read);
+    load_.result.items.push_back({std::move(read), file_index_, line_});
     return Done{};
   }
 
@@ -139,23 +186,13 @@ class MasterParser {
     return ttl;
   }
 
-  Result<Bytes> rdata(dns::Type type, Words words) const {
-    if (type == dns::Type::soa && words.size() == 7) {
-      const auto bad =
-          std::ranges::find_if(words.begin() + 3, words.end(), [](auto word) { return !parse_ttl(word); });
-      if (bad != words.end()) return Error{fmt::format("{} is not a time", quote(*bad))};
-    }
-    const std::string text = join({words.begin(), words.end()}, " ");
-    return dns::parse_rdata(type, text, origin_.value_or(dns::Name()));
-  }
-
-  uint32_t choose_ttl(std::optional<uint32_t> given, const dns::Record& record, size_t line) {
+  uint32_t choose_ttl(std::optional<uint32_t> given, const dns::Record& record) {
     if (given) return *(load_.last_ttl = given);
     if (load_.default_ttl) return *load_.default_ttl;
     if (!load_.last_ttl) {
       const auto soa = record.soa();
       load_.last_ttl = soa ? soa->minimum : fallback_ttl;
-      report_.warning(line, fmt::format("no TTL and no $TTL; using {}", *load_.last_ttl));
+      report_.warning(line_, fmt::format("no TTL and no $TTL; using {}", *load_.last_ttl));
     }
     return *load_.last_ttl;
   }
@@ -166,6 +203,7 @@ class MasterParser {
   std::optional<dns::Name> origin_;
   std::optional<dns::Name> owner_;
   size_t depth_;
+  size_t line_ = 0;
 };
 
 }  // namespace

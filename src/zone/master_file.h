@@ -21,7 +21,7 @@ struct MasterFile {
 };
 
 /// Reads records without judging them as a zone. `path` names the text in complaints and anchors
-/// `$INCLUDE`. The syntax is ours and only rdata goes to ldns, whose reader misreads common files.
+/// `$INCLUDE`. ldns's reader is not used, since it misreads common files.
 MasterFile parse_master_file(std::string_view text, const std::filesystem::path& path,
                              const std::optional<dns::Name>& origin, Diagnostics& diagnostics);
 

@@ -14,6 +14,7 @@ size_t word_length(std::string_view text) {
   for (; at < text.size(); ++at) {
     const char c = text[at];
     if (!in_quotes && (is_space(c) || c == ';' || c == '(' || c == ')')) break;
+    if (c == '"' && in_quotes && text.front() == '"') return at + 1;
     if (c == '"') in_quotes = !in_quotes;
     if (c == '\\') ++at;
   }
@@ -52,23 +53,41 @@ bool StatementScanner::next(Statement& statement) {
 }
 
 Result<Done> StatementScanner::scan(std::string_view text, Statement& statement) {
-  for (text = trim(text); !text.empty() && text.front() != ';';) {
+  while (!text.empty() && text.front() != ';') {
     size_t length = 1;
     if (text.front() == '(') {
       ++open_parentheses_;
     } else if (text.front() == ')') {
       if (open_parentheses_-- == 0) return Error{"a ')' closes nothing"};
-    } else {
+    } else if (!is_space(text.front())) {
       length = word_length(text);
       if (length == 0) return Error{"a quoted string is never closed"};
       statement.words.push_back(text.substr(0, length));
     }
-    text = trim(text.substr(length));
+    text.remove_prefix(length);
   }
   return Done{};
 }
 
+Result<std::vector<std::string_view>> split_statement(std::string_view line) {
+  Diagnostics diagnostics;
+  Statement statement;
+  StatementScanner(line, {diagnostics, ""}).next(statement);
+  if (diagnostics.error_count() > 0) return Error{diagnostics.all().front().cause};
+  return std::move(statement.words);
+}
+
+std::string_view unquoted(std::string_view word) {
+  const bool is_quoted = word.size() >= 2 && word.front() == '"' && word.back() == '"';
+  return is_quoted ? word.substr(1, word.size() - 2) : word;
+}
+
 std::optional<uint32_t> parse_ttl(std::string_view text) {
+  const auto seconds = parse_period(text);
+  return seconds <= uint32_t{INT32_MAX} ? seconds : std::nullopt;
+}
+
+std::optional<uint32_t> parse_period(std::string_view text) {
   uint64_t total = 0;
   do {
     const auto digits = static_cast<size_t>(std::ranges::find_if_not(text, is_digit) - text.begin());
@@ -76,7 +95,7 @@ std::optional<uint32_t> parse_ttl(std::string_view text) {
     const uint64_t unit = digits < text.size() ? seconds_in(text[digits]) : 1;
     if (!number || unit == 0) return std::nullopt;
     total += *number * unit;
-    if (total > INT32_MAX) return std::nullopt;
+    if (total > UINT32_MAX) return std::nullopt;
     text.remove_prefix(std::min(digits + 1, text.size()));
   } while (!text.empty());
   return static_cast<uint32_t>(total);

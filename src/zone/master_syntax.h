@@ -15,6 +15,9 @@ struct Statement {
   std::vector<std::string_view> words;
 };
 
+/// The words of a statement on one line.
+Result<std::vector<std::string_view>> split_statement(std::string_view line);
+
 class StatementScanner {
  public:
   StatementScanner(std::string_view text, const FileReport& report) : lines_(text, report), report_(report) {}
@@ -30,7 +33,12 @@ class StatementScanner {
   size_t open_parentheses_ = 0;
 };
 
+/// The word without the quotes around it, if it has any.
+std::string_view unquoted(std::string_view word);
+
 /// Seconds, or units as in `1h30m`.
+std::optional<uint32_t> parse_period(std::string_view text);
+/// A period of less than 2^31 seconds (RFC 2181 section 8).
 std::optional<uint32_t> parse_ttl(std::string_view text);
 
 }  // namespace rootwalk::zone

@@ -38,7 +38,7 @@ def test_a_bad_file_is_named_with_its_line(copy):
     append(copy / "blog.zone", "h A 1.2.3\n")
     result = run(ROOTWALK, "lab", copy)
     assert result.returncode == 1
-    assert f"blog.zone:{lines + 1}: error: '1.2.3' is not valid A data" in result.stderr
+    assert f"blog.zone:{lines + 1}: error: bad A data: '1.2.3' is not an IPv4 address" in result.stderr
 
 
 def test_sighup_takes_good_files_and_keeps_the_old_data_after_bad_ones(start, copy):

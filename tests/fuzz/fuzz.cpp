@@ -11,7 +11,6 @@
 #include "dns/decoder.h"
 #include "dns/encoder.h"
 #include "dns/plain_query.h"
-#include "dns/presentation.h"
 #include "dns/query.h"
 #include "listen/proxy_header.h"
 #include "sharif/audit.h"
@@ -29,6 +28,7 @@
 #include "trace/terminal_view.h"
 #include "trace/writer.h"
 #include "upstream/classify.h"
+#include "zone/master_writer.h"
 #include "zone/zone_loader.h"
 
 namespace rootwalk::fuzz {
@@ -57,7 +57,7 @@ void wire(BytesView bytes) {
   require(
       trace::read_walk(*trace::scan(trace::to_text({{{.server = "n", .reply = *message}}}))).faults.empty());
   for (const dns::Record& record : message->answers) {
-    require(printable(dns::to_string(record)) == dns::to_string(record));
+    require(printable(zone::to_master_line(record)) == zone::to_master_line(record));
   }
   for (const dns::Question& question : message->questions) {
     static_cast<void>(upstream::classify(*message, question, {.zone = question.name.suffix(1)}, {}));
@@ -169,7 +169,9 @@ void master_file(BytesView bytes) {
     dns::Message reply;
     zone::fill_reply(zones.look_up(item.record.name, item.record.type), reply);
     require(static_cast<bool>(dns::decode(dns::encode(reply))));
-    dns::to_string(item.record);
+    const auto again =
+        zone::parse_master_file(zone::to_master_line(item.record), "z", std::nullopt, diagnostics);
+    require(again.items.size() == 1 && again.items.front().record == item.record);
   }
 }
 

@@ -18,8 +18,7 @@ using Words = std::vector<std::string_view>;
 constexpr uint32_t fallback_ttl = 3600;
 
 bool is_usual_in_a_name(char c) {
-  return is_digit(c) || (to_lower(c) >= 'a' && to_lower(c) <= 'z') ||
-         std::string_view("-_.*/@\\").find(c) != std::string_view::npos;
+  return is_digit(c) || is_letter(c) || std::string_view("-_.*/@\\").find(c) != std::string_view::npos;
 }
 
 bool is_definition(const Words& words) {

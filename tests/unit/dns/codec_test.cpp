@@ -3,6 +3,7 @@
 #include "dns/presentation.h"
 #include "support/random_message.h"
 #include "support/testing.h"
+#include "zone/master_writer.h"
 
 namespace rootwalk::test {
 namespace {
@@ -14,7 +15,7 @@ Bytes reply_with_one_answer(std::string_view record_hex) {
 Texts exact_records(const dns::Message& message) {
   Texts all;
   for (const dns::Records* section : message.sections()) {
-    for (const dns::Record& record : *section) all.push_back(dns::to_string(record) + record.rdata);
+    for (const dns::Record& record : *section) all.push_back(zone::to_master_line(record) + record.rdata);
   }
   return all;
 }
