@@ -115,6 +115,7 @@ Config make_config(const Options& options) {
   const bool is_tp2_server = !options.tp2.config.empty();
   Config config{.dns_ports = dns_ports_of(options, is_tp2_server),
                 .tp2_port = tp2_port_of(options, is_tp2_server),
+                .tp2_sections = options.tp2.sections,
                 .limits = options.limits};
   if (is_tp2_server) {
     config.role = tp2_role_of(options);

@@ -60,6 +60,7 @@ struct Config {
   std::variant<ResolverRole, Tp2Role> role;
   std::vector<ListenAddress> dns_ports;
   std::optional<ListenAddress> tp2_port;
+  tp2::Sections tp2_sections = tp2::Sections::nonempty;
   std::optional<Endpoint> metrics;
   listen::Limits limits;
 };

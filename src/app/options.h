@@ -47,6 +47,7 @@ struct Tp2Options {
   bool is_shy = false;
   bool no_recursion = false;
   tp2::Framing framing = tp2::Framing::handout;
+  tp2::Sections sections = tp2::Sections::nonempty;
 };
 
 struct Options {

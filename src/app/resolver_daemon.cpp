@@ -94,8 +94,10 @@ void ResolverDaemon::add_worker(std::vector<net::Port>& ports, std::optional<net
   for (net::Port& port : ports) worker.serve(port, equipment.service);
   if (!gateway) return;
   auto& primary_of_nothing = worker.make<tp2::Primary>(worker.runtime(), *gateway_log_);
-  worker.serve(*gateway, worker.make<tp2::GatewayService>(context, equipment.resolver, *gateway_log_),
-               std::bind_front(&tp2::Primary::serve, &primary_of_nothing));
+  worker.serve(
+      *gateway,
+      worker.make<tp2::GatewayService>(context, equipment.resolver, *gateway_log_, config_.tp2_sections),
+      std::bind_front(&tp2::Primary::serve, &primary_of_nothing));
 }
 
 void ResolverDaemon::stop(std::string_view cause) {

@@ -95,14 +95,15 @@ void Tp2Daemon::start(const tp2::Config& loaded) {
   node_ = &worker_.make<tp2::Node>(
       worker_.runtime(), *log_, loaded,
       tp2::NodeOptions{self_, role_.timeout, role_.is_shy ? tp2::Encoding::binary : tp2::Encoding::text,
-                       role_.framing, role_.offers_recursion ? config_.limits.allowed_clients : AddressSet(),
-                       role_.cache_size});
+                       role_.framing, config_.tp2_sections,
+                       role_.offers_recursion ? config_.limits.allowed_clients : AddressSet(),
+                       role_.cache_size, net::is_own_address});
   for (const ListenAddress& address : config_.dns_ports) {
     net::Port port(address.endpoint, 1);
     worker_.serve(port, worker_.make<tp2::NodeDnsService>(*node_, *log_));
   }
   net::Port port(self_, 1);
-  worker_.serve(port, worker_.make<tp2::NodeService>(*node_, *log_),
+  worker_.serve(port, worker_.make<tp2::NodeService>(*node_, *log_, config_.tp2_sections),
                 std::bind_front(&tp2::Node::serve_transfer, node_));
   if (config_.metrics) metrics_.emplace(*config_.metrics, std::vector{&worker_}, admission_);
   worker_.runtime().post([node = node_] { node->start(); });

@@ -80,6 +80,12 @@ std::optional<Endpoint> Endpoint::parse(std::string_view text, uint16_t default_
   return Endpoint{*address, *port};
 }
 
+std::optional<Endpoint> Endpoint::parse_with_localhost(std::string_view text, uint16_t default_port) {
+  const std::string_view host = text.substr(0, text.find(':'));
+  if (!equals_ignoring_case(host, "localhost")) return parse(text, default_port);
+  return parse(std::string("127.0.0.1").append(text.substr(host.size())), default_port);
+}
+
 std::string Endpoint::to_string() const {
   std::string text = address.is_v4() ? address.to_string() : "[" + address.to_string() + "]";
   append_number(text += ':', port);

@@ -42,6 +42,8 @@ struct Endpoint {
 
   /// Reads `IP`, `IPv4:PORT` or `[IPv6]:PORT`.
   static std::optional<Endpoint> parse(std::string_view text, uint16_t default_port);
+  /// The same, where people type: `localhost` is 127.0.0.1.
+  static std::optional<Endpoint> parse_with_localhost(std::string_view text, uint16_t default_port);
   std::string to_string() const;
 
   auto operator<=>(const Endpoint&) const = default;

@@ -48,6 +48,11 @@ class Stream : Pinned {
   virtual Task<NetStatus> write(BytesView bytes, Instant deadline) = 0;
   /// Makes the waits in progress, and all later I/O, fail.
   virtual void shut_down() = 0;
+  /// Tells the peer that nothing more will be written. Reading goes on.
+  virtual void end_writing() = 0;
+  /// How many written bytes the peer's host has yet to acknowledge. Empty once the peer has reset the
+  /// connection, which it does by closing with bytes unread.
+  virtual std::optional<size_t> unacknowledged() = 0;
 };
 
 /// One datagram out, from a fresh random port, and the wait for the one that answers it.

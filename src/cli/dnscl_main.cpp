@@ -20,6 +20,7 @@ struct ClientOptions {
   bool verbose = false;
   bool follow = false;
   Duration timeout = 5s;
+  tp2::Sections sections = tp2::Sections::nonempty;
   AddressSet only_upstream = AddressSet::everything();
 };
 
@@ -50,7 +51,7 @@ Exit run_client(const ClientOptions& options) {
   net::UvRuntime runtime({options.only_upstream});
   tp2::NoLog log;
   const tp2::Client client{runtime, log, options.binary ? tp2::Encoding::binary : tp2::Encoding::text,
-                           options.timeout};
+                           options.timeout, options.sections};
   const Result<tp2::Message> response = runtime.run(ask_server(client, options));
   if (!response) throw std::runtime_error(response.error().message);
 
@@ -104,6 +105,7 @@ int dnscl_main(int argc, char** argv) {
   program.add_flag("--binary", options.binary, "Send in the binary encoding");
   program.add_flag("--verbose", options.verbose, "Print the long form");
   program.add_flag("--follow", options.follow, "Follow referrals");
+  add_sections(program, options.sections);
   add_milliseconds(program, "--timeout", options.timeout, "The wait for one response (default 5000)");
   add_ranges(program, "--only-upstream", options.only_upstream,
              "Never send to any other address; repeatable");

@@ -59,8 +59,12 @@ void add_tp2_options(CLI::App& command, app::Tp2Options& options) {
   add_endpoints(command, "--tp2-listen", options.listen, app::default_tp2_port,
                 "The TP2 port (default 127.0.0.1:15354)");
   add_choice(command, "--tp2-transfer", options.framing,
-             {{"handout", Framing::handout}, {"pdu", Framing::pdu}, {"typed", Framing::typed}},
+             {{"handout", Framing::handout},
+              {"bare", Framing::bare},
+              {"pdu", Framing::pdu},
+              {"typed", Framing::typed}},
              "The framing that a secondary transfers in (default handout)");
+  add_sections(command, options.sections);
   command.add_flag("--shy", options.is_shy, "Print no log entries, and send queries in binary");
   command.add_flag("--no-recursion", options.no_recursion, "Answer only from the zones held");
 }

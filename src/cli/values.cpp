@@ -72,4 +72,10 @@ CLI::Option* add_path(CLI::App& command, const std::string& name, std::filesyste
   return add_value(command, name, help, "a path", read)->type_name("PATH");
 }
 
+CLI::Option* add_sections(CLI::App& command, tp2::Sections& target) {
+  return add_choice(command, "--tp2-sections", target,
+                    {{"nonempty", tp2::Sections::nonempty}, {"all", tp2::Sections::all}},
+                    "With all, text messages have a ';' for each empty section (default nonempty)");
+}
+
 }  // namespace rootwalk::cli

@@ -7,6 +7,7 @@
 #include "base/address.h"
 #include "base/runtime.h"
 #include "base/text.h"
+#include "tp2/wire/message.h"
 
 /// Options whose values have types of ours. Each rejects a bad value by naming it and the right form.
 namespace rootwalk::cli {
@@ -70,5 +71,6 @@ CLI::Option* add_endpoints(CLI::App& command, const std::string& name,
                            const std::string& help);
 CLI::Option* add_path(CLI::App& command, const std::string& name, std::filesystem::path& target,
                       const std::string& help);
+CLI::Option* add_sections(CLI::App& command, tp2::Sections& target);
 
 }  // namespace rootwalk::cli

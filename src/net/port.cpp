@@ -43,6 +43,14 @@ Descriptor listen_udp(const Endpoint& endpoint, bool is_first) {
 
 }  // namespace
 
+bool is_own_address(const IpAddress& address) {
+  // The route to an address of ours starts from that address.
+  const Descriptor probe = open_socket(address, Transport::udp);
+  const SocketAddress target = SocketAddress::of({address, 9});
+  return address.is_local() ||
+         (::connect(probe.get(), target.get(), target.size) == 0 && local_endpoint(probe).address == address);
+}
+
 Descriptor listen_tcp(const Endpoint& endpoint) {
   Descriptor socket = open_listener(endpoint, Transport::tcp);
   set_option(socket, SOL_SOCKET, SO_REUSEADDR, 1);

@@ -10,6 +10,9 @@ namespace rootwalk::net {
 /// A listening TCP socket. Throws on failure.
 Descriptor listen_tcp(const Endpoint& endpoint);
 
+/// Whether what is sent to this address stays on this host. Nothing is sent to find out.
+bool is_own_address(const IpAddress& address);
+
 /// One endpoint bound for UDP and TCP, before any loop exists, so that a busy port stops the start.
 class Port {
  public:

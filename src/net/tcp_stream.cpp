@@ -1,6 +1,8 @@
 #include "net/tcp_stream.h"
 
+#include <linux/sockios.h>
 #include <netinet/tcp.h>
+#include <sys/ioctl.h>
 
 namespace rootwalk::net {
 namespace {
@@ -25,10 +27,7 @@ Task<NetStatus> TcpStream::connect(Endpoint server, Instant deadline) {
   }
   const Wake wake = co_await socket_.writable(deadline);
   if (wake != Wake::ready) co_return error_of(wake);
-  int code = 0;
-  socklen_t size = sizeof code;
-  ::getsockopt(socket_.fd(), SOL_SOCKET, SO_ERROR, &code, &size);
-  if (code != 0) co_return error_of(code);
+  if (const int code = take_error(); code != 0) co_return error_of(code);
   co_return Done{};
 }
 
@@ -41,6 +40,7 @@ Task<NetStatus> TcpStream::read(Bytes& buffer, Instant deadline) {
     const ssize_t count = receive_into(socket_.fd(), buffer);
     if (count > 0) co_return Done{};
     if (count == 0) co_return NetError::closed;
+    has_failed_ |= errno != EAGAIN;
     if (errno != EAGAIN) co_return error_of(errno);
   }
 }
@@ -60,5 +60,20 @@ Task<NetStatus> TcpStream::write(BytesView bytes, Instant deadline) {
 }
 
 void TcpStream::shut_down() { ::shutdown(socket_.fd(), SHUT_RDWR); }
+
+void TcpStream::end_writing() { ::shutdown(socket_.fd(), SHUT_WR); }
+
+std::optional<size_t> TcpStream::unacknowledged() {
+  int count = 0;
+  has_failed_ |= take_error() != 0 || ::ioctl(socket_.fd(), SIOCOUTQ, &count) != 0;
+  return has_failed_ ? std::nullopt : std::optional<size_t>(count);
+}
+
+int TcpStream::take_error() {
+  int code = 0;
+  socklen_t size = sizeof code;
+  ::getsockopt(socket_.fd(), SOL_SOCKET, SO_ERROR, &code, &size);
+  return code;
+}
 
 }  // namespace rootwalk::net

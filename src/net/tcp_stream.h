@@ -13,9 +13,15 @@ class TcpStream final : public Stream {
   Task<NetStatus> read(Bytes& buffer, Instant deadline) override;
   Task<NetStatus> write(BytesView bytes, Instant deadline) override;
   void shut_down() override;
+  void end_writing() override;
+  std::optional<size_t> unacknowledged() override;
 
  private:
+  int take_error();
+
   Socket socket_;
+  /// The kernel reports an error only once.
+  bool has_failed_ = false;
 };
 
 }  // namespace rootwalk::net

@@ -138,14 +138,64 @@ def test_each_framing_byte_for_byte(primary, request_, offer, confirmation, entr
         link.sendall(request_.encode())
         assert link.recv(4096).decode() == offer
         link.sendall(confirmation.encode())
+        link.shutdown(socket.SHUT_WR)
         assert link.makefile(newline="").read() == entries
 
 
-@pytest.mark.parametrize("framing", ["handout", "pdu", "typed"])
+@pytest.mark.parametrize("framing", ["handout", "bare", "pdu", "typed"])
 def test_the_largest_zone_transfers(primary, node, framing):
     primary("".join(f"h{n} A 10.0.{n >> 8}.{n & 255} 60\n" for n in range(65535)), "--shy")
     node("127.0.0.2", "z SP 127.0.0.1", "--tp2-transfer", framing)
     assert eventually(lambda: "10.0.255.254" in dnscl("127.0.0.2", "h65534.z", "A", "--timeout", 100).stdout, 60)
+
+
+def frame(text):
+    return len(text).to_bytes(2, "big") + text.encode()
+
+
+@pytest.mark.parametrize("request_, confirmation", [(b"z.\n", b"3\n"), (frame("0;z.;-1"), frame("2;z.;3"))], ids=["bare", "typed"])
+@pytest.mark.parametrize("closes_at_once", [False, True])
+def test_a_transfer_counts_only_once_the_secondary_has_taken_it(primary, request_, confirmation, closes_at_once):
+    server = primary(ZONE.replace("SOARETRY 0", "SOARETRY 600"))
+
+    def pull(takes):
+        with socket.create_connection(("127.0.0.1", 15354), 10) as link:
+            link.sendall(request_)
+            offer = link.recv(4096)
+            link.sendall(confirmation)
+            if takes or not closes_at_once:
+                link.recv(4096, 0 if takes else socket.MSG_PEEK)
+        return offer.rstrip().endswith(b"3")
+
+    assert pull(takes=False)
+    assert eventually(lambda: " EZ " in server.stdout) and " ZT " not in server.stdout
+    assert pull(takes=True)
+    assert eventually(lambda: " ZT " in server.stdout)
+    assert not pull(takes=False)
+
+
+def test_a_typed_secondary_may_keep_its_connection(primary):
+    server = primary(ZONE.replace("SOARETRY 0", "SOARETRY 600"))
+    with socket.create_connection(("127.0.0.1", 15354), 10) as link, link.makefile("rb") as stream:
+        def say(text, replies=1):
+            link.sendall(frame(text))
+            return [stream.read(int.from_bytes(stream.read(2), "big")).decode() for _ in range(replies)]
+
+        assert say("0;z.;-1") + say("7;z.;", 0) + say("0;z.;-1") == ["1;z.;3"] * 2
+        assert say("2;z.;3", 3)[2] == "3;z.;2;h.z. A 192.0.2.1 60 7"
+        assert eventually(lambda: " ZT " in server.stdout)
+        assert say("0;z.;1") + say("0;z.;0") + say("0;z.;1") == ["4;z.;", "5;z.;", "4;z.;"]
+        assert server.stop() == 0
+    assert server.stdout.count(" EZ ") == 2
+
+
+def test_a_top_server_on_every_address_writes_every_section(serve, tmp_path):
+    (tmp_path / "z.db").write_text(ZONE)
+    (tmp_path / "roots").write_text("top:127.0.0.7\n")
+    (tmp_path / "conf").write_text("z DB z.db\nroot ST roots\n")
+    serve("--tp2-config", "conf", "--tp2-listen", "0.0.0.0", "--tp2-sections", "all", port=15354)
+    assert tp2("1,Q,0,0,0,0;h.z.,A;") == "1,R+A,0,1,0,0;h.z.,A;h.z. A 192.0.2.1 60 7;;;"
+    assert tp2("1,Q+R,0,0,0,0;h.typo.,A;") == "1,R,2,0,0,0;h.typo.,A;;;;"
 
 
 def test_junk_on_either_socket_costs_one_line_each(primary, tmp_path):

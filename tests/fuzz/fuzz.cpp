@@ -90,6 +90,8 @@ class ScriptedPeer final : public Stream {
   }
   Task<NetStatus> write(BytesView /*bytes*/, Instant /*deadline*/) override { co_return Done{}; }
   void shut_down() override { next_ = pieces_.size(); }
+  void end_writing() override {}
+  std::optional<size_t> unacknowledged() override { return 0; }
 
  private:
   std::vector<BytesView> pieces_;
@@ -110,7 +112,8 @@ Task<bool> play_both_ends(Runtime& runtime, BytesView bytes) {
   co_await primary.serve(secondary, Endpoint());
 
   const tp2::Client client{runtime, log, tp2::Encoding::text, 1s};
-  constexpr std::array framings{tp2::Framing::handout, tp2::Framing::pdu, tp2::Framing::typed};
+  constexpr std::array framings{tp2::Framing::handout, tp2::Framing::bare, tp2::Framing::pdu,
+                                tp2::Framing::typed};
   for (const tp2::Framing framing : framings) {
     ScriptedPeer peer(bytes);
     tp2::TransferLink link(runtime, peer, 1s);

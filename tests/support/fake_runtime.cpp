@@ -8,6 +8,7 @@ struct Channel {
   size_t capacity;
   Bytes bytes;
   bool is_closed = false;
+  bool has_reader = true;
   std::shared_ptr<Wakeup> reader = std::make_shared<Wakeup>();
   std::shared_ptr<Wakeup> writer = std::make_shared<Wakeup>();
 };
@@ -17,7 +18,10 @@ class PipeEnd final : public Stream {
   PipeEnd(FakeRuntime& runtime, std::shared_ptr<Channel> in, std::shared_ptr<Channel> out)
       : runtime_(runtime), in_(std::move(in)), out_(std::move(out)) {}
 
-  ~PipeEnd() override { close(*out_); }
+  ~PipeEnd() override {
+    in_->has_reader = false;
+    close(*out_);
+  }
 
   Task<NetStatus> read(Bytes& buffer, Instant deadline) override {
     while (in_->bytes.empty()) {
@@ -47,6 +51,11 @@ class PipeEnd final : public Stream {
     in_->bytes.clear();
     close(*in_);
     close(*out_);
+  }
+
+  void end_writing() override { close(*out_); }
+  std::optional<size_t> unacknowledged() override {
+    return out_->has_reader || out_->bytes.empty() ? std::optional<size_t>(0) : std::nullopt;
   }
 
  private:
@@ -142,6 +151,7 @@ std::pair<std::unique_ptr<Stream>, std::unique_ptr<Stream>> FakeRuntime::make_pi
 
 Task<Result<std::unique_ptr<Stream>, NetError>> FakeRuntime::connect(Endpoint server, Instant /*deadline*/) {
   if (is_stopping_) co_return NetError::stopping;
+  if (faults.contains(server.address)) co_return faults.at(server.address);
   if (!tcp.contains(server.address)) co_return NetError::unreachable;
   auto ends = make_pipe();
   spawn(serve_connection(tcp.at(server.address), std::move(ends.first)));

@@ -13,6 +13,15 @@ bool answers(const Message& response, const Message& query) {
   return response.id == query.id && response.question->key() == query.question.value().key();
 }
 
+/// Why a packet is not the response, worded to follow the server's address.
+std::string objection_to_packet(const Decoded& packet, const Message& query) {
+  if (!packet) return "sent an unreadable response: " + packet.error().cause;
+  if (packet->flags.query) return "sent a query instead of a response";
+  if (packet->id != query.id) return fmt::format("responded with the id {}, not {}", packet->id, query.id);
+  const Question& other = packet->question.value();
+  return fmt::format("responded about {} {}, which was not the question", other.text, to_string(other.type));
+}
+
 }  // namespace
 
 Message Client::make_query(const Question& question, bool recursive) const {
@@ -24,19 +33,22 @@ Message Client::make_query(const Question& question, bool recursive) const {
 Task<Result<Message>> Client::ask(Endpoint server, Question question, bool recursive) const {
   if (!is_field(question.text)) co_return Error{"was not asked: the name is too long to write"};
   const Message query = make_query(question, recursive);
-  const Bytes wire = encode(query, encoding);
+  const Bytes wire = encode(query, encoding, sections);
   std::optional<Message> response;
-  std::optional<std::string> garbage;
+  std::optional<std::string> objection;
   const auto accept = [&](BytesView packet) {
-    Received received = decode(packet);
-    if (received.message && answers(*received.message, query)) response = std::move(*received.message);
-    if (!received.message) {
-      log.about_peer(Event::unreadable, &question.name, server,
-                     garbage.emplace(received.message.error().cause));
+    Decoded received = decode(packet).message;
+    if (received && answers(*received, query)) {
+      response = std::move(*received);
+      return true;
     }
-    return response.has_value();
+    objection = objection_to_packet(received, query);
+    log.about_peer(
+        Event::unreadable, &question.name, server,
+        received ? fmt::format("{}; ignored: {}", *objection, to_text(*received)) : received.error().cause);
+    return false;
   };
-  log.about_message(Event::query_sent, server, query, to_text(query));
+  log.about_message(Event::query_sent, server, query, to_text(query, sections));
   const UdpExchange exchange{server, wire, runtime.now() + timeout, accept, true};
   const NetStatus status = co_await runtime.exchange(exchange);
 
@@ -44,8 +56,7 @@ Task<Result<Message>> Client::ask(Endpoint server, Question question, bool recur
     log.about_peer(Event::response_received, &question.name, server, to_text(*response));
     co_return std::move(*response);
   }
-  const std::string problem =
-      garbage ? "sent an unreadable response: " + *garbage : std::string(describe(status.error()));
+  const std::string problem = objection.value_or(std::string(describe(status.error())));
   if (status.error() == NetError::timed_out) {
     log.about_peer(Event::timeout, &question.name, server, "response to query " + to_text(query));
   } else if (status.error() != NetError::stopping && status.error() != NetError::cancelled) {

@@ -12,6 +12,7 @@ struct Client {
   Log& log;
   Encoding encoding = Encoding::text;
   Duration timeout;
+  Sections sections = Sections::nonempty;
 
   /// A query under a fresh random id.
   Message make_query(const Question& question, bool recursive) const;

@@ -42,8 +42,8 @@ Bytes MessageService::finish(Message response, const Received& received, const E
   response.id = query ? query->id : query.error().id;
   response.question = query ? query->question : query.error().question;
   response.flags.recursive = offers_recursion_to(client.address);
-  cut_to_fit(response, received.encoding);
-  std::string text = to_text(response);
+  cut_to_fit(response, received.encoding, sections_);
+  std::string text = to_text(response, sections_);
   log_.about_message(Event::response_sent, client, response, text);
   if (received.encoding == Encoding::text) return text;
   return encode(response, received.encoding);

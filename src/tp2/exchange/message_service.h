@@ -13,7 +13,7 @@ class MessageService : public Service {
   Bytes refuse(const Request& request, std::string_view reason) final;
 
  protected:
-  explicit MessageService(Log& log) : log_(log) {}
+  MessageService(Log& log, Sections sections) : log_(log), sections_(sections) {}
 
   // Responses need only their code, sections and A flag. Queries have a question.
   virtual bool offers_recursion_to(const IpAddress& client) const = 0;
@@ -26,6 +26,7 @@ class MessageService : public Service {
   Bytes finish(Message response, const Received& received, const Endpoint& client);
 
   Log& log_;
+  Sections sections_;
 };
 
 }  // namespace rootwalk::tp2

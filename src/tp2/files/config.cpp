@@ -24,8 +24,9 @@ struct Setting {
   std::string_view value;
 };
 
+constexpr std::array<std::string_view, 6> keywords{"db", "sp", "ss", "dd", "st", "lg"};
+
 Result<Setting> read_setting(size_t line, const std::vector<std::string_view>& words) {
-  constexpr std::array<std::string_view, 6> keywords{"db", "sp", "ss", "dd", "st", "lg"};
   if (words.size() < 3) {
     return Error{"expected DOMAIN TYPE VALUE, but found " + counted(words.size(), "word", "words")};
   }
@@ -43,9 +44,15 @@ Result<Setting> read_setting(size_t line, const std::vector<std::string_view>& w
 }
 
 Result<Endpoint> read_endpoint(std::string_view text, uint16_t own_port) {
-  const auto endpoint = Endpoint::parse(text, own_port);
+  const auto endpoint = Endpoint::parse_with_localhost(text, own_port);
   if (!endpoint) return Error{quote(text) + " is not an address: expected IP or IP:PORT"};
   return *endpoint;
+}
+
+/// An address, perhaps behind a `label:`.
+std::optional<Endpoint> root_in(std::string_view word, uint16_t own_port) {
+  const auto whole = Endpoint::parse_with_localhost(word, own_port);
+  return whole ? whole : Endpoint::parse_with_localhost(word.substr(word.find(':') + 1), own_port);
 }
 
 bool is_there(const fs::path& path) {
@@ -101,7 +108,7 @@ class ConfigBuilder {
 
   /// `root` is the root, unless a data file made it an ordinary name.
   dns::Name meaning_of(const dns::Name& domain) {
-    return domain == dns::known_name("root") && find_primary(domain) == nullptr ? dns::Name() : domain;
+    return is_called_root(domain) && find_primary(domain) == nullptr ? dns::Name() : domain;
   }
 
   PrimaryZone* find_primary(const dns::Name& origin) {
@@ -161,7 +168,7 @@ class ConfigBuilder {
   }
 
   Result<Done> add_roots(const Setting& setting) {
-    if (!setting.domain.is_root() && setting.domain != dns::known_name("root")) {
+    if (!setting.domain.is_root() && !is_called_root(setting.domain)) {
       report_.warning(setting.line, "ST belongs to 'root'; taken so");
     }
     has_root_list_ = true;
@@ -235,17 +242,27 @@ Config parse_config(std::string_view text, const fs::path& path, uint16_t own_po
   return ConfigBuilder(path, own_port).build(text);
 }
 
+bool looks_like_setting(std::string_view line) {
+  const auto words = words_before_comment(line);
+  return words.size() >= 3 && std::ranges::count(keywords, to_lower(words[1])) > 0;
+}
+
 std::vector<Endpoint> parse_root_list(std::string_view text, uint16_t own_port, const FileReport& report) {
   std::vector<Endpoint> roots;
   LineScanner lines(text, report);
   for (Line line; lines.next(line);) {
     const auto words = words_before_comment(line.text);
     if (words.empty()) continue;
-    const auto address = std::ranges::find_if(
-        words, [](std::string_view word) { return Endpoint::parse(word, 0).has_value(); });
-    const auto root = read_endpoint(address != words.end() ? *address : trim(line.text), own_port);
-    root ? roots.push_back(*root) : report.error(line.number, root.error().message);
-    if (root && words.size() > 1) report.warning(line.number, fmt::format("ignoring all but {}", *address));
+    const auto word =
+        std::ranges::find_if(words, [](std::string_view each) { return root_in(each, 0).has_value(); });
+    if (word == words.end()) {
+      report.error(line.number, read_endpoint(trim(line.text), own_port).error().message);
+      continue;
+    }
+    roots.push_back(root_in(*word, own_port).value());
+    if (words.size() > 1 || !read_endpoint(*word, own_port)) {
+      report.warning(line.number, "ignoring all but " + roots.back().to_string());
+    }
   }
   return roots;
 }

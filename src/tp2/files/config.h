@@ -44,6 +44,9 @@ struct Config {
 Config load_config(const std::filesystem::path& path, uint16_t own_port);
 Config parse_config(std::string_view text, const std::filesystem::path& path, uint16_t own_port);
 
+/// Whether a line has the form of this file, `DOMAIN TYPE VALUE`.
+bool looks_like_setting(std::string_view line);
+
 std::vector<Endpoint> parse_root_list(std::string_view text, uint16_t own_port, const FileReport& report);
 
 }  // namespace rootwalk::tp2

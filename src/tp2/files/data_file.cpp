@@ -6,9 +6,8 @@
 
 #include "base/text.h"
 #include "base/text_file.h"
-#include "tp2/files/data_names.h"
 #include "tp2/files/data_rules.h"
-#include "tp2/files/macros.h"
+#include "tp2/files/survey.h"
 
 namespace rootwalk::tp2 {
 namespace {
@@ -21,61 +20,10 @@ bool is_usual_in_a_name(char c) {
   return is_digit(c) || is_letter(c) || std::string_view("-_.*/@\\").find(c) != std::string_view::npos;
 }
 
-bool is_definition(const Words& words) {
-  return words.size() >= 2 && equals_ignoring_case(words[1], "DEFAULT");
-}
-
-/// What a first, silent, pass learns: the macros, which may be used above their line, and the hints
-/// to the zone's name.
-struct Survey {
-  Macros macros;
-  std::optional<dns::Name> suffix;
-  std::optional<std::string_view> soa_owner;
-  /// The closest name above all owners that are written complete.
-  std::optional<dns::Name> common_ancestor;
-
-  explicit Survey(std::string_view text) {
-    Diagnostics ignored;
-    LineScanner lines(text, {ignored, ""});
-    for (Line line; lines.next(line);) {
-      if (const Words words = words_before_comment(line.text); words.size() >= 3) note(words);
-    }
-  }
-
-  void note(const Words& words) {
-    if (is_definition(words)) return note_definition(words[0], words[2]);
-    const auto type = parse_type(words[1]);
-    if (type && is_soa(*type) && !soa_owner) soa_owner = words[0];
-    if (!type || type == Type::a || type == Type::ptr || !words[0].ends_with('.')) return;
-    const auto owner = dns::Name::parse(words[0]);
-    if (owner && !common_ancestor) common_ancestor = *owner;
-    while (owner && !owner->is_within(*common_ancestor)) common_ancestor = common_ancestor->parent();
-  }
-
-  void note_definition(std::string_view name, std::string_view value) {
-    if (name != "@") {
-      if (!macros.has(name)) static_cast<void>(macros.define(name, value));
-    } else if (const auto parsed = parse_suffix(macros.expand_word(value)); parsed && !suffix) {
-      suffix = *parsed;
-    }
-  }
-
-  std::optional<dns::Name> stated_origin() const {
-    const auto expanded = macros.expand_name(soa_owner.value_or("@"));
-    if (!expanded || (!suffix && expanded->ends_with('@'))) return suffix;
-    const dns::Name base = suffix.value_or(dns::Name());
-    const auto owner = NameCompleter{base, base}.name(*expanded);
-    return owner ? owner->name : suffix;
-  }
-};
-
 class DataParser {
  public:
-  DataParser(const Survey& survey, const dns::Name& origin, const FileReport& report)
-      : macros_(survey.macros),
-        names_{origin, survey.suffix.value_or(origin)},
-        report_(report),
-        file_{origin} {}
+  DataParser(Macros macros, const NameCompleter& names, const FileReport& report)
+      : macros_(std::move(macros)), names_(names), report_(report), file_{names.zone} {}
 
   DataFile parse(std::string_view text) {
     LineScanner lines(text, report_);
@@ -170,11 +118,11 @@ class DataParser {
 
   Result<std::string> read_address(std::string_view word) const {
     const auto expanded = macros_.expand_name(macros_.expand_word(word));
-    const auto endpoint = expanded ? Endpoint::parse(*expanded, 0) : std::nullopt;
-    if (!endpoint || !endpoint->address.is_v4()) {
+    auto address = expanded ? address_text(*expanded) : std::nullopt;
+    if (!address || !Endpoint::parse(*address, 0).value().address.is_v4()) {
       return Error{quote(word) + " is not an IPv4 address, with or without :PORT"};
     }
-    return endpoint->port != 0 ? endpoint->to_string() : endpoint->address.to_string();
+    return std::move(*address);
   }
 
   Result<uint32_t> read_ttl(std::string_view word) const {
@@ -194,26 +142,12 @@ class DataParser {
   size_t line_ = 0;
 };
 
-dns::Name choose_origin(const Survey& survey, const std::optional<dns::Name>& given,
-                        const FileReport& report) {
-  const auto stated = survey.stated_origin();
-  if (given) {
-    return *given == dns::known_name("root") && survey.suffix != given && stated != given ? dns::Name()
-                                                                                          : *given;
-  }
-  if (stated) return *stated;
-  dns::Name guess = survey.common_ancestor.value_or(dns::Name());
-  report.warning(1, fmt::format("neither '@ DEFAULT' nor an SOA line names the zone; taking it to be {}",
-                                guess.to_absolute()));
-  return guess;
-}
-
 }  // namespace
 
 DataFile parse_data_file(std::string_view text, const std::optional<dns::Name>& origin,
-                         const FileReport& report) {
+                         const FileReport& report, DataSource source) {
   const Survey survey(text);
-  DataFile file = DataParser(survey, choose_origin(survey, origin, report), report).parse(text);
+  DataFile file = DataParser(survey.macros(), survey.names(origin, source, report), report).parse(text);
   enforce_zone_rules(file, report);
   return file;
 }

@@ -15,12 +15,16 @@ struct DataFile {
 
   dns::Name origin;
   std::vector<Item> items;
+  /// The origin, or `root.` in a root zone that calls itself so.
+  dns::Name soa_owner = origin;
 };
 
+enum class DataSource : uint8_t { file, transfer };
+
 /// Every line that is skipped or guessed at is reported. Without an `origin`, the file's own word
-/// is taken. The origin `root` means the root, unless the file treats `root.` as an ordinary name.
+/// is taken. The origin `root` means the root, unless the file says `@ DEFAULT root.`.
 DataFile parse_data_file(std::string_view text, const std::optional<dns::Name>& origin,
-                         const FileReport& report);
+                         const FileReport& report, DataSource source = DataSource::file);
 
 /// Whether the text is a data file rather than a master file.
 bool looks_like_data_file(std::string_view text);

@@ -31,6 +31,46 @@ std::optional<dns::Name> reverse_base(const dns::Name& zone) {
   return std::nullopt;
 }
 
+/// One way to read an owner of four numbers.
+struct Reading {
+  /// Empty unless it lies in the zone.
+  std::optional<dns::Name> owner;
+  bool is_private = false;
+};
+
+struct WholeAddress {
+  dns::Name written;
+  Reading forwards;
+  Reading reversed;
+};
+
+/// `labels` start with the address's last number.
+Reading reading_of(const std::vector<BytesView>& labels, const dns::Name& zone) {
+  Bytes octets;
+  for (const BytesView label : labels)
+    octets.insert(0, 1, static_cast<char>(parse_number<uint8_t>(label).value()));
+  const auto base = reverse_base(zone);
+  auto owner = base ? dns::Name::from_labels(labels, *base) : std::nullopt;
+  if (owner && !owner->is_within(zone)) owner.reset();
+  return {std::move(owner),
+          AddressSet::loopback_and_private().contains(IpAddress::from_bytes(octets).value())};
+}
+
+std::optional<WholeAddress> whole_address(std::string_view text, const dns::Name& zone) {
+  const auto written = dns::Name::parse(text.substr(0, text.find(':')));
+  if (!written || !is_bare_address(*written)) return std::nullopt;
+  const std::vector<BytesView> labels = written->labels();
+  return WholeAddress{*written, reading_of({labels.rbegin(), labels.rend()}, zone), reading_of(labels, zone)};
+}
+
+/// 1 if it speaks for addresses in reverse, -1 if against, and 0 if it does not tell.
+int vote_of(const WholeAddress& address) {
+  const auto& [written, forwards, reversed] = address;
+  if (forwards.owner && reversed.owner) return (reversed.is_private ? 1 : 0) - (forwards.is_private ? 1 : 0);
+  if (forwards.owner) return -1;
+  return reversed.owner && !forwards.is_private ? 1 : 0;
+}
+
 }  // namespace
 
 Result<NameCompleter::Completed> NameCompleter::name(std::string_view text) const {
@@ -43,7 +83,8 @@ Result<NameCompleter::Completed> NameCompleter::name(std::string_view text) cons
   if (text.find('@') != std::string_view::npos) {
     return Error{"'@' can only end a name, and does not in " + quote(text)};
   }
-  if (text.size() > 1 && text.starts_with('.') && text.ends_with('.')) text.remove_prefix(1);
+  const bool has_leading_dot = text.size() > 1 && text.starts_with('.');
+  if (has_leading_dot) text.remove_prefix(1);
 
   if (!names_suffix && !text.ends_with('.')) {
     const auto ends_in = [](const dns::Name& written, const dns::Name& end) {
@@ -56,7 +97,7 @@ Result<NameCompleter::Completed> NameCompleter::name(std::string_view text) cons
   }
   auto completed = dns::Name::parse(text, suffix);
   if (!completed) return completed.error();
-  return Completed{std::move(*completed)};
+  return Completed{std::move(*completed), has_leading_dot ? "starts with a dot" : ""};
 }
 
 Result<NameCompleter::Completed> NameCompleter::mailbox(std::string_view text) const {
@@ -76,15 +117,20 @@ Result<NameCompleter::Completed> NameCompleter::mailbox(std::string_view text) c
 }
 
 Result<NameCompleter::Completed> NameCompleter::pointer_owner(std::string_view text) const {
-  const auto written = dns::Name::parse(text.substr(0, text.find(':')));
-  if (!written || !is_bare_address(*written)) return name(text);
-  auto octets = written->labels();
-  std::ranges::reverse(octets);
-  const auto base = reverse_base(zone);
-  const auto reversed = base ? dns::Name::from_labels(octets, *base) : std::nullopt;
-  if (!reversed || !reversed->is_within(zone)) return Completed{*written};
-  const bool fits_as_it_stands = written->rebased({}, *base).value().is_within(zone);
-  return Completed{*reversed, fits_as_it_stands ? "could be an address written forwards or in reverse" : ""};
+  const auto address = whole_address(text, zone);
+  if (!address) return name(text);
+  const auto& [written, forwards, reversed] = *address;
+  const std::string_view doubt = reversed.owner ? "could be an address written forwards or in reverse" : "";
+  if (reversed.owner && are_addresses_reversed) return Completed{*reversed.owner, doubt};
+  return forwards.owner ? Completed{*forwards.owner, doubt} : Completed{written};
+}
+
+bool look_reversed(const std::vector<std::string>& pointer_owners, const dns::Name& zone) {
+  int votes = 0;
+  for (const std::string& owner : pointer_owners) {
+    if (const auto address = whole_address(owner, zone)) votes += vote_of(*address);
+  }
+  return votes > 0;
 }
 
 Result<dns::Name> parse_suffix(std::string_view text) {

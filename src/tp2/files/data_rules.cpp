@@ -14,6 +14,24 @@ namespace {
 
 using Item = DataFile::Item;
 
+/// A root zone may own its SOA and its own NS entries under the name `root.`.
+void recognise_root_name(DataFile& file, const FileReport& report) {
+  const auto has_soa = [&](const dns::Name& owner) {
+    return std::ranges::any_of(
+        file.items, [&](const Item& item) { return is_soa(item.entry.type) && item.owner == owner; });
+  };
+  const dns::Name root_name = dns::known_name("root");
+  if (!file.origin.is_root() || has_soa(file.origin) || !has_soa(root_name)) return;
+  file.soa_owner = root_name;
+  for (Item& item : file.items) {
+    if (item.entry.type != Type::ns || item.owner != root_name) continue;
+    report.warning(item.line,
+                   "root. is taken as the root itself; '@ DEFAULT root.' would make it an ordinary name");
+    item.owner = file.origin;
+    item.entry.name = name_text(file.origin);
+  }
+}
+
 void remove_repeats(DataFile& file, const FileReport& report) {
   std::unordered_map<std::string, size_t> first_lines;
   first_lines.reserve(file.items.size());
@@ -54,7 +72,7 @@ void remove_bad_aliases(DataFile& file, const FileReport& report) {
 void check_soa(DataFile& file, const FileReport& report) {
   std::map<Type, size_t> lines;
   std::erase_if(file.items, [&](const Item& item) {
-    if (!is_soa(item.entry.type) || item.owner != file.origin) return false;
+    if (!is_soa(item.entry.type) || item.owner != file.soa_owner) return false;
     const auto [first, is_new] = lines.try_emplace(item.entry.type, item.line);
     if (!is_new) {
       report.error(item.line,
@@ -83,6 +101,7 @@ void warn_of_outsiders(const DataFile& file, const FileReport& report) {
 
 void enforce_zone_rules(DataFile& file, const FileReport& report) {
   if (file.items.empty()) return report.error(1, "the file has no entries");
+  recognise_root_name(file, report);
   remove_repeats(file, report);
   remove_bad_aliases(file, report);
   check_soa(file, report);

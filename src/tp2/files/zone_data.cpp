@@ -16,7 +16,7 @@ dns::Type lookup_type(Type type) {
   }
 }
 
-ZoneData::ZoneData(DataFile file) : tree_(file.origin) {
+ZoneData::ZoneData(DataFile file) : serial_owner_(file.origin), tree_(file.origin) {
   constexpr uint32_t default_ttl = 3600;
   tree_.reserve(file.items.size());
   entries_.reserve(file.items.size());  // The tree points into it.
@@ -26,10 +26,13 @@ ZoneData::ZoneData(DataFile file) : tree_(file.origin) {
   }
   for (const Type field : soa_types) {
     Entry& entry = soa_.at(static_cast<size_t>(field));
-    const auto given = tree_.find(origin(), lookup_type(field));
+    const auto given = tree_.find(file.soa_owner, lookup_type(field));
     entry = given.empty() ? Entry{name_text(origin()), field, default_soa_value(field, origin()), default_ttl}
                           : *given.front()->entry;
-    if (given.empty()) tree_.add({origin(), lookup_type(field), &entry, entry.target()});
+    if (!given.empty() && file.soa_owner == origin()) continue;
+    if (!given.empty() && field == Type::soa_serial) serial_owner_ = file.soa_owner;
+    entry.name = name_text(origin());
+    tree_.add({origin(), lookup_type(field), &entry, entry.target()});
   }
 }
 

@@ -40,12 +40,15 @@ class ZoneData : Pinned {
   /// Given, or the default.
   const Entry& soa(Type field) const { return soa_.at(static_cast<size_t>(field)); }
   uint64_t serial() const;
+  /// The name under which the primary knows its SOASERIAL.
+  const dns::Name& serial_owner() const { return serial_owner_; }
   /// SOAREFRESH, SOARETRY or SOAEXPIRE.
   Duration interval(Type field) const;
 
  private:
   Entries entries_;
   std::array<Entry, soa_types.size()> soa_;
+  dns::Name serial_owner_;
   zone::Zone<Datum> tree_;
 };
 

@@ -9,8 +9,9 @@ namespace rootwalk::tp2 {
 /// The TP2 port of a resolver: TP2 in front, and the profile's typed look-up behind.
 class GatewayService final : public MessageService {
  public:
-  GatewayService(const observe::ServiceContext& context, resolve::TypedResolver& resolver, Log& log)
-      : MessageService(log), context_(context), resolver_(resolver) {}
+  GatewayService(const observe::ServiceContext& context, resolve::TypedResolver& resolver, Log& log,
+                 Sections sections)
+      : MessageService(log, sections), context_(context), resolver_(resolver) {}
 
  private:
   bool offers_recursion_to(const IpAddress& client) const override {

@@ -91,6 +91,11 @@ dns::Message NodeDnsService::translate(const Message& response, const dns::Name&
   std::erase_if(reply.answers, [&](const dns::Record& record) {
     return asked.type != dns::Type::any && record.type != asked.type && record.type != dns::Type::cname;
   });
+  if (!reply.answers.empty() && reply.answers.front().name != name) {
+    // The server left its CNAME out, and an RFC 1035 client would not take the answer without one.
+    const dns::Name target = reply.answers.front().name;
+    reply.answers.insert(reply.answers.begin(), dns::Record::of_target(name, dns::Type::cname, 0, target));
+  }
   if (!reply.answers.empty() || is_referral) {
     if (reply.answers.empty()) reply.authorities = to_records(response.authorities);
     reply.additionals = to_records(response.extras);

@@ -8,14 +8,36 @@
 #include "tp2/node/responses.h"
 
 namespace rootwalk::tp2 {
+namespace {
+
+/// On a primary or secondary, the handout's `DD 127.0.0.1` only says what to answer about.
+std::vector<DefaultServer> defaults_to_ask(const Config& config, const NodeOptions& options) {
+  const bool holds_zones = !config.primaries.empty() || !config.secondaries.empty();
+  std::vector<DefaultServer> defaults = config.defaults;
+  std::erase_if(defaults, [&](const DefaultServer& each) {
+    return options.is_self(each.server) ||
+           (holds_zones && each.server.address == IpAddress::parse("127.0.0.1"));
+  });
+  return defaults;
+}
+
+}  // namespace
+
+bool NodeOptions::is_self(const Endpoint& server) const {
+  if (server == self) return true;
+  return server.port == self.port && self.address.is_unspecified() && is_own_address &&
+         is_own_address(server.address);
+}
 
 Node::Node(Runtime& runtime, Log& log, const Config& config, NodeOptions options)
     : options_(std::move(options)),
-      client_{runtime, log, options_.encoding, options_.timeout},
+      client_{runtime, log, options_.encoding, options_.timeout, options_.sections},
       zones_(runtime, log),
       cache_(runtime, log, options_.cache_size),
       defaults_(config.defaults),
-      sources_{client_, zones_, cache_, config.defaults, config.roots, options_.self},
+      is_top_server_(
+          std::ranges::any_of(config.roots, [this](const Endpoint& root) { return options_.is_self(root); })),
+      sources_{client_, zones_, cache_, defaults_to_ask(config, options_), config.roots, options_.self},
       primary_(runtime, log) {
   replace_primaries(config.primaries);
   for (const SecondaryZone& zone : config.secondaries) {
@@ -45,6 +67,12 @@ bool Node::is_silent_about(const Question& question) {
   return !is_bare_address(question.name) || zones_.look_up(question).response.values.empty();
 }
 
+bool Node::has_nobody_to_ask(const Question& question) const {
+  return is_top_server_ && std::ranges::none_of(sources_.defaults, [&](const DefaultServer& each) {
+           return question.name.is_within(each.domain);
+         });
+}
+
 std::optional<Message> Node::answer_at_once(const Question& question, bool recursive,
                                             const IpAddress& client) {
   ZoneTable::Local local = zones_.look_up(question);
@@ -53,6 +81,7 @@ std::optional<Message> Node::answer_at_once(const Question& question, bool recur
   const bool has_a_say = !local.response.values.empty() || !local.response.authorities.empty();
   const bool may_resolve = offers_recursion_to(client);
   if (is_settled || (has_a_say && !(recursive && may_resolve))) return std::move(local.response);
+  if (!has_a_say && has_nobody_to_ask(question)) return Message{.code = Code::no_name};
   if (!may_resolve) return failure_response();
 
   auto cached = local.response.values.empty() ? cache_.find(Cache::Kind::answer, question) : std::nullopt;

@@ -14,9 +14,14 @@ struct NodeOptions {
   Duration timeout;
   Encoding encoding = Encoding::text;
   Framing framing = Framing::handout;
+  Sections sections = Sections::nonempty;
   /// The clients that are offered recursion.
   AddressSet recursion_clients;
   size_t cache_size = 0;
+  /// Says whether an address is this host's, for a server that listens on all of them.
+  std::function<bool(const IpAddress&)> is_own_address;
+
+  bool is_self(const Endpoint& server) const;
 };
 
 /// One TP2 server, in every role that its configuration gives it. It lives on one runtime.
@@ -42,6 +47,7 @@ class Node : Pinned {
   Task<Result<Message>> resolve(Question question, bool recursive);
 
  private:
+  bool has_nobody_to_ask(const Question& question) const;
   Task<Result<Message>> resolve_alone(Question question, bool recursive);
 
   NodeOptions options_;
@@ -49,6 +55,8 @@ class Node : Pinned {
   ZoneTable zones_;
   Cache cache_;
   std::vector<DefaultServer> defaults_;
+  /// On its own root list, and so with nobody above it.
+  bool is_top_server_;
   Sources sources_;
   Primary primary_;
   std::list<Secondary> secondaries_;

@@ -8,7 +8,7 @@ namespace rootwalk::tp2 {
 /// The TP2 port of a configured server.
 class NodeService final : public MessageService {
  public:
-  NodeService(Node& node, Log& log) : MessageService(log), node_(node) {}
+  NodeService(Node& node, Log& log, Sections sections) : MessageService(log, sections), node_(node) {}
 
  private:
   bool offers_recursion_to(const IpAddress& client) const override {

@@ -104,12 +104,17 @@ Task<Result<Message>> Resolution::follow(Question question, Message response, dn
   while (const auto child = referred_zone(response, zone)) {
     zone = *child;
     sources_.cache.store(Cache::Kind::referral, Question::of(zone, Type::ns), response);
+    // A server that recursed for us words its denial as a referral. Without our R, code 1 is just that.
+    const bool may_be_denial = response.flags.recursive && (recursive_ || response.code == Code::no_name);
     const Start next{zone, response};
     Result<Message> deeper = co_await ask_zone(question, next);
-    if (!deeper) co_return deeper;
+    if (!deeper && !may_be_denial) co_return deeper;
+    if (!deeper && (has_met_silence_ || is_spent())) co_return response;  // Too doubtful to cache.
+    if (!deeper) break;
     response = std::move(*deeper);
   }
-  sources_.cache.store(Cache::Kind::answer, question, response);
+  if (!is_under_another_name(response, question))
+    sources_.cache.store(Cache::Kind::answer, question, response);
   co_return response;
 }
 
@@ -156,6 +161,7 @@ Task<std::optional<Message>> Resolution::ask_any(const Question& question, const
       if (is_doubtful) progress.doubtful = std::move(sifted);
     }
     progress.saw_silence |= !response;
+    has_met_silence_ |= !response;
     progress.trouble = fmt::format("{} {}", server.to_string(),
                                    response ? "gave no usable response" : response.error().message);
   }

@@ -11,12 +11,22 @@ bool copy_set(const Entries& from, const dns::Name& owner, Type type, Entries& t
   for (Entry entry : from) {
     if (entry.type != type || entry.owner() != owner) continue;
     const auto target = entry.target();
-    if ((has_name_value(type) && !target) || (type == Type::a && !Endpoint::parse(entry.value, 0))) continue;
+    const auto address = type == Type::a ? address_text(entry.value) : std::nullopt;
+    if ((has_name_value(type) && !target) || (type == Type::a && !address)) continue;
     entry.name = name_text(entry.owner().value());
     if (target) entry.value = name_text(*target);
+    if (address) entry.value = *address;
     if (std::ranges::find(to, entry) == to.end()) to.push_back(std::move(entry));
   }
   return to.size() > before;
+}
+
+/// The name under which a response gives the asked type, with no CNAME that leads there.
+std::optional<dns::Name> unannounced_target(const Message& response, Type asked) {
+  const auto value = std::ranges::find(response.values, asked, &Entry::type);
+  const bool has_alias = std::ranges::count(response.values, Type::cname, &Entry::type) > 0;
+  return response.code == Code::found && value != response.values.end() && !has_alias ? value->owner()
+                                                                                      : std::nullopt;
 }
 
 /// The owner of the NS entries that are closest above `name`.
@@ -43,6 +53,10 @@ Message sift(const Message& response, const Question& question, const dns::Name&
          copy_set(response.values, name, Type::cname, kept.values)) {
     name = kept.values.back().target().value();
   }
+  if (const auto target = unannounced_target(response, question.type);
+      kept.values.empty() && target && is_credible(*target)) {
+    copy_set(response.values, *target, question.type, kept.values);
+  }
   auto cut = closest_cut(response.authorities, name, zone);
   if (!cut) cut = closest_cut(response.authorities, question.name, zone);
   if (cut) copy_set(response.authorities, *cut, Type::ns, kept.authorities);
@@ -66,6 +80,10 @@ std::optional<dns::Name> referred_zone(const Message& response, const dns::Name&
   if (!response.values.empty() || response.authorities.empty()) return std::nullopt;
   auto cut = response.authorities.front().owner();
   return cut != zone ? cut : std::nullopt;
+}
+
+bool is_under_another_name(const Message& response, const Question& question) {
+  return !response.values.empty() && response.values.front().owner() != question.name;
 }
 
 std::optional<dns::Name> dangling_alias(const Message& response, Type asked) {

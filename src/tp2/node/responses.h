@@ -12,6 +12,9 @@ Message sift(const Message& response, const Question& question, const dns::Name&
 /// The zone that a sifted response refers to: it has no values, and its NS are closer than `zone`.
 std::optional<dns::Name> referred_zone(const Message& response, const dns::Name& zone);
 
+/// Whether it gives only an alias's target, as some servers do. Nothing then ties that to the question.
+bool is_under_another_name(const Message& response, const Question& question);
+
 /// The target of a last alias whose own entries are missing.
 std::optional<dns::Name> dangling_alias(const Message& response, Type asked);
 

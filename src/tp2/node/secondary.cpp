@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "tp2/files/data_names.h"
+
 namespace rootwalk::tp2 {
 
 Secondary::Secondary(const Client& client, ZoneTable& zones, SecondaryZone config, Framing framing)
@@ -9,7 +11,7 @@ Secondary::Secondary(const Client& client, ZoneTable& zones, SecondaryZone confi
       zones_(zones),
       config_(std::move(config)),
       framing_(framing),
-      origin_(config_.origin == dns::known_name("root") ? dns::Name() : config_.origin) {
+      origin_(is_called_root(config_.origin) ? dns::Name() : config_.origin) {
   zones_.expect(origin_);
 }
 
@@ -38,13 +40,15 @@ Duration Secondary::wait_after(bool is_current) {
 }
 
 void Secondary::note_contact() {
+  if (given_up_.is_requested()) return;
   zones_.put(copy_, client_.runtime.now() + copy_->interval(Type::soa_expire));
 }
 
 Task<bool> Secondary::refresh() {
-  if (copy_) {
+  // A typed request carries the serial, and that framing's primaries take no queries on their transfer port.
+  if (copy_ && framing_ != Framing::typed) {
     const Result<Message> response =
-        co_await client_.ask(config_.primary, Question::of(origin_, Type::soa_serial), false);
+        co_await client_.ask(config_.primary, Question::of(copy_->serial_owner(), Type::soa_serial), false);
     const auto serial = response ? serial_in(*response) : std::nullopt;
     if (!serial) co_return false;
     // An expired copy comes back only if it is still the primary's version.
@@ -64,15 +68,18 @@ Task<bool> Secondary::transfer() {
   try {
     auto stream = co_await runtime.connect(config_.primary, start + patience);
     if (!stream) {
-      throw TransferError(fmt::format("the primary {}", describe(stream.error())),
-                          stream.error() == NetError::timed_out);
+      throw TransferError(
+          fmt::format("the primary {}", describe(stream.error())),
+          stream.error() == NetError::timed_out ? TransferError::Kind::timeout : TransferError::Kind::other);
     }
     TransferLink link(runtime, **stream, patience);
     TransferRequest request{framing_, config_.origin};
-    if (copy_ && !zones_.is_awaited(origin_)) request.serial = copy_->serial();
+    if (has_valid_copy()) request.serial = copy_->serial();
     std::optional<std::string> text = co_await fetch_zone(link, client_, request);
-    if (!text) co_return true;
-
+    if (!text) {
+      note_contact();
+      co_return true;
+    }
     ZonePtr fresh = co_await load(std::move(*text));
     if (given_up_.is_requested()) co_return false;
     copy_ = std::move(fresh);
@@ -83,9 +90,8 @@ Task<bool> Secondary::transfer() {
         fmt::format("SS {:.0f}ms {}B", in_milliseconds(runtime.now() - start), link.bytes_moved()));
     co_return true;
   } catch (const TransferError& error) {
-    if (error.is_timeout) client_.log.about_peer(Event::timeout, &origin_, config_.primary, "zone transfer");
-    client_.log.about_peer(Event::transfer_failed, &origin_, config_.primary,
-                           fmt::format("SS {}", error.what()));
+    if (error.kind == TransferError::Kind::too_soon && has_valid_copy()) note_contact();
+    error.write_to(client_.log, &origin_, config_.primary, "SS");
     co_return false;
   }
 }
@@ -95,8 +101,8 @@ Task<ZonePtr> Secondary::load(std::string text) {
   ZonePtr zone;
   // A large zone takes long enough to parse that queries would notice.
   const std::function<void()> parse = [&] {
-    zone = std::make_shared<const ZoneData>(
-        parse_data_file(text, config_.origin, {complaints, "transfer of " + name_text(origin_)}));
+    zone = std::make_shared<const ZoneData>(parse_data_file(
+        text, config_.origin, {complaints, "transfer of " + name_text(origin_)}, DataSource::transfer));
   };
   co_await client_.runtime.offload(parse);
   for (const Diagnostic& complaint : complaints.all()) {

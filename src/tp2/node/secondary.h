@@ -22,6 +22,7 @@ class Secondary : Pinned {
   Task<bool> refresh();
   Task<bool> transfer();
   Task<ZonePtr> load(std::string text);
+  bool has_valid_copy() const { return copy_ && !zones_.is_awaited(origin_); }
   void note_contact();
   Duration wait_after(bool is_current);
 

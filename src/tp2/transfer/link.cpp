@@ -8,11 +8,12 @@ namespace rootwalk::tp2 {
 namespace {
 
 constexpr size_t max_item_size = 2048;
-constexpr Duration longest_transfer = 60s;
 constexpr Duration pause = 150ms;
 
 [[noreturn]] void fail_on(NetError error) {
-  throw TransferError(fmt::format("the peer {}", describe(error)), error == NetError::timed_out);
+  throw TransferError(fmt::format("the peer {}", describe(error)), error == NetError::timed_out
+                                                                       ? TransferError::Kind::timeout
+                                                                       : TransferError::Kind::other);
 }
 
 [[noreturn]] void fail_on_size() {
@@ -27,12 +28,19 @@ bool has_its_optional_end(BytesView bytes, const Received& received) {
 
 }  // namespace
 
-TransferLink::TransferLink(const Runtime& runtime, Stream& stream, Duration patience)
-    : runtime_(runtime),
-      stream_(stream),
-      reader_(stream),
-      patience_(patience),
-      end_(runtime.now() + longest_transfer) {}
+void TransferError::write_to(Log& log, const dns::Name* zone, const Endpoint& peer,
+                             std::string_view role) const {
+  if (kind == Kind::timeout) log.about_peer(Event::timeout, zone, peer, "zone transfer");
+  log.about_peer(Event::transfer_failed, zone, peer, fmt::format("{} {}", role, what()));
+}
+
+TransferLink::TransferLink(Runtime& runtime, Stream& stream, Duration patience)
+    : runtime_(runtime), stream_(stream), reader_(stream), patience_(patience), start_(runtime.now()) {}
+
+void TransferLink::restart() {
+  start_ = runtime_.now();
+  bytes_moved_ = 0;
+}
 
 Bytes TransferLink::take(size_t count) {
   if (count > max_item_size) fail_on_size();
@@ -52,10 +60,15 @@ Task<bool> TransferLink::has_more() {
   co_return static_cast<bool>(status);
 }
 
+Task<bool> TransferLink::speaks_within(Duration wait) {
+  const NetStatus status = co_await reader_.fill(1, runtime_.now() + wait);
+  co_return static_cast<bool>(status);
+}
+
 Task<bool> TransferLink::grows() {
   if (buffered().size() > max_item_size) fail_on_size();
   const NetStatus status =
-      co_await reader_.fill(buffered().size() + 1, std::min(end_, runtime_.now() + pause));
+      co_await reader_.fill(buffered().size() + 1, std::min(end(), runtime_.now() + pause));
   co_return static_cast<bool>(status);
 }
 
@@ -76,6 +89,21 @@ Task<> TransferLink::await_typed() {
 }
 
 std::string TransferLink::take_line() { return std::string(trim(take(buffered().find('\n') + 1))); }
+
+Task<std::string> TransferLink::last_line() {
+  while (!has_line()) {
+    if (buffered().size() > max_item_size) fail_on_size();
+    // A short pause will not do: one lost packet would cut the entry, and it might still read well.
+    const NetStatus status = co_await reader_.fill(buffered().size() + 1, deadline());
+    if (status) continue;
+    const bool has_ended = status.error() == NetError::closed || status.error() == NetError::timed_out;
+    if (!has_ended || runtime_.now() >= end() || !stream_.unacknowledged() || trim(buffered()).empty()) {
+      fail_on(status.error());
+    }
+    co_return std::string(trim(take(buffered().size())));
+  }
+  co_return take_line();
+}
 
 Task<std::string> TransferLink::phrase() {
   while (trim(buffered()).empty()) co_await read_more();
@@ -119,6 +147,29 @@ Task<> TransferLink::send(Bytes bytes) {
   bytes_moved_ += bytes.size();
   const NetStatus status = co_await stream_.write(bytes, deadline());
   if (!status) fail_on(status.error());
+}
+
+Task<> TransferLink::await_delivery() {
+  // The kernel has no event for this, so it is polled.
+  constexpr Duration poll_interval = 10ms;
+  std::optional<size_t> left = stream_.unacknowledged();
+  for (Instant limit = deadline(); left > size_t{0};) {
+    const bool has_slept = co_await runtime_.sleep(poll_interval);
+    if (!has_slept) fail_on(NetError::stopping);
+    const std::optional<size_t> before = std::exchange(left, stream_.unacknowledged());
+    if (left < before) limit = deadline();
+    if (runtime_.now() >= limit) fail_on(NetError::timed_out);
+  }
+  if (!left) throw TransferError("the peer closed the connection without reading all entries");
+}
+
+Task<> TransferLink::await_close() {
+  const Instant limit = deadline();
+  for (bool is_open = true; is_open;) {
+    reader_.take(buffered().size());
+    const NetStatus status = co_await reader_.fill(1, limit);
+    is_open = static_cast<bool>(status);
+  }
 }
 
 Bytes TransferLink::typed_frame(Typed kind, std::string_view zone, std::string_view rest) {

@@ -1,11 +1,12 @@
 #pragma once
 
 #include "base/stream_reader.h"
+#include "tp2/files/log.h"
 #include "tp2/wire/codec.h"
 
 namespace rootwalk::tp2 {
 
-enum class Framing : uint8_t { handout, pdu, typed };
+enum class Framing : uint8_t { handout, bare, pdu, typed };
 
 constexpr size_t max_transfer_entries = 65535;
 
@@ -23,16 +24,21 @@ enum class Typed : char {
 
 /// Why a transfer ended early. Transfers are long linear dialogues, so this is thrown.
 struct TransferError : std::runtime_error {
-  explicit TransferError(const std::string& cause, bool timed_out = false)
-      : std::runtime_error(cause), is_timeout(timed_out) {}
-  bool is_timeout;
+  enum class Kind : uint8_t { other, timeout, too_soon };
+
+  explicit TransferError(const std::string& cause, Kind its_kind = Kind::other)
+      : std::runtime_error(cause), kind(its_kind) {}
+  /// As EZ, after a TO if it was one. `role` is SP or SS.
+  void write_to(Log& log, const dns::Name* zone, const Endpoint& peer, std::string_view role) const;
+
+  Kind kind;
 };
 
-/// One end of a transfer's connection. It reads what the three framings are made of, and throws
+/// One end of a transfer's connection. It reads what the framings are made of, and throws
 /// TransferError if the peer stalls, closes or sends too much.
 class TransferLink {
  public:
-  TransferLink(const Runtime& runtime, Stream& stream, Duration patience);
+  TransferLink(Runtime& runtime, Stream& stream, Duration patience);
 
   struct TypedMessage {
     Typed kind;
@@ -42,9 +48,14 @@ class TransferLink {
 
   BytesView buffered() const { return reader_.buffered(); }
   size_t bytes_moved() const { return bytes_moved_; }
+  Duration elapsed() const { return runtime_.now() - start_; }
+  /// For a further transfer on the same connection.
+  void restart();
 
   /// Waits for the peer's next bytes. False if it closes instead.
   Task<bool> has_more();
+  /// Whether the peer sends within `wait`, which may outlast a transfer.
+  Task<bool> speaks_within(Duration wait);
   /// Waits a moment for bytes beyond those buffered, for peers that mark no end to what they send.
   Task<bool> grows();
   /// Whether the peer sends anything but blanks before it closes or falls silent.
@@ -59,24 +70,32 @@ class TransferLink {
   /// Without its line end.
   std::string take_line();
   TypedMessage take_typed();
+  /// Up to a line end, or to the end of all that the peer has to send.
+  Task<std::string> last_line();
   /// Up to a line end, which is kept, or up to a pause.
   Task<std::string> phrase();
   Task<std::pair<Message, Encoding>> message();
   Task<TypedMessage> typed();
 
   Task<> send(Bytes bytes);
+  /// Waits until the peer's host has all that was sent. Throws if the peer has closed without reading it.
+  Task<> await_delivery();
+  void end_sending() { stream_.end_writing(); }
+  /// Waits until the peer closes or falls silent, and drops whatever it still sends.
+  Task<> await_close();
   static Bytes typed_frame(Typed kind, std::string_view zone, std::string_view rest);
 
  private:
-  Instant deadline() const { return std::min(end_, runtime_.now() + patience_); }
+  Instant end() const { return start_ + 60s; }
+  Instant deadline() const { return std::min(end(), runtime_.now() + patience_); }
   Task<> read_more();
   Bytes take(size_t count);
 
-  const Runtime& runtime_;
+  Runtime& runtime_;
   Stream& stream_;
   StreamReader reader_;
   Duration patience_;
-  Instant end_;
+  Instant start_;
   size_t bytes_moved_ = 0;
 };
 

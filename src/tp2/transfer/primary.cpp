@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "tp2/files/data_names.h"
 #include "tp2/wire/binary_codec.h"
 #include "tp2/wire/text_codec.h"
 
@@ -44,37 +45,35 @@ std::pair<std::string, IpAddress> transfer_key(const ZoneData& zone, const Endpo
 }  // namespace
 
 Task<> Primary::serve(Stream& stream, Endpoint client) {
-  const Instant start = runtime_.now();
   Session session{{runtime_, stream, patience_with_secondary}, client};
-  const auto subject = [&] { return session.zone.data ? &session.zone.data->origin() : nullptr; };
   try {
     const bool has_request = co_await session.link.has_more();
     if (!has_request) co_return;
     const Framing framing = co_await await_framing(session.link);
-    constexpr std::array servers{&Primary::serve_handout, &Primary::serve_pdu, &Primary::serve_typed};
-    const bool was_sent = co_await (this->*servers.at(static_cast<size_t>(framing)))(session);
-    if (!was_sent) co_return;
-    auto& times = completed_[transfer_key(*session.zone.data, client)];
-    std::erase_if(times, [&](Instant time) {
-      return runtime_.now() - time >= session.zone.data->interval(Type::soa_retry);
-    });
-    times.push_back(runtime_.now());
-    log_.about_peer(
-        Event::transfer_done, subject(), client,
-        fmt::format("SP {:.0f}ms {}B", in_milliseconds(runtime_.now() - start), session.link.bytes_moved()));
+    if (framing == Framing::handout) co_await serve_handout(session);
+    if (framing == Framing::pdu) co_await serve_pdu(session);
+    if (framing == Framing::typed) co_await serve_typed(session);
   } catch (const TransferError& error) {
-    if (error.is_timeout) log_.about_peer(Event::timeout, subject(), client, "zone transfer");
-    log_.about_peer(Event::transfer_failed, subject(), client, fmt::format("SP {}", error.what()));
+    note_failure(session, error);
   }
 }
 
+void Primary::note_failure(Session& session, const TransferError& error) {
+  const ZonePtr& zone = session.zone.data;
+  if (const auto sent_at = std::exchange(session.sent_at, std::nullopt)) {
+    std::vector<Instant>& times = completed_[transfer_key(*zone, session.client)];
+    if (const auto time = std::ranges::find(times, *sent_at); time != times.end()) times.erase(time);
+  }
+  error.write_to(log_, zone ? &zone->origin() : nullptr, session.client, "SP");
+}
+
 PrimaryZone Primary::find(std::string_view domain) const {
-  const auto name = dns::Name::parse(trim(domain));
+  const auto name = parse_suffix(trim(domain));
   if (!name) return {};
   const auto found =
       std::ranges::find(zones_, *name, [](const PrimaryZone& zone) { return zone.data->origin(); });
   if (found != zones_.end()) return *found;
-  return *name == dns::known_name("root") ? find(".") : PrimaryZone();
+  return is_called_root(*name) ? find(".") : PrimaryZone();
 }
 
 std::optional<Primary::Refusal> Primary::objection_to(const Session& session) const {
@@ -98,19 +97,41 @@ std::optional<Primary::Refusal> Primary::objection_to(const Session& session) co
   return std::nullopt;
 }
 
-Task<> Primary::send_entries(Session& session, std::function<Bytes(size_t index, const Entry&)> frame) {
+Task<> Primary::send_entries(Session& session, const EntryFormat& format) {
   constexpr size_t chunk_size = 64 << 10;
-  const Entries& entries = session.zone.data->entries();
+  const ZoneData& zone = *session.zone.data;
+  const Entries& entries = zone.entries();
   for (size_t index = 0; index < entries.size();) {
     Bytes chunk;
-    for (; index < entries.size() && chunk.size() < chunk_size; ++index) {
-      chunk += frame(index, entries[index]);
-    }
+    for (; index < entries.size() && chunk.size() < chunk_size; ++index)
+      chunk += format(index, entries[index]);
     co_await session.link.send(std::move(chunk));
   }
+  const Instant now = runtime_.now();
+  std::vector<Instant>& times = completed_[transfer_key(zone, session.client)];
+  std::erase_if(times, [&](Instant time) { return now - time >= zone.interval(Type::soa_retry); });
+  times.push_back(session.sent_at.emplace(now));
 }
 
-Task<bool> Primary::serve_handout(Session& session) {
+/// No framing has a receipt, so TCP's stands in: all bytes are acknowledged, and the secondary does not
+/// reset the connection when it closes. A typed one need not close, and gets a moment instead.
+Task<> Primary::deliver(Session& session, Framing framing, EntryFormat format) {
+  TransferLink& link = session.link;
+  co_await send_entries(session, format);
+  if (framing != Framing::typed) link.end_sending();
+  co_await link.await_delivery();
+  const std::string report =
+      fmt::format("SP {:.0f}ms {}B", in_milliseconds(link.elapsed()), link.bytes_moved());
+  if (framing == Framing::typed) {
+    co_await link.speaks_within(500ms);
+  } else {
+    co_await link.await_close();
+  }
+  co_await link.await_delivery();
+  log_.about_peer(Event::transfer_done, &session.zone.data->origin(), session.client, report);
+}
+
+Task<> Primary::serve_handout(Session& session) {
   const std::string request = co_await session.link.phrase();
   const auto domain = labelled(request, "domain");
   session.zone = find(domain.value_or(request));
@@ -124,10 +145,9 @@ Task<bool> Primary::serve_handout(Session& session) {
   co_await session.link.send(std::move(offer));
   const std::string confirmation = co_await session.link.phrase();
   require_same_count(labelled(confirmation, "ok").value_or(confirmation), count);
-  co_await send_entries(session, [](size_t index, const Entry& entry) {
+  co_await deliver(session, Framing::handout, [](size_t index, const Entry& entry) {
     return fmt::format("{}: {}\n", index + 1, entry.to_string());
   });
-  co_return true;
 }
 
 Task<bool> Primary::answer_pdu_query(Session& session) {
@@ -155,22 +175,36 @@ Task<bool> Primary::answer_pdu_query(Session& session) {
   co_return is_transfer;
 }
 
-Task<bool> Primary::serve_pdu(Session& session) {
+Task<> Primary::serve_pdu(Session& session) {
   for (bool has_offered = false; !has_offered;) {
     const bool goes_on = co_await session.link.has_more();
-    if (!goes_on) co_return false;
+    if (!goes_on) co_return;
     has_offered = co_await answer_pdu_query(session);
   }
   const auto echo = co_await session.link.message();
   require_same_count(echo.first.values.empty() ? "" : echo.first.values.front().value,
                      session.zone.data->entries().size());
-  co_await send_entries(session, [](size_t index, const Entry& entry) {
+  co_await deliver(session, Framing::pdu, [](size_t index, const Entry& entry) {
     return fmt::format("{} {}{}\n", index + 1, entry.to_string(), entry.priority ? "" : " -1");
   });
-  co_return true;
 }
 
-Task<bool> Primary::serve_typed(Session& session) {
+/// This framing's secondaries keep one connection for life.
+Task<> Primary::serve_typed(Session& session) {
+  while (true) {
+    co_await answer_typed_request(session);
+    const ZoneData& zone = *session.zone.data;
+    const Duration idle_limit =
+        1h + std::max(zone.interval(Type::soa_refresh), zone.interval(Type::soa_retry));
+    const bool asks_again = co_await session.link.speaks_within(idle_limit);
+    if (!asks_again) break;
+    session.link.restart();
+    session.sent_at.reset();
+  }
+  if (session.sent_at) co_await session.link.await_delivery();
+}
+
+Task<> Primary::answer_typed_request(Session& session) {
   const auto request = co_await session.link.typed();
   session.zone = find(request.zone);
   const auto refusal = objection_to(session);
@@ -178,22 +212,23 @@ Task<bool> Primary::serve_typed(Session& session) {
   const bool is_allowed = !refusal || refusal->kind == Typed::too_soon;
   if (is_allowed && held && !is_newer_serial(session.zone.data->serial(), *held)) {
     co_await session.link.send(TransferLink::typed_frame(Typed::up_to_date, request.zone, ""));
-    co_return false;
+    co_return;
   }
   if (refusal) {
     co_await session.link.send(TransferLink::typed_frame(refusal->kind, request.zone, ""));
-    throw TransferError("refused: " + refusal->reason);
+    if (!is_allowed) throw TransferError("refused: " + refusal->reason);
+    co_return note_failure(session, TransferError("refused: " + refusal->reason));
   }
   const size_t count = session.zone.data->entries().size();
   co_await session.link.send(TransferLink::typed_frame(Typed::offer, request.zone, std::to_string(count)));
   const auto confirmation = co_await session.link.typed();
-  if (confirmation.kind != Typed::accept) throw TransferError("the secondary declined");
+  if (confirmation.kind != Typed::accept)
+    co_return note_failure(session, TransferError("the secondary declined"));
   require_same_count(confirmation.rest, count);
-  co_await send_entries(session, [&request](size_t index, const Entry& entry) {
+  co_await deliver(session, Framing::typed, [&request](size_t index, const Entry& entry) {
     return TransferLink::typed_frame(Typed::entry, request.zone,
                                      fmt::format("{};{}", index, entry.to_string()));
   });
-  co_return true;
 }
 
 }  // namespace rootwalk::tp2

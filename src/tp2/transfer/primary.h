@@ -23,6 +23,8 @@ class Primary {
     Endpoint client;
     /// Held here, so that a reload does not change it mid-transfer.
     PrimaryZone zone;
+    /// When its last entry was sent. It counts against SOARETRY from then on, unless it turns out to be lost.
+    std::optional<Instant> sent_at;
   };
 
   struct Refusal {
@@ -30,17 +32,23 @@ class Primary {
     std::string reason;
   };
 
-  /// Each says whether the zone was sent, or throws.
-  Task<bool> serve_handout(Session& session);
-  Task<bool> serve_pdu(Session& session);
-  Task<bool> serve_typed(Session& session);
+  using EntryFormat = std::function<Bytes(size_t index, const Entry&)>;
+
+  // Each throws if a transfer fails.
+  Task<> serve_handout(Session& session);
+  Task<> serve_pdu(Session& session);
+  Task<> serve_typed(Session& session);
+  Task<> answer_typed_request(Session& session);
 
   /// Answers one query of the pdu framing, and says whether that was the offer of a transfer.
   Task<bool> answer_pdu_query(Session& session);
 
   PrimaryZone find(std::string_view domain) const;
   std::optional<Refusal> objection_to(const Session& session) const;
-  static Task<> send_entries(Session& session, std::function<Bytes(size_t index, const Entry&)> frame);
+  Task<> send_entries(Session& session, const EntryFormat& format);
+  /// Sends the entries, and sees that the secondary takes them.
+  Task<> deliver(Session& session, Framing framing, EntryFormat format);
+  void note_failure(Session& session, const TransferError& error);
 
   Runtime& runtime_;
   Log& log_;

@@ -128,16 +128,23 @@ Bytes to_binary(const Message& message) {
 Decoded from_binary(BytesView bytes) {
   BitReader reader(bytes);
   Message message{.id = static_cast<uint16_t>(reader.take(16))};
-  const auto unreadable = [&](std::string cause) {
-    return Unreadable{std::move(cause), message.id, message.question};
-  };
   const uint32_t flag_code = reader.take(3);
   const auto code = static_cast<Code>(reader.take(2));
   const std::array counts{reader.take(8), reader.take(8), reader.take(8)};
   const std::string name = reader.take_text();
   message.question = Question::parse(name, reader.take_type());
-  if (flag_code >= flag_codes.size()) return unreadable(fmt::format("{} is not a code for flags", flag_code));
+  if (flag_code >= flag_codes.size()) {
+    return Unreadable{fmt::format("{} is not a code for flags", flag_code), message.id, message.question};
+  }
   message.flags = flag_codes[flag_code];
+  // Any junk has some flags. It takes a question, or counts that could fit, to pass for a cut response.
+  constexpr size_t most_entries = 1024 / 8;
+  const bool is_cut_early =
+      reader.is_overrun() && bytes.size() > 2 && counts[0] + counts[1] + counts[2] <= most_entries;
+  const bool is_response = !message.flags.query && (message.question || is_cut_early);
+  const auto unreadable = [&](std::string cause) {
+    return Unreadable{std::move(cause), message.id, message.question, is_response};
+  };
   if (!message.flags.query) message.code = code;
   if (reader.is_overrun() || (!message.question && (message.code != Code::unreadable || !name.empty()))) {
     return unreadable("the binary question is cut short or malformed");

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/text.h"
 #include "tp2/wire/binary_codec.h"
 #include "tp2/wire/text_codec.h"
 
@@ -11,6 +12,8 @@ namespace {
 constexpr size_t max_data_bits = 8 * 1024;
 /// What the byte that the header ends in, and the closing zero bits, can add.
 constexpr size_t binary_slack_bits = 13;
+
+bool may_be_in_text(char byte) { return is_space(byte) || (byte >= ' ' && byte <= '~'); }
 
 size_t digits_in(uint32_t number) { return number < 10 ? 1 : 1 + digits_in(number / 10); }
 
@@ -29,22 +32,25 @@ size_t text_bits(const Entry& entry) {
 Received decode(BytesView bytes) {
   if (starts_as_binary_query(bytes)) return {from_binary(bytes), Encoding::binary};
   Decoded text = from_text(bytes);
-  if (!text) {
-    if (Decoded binary = from_binary(bytes)) return {std::move(binary), Encoding::binary};
+  if (text) return {std::move(text), Encoding::text};
+  Decoded binary = from_binary(bytes);
+  if (binary || (binary.error().is_response && !std::ranges::all_of(bytes, may_be_in_text))) {
+    return {std::move(binary), Encoding::binary};
   }
   return {std::move(text), Encoding::text};
 }
 
-Bytes encode(const Message& message, Encoding encoding) {
-  return encoding == Encoding::text ? to_text(message) : to_binary(message);
+Bytes encode(const Message& message, Encoding encoding, Sections sections) {
+  return encoding == Encoding::text ? to_text(message, sections) : to_binary(message);
 }
 
-void cut_to_fit(Message& message, Encoding encoding) {
+void cut_to_fit(Message& message, Encoding encoding, Sections sections) {
   const auto bits_of = [&](const auto& item) {
     return encoding == Encoding::text ? text_bits(item) : binary_bits(item);
   };
+  const size_t text_slack_bits = sections == Sections::all ? 8 * message.sections().size() : 0;
   size_t bits = (message.question ? bits_of(*message.question) : 0) +
-                (encoding == Encoding::binary ? binary_slack_bits : 0);
+                (encoding == Encoding::binary ? binary_slack_bits : text_slack_bits);
   for (Entries* section : message.sections()) {
     // Escapes can make a legal name longer than a field may be.
     std::erase_if(*section, [](const Entry& entry) {

@@ -15,9 +15,9 @@ struct Received {
 /// Tells the two encodings apart by trying them: a binary id can spell digits.
 Received decode(BytesView bytes);
 
-Bytes encode(const Message& message, Encoding encoding);
+Bytes encode(const Message& message, Encoding encoding, Sections sections = Sections::nonempty);
 
 /// Drops extras, then authorities, then values, from the end, until the data part fits 1,024 bytes.
-void cut_to_fit(Message& message, Encoding encoding);
+void cut_to_fit(Message& message, Encoding encoding, Sections sections = Sections::nonempty);
 
 }  // namespace rootwalk::tp2

@@ -12,6 +12,7 @@ constexpr std::array<std::string_view, 12> type_names{"SOASP",    "SOAADMIN",  "
                                                       "CNAME",    "MX",        "PTR",       "AXFR"};
 
 std::optional<dns::Name> name_in(std::string_view text) {
+  if (text.size() > 1 && text.starts_with('.')) text.remove_prefix(1);  // As other programs' files have it.
   auto name = dns::Name::parse(text);
   return name ? std::optional(std::move(*name)) : std::nullopt;
 }
@@ -37,6 +38,12 @@ std::string name_text(const dns::Name& name) {
     reserved.find(c) != std::string_view::npos ? append_escaped(text, c) : text.push_back(c);
   }
   return text;
+}
+
+std::optional<std::string> address_text(std::string_view value) {
+  const auto endpoint = Endpoint::parse_with_localhost(value, 0);
+  if (!endpoint) return std::nullopt;
+  return endpoint->port != 0 ? endpoint->to_string() : endpoint->address.to_string();
 }
 
 bool is_field(std::string_view text) {

@@ -44,6 +44,9 @@ constexpr bool has_name_value(Type type) {
 /// A complete name as TP2 writes it: the characters that its messages and files reserve are escaped.
 std::string name_text(const dns::Name& name);
 
+/// The value of an A entry in its plain form, `IP` or `IP:PORT`. Empty if it is no address.
+std::optional<std::string> address_text(std::string_view value);
+
 /// Whether the text can stand as a name or value in both encodings.
 bool is_field(std::string_view text);
 

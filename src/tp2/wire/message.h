@@ -9,6 +9,9 @@ namespace rootwalk::tp2 {
 
 enum class Code : uint8_t { found, no_value, no_name, unreadable };
 
+/// Which sections the text encoding writes. Programs that read by position need a `;` for an empty one.
+enum class Sections : uint8_t { nonempty, all };
+
 struct Flags {
   bool query = false;
   bool recursive = false;

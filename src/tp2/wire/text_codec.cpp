@@ -21,13 +21,14 @@ std::string_view asked_type(const Message& message) {
   return message.question ? to_string(message.question->type) : "";
 }
 
-std::string concise(const Message& message, std::string_view before_entry) {
+std::string concise(const Message& message, std::string_view before_entry, Sections sections) {
   std::string text;
   text.reserve(160 + 56 * (message.values.size() + message.authorities.size() + message.extras.size()));
   append_all(text, message.id, ',', flags_text(message.flags), ',', static_cast<int>(message.code), ',',
              message.values.size(), ',', message.authorities.size(), ',', message.extras.size(), ';',
              asked_name(message), ',', asked_type(message), ';');
   for (const Entries* section : message.sections()) {
+    if (section->empty() && sections == Sections::all) text += ';';
     for (const Entry& entry : *section) {
       if (!before_entry.empty()) text += before_entry;
       entry.append_to(text);
@@ -74,13 +75,14 @@ std::optional<Entry> parse_entry(std::string_view text) {
   return Entry{std::string(words[0]), *type, std::string(words[2]), *ttl, priority};
 }
 
-/// Sections are told by the counts, since implementations differ on where a `;` stands.
+/// Sections are told by the counts, since implementations differ on where a `;` stands, and on what
+/// follows the last.
 Result<Done> read_sections(const Fields& parts, const std::array<uint8_t, 3>& counts, Message& message) {
+  const size_t announced = size_t{counts[0]} + counts[1] + counts[2];
   Fields items;
-  for (size_t index = 2; index < parts.size(); ++index) {
+  for (size_t index = 2; index < parts.size() && items.size() < announced; ++index) {
     for (const std::string_view item : comma_fields(parts[index])) items.push_back(item);
   }
-  const size_t announced = size_t{counts[0]} + counts[1] + counts[2];
   if (items.size() != announced) {
     return Error{fmt::format("the counts announce {} entries, but {} follow", announced, items.size())};
   }
@@ -116,9 +118,9 @@ Result<Done> read_after_flags(const Fields& header, const Fields& parts, Message
 
 }  // namespace
 
-std::string to_text(const Message& message) { return concise(message, ""); }
+std::string to_text(const Message& message, Sections sections) { return concise(message, "", sections); }
 
-std::string to_lines(const Message& message) { return concise(message, "\n") + "\n"; }
+std::string to_lines(const Message& message) { return concise(message, "\n", Sections::nonempty) + "\n"; }
 
 std::string to_long_form(const Message& message) {
   std::string text = fmt::format(
@@ -146,7 +148,7 @@ Decoded from_text(std::string_view text) {
   const Fields header = comma_fields(parts[0]);
   const Fields asked = parts.size() > 1 ? comma_fields(parts[1]) : Fields();
   const auto id = header.size() > 1 ? parse_number<uint16_t>(header[0]) : std::nullopt;
-  const auto flags = header.size() > 2 && id ? parse_flags(header[1]) : std::nullopt;
+  const auto flags = id ? parse_flags(header[1]) : std::nullopt;
 
   Message message{.id = id.value_or(0), .flags = flags.value_or(Flags())};
   if (asked.size() == 2) message.question = Question::parse(asked[0], parse_type(asked[1]));

@@ -36,7 +36,7 @@ class Services : public Standard {
 
   std::string ask_gateway(resolve::TypedResolver& behind, const std::string& text) {
     tp2::NoLog log;
-    tp2::GatewayService service(context, behind, log);
+    tp2::GatewayService service(context, behind, log, tp2::Sections::nonempty);
     return exchange(service, "7,Q,0,0,0,0;" + text + ";");
   }
 

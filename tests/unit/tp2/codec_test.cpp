@@ -34,8 +34,9 @@ TEST(Tp2Codec, AnyResponseFitsAndSurvivesBothEncodings) {
     for (const auto encoding : {tp2::Encoding::text, tp2::Encoding::binary}) {
       const tp2::Message whole = random_response(random);
       tp2::Message sent = whole;
-      tp2::cut_to_fit(sent, encoding);
-      const Bytes wire = tp2::encode(sent, encoding);
+      const auto sections = round % 2 == 0 ? tp2::Sections::all : tp2::Sections::nonempty;
+      tp2::cut_to_fit(sent, encoding, sections);
+      const Bytes wire = tp2::encode(sent, encoding, sections);
       ASSERT_LE(wire.size() - (encoding == tp2::Encoding::text ? wire.find(';') + 1 : 5), 1024U);
       ASSERT_TRUE(sent.extras.empty() || sent.authorities == whole.authorities);
       ASSERT_TRUE(sent.authorities.empty() || sent.values == whole.values);
@@ -70,7 +71,8 @@ TEST(Tp2Codec, ReadsOtherPeoplesSpellings) {
   for (const std::string& text :
        Texts{" 7 , a+r , 1,0,1,1 ;\n z. , a ;\nz. ns n.z. 60;\nn.z.  A 10.0.0.1 60 5;\n",
              "7,R+A,1,0,1,1;z.,A;;z. NS n.z. 60 -1;n.z. A 10.0.0.1 60 5",
-             "7,R+A,1,0,1,1;z.,A;z. NS n.z. 60,n.z. A 10.0.0.1 60 5;", plain + Bytes(9, '\0')}) {
+             "7,R+A,1,0,1,1;z.,A;z. NS n.z. 60,n.z. A 10.0.0.1 60 5;", plain + Bytes(9, '\0'),
+             plain + "None;end, of it"}) {
     EXPECT_EQ(tp2::to_text(*tp2::decode(text).message), plain) << text;
   }
 }
@@ -83,6 +85,25 @@ TEST(Tp2Codec, KeepsWhatItCanOfTheUnreadable) {
   const auto lying = tp2::from_text("1,A,0,2,0,0;z.,A;z. A 10.0.0.1 60;").error();
   EXPECT_TRUE(lying.is_response);
   EXPECT_EQ(lying.cause, "the counts announce 2 entries, but 1 follow");
+}
+
+TEST(Tp2Codec, WritesEmptySectionsOnRequest) {
+  EXPECT_EQ(tp2::to_text(*tp2::from_text("7,A,1,0,1,0;z.,A;z. NS n.z. 60;"), tp2::Sections::all),
+            "7,A,1,0,1,0;z.,A;;z. NS n.z. 60;;");
+}
+
+TEST(Tp2Codec, KnowsACutResponseFromJunk) {
+  const tp2::Message response = *tp2::from_text("7,R+A,0,1,1,0;h.z.,A;h.z. A 10.0.0.1 60;z. NS n.z. 60;");
+  for (const auto encoding : {tp2::Encoding::text, tp2::Encoding::binary}) {
+    const Bytes wire = tp2::encode(response, encoding);
+    for (size_t size = 3; size < wire.size(); ++size) {
+      const tp2::Decoded cut = tp2::decode(wire.substr(0, size)).message;
+      EXPECT_TRUE(cut ? !cut->flags.query : cut.error().is_response) << size;
+    }
+  }
+  for (const char* junk : {"hello", "bad\nline", "\xff\xfe\x1f\xff\xff", "7,Q,0", "ol\xc3\xa1, servidor"}) {
+    EXPECT_FALSE(tp2::decode(junk).message.error().is_response) << junk;
+  }
 }
 
 }  // namespace rootwalk::test

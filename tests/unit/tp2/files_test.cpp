@@ -32,6 +32,7 @@ TEST(DataFile, LoadsOrdinaryFormsWithoutComplaint) {
            {"@ DEFAULT .|h.z.t.@ A 10.0.0.1 5", "h.z.t. A 10.0.0.1 5"},
            {"D DEFAULT z.t.|IP DEFAULT 10.0.0.9|P DEFAULT 7|h.D A IP ttl P|TTL DEFAULT 9",
             "h.z.t. A 10.0.0.9 9 7"},
+           {"h A LocalHost:53 5", "h.z.t. A 127.0.0.1:53 5"},
            {"TTL DEFAULT 9|ttl A 10.0.0.1 TTL", "ttl.z.t. A 10.0.0.1 9"},
            {"@ SOADMIN a.b@z.t 5", "z.t. SOAADMIN a\\.b.z.t. 5"},
            {R"(@ SOAADMIN a\\.b\c.z.t. 5)", "z.t. SOAADMIN a\\.bc.z.t. 5"},
@@ -47,6 +48,12 @@ TEST(DataFile, LoadsOrdinaryFormsWithoutComplaint) {
 TEST(DataFile, WarnsOfEachGuess) {
   for (const auto& [text, entry, warning] :
        {std::tuple{"@ MX m.z.t 5", "z.t. MX m.z.t. 5", "no final dot"},
+        {".sub.@ NS n 5", "sub.z.t. NS n.z.t. 5", "starts with a dot"},
+        {"@ NS .n 5", "z.t. NS n.z.t. 5", "starts with a dot"},
+        {"@ DEFAULT y.t.|h.z.t. A 10.0.0.1 5", "h.z.t. A 10.0.0.1 5",
+         "'@' is y.t, but this file is loaded as the zone z.t"},
+        {"s.z.t. SOASERIAL 1 5", "s.z.t. SOASERIAL 1 5",
+         "the SOA is that of s.z.t, but this file is loaded as the zone z.t"},
         {"a,b;c A 10.0.0.1 5", "a\\044b\\059c.z.t. A 10.0.0.1 5", "odd in a name"},
         {"MAIL DEFAULT mx|mail A 10.0.0.1 5", "mail.z.t. A 10.0.0.1 5", "differs only in case"},
         {"Z DEFAULT z.t.|@ NS n.z.t. 5", "z.t. NS n.z.t. 5", "differs only in case"},
@@ -83,6 +90,30 @@ TEST(DataFile, FindsItsOrigin) {
   EXPECT_EQ(load_data("a. NS n.a. 5|b. NS n.b. 5", std::nullopt).origin, ".");
   EXPECT_EQ(load_data("a. NS n.a. 5", "root").origin, ".");
   EXPECT_EQ(load_data("@ DEFAULT root.", "root").origin, "root.");
+  EXPECT_EQ(load_data("root. SOASP n.root. 5", std::nullopt).origin, ".");
+}
+
+TEST(DataFile, ARootMayCallItselfRoot) {
+  const auto loaded = load_data("root. SOASERIAL 7 5|root. NS n.root. 5|z. NS n.z. 5", "root");
+  EXPECT_THAT(loaded.entries, ElementsAre("root. SOASERIAL 7 5", ". NS n.root. 5", "z. NS n.z. 5"));
+  EXPECT_THAT(loaded.complaints, ElementsAre(StartsWith("f:2: warning: root. is taken as the root itself")));
+  EXPECT_EQ(make_tp2_zone("root", "root. SOASERIAL 7")->soa(tp2::Type::soa_serial).to_string(),
+            ". SOASERIAL 7 60");
+}
+
+TEST(DataFile, ReadsAllWholeAddressesOfAFileOneWayRound) {
+  for (const auto& [zone, owners, first] :
+       {std::tuple{"in-addr.reverse", "7.1.0.10", "7.1.0.10.in-addr.reverse."},
+        {"in-addr.reverse", "10.0.1.7", "7.1.0.10.in-addr.reverse."},
+        {"in-addr.reverse", "193.136.9.1", "1.9.136.193.in-addr.reverse."},
+        {"reverse", "10.2.0.10 5.1.168.192.", "10.2.0.10.in-addr.reverse."},
+        {"in-addr.reverse", "193.136.9.10 10.0.0.1 10.0.0.2", "10.9.136.193.in-addr.reverse."},
+        {"10.in-addr.reverse", "7.1.0.10", "7.1.0.10.in-addr.reverse."},
+        {"10.in-addr.reverse", "192.168.1.10", "192.168.1.10."}}) {
+    std::string text;
+    for (const std::string_view owner : split_words(owners)) text.append(owner) += " PTR h. 5|";
+    EXPECT_EQ(load_data(text, zone).entries.at(0), std::string(first) + " PTR h. 5") << owners;
+  }
 }
 
 TEST(DataFile, BoundsMacroExpansion) {
@@ -107,6 +138,18 @@ TEST(Tp2Config, FindsFilesBesideItselfAndCompletesPorts) {
   EXPECT_THAT(config.roots, ElementsAre(Endpoint{ip("10.0.0.1"), 5353}, Endpoint{ip("10.0.0.2"), 53}));
   EXPECT_THAT(config.primaries.at(0).secondaries, ElementsAre(ip("10.0.0.9")));
   EXPECT_EQ(config.secondaries.at(0).primary.port, 5353);
+}
+
+TEST(Tp2Config, TakesLocalhostAndLabelledRoots) {
+  Diagnostics diagnostics;
+  const auto roots = tp2::parse_root_list(
+      "st1:10.0.0.1\nreverse:localhost:2\nst3: 10.0.0.3\n::1\nst5:10.0.0\n", 53, {diagnostics, "f"});
+  EXPECT_THAT(roots, ElementsAre(Endpoint{ip("10.0.0.1"), 53}, Endpoint{ip("127.0.0.1"), 2},
+                                 Endpoint{ip("10.0.0.3"), 53}, Endpoint{ip("::1"), 53}));
+  EXPECT_THAT(texts(diagnostics), ElementsAre(StartsWith("f:1: warning"), StartsWith("f:2: warning"),
+                                              StartsWith("f:3: warning"), StartsWith("f:5: error")));
+  EXPECT_EQ(tp2::parse_config("z SP localhost", "c", 53).secondaries.at(0).primary.to_string(),
+            "127.0.0.1:53");
 }
 
 TEST(Tp2Config, NamesTheLineOfAFatalMistake) {
