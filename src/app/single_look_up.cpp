@@ -33,9 +33,8 @@ std::string explain_denial(const Answer& answer, const dns::Question& question, 
   return fmt::format("{} {}{}.", subject, fact, asked_anyone ? "" : "; such names are answered locally");
 }
 
-void tell_standard(net::UvRuntime& runtime, const RootSetup& root_setup, trace::WalkReport& report,
-                   trace::Walk& walk) {
-  const dns::Question& question = report.question.value();
+void tell_standard(net::UvRuntime& runtime, const RootSetup& root_setup, const dns::Question& question,
+                   trace::WalkReport& report, trace::Walk& walk) {
   const Outcome outcome = standard_outcome(runtime, root_setup, question, walk);
   if (!outcome) {
     report.explanation = describe(outcome.error()) + ".";
@@ -46,10 +45,10 @@ void tell_standard(net::UvRuntime& runtime, const RootSetup& root_setup, trace::
   }
 }
 
-void tell_sharif(net::UvRuntime& runtime, const RootSetup& root_setup, trace::WalkReport& report,
-                 trace::Walk& walk) {
+void tell_sharif(net::UvRuntime& runtime, const RootSetup& root_setup, const dns::Question& request,
+                 trace::WalkReport& report, trace::Walk& walk) {
   const Settings settings = root_setup.settings_for(Profile::sharif);
-  const auto goal = sharif::Goal::of_query(report.question.value().name);
+  const auto goal = sharif::Goal::of_request(request.name);
   const Result<dns::Record> found = runtime.run(sharif::walk(runtime, settings, goal, walk));
   if (found) {
     report.answer = {*found};
@@ -67,11 +66,12 @@ void tell_sharif(net::UvRuntime& runtime, const RootSetup& root_setup, trace::Wa
 
 }  // namespace
 
-void look_up_once(const RootSetup& root_setup, trace::WalkReport& report,
-                  const std::function<void(const trace::Hop&)>& on_hop) {
+trace::Walk look_up_once(const RootSetup& root_setup, const dns::Question& request, trace::WalkReport& report,
+                         const std::function<void(const trace::Hop&)>& on_hop) {
   net::UvRuntime runtime(root_setup.outbound_rules());
   trace::Walk walk{.observer = [&](const trace::Hop& hop) { on_hop(report.hops.emplace_back(hop)); }};
-  (report.is_sharif ? tell_sharif : tell_standard)(runtime, root_setup, report, walk);
+  (report.is_sharif ? tell_sharif : tell_standard)(runtime, root_setup, request, report, walk);
+  return {std::move(walk.hops)};
 }
 
 }  // namespace rootwalk::app

@@ -5,9 +5,9 @@
 
 namespace rootwalk::app {
 
-/// Resolves `report.question` once, with no server running and nothing cached, and fills in the rest
-/// of the report. `on_hop` hears of each hop as it ends.
-void look_up_once(const RootSetup& root_setup, trace::WalkReport& report,
-                  const std::function<void(const trace::Hop&)>& on_hop);
+/// Resolves a request once, with no server running and nothing cached, and fills in the report. `on_hop`
+/// hears of each hop as it ends. Gives the walk as a server would trace it.
+trace::Walk look_up_once(const RootSetup& root_setup, const dns::Question& request, trace::WalkReport& report,
+                         const std::function<void(const trace::Hop&)>& on_hop);
 
 }  // namespace rootwalk::app

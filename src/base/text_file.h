@@ -29,13 +29,16 @@ struct Line {
 /// Yields the lines of a text, ended by LF, CRLF or CR. One that is too long is reported and skipped.
 class LineScanner {
  public:
-  LineScanner(std::string_view text, FileReport report) : rest_(text), report_(std::move(report)) {}
+  /// `lines_before` is for a text that is only part of its file.
+  LineScanner(std::string_view text, FileReport report, size_t lines_before = 0)
+      : rest_(text), report_(std::move(report)), number_(lines_before) {}
   bool next(Line& line);
+  size_t lines_passed() const { return number_; }
 
  private:
   std::string_view rest_;
   FileReport report_;
-  size_t number_ = 0;
+  size_t number_;
 };
 
 /// The words of a line before any `#` comment. No-break spaces and stray byte-order marks, which

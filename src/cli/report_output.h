@@ -9,21 +9,26 @@ namespace rootwalk::cli {
 
 struct OutputOptions {
   bool json = false;
+  /// For both, `-` is standard output.
   std::filesystem::path html;
+  std::filesystem::path trace_file;
 };
 
 void add_report_options(CLI::App& command, OutputOptions& options);
 
-/// Sends a report where the options say: text as it unfolds or JSON at its end, and perhaps a page.
+/// Sends a report where the options say: text as it unfolds or JSON at its end, and perhaps a page
+/// and a trace file.
 class ReportOutput {
  public:
   ReportOutput(OutputOptions options, const trace::WalkReport& report);
 
   void hop(const trace::Hop& hop);
   void finish(const trace::WalkReport& report);
+  void write_trace(const trace::Walk& walk) const;
 
  private:
   OutputOptions options_;
+  bool prints_text_;
   trace::TerminalView view_;
 };
 

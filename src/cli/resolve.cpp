@@ -16,7 +16,8 @@ struct ResolveOptions {
   OutputOptions output;
 };
 
-dns::Question question_of(const ResolveOptions& options) {
+/// As a client would send it.
+dns::Question request_of(const ResolveOptions& options) {
   const auto address = IpAddress::parse(options.subject);
   const auto name = address ? dns::Name::reverse_of(*address) : dns::Name::parse(options.subject);
   if (!name) throw app::UsageError(name.error().message);
@@ -31,15 +32,19 @@ dns::Question question_of(const ResolveOptions& options) {
   if (options.type && options.type != (goal.is_reverse ? dns::Type::ptr : dns::Type::a)) {
     complain("rootwalk", "the Sharif rules ignore the type");
   }
-  return {goal.name, dns::Type::any};
+  return {*name, dns::Type::any};
 }
 
 Exit resolve_once(const ResolveOptions& options) {
-  trace::WalkReport report{question_of(options), options.resolver.profile == app::Profile::sharif};
+  const dns::Question request = request_of(options);
+  trace::WalkReport report{request, options.resolver.profile == app::Profile::sharif};
+  if (report.is_sharif) report.question->name = sharif::Goal::of_request(request.name).name;
   const app::RootSetup root_setup(app::make_resolver_config(options.resolver));
   ReportOutput output(options.output, report);
-  app::look_up_once(root_setup, report, [&](const trace::Hop& hop) { output.hop(hop); });
+  const trace::Walk walk =
+      app::look_up_once(root_setup, request, report, [&](const trace::Hop& hop) { output.hop(hop); });
   output.finish(report);
+  output.write_trace(walk);
   return report.answer.empty() ? Exit::failure : Exit::success;
 }
 
@@ -63,6 +68,8 @@ void add_resolve(CLI::App& program, Action& action) {
   add_value(command, "TYPE", "The record type (default A, or PTR for an address)", "a record type to look up",
             read_type);
   add_report_options(command, options->output);
+  add_path(command, "--trace-file", options->output.trace_file,
+           "Also write the trace that a server would; - is standard output");
   add_resolver_options(command, options->resolver);
   on_chosen(command, action, [options] { return resolve_once(*options); });
 }

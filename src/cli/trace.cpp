@@ -17,6 +17,7 @@ namespace fs = std::filesystem;
 
 struct TraceOptions {
   std::vector<std::string> files;
+  std::optional<IpAddress> root;
   OutputOptions output;
 };
 
@@ -40,11 +41,34 @@ Exit show_trace(const TraceOptions& options) {
   return Exit::success;
 }
 
-trace::CheckReport check_file(const std::string& file) {
+trace::CheckReport check_file(const std::string& file, const std::optional<IpAddress>& root) {
   const auto document = trace::scan_file(file);
-  if (!document) return {file, document.error().message};
+  if (!document) return {file, file + ": " + document.error().message};
   trace::ReadWalk read = trace::read_walk(*document);
-  return {file, "", std::move(read.faults), sharif::audit(std::move(read.walk.hops)).faults};
+  sharif::Audit audit = sharif::audit(std::move(read.walk.hops), root);
+  audit.notes.insert(audit.notes.end(), read.notes.begin(), read.notes.end());
+  return {file, "", std::move(read.faults), std::move(audit.faults), std::move(audit.notes)};
+}
+
+/// Shorter names first, so that ids come in order.
+using TraceNames = std::set<std::pair<size_t, std::string>>;
+
+/// `<id>.txt`, and any other text file that reads as a trace.
+Result<TraceNames> traces_in(const fs::path& folder) {
+  TraceNames names;
+  std::error_code error;
+  for (const auto& entry : fs::directory_iterator(folder, error)) {
+    const std::string name = entry.path().filename();
+    if (std::error_code ignored; !name.ends_with(".txt") || !entry.is_regular_file(ignored)) continue;
+    const auto reads_as_trace = [&] {
+      const auto document = trace::scan_file(entry.path());
+      return document && !document->blocks.empty();
+    };
+    if (parse_number<size_t>(entry.path().stem().string()) || reads_as_trace())
+      names.emplace(name.size(), name);
+  }
+  if (error) return Error{folder.string() + ": " + error.message()};
+  return names;
 }
 
 /// Prints the reports. An unreadable file outweighs a fault.
@@ -62,9 +86,14 @@ Exit conclude(const std::vector<Report>& reports, bool as_json, bool (Report::*i
 
 Exit check_traces(const TraceOptions& options) {
   std::vector<trace::CheckReport> reports;
-  for (const std::string& file : options.files) {
-    if (std::string& error = reports.emplace_back(check_file(file)).error; !error.empty()) {
-      error.insert(0, file + ": ");
+  for (const std::string& path : options.files) {
+    if (std::error_code ignored; !fs::is_directory(path, ignored)) {
+      reports.push_back(check_file(path, options.root));
+    } else if (const auto names = traces_in(path); !names || names->empty()) {
+      reports.push_back({path, names ? path + ": this folder holds no trace" : names.error().message});
+    } else {
+      for (const auto& [length, name] : *names)
+        reports.push_back(check_file(fs::path(path) / name, options.root));
     }
   }
   return conclude(reports, options.output.json, &trace::CheckReport::is_ok);
@@ -78,19 +107,6 @@ trace::DiffReport diff_files(const fs::path& left, const fs::path& right) {
           fmt::format("{}: {}", (ours ? right : left).string(), (ours ? theirs : ours).error().message)};
 }
 
-/// `<id>.txt`, and any other text file that reads as a trace. Shorter names first, so ids come in order.
-void list_traces(const fs::path& folder, std::set<std::pair<size_t, std::string>>& names) {
-  std::error_code error;
-  for (const auto& entry : fs::directory_iterator(folder, error)) {
-    const std::string name = entry.path().filename();
-    if (!name.ends_with(".txt") || !entry.is_regular_file()) continue;
-    if (parse_number<uint16_t>(entry.path().stem().string()) || trace::scan_file(entry.path())) {
-      names.emplace(name.size(), name);
-    }
-  }
-  if (error) throw app::UsageError(folder.string() + ": " + error.message());
-}
-
 std::vector<trace::DiffReport> diff_paths(const fs::path& left, const fs::path& right) {
   std::error_code ignored;
   const bool is_left_folder = fs::is_directory(left, ignored);
@@ -99,9 +115,12 @@ std::vector<trace::DiffReport> diff_paths(const fs::path& left, const fs::path& 
     return {diff_files(is_left_folder ? left / right.filename() : left,
                        is_right_folder ? right / left.filename() : right)};
   }
-  std::set<std::pair<size_t, std::string>> names;
-  list_traces(left, names);
-  list_traces(right, names);
+  TraceNames names;
+  for (const fs::path& folder : {left, right}) {
+    auto found = traces_in(folder);
+    if (!found) throw app::UsageError(found.error().message);
+    names.merge(*found);
+  }
   if (names.empty()) throw app::UsageError("neither folder holds a trace");
   std::vector<trace::DiffReport> reports;
   for (const auto& [length, name] : names) {
@@ -139,10 +158,15 @@ void add_trace(CLI::App& program, Action& action) {
       "Exit status: 0 shown, 2 unreadable.\nExamples:\n  rootwalk trace show 1.txt --html walk.html\n");
 
   CLI::App* check = add("check", "Check the format, and that the walk obeyed the Sharif rules", check_traces);
-  check->add_option("FILE", options->files, "Trace files")->required();
+  check->add_option("PATH", options->files, "Trace files, or folders of them")->required();
+  const auto read_root = [options](const std::string& text) {
+    return (options->root = IpAddress::parse(text)).has_value();
+  };
+  add_value(*check, "--root", "The address that each walk must start at", "an IP address", read_root)
+      ->type_name("IP");
   check->footer(
-      "Exit status: 0 good, 1 a fault, 2 an unreadable file.\nExamples:\n  rootwalk trace check 1.txt "
-      "2.txt\n");
+      "Exit status: 0 good, 1 a fault, 2 an unreadable file.\nExamples:\n  rootwalk trace check 1.txt 2.txt\n"
+      "  rootwalk trace check handed-in/ --root 127.53.0.1\n");
 
   CLI::App* diff = add("diff", "Compare traces, but for ids, record order, ttl and rdlength", diff_traces);
   diff->add_option("PATH", options->files, "Two files, or two folders")

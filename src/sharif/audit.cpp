@@ -4,163 +4,87 @@
 
 #include <algorithm>
 
-#include "base/text.h"
-#include "dns/presentation.h"
-#include "sharif/rules.h"
+#include "sharif/replay.h"
 
 namespace rootwalk::sharif {
 namespace {
 
 using trace::Hop;
 
-bool is_same_server(const Candidate& candidate, const Hop& hop) {
-  if (const auto* address = std::get_if<IpAddress>(&candidate)) return hop.address == *address;
-  const auto name = dns::Name::parse(hop.server);
-  return name && *name == std::get<dns::Name>(candidate);
+void check_packet(Audit& audit, const Hop& hop, const dns::Name& name) {
+  if (hop.reply && !hop.reply->header.is_response) {
+    audit.faults.push_back({hop.line, "this packet is not a response, so it was not to be traced"});
+  }
+  if (hop.reply && (hop.reply->header.recursion_desired || hop.reply->header.opcode != 0)) {
+    audit.notes.push_back({hop.line,
+                           "the reply has 'recursion desired' or an opcode, so the query probably had too; "
+                           "the handout's examples have neither"});
+  }
+  const dns::Question right{name, dns::Type::any};
+  if (!hop.question || *hop.question == right) return;
+  audit.faults.push_back(
+      {hop.line,
+       fmt::format(
+           "asked about {} with type {} and class {}, but every query is about {} with type 255 and class 1",
+           hop.question->name.to_string(), static_cast<int>(hop.question->type), hop.question->qclass,
+           name.to_string())});
 }
 
-/// Replays a walk by the Sharif rules.
-class SharifAudit {
- public:
-  SharifAudit(Audit& audit, Goal goal) : audit_(audit), hops_(audit.report.hops), goal_(std::move(goal)) {}
-
-  void run() {
-    for (size_t index = 0; index < hops_.size(); ++index) {
-      Hop& hop = hops_[index];
-      if (index == 0) {
-        hop.choice = "the root";
-        if (!hop.address) fault(hop, "the walk starts at a name, not at the root's address");
-      } else {
-        judge_choice(index);
-      }
-      check_question(hop);
-      servers_asked_ += hop.transport == Transport::udp ? 1 : 0;
-      if (hop.transport == Transport::udp && servers_asked_ == max_hops + 1) {
-        fault(hop, "the walk goes on past 32 hops");
-      }
-      absorb(hop);
-    }
-    conclude(hops_.back());
+/// A name in the reply that the internet's root servers would leave to others.
+std::optional<dns::Name> name_below_root(const dns::Message& reply) {
+  if (!reply.answers.empty() && !reply.answers.front().name.is_root()) return reply.answers.front().name;
+  for (const dns::Record& record : reply.authorities) {
+    const size_t labels =
+        record.name.label_count() - (record.name.is_within(dns::known_name("arpa")) ? 1 : 0);
+    if ((record.type == dns::Type::ns && labels > 1) || (record.type == dns::Type::soa && labels > 0))
+      return record.name;
   }
+  return std::nullopt;
+}
 
- private:
-  void fault(const Hop& hop, std::string message) { audit_.faults.push_back({hop.line, std::move(message)}); }
-
-  void check_question(const Hop& hop) {
-    if (hop.reply && !hop.reply->header.is_response) {
-      fault(hop, "this packet is not a response, so it was not to be traced");
-    }
-    if (hop.reply && (hop.reply->header.recursion_desired || hop.reply->header.opcode != 0)) {
-      fault(hop, "the reply echoes 'recursion desired' or an opcode, but a query has all flags 0");
-    }
-    const dns::Question right{goal_.name, dns::Type::any};
-    if (!hop.question || *hop.question == right) return;
-    fault(
-        hop,
-        fmt::format(
-            "asked about {} with type {} and class {}, but every query is about {} with type 255 and class 1",
-            hop.question->name.to_string(), static_cast<int>(hop.question->type), hop.question->qclass,
-            goal_.name.to_string()));
+void check_start(Audit& audit, const std::optional<IpAddress>& root) {
+  const Hop& first = audit.report.hops.front();
+  const auto deep_name = first.reply && !root ? name_below_root(*first.reply) : std::nullopt;
+  if (first.is_cut_short) return;
+  if (!first.address || (root && first.address != root)) {
+    audit.faults.push_back({first.line, fmt::format("the walk starts at {}, not at the root's address{}",
+                                                    first.server, root ? ", " + root->to_string() : "")});
+  } else if (deep_name) {
+    audit.notes.push_back(
+        {first.line, fmt::format("the first server, {}, already knows {}, so the walk may skip the root; "
+                                 "--root IP checks that",
+                                 first.server, deep_name->to_string())});
   }
+}
 
-  /// What follows from a hop: a new step, a second try over TCP, or the next candidate.
-  void absorb(const Hop& hop) {
-    needs_tcp_ = false;
-    if (!hop.reply) {
-      ++next_;
-      return;
-    }
-    NextStep step = apply_rules(goal_, *hop.reply);
-    needs_tcp_ = step.is_dead_end() && hop.reply->header.truncated && hop.transport == Transport::udp;
-    if (needs_tcp_) return;
-    step_ = std::move(step);
-    next_ = 0;
+/// A trace does not keep the request, and several requests can lead to one query. A walk is right if it is
+/// right for any of them.
+void replay_for_any_request(Audit& audit, const dns::Name& asked) {
+  const size_t line = audit.report.hops.front().line;
+  const Goal plain = Goal::of_query(asked);
+  const Goal rewritten = Goal::of_request(asked);
+  if (rewritten.name != asked) {
+    audit.notes.push_back(
+        {line,
+         fmt::format("asked about {0}, as for the request www.{0}; for the request {0} we ask about {1}",
+                     asked.to_string(), rewritten.name.to_string())});
   }
+  Audit other = audit;
+  const size_t other_faults = audit.faults.size();
+  replay(audit, plain);
+  if (audit.faults.size() == other_faults ||
+      (!plain.is_reverse && (rewritten.is_reverse || rewritten.name == asked)))
+    return;
 
-  bool was_asked(const Candidate& candidate, size_t before) const {
-    return std::any_of(hops_.begin(), hops_.begin() + static_cast<ptrdiff_t>(before),
-                       [&](const Hop& hop) { return is_same_server(candidate, hop); });
+  // Either `www.` was kept in the query and dropped to compare, or it was dropped from a reverse name.
+  replay(other, plain.is_reverse ? Goal{asked, false} : rewritten);
+  if (other.faults.size() > other_faults) return;
+  if (plain.is_reverse) {
+    other.notes.push_back(
+        {line, "this is a forward walk, which is right only for the request www." + asked.to_string()});
   }
-
-  std::string right_choice() const {
-    const bool is_address = std::holds_alternative<IpAddress>(step_.candidates[next_]);
-    const std::string_view smallest = next_ == 0 ? "the smallest address" : "the next smallest address";
-    const std::string_view first =
-        next_ == 0 ? "the first name in dictionary order" : "the next name in dictionary order";
-    return fmt::format("{} was {}", is_address ? smallest : first, to_string(step_.candidates[next_]));
-  }
-
-  void judge_choice(size_t index) {
-    Hop& hop = hops_[index];
-    const auto wrong = [&](std::string_view but) {
-      hop.choice = fmt::format("against the rules: {}", but);
-      fault(hop, fmt::format("asked {}, but {}", hop.server, but));
-    };
-    if (needs_tcp_) {
-      if (hop.server != hops_[index - 1].server) {
-        return wrong(fmt::format("{} was to be asked again, over TCP", hops_[index - 1].server));
-      }
-      hop.transport = Transport::tcp;
-      hop.choice = "again over TCP: the truncated reply held nothing usable";
-      return;
-    }
-    if (step_.answer) return wrong("the answer was already found: " + trace::shown(*step_.answer));
-    if (next_ >= step_.candidates.size()) {
-      return wrong("no server was left to ask, so the request was to be refused");
-    }
-    if (!is_same_server(step_.candidates[next_], hop)) {
-      wrong(right_choice());
-      const auto taken = std::ranges::find_if(
-          step_.candidates, [&](const Candidate& each) { return is_same_server(each, hop); });
-      if (taken != step_.candidates.end()) next_ = static_cast<size_t>(taken - step_.candidates.begin());
-      return;
-    }
-    if (was_asked(step_.candidates[next_], index)) {
-      return wrong("it had been asked before, so the request was to be refused");
-    }
-    hop.choice = explain_choice(step_.candidates, next_);
-  }
-
-  /// A trace shows no times, but silence or a long way can use up the four seconds.
-  bool may_have_run_out_of_time() const {
-    constexpr size_t many_hops = 5;
-    return hops_.size() >= many_hops || std::ranges::any_of(hops_, [](const Hop& hop) { return !hop.reply; });
-  }
-
-  void conclude(const Hop& last) {
-    if (step_.answer) {
-      audit_.report.answer = {*step_.answer};
-      return;
-    }
-    std::string& why = audit_.report.explanation;
-    if (!needs_tcp_ && next_ >= step_.candidates.size()) {
-      why = last.reply ? fmt::format("{} {}.", last.server, explain_dead_end(goal_, *last.reply))
-                       : fmt::format("{} did not reply, and no other server was left.", last.server);
-      return;
-    }
-    const std::string next = needs_tcp_ ? last.server + " over TCP" : to_string(step_.candidates[next_]);
-    if (!needs_tcp_ && was_asked(step_.candidates[next_], hops_.size())) {
-      why = fmt::format("the next server, {}, was already asked.", next);
-    } else if (!needs_tcp_ && std::holds_alternative<dns::Name>(step_.candidates[next_])) {
-      why = fmt::format(
-          "the walk ends before asking {}, which may have had no address, or one that was already asked.",
-          next);
-    } else if (may_have_run_out_of_time()) {
-      why = fmt::format("the walk ends before asking {}, as it does after 4 seconds or 32 hops.", next);
-    } else {
-      why = fmt::format("the walk ends too early, before asking {}.", next);
-      fault(last, fmt::format("the walk ends after this hop, but {} was to be asked next", next));
-    }
-  }
-
-  Audit& audit_;
-  std::vector<Hop>& hops_;
-  Goal goal_;
-  NextStep step_;
-  size_t next_ = 0;
-  size_t servers_asked_ = 0;
-  bool needs_tcp_ = false;
-};
+  audit = std::move(other);
+}
 
 std::string typed_choice(const std::vector<Hop>& hops, size_t index) {
   const Hop& hop = hops[index];
@@ -200,11 +124,15 @@ void retell_typed_look_up(trace::WalkReport& report) {
 
 }  // namespace
 
-Audit audit(std::vector<Hop> hops) {
+Audit audit(std::vector<Hop> hops, const std::optional<IpAddress>& root) {
   Audit result{.report = {.is_sharif = true, .hops = std::move(hops)}};
   trace::WalkReport& report = result.report;
   if (report.hops.empty()) {
-    report.explanation = "no server was asked: the request had no readable question, or a cache answered it.";
+    report.explanation =
+        "the file is empty, so no server was asked: the request had no readable question, or a cache "
+        "answered it.";
+    result.notes.push_back(
+        {1, "the file is empty, which is right only for a request with no readable question"});
     return result;
   }
   const auto first =
@@ -220,15 +148,15 @@ Audit audit(std::vector<Hop> hops) {
         {first->line, fmt::format("asked with Query Type {}, but a Sharif walk asks with 255",
                                   static_cast<int>(report.question->type))});
     retell_typed_look_up(report);
-    return result;
+  } else {
+    const dns::Name name = report.question ? report.question->name : dns::Name();
+    check_start(result, root);
+    for (const Hop& hop : report.hops) check_packet(result, hop, name);
+    replay_for_any_request(result, name);
   }
-  const dns::Name name = report.question ? report.question->name : dns::Name();
-  if (const dns::Name right = Goal::of_request(name).name; right != name) {
-    result.faults.push_back(
-        {first->line, fmt::format("asked about {}, but a request for that name is asked as {}",
-                                  name.to_string(), right.to_string())});
-  }
-  SharifAudit(result, Goal::of_query(name)).run();
+  if (report.is_cut_short())
+    report.explanation = "the file ends in the middle of a hop, so it does not tell how the walk ended.";
+  std::ranges::stable_sort(result.notes, {}, &trace::Fault::line);
   std::ranges::stable_sort(result.faults, {}, &trace::Fault::line);
   return result;
 }

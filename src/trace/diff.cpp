@@ -6,6 +6,7 @@
 #include <map>
 
 #include "base/text.h"
+#include "trace/txt.h"
 
 namespace rootwalk::trace {
 namespace {
@@ -17,10 +18,23 @@ bool may_differ(const Field& field) {
   return field.key == "id" || field.key == "ttl" || field.key == "rdlength";
 }
 
+/// TXT data is compared as we would write it, since raw and escaped bytes are the same.
+std::string comparable_value(const Field& field, const std::vector<Field>& fields) {
+  const Field* type = find_field(fields, "type");
+  const Field* length = find_field(fields, "rdlength");
+  if (field.key != "rdata" || type == nullptr || type->value() != "TXT" || length == nullptr) {
+    return std::string(field.value());
+  }
+  std::string text;
+  append_txt(text, read_txt(field.raw, parse_number<uint16_t>(length->value()).value_or(UINT16_MAX)));
+  return text.erase(text.find_last_not_of(" \t") + 1);
+}
+
 Sides sides_of(const std::vector<Field>& fields) {
   Sides sides;
   for (const Field& field : fields) {
-    if (!may_differ(field)) sides.push_back({field.line, fmt::format("{} : {}", field.key, field.value())});
+    if (!may_differ(field))
+      sides.push_back({field.line, field.key + " : " + comparable_value(field, fields)});
   }
   std::ranges::sort(sides, {}, &Side::text);
   return sides;
@@ -94,8 +108,9 @@ class Comparison {
   static Sides heading(const Document& document, size_t index) {
     if (index >= document.blocks.size()) return {};
     const Block& block = document.blocks[index];
-    return {{block.line,
-             fmt::format("{}{}{}", format::connecting, block.server, block.has_reply ? "" : " (no reply)")}};
+    std::string_view state = block.has_reply ? "" : " (no reply)";
+    if (block.is_cut_short) state = " (cut short)";
+    return {{block.line, fmt::format("{}{}{}", format::connecting, block.server, state)}};
   }
 
   static size_t last_line(const Document& document) {

@@ -52,7 +52,4 @@ constexpr std::string_view name_of(dns::Type type) {
   return named != named_types.end() ? named->name : std::string_view();
 }
 
-/// The bytes of a TXT record that could forge a line or drive a terminal.
-constexpr bool is_escaped_in_txt(char byte) { return byte == '\n' || byte == '\r' || byte == '\x1b'; }
-
 }  // namespace rootwalk::trace::format

@@ -16,26 +16,44 @@ body { margin: 0 auto; padding: 1.5rem; max-width: 68rem; font: 15px/1.5 system-
 h1 { font-size: 1.5rem; margin: 0; overflow-wrap: anywhere; }
 h2 { font-size: 1.1rem; margin: 1.2rem 0 .3rem; }
 p { margin: .3rem 0; overflow-wrap: anywhere; }
-td, .data, svg text { font: 12.5px ui-monospace, "DejaVu Sans Mono", monospace; }
+td, .arrow, .server { font: 12.5px ui-monospace, "DejaVu Sans Mono", monospace; }
 .good { color: var(--good); } .bad { color: var(--bad); } .soft { color: var(--soft); }
-.diagram { overflow-x: auto; margin-top: 1rem; }
-svg rect { fill: var(--card); stroke: var(--line); }
-svg .life { stroke: var(--line); }
-svg .ask { color: var(--ask); }
-svg .arrow { stroke: currentColor; stroke-width: 1.5; fill: none; }
-svg .back { stroke-dasharray: 5 3; }
-svg text, svg polygon { fill: currentColor; }
-svg a { color: inherit; text-decoration: none; }
-svg a text { paint-order: stroke; stroke: var(--page); stroke-width: 5px; }
-svg a:hover text { text-decoration: underline; }
+.diagram { margin-top: 1rem; }
+.sides { display: flex; justify-content: space-between; margin: 0 0 0 2rem; font-size: .8rem; }
+.hop { display: grid; grid-template: "number arrows server" auto / 2rem minmax(0, 1fr) 16rem; align-items: center;
+       padding: .35rem 0; color: inherit; text-decoration: none; overflow-wrap: anywhere; }
+.hop:hover .server, .hop:focus .server { border-color: var(--ask); }
+.number { grid-area: number; }
+.server { grid-area: server; align-self: stretch; padding: .4rem .6rem; border: 1px solid var(--line);
+          border-radius: 6px; background: var(--card); }
+.why { display: block; font-family: system-ui, sans-serif; }
+.arrows { grid-area: arrows; padding-bottom: .4rem; border-left: 2px solid var(--line); }
+.arrow { display: block; position: relative; padding: .35rem .9rem .2rem; border-bottom: 2px solid; }
+.out { color: var(--ask); }
+.back { border-bottom-style: dashed; }
+.lost { border-bottom: 0; }
+.out::after, .back::after { content: ""; position: absolute; bottom: -6px; border: 5px solid transparent; }
+.out::after { right: -5px; border-left: 9px solid; }
+.back::after { left: -5px; border-right: 9px solid; }
+.nested { margin: .3rem 0 .3rem .5rem; padding-left: min(1.5rem, 2vw); border-left: 2px dotted var(--soft); }
 details { border: 1px solid var(--line); border-radius: 6px; margin: .4rem 0; background: var(--card); }
 summary { padding: .45rem .8rem; cursor: pointer; overflow-wrap: anywhere; }
 details > div { padding: 0 .8rem .7rem; overflow-x: auto; }
 table { border-collapse: collapse; width: 100%; }
 th { text-align: left; padding: .5rem .5rem .1rem; font-size: .8rem; color: var(--soft); }
-td { padding: .15rem .5rem; white-space: nowrap; }
+td { padding: .15rem .5rem; white-space: nowrap; vertical-align: top; }
 td.rdata { white-space: normal; overflow-wrap: anywhere; width: 100%; min-width: 14rem; }
 tr.chosen { background: var(--mark); font-weight: 600; }
+@media (max-width: 44rem) {
+  body { padding: .8rem; }
+  .sides { display: none; }
+  .hop { grid-template: "number server" auto ". arrows" auto / 1.6rem minmax(0, 1fr); }
+  .arrows { border-right: 2px solid var(--line); }
+  details > div { padding: 0 .4rem .5rem; }
+  table, tbody { display: block; }
+  tr { display: flex; flex-wrap: wrap; padding: .2rem 0; }
+  td, td.rdata { width: auto; min-width: 0; padding: 0 .3rem; white-space: normal; overflow-wrap: anywhere; }
+}
 )css";
 
 }  // namespace rootwalk::trace

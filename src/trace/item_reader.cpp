@@ -6,6 +6,7 @@
 #include <span>
 
 #include "base/text.h"
+#include "trace/txt.h"
 
 namespace rootwalk::trace {
 namespace {
@@ -104,26 +105,8 @@ Bytes read_address(FieldReader& fields, dns::Type type) {
                        const auto address = IpAddress::parse(text);
                        const bool is_written_as_ipv6 = text.find(':') != std::string_view::npos;
                        if (!address || is_written_as_ipv6 != (type == dns::Type::aaaa)) return std::nullopt;
-                       return (is_written_as_ipv6 && address->is_v4() ? Bytes(10, '\0') + "\xff\xff" : "")
-                           .append(address->bytes());
+                       return Bytes(is_written_as_ipv6 ? address->ipv6_bytes() : address->bytes());
                      });
-}
-
-/// Only `rdlength` tells an escape from the same four characters as data, and a trailing blank that
-/// is data from one that an editor added.
-Bytes read_txt(std::string_view raw, size_t length) {
-  if (raw.starts_with(' ')) raw.remove_prefix(1);
-  Bytes rdata;
-  while (!raw.empty()) {
-    const auto code =
-        raw.front() == '\\' && raw.size() >= 4 ? parse_number<uint8_t>(raw.substr(1, 3)) : std::nullopt;
-    const bool is_escape =
-        code && format::is_escaped_in_txt(static_cast<char>(*code)) && rdata.size() + raw.size() > length;
-    rdata += is_escape ? static_cast<char>(*code) : raw.front();
-    raw.remove_prefix(is_escape ? 4 : 1);
-  }
-  while (rdata.size() > length && (rdata.back() == ' ' || rdata.back() == '\t')) rdata.pop_back();
-  return rdata;
 }
 
 std::optional<Bytes> read_nested(const Item& item, dns::Type type, std::vector<Fault>& faults) {
@@ -196,10 +179,12 @@ std::optional<dns::Record> read_record(const Item& item, std::vector<Fault>& fau
   auto rdata = read_rdata(item, fields, record, faults);
   if (!rdata) return std::nullopt;
   record.rdata = std::move(*rdata);
-  if (has_length && record.address() && record.wire_length != record.rdata.size()) {
+  const bool is_text = record.type == dns::Type::txt;
+  if (has_length && (record.address() || is_text) && record.wire_length != record.rdata.size()) {
     faults.push_back({find_field(item.fields, "rdlength")->line,
-                      fmt::format("rdlength is {}, but this address has {} bytes", record.wire_length,
-                                  record.rdata.size())});
+                      fmt::format("rdlength is {}, but this {} has {} bytes{}", record.wire_length,
+                                  is_text ? "text" : "address", record.rdata.size(),
+                                  is_text ? "; each string starts with a byte for its length" : "")});
   }
   return record;
 }

@@ -73,6 +73,7 @@ std::string to_json(const WalkReport& report) {
   return dump({{"question", question_json(report.question)},
                {"profile", report.is_sharif ? "sharif" : "standard"},
                {"answered", !report.answer.empty()},
+               {"cut_short", report.is_cut_short()},
                {"answer", answer},
                {"explanation", text_or_null(report.explanation)},
                {"hint", text_or_null(report.hint)},
@@ -89,10 +90,13 @@ std::string to_json(const std::vector<CheckReport>& reports) {
         faults.push_back({{"line", fault.line}, {"kind", kind}, {"message", fault.message}});
       }
     }
+    Json notes = Json::array();
+    for (const Fault& note : report.notes) notes.push_back({{"line", note.line}, {"message", note.message}});
     files.push_back({{"file", report.file},
                      {"ok", report.is_ok()},
                      {"error", text_or_null(report.error)},
-                     {"faults", faults}});
+                     {"faults", faults},
+                     {"notes", notes}});
   }
   return dump({{"ok", std::ranges::all_of(reports, &CheckReport::is_ok)}, {"files", files}});
 }

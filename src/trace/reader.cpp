@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "base/text_file.h"
 #include "trace/item_reader.h"
+#include "trace/txt.h"
 #include "trace/writer.h"
 
 namespace rootwalk::trace {
@@ -33,19 +34,30 @@ void check_counts(const Block& block, const dns::Header& header, std::vector<Fau
   }
 }
 
+/// Escaping odd bytes in names is our choice, and not the handout's.
+bool differs_only_in_escapes(std::string_view theirs, std::string_view ours) {
+  std::string plain;
+  for (std::string_view rest = ours; !rest.empty();) {
+    plain += rest.front() == '\\' ? take_escaped(rest).value_or('\\')
+                                  : std::exchange(rest, rest.substr(1)).front();
+  }
+  return theirs == ours || theirs == plain;
+}
+
 void check_server(const Block& block, std::vector<Fault>& faults) {
-  const auto address = IpAddress::parse(block.server);
+  if (IpAddress::parse(block.server)) return;
   const auto name = dns::Name::parse(block.server);
-  if (!address && !name) {
+  if (!name) {
     return faults.push_back({block.line, quote(block.server) + " is neither an address nor a name"});
   }
-  const std::string right = address ? address->to_string() : name->to_string();
-  if (right != block.server) {
+  const std::string right = name->to_string();
+  if (!differs_only_in_escapes(block.server, right)) {
     faults.push_back({block.line, fmt::format("{} is written {}", quote(block.server), quote(right))});
   }
 }
 
-dns::Message read_reply(const Block& block, std::vector<Fault>& faults) {
+dns::Message read_reply(const Block& block, ReadWalk& read) {
+  std::vector<Fault>& faults = read.faults;
   dns::Message reply;
   const std::vector<Item>& headers = block.sections[0];
   if (headers.size() != 1) {
@@ -61,11 +73,29 @@ dns::Message read_reply(const Block& block, std::vector<Fault>& faults) {
   size_t index = 2;
   for (dns::Records* section : reply.sections()) {
     for (const Item& item : block.sections.at(index++)) {
-      if (auto record = read_record(item, faults)) section->push_back(std::move(*record));
+      auto record = read_record(item, faults);
+      if (!record) continue;
+      if (record->type == dns::Type::txt && record->rdata.size() == record->wire_length &&
+          !has_whole_strings(record->rdata)) {
+        read.notes.push_back(
+            {item.line,
+             "this text's length bytes do not add up, which is right only if the server sent it so"});
+      }
+      section->push_back(std::move(*record));
     }
   }
   return reply;
 }
+
+std::optional<dns::Question> question_in_cut(const Block& block) {
+  const bool has_passed_it = std::any_of(block.sections.begin() + 2, block.sections.end(),
+                                         [](const auto& items) { return !items.empty(); });
+  std::vector<Fault> ignored;
+  return has_passed_it && !block.sections[1].empty() ? read_question(block.sections[1].front(), ignored)
+                                                     : std::nullopt;
+}
+
+size_t trailing_blanks(std::string_view text) { return text.size() - (text.find_last_not_of(" \t") + 1); }
 
 /// Finds values that are readable but not spelled as the format has them, by writing them again.
 class SpellingCheck {
@@ -93,11 +123,19 @@ class SpellingCheck {
 
  private:
   void compare(const std::vector<Field>& read, const std::vector<Field>& ours) {
+    const Field* type = find_field(ours, "type");
     for (const Field& right : ours) {
       const Field* field = find_field(read, right.key);
-      if (field == nullptr || field->raw == right.raw) continue;
-      if (field->value() == right.value()) {
-        badly_spaced_.push_back(field->line);
+      // An empty value may have a space before it, or not.
+      if (field == nullptr || field->raw == right.raw ||
+          (field->raw.size() <= 1 && right.raw.size() <= 1 && field->value().empty()))
+        continue;
+      const bool is_text = right.key == "rdata" && type != nullptr && type->value() == "TXT";
+      if (is_text || differs_only_in_escapes(field->value(), right.value())) {
+        const bool is_well_spaced =
+            is_text ? field->raw.starts_with(' ') && trailing_blanks(field->raw) <= trailing_blanks(right.raw)
+                    : !field->value().empty() && field->raw == " " + std::string(field->value());
+        if (!is_well_spaced) badly_spaced_.push_back(field->line);
       } else {
         misspelled_.push_back({field->line, fmt::format("{}: {} is written {}", right.key,
                                                         quote(field->value()), quote(right.value()))});
@@ -116,10 +154,15 @@ ReadWalk read_walk(const Document& document) {
   SpellingCheck spelling;
   for (const Block& block : document.blocks) {
     Hop hop{.server = printable(block.server), .address = IpAddress::parse(block.server), .line = block.line};
-    check_server(block, read.faults);
-    if (block.has_reply) {
+    hop.is_cut_short = block.is_cut_short;
+    if (block.is_cut_short) {
+      hop.question = question_in_cut(block);
+    } else {
+      check_server(block, read.faults);
+    }
+    if (block.has_reply && !block.is_cut_short) {
       const size_t earlier_faults = read.faults.size();
-      hop.reply = read_reply(block, read.faults);
+      hop.reply = read_reply(block, read);
       if (!hop.reply->questions.empty()) hop.question = hop.reply->questions.front();
       if (read.faults.size() == earlier_faults) spelling.compare(block, hop);
     }

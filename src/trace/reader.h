@@ -11,6 +11,7 @@ struct ReadWalk {
   Walk walk;
   /// Every departure from the format, in the order of their lines.
   std::vector<Fault> faults;
+  std::vector<Fault> notes;
 };
 
 /// The walk that a scanned file tells of, as far as it can be read.

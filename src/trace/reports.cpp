@@ -9,14 +9,14 @@
 namespace rootwalk::trace {
 
 std::string CheckReport::to_text() const {
-  if (is_ok()) return printable(file) + ": ok\n";
-  std::vector<Fault> faults;
-  std::ranges::merge(form_faults, rule_faults, std::back_inserter(faults), {}, &Fault::line, &Fault::line);
+  std::vector<Fault> all = form_faults;
+  all.insert(all.end(), rule_faults.begin(), rule_faults.end());
+  for (const Fault& note : notes) all.push_back({note.line, "note: " + note.message});
+  std::ranges::stable_sort(all, {}, &Fault::line);
   std::string text;
-  for (const Fault& fault : faults) {
-    text += printable(fmt::format("{}: line {}: {}", file, fault.line, fault.message)) + "\n";
-  }
-  return text;
+  for (const Fault& each : all)
+    text += printable(fmt::format("{}: line {}: {}", file, each.line, each.message)) + "\n";
+  return is_ok() ? text + printable(file) + ": ok\n" : text;
 }
 
 std::string DiffReport::to_text() const {

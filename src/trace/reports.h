@@ -11,6 +11,7 @@ struct CheckReport {
   std::string error;
   std::vector<Fault> form_faults;
   std::vector<Fault> rule_faults;
+  std::vector<Fault> notes;
 
   bool is_ok() const { return error.empty() && form_faults.empty() && rule_faults.empty(); }
   std::string to_text() const;

@@ -7,6 +7,7 @@
 
 #include "base/text.h"
 #include "base/text_file.h"
+#include "trace/txt.h"
 
 namespace rootwalk::trace {
 namespace {
@@ -35,8 +36,12 @@ class Scanner {
     take_stray();
   }
 
-  Document finish() {
+  void note_crlf() { note_habit("the line ends in CRLF, not LF"); }
+
+  Document finish(bool has_last_line_end) {
+    if (!has_last_line_end) note_cut_line();
     if (!is_between_blocks()) {
+      document_.blocks.back().is_cut_short = true;
       document_.faults.push_back({line_, "the file ends where " + expectation() + " should follow"});
     }
     for (const auto& [habit, lines] : habits_) {
@@ -64,6 +69,16 @@ class Scanner {
   bool is_between_blocks() const {
     return state_ == State::start ||
            (state_ == State::between_sections && next_section_ % format::titles.size() == 0);
+  }
+
+  /// The last line may be the start of a longer one.
+  void note_cut_line() {
+    if (document_.blocks.empty() || !is_between_blocks() || text_.empty()) return;
+    if (format::connecting.starts_with(text_)) {
+      document_.blocks.push_back({.line = line_, .is_cut_short = true});
+    } else if (Block& last = document_.blocks.back(); !last.has_reply && text_ != format::rule) {
+      last.is_cut_short = true;
+    }
   }
 
   std::string expectation() const {
@@ -153,6 +168,28 @@ size_t line_of(std::string_view text, size_t offset) {
   return 1 + static_cast<size_t>(std::ranges::count(text.substr(0, offset), '\n'));
 }
 
+/// Gives the scanner each line, and TXT data with line ends in it as one.
+Result<Done> scan_lines(std::string_view text, Scanner& scanner, const FileReport& report) {
+  std::vector<std::string_view> multiline = find_multiline_txt(text);
+  multiline.push_back(text.substr(text.size()));
+  size_t number = 0;
+  for (const std::string_view field : multiline) {
+    const std::string_view before(text.begin(), field.begin());
+    LineScanner lines(before, report, number);
+    for (Line line; lines.next(line);) {
+      if (line.number > max_lines) return Error{fmt::format("over the limit of {} lines", max_lines)};
+      scanner.take(line);
+      if (line.text.end() != text.end() && *line.text.end() == '\r') scanner.note_crlf();
+    }
+    if (field.empty()) break;
+    scanner.take({lines.lines_passed() + 1, field});
+    number = lines.lines_passed() + line_of(field, field.size());
+    text = {field.end(), text.end()};
+    text.remove_prefix(text.starts_with("\r\n") ? 2 : 1);
+  }
+  return Done{};
+}
+
 }  // namespace
 
 std::string_view Field::value() const { return trim(raw); }
@@ -168,12 +205,9 @@ Result<Document> scan(std::string bytes) {
   if (!text) return text.error();
   Scanner scanner;
   Diagnostics overlong;
-  LineScanner lines(*text, {overlong, ""});
-  for (Line line; lines.next(line);) {
-    if (line.number > max_lines) return Error{fmt::format("over the limit of {} lines", max_lines)};
-    scanner.take(line);
-  }
-  Document document = scanner.finish();
+  if (const auto read = scan_lines(*text, scanner, {overlong, ""}); !read) return read.error();
+  const bool has_last_line_end = text->empty() || text->back() == '\n' || text->back() == '\r';
+  Document document = scanner.finish(has_last_line_end);
   if (document.blocks.empty() && !trim(*text).empty()) {
     return Error{"not a trace: no line starts with 'connecting to'"};
   }
@@ -182,10 +216,7 @@ Result<Document> scan(std::string bytes) {
   if (text->size() != size) {
     document.faults.push_back({1, "the file starts with a byte-order mark (BOM), or is in UTF-16"});
   }
-  if (const size_t at = text->find('\r'); at != std::string::npos) {
-    document.faults.push_back({line_of(*text, at), "lines end in CRLF, not LF"});
-  }
-  if (!text->empty() && !is_space(text->back())) {
+  if (!has_last_line_end) {
     document.faults.push_back({line_of(*text, text->size()), "the last line has no line end"});
   }
   return document;

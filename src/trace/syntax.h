@@ -11,6 +11,7 @@
 /// A trace file as keys and values, before any of them means anything.
 namespace rootwalk::trace {
 
+/// Also a note, which is worth knowing but breaks no rule.
 struct Fault {
   size_t line = 0;
   std::string message;
@@ -38,6 +39,8 @@ struct Block {
   size_t line = 0;
   std::string server;
   bool has_reply = false;
+  /// The file ends inside it.
+  bool is_cut_short = false;
   std::array<std::vector<Item>, format::titles.size()> sections;
 };
 

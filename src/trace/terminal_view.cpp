@@ -36,7 +36,7 @@ std::string TerminalView::opening(const WalkReport& report) {
 std::string TerminalView::nesting(const Hop& hop) {
   std::string text;
   for (; depth_ < hop.depth; ++depth_) {
-    text += indent(depth_ + 1) + paint(faint, "looking up a server's address") + "\n";
+    text += indent(depth_ + 1) + paint(faint, HopNumbers::nesting_title) + "\n";
   }
   depth_ = hop.depth;
   return text;
@@ -45,7 +45,8 @@ std::string TerminalView::nesting(const Hop& hop) {
 std::string TerminalView::hop(const Hop& hop) {
   std::string text = nesting(hop);
   const std::string margin = indent(hop.depth);
-  text += margin + (hop.depth == 0 ? fmt::format("{:2}. ", ++count_) : "- ") + paint(bold, hop.server);
+  text +=
+      margin + fmt::format("{:>{}} ", numbers_.next(hop), hop.depth == 0 ? 3 : 1) + paint(bold, hop.server);
   if (const std::string alias = names_.alias_of(hop); !alias.empty()) text += paint("", " (" + alias + ")");
   if (hop.transport == Transport::tcp) text += " over TCP";
   if (hop.round_trip) text += paint(faint, fmt::format("  {:.1f} ms", in_milliseconds(*hop.round_trip)));
@@ -71,7 +72,7 @@ std::string TerminalView::ending(const WalkReport& report) const {
     text +=
         (&record == &report.answer.front() ? "Answer: " : "        ") + paint(green, shown(record)) + "\n";
   }
-  if (report.answer.empty()) text += paint(red, "No answer: " + report.explanation) + "\n";
+  if (report.answer.empty()) text += paint(red, report.conclusion()) + "\n";
   if (!report.hint.empty()) text += paint("", report.hint) + "\n";
   return text;
 }

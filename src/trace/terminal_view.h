@@ -20,7 +20,7 @@ class TerminalView {
   bool uses_colour_;
   bool shows_questions_ = true;
   ServerNames names_;
-  size_t count_ = 0;
+  HopNumbers numbers_;
   size_t depth_ = 0;
 };
 

@@ -30,6 +30,8 @@ struct Hop {
   std::string problem;
   /// Where it starts, if it was read from a file.
   size_t line = 0;
+  /// That file ends inside this hop, so what came of it is not known.
+  bool is_cut_short = false;
 };
 
 struct Walk {

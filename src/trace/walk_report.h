@@ -20,6 +20,10 @@ struct WalkReport {
   std::string hint;
 
   std::string title() const;
+  /// Then nothing is known of how the walk ended.
+  bool is_cut_short() const { return !hops.empty() && hops.back().is_cut_short; }
+  /// What to say in place of an answer.
+  std::string conclusion() const { return (is_cut_short() ? "Cut short: " : "No answer: ") + explanation; }
   /// Whether this record of hop `index` gave the answer, or the server that was asked next.
   bool is_chosen(size_t index, const dns::Record& record) const;
 };
@@ -31,6 +35,18 @@ std::string summarise(const Hop& hop);
 std::string shown_rdata(const dns::Record& record);
 /// `name TYPE data`
 std::string shown(const dns::Record& record);
+
+/// Numbers hops alike for every view: those of the walk itself count, and those that only look up a
+/// server's address get a dash.
+class HopNumbers {
+ public:
+  static constexpr std::string_view nesting_title = "looking up a server's address";
+
+  std::string next(const Hop& hop) { return hop.depth == 0 ? std::to_string(++count_) + "." : "-"; }
+
+ private:
+  size_t count_ = 0;
+};
 
 /// Knows the servers' names from the address records that have passed.
 class ServerNames {

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "trace/format.h"
+#include "trace/txt.h"
 
 namespace rootwalk::trace {
 namespace {
@@ -92,7 +93,7 @@ class FileWriter {
       case dns::Type::ns:
       case dns::Type::cname:
       case dns::Type::ptr: return value(record.target().value());
-      case dns::Type::txt: return raw_text(record.rdata);
+      case dns::Type::txt: return append_txt(text_ += ' ', record.rdata);
       case dns::Type::mx: return nested(format::mx_keys, record.target().value(), get_u16(record.rdata, 0));
       case dns::Type::soa: return nested_soa(record.soa().value());
       default: return;
@@ -116,13 +117,6 @@ class FileWriter {
       if (at % 2 == 0) text_ += at == 0 ? ' ' : ':';
       text_ += digits[get_u8(address, at) >> 4];
       text_ += digits[get_u8(address, at) & 15];
-    }
-  }
-
-  void raw_text(BytesView rdata) {
-    text_ += ' ';
-    for (const char byte : rdata) {
-      format::is_escaped_in_txt(byte) ? append_escaped(text_, byte) : text_.push_back(byte);
     }
   }
 

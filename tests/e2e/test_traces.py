@@ -91,16 +91,83 @@ def test_our_traces_pass_check_and_diff_until_a_hop_changes(traces):
         assert trace(*command, b / "5.txt").returncode == 2
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="Ubuntu has no Chromium package")
+def test_check_takes_folders_and_says_what_it_cannot_vouch_for(traces, tmp_path):
+    a, _ = traces
+    text = (a / "1.txt").read_text()
+    (a / "6.txt").write_text("")
+    (a / "10.txt").write_text(text[text.rindex("connecting to"):])
+    (a / "notes.txt").write_text("not a trace\n")
+    checked = trace("check", a)
+    assert checked.returncode == 0
+    assert re.findall(r"(\d+)\.txt: ok", checked.stdout) == ["1", "2", "3", "4", "5", "6", "10"]
+    assert re.findall(r"(\d+)\.txt: line \d+: note: .*(no reply|empty|skip the root)", checked.stdout) == [
+        ("4", "no reply"), ("6", "empty"), ("10", "skip the root")]
+    files = json.loads(trace("check", a, "--root", "127.53.0.1", "--json").stdout)["files"]
+    assert [(file["ok"], len(file["notes"])) for file in files[-2:]] == [(True, 1), (False, 0)]
+    (tmp_path / "none").mkdir()
+    assert (trace("check", tmp_path / "none").returncode, "holds no trace" in trace("check", tmp_path / "none").stderr) == (2, True)
+
+
+def test_show_draws_no_conclusion_from_a_cut_file(traces):
+    file = traces[0] / "1.txt"
+    text = file.read_text()
+    file.write_text(text[:text.index("192.0.2.8") + 8])
+    shown = trace("show", file).stdout
+    assert "Cut short: " in shown and "answer" not in shown.lower()
+    assert json.loads(trace("show", file, "--json").stdout)["cut_short"]
+
+
+@pytest.mark.parametrize("number, name", [(2, "192.0.2.80"), (3, "www.flaky.test"), (4, "dead.test")])
+def test_resolve_writes_the_trace_that_the_server_does(traces, tmp_path, number, name):
+    resolve(name, "--profile", "sharif", "--trace-file", tmp_path / "reference")
+    (tmp_path / "printed").write_text(resolve(name, "--profile", "sharif", "--trace-file", "-").stdout)
+    for file in ("reference", "printed"):
+        assert trace("diff", traces[0] / f"{number}.txt", tmp_path / file).returncode == 0
+
+
+def test_the_page_goes_to_standard_output_and_numbers_hops_as_the_terminal_does():
+    arguments = ("192.0.2.80", "--profile", "sharif")
+    page = resolve(*arguments, "--html", "-").stdout
+    assert page.startswith("<!DOCTYPE html>") and page.endswith("</html>\n")
+    told = re.findall(r"^[ |]*(\d+\.|-) (\S+)", resolve(*arguments).stdout, re.M)
+    assert ("-", "127.53.1.1") in told
+    assert re.findall(r'"number">(.*?)</b>.*?<b>(.*?)<', page) == re.findall(r"<summary>(\S+) <b>(.*?)<", page) == told
+    assert resolve(*arguments, "--html", "-", "--json").returncode == 2
+
+
+needs_chromium = pytest.mark.skipif(not shutil.which("chromium"), reason="Ubuntu has no Chromium package")
+
+
+def in_browser(folder, page):
+    flags = ["--no-sandbox"] if os.geteuid() == 0 else []
+    return run("chromium", "--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking", *flags,
+               "--allow-file-access-from-files", f"--user-data-dir={folder / 'browser'}", "--dump-dom",
+               f"file://{folder}/{page}").stdout
+
+
+@needs_chromium
+def test_nothing_on_the_page_is_wider_than_a_phone_or_its_box(tmp_path):
+    resolve(f"{'x' * 63}.{'y' * 63}.hosted.example", "--html", tmp_path / "p.html")
+    (tmp_path / "phone.html").write_text("""<body><iframe src="p.html" width="375" height="9000" onload="
+        const page = this.contentDocument;
+        page.querySelectorAll('details').forEach(each => each.open = true);
+        const boxes = [...page.querySelectorAll('html, .server, details > div')];
+        const labels = [...page.querySelectorAll('.arrow')];
+        const text_of = label => { const range = page.createRange(); range.selectNodeContents(label); return range; };
+        document.title = [boxes.filter(box => box.scrollWidth > box.clientWidth).length,
+            labels.filter(label => text_of(label).getBoundingClientRect().right > label.getBoundingClientRect().right).length,
+            labels.length > 8].join()"></iframe>""")
+    assert "<title>0,0,true</title>" in in_browser(tmp_path, "phone.html")
+
+
+@needs_chromium
 def test_the_page_in_a_browser_keeps_network_text_as_text(tmp_path):
     lab = shutil.copytree(PROJECT / "lab", tmp_path / "lab")
     with (lab / "shop.zone").open("a") as zone:
         zone.write('@ TXT "' + HOSTILE.replace('"', r"\"") + '\\027[2J"\n@ MX 5 <b>x\n')
     result = run(ROOTWALK, "resolve", "shop.test", "--profile", "sharif", "--lab-dir", lab, "--html", tmp_path / "p.html")
     assert result.returncode == 0 and "\x1b" not in result.stdout
-    flags = ["--no-sandbox"] if os.geteuid() == 0 else []
-    page = run("chromium", "--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking", *flags,
-               f"--user-data-dir={tmp_path / 'browser'}", "--dump-dom", f"file://{tmp_path}/p.html#hop2").stdout
+    page = in_browser(tmp_path, "p.html#hop2")
     assert "&lt;img src=x onerror=alert(1)&gt;&lt;/td&gt;" in page and "&lt;b&gt;x.shop.test" in page
     assert not re.search(r"<img|<script|https?://", page)
     assert ["open" in tag for tag in re.findall(r"<details[^>]*>", page)] == [False, True, False]

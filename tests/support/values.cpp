@@ -66,6 +66,11 @@ Texts texts(const Diagnostics& diagnostics) {
   return lines;
 }
 
+uint32_t seed_count(uint32_t usual) {
+  const char* given = secure_getenv("ROOTWALK_SEEDS");
+  return parse_number<uint32_t>(given != nullptr ? given : "").value_or(usual);
+}
+
 ScratchFolder::ScratchFolder() {
   std::string pattern = std::filesystem::temp_directory_path() / "rootwalk-XXXXXX";
   if (::mkdtemp(pattern.data()) == nullptr) throw std::runtime_error("cannot make " + pattern);

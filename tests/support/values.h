@@ -29,6 +29,9 @@ Texts texts(const Diagnostics& diagnostics);
 /// The worked examples of the specifications. They are not ours to ship, so they may be absent.
 inline std::filesystem::path spec_examples() { return ROOTWALK_SOURCE "/../shared/spec/examples"; }
 
+/// How many seeds a property test tries: `usual`, or what ROOTWALK_SEEDS says.
+uint32_t seed_count(uint32_t usual);
+
 class ScratchFolder : Pinned {
  public:
   ScratchFolder();

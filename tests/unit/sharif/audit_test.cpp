@@ -22,6 +22,17 @@ Texts broken_rules(std::vector<trace::Hop> hops) {
   return all;
 }
 
+/// The notes on a walk that breaks no rule.
+Texts notes_on(std::vector<trace::Hop> hops) {
+  const sharif::Audit audit = sharif::audit(std::move(hops));
+  Texts all;
+  for (const trace::Fault& fault : audit.faults) all.push_back("FAULT: " + fault.message);
+  for (const trace::Fault& note : audit.notes) all.push_back(audit.faults.empty() ? note.message : "");
+  return all;
+}
+
+auto is_one_note(const char* part) { return ElementsAre(AllOf(HasSubstr(part), Not(StartsWith("FAULT")))); }
+
 }  // namespace
 
 TEST(Audit, AcceptsWhatTheRulesAllow) {
@@ -41,19 +52,55 @@ TEST(Audit, NamesTheRightChoice) {
               ElementsAre("asked 2.0.0.10, but the smallest address was 2.0.0.2"));
   EXPECT_THAT(broken_rules({root}), ElementsAre(HasSubstr("2.0.0.2 was to be asked next")));
   EXPECT_THAT(broken_rules({root, found, found}), ElementsAre(HasSubstr("already found")));
-  EXPECT_THAT(broken_rules({root, said("2.0.0.2", "n A 1.0.0.1"), said("1.0.0.1", "")}),
-              ElementsAre(HasSubstr("asked before")));
+  EXPECT_THAT(broken_rules({root, silent("2.0.0.2"), said("2.0.0.3", "")}),
+              ElementsAre("asked 2.0.0.3, but the next smallest address was 2.0.0.10"));
   EXPECT_THAT(broken_rules({root, said("2.0.0.2", "", "other.z ANY")}),
               ElementsAre(HasSubstr("every query is about h.z")));
   EXPECT_THAT(broken_rules({said("1.0.0.1", "z NS n.z"), said("n.z", "")}),
               ElementsAre(HasSubstr("to be refused")));
-  trace::Hop recursive = found;
-  recursive.reply->header.recursion_desired = true;
-  EXPECT_THAT(broken_rules({root, recursive}), ElementsAre(HasSubstr("all flags 0")));
   const char* reverse = "4.3.2.1.in-addr.arpa ANY";
   EXPECT_THAT(
-      broken_rules({said("1.0.0.1", "arpa NS ns2.z | arpa NS ns10.z", reverse), said("ns2.z", "", reverse)}),
-      ElementsAre("asked ns2.z, but the first name in dictionary order was ns10.z"));
+      broken_rules({said("1.0.0.1", "arpa NS ns2.z | arpa NS ns10.z", reverse), said("ns3.z", "", reverse)}),
+      ElementsAre("asked ns3.z, but the first name in dictionary order was ns10.z"));
+  EXPECT_THAT(sharif::audit({found}, ip("1.0.0.1")).faults.at(0).message,
+              HasSubstr("not at the root's address, 1.0.0.1"));
+}
+
+TEST(Audit, DemandsNoneOfOurOwnChoices) {
+  const auto from_root = [](std::string_view lines, std::string_view asked = "h.z ANY") {
+    trace::Hop hop = said("1.0.0.1", lines, asked);
+    std::swap(hop.reply->answers, hop.reply->additionals);
+    return hop;
+  };
+  const trace::Hop root = from_root("n A 2.0.0.2 | n A 2.0.0.3 | n A 2.0.0.4");
+  const auto found = [](const char* server) { return said(server, "h.z A 9.0.0.1"); };
+  trace::Hop cut = said("2.0.0.2", "");
+  cut.reply->header.truncated = true;
+  trace::Hop cut_with_data = said("2.0.0.2", "n A 3.0.0.1");
+  cut_with_data.reply->header.truncated = true;
+  trace::Hop recursive = found("2.0.0.2");
+  recursive.reply->header.recursion_desired = true;
+
+  EXPECT_THAT(notes_on({root, cut, found("2.0.0.3")}), IsEmpty());
+  EXPECT_THAT(notes_on({root, cut_with_data, found("2.0.0.2")}), IsEmpty());
+  EXPECT_THAT(notes_on({root, silent("2.0.0.2"), silent("2.0.0.2"), found("2.0.0.3")}), IsEmpty());
+  EXPECT_THAT(notes_on({root, cut}), is_one_note("not asked again over TCP"));
+  EXPECT_THAT(notes_on({root, silent("2.0.0.2")}), is_one_note("no reply from 2.0.0.2"));
+  EXPECT_THAT(notes_on({root, silent("2.0.0.2"), found("2.0.0.4")}), is_one_note("out of order"));
+  EXPECT_THAT(notes_on({root, said("2.0.0.2", "n A 1.0.0.1"), found("1.0.0.1")}),
+              is_one_note("a second time"));
+  EXPECT_THAT(notes_on({root, recursive}), is_one_note("recursion desired"));
+  EXPECT_THAT(notes_on({found("2.0.0.2")}), is_one_note("may skip the root"));
+  EXPECT_THAT(notes_on({}), is_one_note("empty"));
+
+  const char* reverse = "4.3.2.1.in-addr.arpa ANY";
+  const trace::Hop names = from_root("arpa NS a.z | arpa NS b.z", reverse);
+  EXPECT_THAT(notes_on({names, said("b.z", "", reverse)}),
+              is_one_note("was a.z; that is right only if it has no address"));
+  EXPECT_THAT(notes_on({names, said("5.0.0.1", "", reverse)}), is_one_note("the address of a.z"));
+  for (const char* lines : {"www.h.z A 9.0.0.1", "h.z A 9.0.0.1"}) {
+    EXPECT_THAT(notes_on({from_root(lines, "www.h.z ANY")}), is_one_note("for the request www.www.h.z"));
+  }
 }
 
 TEST(Audit, PassesTheHandoutsExamples) {

@@ -59,8 +59,7 @@ void try_hierarchy(uint32_t seed, Tally& tally) {
 }  // namespace
 
 TEST(RandomHierarchies, EveryLookUpEndsWithinItsBudgetAndAgreesWithAPlainWalk) {
-  const char* more = secure_getenv("ROOTWALK_SEEDS");
-  const uint32_t seeds = parse_number<uint32_t>(more != nullptr ? more : "").value_or(200);
+  const uint32_t seeds = seed_count(200);
   Tally tally;
   for (uint32_t seed = 0; seed < seeds && !HasFailure(); ++seed) try_hierarchy(seed, tally);
   // The comparison means little unless each kind of ending is common.

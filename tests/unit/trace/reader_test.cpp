@@ -2,9 +2,11 @@
 
 #include <regex>
 
+#include "sharif/audit.h"
 #include "support/random_message.h"
 #include "support/testing.h"
 #include "trace/diff.h"
+#include "trace/txt.h"
 #include "trace/writer.h"
 
 namespace rootwalk::test {
@@ -31,6 +33,17 @@ Texts faults_in(const std::string& text) {
 
 std::vector<trace::Difference> differences_from_sample(const std::string& text) {
   return trace::diff(*trace::scan(sample_trace()), *trace::scan(text));
+}
+
+/// The sample, with this written behind `rdata : ` of its TXT record.
+std::string with_txt(const std::string& written, size_t length) {
+  std::string text = sample_trace();
+  const std::string old = "\2a \nrdlength : 3";
+  return text.replace(text.find(old), old.size(), written + "\nrdlength : " + std::to_string(length));
+}
+
+Bytes txt_in(const std::string& text) {
+  return trace::read_walk(*trace::scan(text)).walk.hops.at(0).reply->answers.at(2).rdata;
 }
 
 }  // namespace
@@ -108,6 +121,59 @@ TEST(TraceDiff, IgnoresOnlyWhatTheHandoutAllows) {
   }
   EXPECT_THAT(differences_from_sample(edited("(id|ttl) : .*\n", "")), SizeIs(4));
   EXPECT_THAT(differences_from_sample(sample_trace() + sample_trace()), SizeIs(1));
+}
+
+TEST(TraceReader, TakesTxtRawOrEscapedByItsLength) {
+  RandomMessages random(6);
+  Texts strings{"",
+                "\n",
+                "\r",
+                "\r\n}\n",
+                "x\nrdlength : 2\nttl : 1\ntype : TXT\n}\n{\nrdata : \1y",
+                "connecting to 1.2.3.4\n"};
+  for (size_t size = 0; size < 256; ++size) strings.push_back(random.bytes(size));
+  for (const std::string& string : strings) {
+    const Bytes rdata = static_cast<char>(string.size()) + string + "\n0123456789";
+    std::string escaped;
+    trace::append_txt(escaped, rdata);
+    const std::string raw = with_txt(rdata, rdata.size());
+    ASSERT_THAT(faults_in(raw), IsEmpty()) << raw;
+    ASSERT_EQ(txt_in(raw), rdata);
+    ASSERT_THAT(trace::diff(*trace::scan(raw), *trace::scan(with_txt(escaped, rdata.size()))), IsEmpty());
+  }
+  EXPECT_EQ(txt_in(with_txt("\\002a\xc3\x88", 3)), "\2a\xc8");
+  EXPECT_EQ(txt_in(std::regex_replace(with_txt("\n0123456789", 11), std::regex("\n"), "\r\n")),
+            "\n0123456789");
+  EXPECT_THAT(faults_in(with_txt("\n0123456789", 11) + "what\n"), ElementsAre(StartsWith("67: expected")));
+  EXPECT_THAT(faults_in(with_txt("v=spf1", 7)),
+              ElementsAre(StartsWith("55: rdlength is 7, but this text has 6 bytes")));
+  EXPECT_THAT(faults_in(with_txt("\n0123", 11)),
+              ElementsAre(HasSubstr("rdlength is 11, but this text has 5 bytes")));
+  EXPECT_THAT(trace::read_walk(*trace::scan(with_txt("?ab", 3))).notes, SizeIs(1));
+  EXPECT_THAT(trace::diff(*trace::scan(with_txt("\t12345678x", 10)), *trace::scan(with_txt("12345678x", 10))),
+              SizeIs(1));
+}
+
+TEST(TraceReader, AllowsWhatTheHandoutLeavesOpen) {
+  EXPECT_THAT(faults_in(edited("rdata :\n", "rdata : \n")), IsEmpty());
+  EXPECT_THAT(faults_in(edited("name : h.z", "name :")), IsEmpty());
+  EXPECT_THAT(faults_in(edited("m\\.z", "m;n o.z")), IsEmpty());
+}
+
+TEST(TraceReader, AFileCutInsideAHopLeadsToNoConclusion) {
+  const std::string whole = sample_trace();
+  const std::string twice = whole + whole;
+  const size_t first_rule_end = whole.find("HEADER");
+  for (size_t size = whole.size() + 1; size < twice.size() - trace::format::rule.size(); ++size) {
+    if (size == whole.size() + first_rule_end || size + 1 == whole.size() + first_rule_end)
+      continue;  // A silent server.
+    const trace::ReadWalk read = trace::read_walk(*trace::scan(twice.substr(0, size)));
+    const sharif::Audit audit = sharif::audit(read.walk.hops);
+    ASSERT_THAT(read.faults, Not(IsEmpty())) << size;
+    ASSERT_THAT(audit.report.conclusion(), StartsWith("Cut short"))
+        << twice.substr(whole.size(), size - whole.size());
+    ASSERT_TRUE(audit.report.answer.empty() && audit.faults.empty()) << size;
+  }
 }
 
 }  // namespace rootwalk::test
