@@ -1,8 +1,9 @@
 #include "observe/service_log.h"
 
-#include <spdlog/sinks/rotating_file_sink.h>
+#include <fmt/format.h>
+#include <spdlog/pattern_formatter.h>
 
-#include "base/log_recovery.h"
+#include "base/log_file.h"
 #include "base/runtime.h"
 #include "base/text.h"
 
@@ -27,35 +28,51 @@ spdlog::level::level_enum spdlog_level(LogLevel level) {
 /// Lives on the spool's thread. spdlog's own async logger wakes that thread for every line.
 class ServiceLog::File {
  public:
-  explicit File(std::filesystem::path path) : path_(std::move(path)) { open(); }
+  explicit File(std::filesystem::path path) : file_(std::move(path)) {}
 
-  void ask_to_reopen() { recovery_.ask_to_reopen(); }
+  void ask_to_reopen() { must_reopen_ = true; }
 
   void write(const std::vector<Entry>& entries, size_t dropped) {
-    const auto write_batch = [&] {
-      for (const Entry& entry : entries) write(entry);
-      if (dropped > 0) {
-        write({entries.back().time, LogLevel::error,
-               fmt::format("{} lines lost: the disk is too slow", dropped)});
-      }
-      sink_->flush();
+    if (must_reopen_.exchange(false)) file_.close();
+    const LogFile::LossNotice notice = [&](size_t lost) {
+      spdlog::memory_buf_t line;
+      format({entries.front().time, LogLevel::error,
+              counted(lost, "line", "lines") + " lost: the log could not be written"},
+             line);
+      return std::string(line.data(), line.size());
     };
-    recovery_.write<spdlog::spdlog_ex>([this] { open(); }, write_batch);
+    spdlog::memory_buf_t lines;
+    for (const Entry& entry : entries) format(entry, lines);
+    if (dropped > 0) {
+      format(
+          {entries.back().time, LogLevel::error, fmt::format("{} lines lost: the disk is too slow", dropped)},
+          lines);
+    }
+    if (file_.size() > 0 && file_.size() + lines.size() > log_file_size) rotate();
+    file_.append({lines.data(), lines.size()}, notice);
   }
 
  private:
-  void open() {
-    sink_ = std::make_unique<spdlog::sinks::rotating_file_sink_st>(path_, log_file_size, old_log_files);
-    sink_->set_pattern("%Y-%m-%dT%H:%M:%S.%e%z %l %v");
+  void format(const Entry& entry, spdlog::memory_buf_t& lines) {
+    formatter_.format({entry.time, {}, {}, spdlog_level(entry.level), printable(entry.text)}, lines);
   }
 
-  void write(const Entry& entry) {
-    sink_->log({entry.time, {}, {}, spdlog_level(entry.level), printable(entry.text)});
+  /// `rootwalk.log` becomes `rootwalk.1.log`, and so on.
+  void rotate() {
+    const auto older = [this](size_t age) {
+      return age == 0 ? file_.path()
+                      : std::filesystem::path(file_.path()).replace_extension(fmt::format("{}.log", age));
+    };
+    std::error_code ignored;  // The older ones need not exist.
+    for (size_t age = old_log_files; age > 0; --age) {
+      std::filesystem::rename(older(age - 1), older(age), ignored);
+    }
+    file_.close();
   }
 
-  std::filesystem::path path_;
-  std::unique_ptr<spdlog::sinks::sink> sink_;
-  LogRecovery recovery_;
+  LogFile file_;
+  spdlog::pattern_formatter formatter_{"%Y-%m-%dT%H:%M:%S.%e%z %l %v"};
+  std::atomic<bool> must_reopen_ = false;
 };
 
 ServiceLog::ServiceLog() = default;
@@ -64,9 +81,9 @@ ServiceLog::ServiceLog(const std::filesystem::path& folder, LogLevel threshold) 
   if (threshold == LogLevel::off) return;
   try {
     file_ = std::make_unique<File>(folder / "rootwalk.log");
-  } catch (const spdlog::spdlog_ex& error) {
-    throw std::runtime_error(
-        fmt::format("cannot write the log in {} (see --log-dir): {}", folder.string(), error.what()));
+  } catch (const std::system_error& error) {
+    throw std::runtime_error(fmt::format("cannot write the log in {} (see --log-dir): {}", folder.string(),
+                                         error.code().message()));
   }
   spool_ = std::make_unique<Spool<Entry>>(
       log_backlog, 2ms, [this](auto& entries, size_t dropped) { file_->write(entries, dropped); });

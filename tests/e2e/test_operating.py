@@ -12,7 +12,7 @@ import dns.message
 import dns.query
 import dns.rcode
 import pytest
-from harness import IS_SANITIZED, ROOTWALK, ask, dig, eventually, query, route, run, udp_client, values
+from harness import BUILD, IS_SANITIZED, ROOTWALK, ask, dig, eventually, query, route, run, udp_client, values
 from upstreams import Scripted, answer
 
 ROOT = "11.0.0.1"
@@ -57,6 +57,39 @@ def test_sighup_reopens_logs_and_keeps_a_zone_whose_file_went_bad(serve, tmp_pat
         assert eventually(lambda: server.stderr.count("keeping the old data: db:") == count)
         assert values(ask("h.z")) == ["192.0.2.1"]
     assert eventually(lambda: " FL 127.0.0.1 db:2: error" in (tmp_path / "all.log").read_text())
+
+
+@pytest.mark.parametrize("log, lines_a_request", [("rootwalk.log", 1), ("all.log", 2)])
+def test_after_a_full_disk_the_log_starts_a_new_line_and_counts_what_was_lost(serve, tmp_path, log, lines_a_request):
+    file = tmp_path / "logs" / log
+    file.parent.mkdir()
+    file.write_text("#" * 5000 + "\n")  # Longer than standard error will get, which the limit also holds for.
+    server = serve("--lab", "--log-level", "debug", "--trace", "off")
+
+    def request(name):
+        assert run(BUILD / "dnscl", "127.0.0.1", name, "A").returncode == 0
+
+    request("before.test")
+    assert eventually(lambda: file.read_text().count("before.test") >= lines_a_request)
+    before = file.read_text()
+    resource.prlimit(server.pid, resource.RLIMIT_FSIZE, (len(before) + 10, -1))
+    for _ in range(5):
+        request("lost.test")
+    time.sleep(0.5)
+    resource.prlimit(server.pid, resource.RLIMIT_FSIZE, (-1, -1))
+    request("after.test")
+    assert server.stop() == 0 and server.stderr.count(f"cannot write logs/{log}") == 1
+    torn, notice, after, *_ = file.read_text().removeprefix(before).splitlines()
+    assert len(torn) == 10 and f" {5 * lines_a_request} lines lost" in notice and "after.test" in after
+
+
+def test_the_log_is_rotated(serve, tmp_path):
+    (tmp_path / "logs").mkdir()
+    (tmp_path / "logs/rootwalk.log").write_text("full\n" * (2 << 20))
+    (tmp_path / "logs/rootwalk.1.log").write_text("older\n")
+    assert serve("--lab", "--tp2-listen", "off").stop() == 0
+    first_words = {file.name: file.read_text()[:5] for file in (tmp_path / "logs").iterdir()}
+    assert first_words == {"rootwalk.log": time.strftime("%Y-"), "rootwalk.1.log": "full\n", "rootwalk.2.log": "older"}
 
 
 def test_metrics_pass_promtool_and_count(serve):

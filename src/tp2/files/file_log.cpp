@@ -1,6 +1,5 @@
 #include "tp2/files/file_log.h"
 
-#include <fcntl.h>
 #include <fmt/format.h>
 #include <poll.h>
 #include <spdlog/pattern_formatter.h>
@@ -9,7 +8,7 @@
 #include <climits>
 #include <map>
 
-#include "base/descriptor.h"
+#include "base/log_file.h"
 #include "base/runtime.h"
 #include "base/text.h"
 
@@ -32,34 +31,9 @@ std::vector<std::filesystem::path> missing_among(std::vector<std::filesystem::pa
   return paths;
 }
 
-/// spdlog's own file is buffered, which would cut a batch mid-line.
-class AppendedFile {
- public:
-  explicit AppendedFile(std::filesystem::path path) : path_(std::move(path)) {
-    std::error_code ignored;  // Opening says what is wrong.
-    std::filesystem::create_directories(path_.parent_path(), ignored);
-    file_ = Descriptor(::open(path_.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0666));
-    if (!file_) fail();
-  }
-
-  void append(std::string_view text) const {
-    if (!file_.write_all(text)) fail();
-  }
-
- private:
-  [[noreturn]] void fail() const {
-    const int code = errno;
-    throw std::system_error(code, std::generic_category(), "cannot write " + path_.string());
-  }
-
-  std::filesystem::path path_;
-  Descriptor file_;
-};
-
 }  // namespace
 
-/// Gathers a batch for each file and appends it in one write, so that lines stay whole even when
-/// several servers share a file.
+/// Gathers a batch for each file, and for standard output.
 class FileLog::Sinks {
  public:
   Sinks(const LogFiles& files, Echo echo) : echo_(echo) {
@@ -76,10 +50,21 @@ class FileLog::Sinks {
     if (echo_ == Echo::standard_output) echoed_.append(pending.data() + start, pending.size() - start);
   }
 
-  void flush() {
+  void close() {
+    for (auto& [path, sink] : by_path_) sink.file.close();
+  }
+
+  void flush(std::chrono::system_clock::time_point time) {
+    const LogFile::LossNotice notice = [&](size_t lost) {
+      spdlog::memory_buf_t line;
+      const std::string text =
+          "FL 127.0.0.1 " + counted(lost, "line", "lines") + " lost: the log could not be written";
+      formatter_.format({time, {}, {}, spdlog::level::info, text}, line);
+      return std::string(line.data(), line.size());
+    };
     for (auto& [path, sink] : by_path_) {
       if (sink.pending.size() == 0) continue;
-      sink.file.append({sink.pending.data(), sink.pending.size()});
+      sink.file.append({sink.pending.data(), sink.pending.size()}, notice);
       sink.pending.clear();
     }
     echo(std::exchange(echoed_, {}));
@@ -104,7 +89,7 @@ class FileLog::Sinks {
   struct Sink {
     explicit Sink(const std::filesystem::path& path) : file(path) {}
 
-    AppendedFile file;
+    LogFile file;
     spdlog::memory_buf_t pending;
   };
 
@@ -118,7 +103,6 @@ class FileLog::Sinks {
 
 FileLog::FileLog(LogFiles files, Echo echo)
     : files_(std::move(files)),
-      echo_(echo),
       created_(missing_among(paths_of(files_))),
       sinks_(std::make_unique<Sinks>(files_, echo)),
       spool_(backlog, 2ms, [this](auto& lines, size_t dropped) { write_all(lines, dropped); }) {}
@@ -145,16 +129,13 @@ void FileLog::write(Event event, const dns::Name* subject, std::string address, 
 }
 
 void FileLog::write_all(const std::vector<Line>& lines, size_t dropped) {
-  const auto write_batch = [&] {
-    for (const Line& line : lines) sinks_->add(line);
-    if (dropped > 0) {
-      sinks_->add(
-          {lines.back().time, 0, fmt::format("FL 127.0.0.1 {} entries lost: the log is too slow", dropped)});
-    }
-    sinks_->flush();
-  };
-  recovery_.write<std::system_error>([this] { sinks_ = std::make_unique<Sinks>(files_, echo_); },
-                                     write_batch);
+  if (must_reopen_.exchange(false)) sinks_->close();
+  for (const Line& line : lines) sinks_->add(line);
+  if (dropped > 0) {
+    sinks_->add(
+        {lines.back().time, 0, fmt::format("FL 127.0.0.1 {} entries lost: the log is too slow", dropped)});
+  }
+  sinks_->flush(lines.front().time);
 }
 
 }  // namespace rootwalk::tp2

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <atomic>
 #include <filesystem>
 
-#include "base/log_recovery.h"
 #include "base/spool.h"
 #include "tp2/files/log.h"
 
@@ -30,7 +30,7 @@ class FileLog final : public Log {
   void write(Event event, const dns::Name* subject, std::string address, std::string_view data) override;
   /// The files that did not exist before.
   const std::vector<std::filesystem::path>& created() const { return created_; }
-  void reopen() { recovery_.ask_to_reopen(); }
+  void reopen() { must_reopen_ = true; }
 
  private:
   struct Line {
@@ -45,10 +45,9 @@ class FileLog final : public Log {
   void write_all(const std::vector<Line>& lines, size_t dropped);
 
   LogFiles files_;
-  Echo echo_;
   std::vector<std::filesystem::path> created_;
   std::unique_ptr<Sinks> sinks_;
-  LogRecovery recovery_;
+  std::atomic<bool> must_reopen_ = false;
   Spool<Line> spool_;
 };
 
