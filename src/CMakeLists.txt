@@ -25,10 +25,10 @@ target_link_libraries(rootwalk_tp2 PUBLIC rootwalk_engine PRIVATE spdlog::spdlog
 
 add_unit(app listen lab admin app)
 target_link_libraries(rootwalk_app PUBLIC rootwalk_tp2 PRIVATE ${HTTP_PARSER})
+target_compile_definitions(rootwalk_app PUBLIC ROOTWALK_VERSION="${PROJECT_VERSION}")
 
 add_unit(cli cli)
 target_link_libraries(rootwalk_cli PUBLIC rootwalk_app PRIVATE CLI11::CLI11)
-target_compile_definitions(rootwalk_cli PRIVATE ROOTWALK_VERSION="${PROJECT_VERSION}")
 # Option parsing runs once and is slow to optimise.
 target_compile_options(rootwalk_cli PRIVATE $<$<CONFIG:Release>:-Og>)
 

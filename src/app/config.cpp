@@ -1,5 +1,7 @@
 #include "app/config.h"
 
+#include <fmt/format.h>
+
 #include "app/routes.h"
 #include "base/text.h"
 #include "cache/redis_store.h"
@@ -9,6 +11,8 @@ namespace rootwalk::app {
 namespace {
 
 using observe::TracePolicy;
+
+constexpr size_t smallest_useful_cache = 128 << 10;
 
 void require(bool holds, const std::string& complaint) {
   if (!holds) throw UsageError(complaint);
@@ -101,8 +105,10 @@ ResolverConfig make_resolver_config(const ResolverOptions& options) {
   const Result<Settings> settings = settings_of(options);
   if (!settings) throw UsageError(settings.error().message);
 
-  ResolverConfig config{
-      .profile = options.profile, .settings = *settings, .only_upstream = options.only_upstream};
+  ResolverConfig config{.profile = options.profile,
+                        .settings = *settings,
+                        .roots = options.roots,
+                        .only_upstream = options.only_upstream};
   if (options.lab) {
     config.is_bundled_lab = options.lab->empty();
     config.lab = config.is_bundled_lab ? lab::bundled_lab() : std::filesystem::path(*options.lab);
@@ -124,6 +130,10 @@ Config make_config(const Options& options) {
   }
   require(!config.dns_ports.empty() || config.tp2_port, "every port is off, so there is nothing to serve");
   if (options.metrics && !options.metrics->empty()) config.metrics = options.metrics->back();
+  if (const size_t size = options.cache.size; size > 0 && size < smallest_useful_cache) {
+    config.warnings.push_back(fmt::format(
+        "--cache-size is only {} bytes, which holds next to nothing; a size takes a unit, as in 512M", size));
+  }
   return config;
 }
 

@@ -16,6 +16,8 @@ struct ResolverConfig {
   /// The folder of the lab to run.
   std::optional<std::filesystem::path> lab;
   bool is_bundled_lab = false;
+  /// As the user gave them.
+  std::vector<std::string> roots;
   AddressSet only_upstream;
 };
 
@@ -63,6 +65,8 @@ struct Config {
   tp2::Sections tp2_sections = tp2::Sections::nonempty;
   std::optional<Endpoint> metrics;
   listen::Limits limits;
+  /// Options that work, but are probably not what was meant.
+  std::vector<std::string> warnings;
 };
 
 /// The one place where options are checked against each other. Both throw UsageError.

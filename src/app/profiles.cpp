@@ -18,6 +18,7 @@ class SharifSetup final : public ProfileSetup {
             worker.make<resolve::UncachedResolver>(context.runtime, settings_, sharif::time_limit)};
   }
   cache::ByteStore::Usage cache_usage() const override { return {}; }
+  void empty_cache() override {}
 
  private:
   Settings settings_;
@@ -34,6 +35,7 @@ class StandardSetup final : public ProfileSetup {
     return {worker.make<standard::StandardService>(context, resolver), resolver};
   }
   cache::ByteStore::Usage cache_usage() const override { return state_.store.usage(); }
+  void empty_cache() override { state_.store.clear(); }
 
  private:
   Settings settings_;

@@ -24,6 +24,7 @@ class ProfileSetup : Pinned {
   /// The worker owns what this makes.
   virtual ForWorker equip(listen::Worker& worker, const observe::ServiceContext& context) = 0;
   virtual cache::ByteStore::Usage cache_usage() const = 0;
+  virtual void empty_cache() = 0;
 };
 
 }  // namespace rootwalk::app

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "app/start_line.h"
 #include "app/tp2_daemon.h"
 #include "tp2/gateway/gateway_service.h"
 #include "trace/folder.h"
@@ -44,11 +45,25 @@ ResolverDaemon::ResolverDaemon(Config config)
   std::optional<net::Port> gateway = bind_gateway();
   while (workers_.size() < role_.workers) add_worker(ports, gateway);
   if (config_.metrics) serve_metrics(*config_.metrics);
-  for (const net::Port& port : ports) {
-    endpoints_.push_back(port.endpoint());
-    log_.write(observe::LogLevel::info, "listening on " + port.endpoint().to_string());
-  }
+  for (const net::Port& port : ports) endpoints_.push_back(port.endpoint());
+  for (std::string& warning : root_setup_.warnings()) warnings_.push_back(std::move(warning));
+  log_start(gateway.has_value());
   for (const auto& worker : workers_) worker->start();
+}
+
+void ResolverDaemon::log_start(bool has_gateway) {
+  Config bound = config_;
+  std::erase_if(bound.dns_ports, [this](const ListenAddress& port) {
+    return std::ranges::count(endpoints_, port.endpoint) == 0;
+  });
+  if (!has_gateway) bound.tp2_port.reset();
+  const bool is_sharif = role_.resolver.profile == Profile::sharif;
+  log_.write(observe::LogLevel::info,
+             start_line(is_sharif ? "sharif" : "standard", root_setup_.starting_points(), bound));
+  for (const Endpoint& endpoint : endpoints_)
+    log_.write(observe::LogLevel::info, "listening on " + endpoint.to_string());
+  for (const std::string& warning : config_.warnings) log_.write(observe::LogLevel::warning, warning);
+  for (const std::string& warning : warnings_) log_.write(observe::LogLevel::warning, warning);
 }
 
 std::optional<net::Port> ResolverDaemon::bind_gateway() {
@@ -61,8 +76,7 @@ std::optional<net::Port> ResolverDaemon::bind_gateway() {
     if (!is_optional) {
       throw std::runtime_error(fmt::format("{} (the TP2 port; see --tp2-listen)", error.what()));
     }
-    log_.write(observe::LogLevel::warning,
-               warnings_.emplace_back(fmt::format("no TP2 gateway: {} (see --tp2-listen)", error.what())));
+    warnings_.push_back(fmt::format("no TP2 gateway: {} (see --tp2-listen)", error.what()));
     return std::nullopt;
   }
   gateway_log_ =
@@ -112,6 +126,10 @@ Result<Done> ResolverDaemon::reload() {
   log_.reopen();
   if (gateway_log_) gateway_log_->reopen();
   Result<Done> result = root_setup_.lab() != nullptr ? root_setup_.lab()->reload() : Done{};
+  if (result && root_setup_.lab() != nullptr) {
+    profile_->empty_cache();  // Whoever edits a lab wants to see the change.
+    for (const std::string& warning : root_setup_.warnings()) log_.write(observe::LogLevel::warning, warning);
+  }
   log_.write(result ? observe::LogLevel::info : observe::LogLevel::error,
              result ? "reloaded" : "not reloaded: " + result.error().message);
   return result;

@@ -8,7 +8,26 @@ namespace rootwalk::app {
 RootSetup::RootSetup(const ResolverConfig& config)
     : lab_(config.lab ? std::make_unique<lab::Lab>(*config.lab, 0) : nullptr),
       settings_(lab_ ? with_lab_root(config.settings, lab_->root()) : config.settings),
+      roots_(lab_ ? std::vector{lab_->root().to_string() + "(lab)"} : config.roots),
       outbound_rules_{config.only_upstream} {}
+
+std::vector<std::string> RootSetup::starting_points() const {
+  std::vector<std::string> points = roots_;
+  for (const Delegation& route : settings_.routes) {
+    if (route.zone.is_root() && route.source == Delegation::Source::configured && !roots_.empty()) continue;
+    for (const NameServer& server : route.servers) {
+      points.push_back(server.endpoints.front().to_string() + "(for " + route.zone.to_string() + ")");
+    }
+  }
+  return points;
+}
+
+std::vector<std::string> RootSetup::warnings() const {
+  std::vector<std::string> texts;
+  for (const Diagnostic& warning : lab_ ? lab_->warnings() : std::vector<Diagnostic>())
+    texts.push_back(warning.to_string());
+  return texts;
+}
 
 Settings RootSetup::settings_for(Profile profile) const {
   if (profile == Profile::standard) return settings_;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "app/start_line.h"
 #include "tp2/gateway/node_dns_service.h"
 #include "tp2/node/node_service.h"
 
@@ -55,6 +56,9 @@ Tp2Daemon::Tp2Daemon(Config config)
   const tp2::Config loaded = tp2::load_config(role_.file, self_.port);
   open_log(loaded);
   log_->about_self(Event::started, nullptr, start_entry(self_.port, role_.timeout, role_.is_shy));
+  std::vector<std::string> roots;
+  for (const Endpoint& root : loaded.roots) roots.push_back(root.to_string());
+  log_->about_self(Event::internal, nullptr, start_line("tp2", roots, config_));
   log_reading(loaded);
   for (const auto& path : log_->created()) {
     log_->about_self(Event::internal, nullptr, "log-file-create " + path.string());

@@ -111,6 +111,14 @@ void ByteStore::erase(BytesView key) {
   if (Link& link = shard.link_to(key, hash)) shard.unlink(link);
 }
 
+void ByteStore::clear() {
+  for (Shard& shard : shards_) {
+    const std::lock_guard lock(shard.mutex);
+    shard.buckets = std::vector<Link>(1);
+    shard.usage = {};
+  }
+}
+
 ByteStore::Usage ByteStore::usage() const {
   Usage total;
   for (const Shard& shard : shards_) {

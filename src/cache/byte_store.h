@@ -34,6 +34,7 @@ class ByteStore {
 
   void put(BytesView key, BytesView value, Instant stored_at, uint32_t ttl);
   void erase(BytesView key);
+  void clear();
 
   /// Calls `read(value, stamp)` under the shard's lock, if the key is there.
   template <class Reader>

@@ -1,9 +1,12 @@
 #include <algorithm>
 
-#include "app/options.h"
+#include "app/config.h"
 #include "base/text_file.h"
 #include "cli/command.h"
+#include "cli/config_file.h"
+#include "cli/serve_options.h"
 #include "cli/values.h"
+#include "lab/plan.h"
 #include "tp2/files/config.h"
 #include "zone/master_writer.h"
 #include "zone/zone_loader.h"
@@ -24,12 +27,48 @@ struct Checked {
   Diagnostics complaints;
 };
 
-Checked check_config(const CheckOptions& options) {
-  const tp2::Config config = tp2::load_config(options.config, app::default_tp2_port);
-  Checked checked{.complaints = config.complaints};
-  for (const Diagnostic& complaint : config.data_complaints.all()) checked.complaints.add(complaint);
+void add_tp2_config(const tp2::Config& config, Checked& checked) {
+  for (const Diagnostics* complaints : {&config.complaints, &config.data_complaints}) {
+    for (const Diagnostic& complaint : complaints->all()) checked.complaints.add(complaint);
+  }
   for (const tp2::PrimaryZone& zone : config.primaries) {
     for (const tp2::Entry& entry : zone.data->entries()) checked.entries += entry.to_string() + "\n";
+  }
+}
+
+/// What `serve` would say of these options together, and of the files that they name.
+void check_options(app::Options options, const FileReport& report, Checked& checked) {
+  app::ResolverOptions& resolver = options.resolver;
+  if (resolver.roots.empty() && resolver.routes.empty() && !resolver.lab && options.tp2.config.empty()) {
+    report.warning(0, "no line gives a root or a lab, so the command line must");
+    resolver.roots = {"127.0.0.1"};
+  }
+  try {
+    const app::Config config = app::make_config(options);
+    for (const std::string& warning : config.warnings) report.warning(0, warning);
+    const auto* role = std::get_if<app::ResolverRole>(&config.role);
+    if (role == nullptr)
+      return add_tp2_config(tp2::load_config(options.tp2.config, app::default_tp2_port), checked);
+    if (role->resolver.lab) lab::LabPlan::load(*role->resolver.lab, checked.complaints);
+  } catch (const app::UsageError& error) {
+    report.error(0, error.what());
+  }
+}
+
+Checked check_config(const CheckOptions& options) {
+  Checked checked;
+  const FileReport report{checked.complaints, options.config};
+  app::Options served;
+  CLI::App serve;
+  add_serve_options(serve, served);
+  const auto text = read_text_file(options.config);
+  if (!text) {
+    report.error(0, text.error().message);
+  } else if (kind_of_config(serve, *text) == ConfigKind::options) {
+    apply_config_text(serve, *text, report);
+    if (checked.complaints.error_count() == 0) check_options(served, report, checked);
+  } else {
+    add_tp2_config(tp2::parse_config(*text, options.config, app::default_tp2_port), checked);
   }
   return checked;
 }
@@ -74,13 +113,15 @@ Exit check(const CheckOptions& options) {
 void add_check(CLI::App& program, Action& action) {
   auto options = std::make_shared<CheckOptions>();
   CLI::App& command =
-      *program.add_subcommand("check", "Check a TP2 configuration, or a zone file of either kind");
+      *program.add_subcommand("check", "Check a configuration or a zone file, of either kind");
   command.footer(
       "Exit status: 0 no error, 1 an error, 2 usage.\n"
       "Examples:\n"
       "  rootwalk check --config lab/tp2/lumo-sp.conf\n"
       "  rootwalk check --zone lab/shop.zone --print\n");
-  add_path(command, "--config", options->config, "A TP2 configuration, with the files that it names");
+  add_path(
+      command, "--config", options->config,
+      "A TP2 configuration or an options file of serve, told apart by content, with the files that it names");
   add_path(command, "--zone", options->zone, "A TP2 data file or a master file, told apart by content");
   const auto read_origin = [options](const std::string& text) {
     const auto name = dns::Name::parse(text);

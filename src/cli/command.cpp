@@ -8,6 +8,8 @@
 #include "app/options.h"
 #include "base/descriptor.h"
 #include "base/text.h"
+#include "cli/arguments.h"
+#include "cli/out_of_memory.h"
 
 namespace rootwalk::cli {
 
@@ -20,7 +22,9 @@ int run_program(CLI::App& program, std::vector<std::string> arguments, const Act
     complain(program.get_name(), text);
     return static_cast<int>(status);
   };
+  say_out_of_memory_in_words();
   try {
+    arguments = normalise_arguments(program, arguments);
     std::ranges::reverse(arguments);  // CLI11 takes them from the back.
     program.parse(arguments);
     return static_cast<int>(action());
@@ -30,6 +34,11 @@ int run_program(CLI::App& program, std::vector<std::string> arguments, const Act
     return fail(fmt::format("{} (see --help)", error.what()), Exit::trouble);
   } catch (const app::UsageError& error) {
     return fail(error.what(), Exit::trouble);
+  } catch (const std::system_error& error) {
+    const bool is_from_thread = error.code() == std::errc::resource_unavailable_try_again;
+    return fail(is_from_thread ? "cannot start a thread: out of memory, or over the limit on processes"
+                               : error.what(),
+                Exit::failure);
   } catch (const std::exception& error) {
     return fail(error.what(), Exit::failure);
   }

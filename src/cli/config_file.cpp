@@ -6,6 +6,8 @@
 #include "app/options_file.h"
 #include "base/text.h"
 #include "base/text_file.h"
+#include "cli/arguments.h"
+#include "tp2/files/config.h"
 
 namespace rootwalk::cli {
 namespace {
@@ -31,23 +33,48 @@ Result<Done> apply_values(CLI::Option& option, std::vector<std::string> values) 
 void apply_config_file(CLI::App& command, const std::filesystem::path& path) {
   const auto text = read_text_file(path);
   if (!text) throw app::UsageError(path.string() + ": " + text.error().message);
+  Diagnostics diagnostics;
+  apply_config_text(command, *text, {diagnostics, path});
+  if (diagnostics.error_count() == 0) return;
+  const bool is_for_tp2 = kind_of_config(command, *text) == ConfigKind::tp2;
+  throw app::UsageError(is_for_tp2 ? path.string() + " is a TP2 configuration: pass it as --tp2-config"
+                                   : diagnostics.summary());
+}
+
+void apply_config_text(CLI::App& command, std::string_view text, const FileReport& report) {
   const std::vector<CLI::Option*> given =
       command.get_options([](const CLI::Option* option) { return option->count() > 0; });
-
-  Diagnostics diagnostics;
-  const FileReport report{diagnostics, path};
-  for (const auto& [line, name, values] : app::parse_options_file(*text, report)) {
-    CLI::Option* option =
-        name != "config" && name != "help" ? command.get_option_no_throw("--" + name) : nullptr;
-    if (option == nullptr) {
-      report.error(line, "unknown option " + quote(name));
+  for (const auto& [line, name, values] : app::parse_options_file(text, report)) {
+    if (name == "config" || name == "help") {
+      report.error(line, name + " belongs on the command line");
+    } else if (CLI::Option* option = command.get_option_no_throw("--" + usual_spelling(name));
+               option == nullptr) {
+      report.error(line, "unknown option " + quote(name) + suggest_option(command, name, ""));
     } else if (std::ranges::count(given, option) == 0) {
       if (const auto applied = apply_values(*option, values); !applied) {
         report.error(line, applied.error().message);
       }
     }
   }
-  if (diagnostics.error_count() > 0) throw app::UsageError(diagnostics.summary());
+}
+
+ConfigKind kind_of_config(const CLI::App& command, std::string_view text) {
+  Diagnostics ignored;
+  LineScanner lines(text, {ignored, ""});
+  ptrdiff_t balance = 0;
+  for (Line line; lines.next(line);) {
+    const auto read = app::parse_options_file(line.text, {ignored, ""});
+    const bool has_equals = line.text.find('=') != std::string_view::npos;
+    const auto words = words_before_comment(line.text);
+    if (tp2::looks_like_setting(line.text) && words.front().find('=') == std::string_view::npos) {
+      --balance;
+    } else if (!read.empty() &&
+               (has_equals || command.get_option_no_throw("--" + read.front().name) != nullptr)) {
+      ++balance;
+    }
+  }
+  if (balance == 0) return ConfigKind::unclear;
+  return balance > 0 ? ConfigKind::options : ConfigKind::tp2;
 }
 
 }  // namespace rootwalk::cli

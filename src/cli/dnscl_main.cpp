@@ -68,7 +68,7 @@ Exit run_client(const ClientOptions& options) {
 
 void add_question(CLI::App& program, ClientOptions& options) {
   const auto read_server = [&](const std::string& text) {
-    const auto server = Endpoint::parse(text, app::default_tp2_port);
+    const auto server = parse_local_endpoint(text, app::default_tp2_port);
     options.server = server.value_or(Endpoint());
     return server.has_value();
   };
@@ -84,7 +84,8 @@ void add_question(CLI::App& program, ClientOptions& options) {
   const auto read_flag = [&](const std::string& text) {
     return options.recursive = equals_ignoring_case(text, "R");
   };
-  add_value(program, "SERVER", "IP[:PORT]; the default port is 15354", "IP or IP:PORT", read_server)
+  add_value(program, "SERVER", "IP[:PORT], or a port alone for this host; the default port is 15354",
+            "IP or IP:PORT", read_server)
       ->required();
   add_value(program, "NAME", "A complete name; a missing final dot is added", "a domain name", read_name)
       ->required();

@@ -14,10 +14,13 @@ struct LabOptions {
   uint16_t port = 15300;
 };
 
+void print_warnings(const lab::Lab& lab) {
+  for (const Diagnostic& warning : lab.warnings()) print_to_stderr(warning.to_string() + "\n");
+}
+
 void describe_lab(const lab::Lab& lab) {
-  std::string text;
-  for (const Diagnostic& warning : lab.warnings()) text += warning.to_string() + "\n";
-  text += fmt::format("rootwalk: the lab serves on port {} until Ctrl-C:\n", lab.root().port);
+  print_warnings(lab);
+  std::string text = fmt::format("rootwalk: the lab serves on port {} until Ctrl-C:\n", lab.root().port);
   for (const auto& [address, server] : lab.plan().servers) {
     text += fmt::format("  {:15} {}\n", address.to_string(), join(server.zone_names, " "));
   }
@@ -30,7 +33,11 @@ Exit run_lab(const LabOptions& options) {
   ServingProcess process;
   lab::Lab lab(options.folder.empty() ? lab::bundled_lab() : options.folder, options.port);
   describe_lab(lab);
-  process.wait_for_stop([&] { return lab.reload(); });
+  process.wait_for_stop([&] {
+    Result<Done> reloaded = lab.reload();
+    if (reloaded) print_warnings(lab);
+    return reloaded;
+  });
   return Exit::success;
 }
 

@@ -40,6 +40,7 @@ Exit resolve_once(const ResolveOptions& options) {
   trace::WalkReport report{request, options.resolver.profile == app::Profile::sharif};
   if (report.is_sharif) report.question->name = sharif::Goal::of_request(request.name).name;
   const app::RootSetup root_setup(app::make_resolver_config(options.resolver));
+  for (const std::string& warning : root_setup.warnings()) complain("rootwalk", warning);
   ReportOutput output(options.output, report);
   const trace::Walk walk =
       app::look_up_once(root_setup, request, report, [&](const trace::Hop& hop) { output.hop(hop); });

@@ -11,7 +11,7 @@ void add_route(CLI::App& command, const std::string& name, Delegation::Source so
   const auto read = [&options, source](std::string_view text) {
     const size_t equals = text.rfind('=');
     const auto zone = dns::Name::parse(text.substr(0, equals));
-    const auto server = Endpoint::parse(text.substr(equals + 1), 0);
+    const auto server = Endpoint::parse_with_localhost(text.substr(equals + 1), 0);
     const bool is_valid = equals != std::string_view::npos && zone && server;
     if (is_valid) options.routes.push_back({*zone, *server, source});
     return is_valid;
@@ -45,7 +45,7 @@ void add_resolver_options(CLI::App& command, app::ResolverOptions& options) {
   add_route(command, "--stub", Delegation::Source::configured, options,
             "Start at this authoritative server for the zone; repeatable");
   add_switch(command, "--qname-minimisation", options.minimise,
-             "Tell each server no more of a name than it needs (default on)");
+             "Tell each server no more of a name than it needs (default on); also spelled with z");
   add_milliseconds(command, "--timeout", options.timeout, "The wait for one reply (default 800)");
   add_number(command, "--upstream-port", options.upstream_port, 1, UINT16_MAX,
              "The port of name servers (default 53)");

@@ -5,14 +5,12 @@
 #include "app/tp2_daemon.h"
 #include "cli/command.h"
 #include "cli/config_file.h"
-#include "cli/resolver_options.h"
+#include "cli/serve_options.h"
 #include "cli/signals.h"
 #include "cli/values.h"
 
 namespace rootwalk::cli {
 namespace {
-
-using observe::LogLevel;
 
 size_t usable_cores() {
   cpu_set_t cores;
@@ -46,87 +44,10 @@ std::unique_ptr<app::Daemon> start_daemon(const app::Config& config) {
 
 Exit serve(const app::Config& config) {
   ServingProcess process;
+  for (const std::string& warning : config.warnings) complain("rootwalk", warning);
   const auto daemon = start_daemon(config);
   daemon->stop(process.wait_for_stop([&] { return daemon->reload(); }));
   return Exit::success;
-}
-
-void add_tp2_options(CLI::App& command, app::Tp2Options& options) {
-  using tp2::Framing;
-  command.option_defaults()->group("TP2");
-  add_path(command, "--tp2-config", options.config,
-           "Be the TP2 server that this file describes, not a resolver with a gateway");
-  add_endpoints(command, "--tp2-listen", options.listen, app::default_tp2_port,
-                "The TP2 port (default 127.0.0.1:15354)");
-  add_choice(command, "--tp2-transfer", options.framing,
-             {{"handout", Framing::handout},
-              {"bare", Framing::bare},
-              {"pdu", Framing::pdu},
-              {"typed", Framing::typed}},
-             "The framing that a secondary transfers in (default handout)");
-  add_sections(command, options.sections);
-  command.add_flag("--shy", options.is_shy, "Print no log entries, and send queries in binary");
-  command.add_flag("--no-recursion", options.no_recursion, "Answer only from the zones held");
-}
-
-void add_cache_options(CLI::App& command, app::Options& options) {
-  standard::CachePolicy& policy = options.cache;
-  command.option_defaults()->group("Cache");
-  add_size(command, "--cache-size", policy.size, "The cache's memory (default 128M)");
-  add_switch(command, "--prefetch", policy.prefetch,
-             "Refresh a name that is asked just before it expires (default on)");
-  command.add_flag("--serve-stale", policy.serve_stale, "Give expired answers while their servers are down");
-  const auto read_url = [&options](const std::string& url) {
-    auto address = cache::RedisAddress::parse(url);
-    if (!address) throw CLI::ValidationError("--shared-cache", address.error().message);
-    options.shared_cache = std::move(*address);
-    return true;
-  };
-  add_value(command, "--shared-cache", "A second-level cache: redis://[:PASSWORD@]HOST[:PORT][/DB]", "",
-            read_url)
-      ->type_name("URL");
-}
-
-void add_client_options(CLI::App& command, app::Options& options) {
-  command.option_defaults()->group("Clients");
-  repeatable(add_endpoints(command, "--listen", options.listen, app::default_dns_port,
-                           "Serve RFC 1035 on UDP and TCP; repeatable (default: loopback, port 15353)"));
-  add_ranges(command, "--allow", options.limits.allowed_clients,
-             "Resolve only for these clients; repeatable (default: loopback and private ranges)");
-  add_ranges(command, "--proxy-from", options.limits.proxies,
-             "Take the client's address from the PROXY v2 header of these; repeatable");
-  add_number(command, "--rate-limit", options.limits.rate, 0, 10'000'000,
-             "Requests a second from one client (default 0: no limit)");
-  add_number(command, "--workers", options.workers, 1, 256, "Event loops (default: one a core)");
-  add_number(command, "--max-requests", options.limits.requests, 1, 1'000'000,
-             "Requests in flight (default 10000)");
-  add_number(command, "--max-connections", options.limits.connections, 1, 1'000'000,
-             "TCP connections (default 1000)");
-  add_milliseconds(command, "--tcp-idle", options.limits.tcp_idle,
-                   "Close a connection that is idle this long (default 10000)");
-}
-
-void add_output_options(CLI::App& command, app::Options& options) {
-  command.option_defaults()->group("Traces and logs");
-  add_endpoints(command, "--metrics", options.metrics, 9153,
-                "Serve /metrics and /health over HTTP (default off)");
-  using observe::TracePolicy;
-  add_choice<std::optional<TracePolicy>>(
-      command, "--trace", options.tracing,
-      {{"off", TracePolicy::off}, {"failures", TracePolicy::failures}, {"all", TracePolicy::all}},
-      "Which requests get a trace file (default failures; sharif: all)");
-  add_size(command, "--trace-limit", options.trace_limit,
-           "Delete the oldest traces past this size (default 64M; sharif: none)");
-  add_path(command, "--trace-dir", options.trace_folder, "Where <id>.txt goes (default logs)");
-  add_path(command, "--log-dir", options.log_folder, "Where rootwalk.log goes (default logs)");
-  add_choice(command, "--log-level", options.log_level,
-             {{"debug", LogLevel::debug},
-              {"info", LogLevel::info},
-              {"warn", LogLevel::warning},
-              {"warning", LogLevel::warning},
-              {"error", LogLevel::error},
-              {"off", LogLevel::off}},
-             "The least that is logged (default info)");
 }
 
 }  // namespace
@@ -144,11 +65,7 @@ void add_serve(CLI::App& program, Action& action) {
   auto config = std::make_shared<std::filesystem::path>();
   add_path(command, "--config", *config,
            "Read options from a file, as 'name = value' lines; the command line wins");
-  add_resolver_options(command, options->resolver);
-  add_cache_options(command, *options);
-  add_client_options(command, *options);
-  add_tp2_options(command, options->tp2);
-  add_output_options(command, *options);
+  add_serve_options(command, *options);
   on_chosen(command, action, [options, config, &command] {
     if (!config->empty()) apply_config_file(command, *config);
     return serve(app::make_config(*options));

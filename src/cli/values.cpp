@@ -1,16 +1,45 @@
 #include "cli/values.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace rootwalk::cli {
 
 std::optional<size_t> parse_size(std::string_view text) {
-  const size_t unit =
-      text.empty() ? std::string_view::npos : std::string_view("kmg").find(to_lower(text.back()));
-  const size_t shift = unit == std::string_view::npos ? 0 : 10 * (unit + 1);
-  const auto number = parse_number<size_t>(text.substr(0, text.size() - (shift > 0 ? 1 : 0)));
-  if (!number || *number > SIZE_MAX >> shift) return std::nullopt;
-  return *number << shift;
+  const size_t unit_start = std::min(text.find_first_not_of("0123456789."), text.size());
+  const std::string unit = to_lower(trim(text.substr(unit_start)));
+  size_t shift = 0;
+  if (!unit.empty() && unit != "b") {
+    shift = 10 * (std::string_view("kmgt").find(unit.front()) + 1);
+    if (shift == 0 ||
+        (unit.size() > 1 && unit.substr(1) != "b" && unit.substr(1) != "ib" && unit.substr(1) != "i"))
+      return std::nullopt;
+  }
+  const std::string_view digits = text.substr(0, unit_start);
+  if (const auto whole = parse_number<size_t>(digits)) {
+    return *whole <= SIZE_MAX >> shift ? std::optional(*whole << shift) : std::nullopt;
+  }
+  const double size = std::ldexp(parse_number<double>(digits).value_or(-1), static_cast<int>(shift));
+  return shift > 0 && size >= 0 && size < 0x1p63 ? std::optional(static_cast<size_t>(size)) : std::nullopt;
+}
+
+std::optional<bool> parse_switch(std::string_view text) {
+  const std::string word = to_lower(text);
+  if (word == "true" || word == "yes" || word == "on" || word == "1") return true;
+  if (word == "false" || word == "no" || word == "off" || word == "0") return false;
+  return std::nullopt;
+}
+
+std::string as_choice(std::string_view text) {
+  const auto is_on = parse_switch(text);
+  if (!is_on) return to_lower(text);
+  return *is_on ? "on" : "off";
+}
+
+std::optional<Endpoint> parse_local_endpoint(std::string_view text, uint16_t default_port) {
+  const auto port = parse_number<uint16_t>(text.substr(text.starts_with(':') ? 1 : 0));
+  return Endpoint::parse_with_localhost(port ? "localhost:" + std::to_string(*port) : std::string(text),
+                                        default_port);
 }
 
 CLI::Option* add_value(CLI::App& command, const std::string& name, const std::string& help,
@@ -58,12 +87,15 @@ CLI::Option* add_endpoints(CLI::App& command, const std::string& name,
                            std::optional<std::vector<Endpoint>>& target, uint16_t default_port,
                            const std::string& help) {
   const auto read = [&target, default_port](const std::string& text) {
-    if (!target || text == "off") target.emplace();
-    const auto endpoint = Endpoint::parse(text, default_port);
+    const auto endpoint = parse_local_endpoint(text, default_port);
+    // Port 0 is a mistake, and not a way to say `off`.
+    const bool is_off = as_choice(text) == "off" && text != "0";
+    if (!target || is_off) target.emplace();
     if (endpoint && std::ranges::count(*target, *endpoint) == 0) target->push_back(*endpoint);
-    return endpoint || text == "off";
+    return endpoint || is_off;
   };
-  return add_value(command, name, help, "ADDR:PORT, [IPv6]:PORT or off", read)->type_name("ADDR:PORT|off");
+  return add_value(command, name, help, "ADDR:PORT, [IPv6]:PORT, a port or off", read)
+      ->type_name("ADDR:PORT|off");
 }
 
 CLI::Option* add_path(CLI::App& command, const std::string& name, std::filesystem::path& target,

@@ -19,6 +19,11 @@ CLI::Option* add_value(CLI::App& command, const std::string& name, const std::st
 /// An option that takes one value each time it is given.
 CLI::Option* repeatable(CLI::Option* option);
 
+/// true, yes, on or 1, or their opposites, in any letter case.
+std::optional<bool> parse_switch(std::string_view text);
+/// In lower case, and with any word for a switch as `on` or `off`.
+std::string as_choice(std::string_view text);
+
 template <class T>
 CLI::Option* add_choice(CLI::App& command, const std::string& name, T& target,
                         const std::vector<std::pair<std::string, T>>& choices, const std::string& help) {
@@ -26,7 +31,7 @@ CLI::Option* add_choice(CLI::App& command, const std::string& name, T& target,
   names.reserve(choices.size());
   for (const auto& choice : choices) names.push_back(choice.first);
   const auto read = [&target, choices](const std::string& text) {
-    const auto found = std::ranges::find(choices, text, &std::pair<std::string, T>::first);
+    const auto found = std::ranges::find(choices, as_choice(text), &std::pair<std::string, T>::first);
     if (found != choices.end()) target = found->second;
     return found != choices.end();
   };
@@ -50,7 +55,7 @@ CLI::Option* add_number(CLI::App& command, const std::string& name, Number& targ
 
 CLI::Option* add_milliseconds(CLI::App& command, const std::string& name, Duration& target,
                               const std::string& help);
-/// Bytes, or with K, M or G.
+/// Bytes, or with a unit: K, KB and KiB are all 1,024, and so on up to T. `1.5G` and `512 MB` are sizes too.
 std::optional<size_t> parse_size(std::string_view text);
 
 template <class Size>
@@ -65,6 +70,8 @@ CLI::Option* add_size(CLI::App& command, const std::string& name, Size& target, 
 /// The first value given replaces the default set.
 CLI::Option* add_ranges(CLI::App& command, const std::string& name, AddressSet& target,
                         const std::string& help);
+/// Also takes `localhost`, and a port alone, which stands for 127.0.0.1.
+std::optional<Endpoint> parse_local_endpoint(std::string_view text, uint16_t default_port);
 /// `off` gives an empty list.
 CLI::Option* add_endpoints(CLI::App& command, const std::string& name,
                            std::optional<std::vector<Endpoint>>& target, uint16_t default_port,

@@ -1,5 +1,7 @@
 #include "lab/lab.h"
 
+#include <future>
+
 namespace rootwalk::lab {
 
 Lab::Lab(std::filesystem::path folder, uint16_t port)
@@ -41,11 +43,14 @@ Result<Done> Lab::reload() {
       return Error{"the new address " + address.to_string() + " needs a restart"};
     }
   }
-  for (const auto& [address, service] : services_) {
-    worker_.runtime().post(
-        [target = service, zones = fresh.servers[address].zones] { target->replace_zones(zones); });
-  }
   plan_ = std::move(fresh);
+  diagnostics_ = std::move(diagnostics);
+  const auto replace = std::make_shared<std::packaged_task<void()>>([this] {
+    for (const auto& [address, service] : services_) service->replace_zones(plan_.servers[address].zones);
+  });
+  std::future<void> replaced = replace->get_future();
+  worker_.runtime().post([replace] { (*replace)(); });
+  replaced.get();
   return Done{};
 }
 

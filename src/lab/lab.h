@@ -16,7 +16,7 @@ class Lab : Pinned {
   const std::vector<Diagnostic>& warnings() const { return diagnostics_.all(); }
   Endpoint root() const { return {plan_.root.value(), port_}; }
 
-  /// Reads the files again. After any error the old data stays.
+  /// Reads the files again, and returns once the servers have them. After any error the old data stays.
   Result<Done> reload();
 
  private:

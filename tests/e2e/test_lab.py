@@ -50,3 +50,15 @@ def test_sighup_takes_good_files_and_keeps_the_old_data_after_bad_ones(start, co
     lab.popen.send_signal(signal.SIGHUP)
     assert eventually(lambda: "keeping the old data" in lab.stderr and "shop.zone:" in lab.stderr)
     assert dig("+short", "new.shop.test", **SHOP) == "192.0.2.7\n"
+
+
+def test_reloading_a_lab_empties_the_cache(serve, copy, tmp_path):
+    append(copy / "blog.zone", "x.other. A 192.0.2.7\n")
+    server = serve("--lab-dir", copy)
+    assert eventually(lambda: "warning: x.other. is outside the zone" in server.stderr)
+    for _ in range(3):
+        assert "NXDOMAIN" in dig("new.shop.test")
+    append(copy / "shop.zone", "new A 192.0.2.7\n")
+    server.popen.send_signal(signal.SIGHUP)
+    assert eventually(lambda: "reloaded" in (tmp_path / "logs/rootwalk.log").read_text())
+    assert dig("+short", "new.shop.test") == "192.0.2.7\n"
