@@ -60,8 +60,9 @@ void ResolverDaemon::log_start(bool has_gateway) {
   const bool is_sharif = role_.resolver.profile == Profile::sharif;
   log_.write(observe::LogLevel::info,
              start_line(is_sharif ? "sharif" : "standard", root_setup_.starting_points(), bound));
-  for (const Endpoint& endpoint : endpoints_)
+  for (const Endpoint& endpoint : endpoints_) {
     log_.write(observe::LogLevel::info, "listening on " + endpoint.to_string());
+  }
   for (const std::string& warning : config_.warnings) log_.write(observe::LogLevel::warning, warning);
   for (const std::string& warning : warnings_) log_.write(observe::LogLevel::warning, warning);
 }

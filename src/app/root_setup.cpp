@@ -24,8 +24,9 @@ std::vector<std::string> RootSetup::starting_points() const {
 
 std::vector<std::string> RootSetup::warnings() const {
   std::vector<std::string> texts;
-  for (const Diagnostic& warning : lab_ ? lab_->warnings() : std::vector<Diagnostic>())
+  for (const Diagnostic& warning : lab_ ? lab_->warnings() : std::vector<Diagnostic>()) {
     texts.push_back(warning.to_string());
+  }
   return texts;
 }
 

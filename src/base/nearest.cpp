@@ -38,8 +38,9 @@ std::optional<std::string> nearest(std::string_view word, const std::vector<std:
     size_t score = 2 * edit_distance(typed, candidate);
     if (typed.size() > 3 && candidate.find(typed) != std::string::npos) score = std::min<size_t>(score, 4);
     if (typed.size() > 3 && typed.starts_with(candidate)) score = std::min<size_t>(score, 4);
-    if (typed.size() > 2 && candidate.starts_with(typed))
+    if (typed.size() > 2 && candidate.starts_with(typed)) {
       score = std::min<size_t>(score, typed.size() > 3 ? 3 : 2);
+    }
     if (score < best_score) best = candidate;
     best_score = std::min(best_score, score);
   }

@@ -84,8 +84,9 @@ class ArgumentReader {
   void enter_command(const std::string& word) {
     const auto commands = commands_of(*command_);
     const auto found = std::ranges::find(commands, word, &CLI::App::get_name);
-    if (found == commands.end())
+    if (found == commands.end()) {
       throw app::UsageError("unknown command " + quote(word) + suggest_command(word));
+    }
     command_ = *found;
     normal_.push_back(word);
   }
@@ -93,10 +94,12 @@ class ArgumentReader {
   std::string suggest_command(const std::string& word) const {
     const CLI::App* elsewhere =
         find_command(program_, [&](const CLI::App& each) { return each.get_name() == word; });
-    if (elsewhere != nullptr && elsewhere != &program_)
+    if (elsewhere != nullptr && elsewhere != &program_) {
       return fmt::format("; did you mean '{}'?", full_name(*elsewhere));
-    if (command_->get_option_no_throw("--" + word) != nullptr)
+    }
+    if (command_->get_option_no_throw("--" + word) != nullptr) {
       return fmt::format("; did you mean --{}?", word);
+    }
     if (const auto near = nearest(word, command_names(*command_))) {
       return fmt::format("; did you mean '{} {}'?", full_name(*command_), *near);
     }
@@ -111,8 +114,9 @@ class ArgumentReader {
     std::optional<std::string> value;
     if (equals != std::string::npos) value = word.substr(equals + 1);
     if (option->get_expected_max() == 0) return read_flag(name, value);
-    if (!value && (rest_.empty() || rest_.front().starts_with("--")))
+    if (!value && (rest_.empty() || rest_.front().starts_with("--"))) {
       throw app::UsageError(name + " needs a value");
+    }
     normal_.insert(normal_.end(), {name, value ? *value : take()});
   }
 

@@ -47,8 +47,9 @@ void check_options(app::Options options, const FileReport& report, Checked& chec
     const app::Config config = app::make_config(options);
     for (const std::string& warning : config.warnings) report.warning(0, warning);
     const auto* role = std::get_if<app::ResolverRole>(&config.role);
-    if (role == nullptr)
+    if (role == nullptr) {
       return add_tp2_config(tp2::load_config(options.tp2.config, app::default_tp2_port), checked);
+    }
     if (role->resolver.lab) lab::LabPlan::load(*role->resolver.lab, checked.complaints);
   } catch (const app::UsageError& error) {
     report.error(0, error.what());

@@ -29,8 +29,9 @@ bool wants_colour() {
 bool is_output_taken(const OutputOptions& options) {
   const int takers =
       (options.json ? 1 : 0) + (options.html == "-" ? 1 : 0) + (options.trace_file == "-" ? 1 : 0);
-  if (takers > 1)
+  if (takers > 1) {
     throw app::UsageError("standard output can take only one of --json, '--html -' and '--trace-file -'");
+  }
   if (!options.html.empty() && options.html.lexically_normal() == options.trace_file.lexically_normal()) {
     throw app::UsageError("--html and --trace-file name the same file");
   }

@@ -64,8 +64,9 @@ Result<TraceNames> traces_in(const fs::path& folder) {
       const auto document = trace::scan_file(entry.path());
       return document && !document->blocks.empty();
     };
-    if (parse_number<size_t>(entry.path().stem().string()) || reads_as_trace())
+    if (parse_number<size_t>(entry.path().stem().string()) || reads_as_trace()) {
       names.emplace(name.size(), name);
+    }
   }
   if (error) return Error{folder.string() + ": " + error.message()};
   return names;
@@ -92,8 +93,9 @@ Exit check_traces(const TraceOptions& options) {
     } else if (const auto names = traces_in(path); !names || names->empty()) {
       reports.push_back({path, names ? path + ": this folder holds no trace" : names.error().message});
     } else {
-      for (const auto& [length, name] : *names)
+      for (const auto& [length, name] : *names) {
         reports.push_back(check_file(fs::path(path) / name, options.root));
+      }
     }
   }
   return conclude(reports, options.output.json, &trace::CheckReport::is_ok);

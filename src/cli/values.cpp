@@ -12,8 +12,9 @@ std::optional<size_t> parse_size(std::string_view text) {
   if (!unit.empty() && unit != "b") {
     shift = 10 * (std::string_view("kmgt").find(unit.front()) + 1);
     if (shift == 0 ||
-        (unit.size() > 1 && unit.substr(1) != "b" && unit.substr(1) != "ib" && unit.substr(1) != "i"))
+        (unit.size() > 1 && unit.substr(1) != "b" && unit.substr(1) != "ib" && unit.substr(1) != "i")) {
       return std::nullopt;
+    }
   }
   const std::string_view digits = text.substr(0, unit_start);
   if (const auto whole = parse_number<size_t>(digits)) {

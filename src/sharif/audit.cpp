@@ -36,8 +36,9 @@ std::optional<dns::Name> name_below_root(const dns::Message& reply) {
   for (const dns::Record& record : reply.authorities) {
     const size_t labels =
         record.name.label_count() - (record.name.is_within(dns::known_name("arpa")) ? 1 : 0);
-    if ((record.type == dns::Type::ns && labels > 1) || (record.type == dns::Type::soa && labels > 0))
+    if ((record.type == dns::Type::ns && labels > 1) || (record.type == dns::Type::soa && labels > 0)) {
       return record.name;
+    }
   }
   return std::nullopt;
 }
@@ -73,8 +74,9 @@ void replay_for_any_request(Audit& audit, const dns::Name& asked) {
   const size_t other_faults = audit.faults.size();
   replay(audit, plain);
   if (audit.faults.size() == other_faults ||
-      (!plain.is_reverse && (rewritten.is_reverse || rewritten.name == asked)))
+      (!plain.is_reverse && (rewritten.is_reverse || rewritten.name == asked))) {
     return;
+  }
 
   // Either `www.` was kept in the query and dropped to compare, or it was dropped from a reverse name.
   replay(other, plain.is_reverse ? Goal{asked, false} : rewritten);
@@ -154,8 +156,9 @@ Audit audit(std::vector<Hop> hops, const std::optional<IpAddress>& root) {
     for (const Hop& hop : report.hops) check_packet(result, hop, name);
     replay_for_any_request(result, name);
   }
-  if (report.is_cut_short())
+  if (report.is_cut_short()) {
     report.explanation = "the file ends in the middle of a hop, so it does not tell how the walk ended.";
+  }
   std::ranges::stable_sort(result.notes, {}, &trace::Fault::line);
   std::ranges::stable_sort(result.faults, {}, &trace::Fault::line);
   return result;

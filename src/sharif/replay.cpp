@@ -79,8 +79,9 @@ class Replay {
     const auto found =
         std::ranges::find_if(candidates, [&](const Candidate& each) { return is_same_server(each, hop); });
     taken_ = found != candidates.end() ? static_cast<size_t>(found - candidates.begin()) : next_;
-    if (taken_ >= candidates.size())
+    if (taken_ >= candidates.size()) {
       return wrong(hop, "no server was left to ask, so the request was to be refused");
+    }
 
     hop.choice = explain_choice(candidates, taken_);
     has_gone_by_name_ |= goes_by_name();

@@ -33,8 +33,9 @@ std::string comparable_value(const Field& field, const std::vector<Field>& field
 Sides sides_of(const std::vector<Field>& fields) {
   Sides sides;
   for (const Field& field : fields) {
-    if (!may_differ(field))
+    if (!may_differ(field)) {
       sides.push_back({field.line, field.key + " : " + comparable_value(field, fields)});
+    }
   }
   std::ranges::sort(sides, {}, &Side::text);
   return sides;

@@ -116,8 +116,9 @@ std::string to_html(const WalkReport& report) {
   if (!report.hint.empty()) page += fmt::format("<p>{}</p>\n", html(report.hint));
   if (!report.hops.empty()) page += diagram(report) + "<h2>Packets</h2>\n";
   HopNumbers numbers;
-  for (size_t index = 0; index < report.hops.size(); ++index)
+  for (size_t index = 0; index < report.hops.size(); ++index) {
     page += packet(report, index, numbers.next(report.hops[index]));
+  }
   return page + "</body></html>\n";
 }
 

@@ -128,8 +128,9 @@ class SpellingCheck {
       const Field* field = find_field(read, right.key);
       // An empty value may have a space before it, or not.
       if (field == nullptr || field->raw == right.raw ||
-          (field->raw.size() <= 1 && right.raw.size() <= 1 && field->value().empty()))
+          (field->raw.size() <= 1 && right.raw.size() <= 1 && field->value().empty())) {
         continue;
+      }
       const bool is_text = right.key == "rdata" && type != nullptr && type->value() == "TXT";
       if (is_text || differs_only_in_escapes(field->value(), right.value())) {
         const bool is_well_spaced =

@@ -14,8 +14,9 @@ std::string CheckReport::to_text() const {
   for (const Fault& note : notes) all.push_back({note.line, "note: " + note.message});
   std::ranges::stable_sort(all, {}, &Fault::line);
   std::string text;
-  for (const Fault& each : all)
+  for (const Fault& each : all) {
     text += printable(fmt::format("{}: line {}: {}", file, each.line, each.message)) + "\n";
+  }
   return is_ok() ? text + printable(file) + ": ok\n" : text;
 }
 

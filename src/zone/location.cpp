@@ -34,8 +34,9 @@ uint32_t take_angle(RdataWords& words, uint32_t most_degrees, std::string_view p
     word = words.take(sides);
   }
   if (!is_side(word)) reject(word, sides);
-  if (angle > 60 * minute * most_degrees)
+  if (angle > 60 * minute * most_degrees) {
     throw BadRdata(fmt::format("an angle is over {} degrees", most_degrees));
+  }
   constexpr uint32_t zero = 1U << 31;
   return equals_ignoring_case(word, plus) ? zero + angle : zero - angle;
 }

@@ -191,8 +191,9 @@ Result<ReadRdata> read_rdata(Type type, Words words, const NameReader& read_name
   try {
     Bytes bytes =
         !words.empty() && words.front() == "\\#" ? take_generic(type, rest) : take_typed(type, rest);
-    if (bytes.size() > UINT16_MAX)
+    if (bytes.size() > UINT16_MAX) {
       throw BadRdata(fmt::format("it has {} bytes, and 65535 fit", bytes.size()));
+    }
     warn_of_digest_size(type, bytes, rest);
     if (const auto number = static_cast<size_t>(type); number == 0 || (number >= 128 && number <= 255)) {
       rest.warn(dns::to_string(type) + " is not a type for data, so other servers will refuse it");

@@ -47,8 +47,9 @@ struct WholeAddress {
 /// `labels` start with the address's last number.
 Reading reading_of(const std::vector<BytesView>& labels, const dns::Name& zone) {
   Bytes octets;
-  for (const BytesView label : labels)
+  for (const BytesView label : labels) {
     octets.insert(0, 1, static_cast<char>(parse_number<uint8_t>(label).value()));
+  }
   const auto base = reverse_base(zone);
   auto owner = base ? dns::Name::from_labels(labels, *base) : std::nullopt;
   if (owner && !owner->is_within(zone)) owner.reset();

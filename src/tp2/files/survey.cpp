@@ -74,8 +74,9 @@ void Survey::warn_of_another_zone(const dns::Name& origin, const FileReport& rep
                                      origin.to_string()));
   };
   // `@` may stand for a name above the zone, as a mere abbreviation.
-  if (suffix_ && is_other(*suffix_) && !origin.is_within(*suffix_))
+  if (suffix_ && is_other(*suffix_) && !origin.is_within(*suffix_)) {
     return warn(suffix_line_, "'@' is", *suffix_);
+  }
   const auto stated = stated_origin();
   if (soa_owner_ && stated && is_other(*stated)) warn(soa_line_, "the SOA is that of", *stated);
 }

@@ -113,8 +113,9 @@ Task<Result<Message>> Resolution::follow(Question question, Message response, dn
     if (!deeper) break;
     response = std::move(*deeper);
   }
-  if (!is_under_another_name(response, question))
+  if (!is_under_another_name(response, question)) {
     sources_.cache.store(Cache::Kind::answer, question, response);
+  }
   co_return response;
 }
 

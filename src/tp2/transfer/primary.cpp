@@ -103,8 +103,9 @@ Task<> Primary::send_entries(Session& session, const EntryFormat& format) {
   const Entries& entries = zone.entries();
   for (size_t index = 0; index < entries.size();) {
     Bytes chunk;
-    for (; index < entries.size() && chunk.size() < chunk_size; ++index)
+    for (; index < entries.size() && chunk.size() < chunk_size; ++index) {
       chunk += format(index, entries[index]);
+    }
     co_await session.link.send(std::move(chunk));
   }
   const Instant now = runtime_.now();
@@ -222,8 +223,9 @@ Task<> Primary::answer_typed_request(Session& session) {
   const size_t count = session.zone.data->entries().size();
   co_await session.link.send(TransferLink::typed_frame(Typed::offer, request.zone, std::to_string(count)));
   const auto confirmation = co_await session.link.typed();
-  if (confirmation.kind != Typed::accept)
+  if (confirmation.kind != Typed::accept) {
     co_return note_failure(session, TransferError("the secondary declined"));
+  }
   require_same_count(confirmation.rest, count);
   co_await deliver(session, Framing::typed, [&request](size_t index, const Entry& entry) {
     return TransferLink::typed_frame(Typed::entry, request.zone,

@@ -165,8 +165,9 @@ TEST(TraceReader, AFileCutInsideAHopLeadsToNoConclusion) {
   const std::string twice = whole + whole;
   const size_t first_rule_end = whole.find("HEADER");
   for (size_t size = whole.size() + 1; size < twice.size() - trace::format::rule.size(); ++size) {
-    if (size == whole.size() + first_rule_end || size + 1 == whole.size() + first_rule_end)
+    if (size == whole.size() + first_rule_end || size + 1 == whole.size() + first_rule_end) {
       continue;  // A silent server.
+    }
     const trace::ReadWalk read = trace::read_walk(*trace::scan(twice.substr(0, size)));
     const sharif::Audit audit = sharif::audit(read.walk.hops);
     ASSERT_THAT(read.faults, Not(IsEmpty())) << size;

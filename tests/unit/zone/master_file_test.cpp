@@ -141,8 +141,8 @@ TEST(MasterFile, LoadsWhatPeopleWrite) {
         {"a 60 PTR b\\ ", "a.z. 60 IN PTR b\\032.z."},
         {"a 60 CSYNC 66 3", "a.z. 60 IN CSYNC 66 3"},
         {"\\@ 60 CNAME \\@.b", "\\@.z. 60 IN CNAME \\@.b.z."},
-        {"\\$a\\\"b 60 MX 1 @", "\\$a\\\"b.z. 60 IN MX 1 z."},
-        {"a 60 TXT \"x\"\"y\"", "a.z. 60 IN TXT \"x\" \"y\""},
+        {R"(\$a\"b 60 MX 1 @)", R"(\$a\"b.z. 60 IN MX 1 z.)"},
+        {R"(a 60 TXT "x""y")", R"(a.z. 60 IN TXT "x" "y")"},
         {"a 60 TLSA DANE-EE SPKI SHA2-256 ab CD", "a.z. 60 IN TLSA 3 1 1 abcd"},
         {"a 60 CDS 0 0 0 0", "a.z. 60 IN CDS 0 0 0 00"},
         {"a 60 AAAA ::ffff:1.2.3.4", "a.z. 60 IN AAAA ::ffff:1.2.3.4"}}) {
