@@ -184,9 +184,9 @@ def test_a_typed_secondary_may_keep_its_connection(primary):
         assert say("0;z.;-1") + say("7;z.;", 0) + say("0;z.;-1") == ["1;z.;3"] * 2
         assert say("2;z.;3", 3)[2] == "3;z.;2;h.z. A 192.0.2.1 60 7"
         assert eventually(lambda: " ZT " in server.stdout)
-        assert say("0;z.;1") + say("0;z.;0") + say("0;z.;1") == ["4;z.;", "5;z.;", "4;z.;"]
+        assert say("0;z.;1") + say("0;z.;0") + say("0;y.;0") + say("0;z.;1") == ["4;z.;", "5;z.;", "6;y.;", "4;z.;"]
         assert server.stop() == 0
-    assert server.stdout.count(" EZ ") == 2
+    assert server.stdout.count(" EZ ") == 3
 
 
 def test_a_top_server_on_every_address_writes_every_section(serve, tmp_path):
@@ -196,6 +196,9 @@ def test_a_top_server_on_every_address_writes_every_section(serve, tmp_path):
     serve("--tp2-config", "conf", "--tp2-listen", "0.0.0.0", "--tp2-sections", "all", port=15354)
     assert tp2("1,Q,0,0,0,0;h.z.,A;") == "1,R+A,0,1,0,0;h.z.,A;h.z. A 192.0.2.1 60 7;;;"
     assert tp2("1,Q+R,0,0,0,0;h.typo.,A;") == "1,R,2,0,0,0;h.typo.,A;;;;"
+    with socket.create_connection(("127.0.0.1", 15354), 10) as link:
+        link.sendall(b"1,Q,0,0,0,0;z.,SOASERIAL;;;;")
+        assert link.recv(4096).endswith(b";z. SOASERIAL 1 60;;;")
 
 
 def test_junk_on_either_socket_costs_one_line_each(primary, tmp_path):

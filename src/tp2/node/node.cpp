@@ -38,7 +38,7 @@ Node::Node(Runtime& runtime, Log& log, const Config& config, NodeOptions options
       is_top_server_(
           std::ranges::any_of(config.roots, [this](const Endpoint& root) { return options_.is_self(root); })),
       sources_{client_, zones_, cache_, defaults_to_ask(config, options_), config.roots, options_.self},
-      primary_(runtime, log) {
+      primary_(runtime, log, options_.sections) {
   replace_primaries(config.primaries);
   for (const SecondaryZone& zone : config.secondaries) {
     secondaries_.emplace_back(client_, zones_, zone, options_.framing);

@@ -104,13 +104,19 @@ Task<Result<Message>> Resolution::follow(Question question, Message response, dn
   while (const auto child = referred_zone(response, zone)) {
     zone = *child;
     sources_.cache.store(Cache::Kind::referral, Question::of(zone, Type::ns), response);
-    // A server that recursed for us words its denial as a referral. Without our R, code 1 is just that.
-    const bool may_be_denial = response.flags.recursive && (recursive_ || response.code == Code::no_name);
+    const bool asks_for_recursion = recursive_;
+    const size_t earlier_failures = failed_queries_;
     const Start next{zone, response};
     Result<Message> deeper = co_await ask_zone(question, next);
-    if (!deeper && !may_be_denial) co_return deeper;
-    if (!deeper && (has_met_silence_ || is_spent())) co_return response;  // Too doubtful to cache.
-    if (!deeper) break;
+    if (!deeper) {
+      // A server that recursed words its denial as a referral. But one that had no reason to, with servers
+      // that fail, did refer us.
+      const bool could_be_denial = asks_for_recursion || response.code == Code::no_name;
+      const bool has_servers = failed_queries_ > earlier_failures || is_spent();
+      if (!response.flags.recursive || (!could_be_denial && has_servers)) co_return deeper;
+      if (!could_be_denial || has_servers) co_return response;  // Too doubtful to cache.
+      break;
+    }
     response = std::move(*deeper);
   }
   if (!is_under_another_name(response, question)) {
@@ -162,7 +168,7 @@ Task<std::optional<Message>> Resolution::ask_any(const Question& question, const
       if (is_doubtful) progress.doubtful = std::move(sifted);
     }
     progress.saw_silence |= !response;
-    has_met_silence_ |= !response;
+    ++failed_queries_;
     progress.trouble = fmt::format("{} {}", server.to_string(),
                                    response ? "gave no usable response" : response.error().message);
   }

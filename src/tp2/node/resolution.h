@@ -63,7 +63,7 @@ class Resolution {
   bool recursive_;
   Instant deadline_;
   size_t queries_ = 0;
-  bool has_met_silence_ = false;
+  size_t failed_queries_ = 0;
   std::vector<dns::Name> sought_servers_;
 };
 

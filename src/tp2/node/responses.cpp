@@ -54,7 +54,7 @@ Message sift(const Message& response, const Question& question, const dns::Name&
     name = kept.values.back().target().value();
   }
   if (const auto target = unannounced_target(response, question.type);
-      kept.values.empty() && target && is_credible(*target)) {
+      kept.values.empty() && target && !own.is_authoritative_for(*target)) {
     copy_set(response.values, *target, question.type, kept.values);
   }
   auto cut = closest_cut(response.authorities, name, zone);

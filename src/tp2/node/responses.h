@@ -7,6 +7,7 @@ namespace rootwalk::tp2 {
 
 /// Keeps what a server of `zone` may be believed about: well-formed entries inside its zone that
 /// bear on the question, and that `own` zones do not settle. Names are completed, and sets ordered.
+/// An alias's target that comes without its CNAME is kept from any zone, since it is never cached.
 Message sift(const Message& response, const Question& question, const dns::Name& zone, const ZoneTable& own);
 
 /// The zone that a sifted response refers to: it has no values, and its NS are closer than `zone`.

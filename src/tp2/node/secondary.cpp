@@ -75,7 +75,11 @@ Task<bool> Secondary::transfer() {
     TransferLink link(runtime, **stream, patience);
     TransferRequest request{framing_, config_.origin};
     if (has_valid_copy()) request.serial = copy_->serial();
+    // A slow primary looks like one that waits for a line end, so a failure makes the next try the other
+    // kind.
+    request.may_add_line_end = std::exchange(may_add_line_end_, !may_add_line_end_);
     std::optional<std::string> text = co_await fetch_zone(link, client_, request);
+    may_add_line_end_ = request.may_add_line_end;
     if (!text) {
       note_contact();
       co_return true;

@@ -36,6 +36,7 @@ class Secondary : Pinned {
   ZonePtr copy_;
   Cancellation given_up_;
   size_t bad_lines_ = 0;
+  bool may_add_line_end_ = true;
   Duration first_copy_wait_ = 1s;
 };
 

@@ -63,6 +63,12 @@ class IncomingZone {
   std::optional<size_t> first_number_;
 };
 
+/// Then at least its name, type and value are whole.
+bool reaches_its_ttl(std::string_view line) {
+  const NumberedLine numbered = split_number(line);
+  return split_words(numbered.number ? numbered.entry : line).size() >= 4;
+}
+
 Task<Fetched> read_entry_lines(TransferLink& link, size_t count) {
   IncomingZone zone;
   while (zone.size() < count) {
@@ -71,7 +77,7 @@ Task<Fetched> read_entry_lines(TransferLink& link, size_t count) {
     } else if (zone.size() + 1 < count) {
       co_await link.await_line();
     } else {
-      const std::string line = co_await link.last_line();
+      const std::string line = co_await link.last_line(reaches_its_ttl);
       zone.add(line);
     }
   }
@@ -83,10 +89,11 @@ Task<Fetched> read_entry_lines(TransferLink& link, size_t count) {
 Task<Fetched> fetch_bare(TransferLink& link, const Client& client, const TransferRequest& request) {
   co_await link.send(name_text(request.zone));
   const bool is_prompt = co_await link.speaks_within(client.timeout);
-  if (!is_prompt) co_await link.send("\n");
+  const bool adds_line_end = !is_prompt && request.may_add_line_end;
+  if (adds_line_end) co_await link.send("\n");
   const std::string offer = co_await link.phrase();
   const size_t count = offered_count(offer);
-  std::string confirmation = fmt::format("{}{}", count, is_prompt && !offer.ends_with('\n') ? "" : "\n");
+  std::string confirmation = fmt::format("{}{}", count, adds_line_end || offer.ends_with('\n') ? "\n" : "");
   co_await link.send(std::move(confirmation));
   co_return co_await read_entry_lines(link, count);
 }
@@ -103,7 +110,7 @@ Task<Fetched> fetch_handout(TransferLink& link, const TransferRequest& request) 
 
 Task<Message> ask_on_link(TransferLink& link, const Client& client, Question question) {
   const Message query = client.make_query(question, false);
-  co_await link.send(encode(query, client.encoding));
+  co_await link.send(encode(query, client.encoding, client.sections));
   auto response = co_await link.message();
   if (response.first.values.empty()) {
     throw TransferError(fmt::format("the primary refused {} with code {}", to_string(question.type),
@@ -118,7 +125,7 @@ Task<Fetched> fetch_pdu(TransferLink& link, const Client& client, const Transfer
   if (serial && request.serial && !is_newer_serial(*serial, *request.serial)) co_return std::nullopt;
   const Message offer = co_await ask_on_link(link, client, Question::of(request.zone, Type::axfr));
   const size_t count = offered_count(offer.values.front().value);
-  co_await link.send(encode(offer, client.encoding));
+  co_await link.send(encode(offer, client.encoding, client.sections));
   co_return co_await read_entry_lines(link, count);
 }
 

@@ -10,6 +10,8 @@ struct TransferRequest {
   dns::Name zone;
   /// The serial of the copy in hand.
   std::optional<uint64_t> serial;
+  /// For the bare framing: whether an overdue offer may mean that the primary waits for a line end.
+  bool may_add_line_end = true;
 };
 
 /// The SS's side of one transfer. Gives the zone as the text of a data file, or nothing if the

@@ -90,13 +90,14 @@ Task<> TransferLink::await_typed() {
 
 std::string TransferLink::take_line() { return std::string(trim(take(buffered().find('\n') + 1))); }
 
-Task<std::string> TransferLink::last_line() {
+Task<std::string> TransferLink::last_line(bool (*looks_whole)(std::string_view)) {
   while (!has_line()) {
     if (buffered().size() > max_item_size) fail_on_size();
     // A short pause will not do: one lost packet would cut the entry, and it might still read well.
     const NetStatus status = co_await reader_.fill(buffered().size() + 1, deadline());
     if (status) continue;
-    const bool has_ended = status.error() == NetError::closed || status.error() == NetError::timed_out;
+    const bool has_ended = status.error() == NetError::closed ||
+                           (status.error() == NetError::timed_out && looks_whole(trim(buffered())));
     if (!has_ended || runtime_.now() >= end() || !stream_.unacknowledged() || trim(buffered()).empty()) {
       fail_on(status.error());
     }
@@ -149,13 +150,22 @@ Task<> TransferLink::send(Bytes bytes) {
   if (!status) fail_on(status.error());
 }
 
+/// A read hears of a reset at once, before the peer can be back on a new connection.
+Task<> TransferLink::await_reset_or(Duration wait) {
+  const Instant limit = runtime_.now() + wait;
+  if (buffered().size() <= max_item_size)
+    static_cast<void>(co_await reader_.fill(buffered().size() + 1, limit));
+  if (!stream_.unacknowledged()) co_return;
+  const bool has_slept = co_await runtime_.sleep(std::max(limit - runtime_.now(), Duration()));
+  if (!has_slept) fail_on(NetError::stopping);
+}
+
 Task<> TransferLink::await_delivery() {
   // The kernel has no event for this, so it is polled.
   constexpr Duration poll_interval = 10ms;
   std::optional<size_t> left = stream_.unacknowledged();
   for (Instant limit = deadline(); left > size_t{0};) {
-    const bool has_slept = co_await runtime_.sleep(poll_interval);
-    if (!has_slept) fail_on(NetError::stopping);
+    co_await await_reset_or(poll_interval);
     const std::optional<size_t> before = std::exchange(left, stream_.unacknowledged());
     if (left < before) limit = deadline();
     if (runtime_.now() >= limit) fail_on(NetError::timed_out);

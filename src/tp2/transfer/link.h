@@ -70,8 +70,8 @@ class TransferLink {
   /// Without its line end.
   std::string take_line();
   TypedMessage take_typed();
-  /// Up to a line end, or to the end of all that the peer has to send.
-  Task<std::string> last_line();
+  /// Up to a line end, or until the peer closes. If it falls silent instead, the line must look whole.
+  Task<std::string> last_line(bool (*looks_whole)(std::string_view));
   /// Up to a line end, which is kept, or up to a pause.
   Task<std::string> phrase();
   Task<std::pair<Message, Encoding>> message();
@@ -89,6 +89,7 @@ class TransferLink {
   Instant end() const { return start_ + 60s; }
   Instant deadline() const { return std::min(end(), runtime_.now() + patience_); }
   Task<> read_more();
+  Task<> await_reset_or(Duration wait);
   Bytes take(size_t count);
 
   Runtime& runtime_;

@@ -76,6 +76,11 @@ PrimaryZone Primary::find(std::string_view domain) const {
   return is_called_root(*name) ? find(".") : PrimaryZone();
 }
 
+bool Primary::is_secondary(const IpAddress& address) const {
+  return std::ranges::any_of(
+      zones_, [&](const PrimaryZone& zone) { return std::ranges::count(zone.secondaries, address) > 0; });
+}
+
 std::optional<Primary::Refusal> Primary::objection_to(const Session& session) const {
   const auto& [data, secondaries] = session.zone;
   if (!data) return Refusal{Typed::not_allowed, "this server is not the primary of that domain"};
@@ -170,8 +175,8 @@ Task<bool> Primary::answer_pdu_query(Session& session) {
     response.values.push_back(is_transfer ? offer : zone.soa(Type::soa_serial));
   }
   log_.about_message(Event::query_received, session.client, query, to_text(query));
-  log_.about_message(Event::response_sent, session.client, response, to_text(response));
-  co_await session.link.send(encode(response, received.second));
+  log_.about_message(Event::response_sent, session.client, response, to_text(response, sections_));
+  co_await session.link.send(encode(response, received.second, sections_));
   if (refusal) throw TransferError("refused: " + refusal->reason);
   co_return is_transfer;
 }
@@ -192,12 +197,13 @@ Task<> Primary::serve_pdu(Session& session) {
 
 /// This framing's secondaries keep one connection for life.
 Task<> Primary::serve_typed(Session& session) {
-  while (true) {
+  for (Duration longest_timer{};;) {
     co_await answer_typed_request(session);
-    const ZoneData& zone = *session.zone.data;
-    const Duration idle_limit =
-        1h + std::max(zone.interval(Type::soa_refresh), zone.interval(Type::soa_retry));
-    const bool asks_again = co_await session.link.speaks_within(idle_limit);
+    if (const ZonePtr& zone = session.zone.data) {
+      longest_timer =
+          std::max({longest_timer, zone->interval(Type::soa_refresh), zone->interval(Type::soa_retry)});
+    }
+    const bool asks_again = co_await session.link.speaks_within(longest_timer + 1h);
     if (!asks_again) break;
     session.link.restart();
     session.sent_at.reset();
@@ -217,7 +223,7 @@ Task<> Primary::answer_typed_request(Session& session) {
   }
   if (refusal) {
     co_await session.link.send(TransferLink::typed_frame(refusal->kind, request.zone, ""));
-    if (!is_allowed) throw TransferError("refused: " + refusal->reason);
+    if (!is_secondary(session.client.address)) throw TransferError("refused: " + refusal->reason);
     co_return note_failure(session, TransferError("refused: " + refusal->reason));
   }
   const size_t count = session.zone.data->entries().size();

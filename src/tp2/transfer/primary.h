@@ -10,7 +10,8 @@ namespace rootwalk::tp2 {
 /// The SP's side of zone transfers, in whichever framing a secondary opens with.
 class Primary {
  public:
-  Primary(Runtime& runtime, Log& log) : runtime_(runtime), log_(log) {}
+  Primary(Runtime& runtime, Log& log, Sections sections = Sections::nonempty)
+      : runtime_(runtime), log_(log), sections_(sections) {}
 
   const std::vector<PrimaryZone>& zones() const { return zones_; }
   void set_zones(std::vector<PrimaryZone> zones) { zones_ = std::move(zones); }
@@ -44,6 +45,7 @@ class Primary {
   Task<bool> answer_pdu_query(Session& session);
 
   PrimaryZone find(std::string_view domain) const;
+  bool is_secondary(const IpAddress& address) const;
   std::optional<Refusal> objection_to(const Session& session) const;
   Task<> send_entries(Session& session, const EntryFormat& format);
   /// Sends the entries, and sees that the secondary takes them.
@@ -52,6 +54,7 @@ class Primary {
 
   Runtime& runtime_;
   Log& log_;
+  Sections sections_;
   std::vector<PrimaryZone> zones_;
   /// When each address got each zone, within the last SOARETRY or so.
   std::map<std::pair<std::string, IpAddress>, std::vector<Instant>> completed_;

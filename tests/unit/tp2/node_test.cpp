@@ -103,6 +103,13 @@ TEST_F(Tp2Network, AReferralThatCameWithRAndLeadsNowhereWasADenial) {
   EXPECT_EQ(answer(resolver, "h.z. MX", true), "code 1");
   // Without our R it is a referral to a dead server. Nor was it cached as a denial.
   EXPECT_THAT(answer(resolver, "h.z. MX"), HasSubstr("10.0.0.9:53 timed out"));
+  add_peer("10.0.0.9", "R,1,0,0,0", "");
+  EXPECT_EQ(answer(resolver, "h.z. A", true), "code 1");
+  add_peer("10.0.0.9", "A,0,1,0,0", "h.z. A 1.1.1.1 60;");
+  EXPECT_EQ(answer(resolver, "h.z. A", true), "h.z. A 1.1.1.1 60");
+
+  add_peer("10.0.0.1", "R,1,0,1,0", "x. NS n.x. 60;");
+  EXPECT_EQ(answer(resolver, "h.x. A"), "code 1");
   add_peer("10.0.0.1", ",2,0,1,0", "y. NS n.y. 60;");
   EXPECT_THAT(answer(resolver, "h.y. A", true), StartsWith("no server of y. answered"));
 }
@@ -117,7 +124,11 @@ TEST_F(Tp2Network, PassesOnAnAliasWithoutItsCnameAndCachesNeitherName) {
     EXPECT_EQ(answer(resolver, question), "www.z. A 127.0.0.1 60");
     EXPECT_THAT(asked, Contains(StartsWith("10.0.0.3")));
   }
-  EXPECT_THAT(answer(resolver, "web.y. A"), HasSubstr("no usable response"));
+  EXPECT_EQ(answer(resolver, "web.y. A"), "www.z. A 6.6.6.6 60");
+  EXPECT_EQ(answer(resolver, "www.z. A"), "www.z. A 127.0.0.1 60");
+  auto& holder = add("10.0.0.5",
+                     {.primaries = {{make_tp2_zone("z", "www A 1.1.1.1")}}, .roots = {{ip("10.0.0.1"), 53}}});
+  EXPECT_THAT(answer(holder, "web.y. A"), HasSubstr("no usable response"));
 }
 
 TEST_F(Tp2Network, NamesAResponseToAnotherQuery) {

@@ -1,3 +1,5 @@
+#include <deque>
+
 #include "unit/tp2/network_fixture.h"
 
 namespace rootwalk::test {
@@ -103,6 +105,7 @@ TEST_F(Tp2BrokenTransfer, LeavesTheOldCopyWhole) {
         {"2", first + "2: junk\n", "new unreadable entries"},
         {"65536", first, "over the limit"},
         {"1", std::string(5000, 'x'), "over 2048 bytes"},
+        {"2", first + "2: i.z. A 6.6.6.6", "timed out"},
         {"3", first, "timed out"}}) {
     script = {fmt::format("entries: {}\n", offer), rest};
     stalls = std::string_view(cause) == "timed out";
@@ -137,12 +140,15 @@ class Tp2OtherPrimary : public Tp2Network {
         const NetStatus status = co_await stream.read(text, runtime.now() + 5s);
         is_open = static_cast<bool>(status);
       }
+      if (trim(heard.back()).empty()) co_return;
+      co_await runtime.sleep(delay);
       static_cast<void>(co_await stream.write(part, Instant::max()));
     }
   }
 
+  Duration delay{};
   bool needs_lines = false;
-  Texts heard;
+  std::deque<std::string> heard;
 };
 
 TEST_F(Tp2OtherPrimary, TheBareSecondarySendsLineEndsOnlyToAPrimaryThatWaitsForThem) {
@@ -156,6 +162,16 @@ TEST_F(Tp2OtherPrimary, TheBareSecondarySendsLineEndsOnlyToAPrimaryThatWaitsForT
     EXPECT_EQ(answer(secondary, "h.z. A"), "h.z. A 1.0.0.1 60");
     EXPECT_THAT(heard, ElementsAre("z." + end, "1" + end));
   }
+}
+
+TEST_F(Tp2OtherPrimary, ASlowBarePrimaryGetsNoLineEndOnTheNextTry) {
+  runtime.tcp[ip("10.0.0.1")] = [this](Stream& stream) { return play_bare(stream); };
+  options.framing = tp2::Framing::bare;
+  delay = 600ms;
+  auto& secondary = add("10.0.0.2", {.secondaries = {{name("z"), {ip("10.0.0.1"), 53}}}});
+  runtime.advance(5s);
+  EXPECT_EQ(answer(secondary, "h.z. A"), "h.z. A 1.0.0.1 60");
+  EXPECT_THAT(heard, ElementsAre("z.", "\n", "z.", "1"));
 }
 
 TEST_F(Tp2OtherPrimary, ATypedCopyStaysValidWithoutUdp) {
