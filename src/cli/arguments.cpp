@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <filesystem>
 #include <span>
 
 #include "app/options.h"
@@ -68,15 +69,36 @@ class ArgumentReader {
     return !command_->get_options([](const CLI::Option* each) { return each->get_positional(); }).empty();
   }
 
+  bool takes_name() const { return command_->get_option_no_throw("NAME") != nullptr; }
+
+  /// Unless it is a name to look up, or a file that exists.
+  bool is_call_for_help(const std::string& word) const {
+    std::error_code ignored;
+    return word == "help" &&
+           (normal_.empty() || !takes_words() || (!takes_name() && !std::filesystem::exists(word, ignored)));
+  }
+
+  /// Where words are expected, a number is a type or a port, and the first `no` is a name.
+  bool is_flag_value(const std::string& word) const {
+    if (!parse_switch(word) || !commands_of(*command_).empty()) return false;
+    return !takes_words() || (!is_digit(word.front()) && (has_word_ || !equals_ignoring_case(word, "no")));
+  }
+
+  bool is_option(const std::string& word) const {
+    return word.starts_with("--") ||
+           (word.starts_with('-') && command_->get_option_no_throw("-" + word) != nullptr);
+  }
+
   void read_word(const std::string& word) {
-    if (word == "help" && (normal_.empty() || !takes_words())) {
+    if (is_call_for_help(word)) {
       wants_help_ = true;
     } else if (!commands_of(*command_).empty()) {
       enter_command(word);
-    } else if (is_option_of_dig(word) && command_->get_option_no_throw("NAME") != nullptr) {
+    } else if (is_option_of_dig(word) && takes_name()) {
       throw app::UsageError(
           fmt::format("{} is how dig is told, not '{}' (see --help)", quote(word), full_name(*command_)));
     } else {
+      has_word_ = true;
       normal_.push_back(word);
     }
   }
@@ -114,25 +136,27 @@ class ArgumentReader {
     std::optional<std::string> value;
     if (equals != std::string::npos) value = word.substr(equals + 1);
     if (option->get_expected_max() == 0) return read_flag(name, value);
-    if (!value && (rest_.empty() || rest_.front().starts_with("--"))) {
+    if (!value && (rest_.empty() || is_option(rest_.front()))) {
       throw app::UsageError(name + " needs a value");
     }
     normal_.insert(normal_.end(), {name, value ? *value : take()});
   }
 
   void read_flag(const std::string& name, std::optional<std::string> value) {
-    // Where words are expected, `no` is a name.
-    if (!value && !takes_words() && commands_of(*command_).empty() && !rest_.empty() &&
-        parse_switch(rest_.front())) {
-      value = take();
-    }
+    if (!value && !rest_.empty() && is_flag_value(rest_.front())) value = take();
     normal_.push_back(value ? name + "=" + *value : name);
   }
 
   std::string advice_on(const std::string& name) const {
-    const CLI::App* owner = find_command(
-        program_, [&](const CLI::App& each) { return each.get_option_no_throw(name) != nullptr; });
+    const auto has_it = [&](const CLI::App& each) { return each.get_option_no_throw(name) != nullptr; };
+    const CLI::App* owner = find_command(program_, [&](const CLI::App& each) {
+      return has_it(each) && std::ranges::count(rest_, each.get_name()) > 0;
+    });
+    if (owner == nullptr) owner = find_command(program_, has_it);
     const std::string near = suggest_option(*command_, name.substr(dashes_before(name)), "--");
+    if (name == "--port" && command_->get_option_no_throw("--listen") != nullptr) {
+      return "; did you mean --listen?";
+    }
     if (owner != nullptr) return fmt::format(" here: it belongs behind '{}'{}", full_name(*owner), near);
     return near.empty() ? " (see --help)" : near;
   }
@@ -141,6 +165,7 @@ class ArgumentReader {
   const CLI::App* command_;
   std::span<const std::string> rest_;
   std::vector<std::string> normal_;
+  bool has_word_ = false;
   bool wants_help_ = false;
 };
 

@@ -68,8 +68,8 @@ ConfigKind kind_of_config(const CLI::App& command, std::string_view text) {
     const auto words = words_before_comment(line.text);
     if (tp2::looks_like_setting(line.text) && words.front().find('=') == std::string_view::npos) {
       --balance;
-    } else if (!read.empty() &&
-               (has_equals || command.get_option_no_throw("--" + read.front().name) != nullptr)) {
+    } else if (!read.empty() && (has_equals || command.get_option_no_throw(
+                                                   "--" + usual_spelling(read.front().name)) != nullptr)) {
       ++balance;
     }
   }

@@ -85,18 +85,28 @@ Exit conclude(const std::vector<Report>& reports, bool as_json, bool (Report::*i
   return status;
 }
 
+/// The folders below it too, since a grader has one for each student. Links to folders are not followed.
+void check_folder(const fs::path& folder, const TraceOptions& options,
+                  std::vector<trace::CheckReport>& reports) {
+  const auto names = traces_in(folder);
+  if (!names) return reports.push_back({folder, names.error().message});
+  for (const auto& [length, name] : *names) reports.push_back(check_file(folder / name, options.root));
+  std::set<fs::path> below;
+  std::error_code ignored;
+  for (const auto& entry : fs::directory_iterator(folder, ignored)) {
+    if (entry.is_directory(ignored) && !entry.is_symlink(ignored)) below.insert(entry.path());
+  }
+  for (const fs::path& each : below) check_folder(each, options, reports);
+}
+
 Exit check_traces(const TraceOptions& options) {
   std::vector<trace::CheckReport> reports;
   for (const std::string& path : options.files) {
-    if (std::error_code ignored; !fs::is_directory(path, ignored)) {
-      reports.push_back(check_file(path, options.root));
-    } else if (const auto names = traces_in(path); !names || names->empty()) {
-      reports.push_back({path, names ? path + ": this folder holds no trace" : names.error().message});
-    } else {
-      for (const auto& [length, name] : *names) {
-        reports.push_back(check_file(fs::path(path) / name, options.root));
-      }
-    }
+    const size_t earlier = reports.size();
+    std::error_code ignored;
+    fs::is_directory(path, ignored) ? check_folder(path, options, reports)
+                                    : reports.push_back(check_file(path, options.root));
+    if (reports.size() == earlier) reports.push_back({path, path + ": this folder holds no trace"});
   }
   return conclude(reports, options.output.json, &trace::CheckReport::is_ok);
 }

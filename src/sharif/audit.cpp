@@ -20,6 +20,11 @@ void check_packet(Audit& audit, const Hop& hop, const dns::Name& name) {
                            "the reply has 'recursion desired' or an opcode, so the query probably had too; "
                            "the handout's examples have neither"});
   }
+  if (hop.reply && !hop.question && hop.reply->header.rcode == dns::Rcode::no_error &&
+      !hop.reply->header.truncated) {
+    audit.notes.push_back(
+        {hop.line, "the reply has no question, so nothing shows that it answers this query"});
+  }
   const dns::Question right{name, dns::Type::any};
   if (!hop.question || *hop.question == right) return;
   audit.faults.push_back(

@@ -1,5 +1,7 @@
 #include "trace/txt.h"
 
+#include <array>
+
 #include "base/text.h"
 
 namespace rootwalk::trace {
@@ -28,9 +30,15 @@ std::optional<char> from_utf8(std::string_view two) {
   return static_cast<char>(get_u8(two, 0) << 6 | (get_u8(two, 1) & 0x3f));
 }
 
-/// Turns runs of `width` characters into the byte that they stand for, while the text is too long.
-Bytes shortened(BytesView text, size_t length, size_t width,
-                std::optional<char> (*decode)(std::string_view)) {
+/// A way to write one byte as several characters.
+struct Spelling {
+  size_t width;
+  std::optional<char> (*decode)(std::string_view);
+};
+
+/// Undoes the spelling from the left, while the text is too long.
+Bytes shortened(BytesView text, size_t length, const Spelling& spelling) {
+  const auto [width, decode] = spelling;
   Bytes bytes;
   while (text.size() >= width && bytes.size() + text.size() >= length + width - 1) {
     const auto byte = decode(text.substr(0, width));
@@ -91,12 +99,19 @@ void append_txt(std::string& text, BytesView rdata) {
 }
 
 Bytes read_txt(std::string_view raw, size_t length) {
-  Bytes rdata = shortened(raw.substr(raw.starts_with(' ') ? 1 : 0), length, 4, from_our_escape);
-  rdata = shortened(rdata, length, 2, from_crlf);
-  rdata = shortened(rdata, length, 4, from_any_escape);
-  rdata = shortened(rdata, length, 2, from_utf8);
-  while (rdata.size() > length && (rdata.back() == ' ' || rdata.back() == '\t')) rdata.pop_back();
-  return rdata;
+  constexpr std::array<Spelling, 3> spellings{{{4, from_our_escape}, {4, from_any_escape}, {2, from_crlf}}};
+  if (raw.starts_with(' ')) raw.remove_prefix(1);
+  std::optional<Bytes> best;
+  for (const Spelling& spelling : spellings) {
+    for (const bool has_utf8 : {false, true}) {
+      Bytes rdata = shortened(raw, length, spelling);
+      if (has_utf8) rdata = shortened(rdata, length, {2, from_utf8});
+      while (rdata.size() > length && (rdata.back() == ' ' || rdata.back() == '\t')) rdata.pop_back();
+      if (rdata.size() == length && has_whole_strings(rdata)) return rdata;
+      if (!best || (best->size() != length && rdata.size() == length)) best = std::move(rdata);
+    }
+  }
+  return std::move(*best);
 }
 
 bool has_whole_strings(BytesView rdata) {

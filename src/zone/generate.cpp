@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "base/text.h"
-#include "base/text_file.h"
+#include "zone/master_syntax.h"
 
 namespace rootwalk::zone {
 namespace {
@@ -54,6 +54,16 @@ Result<GenerateRange> GenerateRange::parse(std::string_view word) {
     return Error{quote(word) + " is not a rising range such as 1-9 or 1-9/2"};
   }
   return GenerateRange{*first, step, size_t{(*last - *first) / step} + 1};
+}
+
+std::string unwrapped(std::string_view word) {
+  if (unquoted(word) == word) return std::string(word);
+  std::string text;
+  for (const char c : unquoted(word)) {
+    if (c == '"' && text.ends_with('\\')) text.pop_back();
+    text += c;
+  }
+  return text;
 }
 
 Result<std::string> fill_template(std::string_view text, int64_t number) {

@@ -15,6 +15,9 @@ struct GenerateRange {
   int64_t operator[](size_t index) const { return first + step * static_cast<int64_t>(index); }
 };
 
+/// Takes one level of quoting off: the quotes around the word, and the backslashes before those inside.
+std::string unwrapped(std::string_view word);
+
 /// Puts the number for each `$` and `${OFFSET[,WIDTH[,BASE]]}`. `$$` and `\$` are a dollar sign.
 Result<std::string> fill_template(std::string_view text, int64_t number);
 

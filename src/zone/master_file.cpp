@@ -122,16 +122,23 @@ class MasterParser {
     if (load_.generated + range->count > max_generated) {
       return Error{fmt::format("$GENERATE is over the limit of {} records", max_generated)};
     }
-    // Data of several words may be quoted as one.
-    std::vector<std::string> parts(words.begin() + 2, words.end());
-    if (dns::parse_type(words[words.size() - 2])) parts.back() = unquoted(words.back());
-    const std::string pattern = join(parts, " ");
+    const std::string pattern = generate_pattern(words.subspan(2));
 
     const ScopeExit restore_owner([this, owner = owner_] { owner_ = owner; });
     for (size_t index = 0; index < range->count; ++index, ++load_.generated) {
       if (auto added = generate_one(pattern, (*range)[index]); !added) return added;
     }
     return Done{};
+  }
+
+  /// The record of a `$GENERATE` as one line. Its data may be quoted as one word.
+  static std::string generate_pattern(Words words) {
+    std::vector<std::string> parts(words.begin(), words.end());
+    Words type_and_data = words.subspan(1);
+    if (take_ttl_and_class(type_and_data) && type_and_data.size() == 2) {
+      parts.back() = unwrapped(words.back());
+    }
+    return join(parts, " ");
   }
 
   Result<Done> generate_one(std::string_view pattern, int64_t number) {
@@ -191,7 +198,7 @@ class MasterParser {
     if (load_.default_ttl) return *load_.default_ttl;
     if (!load_.last_ttl) {
       const auto soa = record.soa();
-      load_.last_ttl = soa ? soa->minimum : fallback_ttl;
+      load_.last_ttl = soa && soa->minimum <= INT32_MAX ? soa->minimum : fallback_ttl;
       report_.warning(line_, fmt::format("no TTL and no $TTL; using {}", *load_.last_ttl));
     }
     return *load_.last_ttl;

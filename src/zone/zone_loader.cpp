@@ -51,11 +51,12 @@ std::optional<std::string> doubt_about_server(const dns::Record& record, const R
     return fmt::format("the name server {} is an alias, which resolvers need not follow",
                        server.to_absolute());
   }
-  const bool is_in_another_zone = catalog.look_up(server, dns::Type::a).outcome == Outcome::delegated &&
-                                  (record.name == zone.origin() || !server.is_within(record.name));
+  const bool needs_glue = record.name != zone.origin() && server.is_within(record.name);
+  const bool is_in_another_zone =
+      !needs_glue && catalog.look_up(server, dns::Type::a).outcome == Outcome::delegated;
   if (is_in_another_zone || has(dns::Type::a) || has(dns::Type::aaaa)) return std::nullopt;
   const bool looks_complete =
-      !zone.origin().is_root() && server.label_count() >= zone.origin().label_count() + 2;
+      !needs_glue && !zone.origin().is_root() && server.label_count() >= zone.origin().label_count() + 2;
   return fmt::format("the name server {} has no address in this zone{}", server.to_absolute(),
                      looks_complete ? "; is a final dot missing?" : "");
 }

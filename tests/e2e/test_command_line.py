@@ -17,6 +17,8 @@ from harness import BUILD, IS_SANITIZED, PROJECT, ROOTWALK, dig, eventually, run
     ("rootwalk resolve -4 shop.test --lab", "unknown option '-4'"), ("rootwalk resolve +short --lab", "dig"),
     ("rootwalk check --origin --prnt --zone z", "--origin needs a value"),
     ("rootwalk serve --lab --cache-size 5MX", "is not a size"), ("rootwalk serve --lab --listen 0", "is not ADDR:PORT"),
+    ("rootwalk --lab resolve z", "behind 'rootwalk resolve'"), ("rootwalk serve --port 53", "--listen?"),
+    ("rootwalk resolve z --lab --html -json", "--html needs a value"),
     ("dnscl 127.0.0.1 --verbos z A", "did you mean --verbose?")])
 def test_a_mistake_gets_the_nearest_right_word(tmp_path, line, advice):
     program, *arguments = line.split()
@@ -26,7 +28,7 @@ def test_a_mistake_gets_the_nearest_right_word(tmp_path, line, advice):
 
 @pytest.mark.parametrize("line, usage", [
     ("rootwalk help", "rootwalk [OPTIONS]"), ("rootwalk help trace check", "rootwalk trace check"),
-    ("rootwalk serve help", "rootwalk serve"), ("dnscl help", "dnscl")])
+    ("rootwalk serve help", "rootwalk serve"), ("rootwalk lab help", "rootwalk lab"), ("dnscl help", "dnscl")])
 def test_help_is_also_a_word(line, usage):
     program, *arguments = line.split()
     result = run(BUILD / program, *arguments)
@@ -35,7 +37,7 @@ def test_help_is_also_a_word(line, usage):
 
 @pytest.mark.parametrize("arguments, asks_root_for", [
     ("shop.test --qname-minimization No", "shop.test A"), ("shop.test --qname-minimisation=TRUE", "test NS"),
-    ("help", "help A"), ("-- -x", "-x A")])
+    ("help", "help A"), ("no", "no A"), ("yes z --json no", "z A"), ("-- -x", "-x A")])
 def test_other_spellings_and_names_that_look_like_options(arguments, asks_root_for):
     assert re.search("ask: (.*)", run(ROOTWALK, "resolve", "--lab", *arguments.split()).stdout)[1] == asks_root_for
 
@@ -67,7 +69,7 @@ def test_sizes(tmp_path, size, in_bytes):
 @pytest.mark.parametrize("text, status, said", [
     ((PROJECT / "packaging/rootwalk.conf").read_text(), 0, "^$"),
     ("root 127.0.0.1\nprefetch no\nqname_minimization = off\nserve-stale = YES\n", 0, "^$"),
-    ("workers = 2\n", 0, "warning: no line gives a root"),
+    ("qname-minimization off\n", 0, "warning: no line gives a root"),
     ("lab\nwrokers = 2\nlisten = what\n", 1, "conf:2: .*did you mean workers.*\nconf:3: "),
     ("lab\nroot = 127.0.0.1\n", 1, "conf: error: --lab brings its own root"),
     ("lab-dir = none\n", 1, "none/servers.conf: error"), ("tp2-config = none\n", 1, "none: error"),

@@ -99,5 +99,6 @@ def test_every_type_means_the_same_to_bind_before_and_after_print(tmp_path, seed
 def test_generate_and_mixed_ttls_agree_with_bind(tmp_path):
     text = APEX + ('$GENERATE 0-40/7 a$ A 192.0.2.${3}\n$GENERATE 250-260 ${0,7,n}.b${-9,4,X} 60 IN PTR c${0,0,o}\\$\n'
                    '$GENERATE 15-17 ${0,1,N}.d MX "$ m$$.other."\n$GENERATE 1-2 e$ TXT "one two$"\n'
+                   '$GENERATE 1-2 g$ TXT "\\"one two$\\" x"\n$GENERATE 1-2 i$ 60 IN CAA "0 issue \\"ca$.example\\""\n'
                    'f 70 A 192.0.2.1\nf 60 A 192.0.2.2\nx.other. A 192.0.2.3\n')
     assert as_bind_loads(as_rootwalk_loads(text, tmp_path), tmp_path) == as_bind_loads(text, tmp_path)

@@ -95,7 +95,8 @@ def test_check_takes_folders_and_says_what_it_cannot_vouch_for(traces, tmp_path)
     a, _ = traces
     text = (a / "1.txt").read_text()
     (a / "6.txt").write_text("")
-    (a / "10.txt").write_text(text[text.rindex("connecting to"):])
+    (a / "a student").mkdir()
+    (a / "a student/10.txt").write_text(text[text.rindex("connecting to"):])
     (a / "notes.txt").write_text("not a trace\n")
     checked = trace("check", a)
     assert checked.returncode == 0

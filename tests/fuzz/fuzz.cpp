@@ -163,7 +163,7 @@ void data_file(BytesView bytes) {
 }
 
 void master_file(BytesView bytes) {
-  if (names_a_path(bytes)) return;
+  if (names_a_path(bytes) && to_lower(bytes).find("$include") != std::string::npos) return;
   Diagnostics diagnostics;
   zone::MasterFile file = zone::parse_master_file(bytes, "z", std::nullopt, diagnostics);
   zone::RecordCatalog zones;

@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 from harness import BUILD, PROJECT, ROOTWALK, Process, exchange, query, run, wait_for_port
+from test_master_files import FORMS, Values
 
 NAMES = ["shop.test", "news.shop.test", "no.shop.test", "80.2.0.192.in-addr.arpa", "flaky.test"]
 PROXY = b"\r\n\r\n\0\r\nQUIT\n"
@@ -43,7 +44,9 @@ def main():
         seeds = from_the_lab(folder)
     seeds["configuration"] = [text.replace(b"/", b"_") for text in files("lab/tp2/*.conf", "lab/tp2/roots.db", "packaging/*.conf")]
     seeds["data_file"] = files("lab/tp2/*.db") + [b"@ DEFAULT 10.in-addr.reverse\n@ SOADMIN a.b@z 1\n10.0.0.1 PTR a.\n"]
-    seeds["master_file"] = files("lab/*.zone")
+    seeds["master_file"] = files("lab/*.zone") + [b"z. 1 SOA a b 1 2 3 4 5\n$GENERATE 1-4/2 h${1,3,n} MX \"$ m$$\"\n"]
+    seeds["master_file"] += [f"$ORIGIN z.\n{Values(0).record(0, form)}".encode() for form in FORMS]
+    seeds["trace_file"] += [text.replace(b"\x0ev=spf1", b"\x0ev\r\n}\n1") for text in seeds["trace_file"] if b"v=spf1" in text]
     seeds["proxy"] = [PROXY + b"\x20\0\0\0", PROXY + b"\x21\x12\0\x0c" + bytes(12), PROXY + b"\x21\x21\0\x24" + bytes(36)]
     seeds["http"] = [b"GET /metrics?a=b HTTP/1.1\r\nHo\xffst: h\r\n\r\n", b"POST http://h/ HTTP/1.1\r\nContent-Length: 1\r\n\r\nx"]
     offer = b"1,A,0,1,0,0;z.,AXFR;z. AXFR 1 0;"

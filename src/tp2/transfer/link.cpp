@@ -153,8 +153,9 @@ Task<> TransferLink::send(Bytes bytes) {
 /// A read hears of a reset at once, before the peer can be back on a new connection.
 Task<> TransferLink::await_reset_or(Duration wait) {
   const Instant limit = runtime_.now() + wait;
-  if (buffered().size() <= max_item_size)
+  if (buffered().size() <= max_item_size) {
     static_cast<void>(co_await reader_.fill(buffered().size() + 1, limit));
+  }
   if (!stream_.unacknowledged()) co_return;
   const bool has_slept = co_await runtime_.sleep(std::max(limit - runtime_.now(), Duration()));
   if (!has_slept) fail_on(NetError::stopping);

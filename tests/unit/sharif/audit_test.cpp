@@ -91,6 +91,9 @@ TEST(Audit, DemandsNoneOfOurOwnChoices) {
               is_one_note("a second time"));
   EXPECT_THAT(notes_on({root, recursive}), is_one_note("recursion desired"));
   EXPECT_THAT(notes_on({found("2.0.0.2")}), is_one_note("may skip the root"));
+  trace::Hop unasked = found("2.0.0.2");
+  unasked.question.reset();
+  EXPECT_THAT(notes_on({root, unasked}), is_one_note("no question"));
   EXPECT_THAT(notes_on({}), is_one_note("empty"));
 
   const char* reverse = "4.3.2.1.in-addr.arpa ANY";

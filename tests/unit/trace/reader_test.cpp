@@ -141,6 +141,8 @@ TEST(TraceReader, TakesTxtRawOrEscapedByItsLength) {
     ASSERT_EQ(txt_in(raw), rdata);
     ASSERT_THAT(trace::diff(*trace::scan(raw), *trace::scan(with_txt(escaped, rdata.size()))), IsEmpty());
   }
+  EXPECT_EQ(txt_in(with_txt(R"(\004a\013\010b)", 5)), "\4a\r\nb");
+  EXPECT_EQ(txt_in(with_txt("\3\r\n\xc3\x88", 4)), "\3\r\n\xc8");
   EXPECT_EQ(txt_in(with_txt("\\002a\xc3\x88", 3)), "\2a\xc8");
   EXPECT_EQ(txt_in(std::regex_replace(with_txt("\n0123456789", 11), std::regex("\n"), "\r\n")),
             "\n0123456789");

@@ -151,7 +151,13 @@ TEST(MasterFile, LoadsWhatPeopleWrite) {
   }
 }
 
+TEST(MasterFile, TakesItsTtlFromTheSoaOnlyIfThatFits) {
+  EXPECT_THAT(load_master("z. SOA a b 1 2 3 4 4294967295").lines, ElementsAre(StartsWith("z. 3600 IN SOA")));
+}
+
 TEST(MasterFile, GeneratesRecords) {
+  EXPECT_THAT(load_below_apex(R"($GENERATE 1-1 h 9 TXT a "b $")").lines,
+              ElementsAre(R"(h.z. 9 IN TXT "a" "b 1")"));
   EXPECT_THAT(load_below_apex("$TTL 9|$GENERATE 1-4/2 h$ A 10.0.0.${10}|  TXT same-owner").lines,
               ElementsAre("h1.z. 9 IN A 10.0.0.11", "h3.z. 9 IN A 10.0.0.13", "z. 9 IN TXT \"same-owner\""));
   EXPECT_THAT(
