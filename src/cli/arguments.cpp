@@ -96,7 +96,7 @@ class ArgumentReader {
       enter_command(word);
     } else if (is_option_of_dig(word) && takes_name()) {
       throw app::UsageError(
-          fmt::format("{} is how dig is told, not '{}' (see --help)", quote(word), full_name(*command_)));
+          fmt::format("{} is an option of dig, not of '{}' (see --help)", quote(word), full_name(*command_)));
     } else {
       has_word_ = true;
       normal_.push_back(word);
