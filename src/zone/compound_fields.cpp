@@ -18,17 +18,17 @@ void set_bit(Bytes& bitmap, size_t bit) {
 
 Bytes read_prefix(std::string_view word) {
   const bool is_negated = word.starts_with('!');
-  const std::string_view item = word.substr(is_negated ? 1 : 0);
-  const size_t slash = item.find('/');
-  const bool is_v4 = item.starts_with("1:");
-  if ((!is_v4 && !item.starts_with("2:")) || slash == std::string_view::npos) {
+  const size_t colon = word.find(':');
+  const size_t slash = word.find('/');
+  const bool is_v4 = word.starts_with(is_negated ? "!1:" : "1:");
+  if ((!is_v4 && !word.starts_with(is_negated ? "!2:" : "2:")) || slash == std::string_view::npos) {
     reject(word, "a prefix such as 1:192.0.2.0/24 or !2:2001:db8::/32");
   }
-  Bytes address = (is_v4 ? read_ipv4 : read_ipv6)(item.substr(2, slash - 2));
+  Bytes address = (is_v4 ? read_ipv4 : read_ipv6)(word.substr(colon + 1, slash - colon - 1));
   address.erase(address.find_last_not_of('\0') + 1);
   Bytes bytes;
   put_u16(bytes, is_v4 ? 1 : 2);
-  put_u8(bytes, read_number(item.substr(slash + 1), is_v4 ? 32 : 128));
+  put_u8(bytes, read_number(word.substr(slash + 1), is_v4 ? 32 : 128));
   put_u8(bytes, (is_negated ? 0x80 : 0) | address.size());
   return bytes + address;
 }
