@@ -87,10 +87,8 @@ class WireWriter {
 };
 
 Bytes encode_whole(const Message& message) {
-  const auto count = [](const auto& items) { return static_cast<uint16_t>(items.size()); };
   Header header = message.header;
-  header.counts = {count(message.questions), count(message.answers), count(message.authorities),
-                   count(message.additionals)};
+  header.counts = message.counts();
   WireWriter writer(header);
   for (const Question& question : message.questions) writer.question(question);
   for (const Records* section : message.sections()) {

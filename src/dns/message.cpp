@@ -27,4 +27,9 @@ void Header::append_to(Bytes& wire) const {
   for (const uint16_t count : counts) put_u16(wire, count);
 }
 
+std::array<uint16_t, 4> Message::counts() const {
+  const auto count = [](const auto& items) { return static_cast<uint16_t>(items.size()); };
+  return {count(questions), count(answers), count(authorities), count(additionals)};
+}
+
 }  // namespace rootwalk::dns

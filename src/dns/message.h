@@ -53,6 +53,9 @@ struct Question {
   bool operator==(const Question&) const = default;
 };
 
+/// The first section of a salvaged reply that lacks records, since they could not be read.
+enum class Damage : uint8_t { answers, authorities, additionals, none };
+
 struct Message {
   Header header;
   std::vector<Question> questions;
@@ -60,7 +63,10 @@ struct Message {
   Records authorities;
   /// OPT stays here, as a record like any other.
   Records additionals;
+  Damage damage = Damage::none;
 
+  /// For its header.
+  std::array<uint16_t, 4> counts() const;
   std::array<const Records*, 3> sections() const { return {&answers, &authorities, &additionals}; }
   std::array<Records*, 3> sections() { return {&answers, &authorities, &additionals}; }
 

@@ -50,7 +50,10 @@ void wire(BytesView bytes) {
       require(in_place.rejection == query->rejection && in_place.finish({}) == query->finish({}));
     }
   }
+  const dns::Message salvaged = dns::salvage(bytes);
+  require(dns::salvage(dns::encode(salvaged)).damage == dns::Damage::none);
   const auto message = dns::decode(bytes);
+  require(salvaged.damage != dns::Damage::none || (message && *message == salvaged));
   if (!message) return;
   const Bytes again = dns::encode(*message);
   require(dns::encode(*dns::decode(again)) == again);
