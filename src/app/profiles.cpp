@@ -1,5 +1,7 @@
 #include "app/profiles.h"
 
+#include <sys/utsname.h>
+
 #include "cache/redis_store.h"
 #include "resolve/uncached.h"
 #include "sharif/service.h"
@@ -8,6 +10,12 @@
 
 namespace rootwalk::app {
 namespace {
+
+policy::Identity own_identity() {
+  utsname system{};
+  ::uname(&system);
+  return {"rootwalk " ROOTWALK_VERSION, system.nodename};
+}
 
 class SharifSetup final : public ProfileSetup {
  public:
@@ -32,7 +40,7 @@ class StandardSetup final : public ProfileSetup {
   ForWorker equip(listen::Worker& worker, const observe::ServiceContext& context) override {
     auto& resolver = worker.make<standard::Resolver>(
         context.runtime, state_, redis_ ? cache::connect_to_redis(context.runtime, *redis_, log_) : nullptr);
-    return {worker.make<standard::StandardService>(context, resolver), resolver};
+    return {worker.make<standard::StandardService>(context, resolver, own_identity()), resolver};
   }
   cache::ByteStore::Usage cache_usage() const override { return state_.store.usage(); }
   void empty_cache() override { state_.store.clear(); }

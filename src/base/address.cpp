@@ -1,6 +1,7 @@
 #include "base/address.h"
 
 #include <arpa/inet.h>
+#include <net/if.h>
 
 #include <algorithm>
 #include <cstring>
@@ -12,6 +13,11 @@ namespace {
 
 constexpr std::array<uint8_t, 12> mapped_prefix{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xff, 0xff};
 
+std::string interface_name(uint32_t index) {
+  char name[IF_NAMESIZE];
+  return if_indextoname(index, name) != nullptr ? name : std::to_string(index);
+}
+
 }  // namespace
 
 std::optional<IpAddress> IpAddress::parse(std::string_view text) {
@@ -21,6 +27,22 @@ std::optional<IpAddress> IpAddress::parse(std::string_view text) {
   if (inet_pton(AF_INET, terminated.c_str(), bytes) == 1) return from_bytes({bytes, 4});
   if (inet_pton(AF_INET6, terminated.c_str(), bytes) == 1) return from_bytes({bytes, 16});
   return std::nullopt;
+}
+
+std::optional<IpAddress> IpAddress::parse_with_scope(std::string_view text) {
+  const size_t percent = text.find('%');
+  const auto address = parse(text.substr(0, percent));
+  if (!address || percent == std::string_view::npos) return address;
+  if (!address->is_link_local()) return std::nullopt;
+  const std::string interface(text.substr(percent + 1));
+  const uint32_t index = parse_number<uint32_t>(interface).value_or(if_nametoindex(interface.c_str()));
+  return index != 0 ? std::optional(address->with_scope(index)) : std::nullopt;
+}
+
+IpAddress IpAddress::with_scope(uint32_t scope) const {
+  IpAddress scoped = *this;
+  scoped.scope_ = is_link_local() ? scope : 0;
+  return scoped;
 }
 
 std::optional<IpAddress> IpAddress::from_bytes(BytesView bytes) {
@@ -54,7 +76,8 @@ BytesView IpAddress::bytes() const { return ipv6_bytes().substr(is_v4() ? mapped
 std::string IpAddress::to_string() const {
   if (!is_v4()) {
     char text[INET6_ADDRSTRLEN];
-    return inet_ntop(AF_INET6, octets_.data(), text, sizeof text);
+    inet_ntop(AF_INET6, octets_.data(), text, sizeof text);
+    return scope_ != 0 ? std::string(text) + "%" + interface_name(scope_) : text;
   }
   char text[16];  // inet_ntop goes through sprintf for IPv4, which shows in a profile.
   char* end = text;
@@ -68,7 +91,7 @@ std::string IpAddress::to_string() const {
 std::optional<Endpoint> Endpoint::parse(std::string_view text, uint16_t default_port) {
   const auto parse_host = [](std::string_view host) -> std::optional<IpAddress> {
     const bool bracketed = host.starts_with('[') && host.ends_with(']');
-    return IpAddress::parse(bracketed ? host.substr(1, host.size() - 2) : host);
+    return IpAddress::parse_with_scope(bracketed ? host.substr(1, host.size() - 2) : host);
   };
   if (const auto address = parse_host(text)) return Endpoint{*address, default_port};
 

@@ -16,6 +16,8 @@ class IpAddress {
  public:
   IpAddress() = default;
   static std::optional<IpAddress> parse(std::string_view text);
+  /// The same, but a link-local address may name its interface, as in `fe80::1%eth0` (RFC 4007).
+  static std::optional<IpAddress> parse_with_scope(std::string_view text);
   /// From 4 or 16 bytes in network order.
   static std::optional<IpAddress> from_bytes(BytesView bytes);
 
@@ -24,6 +26,12 @@ class IpAddress {
   /// Whether what is sent here stays on this host: loopback, or the unspecified address.
   bool is_local() const;
   bool is_multicast() const;
+  /// Of IPv6, where such an address means nothing without its scope.
+  bool is_link_local() const { return octets_[0] == 0xfe && (octets_[1] & 0xc0) == 0x80; }
+  /// The index of the interface, or 0.
+  uint32_t scope() const { return scope_; }
+  /// Only a link-local address keeps it.
+  IpAddress with_scope(uint32_t scope) const;
   BytesView bytes() const;
   /// All 16, also of an IPv4-mapped address.
   BytesView ipv6_bytes() const { return {reinterpret_cast<const char*>(octets_.data()), octets_.size()}; }
@@ -34,13 +42,14 @@ class IpAddress {
  private:
   friend class Cidr;
   std::array<uint8_t, 16> octets_{};
+  uint32_t scope_ = 0;
 };
 
 struct Endpoint {
   IpAddress address;
   uint16_t port = 0;
 
-  /// Reads `IP`, `IPv4:PORT` or `[IPv6]:PORT`.
+  /// Reads `IP`, `IPv4:PORT` or `[IPv6]:PORT`. A link-local address may have its scope.
   static std::optional<Endpoint> parse(std::string_view text, uint16_t default_port);
   /// The same, where people type: `localhost` is 127.0.0.1.
   static std::optional<Endpoint> parse_with_localhost(std::string_view text, uint16_t default_port);

@@ -38,7 +38,10 @@ class Packer {
 
  private:
   void put(const dns::Name& name) { packed_ += name.wire(); }
-  void put(const IpAddress& address) { put_sized(address.bytes()); }
+  void put(const IpAddress& address) {
+    put_sized(address.bytes());
+    if (address.is_link_local()) put(address.scope());
+  }
   void put(const Bytes& bytes) { put_sized(bytes); }
   void put(const std::shared_ptr<const Failure>& failure) { put_if_there(failure); }
 
@@ -96,7 +99,10 @@ class Unpacker {
   BytesView take(size_t size) { return std::exchange(rest_, rest_.substr(size)).substr(0, size); }
 
   void get(dns::Name& name) { name = dns::Name::from_wire(take(dns::wire_name_size(rest_))).value(); }
-  void get(IpAddress& address) { address = IpAddress::from_bytes(take(next<uint16_t>())).value(); }
+  void get(IpAddress& address) {
+    address = IpAddress::from_bytes(take(next<uint16_t>())).value();
+    if (address.is_link_local()) address = address.with_scope(next<uint32_t>());
+  }
   void get(Bytes& bytes) { bytes = take(next<uint16_t>()); }
   void get(std::shared_ptr<const Failure>& failure) {
     if (next<bool>()) failure = std::make_shared<const Failure>(next<Failure>());

@@ -77,12 +77,21 @@ Bytes Query::finish(Message reply, const std::optional<ExtendedError>& error) co
   reply.header.authoritative = own.authoritative;
   reply.header.recursion_available = own.recursion_available;
   if (question && reply.questions.empty()) reply.questions.push_back(*question);
-  if (edns) {
-    Edns ours{.dnssec_ok = edns->dnssec_ok};
-    if (edns->version != 0 && header.opcode == 0) ours.upper_rcode = Edns::bad_version;
-    reply.additionals.push_back(ours.to_record(error));
+  const size_t limit = reply_limit(edns, transport);
+  if (!edns) return encode(reply, limit);
+
+  Edns ours{.dnssec_ok = edns->dnssec_ok};
+  if (edns->version != 0 && header.opcode == 0) ours.upper_rcode = Edns::bad_version;
+  Record& opt = reply.additionals.emplace_back();
+  // The error's text, and then its code, give way before the answer does (RFC 8914 section 3).
+  if (error) {
+    for (const ExtendedError& form : {*error, ExtendedError{error->code}}) {
+      opt = ours.to_record(form);
+      if (Bytes wire = encode(reply, limit); !Header::read(wire).truncated) return wire;
+    }
   }
-  return encode(reply, reply_limit(edns, transport));
+  opt = ours.to_record();
+  return encode(reply, limit);
 }
 
 }  // namespace rootwalk::dns

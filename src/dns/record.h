@@ -37,6 +37,7 @@ enum class Type : uint16_t {
 };
 
 constexpr uint16_t class_in = 1;
+constexpr uint16_t class_chaos = 3;
 
 struct Soa {
   Name primary;

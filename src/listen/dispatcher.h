@@ -39,6 +39,7 @@ class Dispatcher {
   std::optional<Admitted> admit(const Request& request, Bytes& reply);
   /// Calls `deliver` exactly once, perhaps with an empty reply.
   void answer_later(const Request& request, Admitted admitted, Delivery deliver);
+  std::optional<Bytes> truncated(BytesView reply) const { return service_.truncated(reply); }
 
  private:
   Task<> answer(Request request, Bytes wire, Admitted admitted, Delivery deliver);

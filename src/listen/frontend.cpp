@@ -10,7 +10,8 @@ Frontend::Frontend(net::UvRuntime& runtime, net::Port& port, const Dispatcher& d
     : runtime_(runtime),
       dispatcher_(dispatcher),
       raw_tcp_(std::move(raw_tcp)),
-      udp_(runtime.loop(), port.take_udp(), std::bind_front(&Frontend::on_datagram, this)),
+      udp_(runtime.loop(), port.take_udp(), std::bind_front(&Frontend::on_datagram, this),
+           std::bind_front(&Dispatcher::truncated, &dispatcher_)),
       tcp_(runtime.loop(), port.share_tcp(), std::bind_front(&Frontend::on_connection, this)) {}
 
 void Frontend::start() {

@@ -34,6 +34,18 @@ Task<Result<Done>> TcpSession::read_proxy_header(StreamReader& reader) {
   co_return Done{};
 }
 
+/// The deadline is for the whole message, so that trickling bytes does not hold a place. It starts again
+/// at each late reply, since a client that waits for one is not idle (RFC 7766 section 6.2.3).
+Task<Result<Bytes, NetError>> TcpSession::read_request(StreamReader& reader) {
+  idle_until_ = idle_deadline();
+  while (true) {
+    auto wire = co_await reader.read_frame(idle_until_);
+    if (wire || wire.error() != NetError::timed_out) co_return wire;
+    if (unanswered_ > 0) idle_until_ = idle_deadline();
+    if (runtime_.now() >= idle_until_) co_return wire;
+  }
+}
+
 Task<> TcpSession::run(std::shared_ptr<TcpSession> session) {
   StreamReader reader(*session->stream_);
   if (session->dispatcher_.limits().proxies.contains(session->client_.address)) {
@@ -52,8 +64,7 @@ Task<> TcpSession::run(std::shared_ptr<TcpSession> session) {
       co_await first_of(session->await_room(), session->runtime_.wait_until(deadline));
     }
     if (session->is_broken_ || !session->has_room()) co_return;
-    // The deadline is for the whole message, so that trickling bytes does not hold a place.
-    const auto wire = co_await reader.read_frame(session->idle_deadline());
+    const auto wire = co_await session->read_request(reader);
     if (!wire) co_return;
     session->handle(*wire);
   }
@@ -67,6 +78,7 @@ void TcpSession::handle(BytesView wire) {
   ++unanswered_;
   dispatcher_.answer_later(request, std::move(*admitted), [self = shared_from_this()](BytesView late_reply) {
     --self->unanswered_;
+    self->idle_until_ = self->idle_deadline();
     self->send(late_reply);
     self->progress_.signal();
   });

@@ -23,6 +23,7 @@ class TcpSession : public std::enable_shared_from_this<TcpSession> {
  private:
   static Task<> flush(std::shared_ptr<TcpSession> session);
   Task<Result<Done>> read_proxy_header(StreamReader& reader);
+  Task<Result<Bytes, NetError>> read_request(StreamReader& reader);
   bool has_room() const;
   Task<bool> await_room();
   Instant idle_deadline() const { return runtime_.now() + dispatcher_.limits().tcp_idle; }
@@ -36,6 +37,7 @@ class TcpSession : public std::enable_shared_from_this<TcpSession> {
   Quota::Ticket place_;
   Wakeup progress_;
   Bytes outbox_;
+  Instant idle_until_;
   size_t unanswered_ = 0;
   bool is_flushing_ = false;
   bool is_broken_ = false;

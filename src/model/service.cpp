@@ -1,8 +1,15 @@
 #include "model/service.h"
 
+#include "dns/decoder.h"
+#include "dns/encoder.h"
 #include "dns/query.h"
 
 namespace rootwalk {
+
+std::optional<Bytes> Service::truncated(BytesView reply) const {
+  const auto message = dns::decode(reply);
+  return message ? std::optional(dns::encode(*message, 0)) : std::nullopt;
+}
 
 Bytes refusal(const Request& request, std::string_view reason) {
   const auto query = dns::Query::read(request.wire, request.transport);

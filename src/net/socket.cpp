@@ -15,7 +15,9 @@ SocketAddress SocketAddress::of(const Endpoint& endpoint) {
     std::memcpy(&address.storage, &v4, sizeof v4);
     address.size = sizeof v4;
   } else {
-    address.storage = {.sin6_family = AF_INET6, .sin6_port = htons(endpoint.port)};
+    address.storage = {.sin6_family = AF_INET6,
+                       .sin6_port = htons(endpoint.port),
+                       .sin6_scope_id = endpoint.address.scope()};
     std::memcpy(&address.storage.sin6_addr, bytes.data(), sizeof address.storage.sin6_addr);
   }
   return address;
@@ -25,7 +27,7 @@ Endpoint SocketAddress::endpoint() const {
   const BytesView raw(reinterpret_cast<const char*>(&storage), sizeof storage);
   const BytesView bytes = storage.sin6_family == AF_INET ? raw.substr(offsetof(sockaddr_in, sin_addr), 4)
                                                          : raw.substr(offsetof(sockaddr_in6, sin6_addr), 16);
-  return {*IpAddress::from_bytes(bytes), ntohs(storage.sin6_port)};
+  return {IpAddress::from_bytes(bytes)->with_scope(storage.sin6_scope_id), ntohs(storage.sin6_port)};
 }
 
 Descriptor open_socket(const IpAddress& address, Transport transport) {

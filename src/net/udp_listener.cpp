@@ -14,21 +14,25 @@ msghdr header_for(ReturnPath& path, iovec& part) {
           .msg_controllen = path.control_size};
 }
 
-/// Sent back, received packet information names the source. Its interface is left to routing.
+/// Sent back, received packet information names the source. Its interface is left to routing, unless the
+/// source is link-local.
 void forget_interface(msghdr& received) {
   cmsghdr* control = CMSG_FIRSTHDR(&received);
   if (control == nullptr) return;
-  const size_t at = control->cmsg_level == IPPROTO_IP ? offsetof(in_pktinfo, ipi_ifindex)
-                                                      : offsetof(in6_pktinfo, ipi6_ifindex);
+  const bool is_v4 = control->cmsg_level == IPPROTO_IP;
+  const BytesView source(reinterpret_cast<const char*>(CMSG_DATA(control)), sizeof(in6_addr));
+  if (!is_v4 && IpAddress::from_bytes(source)->is_link_local()) return;
+  const size_t at = is_v4 ? offsetof(in_pktinfo, ipi_ifindex) : offsetof(in6_pktinfo, ipi6_ifindex);
   std::memset(CMSG_DATA(control) + at, 0, sizeof(int));
 }
 
 }  // namespace
 
-UdpListener::UdpListener(Loop& loop, Descriptor socket, Handler handler)
+UdpListener::UdpListener(Loop& loop, Descriptor socket, Handler handler, Truncator truncator)
     : loop_(loop),
       socket_(loop, std::move(socket)),
       handler_(std::move(handler)),
+      truncator_(std::move(truncator)),
       requests_(std::make_unique_for_overwrite<char[]>(batch_size * max_request_size)) {
   for (size_t index = 0; index < batch_size; ++index) prepare(index);
 }
@@ -79,8 +83,23 @@ void UdpListener::send_all(mmsghdr* messages, size_t count) {
   // A reply that cannot be sent is lost, as UDP allows; the ones after it still go.
   for (size_t done = 0; done < count;) {
     const int sent = ::sendmmsg(socket_.fd(), messages + done, static_cast<unsigned>(count - done), 0);
+    if (sent < 0 && errno == EMSGSIZE) loop_.guard([&] { send_oversized(messages[done].msg_hdr); });
     done += static_cast<size_t>(std::max(sent, 1));
   }
+}
+
+/// For a reply that is too big for the interface, which the socket does not fragment.
+void UdpListener::send_oversized(msghdr message) {
+  const BytesView whole(static_cast<const char*>(message.msg_iov->iov_base), message.msg_iov->iov_len);
+  if (std::optional<Bytes> truncated = truncator_(whole)) {
+    iovec part{truncated->data(), truncated->size()};
+    message.msg_iov = &part;
+    ::sendmsg(socket_.fd(), &message, 0);
+    return;
+  }
+  set_option(socket_.descriptor(), IPPROTO_IP, IP_MTU_DISCOVER, IP_PMTUDISC_OMIT);
+  ::sendmsg(socket_.fd(), &message, 0);
+  set_option(socket_.descriptor(), IPPROTO_IP, IP_MTU_DISCOVER, IP_PMTUDISC_PROBE);
 }
 
 void UdpListener::send(const ReturnPath& path, BytesView reply) {

@@ -18,8 +18,10 @@ class UdpListener : Pinned {
  public:
   /// Fills `reply` to answer in this batch, or keeps the path and calls `send` later.
   using Handler = std::function<void(BytesView request, const ReturnPath& path, Bytes& reply)>;
+  /// What to send in place of a reply that is too big for the interface. Without one, it is fragmented.
+  using Truncator = std::function<std::optional<Bytes>(BytesView reply)>;
 
-  UdpListener(Loop& loop, Descriptor socket, Handler handler);
+  UdpListener(Loop& loop, Descriptor socket, Handler handler, Truncator truncator);
 
   /// Until the loop is interrupted.
   Task<> run();
@@ -40,12 +42,14 @@ class UdpListener : Pinned {
   void prepare(size_t index);
   size_t serve_batch();
   void send_all(mmsghdr* messages, size_t count);
+  void send_oversized(msghdr message);
   void send_late_replies();
   Task<> send_late_replies_soon();
 
   Loop& loop_;
   Socket socket_;
   Handler handler_;
+  Truncator truncator_;
   std::unique_ptr<char[]> requests_;
   std::array<Slot, batch_size> slots_;
   std::array<Slot, batch_size> late_;

@@ -39,7 +39,8 @@ LocalZones::LocalZones(const Settings& settings) : settings_(settings) {
   add("localhost",
       {Record::of_address(localhost, local_ttl, ipv4), Record::of_address(localhost, local_ttl, ipv6),
        Record::of_address(below, local_ttl, ipv4), Record::of_address(below, local_ttl, ipv6)});
-  for (const char* origin : {"invalid", "onion", "home.arpa"}) add(origin);  // Also RFC 7686, 8375.
+  // Also RFC 7686, 8375, 9462 and 9665.
+  for (const char* origin : {"invalid", "onion", "home.arpa", "resolver.arpa", "service.arpa"}) add(origin);
   if (settings.follow_loopback_glue) return;
 
   const auto pointer = [&](const IpAddress& address) {
@@ -71,6 +72,8 @@ std::optional<Answer> LocalZones::answer(const dns::Question& question) const {
   if (finding.zone == nullptr) return std::nullopt;
   dns::Message reply;
   zone::fill_reply(finding, reply);
+  // That this resolver has no encrypted counterpart is said with NODATA (RFC 9462 section 4).
+  if (question.name.is_within(discovery_zone_)) reply.header.rcode = dns::Rcode::no_error;
   return Answer::from_reply(reply);
 }
 

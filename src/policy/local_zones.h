@@ -19,6 +19,7 @@ class LocalZones {
 
   const Settings& settings_;
   zone::RecordCatalog zones_;
+  dns::Name discovery_zone_ = dns::known_name("resolver.arpa");
   /// The top-level domains of those zones, to turn other names away cheaply.
   std::vector<dns::Name> top_levels_;
 };

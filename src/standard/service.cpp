@@ -42,11 +42,18 @@ PendingReply StandardService::handle(const Request& request, Bytes& reply) {
   if (!is_allowed) {
     reply = query->refuse({ExtendedError::Code::prohibited, "the client is outside --allow"});
   } else if (query->rejection) {
-    reply = empty_reply(*query, *query->rejection);
+    reply = reply_to_rejected(*query);
   } else {
     return answer({std::move(*query), request.client, context_.runtime.now()}, reply);
   }
   return std::nullopt;
+}
+
+/// Other classes than IN are refused, but for the questions about the server itself.
+Bytes StandardService::reply_to_rejected(const dns::Query& query) const {
+  auto about_us =
+      query.rejection == Rcode::refused ? identity_.reply_to(query.question.value()) : std::nullopt;
+  return about_us ? query.finish(std::move(*about_us)) : empty_reply(query, query.rejection.value());
 }
 
 bool StandardService::copy_ready_reply(const dns::PlainQuery& query, const Request& request, Bytes& reply) {

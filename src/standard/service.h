@@ -3,6 +3,7 @@
 #include "dns/query.h"
 #include "model/service.h"
 #include "observe/service_context.h"
+#include "policy/identity.h"
 #include "standard/resolver.h"
 
 namespace rootwalk::standard {
@@ -10,8 +11,8 @@ namespace rootwalk::standard {
 /// The requests and replies of the standard profile.
 class StandardService final : public Service {
  public:
-  StandardService(const observe::ServiceContext& context, Resolver& resolver)
-      : context_(context), resolver_(resolver) {}
+  StandardService(const observe::ServiceContext& context, Resolver& resolver, policy::Identity identity)
+      : context_(context), resolver_(resolver), identity_(std::move(identity)) {}
 
   PendingReply handle(const Request& request, Bytes& reply) override;
   Bytes refuse(const Request& request, std::string_view reason) override { return refusal(request, reason); }
@@ -25,6 +26,7 @@ class StandardService final : public Service {
   };
 
   bool copy_ready_reply(const dns::PlainQuery& query, const Request& request, Bytes& reply);
+  Bytes reply_to_rejected(const dns::Query& query) const;
   PendingReply answer(Asked asked, Bytes& reply);
   Task<Bytes> answer_from_servers(Asked asked, Resolver::Miss miss);
   Task<Bytes> report_and_reply(Asked asked, Resolved resolved);
@@ -32,6 +34,7 @@ class StandardService final : public Service {
 
   observe::ServiceContext context_;
   Resolver& resolver_;
+  policy::Identity identity_;
 };
 
 }  // namespace rootwalk::standard

@@ -145,7 +145,7 @@ Task<Upstream::Attempt> Upstream::attempt(const Delegation& zone, UpstreamQuery 
 
   if (judged.result && query.transport == Transport::udp) stats_.note_reply(query.server, end - start, end);
   if (judged.result && context_.on_reply) context_.on_reply(scrub(*reply, zone.zone));
-  trace::Hop hop{.server = query.server.address.to_string(),
+  trace::Hop hop{.server = query.server.address.with_scope(0).to_string(),
                  .address = query.server.address,
                  .question = std::move(query.question),
                  .zone = zone.zone,

@@ -30,7 +30,7 @@ class Services : public Standard {
   }
 
   Bytes ask_standard(const Bytes& wire, std::string_view client = "127.0.0.1") {
-    standard::StandardService service(context, resolver());
+    standard::StandardService service(context, resolver(), {"rootwalk 9", "box"});
     return exchange(service, wire, client);
   }
 
@@ -153,6 +153,20 @@ TEST_F(Services, TheStandardGatewayKeepsLocalNamesToItself) {
 TEST_F(Services, BehindAForwarderTheGatewaysDenialDoesNotLookLikeAFailure) {
   settings.routes = {Delegation::from_endpoints({}, {{ip("2.0.0.1"), 53}}, Delegation::Source::forwarder)};
   EXPECT_EQ(ask_gateway(resolver(), "h.z.,MX"), "7,R,1,0,1,1;h.z.,MX;z. NS ns.z. 300;ns.z. A 2.0.0.1 300;");
+}
+
+TEST_F(Services, SaysWhoItIsInClassChaosToAllowedClients) {
+  const auto ask_chaos = [&](std::string_view text, std::string_view client = "127.0.0.1") {
+    dns::Message query{.questions = {question(text)}};
+    query.questions.front().qclass = dns::class_chaos;
+    const dns::Message reply = *dns::decode(ask_standard(dns::encode(query), client));
+    return reply.answers.empty() ? dns::to_string(reply.header.rcode) : reply.answers.front().rdata.substr(1);
+  };
+  EXPECT_EQ(ask_chaos("VERSION.bind TXT"), "rootwalk 9");
+  EXPECT_EQ(ask_chaos("id.server TXT"), "box");
+  EXPECT_EQ(ask_chaos("id.server A"), "NOERROR");
+  EXPECT_EQ(ask_chaos("other.bind TXT"), "REFUSED");
+  EXPECT_EQ(ask_chaos("id.server TXT", "9.9.9.9"), "REFUSED");
 }
 
 }  // namespace rootwalk::test

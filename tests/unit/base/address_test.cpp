@@ -22,6 +22,16 @@ TEST(Address, KnowsEverySpellingOfThisHost) {
   for (const char* text : {"128.0.0.1", "::2", "1::1"}) EXPECT_FALSE(ip(text).is_local()) << text;
 }
 
+TEST(Endpoint, OnlyALinkLocalAddressHasAScope) {
+  EXPECT_EQ(Endpoint::parse("[fe80::1%lo]:54", 53)->to_string(), "[fe80::1%lo]:54");
+  EXPECT_EQ(Endpoint::parse("fe80::1%1", 53), Endpoint::parse("fe80::1%lo", 53));
+  EXPECT_TRUE(AddressSet::of({"fe80::/10"}).contains(Endpoint::parse("fe80::1%lo", 53)->address));
+  for (const char* text : {"fe80::1%", "fe80::1%0", "fe80::1%no-such-link", "::1%lo", "169.254.0.1%lo"}) {
+    EXPECT_FALSE(Endpoint::parse(text, 53)) << text;
+  }
+  EXPECT_FALSE(IpAddress::parse("fe80::1%lo"));
+}
+
 TEST(Endpoint, ReadsBothFamilies) {
   EXPECT_EQ(Endpoint::parse("127.0.0.1", 53)->to_string(), "127.0.0.1:53");
   EXPECT_EQ(Endpoint::parse("127.0.0.1:5353", 53)->to_string(), "127.0.0.1:5353");

@@ -51,6 +51,21 @@ TEST_F(TcpSessions, AReplyThatIsStillToComeKeepsTheConnection) {
   EXPECT_THAT(read_all(), ElementsAre("slow a"));
 }
 
+TEST_F(TcpSessions, TheIdleTimeStartsAtTheLastReply) {
+  limits.tcp_idle = 300ms;
+  connect();
+  send(framed("slow a"));
+  runtime.advance(800ms);
+  send(framed("b"));
+  runtime.advance(450ms);
+  send(framed("c"));
+  runtime.advance(290ms);
+  EXPECT_TRUE(is_open());
+  runtime.advance(20ms);
+  EXPECT_FALSE(is_open());
+  EXPECT_THAT(read_all(), ElementsAre("b", "slow a", "c"));
+}
+
 TEST_F(TcpSessions, TricklingDoesNotHoldAPlace) {
   connect();
   for (int second = 0; second < 9; ++second) {

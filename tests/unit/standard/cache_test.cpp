@@ -142,6 +142,13 @@ TEST_F(Standard, AnswersLocalNamesWithoutAQuery) {
   }
 }
 
+TEST_F(Standard, AForwarderIsNotAskedAboutItselfOrLocalServices) {
+  settings.routes = {Delegation::from_endpoints({}, {{ip("1.0.0.1"), 53}}, Delegation::Source::forwarder)};
+  EXPECT_EQ(ask("_dns.resolver.arpa TYPE64"), "NOERROR");
+  EXPECT_EQ(ask("printer.default.service.arpa A"), "NXDOMAIN");
+  EXPECT_THAT(net.log, IsEmpty());
+}
+
 TEST_F(Standard, MakesAReplyReadyOnlyAtTheFirstHitAndForNoLongerThanItsRecords) {
   net.serve("2.0.0.1", "z", "w 100 CNAME h | h 10 A 9.0.0.1");
   policy.prefetch = false;
