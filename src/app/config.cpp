@@ -22,6 +22,7 @@ Endpoint at(std::string_view address, uint16_t port) { return Endpoint::parse(ad
 
 void check_sharif_root(const ResolverOptions& options) {
   require(options.routes.empty(), "--forward and --stub belong to the standard profile");
+  require(options.ipv4 && options.ipv6, "--ipv4 and --ipv6 belong to the standard profile");
   if (options.lab) return;
   require(options.roots.size() == 1, "the sharif profile starts from one root: pass --root IP, or --lab");
   const std::string& root = options.roots.front();
@@ -71,6 +72,8 @@ Tp2Role tp2_role_of(const Options& options) {
           "with --tp2-config the roots come from its ST file: leave out --root and --lab");
   require(!options.shared_cache && options.resolver.routes.empty(),
           "--shared-cache, --forward and --stub belong to the standard profile, not to --tp2-config");
+  require(options.resolver.ipv4 && options.resolver.ipv6,
+          "--ipv4 and --ipv6 belong to the standard profile, not to --tp2-config");
   return {tp2.config,         options.resolver.timeout,      tp2.is_shy, !tp2.no_recursion, tp2.framing,
           options.cache.size, options.resolver.only_upstream};
 }
@@ -99,6 +102,8 @@ std::optional<ListenAddress> tp2_port_of(const Options& options, bool is_tp2_ser
 ResolverConfig make_resolver_config(const ResolverOptions& options) {
   require(!options.lab || options.roots.empty(), "--lab brings its own root: leave out --root");
   if (options.profile == Profile::sharif) check_sharif_root(options);
+  require(options.ipv4 || options.ipv6, "--ipv4 and --ipv6 are both off, so no server can be asked");
+  require(options.ipv4 || !options.lab, "a lab's servers are on IPv4: leave out --ipv4 off");
   require(
       options.lab || !options.roots.empty() || !options.routes.empty(),
       "there is no default root: pass --root iana for the internet, --root IP, --root HINTS-FILE, or --lab");

@@ -32,6 +32,8 @@ struct ResolverOptions {
   std::vector<std::string> roots;
   std::vector<RouteOption> routes;
   bool minimise = true;
+  bool ipv4 = true;
+  bool ipv6 = true;
   /// Set to run a lab, and start from its root. Empty means the bundled one.
   std::optional<std::string> lab;
   uint16_t upstream_port = 53;

@@ -16,11 +16,22 @@ const Delegation& add_route(Settings& settings, const dns::Name& zone, Delegatio
   return *route;
 }
 
+bool can_be_reached(const Delegation& route, const Settings& settings) {
+  const auto is_usable = [&](const Endpoint& endpoint) { return settings.uses_family_of(endpoint.address); };
+  return std::ranges::any_of(route.servers, [&](const NameServer& server) {
+    return std::ranges::any_of(server.endpoints, is_usable);
+  });
+}
+
 }  // namespace
 
 Result<Settings> settings_of(const ResolverOptions& options) {
   const uint16_t port = options.lab ? 0 : options.upstream_port;
-  Settings settings{.upstream_port = port, .timeout = options.timeout, .minimise = options.minimise};
+  Settings settings{.upstream_port = port,
+                    .timeout = options.timeout,
+                    .minimise = options.minimise,
+                    .ipv4 = options.ipv4,
+                    .ipv6 = options.ipv6};
   for (const auto& [zone, server, source] : options.routes) {
     const Endpoint endpoint{server.address, server.port != 0 ? server.port : port};
     if (add_route(settings, zone, source, {zone, {endpoint}}).source != source) {
@@ -33,6 +44,11 @@ Result<Settings> settings_of(const ResolverOptions& options) {
     if (!servers) return Error{"--root: " + servers.error().message};
     if (is_root_routed) continue;
     for (const NameServer& server : *servers) add_route(settings, {}, Delegation::Source::configured, server);
+  }
+  for (const Delegation& route : settings.routes) {
+    if (can_be_reached(route, settings)) continue;
+    return Error{std::string(options.ipv4 ? "--ipv6" : "--ipv4") + " off leaves no server to ask about " +
+                 (route.zone.is_root() ? "the root" : route.zone.to_string())};
   }
   return settings;
 }

@@ -60,7 +60,7 @@ struct UdpExchange {
   Endpoint server;
   BytesView query;
   Instant deadline;
-  /// Sees each datagram from the server, and says whether it is the reply.
+  /// Sees each datagram from the server, and says whether it is the reply. It may bring the deadline forward.
   std::function<bool(BytesView)> accept;
   bool reply_from_any_port = false;
 };

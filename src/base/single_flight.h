@@ -15,9 +15,11 @@ class SingleFlight : Pinned {
  public:
   /// Starts `work`, which must own what it uses, unless it runs already under this key. Empty for a
   /// caller that gives up, but the last one may get what the work made of being cancelled.
-  Task<std::optional<Value>> share(Runtime& runtime, std::string key, Instant deadline, Task<Value> work) {
+  /// From `overdue_at` on, work that this caller starts is no longer joined.
+  Task<std::optional<Value>> share(Runtime& runtime, std::string key, Instant deadline, Task<Value> work,
+                                   Instant overdue_at = Instant::max()) {
     const Promise<Ending> promise;
-    const Membership member = join(runtime, std::move(key), promise);
+    const Membership member = join(runtime, std::move(key), promise, overdue_at);
     if (member.is_leader) runtime.spawn(run(member.flight, std::move(work)));
     std::optional<Ending> ending = co_await promise.wait(runtime, deadline);
     if (!ending) {
@@ -38,6 +40,7 @@ class SingleFlight : Pinned {
   struct Flight {
     std::string key;
     Runtime* runtime = nullptr;
+    Instant overdue_at;
     Cancellation cancellation;
     /// Empty once the work has ended.
     std::vector<Promise<Ending>> promises;
@@ -50,15 +53,18 @@ class SingleFlight : Pinned {
     bool is_leader;
   };
 
-  Membership join(Runtime& runtime, std::string key, const Promise<Ending>& promise) {
+  Membership join(Runtime& runtime, std::string key, const Promise<Ending>& promise, Instant overdue_at) {
     const std::lock_guard lock(mutex_);
     const auto known = open_.find(key);
-    const bool is_leader = known == open_.end();
+    const bool is_overdue = known != open_.end() && runtime.now() >= known->second->overdue_at;
+    const bool is_leader = known == open_.end() || is_overdue;
+    if (is_overdue) close(*std::shared_ptr<Flight>(known->second));
     const auto flight = is_leader ? std::make_shared<Flight>() : known->second;
     flight->promises.push_back(promise);
     if (is_leader) {
       flight->key = std::move(key);
       flight->runtime = &runtime;
+      flight->overdue_at = overdue_at;
       open_.emplace(flight->key, flight);
     }
     return {flight, is_leader};
@@ -67,7 +73,7 @@ class SingleFlight : Pinned {
   void leave(const Runtime& runtime, const Membership& member) {
     Flight& flight = *member.flight;
     std::unique_lock lock(mutex_);
-    // Once it is overdue nobody else joins, or a steady stream of callers would wait on one lost packet.
+    // Once its leader has left nobody else joins, or a steady stream of callers would keep it going.
     if (member.is_leader) close(flight);
     if (++flight.given_up != flight.promises.size()) return;
     if (flight.runtime != &runtime) {

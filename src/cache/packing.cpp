@@ -24,7 +24,8 @@ void fields(auto& each, Is<ServerFailure> auto& failure) {
   each(failure.server, failure.address, failure.cause, failure.over_tcp, failure.look_up);
 }
 void fields(auto& each, Is<Failure> auto& failure) {
-  each(failure.kind, failure.zone, failure.name, failure.servers, failure.unlisted, failure.queries_sent);
+  each(failure.kind, failure.zone, failure.name, failure.servers, failure.unlisted, failure.queries_sent,
+       failure.trace_id);
 }
 
 class Packer {

@@ -38,16 +38,30 @@ void RecordCache::erase(const Key& key) const {
 void RecordCache::store(const dns::Question& question, const Answer& answer, Instant now) const {
   const Key key(Kind::records, question);
   const uint32_t ttl = answer.lifetime(answer.continues_at(question.type) ? dns::Type::cname : question.type);
-  if (ttl > 0) return write(key, answer, now, ttl);
   // What cannot be kept still outdates what was, which must not come back as a stale answer.
-  erase(key);
-  const Key alias(Kind::records, question.name.wire(), dns::Type::cname);
-  if (!read(alias, now)) erase(alias);
+  ttl > 0 ? write(key, answer, now, ttl) : erase(key);
+}
+
+void RecordCache::store_alias(const Answer& link, Instant now) const {
+  if (store_ == nullptr) return;
+  Bytes packed;
+  pack(packed, link);
+  // Even with TTL 0, since it then still outdates.
+  store_->put(Key(Kind::records, link.sets.back().name.wire(), dns::Type::cname).bytes(), packed, now,
+              link.lifetime(dns::Type::cname));
+}
+
+bool RecordCache::has_newer_alias(const dns::Name& name, const dns::RecordSet* known,
+                                  Instant known_since) const {
+  const auto latest = read({Kind::records, name.wire(), dns::Type::cname}, known_since);
+  if (!latest || latest->stamp.stored_at <= known_since) return false;
+  const Answer link = unpack_answer(latest->packed);
+  return link.has(dns::Type::cname) && (known == nullptr || known->target() != link.sets.back().target());
 }
 
 std::optional<Entry> RecordCache::find_entry(const Key& key, Instant now, Duration grace) const {
   const auto found = read(key, now, grace);
-  if (!found) return std::nullopt;
+  if (!found || found->stamp.ttl == 0) return std::nullopt;
   Entry entry{unpack_answer(found->packed), found->stamp};
   entry.answer.change_ttls([age = entry.stamp.age(now)](uint32_t ttl) { return ttl - std::min(ttl, age); });
   return entry;
@@ -88,12 +102,16 @@ void RecordCache::store(const dns::Question& question, const Failure& failure, I
   if (!failure.is_about_the_name()) return;
   const Key key(Kind::failure, question);
   const auto last = read(key, now, std::chrono::seconds(longest_failure_hold));
+  if (last && now < last->stamp.expiry()) return;  // Look-ups that failed side by side are one failure.
   write(key, failure, now, last ? std::min(2 * last->stamp.ttl, longest_failure_hold) : first_failure_hold);
 }
 
 std::optional<Failure> RecordCache::find_failure(const dns::Question& question, Instant now) const {
   const auto found = read({Kind::failure, question}, now);
-  return found ? std::optional(unpack_failure(found->packed)) : std::nullopt;
+  if (!found) return std::nullopt;
+  Failure failure = unpack_failure(found->packed);
+  failure.is_held = true;
+  return failure;
 }
 
 }  // namespace rootwalk::cache

@@ -26,6 +26,11 @@ class RecordCache {
   /// An entry that is valid, or that expired less than `grace` ago.
   std::optional<Entry> find(const dns::Question& question, Instant now, Duration grace = {}) const;
 
+  /// An alias that came for any type answers questions for CNAME, and outdates what the name had before.
+  void store_alias(const Answer& link, Instant now) const;
+  /// Whether `name` has since been seen as an alias other than `known`, which is null if it was none.
+  bool has_newer_alias(const dns::Name& name, const dns::RecordSet* known, Instant known_since) const;
+
   void store_additional(const dns::RecordSet& set, Instant now) const;
   std::optional<dns::RecordSet> find_additional(const dns::Question& question, Instant now) const;
 

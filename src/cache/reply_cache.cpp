@@ -53,13 +53,15 @@ ReplyCache::Hit ReplyCache::copy(BytesView wire_name, dns::Type type, Instant no
   return hit;
 }
 
-std::optional<Answer> ReplyCache::find(const dns::Question& question, Instant now, Duration grace) const {
+std::optional<Entry> ReplyCache::find(const dns::Question& question, Instant now, Duration grace) const {
   Bytes wire;
+  ByteStore::Stamp found;
   store_.visit(Key(Key::Kind::reply, question).bytes(), [&](BytesView value, const ByteStore::Stamp& stamp) {
     if (now < stamp.expiry() + grace) wire = value;
+    found = stamp;
   });
   const auto reply = dns::decode(wire);
-  return reply ? std::optional(Answer::from_reply(*reply)) : std::nullopt;
+  return reply ? std::optional(Entry{Answer::from_reply(*reply), found}) : std::nullopt;
 }
 
 void ReplyCache::erase(const dns::Question& question) const {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cache/byte_store.h"
+#include "cache/record_cache.h"
 #include "model/answer.h"
 
 namespace rootwalk::cache {
@@ -25,7 +25,7 @@ class ReplyCache {
 
   /// The answer in a reply that is valid, or that expired less than `grace` ago. Its TTLs are those of its
   /// stamp.
-  std::optional<Answer> find(const dns::Question& question, Instant now, Duration grace) const;
+  std::optional<Entry> find(const dns::Question& question, Instant now, Duration grace) const;
   void erase(const dns::Question& question) const;
 
  private:

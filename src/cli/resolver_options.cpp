@@ -46,7 +46,10 @@ void add_resolver_options(CLI::App& command, app::ResolverOptions& options) {
             "Start at this authoritative server for the zone; repeatable");
   add_switch(command, "--qname-minimisation", options.minimise,
              "Tell each server no more of a name than it needs (default on); also spelled with z");
-  add_milliseconds(command, "--timeout", options.timeout, "The wait for one reply (default 800)");
+  add_switch(command, "--ipv4", options.ipv4, "Ask servers over IPv4 (default on)");
+  add_switch(command, "--ipv6", options.ipv6, "Ask servers over IPv6 (default on)");
+  add_milliseconds(command, "--timeout", options.timeout,
+                   "The longest wait before another try (default 800)");
   add_number(command, "--upstream-port", options.upstream_port, 1, UINT16_MAX,
              "The port of name servers (default 53)");
   add_ranges(command, "--only-upstream", options.only_upstream,

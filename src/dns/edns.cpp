@@ -7,8 +7,6 @@ namespace {
 
 constexpr uint32_t dnssec_ok_bit = 0x8000;
 constexpr uint16_t extended_error_option = 15;
-/// With the longest question, a SERVFAIL still fits 512 bytes.
-constexpr size_t max_error_text = 220;
 
 }  // namespace
 
@@ -30,7 +28,7 @@ uint32_t Edns::ttl_field() const {
 Record Edns::to_record(const std::optional<ExtendedError>& error) const {
   Record opt{.type = Type::opt, .rclass = udp_size, .ttl = ttl_field()};
   if (error) {
-    const BytesView text = BytesView(error->text).substr(0, max_error_text);
+    const BytesView text = BytesView(error->text).substr(0, ExtendedError::max_text);
     put_u16(opt.rdata, extended_error_option);
     put_u16(opt.rdata, 2 + text.size());
     put_u16(opt.rdata, static_cast<uint16_t>(error->code));

@@ -12,7 +12,6 @@ struct ExtendedError {
   enum class Code : uint16_t {
     other = 0,
     stale_answer = 3,
-    cached_error = 13,
     prohibited = 18,
     stale_name_error = 19,
     not_authoritative = 20,
@@ -20,6 +19,9 @@ struct ExtendedError {
     no_reachable_authority = 22,
     network_error = 23,
   };
+
+  /// With the longest question, a SERVFAIL still fits 512 bytes.
+  static constexpr size_t max_text = 220;
 
   Code code = Code::other;
   std::string text;

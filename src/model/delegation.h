@@ -34,12 +34,14 @@ struct Delegation {
     const auto spent = static_cast<uint32_t>(std::chrono::ceil<std::chrono::seconds>(age).count());
     return source == Source::referral ? ttl - std::min(ttl, spent) : UINT32_MAX;
   }
+  bool is_forwarded() const { return source == Source::forwarder; }
   const NameServer* find(const dns::Name& name) const;
   /// Whether only glue could give this server's address, and there is none.
   bool lacks_glue(const NameServer& server) const {
     return server.endpoints.empty() && server.name.is_within(zone);
   }
   size_t count_lacking_glue() const;
+  bool lacks_all_glue() const { return count_lacking_glue() == servers.size(); }
 };
 
 }  // namespace rootwalk

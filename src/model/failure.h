@@ -15,14 +15,20 @@ struct Cause {
     garbage,
     over_budget,
     forbidden_address,
+    family_off,
     // The reply was no good.
     error_code,
     extended_error_code,
     truncated,
+    malformed,
+    unrelated_answer,
     lame_referral,
     only_a_cache,
+    denial_without_authority,
+    denial_for_another_zone,
     yxdomain_without_dname,
     referral_without_glue,
+    referral_short_of_glue,
     bad_alias,
     // There was no address to ask.
     no_glue,
@@ -41,6 +47,8 @@ struct Cause {
   dns::Name target;
 
   bool is(NetError wanted) const { return kind == Kind::network && error == wanted; }
+  /// As far as we can tell, the server sent nothing.
+  bool is_silence() const { return is(NetError::timed_out) || kind == Kind::garbage; }
   bool operator==(const Cause&) const = default;
 };
 
@@ -81,12 +89,16 @@ struct Failure {
   /// The servers that `add` left out.
   uint16_t unlisted = 0;
   uint16_t queries_sent = 0;
+  /// It repeats an earlier failure, of the question or of the zone's servers (RFC 9520).
+  bool is_held = false;
+  /// The id of the request whose trace shows it first, if one does.
+  std::optional<uint16_t> trace_id;
 
   /// Lists only the first few, since a failure is cached and holds those of its servers' look-ups.
   void add(ServerFailure server);
-  /// Whether it says something of the name, and so is worth holding (RFC 9520).
+  /// Whether it says something new of the name, and so is worth holding.
   bool is_about_the_name() const {
-    return kind != Kind::out_of_sockets && kind != Kind::cancelled && kind != Kind::overdue;
+    return !is_held && kind != Kind::out_of_sockets && kind != Kind::cancelled && kind != Kind::overdue;
   }
 };
 

@@ -9,12 +9,14 @@
 namespace rootwalk {
 namespace {
 
+std::string describe_cause_of(const Failure& failure);
+
 std::string describe(const ServerFailure& failure, const dns::Name& zone) {
   std::string text = failure.server.to_string();
   if (failure.address) text = (failure.server == zone ? "" : text + " at ") + failure.address->to_string();
   text += " " + describe(failure.cause);
   if (failure.over_tcp) text += ", and over TCP " + describe(*failure.over_tcp);
-  if (failure.look_up) text += " (" + describe(*failure.look_up) + ")";
+  if (failure.look_up) text += " (" + describe_cause_of(*failure.look_up) + ")";
   return text;
 }
 
@@ -46,6 +48,33 @@ std::string describe_aliases(const Failure& failure) {
                      fault);
 }
 
+std::string describe_cause_of(const Failure& failure) {
+  switch (failure.kind) {
+    case Failure::Kind::no_route: return "no --root, --forward or --stub covers " + failure.name.to_string();
+    case Failure::Kind::overdue: return "the servers are slow to answer";
+    case Failure::Kind::alias_loop:
+    case Failure::Kind::too_many_aliases: return describe_aliases(failure);
+    default: return describe_zone(failure);
+  }
+}
+
+std::string describe_hold(const Failure& failure) {
+  if (!failure.is_held) return "";
+  const std::string held = "; this failure is held";
+  return failure.trace_id ? fmt::format("{}, and the first is traced in {}.txt", held, *failure.trace_id)
+                          : held;
+}
+
+dns::ExtendedError::Code extended_code_of(const Failure& failure) {
+  using Code = dns::ExtendedError::Code;
+  switch (failure.kind) {
+    case Failure::Kind::alias_loop:
+    case Failure::Kind::too_many_aliases: return Code::other;
+    case Failure::Kind::out_of_sockets: return Code::network_error;
+    default: return Code::no_reachable_authority;
+  }
+}
+
 }  // namespace
 
 std::string describe(const Cause& cause) {
@@ -55,15 +84,21 @@ std::string describe(const Cause& cause) {
     case Kind::garbage: return "sent only unreadable or unrelated replies";
     case Kind::over_budget: return "was not asked: out of time or queries";
     case Kind::forbidden_address: return "is a loopback or multicast address, and was not asked";
+    case Kind::family_off: return "was not asked: its address family is turned off";
     case Kind::error_code: return "answered " + dns::to_string(cause.rcode);
     case Kind::extended_error_code: return "answered with an extended error code";
     case Kind::truncated: return "sent a truncated reply";
+    case Kind::malformed: return "sent a malformed reply";
+    case Kind::unrelated_answer: return "answered with records that were not asked for";
+    case Kind::denial_without_authority: return "denied it without authority (no AA)";
+    case Kind::denial_for_another_zone: return "denied it as a server of " + cause.owner.to_string();
     case Kind::lame_referral: return "is lame: it referred to " + cause.owner.to_string();
     case Kind::only_a_cache: return "is lame: it only has a cache";
     case Kind::yxdomain_without_dname: return "answered YXDOMAIN without a DNAME";
     case Kind::referral_without_glue:
       return fmt::format("delegates {} to {}, with no address (glue) for it", cause.owner.to_string(),
                          cause.target.to_string());
+    case Kind::referral_short_of_glue: return "left out some addresses (glue) for " + cause.owner.to_string();
     case Kind::bad_alias: return "gives a CNAME for " + cause.owner.to_string();
     case Kind::no_glue: return "has no address (no glue)";
     case Kind::no_address: return "has no address";
@@ -75,24 +110,12 @@ std::string describe(const Cause& cause) {
   return "failed";
 }
 
-std::string describe(const Failure& failure) {
-  switch (failure.kind) {
-    case Failure::Kind::no_route: return "no --root, --forward or --stub covers " + failure.name.to_string();
-    case Failure::Kind::overdue: return "the servers are slow to answer";
-    case Failure::Kind::alias_loop:
-    case Failure::Kind::too_many_aliases: return describe_aliases(failure);
-    default: return describe_zone(failure);
-  }
-}
+std::string describe(const Failure& failure) { return describe_cause_of(failure) + describe_hold(failure); }
 
 dns::ExtendedError to_extended_error(const Failure& failure) {
-  using Code = dns::ExtendedError::Code;
-  switch (failure.kind) {
-    case Failure::Kind::alias_loop:
-    case Failure::Kind::too_many_aliases: return {Code::other, describe(failure)};
-    case Failure::Kind::out_of_sockets: return {Code::network_error, describe(failure)};
-    default: return {Code::no_reachable_authority, describe(failure)};
-  }
+  const std::string hold = describe_hold(failure);  // It is not what is cut from a long text.
+  return {extended_code_of(failure),
+          describe_cause_of(failure).substr(0, dns::ExtendedError::max_text - hold.size()) + hold};
 }
 
 }  // namespace rootwalk

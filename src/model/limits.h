@@ -10,7 +10,10 @@ constexpr size_t aliases = 11;
 constexpr size_t names_per_delegation = 13;
 constexpr size_t addresses_per_name = 16;
 constexpr size_t nested_look_ups = 6;
-constexpr Duration time = 7s;
+/// The look-ups of servers' addresses that may outlive the request, and the queries of each.
+constexpr size_t background_look_ups = 3;
+constexpr size_t background_queries = 24;
+constexpr Duration time = 10s;
 constexpr uint32_t ttl = 86400;
 constexpr uint32_t negative_ttl = 3600;
 

@@ -4,6 +4,7 @@
 
 namespace rootwalk {
 
+/// By `smallest_first`, as the Sharif rules have it, only one query is in flight at a time.
 enum class ServerOrder : uint8_t { fastest_first, smallest_first };
 
 /// How names are looked up. Fixed at the start, and shared by all workers.
@@ -11,12 +12,17 @@ struct Settings {
   /// Where look-ups start: the root hints, and any stub and forward zones.
   std::vector<Delegation> routes;
   uint16_t upstream_port = 53;
-  /// The wait for one reply.
+  /// The longest wait before another try.
   Duration timeout = 800ms;
   bool minimise = false;
   bool edns = true;
+  bool ipv4 = true;
+  bool ipv6 = true;
   bool follow_loopback_glue = false;
   ServerOrder order = ServerOrder::fastest_first;
+
+  bool is_serial() const { return order == ServerOrder::smallest_first; }
+  bool uses_family_of(const IpAddress& address) const { return address.is_v4() ? ipv4 : ipv6; }
 
   /// The route whose zone is closest above `name`, or null.
   const Delegation* route_for(const dns::Name& name) const {

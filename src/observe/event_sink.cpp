@@ -18,7 +18,8 @@ void EventSink::on_dropped(const Endpoint& peer, std::string_view cause) const {
 bool EventSink::needs_trace(const ReplyEvent& event) const {
   if (outputs_.traces == nullptr || !event.source) return false;
   if (outputs_.tracing != TracePolicy::failures) return outputs_.tracing == TracePolicy::all;
-  return event.walk != nullptr && (event.has_failed || event.source == AnswerSource::stale_cache);
+  const bool has_hops = event.walk != nullptr && !event.walk->hops.empty();
+  return has_hops && (event.has_failed || event.source == AnswerSource::stale_cache);
 }
 
 Task<> EventSink::on_reply(const ReplyEvent& event) {

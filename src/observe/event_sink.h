@@ -62,6 +62,11 @@ class EventSink final : public RuntimeObserver {
   /// Ends once the reply may leave, which is after its trace is on disk.
   Task<> on_reply(const ReplyEvent& event);
   bool needs_trace(const ReplyEvent& event) const;
+  /// What names the trace of this request if it fails. Empty if failures get none.
+  std::optional<uint16_t> trace_id(uint16_t request_id) const {
+    const bool is_tracing = outputs_.traces != nullptr && outputs_.tracing != TracePolicy::off;
+    return is_tracing ? std::optional(request_id) : std::nullopt;
+  }
   /// The same without waiting, for a reply that needs no trace.
   void on_untraced_reply(const ReplyEvent& event);
 

@@ -7,19 +7,18 @@ namespace {
 
 using dns::Type;
 
-/// The entry for the question itself, or else an alias that was learned for another type.
-std::optional<cache::Entry> find_link(const cache::RecordCache& cache, const dns::Question& question,
-                                      Instant now, Duration grace) {
-  if (auto entry = cache.find(question, now, grace)) return entry;
-  // A zone may wrongly have an alias at its top, unnoticed if it shares a server with its parent.
-  for (const Type own : {Type::ns, Type::soa, Type::ds, Type::any, Type::cname}) {
-    if (question.type == own) return std::nullopt;
-  }
-  auto alias = cache.find({question.name, Type::cname}, now, grace);
-  return alias && alias->answer.has(Type::cname) ? std::move(alias) : std::nullopt;
-}
-
 }  // namespace
+
+bool KnownData::is_superseded(const dns::Name& name, const cache::Entry& entry) const {
+  const auto is_replaced = [&](const dns::Name& owner) {
+    return cache.has_newer_alias(owner, dns::find_set(entry.answer.sets, owner, Type::cname),
+                                 entry.stamp.stored_at);
+  };
+  const dns::RecordSets& sets = entry.answer.sets;
+  const bool denies_target = !entry.answer.authority.empty() && entry.answer.has(Type::cname);
+  return is_replaced(name) || std::ranges::any_of(sets, is_replaced, &dns::RecordSet::name) ||
+         (denies_target && is_replaced(sets.back().target()));
+}
 
 void AliasChain::extend(Answer part) {
   const std::optional<dns::Name> continues_at = part.continues_at(question_.type);
@@ -56,8 +55,8 @@ void AliasChain::extend_from(const KnownData& known, Instant now, Duration grace
       const cache::ByteStore::Stamp stamp{now, local->lifetime(sought.type)};
       return extend_by_entry({std::move(*local), stamp});
     }
-    auto entry = find_link(known.cache, sought, now, grace);
-    if (!entry) return;
+    auto entry = known.cache.find(sought, now, grace);
+    if (!entry || (now >= entry->stamp.expiry() && known.is_superseded(sought.name, *entry))) return;
     extend_by_entry(std::move(*entry));
   }
 }

@@ -14,6 +14,8 @@ struct KnownData {
   std::optional<Answer> local_answer(const dns::Question& question) const {
     return local_zones != nullptr ? local_zones->answer(question) : std::nullopt;
   }
+  /// Whether a name in the entry for `name` has since become an alias, or another one, for any type.
+  bool is_superseded(const dns::Name& name, const cache::Entry& entry) const;
 };
 
 /// The answer to a question as it grows, alias by alias, from local zones, the cache and servers.

@@ -6,11 +6,14 @@ namespace rootwalk::resolve {
 namespace {
 
 using upstream::PartialAnswer;
-using upstream::Round;
 
 /// A delegation this old is fetched again if all its servers fail: they may have moved. A younger
 /// one is not, which spares the parent while a zone is down (RFC 4697 section 2.1).
 constexpr Duration age_of_doubt = 30s;
+/// The same while its servers are held, and so fail for every name at once.
+constexpr Duration age_of_doubt_while_held = 2min;
+/// How long a delegation that cannot be followed spares the parent from being asked again, in seconds.
+constexpr uint32_t ttl_without_glue = 30;
 
 /// DS is held by the parent of its name.
 dns::Name name_to_find(const dns::Question& question) {
@@ -59,8 +62,7 @@ Task<Outcome> Iterator::follow_aliases(LookUp* parent, AliasChain chain, Start s
   co_return std::move(chain.answer());
 }
 
-/// Many names can be aliases of one that fails, so its failure is held. That of a server's name is not,
-/// since it may only be that of a cycle which another start avoids.
+/// Many names can be aliases of one that fails, so its failure is held.
 Task<Iterator::Step> Iterator::descend_for_target(LookUp& look_up, const dns::Question& question) {
   if (auto held = known_.cache.find_failure(question, runtime_.now())) co_return std::move(*held);
   Step step = co_await descend(look_up, question);
@@ -76,9 +78,8 @@ Task<Iterator::Step> Iterator::descend(LookUp& look_up, const dns::Question& que
   while (true) {
     Response response = co_await ask_minimally(look_up, *zone, question);
     if (!response) {
-      if (zone->age < age_of_doubt || reason_to_stop(look_up)) {
-        co_return failure_of(look_up, *zone, question.name);
-      }
+      Failure failure = failure_of(look_up, *zone, question.name);
+      if (!may_have_moved(*zone, failure) || reason_to_stop(look_up)) co_return failure;
       cuts_.forget(zone->zone);
       zone = cuts_.closest(zone->zone.parent());
     } else if (auto* partial = std::get_if<PartialAnswer>(&*response)) {
@@ -88,52 +89,61 @@ Task<Iterator::Step> Iterator::descend(LookUp& look_up, const dns::Question& que
     } else {
       auto& child = std::get<Delegation>(*response);
       child.ttl = std::min(child.ttl, zone->seconds_left());  // Or a revoked zone lives on in its children.
+      if (child.lacks_all_glue()) child.ttl = std::min(child.ttl, ttl_without_glue);
+      cuts_.learn(child);
+      if (child.lacks_all_glue()) co_return failure_of(look_up, *zone, question.name);
       zone = std::move(child);
-      cuts_.learn(*zone);
+      look_up.tell_parent_of_referral();
     }
   }
+}
+
+bool Iterator::may_have_moved(const Delegation& zone, const Failure& failure) const {
+  return zone.age >= (failure.is_held ? age_of_doubt_while_held : age_of_doubt);
 }
 
 Task<Iterator::Response> Iterator::ask_minimally(LookUp& look_up, Delegation& zone,
                                                  const dns::Question& question) {
-  const bool minimise = settings_.minimise && zone.source != Delegation::Source::forwarder;
-  add_cached_addresses(zone);
-  const size_t total = question.name.label_count();
-  for (size_t labels = zone.zone.label_count(); minimise && labels < total;) {
+  add_known_addresses(zone);
+  const Instant start = runtime_.now();
+  const Duration patience = upstream::Pace::usual_patience(settings_);
+  // Some servers drop a name that only has children, so silence too leads to the full name. But not at the
+  // root or a top-level domain, where it can only be loss.
+  const bool may_drop_probes = zone.zone.label_count() > 1;
+  const Consultation::Terms probing{look_up.depth(), true, may_drop_probes ? patience / 2 : patience,
+                                    may_drop_probes};
+  Consultation::Terms terms{.depth = look_up.depth(), .patience = patience};
+
+  const size_t total = settings_.minimise && !zone.is_forwarded() ? question.name.label_count() : 0;
+  for (size_t labels = zone.zone.label_count(); labels < total;) {
     labels += labels_to_add(look_up.probes++, total - labels);
     if (labels >= total) break;
-    const dns::Question probe{question.name.suffix(labels), upstream_.probe_type(zone)};
-    const auto known = known_.cache.find(probe, runtime_.now());
-    if (known && known->answer.rcode == dns::Rcode::no_error && known->answer.sets.empty()) continue;
+    const dns::Question probe{question.name.suffix(labels), dns::Type::ns};
+    if (is_known_to_be_no_cut(probe.name)) continue;
 
-    Response response = co_await ask_zone(look_up, zone, probe, Round::first);
-    if (response && std::holds_alternative<Delegation>(*response)) co_return response;
-    // Broken servers deny names that only have children, or fail on NS. The full name settles it.
-    if (!response) break;
-    const auto& partial = std::get<PartialAnswer>(*response);
-    if (partial.answer.rcode != dns::Rcode::no_error) break;
-    if (partial.answer.sets.empty()) store(probe, partial, zone);
+    Consultation::Conclusion probed = co_await ask_zone(look_up, zone, probe, probing);
+    if (!probed.reply && !probed.was_rejected && !may_drop_probes) co_return std::nullopt;
+    if (!probed.reply) {
+      terms.patience = std::max(patience / 2, patience - (runtime_.now() - start));
+      break;
+    }
+    const auto* partial = std::get_if<PartialAnswer>(&*probed.reply);
+    if (partial == nullptr) co_return std::move(probed.reply);
+    // Broken servers deny names that only have children. The full name settles it.
+    if (partial->answer.rcode != dns::Rcode::no_error) break;
+    if (partial->answer.sets.empty()) store({probe.name, probed.type}, *partial, zone);
   }
-  co_return co_await ask_zone(look_up, zone, question, Round::second);
+  Consultation::Conclusion asked = co_await ask_zone(look_up, zone, question, terms);
+  co_return std::move(asked.reply);
 }
 
-Task<Iterator::Response> Iterator::ask_zone(LookUp& look_up, Delegation& zone, const dns::Question& question,
-                                            Round last_round) {
-  // A question that gets no second round is a probe, and two failures make it not worth more time.
-  for (size_t tries_left = last_round == Round::first ? 2 : SIZE_MAX;
-       tries_left > 0 && !reason_to_stop(look_up);) {
-    auto choice = upstream_.choose(zone, question, Round::first);
-    if (!choice || choice->is_poor) {
-      const bool found_more = co_await find_more_addresses(look_up, zone, !choice);
-      if (found_more) continue;
-    }
-    if (!choice && last_round == Round::second) choice = upstream_.choose(zone, question, Round::second);
-    if (!choice || reason_to_stop(look_up)) break;
-    --tries_left;
-    Response response = co_await upstream_.consult(zone, std::move(*choice), question, look_up.depth());
-    if (response) co_return response;
-  }
-  co_return std::nullopt;
+bool Iterator::is_known_to_be_no_cut(const dns::Name& name) const {
+  return std::ranges::any_of(std::array{dns::Type::ns, dns::Type::a}, [&](dns::Type type) {
+    const auto known = known_.cache.find({name, type}, runtime_.now());
+    if (!known || known->answer.rcode != dns::Rcode::no_error || !known->answer.sets.empty()) return false;
+    // The top of a zone may well have no address.
+    return type == dns::Type::ns || known->answer.authority.at(0).name != name;
+  });
 }
 
 std::optional<Failure::Kind> Iterator::reason_to_stop(const LookUp& look_up) const {
@@ -160,8 +170,9 @@ void Iterator::store(const dns::Question& question, const PartialAnswer& partial
   for (const dns::RecordSet& set : partial.additional) known_.cache.store_additional(set, now);
 }
 
-/// Files each alias of a reply, and the data that they led to, under its own name for other questions.
-/// What nobody asked for replaces nothing (RFC 2181 section 5.4.1).
+/// Files each alias of a reply, and the data that they led to, under its own name. An alias is followed only
+/// for the type that was asked, since load balancers give other types another alias, or none. What nobody
+/// asked for replaces nothing (RFC 2181 section 5.4.1).
 void Iterator::store_each_link(const dns::Question& question, const Answer& chain, const Delegation& zone) {
   const Instant now = runtime_.now();
   Answer link;
@@ -169,12 +180,12 @@ void Iterator::store_each_link(const dns::Question& question, const Answer& chai
     link.sets.push_back(set);
     if (set.type == dns::Type::dname) continue;  // It stays in front of the CNAME that it implies.
     if (&set == &chain.sets.back()) link.zone_labels = chain.zone_labels;
-    const dns::Question own{set.name, set.type};
-    const bool is_credible =
-        set.name == question.name || (speaks_for(zone, own) && !known_.cache.find(own, now));
-    // A zone may wrongly have an alias at its top. It must not hide what the zone is made of.
-    const bool is_apex_alias = set.type == dns::Type::cname && set.name == zone.zone;
-    if (is_credible && !is_apex_alias) known_.cache.store(own, link, now);
+    const bool is_asked = set.name == question.name;
+    const auto is_news = [&](dns::Type type) {
+      return speaks_for(zone, {set.name, type}) && !known_.cache.find({set.name, type}, now);
+    };
+    if (!is_asked && is_news(question.type)) known_.cache.store({set.name, question.type}, link, now);
+    if (set.type == dns::Type::cname && (is_asked || is_news(set.type))) known_.cache.store_alias(link, now);
     link.sets.clear();
   }
 }
@@ -182,7 +193,7 @@ void Iterator::store_each_link(const dns::Question& question, const Answer& chai
 /// Whether the zone's word on a name counts unasked. Further down, a cut that we have not seen may lie
 /// between.
 bool Iterator::speaks_for(const Delegation& zone, const dns::Question& question) const {
-  if (zone.source == Delegation::Source::forwarder) return true;
+  if (zone.is_forwarded()) return true;
   const std::optional<Delegation> closest = cuts_.closest(name_to_find(question));
   return closest && closest->zone == zone.zone && question.name.label_count() <= zone.zone.label_count() + 1;
 }
@@ -192,8 +203,9 @@ Task<> Iterator::prime() {
   const Cancellation* cancellation = co_await CurrentCancellation();
   LookUp look_up(question, nullptr, *cancellation);
   Delegation hints = cuts_.closest(question.name).value();
-  const Response response = co_await ask_zone(look_up, hints, question, Round::second);
-  const auto* partial = response ? std::get_if<PartialAnswer>(&*response) : nullptr;
+  const Consultation::Terms terms{.patience = upstream::Pace::usual_patience(settings_)};
+  const Consultation::Conclusion asked = co_await ask_zone(look_up, hints, question, terms);
+  const auto* partial = asked.reply ? std::get_if<PartialAnswer>(&*asked.reply) : nullptr;
   if (partial == nullptr || partial->own_servers.empty()) co_return;
   store(question, *partial, hints);
   cuts_.learn({.zone = question.name,

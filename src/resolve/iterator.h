@@ -1,9 +1,10 @@
 #pragma once
 
+#include "resolve/address_search.h"
 #include "resolve/alias_chain.h"
 #include "resolve/look_up.h"
 #include "resolve/zone_cuts.h"
-#include "upstream/upstream.h"
+#include "upstream/consultation.h"
 
 namespace rootwalk::resolve {
 
@@ -11,6 +12,8 @@ namespace rootwalk::resolve {
 struct Context {
   upstream::Context upstream;
   KnownData known;
+  /// If set, it has `Iterator::find_server` run apart from any request, for the cache's sake.
+  std::function<void(const dns::Question&)> find_server_in_background;
 };
 
 /// The ordinary typed look-ups of one request: referrals, servers without glue, aliases; all within one
@@ -20,7 +23,8 @@ class Iterator : Pinned {
   enum class Start : uint8_t { from_cache, afresh };
 
   Iterator(const Context& context, Budget& budget, trace::Walk& walk)
-      : runtime_(context.upstream.runtime),
+      : context_(context),
+        runtime_(context.upstream.runtime),
         settings_(context.upstream.settings),
         known_(context.known),
         upstream_(context.upstream, budget, walk),
@@ -31,29 +35,44 @@ class Iterator : Pinned {
   Task<Outcome> complete(AliasChain chain, Start start);
   /// Asks the hints for the current root servers (RFC 8109).
   Task<> prime();
+  /// Looks up a server's address, and caches that or the failure.
+  Task<> find_server(dns::Question question);
 
  private:
   using Step = Result<upstream::PartialAnswer, Failure>;
   using Response = std::optional<upstream::ReplyKind>;
+  using Consultation = upstream::Consultation;
 
   Task<Outcome> resolve_for(LookUp* parent, const dns::Question& question);
   Task<Outcome> follow_aliases(LookUp* parent, AliasChain chain, Start start);
   Task<Step> descend_for_target(LookUp& look_up, const dns::Question& question);
   Task<Step> descend(LookUp& look_up, const dns::Question& question);
   Task<Response> ask_minimally(LookUp& look_up, Delegation& zone, const dns::Question& question);
-  Task<Response> ask_zone(LookUp& look_up, Delegation& zone, const dns::Question& question,
-                          upstream::Round last_round);
+  bool is_known_to_be_no_cut(const dns::Name& name) const;
+  bool may_have_moved(const Delegation& zone, const Failure& failure) const;
   void stop_at_local_name(upstream::PartialAnswer& partial) const;
   void store(const dns::Question& question, const upstream::PartialAnswer& partial, const Delegation& zone);
   void store_each_link(const dns::Question& question, const Answer& chain, const Delegation& zone);
   bool speaks_for(const Delegation& zone, const dns::Question& question) const;
   std::optional<Failure::Kind> reason_to_stop(const LookUp& look_up) const;
 
+  // In iterator_zone.cpp.
+  Task<Consultation::Conclusion> ask_zone(LookUp& look_up, Delegation& zone, const dns::Question& question,
+                                          Consultation::Terms terms);
+  Task<> supervise(LookUp& look_up, Delegation& zone, Consultation& consultation, AddressSearch& search);
+  Instant search_further(AddressSearch& search);
+  void explore_in_background(const Delegation& zone, const Consultation& consultation,
+                             const AddressSearch& search);
+  bool explore(const Delegation& zone, const dns::Question& question, Duration worth);
+  void find_server_in_background(const dns::Question& question);
+
   // In iterator_addresses.cpp.
-  void add_cached_addresses(Delegation& zone) const;
-  Task<bool> find_more_addresses(LookUp& look_up, Delegation& zone, bool is_last_resort);
+  void add_known_addresses(Delegation& zone) const;
+  void add_glue(Delegation& zone) const;
+  std::optional<std::vector<Endpoint>> cached_addresses(const dns::Question& question) const;
   Task<std::vector<Endpoint>> addresses_of(LookUp& look_up, dns::Question question);
-  bool is_worth_looking_up(const LookUp& look_up, const dns::Question& question) const;
+  bool is_worth_looking_up(const LookUp& look_up, const dns::Question& question);
+  void note_failed_look_up(LookUp& look_up, const dns::Question& question, Failure failure);
   const ServerAddresses* known_addresses(const LookUp& look_up, const dns::Question& question) const;
 
   // In iterator_failures.cpp.
@@ -62,6 +81,7 @@ class Iterator : Pinned {
                                                const NameServer& server) const;
   Failure failure_of(const AliasChain& chain) const;
 
+  const Context& context_;
   Runtime& runtime_;
   const Settings& settings_;
   KnownData known_;
@@ -70,6 +90,9 @@ class Iterator : Pinned {
   /// The look-ups of servers that got an answer, be it a denial.
   std::vector<ServerAddresses> answered_;
   size_t server_look_ups_ = 0;
+  size_t background_look_ups_ = 0;
+  /// A look-up was left out for a cycle or a limit, which another request might not meet.
+  bool has_left_one_out_ = false;
 };
 
 }  // namespace rootwalk::resolve

@@ -8,15 +8,6 @@
 namespace rootwalk::resolve {
 namespace {
 
-/// Adds those that are new, and says whether any were.
-bool add_endpoints(NameServer& server, const std::vector<Endpoint>& found) {
-  const size_t known = server.endpoints.size();
-  for (const Endpoint& endpoint : found) {
-    if (std::ranges::count(server.endpoints, endpoint) == 0) server.endpoints.push_back(endpoint);
-  }
-  return server.endpoints.size() > known;
-}
-
 std::vector<Endpoint> endpoints_in(const Answer& answer, uint16_t port) {
   std::vector<Endpoint> endpoints;
   for (const IpAddress& address : answer.addresses()) {
@@ -27,34 +18,33 @@ std::vector<Endpoint> endpoints_in(const Answer& answer, uint16_t port) {
 
 }  // namespace
 
-void Iterator::add_cached_addresses(Delegation& zone) const {
+/// Empty if the cache does not know, as opposed to knowing of none.
+std::optional<std::vector<Endpoint>> Iterator::cached_addresses(const dns::Question& question) const {
+  AliasChain cached(question);
+  cached.extend_from(known_, runtime_.now());
+  if (cached.state() != AliasChain::State::complete) return std::nullopt;
+  return endpoints_in(cached.answer(), settings_.upstream_port);
+}
+
+/// For each family, a server's own data if that is cached, or else its glue in another delegation.
+void Iterator::add_known_addresses(Delegation& zone) const {
   for (NameServer& server : zone.servers) {
     if (!server.endpoints.empty()) continue;
-    AliasChain cached({server.name, dns::Type::a});
-    cached.extend_from(known_, runtime_.now());
-    server.endpoints = endpoints_in(cached.answer(), settings_.upstream_port);
+    const auto ipv4 = cached_addresses({server.name, dns::Type::a});
+    const auto ipv6 = cached_addresses({server.name, dns::Type::aaaa});
+    if (!settings_.is_serial() && !(ipv4 && ipv6)) server.endpoints = cuts_.glue_for(server.name);
+    std::erase_if(server.endpoints,
+                  [&](const Endpoint& glue) { return (glue.address.is_v4() ? ipv4 : ipv6).has_value(); });
+    if (ipv4) add_endpoints(server, *ipv4);
+    if (ipv6) add_endpoints(server, *ipv6);
   }
 }
 
-Task<bool> Iterator::find_more_addresses(LookUp& look_up, Delegation& zone, bool is_last_resort) {
-  // Servers without an address come first. Those with one follow, as glue may be out of date.
-  for (const dns::Type type : {dns::Type::a, dns::Type::aaaa}) {
-    for (const bool has_glue : {false, true}) {
-      for (NameServer& server : zone.servers) {
-        if (has_glue && !is_last_resort) co_return false;
-        if (server.endpoints.empty() == has_glue || server.name.is_within(zone.zone)) continue;
-        const dns::Question question{server.name, type};
-        const std::vector<Endpoint> found = co_await addresses_of(look_up, question);
-        if (add_endpoints(server, found)) co_return true;
-      }
-    }
-  }
-  // A parent's glue may still work where the zone's own data does not.
-  bool found_glue = false;
+/// A parent's glue may still work where the zone's own data does not.
+void Iterator::add_glue(Delegation& zone) const {
   for (NameServer& server : zone.servers) {
-    if (!server.name.is_within(zone.zone)) found_glue |= add_endpoints(server, cuts_.glue_for(server.name));
+    if (!server.name.is_within(zone.zone)) add_endpoints(server, cuts_.glue_for(server.name));
   }
-  co_return found_glue;
 }
 
 const ServerAddresses* Iterator::known_addresses(const LookUp& look_up, const dns::Question& question) const {
@@ -64,11 +54,18 @@ const ServerAddresses* Iterator::known_addresses(const LookUp& look_up, const dn
 
 /// One that is running beside this one is run again, since waiting for it could deadlock. Their queries
 /// are shared.
-bool Iterator::is_worth_looking_up(const LookUp& look_up, const dns::Question& question) const {
+bool Iterator::is_worth_looking_up(const LookUp& look_up, const dns::Question& question) {
   // Look-ups that the cache answers cost no query, so they have a bound of their own.
-  if (look_up.depth() >= limits::nested_look_ups || server_look_ups_ >= limits::queries) return false;
-  if (reason_to_stop(look_up) || look_up.is_part_of(question)) return false;
-  if (question.type == dns::Type::a) return true;
+  const bool is_past_limit =
+      look_up.depth() >= limits::nested_look_ups || server_look_ups_ >= limits::queries;
+  if (is_past_limit || look_up.is_part_of(question)) {
+    has_left_one_out_ = true;
+    return false;
+  }
+  if (reason_to_stop(look_up)) return false;
+  // Broken servers fail for A, or deny the name, where there is only AAAA. A serial walk has no time for
+  // that.
+  if (question.type == dns::Type::a || !settings_.is_serial()) return true;
   const ServerAddresses* ipv4 = find_addresses(answered_, {question.name, dns::Type::a});
   return ipv4 != nullptr && ipv4->absence != Cause::Kind::no_such_name;
 }
@@ -76,19 +73,34 @@ bool Iterator::is_worth_looking_up(const LookUp& look_up, const dns::Question& q
 Task<std::vector<Endpoint>> Iterator::addresses_of(LookUp& look_up, dns::Question question) {
   if (const ServerAddresses* known = known_addresses(look_up, question)) co_return known->endpoints;
   if (!is_worth_looking_up(look_up, question)) co_return std::vector<Endpoint>();
+  std::optional<Failure> held = known_.cache.find_failure(question, runtime_.now());
+  if (held && held->kind == Failure::Kind::servers_failed && !cached_addresses(question)) {
+    note_failed_look_up(look_up, question, std::move(*held));
+    co_return std::vector<Endpoint>();
+  }
   ++server_look_ups_;
   const Outcome outcome = co_await resolve_for(&look_up, question);
-  if (outcome) {
-    const bool exists = outcome->rcode != dns::Rcode::name_error;
-    answered_.push_back({question, endpoints_in(*outcome, settings_.upstream_port),
-                         exists ? Cause::Kind::no_address : Cause::Kind::no_such_name});
-    co_return answered_.back().endpoints;
+  if (!outcome) {
+    note_failed_look_up(look_up, question, outcome.error());
+    co_return std::vector<Endpoint>();
   }
-  if (outcome.error().kind != Failure::Kind::cancelled) {
-    look_up.add_failed(
-        {question, {}, Cause::Kind::look_up_failed, std::make_shared<Failure>(outcome.error())});
-  }
-  co_return std::vector<Endpoint>();
+  const bool exists = outcome->rcode != dns::Rcode::name_error;
+  answered_.push_back({question, endpoints_in(*outcome, settings_.upstream_port),
+                       exists ? Cause::Kind::no_address : Cause::Kind::no_such_name});
+  co_return answered_.back().endpoints;
+}
+
+void Iterator::note_failed_look_up(LookUp& look_up, const dns::Question& question, Failure failure) {
+  if (failure.kind == Failure::Kind::cancelled) return;
+  if (!has_left_one_out_ && !upstream_.exhaustion()) known_.cache.store(question, failure, runtime_.now());
+  look_up.add_failed(
+      {question, {}, Cause::Kind::look_up_failed, std::make_shared<Failure>(std::move(failure))});
+}
+
+Task<> Iterator::find_server(dns::Question question) {
+  const Cancellation* cancellation = co_await CurrentCancellation();
+  LookUp nobody({}, nullptr, *cancellation);
+  co_await addresses_of(nobody, std::move(question));
 }
 
 }  // namespace rootwalk::resolve

@@ -8,8 +8,16 @@ namespace rootwalk::resolve {
 Failure Iterator::failure_of(const LookUp& look_up, const Delegation& zone, const dns::Name& sought) const {
   Failure failure = upstream_.failure_of(zone);
   failure.name = sought;
+  // With no address to ask, it is as old as the failures to find one.
+  bool is_as_old_as_look_ups = failure.servers.empty();
   for (const NameServer& server : zone.servers) {
-    if (auto lack = lack_of_address(look_up, zone, server)) failure.add(std::move(*lack));
+    std::optional<ServerFailure> lack = lack_of_address(look_up, zone, server);
+    if (!lack) continue;
+    if (lack->look_up && is_as_old_as_look_ups) {
+      is_as_old_as_look_ups = failure.is_held = lack->look_up->is_held;
+      failure.trace_id = lack->look_up->trace_id;
+    }
+    failure.add(std::move(*lack));
   }
   // A spent budget is the whole request's: a server's look-up tells of it only if there is nothing else.
   const auto stop = reason_to_stop(look_up);
@@ -27,7 +35,7 @@ std::optional<ServerFailure> Iterator::lack_of_address(const LookUp& look_up, co
     return ServerFailure{.server = server.name, .cause = {kind}};
   };
   if (zone.lacks_glue(server)) return because(Cause::Kind::no_glue);
-  const dns::Question question{server.name, dns::Type::a};
+  const dns::Question question{server.name, settings_.ipv4 ? dns::Type::a : dns::Type::aaaa};
   if (const ServerAddresses* known = known_addresses(look_up, question)) {
     return ServerFailure{.server = server.name, .cause = {known->absence}, .look_up = known->failure};
   }
@@ -53,7 +61,8 @@ Failure Iterator::failure_of(const AliasChain& chain) const {
   return {.kind = is_loop ? Failure::Kind::alias_loop : Failure::Kind::too_many_aliases,
           .zone = zone.zone,
           .name = chain.question().name,
-          .servers = {std::move(culprit)}};
+          .servers = {std::move(culprit)},
+          .trace_id = upstream_.trace_id()};
 }
 
 }  // namespace rootwalk::resolve

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/timed_wakeup.h"
 #include "model/delegation.h"
 #include "model/failure.h"
 
@@ -36,8 +37,13 @@ class LookUp : Pinned {
   /// When this look-up fails too, what failed for it would fail for its parent.
   void pass_failures_up();
 
+  /// A referral's glue may be all that the parent needs, so it need not wait for this look-up's end.
+  void tell_parent_of_referral() const;
+
   /// The minimised queries of the descent in progress.
   size_t probes = 0;
+  /// Wakes the question that it is putting to a zone. Null between those.
+  TimedWakeup* wakeup = nullptr;
 
  private:
   dns::Question question_;

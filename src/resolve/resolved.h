@@ -28,7 +28,9 @@ class TypedResolver : Pinned {
 
   /// Adds to `related` what it knows of the NS sets above the answer, and of the addresses of the hosts
   /// that those and the answer name. Of two sets of one name and type, the first is the better.
-  virtual Task<Resolved> resolve_with_related(dns::Question question, dns::RecordSets& related) = 0;
+  /// `trace_id` names the trace that a failure would get.
+  virtual Task<Resolved> resolve_with_related(dns::Question question, dns::RecordSets& related,
+                                              std::optional<uint16_t> trace_id) = 0;
 };
 
 }  // namespace rootwalk::resolve

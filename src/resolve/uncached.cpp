@@ -26,8 +26,8 @@ void add_related(dns::RecordSets& related, const dns::Message& reply) {
 
 Task<Outcome> UncachedResolver::run(dns::Question question, trace::Walk& walk, Budget* whole,
                                     dns::RecordSets* related) const {
-  upstream::ServerStats stats;
-  Context context{{runtime_, settings_, stats}, {.local_zones = local_zones_}};
+  upstream::Sender sender(runtime_, settings_, std::make_shared<upstream::ServerStats>(settings_.timeout));
+  Context context{{runtime_, settings_, sender}, {.local_zones = local_zones_}};
   if (related != nullptr) {
     context.upstream.on_reply = [related](const dns::Message& reply) { add_related(*related, reply); };
   }
@@ -36,7 +36,8 @@ Task<Outcome> UncachedResolver::run(dns::Question question, trace::Walk& walk, B
   co_return co_await iterator.resolve(question);
 }
 
-Task<Resolved> UncachedResolver::resolve_with_related(dns::Question question, dns::RecordSets& related) {
+Task<Resolved> UncachedResolver::resolve_with_related(dns::Question question, dns::RecordSets& related,
+                                                      std::optional<uint16_t> /*trace_id*/) {
   const auto walk = std::make_shared<trace::Walk>();
   Outcome outcome = co_await run(std::move(question), *walk, nullptr, &related);
   Resolved resolved{std::move(outcome), AnswerSource::walk, walk};

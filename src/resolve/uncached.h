@@ -17,7 +17,8 @@ class UncachedResolver final : public TypedResolver {
   Task<Outcome> resolve(dns::Question question, trace::Walk& walk, Budget* whole = nullptr) const {
     return run(std::move(question), walk, whole, nullptr);
   }
-  Task<Resolved> resolve_with_related(dns::Question question, dns::RecordSets& related) override;
+  Task<Resolved> resolve_with_related(dns::Question question, dns::RecordSets& related,
+                                      std::optional<uint16_t> trace_id) override;
 
  private:
   Task<Outcome> run(dns::Question question, trace::Walk& walk, Budget* whole, dns::RecordSets* related) const;

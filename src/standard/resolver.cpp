@@ -27,7 +27,9 @@ Resolver::Resolver(Runtime& runtime, SharedResolverState& state,
       state_(state),
       replies_(state.store),
       records_(state.store),
-      context_{{runtime, state.settings, stats_, &state.queries}, {records_, &state.local_zones}} {
+      sender_(runtime, state.settings, state.servers, &state.queries),
+      background_({{runtime, state.settings, sender_}, {records_, &state.local_zones}}, state.next_priming),
+      context_(background_.context_for_requests()) {
   if (shared_store) shared_cache_.emplace(std::move(shared_store), state.settings);
 }
 
@@ -76,30 +78,34 @@ std::optional<Resolved> Resolver::stale_answer(const Miss& miss) const {
   if (!state_.policy.serve_stale) return std::nullopt;
   resolve::AliasChain chain = miss;
   chain.extend_from(context_.known, runtime_.now(), longest_staleness);
-  // Hits read only the ready reply, so a full cache evicts the records of the most popular names.
-  std::optional<Answer> answer = chain.state() == resolve::AliasChain::State::complete
-                                     ? std::move(chain.answer())
-                                     : replies_.find(miss.question(), runtime_.now(), longest_staleness);
+  std::optional<Answer> answer;
+  if (chain.state() == resolve::AliasChain::State::complete) {
+    answer = std::move(chain.answer());
+  } else if (auto ready = replies_.find(miss.question(), runtime_.now(), longest_staleness)) {
+    // Hits read only the ready reply, so a full cache evicts the records of the most popular names.
+    if (!context_.known.is_superseded(miss.question().name, *ready)) answer = std::move(ready->answer);
+  }
   if (!answer) return std::nullopt;
   answer->change_ttls([](uint32_t) { return stale_ttl; });
   return Resolved{std::move(*answer), AnswerSource::stale_cache};
 }
 
-Task<Resolved> Resolver::from_servers(Miss miss) {
+Task<Resolved> Resolver::from_servers(Miss miss, TraceId trace_id) {
   if (std::optional<Resolved> stale = stale_answer(miss)) {
     return fetch_or_serve_stale(std::move(miss), std::move(*stale));
   }
-  return fetch(std::move(miss), Start::from_cache, patience_for_a_look_up);
+  return fetch(std::move(miss), Start::from_cache, patience_for_a_look_up, trace_id);
 }
 
-Task<Resolved> Resolver::resolve(dns::Question question) {
+Task<Resolved> Resolver::resolve(dns::Question question, TraceId trace_id) {
   Result<Resolved, Miss> known = from_cache(question);
   if (known) co_return std::move(*known);
-  co_return co_await from_servers(known.error());
+  co_return co_await from_servers(known.error(), trace_id);
 }
 
-Task<Resolved> Resolver::resolve_with_related(dns::Question question, dns::RecordSets& related) {
-  Resolved resolved = co_await resolve(question);
+Task<Resolved> Resolver::resolve_with_related(dns::Question question, dns::RecordSets& related,
+                                              TraceId trace_id) {
+  Resolved resolved = co_await resolve(question, trace_id);
   if (!resolved.outcome) co_return resolved;
   Answer& answer = *resolved.outcome;
   for (dns::RecordSet& set : answer.sets) {
@@ -144,10 +150,10 @@ Task<Resolved> Resolver::fetch_or_leave_running(Miss miss, Duration patience) {
 }
 
 /// Identical questions in flight are looked up once.
-Task<Resolved> Resolver::fetch(Miss miss, Start start, Duration patience) {
+Task<Resolved> Resolver::fetch(Miss miss, Start start, Duration patience, TraceId trace_id) {
   std::string key(cache::Key(cache::Key::Kind::records, miss.question()).bytes());
   std::optional<Resolved> resolved = co_await state_.questions.share(
-      runtime_, std::move(key), runtime_.now() + patience, iterate(std::move(miss), start));
+      runtime_, std::move(key), runtime_.now() + patience, iterate(std::move(miss), start, trace_id));
   if (!resolved) resolved = Resolved{Failure{Failure::Kind::overdue}, AnswerSource::servers};
   co_return std::move(*resolved);
 }
@@ -162,7 +168,7 @@ Task<> Resolver::refresh_in_background(Miss miss, Start start) {
   replies_.store(question, *fresh.outcome, {now, fresh.outcome->lifetime(question.type)}, now);
 }
 
-Task<Resolved> Resolver::iterate(Miss miss, Start start) {
+Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
   const dns::Question question = miss.question();
   if (shared_cache_ && start == Start::from_cache) {
     std::optional<Answer> shared = co_await shared_cache_->find(question);
@@ -172,12 +178,13 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start) {
       co_return Resolved{std::move(*shared), AnswerSource::shared_cache};
     }
   }
-  prime_if_due(question.name);
+  background_.prime_if_due(question.name);
   const auto walk = std::make_shared<trace::Walk>();
+  walk->id = trace_id;
   Budget budget(limits::queries, runtime_.now() + limits::time);
   resolve::Iterator iterator(context_, budget, *walk);
   Outcome outcome = co_await iterator.complete(std::move(miss), start);
-  if (!outcome) records_.store(question, outcome.error(), runtime_.now());
+  if (!outcome) hold(question, outcome.error(), *walk);
   if (outcome) outdate_reply(question);
   // Awaited, so that once a client has the answer every replica has it.
   if (shared_cache_ && outcome) co_await shared_cache_->store(question, *outcome);
@@ -185,23 +192,9 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start) {
   co_return resolved;
 }
 
-void Resolver::prime_if_due(const dns::Name& name) {
-  constexpr Duration between_checks = 1min;
-  const Instant now = runtime_.now();
-  Instant due = state_.next_priming;
-  if (now < due) return;
-  const Delegation* route = state_.settings.route_for(name);
-  if (route == nullptr || !route->zone.is_root() || route->source == Delegation::Source::forwarder) return;
-  const bool is_ours_to_do = state_.next_priming.compare_exchange_strong(due, now + between_checks);
-  if (is_ours_to_do && !records_.find_delegation(route->zone, now)) runtime_.spawn(prime());
-}
-
-/// It runs beside the request that prompts it, which the hints can serve meanwhile.
-Task<> Resolver::prime() {
-  trace::Walk unread;
-  Budget budget(limits::queries, runtime_.now() + limits::time);
-  resolve::Iterator iterator(context_, budget, unread);
-  co_await iterator.prime();
+void Resolver::hold(const dns::Question& question, Failure failure, const trace::Walk& walk) const {
+  if (walk.hops.empty()) failure.trace_id.reset();  // It gets no trace.
+  records_.store(question, failure, runtime_.now());
 }
 
 }  // namespace rootwalk::standard

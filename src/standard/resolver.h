@@ -3,6 +3,7 @@
 #include "cache/reply_cache.h"
 #include "cache/shared_cache.h"
 #include "resolve/iterator.h"
+#include "standard/background_look_ups.h"
 #include "standard/shared_state.h"
 
 namespace rootwalk::standard {
@@ -14,6 +15,7 @@ class Resolver final : public resolve::TypedResolver {
  public:
   /// As much of the answer as the cache had.
   using Miss = resolve::AliasChain;
+  using TraceId = std::optional<uint16_t>;
 
   /// `shared_store` is the second-level cache, if there is one.
   Resolver(Runtime& runtime, SharedResolverState& state,
@@ -23,10 +25,12 @@ class Resolver final : public resolve::TypedResolver {
   bool copy_ready_reply(BytesView wire_name, dns::Type type, Bytes& wire);
   /// What needs no server: local zones, cached records, and failures that are being held.
   Result<Resolved, Miss> from_cache(const dns::Question& question);
-  Task<Resolved> from_servers(Miss miss);
+  /// `trace_id` names the trace that a failure would get, for those who meet it while it is held.
+  Task<Resolved> from_servers(Miss miss, TraceId trace_id = {});
   /// The one, or else the other.
-  Task<Resolved> resolve(dns::Question question);
-  Task<Resolved> resolve_with_related(dns::Question question, dns::RecordSets& related) override;
+  Task<Resolved> resolve(dns::Question question, TraceId trace_id = {});
+  Task<Resolved> resolve_with_related(dns::Question question, dns::RecordSets& related,
+                                      TraceId trace_id) override;
 
  private:
   using Start = resolve::Iterator::Start;
@@ -37,18 +41,18 @@ class Resolver final : public resolve::TypedResolver {
   Task<Resolved> fetch_or_serve_stale(Miss miss, Resolved stale);
   Task<std::optional<dns::RecordSet>> fetch_servers(dns::Name zone);
   Task<Resolved> fetch_or_leave_running(Miss miss, Duration patience);
-  Task<Resolved> fetch(Miss miss, Start start, Duration patience);
-  Task<Resolved> iterate(Miss miss, Start start);
+  Task<Resolved> fetch(Miss miss, Start start, Duration patience, TraceId trace_id = {});
+  Task<Resolved> iterate(Miss miss, Start start, TraceId trace_id);
+  void hold(const dns::Question& question, Failure failure, const trace::Walk& walk) const;
   Task<> refresh_in_background(Miss miss, Start start);
-  void prime_if_due(const dns::Name& name);
-  Task<> prime();
 
   Runtime& runtime_;
   SharedResolverState& state_;
   cache::ReplyCache replies_;
   cache::RecordCache records_;
   std::optional<cache::SharedCache> shared_cache_;
-  upstream::ServerStats stats_;
+  upstream::Sender sender_;
+  BackgroundLookUps background_;
   resolve::Context context_;
   size_t refreshes_ = 0;
 };

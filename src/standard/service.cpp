@@ -88,7 +88,8 @@ PendingReply StandardService::answer(Asked asked, Bytes& reply) {
 }
 
 Task<Bytes> StandardService::answer_from_servers(Asked asked, Resolver::Miss miss) {
-  Resolved resolved = co_await resolver_.from_servers(std::move(miss));
+  Resolved resolved =
+      co_await resolver_.from_servers(std::move(miss), context_.events.trace_id(asked.query.header.id));
   co_return co_await report_and_reply(std::move(asked), std::move(resolved));
 }
 

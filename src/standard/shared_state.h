@@ -7,6 +7,7 @@
 #include "policy/local_zones.h"
 #include "resolve/resolved.h"
 #include "standard/cache_policy.h"
+#include "upstream/server_stats.h"
 #include "upstream/shared_queries.h"
 
 namespace rootwalk::standard {
@@ -23,6 +24,7 @@ struct SharedResolverState : Pinned {
   cache::ByteStore store;
   SingleFlight<resolve::Resolved> questions;
   upstream::SharedQueries queries;
+  std::shared_ptr<upstream::ServerStats> servers = std::make_shared<upstream::ServerStats>(settings.timeout);
   std::atomic<Instant> next_priming = Instant::min();
 };
 

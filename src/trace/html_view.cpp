@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "base/text.h"
 #include "dns/presentation.h"
 #include "trace/format.h"
@@ -21,13 +23,18 @@ std::string html(std::string_view text) {
 }
 
 std::string timing_of(const Hop& hop) {
-  return hop.round_trip ? fmt::format(" ({:.1f} ms)", in_milliseconds(*hop.round_trip)) : "";
+  std::vector<std::string> parts;
+  if (hop.round_trip) parts.push_back(fmt::format("{:.1f} ms", in_milliseconds(*hop.round_trip)));
+  if (hop.race != Race::none) parts.push_back(describe_race(hop));
+  return parts.empty() ? "" : " (" + join(parts, "; ") + ")";
 }
 
 /// An arrow is the lower edge of its label, so a label wraps and never outgrows it.
 std::string arrows(const WalkReport& report, size_t index) {
   const Hop& hop = report.hops[index];
-  std::string_view style = index + 1 == report.hops.size() && !report.answer.empty() ? "good" : "";
+  const auto is_aside = [](const Hop& later) { return later.race == Race::lost || later.depth > 0; };
+  const bool is_last = std::all_of(&hop + 1, &report.hops.back() + 1, is_aside) && !is_aside(hop);
+  std::string_view style = is_last && !report.answer.empty() ? "good" : "";
   if (!hop.reply || !hop.problem.empty()) style = "bad";
   const auto question = hop.question ? hop.question : report.question;
   return fmt::format(

@@ -51,6 +51,8 @@ Json hop_json(const WalkReport& report, size_t index) {
           {"transport", hop.transport == Transport::tcp ? "tcp" : "udp"},
           {"question", question_json(hop.question)},
           {"rtt_ms", hop.round_trip ? Json(in_milliseconds(*hop.round_trip)) : Json()},
+          {"sent_ms", hop.sent_after ? Json(in_milliseconds(*hop.sent_after)) : Json()},
+          {"race", hop.race == Race::none ? Json() : Json(hop.race == Race::won ? "won" : "lost")},
           {"line", hop.line > 0 ? Json(hop.line) : Json()},
           {"why", text_or_null(hop.choice)},
           {"summary", summarise(hop)},

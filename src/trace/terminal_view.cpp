@@ -50,6 +50,7 @@ std::string TerminalView::hop(const Hop& hop) {
   if (const std::string alias = names_.alias_of(hop); !alias.empty()) text += paint("", " (" + alias + ")");
   if (hop.transport == Transport::tcp) text += " over TCP";
   if (hop.round_trip) text += paint(faint, fmt::format("  {:.1f} ms", in_milliseconds(*hop.round_trip)));
+  if (hop.race != Race::none) text += paint(hop.race == Race::won ? green : faint, "  " + describe_race(hop));
   if (hop.line > 0) text += paint(faint, fmt::format("  line {}", hop.line));
   text += '\n';
 

@@ -10,6 +10,9 @@
 
 namespace rootwalk::trace {
 
+/// How a try ended that was in flight beside another with the same question.
+enum class Race : uint8_t { none, won, lost };
+
 /// One server asked, and what came of it. A file keeps only `server` and `reply`.
 struct Hop {
   /// What follows "connecting to": an address, or a name server's name.
@@ -24,6 +27,9 @@ struct Hop {
   /// How many look-ups of a server's name this hop is inside.
   size_t depth = 0;
   std::optional<Duration> round_trip;
+  /// How long after the look-up's first query it was sent.
+  std::optional<Duration> sent_after;
+  Race race = Race::none;
   /// Why this server was chosen.
   std::string choice;
   /// Why there is no reply, or why it was of no use.
@@ -35,9 +41,12 @@ struct Hop {
 };
 
 struct Walk {
+  /// In the order sent.
   std::vector<Hop> hops;
-  /// Told of each hop as it ends.
+  /// Told of each hop once it and those before it have ended.
   std::function<void(const Hop&)> observer;
+  /// What its file is named after, if it gets one by failing.
+  std::optional<uint16_t> id;
 
   void add(Hop hop) {
     if (observer) observer(hop);

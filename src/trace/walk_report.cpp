@@ -78,10 +78,11 @@ bool WalkReport::is_chosen(size_t index, const dns::Record& record) const {
   const auto is_same = [&](const dns::Record& part) {
     return part.type == record.type && part.name == record.name && part.rdata == record.rdata;
   };
+  if (hop.race == Race::lost) return false;
   if (hop.depth == 0 && std::ranges::any_of(answer, is_same)) return true;
   // Servers that were tried in vain were chosen too, up to the first that replied.
   for (size_t next = index + 1; next < hops.size(); ++next) {
-    if (hops[next].depth > hop.depth) continue;
+    if (hops[next].depth > hop.depth || hops[next].race == Race::lost) continue;
     if (hops[next].server != hop.server && leads_to(record, hops[next], hop.reply.value())) return true;
     if (hops[next].reply) break;
   }
@@ -96,6 +97,12 @@ std::string summarise(const Hop& hop) {
   return hop.problem.empty() || hop.problem == summary
              ? summary
              : fmt::format("{}; the server {}", summary, hop.problem);
+}
+
+std::string describe_race(const Hop& hop) {
+  if (hop.race == Race::none) return "";
+  return fmt::format("raced from {:.0f} ms, and {}", in_milliseconds(hop.sent_after.value_or(Duration())),
+                     hop.race == Race::won ? "won" : "lost");
 }
 
 std::string shown_rdata(const dns::Record& record) {

@@ -31,6 +31,9 @@ struct WalkReport {
 /// What came back, in a few words.
 std::string summarise(const Hop& hop);
 
+/// Its part in a race, in a few words. Empty if it had none.
+std::string describe_race(const Hop& hop);
+
 /// A record's data as a view shows it. A trace file does not keep that of every type.
 std::string shown_rdata(const dns::Record& record);
 /// `name TYPE data`

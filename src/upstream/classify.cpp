@@ -74,7 +74,7 @@ void add_surroundings(PartialAnswer& partial, const dns::Message& reply, const D
   const auto is_above = [&](const dns::Name& owner) { return last.name.is_within(owner); };
   const dns::Records& listing = last.type == Type::ns ? reply.answers : reply.authorities;
   const Record* listed = find_record(listing, Type::ns, is_above);
-  if (listed == nullptr && zone.source == Delegation::Source::forwarder) return;
+  if (listed == nullptr && zone.is_forwarded()) return;
   // A server may also hold a child zone, and answer from that with no referral.
   const dns::Name& origin = listed != nullptr ? listed->name : zone.zone;
   partial.answer.zone_labels = static_cast<uint8_t>(origin.label_count());
@@ -107,23 +107,58 @@ ReplyKind negative(Rcode rcode, const Record* soa) {
   return partial;
 }
 
+Reading useless(Cause fault) { return {.fault = std::move(fault)}; }
+
+/// A denial that its code or its SOA makes plain.
+Reading read_denial(const dns::Message& reply, const Record* soa, const Delegation& zone) {
+  Reading denial{negative(reply.header.rcode, soa)};
+  if (!reply.header.authoritative && !zone.is_forwarded())
+    denial.fault = {Cause::Kind::denial_without_authority};
+  if (!reply.answers.empty()) denial.fault = {Cause::Kind::unrelated_answer};
+  return denial;
+}
+
+/// Some load balancers give their one record whatever type is asked, and mean that there is no other.
+Reading read_unrelated_answer(const dns::Message& reply, const dns::Question& question) {
+  const auto is_other_type = [&](const Record& record) {
+    return record.name == question.name && record.type != question.type;
+  };
+  Reading reading = useless({Cause::Kind::unrelated_answer});
+  if (std::ranges::all_of(reply.answers, is_other_type)) reading.content = negative(Rcode::no_error, nullptr);
+  return reading;
+}
+
 /// A reply with no data, no SOA and no closer cut: NODATA, unless it shows a lame server.
-Result<ReplyKind, Cause> classify_empty(const dns::Message& reply, const Delegation& zone) {
+Reading read_empty(const dns::Message& reply, const UpstreamQuery& query, const Delegation& zone) {
   const dns::Header& header = reply.header;
   const auto any_owner = [](const dns::Name&) { return true; };
-  // A load balancer often takes itself for the parent zone, and denies with that zone's SOA.
-  if (header.authoritative && find_record(reply.authorities, Type::soa, any_owner) != nullptr) {
-    return negative(Rcode::no_error, nullptr);
-  }
+  // A load balancer often takes itself for the parent zone, and denies with that zone's SOA or NS.
+  if (find_record(reply.authorities, Type::soa, any_owner) != nullptr)
+    return read_denial(reply, nullptr, zone);
   const Record* servers = find_record(reply.authorities, Type::ns, any_owner);
   if (servers != nullptr && !(header.authoritative && servers->name == zone.zone)) {
-    return Cause{.kind = Cause::Kind::lame_referral, .owner = servers->name};
+    const bool claims_to_know = header.authoritative || (zone.is_forwarded() && header.recursion_available);
+    if (!claims_to_know || servers->name.is_root() || !query.question.name.is_within(servers->name)) {
+      return useless({.kind = Cause::Kind::lame_referral, .owner = servers->name});
+    }
+    return {negative(Rcode::no_error, nullptr),
+            Cause{.kind = Cause::Kind::denial_for_another_zone, .owner = servers->name}};
   }
-  const bool is_forwarder = zone.source == Delegation::Source::forwarder;
-  if (header.recursion_available && !header.authoritative && !is_forwarder) {
-    return Cause{Cause::Kind::only_a_cache};
+  const bool is_cache = header.recursion_available && !header.authoritative && !query.recursion_desired;
+  return is_cache ? useless({Cause::Kind::only_a_cache}) : read_denial(reply, nullptr, zone);
+}
+
+/// Glue that is needed and missing may have been trimmed to fit, without TC (RFC 9471).
+Reading read_referral(Delegation child, Transport transport) {
+  std::optional<Cause> fault;
+  if (child.lacks_all_glue()) {
+    fault = {.kind = Cause::Kind::referral_without_glue,
+             .owner = child.zone,
+             .target = child.servers.front().name};
+  } else if (transport == Transport::udp && child.count_lacking_glue() > 0) {
+    fault = {.kind = Cause::Kind::referral_short_of_glue, .owner = child.zone};
   }
-  return negative(Rcode::no_error, nullptr);
+  return {std::move(child), std::move(fault)};
 }
 
 std::optional<Cause> objection_to_header(const dns::Message& reply) {
@@ -131,40 +166,50 @@ std::optional<Cause> objection_to_header(const dns::Message& reply) {
   const auto edns = dns::Edns::of(reply);
   if (edns && edns->upper_rcode != 0) return Cause{Cause::Kind::extended_error_code};
   if (reply.header.truncated) return Cause{Cause::Kind::truncated};
-  const bool is_final =
-      rcode == Rcode::no_error || rcode == Rcode::name_error || rcode == Rcode::name_too_long;
-  if (!is_final || reply.questions.empty()) return Cause{.kind = Cause::Kind::error_code, .rcode = rcode};
-  return std::nullopt;
+  if (rcode != Rcode::no_error && rcode != Rcode::name_error && rcode != Rcode::name_too_long) {
+    return Cause{.kind = Cause::Kind::error_code, .rcode = rcode};
+  }
+  return reply.questions.empty() ? std::optional(Cause{Cause::Kind::malformed}) : std::nullopt;
+}
+
+/// A reply whose answer section says nothing of the question. `clean` is the same, scrubbed.
+Reading read_unanswered(const dns::Message& reply, const dns::Message& clean, const UpstreamQuery& query,
+                        const Delegation& zone, uint16_t port) {
+  const dns::Question& question = query.question;
+  if (reply.damage == dns::Damage::answers) return useless({Cause::Kind::malformed});
+  if (reply.header.rcode == Rcode::name_too_long) return useless({Cause::Kind::yxdomain_without_dname});
+
+  const auto is_above = [&](const dns::Name& owner) { return question.name.is_within(owner); };
+  const Record* soa = find_record(clean.authorities, Type::soa, is_above);
+  if (soa != nullptr || reply.header.rcode == Rcode::name_error) return read_denial(reply, soa, zone);
+
+  const auto is_closer = [&](const dns::Name& owner) { return is_above(owner) && owner != zone.zone; };
+  const Record* cut = zone.is_forwarded() ? nullptr : find_record(clean.authorities, Type::ns, is_closer);
+  if (cut != nullptr) {
+    // A parent that knows nothing of DS refers to the child, which must not be asked.
+    if (question.type == Type::ds && cut->name == question.name) return {negative(Rcode::no_error, nullptr)};
+    return read_referral(Delegation::from_records(cut->name, clean.authorities, clean.additionals, port),
+                         query.transport);
+  }
+  if (reply.damage == dns::Damage::authorities) return useless({Cause::Kind::malformed});
+  return reply.answers.empty() ? read_empty(reply, query, zone) : read_unrelated_answer(reply, question);
 }
 
 }  // namespace
 
-Result<ReplyKind, Cause> classify(const dns::Message& reply, const dns::Question& question,
-                                  const Delegation& zone, const Settings& settings) {
-  if (auto objection = objection_to_header(reply)) return std::move(*objection);
-  const dns::Message clean = scrub(reply, zone.zone);
+Reading classify(const dns::Message& reply, const UpstreamQuery& query, const Delegation& zone,
+                 const Settings& settings) {
+  if (auto objection = objection_to_header(reply)) return useless(std::move(*objection));
+  const dns::Message clean = scrub(reply, zone);
+  PartialAnswer partial = follow_chain(clean, query.question, settings);
+  if (partial.answer.sets.empty()) return read_unanswered(reply, clean, query, zone, settings.upstream_port);
 
-  if (PartialAnswer partial = follow_chain(clean, question, settings); !partial.answer.sets.empty()) {
-    const bool asked_for_them = question.type == Type::ns && question.name == zone.zone;
-    const dns::Records& listed = asked_for_them ? clean.answers : clean.authorities;
-    partial.own_servers =
-        Delegation::from_records(zone.zone, listed, clean.additionals, settings.upstream_port).servers;
-    add_surroundings(partial, clean, zone);
-    return ReplyKind(std::move(partial));
-  }
-  if (reply.header.rcode == Rcode::name_too_long) return Cause{Cause::Kind::yxdomain_without_dname};
-
-  const auto is_above = [&](const dns::Name& owner) { return question.name.is_within(owner); };
-  const Record* soa = find_record(clean.authorities, Type::soa, is_above);
-  if (soa != nullptr || reply.header.rcode == Rcode::name_error) return negative(reply.header.rcode, soa);
-
-  const auto is_closer = [&](const dns::Name& owner) { return is_above(owner) && owner != zone.zone; };
-  const Record* cut = find_record(clean.authorities, Type::ns, is_closer);
-  if (cut == nullptr || zone.source == Delegation::Source::forwarder) return classify_empty(reply, zone);
-  // A parent that knows nothing of DS refers to the child, which must not be asked.
-  if (question.type == Type::ds && cut->name == question.name) return negative(Rcode::no_error, nullptr);
-  return ReplyKind(
-      Delegation::from_records(cut->name, clean.authorities, clean.additionals, settings.upstream_port));
+  const bool asked_for_them = query.question.type == Type::ns && query.question.name == zone.zone;
+  const dns::Records& listed = asked_for_them ? clean.answers : clean.authorities;
+  partial.own_servers =
+      Delegation::from_records(zone.zone, listed, clean.additionals, settings.upstream_port).servers;
+  add_surroundings(partial, clean, zone);
+  return {std::move(partial)};
 }
 
 }  // namespace rootwalk::upstream

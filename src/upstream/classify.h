@@ -4,6 +4,7 @@
 
 #include "model/answer.h"
 #include "model/settings.h"
+#include "upstream/exchange.h"
 
 namespace rootwalk::upstream {
 
@@ -18,8 +19,15 @@ struct PartialAnswer {
 
 using ReplyKind = std::variant<PartialAnswer, Delegation>;
 
-/// What a reply from a server of `zone` amounts to. The error says what the server did wrong.
-Result<ReplyKind, Cause> classify(const dns::Message& reply, const dns::Question& question,
-                                  const Delegation& zone, const Settings& settings);
+/// What a reply amounts to. With both parts it is doubtful, and of use only if no server does better.
+struct Reading {
+  std::optional<ReplyKind> content;
+  /// What the server did wrong.
+  std::optional<Cause> fault;
+};
+
+/// Of `zone`, whose server sent the reply, it needs only the name and the source.
+Reading classify(const dns::Message& reply, const UpstreamQuery& query, const Delegation& zone,
+                 const Settings& settings);
 
 }  // namespace rootwalk::upstream

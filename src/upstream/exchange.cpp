@@ -12,18 +12,30 @@
 namespace rootwalk::upstream {
 namespace {
 
+/// How long a reply whose answer cannot be read is held back, in case a sound one follows.
+constexpr Duration wait_for_a_sound_reply = 100ms;
+
 /// Picks the reply out of whatever arrives.
 class ReplyMatcher {
  public:
-  ReplyMatcher(uint16_t id, const dns::Question& question) : id_(id), question_(question) {}
+  ReplyMatcher(uint16_t id, const UpstreamQuery& query, std::function<void()> on_garbage)
+      : id_(id), query_(query), on_garbage_(std::move(on_garbage)) {}
 
+  /// Whether there is no need to wait for another.
   bool offer(BytesView wire) {
     if (wire.size() < 2 || get_u16(wire, 0) != id_) return false;
-    auto message = dns::decode(wire);
-    if (message && is_reply(*message)) reply_ = std::move(*message);
-    saw_garbage_ = !reply_;
-    return reply_.has_value();
+    Result<dns::Message> message = query_.takes_damaged_reply ? dns::salvage(wire) : dns::decode(wire);
+    if (!message || !is_reply(*message)) {
+      saw_garbage_ = true;
+      if (on_garbage_) on_garbage_();
+      return false;
+    }
+    reply_ = std::move(*message);
+    const bool is_readable = !reply_->questions.empty() && reply_->damage != dns::Damage::answers;
+    return is_readable || reports_trouble(reply_->header);
   }
+
+  bool has_reply() const { return reply_.has_value(); }
 
   Reply result(const NetStatus& status) {
     if (reply_) return std::move(*reply_);
@@ -31,20 +43,25 @@ class ReplyMatcher {
   }
 
  private:
+  static bool reports_trouble(const dns::Header& header) {
+    return header.rcode != dns::Rcode::no_error || header.truncated;
+  }
+
   bool is_reply(const dns::Message& message) const {
     if (!message.header.is_response) return false;
     if (!message.questions.empty()) {
-      return message.questions.size() == 1 && message.questions.front() == question_;
+      return message.questions.size() == 1 && message.questions.front() == query_.question;
     }
+    if (query_.takes_damaged_reply) return true;  // It is never believed, but it need not be waited out.
     // A server may leave the question out of an error or a truncation, but then it offers no data.
-    const bool reports_trouble = message.header.rcode != dns::Rcode::no_error || message.header.truncated;
     const auto is_opt = [](const dns::Record& record) { return record.type == dns::Type::opt; };
-    return reports_trouble && message.answers.empty() && message.authorities.empty() &&
+    return reports_trouble(message.header) && message.answers.empty() && message.authorities.empty() &&
            std::ranges::all_of(message.additionals, is_opt);
   }
 
   uint16_t id_;
-  const dns::Question& question_;
+  const UpstreamQuery& query_;
+  std::function<void()> on_garbage_;
   std::optional<dns::Message> reply_;
   bool saw_garbage_ = false;
 };
@@ -67,7 +84,7 @@ Task<NetStatus> exchange_over_tcp(Runtime& runtime, const UpstreamQuery& query, 
   while (true) {
     const auto packet = co_await reader.read_frame(query.deadline);
     if (!packet) co_return packet.error();
-    if (matcher.offer(*packet)) co_return Done{};
+    if (matcher.offer(*packet) || matcher.has_reply()) co_return Done{};
   }
 }
 
@@ -97,16 +114,22 @@ Task<Reply> ask_up_to_twice(Runtime& runtime, UpstreamQuery query, Duration time
                               second_try(runtime, query, timeout, first_failure));
 }
 
-Task<Reply> ask(Runtime& runtime, UpstreamQuery query) {
+Task<Reply> ask(Runtime& runtime, UpstreamQuery query, std::function<void()> on_garbage) {
   const auto id = static_cast<uint16_t>(runtime.random(1 << 16));
   const Bytes wire = encode_query(id, query);
-  ReplyMatcher matcher(id, query.question);
+  ReplyMatcher matcher(id, query, std::move(on_garbage));
   if (query.transport == Transport::tcp) {
     const NetStatus status = co_await exchange_over_tcp(runtime, query, wire, matcher);
     co_return matcher.result(status);
   }
-  const UdpExchange exchange{query.server, wire, query.deadline,
-                             [&](BytesView packet) { return matcher.offer(packet); }};
+  UdpExchange exchange{query.server, wire, query.deadline};
+  const auto accept = [&](BytesView packet) {
+    if (matcher.offer(packet)) return true;
+    if (matcher.has_reply())
+      exchange.deadline = std::min(exchange.deadline, runtime.now() + wait_for_a_sound_reply);
+    return false;
+  };
+  exchange.accept = std::cref(accept);
   const NetStatus status = co_await runtime.exchange(exchange);
   co_return matcher.result(status);
 }

@@ -13,6 +13,8 @@ struct UpstreamQuery {
   bool edns = false;
   bool recursion_desired = false;
   Instant deadline;
+  /// Whether a damaged reply is given, as far as it can be read, or else passed over.
+  bool takes_damaged_reply = false;
 };
 
 struct NoReply {
@@ -26,7 +28,8 @@ struct NoReply {
 using Reply = Result<dns::Message, NoReply>;
 
 /// Sends the query under a fresh random id, and waits for the packet whose id and question match.
-Task<Reply> ask(Runtime& runtime, UpstreamQuery query);
+/// `on_garbage` hears of each packet under that id which is passed over.
+Task<Reply> ask(Runtime& runtime, UpstreamQuery query, std::function<void()> on_garbage = {});
 
 /// Asks again if the first try fails or `timeout` passes. The first goes on listening, so that a
 /// slow server is not taken for a silent one.

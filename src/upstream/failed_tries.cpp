@@ -2,28 +2,21 @@
 
 namespace rootwalk::upstream {
 
-bool FailedTries::is_eligible(const Endpoint& server, const dns::Question& question, Round round) const {
-  return std::ranges::none_of(tries_, [&](const Try& each) {
-    const bool applies =
-        each.server == server && (each.holds_for_all_questions() || each.question == question);
-    return applies && !(each.may_retry && round == Round::second);
+bool FailedTries::bars(const Endpoint& server, const dns::Question& question) const {
+  return std::ranges::any_of(entries_, [&](const Entry& each) {
+    return each.server == server && (each.bars_all_questions || each.question == question);
   });
 }
 
-const FailedTries::Try* FailedTries::silence_of(const Endpoint& server) const {
-  const auto found =
-      std::ranges::find_if(tries_, [&](const Try& each) { return each.server == server && each.may_retry; });
-  return found != tries_.end() ? &*found : nullptr;
+const FailedTries::Entry* FailedTries::last_of(const Endpoint& server) const {
+  const auto found = std::find_if(entries_.rbegin(), entries_.rend(),
+                                  [&](const Entry& each) { return each.server == server; });
+  return found != entries_.rend() ? &*found : nullptr;
 }
 
-const FailedTries::Try* FailedTries::last_of(const Endpoint& server) const {
-  const auto found =
-      std::find_if(tries_.rbegin(), tries_.rend(), [&](const Try& each) { return each.server == server; });
-  return found != tries_.rend() ? &*found : nullptr;
-}
-
-void FailedTries::forgive_silence(const Endpoint& server) {
-  std::erase_if(tries_, [&](const Try& each) { return each.server == server && each.may_retry; });
+bool FailedTries::was_tried(const Endpoint& server) const {
+  return std::ranges::any_of(entries_,
+                             [&](const Entry& each) { return each.server == server && !each.is_held; });
 }
 
 }  // namespace rootwalk::upstream

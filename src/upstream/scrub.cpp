@@ -7,10 +7,17 @@
 namespace rootwalk::upstream {
 namespace {
 
-dns::Records scrub_section(const dns::Records& records, const dns::Name& zone) {
+bool is_in_bailiwick(const dns::Record& record, const Delegation& zone, bool is_authority) {
+  const bool may_be_above =
+      is_authority && record.type == dns::Type::soa && zone.source != Delegation::Source::referral;
+  return record.name.is_within(zone.zone) || (may_be_above && zone.zone.is_within(record.name));
+}
+
+dns::Records scrub_section(const dns::Records& records, const Delegation& zone, bool is_authority = false) {
   dns::Records kept;
   for (const dns::Record& record : records) {
-    if (record.type == dns::Type::opt || record.rclass != dns::class_in || !record.name.is_within(zone)) {
+    if (record.type == dns::Type::opt || record.rclass != dns::class_in ||
+        !is_in_bailiwick(record, zone, is_authority)) {
       continue;
     }
     kept.push_back(record);
@@ -22,10 +29,10 @@ dns::Records scrub_section(const dns::Records& records, const dns::Name& zone) {
 
 }  // namespace
 
-dns::Message scrub(const dns::Message& reply, const dns::Name& zone) {
+dns::Message scrub(const dns::Message& reply, const Delegation& zone) {
   return {.header = reply.header,
           .answers = scrub_section(reply.answers, zone),
-          .authorities = scrub_section(reply.authorities, zone),
+          .authorities = scrub_section(reply.authorities, zone, true),
           .additionals = scrub_section(reply.additionals, zone)};
 }
 

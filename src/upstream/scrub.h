@@ -1,11 +1,11 @@
 #pragma once
 
-#include "dns/message.h"
+#include "model/delegation.h"
 
 namespace rootwalk::upstream {
 
 /// What a server of `zone` may be believed about: its IN records inside the zone, each once, with
-/// TTLs capped.
-dns::Message scrub(const dns::Message& reply, const dns::Name& zone);
+/// TTLs capped. A configured zone may be part of a larger one, whose SOA then comes with its denials.
+dns::Message scrub(const dns::Message& reply, const Delegation& zone);
 
 }  // namespace rootwalk::upstream

@@ -1,70 +1,186 @@
 #include "upstream/server_stats.h"
 
-#include <algorithm>
+#include "base/text.h"
 
 namespace rootwalk::upstream {
-namespace {
 
-constexpr size_t max_servers = 20'000;
-constexpr Duration memory_span = 15min;
-constexpr Duration first_back_off = 10s;
-constexpr uint8_t max_failures = 6;
-constexpr Duration failure_cost = 10s;
-
-}  // namespace
-
-const ServerStats::Entry* ServerStats::find(const Endpoint& server, Instant now) const {
-  const auto found = entries_.find(server);
-  return found != entries_.end() && now < found->second.forget_at ? &found->second : nullptr;
+ServerStats::ZoneKey ServerStats::key_of(const Endpoint& server, const dns::Name& zone) {
+  return {server, to_lower(zone.wire())};
 }
 
-ServerStats::Entry& ServerStats::entry(const Endpoint& server, Instant now) {
-  const auto [place, is_new] = entries_.try_emplace(server);
-  if (is_new || now >= place->second.forget_at) place->second = {.forget_at = now + memory_span};
-  if (entries_.size() > max_servers) {  // A neighbour in address order is as good as a random victim.
-    const auto next = std::next(place);
-    entries_.erase(next != entries_.end() ? next : entries_.begin());
+ZoneRecord* ServerStats::find_zone_record(const ServerRecord& record, const Endpoint& server,
+                                          const dns::Name& zone, Instant now) {
+  return record.has_zone_records ? zones_.find(key_of(server, zone), now) : nullptr;
+}
+
+ZoneRecord& ServerStats::write_zone_record(const Endpoint& server, const dns::Name& zone, Instant now) {
+  servers_.write(server, now).has_zone_records = true;
+  return zones_.write(key_of(server, zone), now);
+}
+
+Duration ServerStats::limit_of(const ServerRecord& record) const {
+  constexpr Duration least_for_a_stranger = 100ms;
+  return record.round_trip ? record.round_trip->limit()
+                           : std::min(std::max(first_contacts_.limit(), least_for_a_stranger), timeout_);
+}
+
+Standing ServerStats::standing(const Endpoint& server, const Delegation& zone, Instant now) {
+  const std::lock_guard lock(mutex_);
+  const ServerRecord* found = servers_.find(server, now);
+  const ServerRecord& record = found != nullptr ? *found : stranger_;
+  const bool is_v4 = server.address.is_v4();
+  Standing standing{.rank = record.round_trip ? Standing::Rank::timed : Standing::Rank::untimed,
+                    .typical_round_trip = first_contacts_.mean(),
+                    .replies = record.replies,
+                    .limit = limit_of(record),
+                    .replied_at = record.replied_at,
+                    .edns = record.edns(now),
+                    .is_worth_timing = record.is_worth_timing(now) && families_.may_explore(is_v4, now),
+                    .is_being_timed = record.is_being_timed(now) && !families_.is_down(is_v4, now),
+                    .has_working_family = families_.has_replied(is_v4),
+                    .may_be_held = record.is_suspect(now, timeout_),
+                    .ignores_ns = now < record.ignores_ns_until,
+                    .sends_garbage = record.sends_garbage};
+  if (record.round_trip) standing.round_trip = record.round_trip->mean();
+  bool is_failing = record.is_silent(now) || now < record.avoided_until;
+  if (const ZoneRecord* in_zone = find_zone_record(record, server, zone.zone, now)) {
+    is_failing |= in_zone->is_backed_off(now);
+    standing.is_lame = in_zone->is_suspect();
+    standing.may_be_held |= in_zone->is_suspect();
+    standing.lacks_authority = in_zone->lacks_authority;
+    standing.is_worth_timing = false;
   }
-  return place->second;
+  if (standing.lacks_authority || families_.is_down(is_v4, now)) standing.rank = Standing::Rank::doubtful;
+  if (is_failing) standing.rank = Standing::Rank::failing;
+  return standing;
 }
 
-Duration ServerStats::cost(const Endpoint& server, Instant now) const {
-  const Entry* known = find(server, now);
-  if (known == nullptr) return {};
-  return known->round_trip + (now < known->backed_off_until ? known->failures * failure_cost : Duration());
+ServerStats::Permission ServerStats::take_turn(const Endpoint& server, const Delegation& zone, Instant now) {
+  const std::lock_guard lock(mutex_);
+  ServerRecord* record = servers_.find(server, now);
+  if (record == nullptr) return {};
+  // A forwarder is silent for as long as the servers that it asks.
+  Hold::Timing timing{record->silence.since(), (zone.is_forwarded() ? 5 : 3) * timeout_ + limit_of(*record),
+                      timeout_, std::max(2 * limit_of(*record), timeout_ / 3)};
+  const dns::Question apex{zone.zone, dns::Type::a};
+  if (record->is_suspect(now, timeout_)) {
+    return {record->hold.take_turn(now, timing),
+            record->answered.value_or(apex),
+            {record->sends_garbage ? Cause::Kind::garbage : Cause::Kind::network},
+            record->hold.trace_id};
+  }
+  // A forwarder's errors are those of single names.
+  ZoneRecord* in_zone = zone.is_forwarded() ? nullptr : find_zone_record(*record, server, zone.zone, now);
+  if (in_zone == nullptr || !in_zone->is_suspect()) return {};
+  timing.failing_since = in_zone->failing_since;
+  timing.grace = {};
+  Turn turn = in_zone->hold.take_turn(now, timing);
+  // Its error comes sooner than any wait would end.
+  if (turn.kind == Turn::Kind::wait && !in_zone->hold.has_started(now)) turn.kind = Turn::Kind::ask;
+  const bool has_answered_here = record->answered && record->answered->name.is_within(zone.zone);
+  return {turn, has_answered_here ? record->answered : apex, in_zone->cause, in_zone->hold.trace_id};
 }
 
-bool ServerStats::is_backed_off(const Endpoint& server, Instant now) const {
-  return cost(server, now) >= failure_cost;
+bool ServerStats::is_family_down(bool is_v4, Instant now) {
+  const std::lock_guard lock(mutex_);
+  return families_.is_down(is_v4, now);
 }
 
-Duration ServerStats::round_trip(const Endpoint& server, Instant now) const {
-  const Entry* known = find(server, now);
-  return known != nullptr ? known->round_trip : Duration();
+bool ServerStats::spend_on_exploring(Duration likely_gain) {
+  const std::lock_guard lock(mutex_);
+  return exploration_.spend(likely_gain);
 }
 
-bool ServerStats::ignores_ns(const Endpoint& server, Instant now) const {
-  const Entry* known = find(server, now);
-  return known != nullptr && known->ignores_ns;
+void ServerStats::note_sent(const UpstreamQuery& query, Instant now) {
+  constexpr Duration least_silence = 50ms;  // Less may be a pause of our own.
+  const std::lock_guard lock(mutex_);
+  exploration_.earn();
+  if (query.transport == Transport::tcp) return;
+  ServerRecord& record = servers_.write(query.server, now);
+  const Instant overdue_at = now + std::max(limit_of(record), least_silence);
+  families_.note_sent(query.server.address.is_v4(), now, overdue_at, record.silence.unanswered() == 0);
+  record.silence.add(now, overdue_at);
+  record.asked_at = now;
 }
 
-bool ServerStats::takes_edns(const Endpoint& server, Instant now) const {
-  const Entry* known = find(server, now);
-  return known == nullptr || known->takes_edns;
+void ServerStats::note_reply(const UpstreamQuery& query, Duration round_trip, Instant now) {
+  constexpr uint8_t most_replies_counted = 30;
+  const std::lock_guard lock(mutex_);
+  families_.note_reply(query.server.address.is_v4(), now);
+  ServerRecord& record = servers_.write(query.server, now);
+  record.silence.end();
+  record.hold = {};
+  record.sends_garbage = false;
+  record.replied_at = now;
+  record.replies = std::min<uint8_t>(record.replies + 1, most_replies_counted);
+  if (query.transport == Transport::tcp) return;
+  if (record.round_trip) return record.round_trip->add(round_trip);
+  record.round_trip.emplace(round_trip);
+  first_contacts_.add(round_trip);
 }
 
-void ServerStats::note_reply(const Endpoint& server, Duration round_trip, Instant now) {
-  Entry& known = entry(server, now);
-  known.round_trip = known.round_trip == Duration() ? round_trip : (3 * known.round_trip + round_trip) / 4;
-  known.failures = 0;
+void ServerStats::note_no_reply(const UpstreamQuery& query, NetError error, Instant now) {
+  constexpr Duration pause = 10s;
+  if (error == NetError::timed_out || query.transport == Transport::tcp) return;
+  const std::lock_guard lock(mutex_);
+  ServerRecord& record = servers_.write(query.server, now);
+  record.silence.take_back(now);
+  if (error == NetError::no_route) families_.note_no_route(query.server.address.is_v4(), now);
+  if (error == NetError::no_route || error == NetError::forbidden || error == NetError::unreachable) {
+    record.avoided_until = now + pause;
+  }
 }
 
-void ServerStats::note_failure(const Endpoint& server, Instant now) {
-  Entry& known = entry(server, now);
-  known.failures = std::min<uint8_t>(known.failures + 1, max_failures);
-  known.backed_off_until = now + first_back_off * (1 << (known.failures - 1));
+void ServerStats::note_garbage(const Endpoint& server, Instant now) {
+  const std::lock_guard lock(mutex_);
+  servers_.write(server, now).sends_garbage = true;
 }
 
-void ServerStats::note_no_edns(const Endpoint& server, Instant now) { entry(server, now).takes_edns = false; }
+void ServerStats::note_usable(const UpstreamQuery& query, const dns::Name& zone, EdnsDoubt doubt,
+                              Instant now) {
+  const std::lock_guard lock(mutex_);
+  ServerRecord& record = servers_.write(query.server, now);
+  record.answered = query.question;
+  record.avoided_until = Instant::min();
+  record.zones_failed_in_a_row = 0;
+  if (record.has_zone_records) zones_.erase(key_of(query.server, zone));
+
+  record.has_answered_edns |= query.edns && query.transport == Transport::udp;
+  // Once could be the end of an outage.
+  const bool drops_edns =
+      doubt == EdnsDoubt::after_silence && !record.has_answered_edns && ++record.edns_doubts >= 2;
+  if (drops_edns || doubt == EdnsDoubt::after_rejection) record.without_edns_until = now + memory_span;
+}
+
+void ServerStats::note_lack_of_authority(const Endpoint& server, const dns::Name& zone, Instant now) {
+  const std::lock_guard lock(mutex_);
+  write_zone_record(server, zone, now).lacks_authority = true;
+}
+
+void ServerStats::note_failure(const Endpoint& server, const dns::Name& zone, const Cause& cause,
+                               Instant now) {
+  constexpr uint8_t many_zones = 3;
+  constexpr Duration pause = 1min;
+  const std::lock_guard lock(mutex_);
+  ZoneRecord& in_zone = write_zone_record(server, zone, now);
+  ServerRecord& record = servers_.write(server, now);
+  if (in_zone.failures == 0 && record.zones_failed_in_a_row < many_zones) ++record.zones_failed_in_a_row;
+  if (record.zones_failed_in_a_row == many_zones) record.avoided_until = now + pause;
+  in_zone.add_failure(cause, now);
+}
+
+void ServerStats::note_ignores_ns(const Endpoint& server, Instant now) {
+  const std::lock_guard lock(mutex_);
+  servers_.write(server, now).ignores_ns_until = now + memory_span;
+}
+
+void ServerStats::note_trace(const Endpoint& server, const dns::Name& zone, uint16_t id, Instant now) {
+  const std::lock_guard lock(mutex_);
+  ServerRecord* record = servers_.find(server, now);
+  if (record == nullptr) return;
+  ZoneRecord* in_zone = find_zone_record(*record, server, zone, now);
+  if (record->silence.unanswered() > 0 && !record->hold.trace_id) record->hold.trace_id = id;
+  if (in_zone != nullptr && !in_zone->hold.trace_id) in_zone->hold.trace_id = id;
+}
 
 }  // namespace rootwalk::upstream

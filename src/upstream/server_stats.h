@@ -1,42 +1,73 @@
 #pragma once
 
-#include <map>
+#include <mutex>
 
-#include "base/runtime.h"
+#include "upstream/address_families.h"
+#include "upstream/exchange.h"
+#include "upstream/exploration_budget.h"
+#include "upstream/fading_map.h"
+#include "upstream/server_record.h"
 
 namespace rootwalk::upstream {
 
-/// What one worker has learned of servers: how fast they are, whether they fail, whether they take EDNS.
-class ServerStats {
+/// Why a query went without EDNS to a server that was not known to need that.
+enum class EdnsDoubt : uint8_t { none, after_silence, after_rejection };
+
+/// What all workers have learned of servers: how fast they are, how they fail, and which are held.
+class ServerStats : Pinned {
  public:
-  /// Lower is better. Zero for a stranger, so that each server gets measured once.
-  Duration cost(const Endpoint& server, Instant now) const;
-  bool is_backed_off(const Endpoint& server, Instant now) const;
-  /// Zero for a stranger.
-  Duration round_trip(const Endpoint& server, Instant now) const;
-  bool takes_edns(const Endpoint& server, Instant now) const;
-  bool ignores_ns(const Endpoint& server, Instant now) const;
-
-  void note_reply(const Endpoint& server, Duration round_trip, Instant now);
-  /// Sends the server to the back of the line, for twice as long each time in a row.
-  void note_failure(const Endpoint& server, Instant now);
-  void note_no_edns(const Endpoint& server, Instant now);
-  void note_ignores_ns(const Endpoint& server, Instant now) { entry(server, now).ignores_ns = true; }
-
- private:
-  struct Entry {
-    Instant forget_at;
-    Instant backed_off_until = Instant::min();
-    Duration round_trip{};
-    uint8_t failures = 0;
-    bool takes_edns = true;
-    bool ignores_ns = false;
+  struct Permission {
+    Turn turn;
+    /// What to ask, if the turn starts a check.
+    std::optional<dns::Question> check;
+    /// Why the server may be held, and the first request that failed by that.
+    Cause cause;
+    std::optional<uint16_t> trace_id;
   };
 
-  const Entry* find(const Endpoint& server, Instant now) const;
-  Entry& entry(const Endpoint& server, Instant now);
+  explicit ServerStats(Duration timeout) : timeout_(timeout) {}
 
-  std::map<Endpoint, Entry> entries_;
+  Standing standing(const Endpoint& server, const Delegation& zone, Instant now);
+  Permission take_turn(const Endpoint& server, const Delegation& zone, Instant now);
+  bool is_family_down(bool is_v4, Instant now);
+  /// Whether a query may go to look for a faster server. If so, it is charged.
+  bool spend_on_exploring(Duration likely_gain);
+
+  // What became of a query. They see every one that is sent, once.
+  void note_sent(const UpstreamQuery& query, Instant now);
+  void note_reply(const UpstreamQuery& query, Duration round_trip, Instant now);
+  void note_no_reply(const UpstreamQuery& query, NetError error, Instant now);
+  void note_garbage(const Endpoint& server, Instant now);
+
+  // What its reply meant.
+  void note_usable(const UpstreamQuery& query, const dns::Name& zone, EdnsDoubt doubt, Instant now);
+  void note_lack_of_authority(const Endpoint& server, const dns::Name& zone, Instant now);
+  void note_failure(const Endpoint& server, const dns::Name& zone, const Cause& cause, Instant now);
+  void note_ignores_ns(const Endpoint& server, Instant now);
+  /// A request has failed by this server, and its trace shows how.
+  void note_trace(const Endpoint& server, const dns::Name& zone, uint16_t id, Instant now);
+
+ private:
+  using ZoneKey = std::pair<Endpoint, Bytes>;
+
+  static constexpr size_t max_records = 20'000;
+  static constexpr Duration memory_span = 15min;
+
+  static ZoneKey key_of(const Endpoint& server, const dns::Name& zone);
+  ZoneRecord* find_zone_record(const ServerRecord& record, const Endpoint& server, const dns::Name& zone,
+                               Instant now);
+  ZoneRecord& write_zone_record(const Endpoint& server, const dns::Name& zone, Instant now);
+  Duration limit_of(const ServerRecord& record) const;
+
+  const Duration timeout_;
+  std::mutex mutex_;
+  FadingMap<Endpoint, ServerRecord> servers_{max_records, memory_span};
+  FadingMap<ZoneKey, ZoneRecord> zones_{max_records, memory_span};
+  const ServerRecord stranger_;
+  /// Of the first reply from each address: what to expect of the next new one on this network.
+  RoundTrip first_contacts_{100ms, 50ms};
+  AddressFamilies families_;
+  ExplorationBudget exploration_;
 };
 
 }  // namespace rootwalk::upstream

@@ -17,13 +17,12 @@ Bytes key_of(const UpstreamQuery& query) {
 
 }  // namespace
 
-Task<Reply> SharedQueries::ask(Runtime& runtime, UpstreamQuery query) {
+Task<Reply> SharedQueries::ask(Runtime& runtime, const UpstreamQuery& query, Instant overdue_at,
+                               Task<Reply> exchange) {
   const Cancellation* cancellation = co_await CurrentCancellation();
   if (cancellation->is_requested()) co_return NoReply{NetError::cancelled};
-  // The query listens for as long as anyone waits for it.
-  const Instant deadline = std::exchange(query.deadline, Instant::max());
   std::optional<Reply> reply =
-      co_await in_flight_.share(runtime, key_of(query), deadline, upstream::ask(runtime, query));
+      co_await in_flight_.share(runtime, key_of(query), query.deadline, std::move(exchange), overdue_at);
   const bool has_given_up = !reply || (!*reply && reply->error().error == NetError::cancelled);
   if (!has_given_up) co_return std::move(*reply);
   co_return NoReply{cancellation->is_requested() ? NetError::cancelled : NetError::timed_out,

@@ -9,8 +9,9 @@ namespace rootwalk::upstream {
 /// forged reply (RFC 5452 section 5).
 class SharedQueries {
  public:
-  /// Waits until the query's own deadline, whoever sent it.
-  Task<Reply> ask(Runtime& runtime, UpstreamQuery query);
+  /// Runs `exchange`, unless the same query is in flight and not yet overdue. Either way it waits until the
+  /// query's own deadline, so `exchange` must have none.
+  Task<Reply> ask(Runtime& runtime, const UpstreamQuery& query, Instant overdue_at, Task<Reply> exchange);
 
  private:
   SingleFlight<Reply> in_flight_;

@@ -42,6 +42,7 @@ def misbehaving(seed):
                 forged.flags |= dns.flags.TC
                 return forged
             case 3:
+                forged.use_edns(False)
                 return forged.to_wire()[:-3]
             case 4:
                 forged.id ^= 1

@@ -57,8 +57,9 @@ def test_odd_requests_get_the_right_codes(serve):
 def test_a_failure_says_why_and_alone_is_traced(serve, tmp_path):
     serve("--lab")
     dig("+qid=1", "shop.test")
-    for _ in range(2):
-        assert "(zone lame.test: ns.lame.test at 127.53.6.1 answered REFUSED)" in dig("+qid=2", "lame.test")
+    cause = "zone lame.test: ns.lame.test at 127.53.6.1 answered REFUSED"
+    assert f"({cause})" in dig("+qid=2", "lame.test")
+    assert f"({cause}; this failure is held, and the first is traced in 2.txt)" in dig("+qid=3", "lame.test")
     assert [file.name for file in (tmp_path / "logs").glob("*.txt")] == ["2.txt"]
     assert route(tmp_path / "logs/2.txt")[-1] == "127.53.6.1"
 

@@ -41,8 +41,9 @@ std::vector<FakeRuntime::Packet> FakeInternet::respond(const IpAddress& address,
   std::vector<FakeRuntime::Packet> packets;
   for (Bytes& decoy : call.decoys) packets.push_back({std::move(decoy)});
   if (!call.is_dropped) {
-    packets.push_back(
-        {dns::encode(call.reply, dns::reply_limit(dns::Edns::of(call.query), transport)), call.delay});
+    Bytes reply = dns::encode(call.reply, dns::reply_limit(dns::Edns::of(call.query), transport));
+    reply.resize(reply.size() - call.bytes_cut);
+    packets.push_back({std::move(reply), call.delay});
   }
   return packets;
 }
@@ -52,7 +53,11 @@ Task<> FakeInternet::converse(IpAddress address, Stream& stream) {
   const auto wire = co_await reader.read_frame(runtime.now() + 10s);
   if (!wire) co_return;
   Bytes frames;
-  for (const auto& packet : respond(address, *wire, Transport::tcp)) frames += framed(packet.bytes);
+  for (const auto& packet : respond(address, *wire, Transport::tcp)) {
+    frames += framed(packet.bytes);
+    co_await runtime.sleep(packet.delay);
+  }
+  if (frames.empty()) co_await runtime.sleep(1min);  // Silence, rather than a closed connection.
   static_cast<void>(co_await stream.write(frames, Instant::max()));
 }
 

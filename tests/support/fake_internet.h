@@ -15,6 +15,8 @@ class FakeInternet : Pinned {
     dns::Message reply;
     Duration delay = 1ms;
     bool is_dropped = false;
+    /// From the end of the reply.
+    size_t bytes_cut = 0;
     /// Packets to send first.
     std::vector<Bytes> decoys;
 

@@ -31,7 +31,8 @@ Task<Result<Message>> GatewayService::respond(const Message& query, Endpoint cli
   const Question& question = query.question.value();
   const dns::Question asked{to_arpa(question.name), record_type(question.type)};
   dns::RecordSets related;
-  const resolve::Resolved resolved = co_await resolver_.resolve_with_related(asked, related);
+  const resolve::Resolved resolved =
+      co_await resolver_.resolve_with_related(asked, related, context_.events.trace_id(query.id));
   Message response =
       resolved.outcome ? response_from(*resolved.outcome, related, question) : failure_response();
   order_sets(response.values,

@@ -65,7 +65,7 @@ TEST_F(Services, WhatNeedsNoServerTakesNoPlaceInFlight) {
   net.quirk("3.0.0.1", [](Call& call) { call.clear(Rcode::refused); });
   const Bytes failed = ask_standard(request("h.y A"));
   EXPECT_THAT(failed, HasSubstr("zone y: ns.y at 3.0.0.1 answered REFUSED"));
-  EXPECT_EQ(ask_standard(request("h.y A")), failed);
+  EXPECT_THAT(ask_standard(request("h.y A")), HasSubstr("answered REFUSED; this failure is held"));
   EXPECT_FALSE(had_to_wait);
   EXPECT_TRUE(dns::decode(ask_standard(request("localhost A")))->header.authoritative);
   EXPECT_FALSE(had_to_wait);

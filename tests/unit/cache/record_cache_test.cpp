@@ -26,8 +26,7 @@ TEST_F(Records, ASetKeepsItsSignaturesAndSecurityState) {
   EXPECT_THAT(cache.find(question("h.z A"), now + 10s).value().answer.sets, ElementsAre(set));
 }
 
-TEST_F(Records, AnAnswerThatCannotBeKeptOutdatesTheOldOneAndAnExpiredAlias) {
-  cache.store(question("h.z CNAME"), Answer{.sets = dns::to_sets(records("h.z 1 CNAME old.z"))}, now);
+TEST_F(Records, AnAnswerThatCannotBeKeptOutdatesTheOldOne) {
   cache.store(question("h.z A"), Answer{.sets = dns::to_sets(records("h.z 9 A 9.0.0.1"))}, now);
   cache.store(question("h.z A"), Answer{.sets = dns::to_sets(records("h.z 0 A 9.0.0.2"))}, now + 5s);
   EXPECT_EQ(store.usage().entries, 0U);
@@ -36,7 +35,7 @@ TEST_F(Records, AnAnswerThatCannotBeKeptOutdatesTheOldOneAndAnExpiredAlias) {
 TEST_F(Records, AHeldFailureKeepsItsTypeAndItsCauses) {
   Failure inner{.zone = name("y")};
   inner.add({name("ns.y"), ip("::1"), {Cause::Kind::truncated}, Cause{.error = NetError::unreachable}});
-  Failure outer{.kind = Failure::Kind::out_of_queries, .zone = name("z"), .queries_sent = 128};
+  Failure outer{.kind = Failure::Kind::out_of_queries, .zone = name("z"), .queries_sent = 128, .trace_id = 7};
   outer.add({.server = name("ns.y"),
              .cause = {Cause::Kind::look_up_failed},
              .look_up = std::make_shared<Failure>(inner)});
@@ -49,7 +48,10 @@ TEST_F(Records, AHeldFailureKeepsItsTypeAndItsCauses) {
   EXPECT_EQ(describe(held),
             "zone z: gave up after 128 queries; ns.y has no known address (zone y: ns.y at ::1 sent a "
             "truncated reply, and over TCP is unreachable); 2.0.0.1 answered REFUSED; 2.0.0.1 answered "
-            "REFUSED; 2.0.0.1 answered REFUSED; and 2 more");
+            "REFUSED; 2.0.0.1 answered REFUSED; and 2 more; this failure is held, and the first is traced in "
+            "7.txt");
+  EXPECT_THAT(to_extended_error(held).text,
+              AllOf(SizeIs(dns::ExtendedError::max_text), testing::EndsWith("in 7.txt")));
 }
 
 TEST_F(Records, AFailureOfOurOwnIsNotHeld) {

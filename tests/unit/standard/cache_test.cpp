@@ -72,15 +72,21 @@ TEST_F(Standard, AliasesShareTheFailureOfTheirTarget) {
   net.serve("2.0.0.1", "z", "* CNAME h.y.");
   net.quirk("3.0.0.1", [](Call& call) { call.clear(Rcode::refused); });
   for (const char* text : {"a.z A", "b.z A"}) EXPECT_THAT(ask(text), HasSubstr("REFUSED"));
-  EXPECT_THAT(queries_to("3.0.0.1"), SizeIs(1));
+  EXPECT_THAT(queries_to("3.0.0.1"), SizeIs(3));  // The tries of one look-up.
 }
 
-TEST_F(Standard, HoldsAFailureLongerEachTime) {
-  net.quirk("2.0.0.1", [](Call& call) { call.clear(Rcode::refused); });
-  for (const auto& [wait, queries] : {std::pair{0s, 1}, {4s, 1}, {2s, 2}, {9s, 2}, {2s, 3}}) {
+TEST_F(Standard, HoldsAFailureLongerEachTimeAndNamesItsTrace) {
+  net.serve("2.0.0.1", "z", "");
+  net.quirk("2.0.0.1", [](Call& call) {
+    if (call.question().name == name("h.z")) call.clear(Rcode::server_failure);
+  });
+  const std::string failure = "SERVFAIL zone z: ns.z at 2.0.0.1 answered SERVFAIL";
+  const std::string held = failure + "; this failure is held, and the first is traced in ";
+  uint16_t id = 0;
+  for (const auto& [wait, text] :
+       {std::pair{0s, failure}, {4s, held + "1.txt"}, {2s, failure}, {9s, held + "3.txt"}, {2s, failure}}) {
     net.runtime.advance(wait);
-    EXPECT_EQ(ask("h.z A"), "SERVFAIL zone z: ns.z at 2.0.0.1 answered REFUSED");
-    EXPECT_THAT(queries_to("2.0.0.1"), SizeIs(queries));
+    EXPECT_EQ(text_of(net.runtime.run(resolver().resolve(question("h.z A"), ++id)).outcome), text);
   }
 }
 
@@ -116,10 +122,10 @@ TEST_F(Standard, ServesStaleOnlyWhenAskedToAndWhileServersAreDown) {
   ask("h.z A");
   net.quirk("2.0.0.1", [](Call& call) { call.is_dropped = true; });
   net.runtime.advance(11s);
-  EXPECT_EQ(ask("h.z A"), "SERVFAIL zone z: ns.z at 2.0.0.1 timed out");
+  EXPECT_THAT(ask("h.z A"), StartsWith("SERVFAIL zone z: ns.z at 2.0.0.1 timed out"));
 
   state->policy.serve_stale = true;
-  net.runtime.advance(10s);
+  net.runtime.advance(1h);
   const Instant start = net.runtime.now();
   const standard::Resolved stale = resolved("h.z A");
   EXPECT_EQ(net.runtime.now() - start, 1800ms);
@@ -130,6 +136,24 @@ TEST_F(Standard, ServesStaleOnlyWhenAskedToAndWhileServersAreDown) {
   net.quirk("2.0.0.1", {});
   net.serve("2.0.0.1", "z", "");
   EXPECT_EQ(ask("h.z A"), "NXDOMAIN");
+}
+
+TEST_F(Standard, AStaleAddressDoesNotOutliveTheAliasThatReplacedIt) {
+  policy = {.prefetch = false, .serve_stale = true};
+  net.serve("2.0.0.1", "z",
+            "h 10 A 9.0.0.1 | once 10 A 9.0.0.1 | w 10 CNAME h | same 10 CNAME kept | kept 10 A 9.0.0.3");
+  for (int round = 0; round < 2; ++round) {
+    for (const char* text : {"h.z A", "once.z A", "w.z A", "same.z A"}) ask(text);
+  }
+  net.runtime.advance(20s);
+  net.serve("2.0.0.1", "z",
+            "h 10 CNAME new | once 0 CNAME new | new AAAA ::2 | same 10 CNAME kept | kept 10 A 9.0.0.3");
+  for (const char* text : {"h.z AAAA", "once.z AAAA", "same.z AAAA"}) ask(text);
+  net.runtime.advance(20s);
+  net.runtime.faults[ip("2.0.0.1")] = NetError::unreachable;
+  for (const char* text : {"h.z A", "once.z A", "w.z A", "once.z CNAME"})
+    EXPECT_THAT(ask(text), StartsWith("SERVFAIL")) << text;
+  EXPECT_EQ(ask("same.z A"), "same.z CNAME kept.z., kept.z A 9.0.0.3");
 }
 
 TEST_F(Standard, AnswersLocalNamesWithoutAQuery) {
@@ -252,17 +276,15 @@ TEST_F(Standard, ACachedAliasOfALocalNameIsAHit) {
   EXPECT_FALSE(resolver().copy_ready_reply(name("a.z").wire(), Type::a, wire));
 }
 
-TEST_F(Standard, AFollowerOfASharedQueryWaitsItsOwnTime) {
+TEST_F(Standard, ASharedQueryIsJoinedOnlyUntilItIsOverdue) {
   net.serve("2.0.0.1", "z", "* A 9.0.0.1");
-  ask("h.y A");  // Primes.
-  net.quirk("1.0.0.1", [](Call& call) { call.delay = 1200ms; });
-  net.runtime.spawn(
-      [](standard::Resolver& worker) -> Task<> { co_await worker.resolve(question("a.z A")); }(resolver()));
-  net.runtime.advance(700ms);
-  const standard::Resolved follower = resolved("b.z A");
-  EXPECT_EQ(text_of(follower.outcome), "b.z A 9.0.0.1");
-  ASSERT_THAT(follower.walk->hops, SizeIs(2));
-  EXPECT_EQ(follower.walk->hops[0].round_trip, 500ms);
+  net.quirk("1.0.0.1", [lost = 0](Call& call) mutable {
+    call.is_dropped = call.question().name == name("z") && ++lost == 1;
+  });
+  start("a.z A");
+  net.runtime.advance(350ms);
+  EXPECT_THAT(resolved("b.z A").walk->hops, SizeIs(2));
+  EXPECT_THAT(net.log, Contains("1.0.0.1 z NS").Times(2));
 }
 
 }  // namespace rootwalk::test

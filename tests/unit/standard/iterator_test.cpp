@@ -188,39 +188,6 @@ TEST_F(Standard, NeverAsksLoopbackGlue) {
   EXPECT_THAT(queries_to("127.0.0.1"), IsEmpty());
 }
 
-TEST_F(Standard, LearnsTheFastestServerAndBacksOffFromADeadOne) {
-  serve_root("ns.z A 2.0.0.2 | ns.z A 2.0.0.3");
-  for (const char* address : {"2.0.0.1", "2.0.0.2"}) net.serve(address, "z", "* A 9.0.0.1");
-  net.quirk("2.0.0.1", [](Call& call) { call.delay = 200ms; });
-  net.quirk("2.0.0.3", [](Call& call) { call.is_dropped = true; });
-  for (int host = 0; host < 50; ++host) ASSERT_THAT(ask(fmt::format("h{}.z A", host)), HasSubstr("9.0.0.1"));
-  EXPECT_THAT(queries_to("2.0.0.1"), SizeIs(1));
-  EXPECT_THAT(queries_to("2.0.0.3"), SizeIs(1));
-}
-
-TEST_F(Standard, BacksOffFromADeadServerThatHasNoGlue) {
-  serve_root("g NS n1.z | g NS n2.z");
-  net.serve("2.0.0.1", "z", "n1 A 4.0.0.1 | n2 A 4.0.0.2");
-  net.quirk("4.0.0.1", [](Call& call) { call.is_dropped = true; });
-  net.serve("4.0.0.2", "g", "* A 9.0.0.1");
-  for (const char* text : {"a.g A", "b.g A", "c.g A"}) EXPECT_THAT(ask(text), HasSubstr("9.0.0.1"));
-  EXPECT_THAT(queries_to("4.0.0.1"), SizeIs(1));
-}
-
-TEST_F(Standard, LearnsToWaitForASlowServer) {
-  net.serve("2.0.0.1", "z", "* A 9.0.0.1");
-  net.quirk("2.0.0.1", [](Call& call) { call.delay = 2s; });
-  for (const char* text : {"a.z A", "b.z A"}) EXPECT_THAT(ask(text), HasSubstr("9.0.0.1"));
-  EXPECT_THAT(queries_to("2.0.0.1"), ElementsAre("a.z A", "a.z A", "b.z A"));
-}
-
-TEST_F(Standard, LearnsThatAServerIgnoresNsQueries) {
-  net.serve("2.0.0.1", "z", "* TXT t");
-  net.quirk("2.0.0.1", [](Call& call) { call.is_dropped = call.question().type == Type::ns; });
-  for (const char* text : {"h.a.z TXT", "h.b.z TXT"}) EXPECT_THAT(ask(text), HasSubstr("\"t\""));
-  EXPECT_THAT(queries_to("2.0.0.1"), ElementsAre("a.z NS", "h.a.z TXT", "b.z A", "h.b.z TXT"));
-}
-
 TEST_F(Standard, TakesADenialWithTheParentsSoa) {
   net.serve("2.0.0.1", "z", "");
   net.quirk("2.0.0.1", [](Call& call) { call.reply.authorities = records(". SOA a b 1 2 3 4 5 | . NS r"); });
@@ -229,8 +196,7 @@ TEST_F(Standard, TakesADenialWithTheParentsSoa) {
 
 TEST_F(Standard, DifferentQuestionsShareAnIdenticalQuery) {
   net.serve("2.0.0.1", "z", "* A 9.0.0.1");
-  net.runtime.spawn(
-      [](standard::Resolver& worker) -> Task<> { co_await worker.resolve(question("a.z A")); }(resolver()));
+  start("a.z A");
   ask("b.z A");
   EXPECT_THAT(net.log, Contains("1.0.0.1 z NS").Times(1));
 }
@@ -244,7 +210,8 @@ TEST_F(Standard, WorkIsBoundedAgainstEndlessGluelessDelegations) {
     }
   });
   EXPECT_THAT(ask("h.d.z A"), StartsWith("SERVFAIL zone d.z"));
-  EXPECT_LE(net.log.size(), limits::queries + 1);
+  net.runtime.advance(1min);
+  EXPECT_LE(net.log.size(), 1 + limits::queries + limits::background_look_ups * limits::background_queries);
 }
 
 TEST_F(Standard, AsksTheParentAgainWhenAZoneHasMoved) {

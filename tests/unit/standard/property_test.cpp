@@ -50,7 +50,7 @@ void try_hierarchy(uint32_t seed, Tally& tally) {
     const standard::Resolved resolved = net.runtime.run(resolver.resolve(asked));
     EXPECT_LE(net.runtime.now() - start, limits::time);
     net.runtime.advance(round % 3 * 10s);
-    EXPECT_LE(net.log.size(), limits::queries);
+    EXPECT_LE(net.log.size(), limits::queries + limits::background_look_ups * limits::background_queries);
     compare(resolved.outcome, hierarchy.walk(asked), tally);
   }
   net.runtime.stop();

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <fmt/format.h>
+
 #include "dns/presentation.h"
 #include "model/failure_text.h"
 #include "standard/resolver.h"
@@ -40,6 +42,36 @@ class Standard : public testing::Test {
 
   std::string ask(std::string_view text) { return text_of(resolved(text).outcome); }
 
+  /// Asks without waiting. The result is added to `results`.
+  void start(std::string_view text) { net.runtime.spawn(keep_result(question(text))); }
+
+  /// How long it takes to get this, which must be part of the result.
+  Duration time_to(std::string_view text, std::string_view expected) {
+    const Instant before = net.runtime.now();
+    EXPECT_THAT(ask(text), HasSubstr(expected)) << text;
+    return net.runtime.now() - before;
+  }
+
+  void delay(std::string_view address, Duration round_trip) {
+    net.quirk(address, [round_trip](Call& call) { call.delay = round_trip; });
+  }
+
+  /// It logs queries, and answers none over either transport.
+  void silence(std::string_view address) {
+    net.quirk(address, [](Call& call) { call.is_dropped = true; });
+  }
+
+  /// Serves `zone`, with an address for every name, at each of these, which the root lists with glue.
+  void delegate(const std::string& zone, const Texts& addresses) {
+    for (const std::string& address : addresses) {
+      const std::string host = fmt::format("n{}.{}", ++hosts_, zone);
+      delegations_ += fmt::format("{} 1d NS {} | {} 1d {} {} |", zone, host, host,
+                                  ip(address).is_v4() ? "A" : "AAAA", address);
+      net.serve(address, zone, "* A 9.0.0.1");
+    }
+    serve_root(delegations_);
+  }
+
   Texts queries_to(const std::string& server) const {
     Texts queries;
     for (const std::string& line : net.log) {
@@ -55,7 +87,16 @@ class Standard : public testing::Test {
   standard::CachePolicy policy;
   std::optional<standard::SharedResolverState> state;
 
+  Texts results;
+
  private:
+  Task<> keep_result(dns::Question asked) {
+    const standard::Resolved ended = co_await resolver().resolve(std::move(asked));
+    results.push_back(text_of(ended.outcome));
+  }
+
+  std::string delegations_;
+  size_t hosts_ = 0;
   std::optional<standard::Resolver> resolver_;
 };
 

@@ -12,7 +12,7 @@ class SideBySide : public Standard {
   Texts resolve_all(const Texts& questions, size_t queries = 128) {
     Budget budget(queries, net.runtime.now() + 7s);
     resolve::Iterator iterator(context, budget, walk);
-    Texts results(questions.size());
+    results.resize(questions.size());
     for (size_t index = 0; index < questions.size(); ++index) {
       net.runtime.spawn(keep(iterator.resolve(question(questions[index])), results[index]));
     }
@@ -26,9 +26,10 @@ class SideBySide : public Standard {
   }
 
   cache::ByteStore store{1 << 20};
-  upstream::ServerStats stats;
   upstream::SharedQueries shared_queries;
-  resolve::Context context{{net.runtime, settings, stats, &shared_queries}, {cache::RecordCache(store)}};
+  upstream::Sender sender{net.runtime, settings, std::make_shared<upstream::ServerStats>(settings.timeout),
+                          &shared_queries};
+  resolve::Context context{{net.runtime, settings, sender}, {cache::RecordCache(store)}};
   trace::Walk walk;
 };
 
@@ -56,7 +57,7 @@ TEST_F(SideBySide, ANameThatFailedInsideACycleIsFoundOnceTheCycleIsBroken) {
 
 TEST_F(SideBySide, TogetherTheySpendNoMoreThanTheBudget) {
   net.serve("2.0.0.1", "z", "* A 9.0.0.1");
-  const Texts results = resolve_all({"a.z A", "b.z A", "c.z A", "d.z A"}, 5);
+  resolve_all({"a.z A", "b.z A", "c.z A", "d.z A"}, 5);
   EXPECT_THAT(net.log, SizeIs(5));
   EXPECT_THAT(results, Contains("SERVFAIL zone z: gave up after 5 queries").Times(3));
 }
@@ -79,7 +80,8 @@ TEST_F(SideBySide, ACancelledOneSendsNoMoreAndLeavesNoBlame) {
             "h.z A 9.0.0.1");
   EXPECT_EQ(walk.hops.back().problem, "was no longer awaited");
   EXPECT_THAT(queries_to("3.0.0.1"), SizeIs(1));
-  EXPECT_FALSE(stats.is_backed_off({ip("3.0.0.1"), 53}, net.runtime.now()));
+  EXPECT_EQ(sender.stats().standing({ip("3.0.0.1"), 53}, {name("y")}, net.runtime.now()).rank,
+            upstream::Standing::Rank::untimed);
   EXPECT_EQ(text_of(net.runtime.run(iterator.resolve(question("w.z A")))), "w.z CNAME h.y., h.y A 9.0.0.2");
 }
 

@@ -1,0 +1,44 @@
+#include "standard/background_look_ups.h"
+
+#include "model/limits.h"
+
+namespace rootwalk::standard {
+
+resolve::Context BackgroundLookUps::context_for_requests() {
+  resolve::Context context = context_;
+  context.find_server_in_background = [this](const dns::Question& question) {
+    constexpr size_t max_running = 64;
+    if (running_.size() < max_running && std::ranges::count(running_, question) == 0)
+      runtime_.spawn(find_server(question));
+  };
+  return context;
+}
+
+Task<> BackgroundLookUps::find_server(dns::Question question) {
+  running_.push_back(question);
+  const ScopeExit leave([&] { std::erase(running_, question); });
+  trace::Walk unread;
+  Budget budget(limits::background_queries, runtime_.now() + limits::time);
+  resolve::Iterator iterator(context_, budget, unread);
+  co_await iterator.find_server(question);
+}
+
+void BackgroundLookUps::prime_if_due(const dns::Name& name) {
+  constexpr Duration between_checks = 1min;
+  const Instant now = runtime_.now();
+  Instant due = next_priming_;
+  if (now < due) return;
+  const Delegation* route = context_.upstream.settings.route_for(name);
+  if (route == nullptr || !route->zone.is_root() || route->is_forwarded()) return;
+  const bool is_ours_to_do = next_priming_.compare_exchange_strong(due, now + between_checks);
+  if (is_ours_to_do && !context_.known.cache.find_delegation(route->zone, now)) runtime_.spawn(prime());
+}
+
+Task<> BackgroundLookUps::prime() {
+  trace::Walk unread;
+  Budget budget(limits::queries, runtime_.now() + limits::time);
+  resolve::Iterator iterator(context_, budget, unread);
+  co_await iterator.prime();
+}
+
+}  // namespace rootwalk::standard

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "model/settings.h"
+#include "upstream/retries.h"
+
+namespace rootwalk::upstream {
+
+/// One address of a zone, and how one question to it is going.
+struct Candidate {
+  Endpoint endpoint;
+  /// Which of the zone's servers it belongs to.
+  size_t server = 0;
+  Standing standing;
+  /// Its round trip, or failing that the best guess at it.
+  Duration estimate{};
+  /// Decides between equals.
+  size_t lot = 0;
+  Instant known_at;
+
+  /// Set once it is asked.
+  std::optional<Retries> retries;
+  Instant first_sent_at;
+  Instant last_sent_at;
+  /// Empty if it is asked again only as a last resort.
+  std::optional<Instant> resend_at;
+  /// Its latest fault, and that of a try over TCP which followed it.
+  std::optional<Cause> fault;
+  std::optional<Cause> over_tcp;
+
+  /// Set while it has had nothing but probes, or no query at all, because it may be dead.
+  std::optional<ServerStats::Permission> hold;
+  /// When to ask for its turn again, and for how long that is worth waiting.
+  Instant blocked_until = Instant::min();
+  Instant awaits_turn_until = Instant::min();
+
+  bool is_sound() const { return standing.rank <= Standing::Rank::untimed; }
+};
+
+using Candidates = std::vector<Candidate>;
+
+/// Sets the estimates. A server's addresses are usually in one place, so one of them speaks for the rest.
+void estimate_round_trips(Candidates& all);
+/// The same for all look-ups in a zone for a while, so that those which run together can share queries.
+size_t draw_lot(const Endpoint& endpoint, Instant now);
+bool is_better(const Candidate& left, const Candidate& right, ServerOrder order);
+
+struct Rival {
+  Candidate* candidate = nullptr;
+  /// The waiting that it is likely to save, now and later.
+  Duration worth{};
+};
+/// The address that is most worth timing beside `leader`, if any is.
+Rival find_rival(Candidates& all, const Candidate& leader);
+/// The same measure for looking up a server whose address is not known, and the leader's other family.
+Duration worth_of_unknown_server(const Candidate& leader);
+Duration worth_of_other_family(const Candidate& leader);
+
+/// Why it is asked now, for the trace.
+std::string explain_choice(const Candidates& all, const Candidate& chosen, ServerOrder order);
+
+}  // namespace rootwalk::upstream

@@ -1,0 +1,34 @@
+#include "upstream/hold.h"
+
+#include <algorithm>
+
+namespace rootwalk::upstream {
+namespace {
+
+/// The pause between probes grows with the outage, and bounds how long a recovery goes unnoticed.
+Duration pause_after(Duration outage) { return std::clamp<Duration>(outage / 4, 1s, 5s); }
+
+/// Clients ask for several types at once. Those that come with the probe wait for its result.
+constexpr Duration same_moment = 20ms;
+
+}  // namespace
+
+Turn Hold::take_turn(Instant now, const Timing& timing) {
+  const bool is_new = !starts_at_;
+  // The check needs time for its query over UDP, and for the one over TCP that follows.
+  if (is_new) starts_at_ = std::max(timing.failing_since + timing.grace, now + 3 * timing.timeout / 2);
+  if (now < *starts_at_) {
+    if (now < next_turn_) return {Turn::Kind::wait, *starts_at_};
+    next_turn_ = now + timing.timeout / 2;
+    return {.starts_check = is_new};
+  }
+  if (now >= next_turn_) {
+    next_turn_ = now + std::max(pause_after(now - timing.failing_since), timing.reply_time);
+    probed_at_ = now;
+    return {Turn::Kind::probe, now + timing.reply_time};
+  }
+  if (now < probed_at_ + same_moment) return {Turn::Kind::wait, probed_at_ + timing.reply_time};
+  return {Turn::Kind::held};
+}
+
+}  // namespace rootwalk::upstream

@@ -1,0 +1,89 @@
+#include "upstream/sender.h"
+
+namespace rootwalk::upstream {
+namespace {
+
+/// It owns what it uses, since a cancelled exchange may end after its sender.
+Task<Reply> ask_and_time(Runtime& runtime, std::shared_ptr<ServerStats> stats, UpstreamQuery query) {
+  const Instant start = runtime.now();
+  stats->note_sent(query, start);
+  const auto on_garbage = [&] { stats->note_garbage(query.server, runtime.now()); };
+  Task<Reply> exchange = ask(runtime, query, std::cref(on_garbage));
+  Reply reply = co_await exchange;
+  const Instant end = runtime.now();
+  reply ? stats->note_reply(query, end - start, end) : stats->note_no_reply(query, reply.error().error, end);
+  co_return reply;
+}
+
+/// Whether the fault shows that the server does not work for the zone, rather than how to ask it.
+bool is_the_servers_failure(const Cause& fault, Transport transport) {
+  if (fault.kind == Cause::Kind::network)
+    return fault.is(NetError::unreachable) && transport == Transport::udp;
+  return fault.kind != Cause::Kind::truncated && fault.kind != Cause::Kind::garbage;
+}
+
+}  // namespace
+
+Task<Reply> Sender::exchange(const Try& attempt) {
+  if (!attempt.may_be_shared || !is_long_lived()) return ask_and_time(runtime_, stats_, attempt.query);
+  UpstreamQuery endless = attempt.query;  // It listens for as long as anyone waits for it.
+  endless.deadline = Instant::max();
+  return shared_queries_->ask(runtime_, attempt.query, attempt.overdue_at,
+                              ask_and_time(runtime_, stats_, std::move(endless)));
+}
+
+Task<> Sender::listen(std::shared_ptr<Try> attempt) {
+  Reply reply = co_await exchange(*attempt).under(attempt->cancellation);
+  if (attempt->cancellation.is_requested()) co_return;  // The sender may be gone.
+  Reading reading = reply ? classify(*reply, attempt->query, attempt->zone, settings_)
+                          : Reading{.fault = reply.error().cause()};
+  attempt->ending.emplace(Try::Ending{std::move(reply), std::move(reading), runtime_.now()});
+  note_meaning(*attempt);
+  if (attempt->on_end != nullptr) attempt->on_end->signal();
+}
+
+void Sender::note_meaning(const Try& attempt) {
+  const UpstreamQuery& query = attempt.query;
+  const auto& [reply, reading, now] = attempt.ending.value();
+  if (reading.content) {
+    stats_->note_usable(query, attempt.zone.zone, attempt.edns_doubt, now);
+    if (reading.fault && std::holds_alternative<PartialAnswer>(*reading.content)) {
+      stats_->note_lack_of_authority(query.server, attempt.zone.zone, now);
+    }
+  } else if (is_the_servers_failure(reading.fault.value(), query.transport)) {
+    stats_->note_failure(query.server, attempt.zone.zone, *reading.fault, now);
+  }
+}
+
+void Sender::abandon(const std::shared_ptr<Try>& attempt) {
+  attempt->on_end = nullptr;
+  if (attempt->ending) return;
+  if (!is_long_lived()) return attempt->cancellation.request();
+  std::weak_ptr<Try>& place = abandoned_.at(abandoned_count_++ % abandoned_.size());
+  if (const std::shared_ptr<Try> oldest = std::exchange(place, attempt).lock())
+    oldest->cancellation.request();
+}
+
+ServerStats::Permission Sender::take_turn(const Endpoint& server, const Delegation& zone) {
+  if (!is_long_lived()) return {};
+  ServerStats::Permission permission = stats_->take_turn(server, zone, runtime_.now());
+  if (permission.turn.starts_check) {
+    runtime_.spawn(check(server, {.zone = zone.zone, .source = zone.source}, permission.check.value()));
+  }
+  return permission;
+}
+
+/// A server may fail only for some names or types, or with EDNS, or over UDP. Then it must not be held.
+Task<> Sender::check(Endpoint server, Delegation zone, dns::Question question) {
+  for (const Transport transport : {Transport::udp, Transport::tcp}) {
+    const auto attempt = std::make_shared<Try>();
+    attempt->query = {
+        server, question, transport, false, zone.is_forwarded(), runtime_.now() + settings_.timeout, true};
+    attempt->zone = zone;
+    co_await listen(attempt);
+    const Reply& reply = attempt->ending.value().reply;
+    if (reply || !reply.error().cause().is_silence()) co_return;
+  }
+}
+
+}  // namespace rootwalk::upstream

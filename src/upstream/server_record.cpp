@@ -1,0 +1,39 @@
+#include "upstream/server_record.h"
+
+namespace rootwalk::upstream {
+
+bool ServerRecord::is_worth_timing(Instant now) const {
+  constexpr Duration timing_span = 2min;
+  if (now < avoided_until) return false;
+  if (silence.unanswered() == 0) return !round_trip || now >= replied_at + timing_span;
+  if (!is_silent(now)) return false;
+  // One that has worked is likelier to come back than one that never did.
+  const Duration outage = asked_at - silence.since();
+  return now >= asked_at + (round_trip ? std::clamp<Duration>(outage / 2, 1s, 30s)
+                                       : std::clamp<Duration>(4 * outage, 10s, 5min));
+}
+
+bool ServerRecord::is_being_timed(Instant now) const {
+  constexpr Duration same_moment = 5ms;
+  return !round_trip && silence.unanswered() == 1 && now < asked_at + same_moment;
+}
+
+EdnsSupport ServerRecord::edns(Instant now) const {
+  if (now < without_edns_until) return EdnsSupport::fails;
+  return has_answered_edns ? EdnsSupport::works : EdnsSupport::unknown;
+}
+
+bool ZoneRecord::is_backed_off(Instant now) const {
+  constexpr Duration first_back_off = 10s;
+  return failures > 0 && now < failed_at + first_back_off * (1 << (failures - 1));
+}
+
+void ZoneRecord::add_failure(const Cause& latest, Instant now) {
+  constexpr uint8_t most_counted = 6;
+  if (failures == 0) failing_since = now;
+  failures = std::min<uint8_t>(failures + 1, most_counted);
+  failed_at = now;
+  cause = latest;
+}
+
+}  // namespace rootwalk::upstream

@@ -1,0 +1,189 @@
+#include "dns/encoder.h"
+#include "unit/standard/resolver_fixture.h"
+
+namespace rootwalk::test {
+
+class BrokenServers : public Standard {
+ protected:
+  static void as_cache(Call& call, Rcode rcode) {
+    call.clear(rcode);
+    call.reply.header.authoritative = false;
+    call.reply.header.recursion_available = true;
+  }
+
+  static bool has_edns(const Call& call) { return dns::Edns::of(call.query).has_value(); }
+};
+
+TEST_F(BrokenServers, ADoubtfulReplyYieldsToASoundOneEvenIfThatIsSlowOrLostOnce) {
+  const std::vector<std::function<void(Call&)>> quirks{
+      [](Call& call) { as_cache(call, Rcode::name_error); },
+      [](Call& call) { as_cache(call, Rcode::no_error); },
+      [](Call& call) { call.reply.answers = records("other A 6.6.6.6"); },
+      [](Call& call) { call.reply.answers.at(0).type = Type::null; }, [](Call& call) { call.bytes_cut = 2; }};
+  for (size_t index = 0; index < quirks.size(); ++index) {
+    const std::string zone = fmt::format("s{}", index);
+    const Texts addresses{fmt::format("4.0.{}.1", index), fmt::format("4.0.{}.2", index),
+                          fmt::format("4.0.{}.3", index)};
+    delegate(zone, addresses);
+    for (const size_t bad : {0, 1}) net.quirk(addresses[bad], quirks[index]);
+    net.quirk(addresses[2], [count = 0](Call& call) mutable {
+      call.delay = 300ms;
+      call.is_dropped = ++count == 1;
+    });
+    EXPECT_THAT(ask("h." + zone + " A"), HasSubstr("9.0.0.1")) << index;
+  }
+}
+
+TEST_F(BrokenServers, ADenialWithoutAuthorityWaitsForAServerWithoutGlue) {
+  serve_root("g NS ns.g | ns.g A 4.0.0.1 | g NS n.z");
+  net.serve("2.0.0.1", "z", "n A 4.0.0.2");
+  net.quirk("4.0.0.1", [](Call& call) { as_cache(call, Rcode::name_error); });
+  net.serve("4.0.0.2", "g", "* A 9.0.0.1");
+  EXPECT_EQ(ask("h.g A"), "h.g A 9.0.0.1");
+}
+
+TEST_F(BrokenServers, WhereNoServerSetsAaOneDenialIsSoonEnough) {
+  const Texts addresses{"4.0.0.1", "4.0.0.2", "4.0.0.3"};
+  delegate("s", addresses);
+  for (const std::string& address : addresses)
+    net.quirk(address, [](Call& call) { call.reply.header.authoritative = false; });
+  EXPECT_EQ(ask("a.s TXT"), "NOERROR");
+  net.log.clear();
+  EXPECT_EQ(ask("b.s TXT"), "NOERROR");
+  EXPECT_THAT(net.log, SizeIs(1));
+}
+
+TEST_F(BrokenServers, JunkIsNoDenialButAnotherTypeOfTheNameIs) {
+  delegate("s", {"4.0.0.1"});
+  net.quirk("4.0.0.1", [](Call& call) {
+    call.clear();
+    call.reply.answers = records("h.s A 9.0.0.1");
+  });
+  EXPECT_EQ(ask("h.s AAAA"), "NOERROR");
+  EXPECT_THAT(ask("other.s A"), HasSubstr("answered with records that were not asked for"));
+}
+
+TEST_F(BrokenServers, AnAliasForOneTypeBreaksNoOther) {
+  net.serve("2.0.0.1", "z", "a A 9.0.0.1 | b TXT own");
+  net.quirk("2.0.0.1", [](Call& call) {
+    if (!call.reply.answers.empty() || call.question().name == name("gone.z")) return;
+    call.clear();
+    call.reply.answers = records(call.question().name.to_string() + " CNAME gone.z");
+  });
+  for (const char* text : {"a.z AAAA", "a.z CNAME", "b.z A"})
+    EXPECT_THAT(ask(text), HasSubstr("CNAME gone.z"));
+  EXPECT_EQ(ask("a.z A"), "a.z A 9.0.0.1");
+  EXPECT_EQ(ask("b.z TXT"), "b.z TXT \"own\"");
+}
+
+TEST_F(BrokenServers, AConfiguredZonesDenialIsCachedWithAnSoaFromAbove) {
+  for (const auto source : {Delegation::Source::forwarder, Delegation::Source::configured}) {
+    const std::string zone = source == Delegation::Source::forwarder ? "f.corp" : "s.corp";
+    settings.routes.push_back(Delegation::from_endpoints(name(zone), {{ip("4.0.0.1"), 53}}, source));
+  }
+  net.serve("4.0.0.1", "corp", "@ A 9.0.0.1");
+  for (const char* text : {"h.f.corp A", "h.s.corp A", "h.f.corp A", "h.s.corp A"})
+    EXPECT_EQ(ask(text), "NXDOMAIN");
+  EXPECT_THAT(net.log, SizeIs(2));
+}
+
+TEST_F(BrokenServers, AnUnreadableReplyIsNotWaitedOutButASoundOneMayFollowIt) {
+  delegate("s", {"4.0.0.1"});
+  net.quirk("4.0.0.1", [](Call& call) { call.bytes_cut = 2; });
+  EXPECT_LT(time_to("a.s A", "sent a malformed reply"), 250ms);
+  net.quirk("4.0.0.1", [](Call& call) {
+    call.decoys = {dns::encode(call.reply).substr(0, 14)};
+    call.delay = 30ms;
+  });
+  EXPECT_EQ(time_to("b.s A", "9.0.0.1"), 30ms);
+}
+
+TEST_F(BrokenServers, RepliesAboutSomethingElseAreNamed) {
+  delegate("s", {"4.0.0.1"});
+  net.quirk("4.0.0.1", [](Call& call) { call.reply.questions = {question("other A")}; });
+  EXPECT_THAT(ask("h.s AAAA"), HasSubstr("sent only unreadable or unrelated replies"));
+}
+
+TEST_F(BrokenServers, AaaaIsAskedIfAFailed) {
+  serve_root("g NS n.z");
+  net.serve("2.0.0.1", "z", "n AAAA 4::1");
+  net.quirk("2.0.0.1", [](Call& call) {
+    if (call.question().type == Type::a) call.clear(Rcode::server_failure);
+  });
+  net.serve("4::1", "g", "* A 9.0.0.1");
+  EXPECT_EQ(ask("h.g A"), "h.g A 9.0.0.1");
+}
+
+TEST_F(BrokenServers, LossDoesNotTurnEdnsOff) {
+  delegate("s", {"4.0.0.1"});
+  int to_lose = 0;
+  size_t plain = 0;
+  net.quirk("4.0.0.1", [&](Call& call) {
+    call.is_dropped = to_lose-- > 0;
+    plain += has_edns(call) ? 0 : 1;
+  });
+  for (int host = 0; host < 3; ++host) {
+    to_lose = 2;
+    EXPECT_THAT(ask(fmt::format("h{}.s A", host)), HasSubstr("9.0.0.1"));
+  }
+  EXPECT_EQ(plain, 0U);
+}
+
+TEST_F(BrokenServers, AServerThatDropsEdnsOrUdpIsStillReached) {
+  delegate("s", {"4.0.0.1"});
+  net.quirk("4.0.0.1", [](Call& call) { call.is_dropped = has_edns(call); });
+  for (const char* text : {"a.s A", "b.s A"}) EXPECT_LT(time_to(text, "9.0.0.1"), 3s);
+  EXPECT_EQ(time_to("c.s A", "9.0.0.1"), 1ms);
+  delegate("t", {"5.0.0.1"});
+  net.quirk("5.0.0.1", [](Call& call) { call.is_dropped = call.transport == Transport::udp; });
+  EXPECT_LT(time_to("a.t A", "9.0.0.1"), 4s);
+}
+
+TEST_F(BrokenServers, NeitherLossNorAMissingFamilyShowsATopLevelDomainTheFullName) {
+  delegate("s", {"4::1", "4::2", "4.0.0.1", "4.0.0.2"});
+  for (const char* address : {"4::1", "4::2"}) net.runtime.faults[ip(address)] = NetError::no_route;
+  net.quirk("4.0.0.1", [](Call& call) { call.clear(Rcode::refused); });
+  silence("4.0.0.2");
+  EXPECT_THAT(ask("secret.a.s A"), StartsWith("SERVFAIL"));
+  silence("1.0.0.1");
+  EXPECT_THAT(ask("secret.a.t A"), StartsWith("SERVFAIL"));
+  EXPECT_THAT(net.log, Each(Not(HasSubstr("secret"))));
+}
+
+TEST_F(BrokenServers, AServerThatIgnoresNsIsProbedWithA) {
+  net.serve("2.0.0.1", "z", "* TXT t");
+  net.quirk("2.0.0.1", [](Call& call) { call.is_dropped = call.question().type == Type::ns; });
+  for (const char* text : {"h.a.z TXT", "h.b.z TXT"}) EXPECT_THAT(ask(text), HasSubstr("\"t\""));
+  EXPECT_THAT(queries_to("2.0.0.1"),
+              ElementsAre("a.z NS", "a.z NS", "a.z A", "h.a.z TXT", "b.z A", "h.b.z TXT"));
+}
+
+TEST_F(BrokenServers, FurtherDownAServerThatDropsOrRefusesEveryProbeGetsTheFullName) {
+  net.serve("2.0.0.1", "z", "c NS ns.c | ns.c A 4.0.0.1");
+  net.serve("4.0.0.1", "c.z", "* A 9.0.0.1");
+  for (const bool is_silent : {true, false}) {
+    net.quirk("4.0.0.1", [is_silent](Call& call) {
+      if (call.question().name.label_count() == 4) return;
+      call.clear(Rcode::refused);
+      call.is_dropped = is_silent;
+    });
+    EXPECT_LT(time_to(is_silent ? "h.a.c.z A" : "h.b.c.z A", "9.0.0.1"), 3s);
+  }
+}
+
+TEST_F(BrokenServers, AChildWithoutGlueCostsFewQueriesAndBlamesNoParentServer) {
+  Texts addresses;
+  for (int number = 1; number <= 13; ++number) addresses.push_back(fmt::format("4.0.0.{}", number));
+  delegate("s", addresses);
+  for (const std::string& address : addresses) net.serve(address, "s", "c NS ns.c | h A 9.0.0.1");
+  ask("h.s A");
+  net.log.clear();
+  for (int host = 0; host < 20; ++host) EXPECT_THAT(ask(fmt::format("h{}.c.s A", host)), HasSubstr("glue"));
+  EXPECT_LE(net.log.size(), 6U);
+  for (const std::string& address : addresses) {
+    EXPECT_LE(state->servers->standing({ip(address), 53}, {name("s")}, net.runtime.now()).rank,
+              upstream::Standing::Rank::untimed);
+  }
+}
+
+}  // namespace rootwalk::test

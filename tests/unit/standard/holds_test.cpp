@@ -1,0 +1,121 @@
+#include "unit/standard/resolver_fixture.h"
+
+namespace rootwalk::test {
+
+/// Zone `s` on two servers that have worked.
+class Holds : public Standard {
+ protected:
+  Holds() {
+    delegate("s", servers);
+    for (const std::string& address : servers) delay(address, 20ms);
+    ask("first.s A");
+    net.log.clear();
+  }
+
+  /// Asks for a new name every 10 ms.
+  void flood(Duration duration) {
+    for (const Instant end = net.runtime.now() + duration; net.runtime.now() < end;) {
+      start(fmt::format("h{}.s A", ++asked));
+      net.runtime.advance(10ms);
+    }
+  }
+
+  void break_servers(const std::function<void(Call&)>& quirk) {
+    for (const std::string& address : servers) net.quirk(address, quirk);
+  }
+
+  const Texts servers{"4.0.0.1", "4.0.0.2"};
+  size_t asked = 0;
+};
+
+TEST_F(Holds, NewNamesInADarkZoneFailAtOnceAndItIsProbedByOneQueryAtATime) {
+  break_servers([](Call& call) { call.is_dropped = true; });
+  flood(5s);
+  EXPECT_LT(net.log.size(), 250U);
+  net.log.clear();
+  for (int second = 0; second < 55; ++second) {
+    flood(1s);
+    EXPECT_LE(asked - results.size(), 6U);
+  }
+  EXPECT_THAT(net.log.size(), AllOf(testing::Gt(20U), testing::Lt(45U)));
+  EXPECT_THAT(results, Each(StartsWith("SERVFAIL zone s: n1.s at 4.0.0.1 timed out")));
+  EXPECT_THAT(results.back(), HasSubstr("this failure is held"));
+}
+
+TEST_F(Holds, AZoneIsBackWithinSecondsOfItsOutagesEnd) {
+  for (const auto& fault : std::vector<std::function<void(Call&)>>{
+           [](Call& call) { call.is_dropped = true; }, [](Call& call) { call.clear(Rcode::refused); }}) {
+    break_servers(fault);
+    for (int second = 0; second < 90; ++second) {
+      start("popular.s TXT");
+      flood(1s);
+    }
+    delay(servers[1], 100ms);
+    flood(5200ms);
+    results.clear();
+    flood(1s);
+    EXPECT_THAT(results, AllOf(Not(IsEmpty()), Each(HasSubstr("9.0.0.1"))));
+    EXPECT_EQ(ask("popular.s TXT"), "NOERROR");
+    net.runtime.advance(1h);
+  }
+}
+
+TEST_F(Holds, BothTypesOfTheFirstNameAfterAnOutageAreAnswered) {
+  break_servers([](Call& call) { call.is_dropped = true; });
+  flood(10s);
+  net.runtime.advance(10s);
+  results.clear();
+  break_servers([](Call& call) { call.delay = 100ms; });
+  for (const char* text : {"h.s A", "h.s AAAA", "h.s TXT"}) start(text);
+  net.runtime.advance(1s);
+  EXPECT_THAT(results, testing::UnorderedElementsAre("h.s A 9.0.0.1", "NOERROR", "NOERROR"));
+}
+
+TEST_F(Holds, AShortOutageFailsNoName) {
+  break_servers([](Call& call) { call.is_dropped = true; });
+  flood(1500ms);
+  break_servers({});
+  flood(3s);
+  net.runtime.advance(1s);
+  EXPECT_THAT(results, AllOf(SizeIs(asked), Each(HasSubstr("9.0.0.1"))));
+}
+
+TEST_F(Holds, ALameZoneIsHeldAndItsServersOtherZonesAreNot) {
+  delegate("t", servers);
+  break_servers([](Call& call) {
+    if (call.question().name.is_within(name("s"))) call.clear(Rcode::refused);
+  });
+  flood(2s);
+  net.log.clear();
+  flood(10s);
+  EXPECT_LT(net.log.size(), 20U);
+  EXPECT_THAT(results.back(), AllOf(HasSubstr("answered REFUSED"), HasSubstr("is held")));
+  EXPECT_EQ(ask("h.t A"), "h.t A 9.0.0.1");
+}
+
+TEST_F(Holds, AServerThatFailsOnlyForSomeNamesIsNotHeld) {
+  for (const bool is_silent : {true, false}) {
+    break_servers([is_silent](Call& call) {
+      if (!call.question().name.to_string().starts_with("h")) return;
+      call.clear(Rcode::server_failure);
+      call.is_dropped = is_silent;
+    });
+    for (int round = 0; round < 5; ++round) {
+      flood(3s);
+      EXPECT_LT(time_to(fmt::format("good{}.s A", asked), "9.0.0.1"), 500ms);
+    }
+  }
+}
+
+TEST_F(Holds, AHeldFailureNamesTheTraceOfTheFirst) {
+  break_servers([](Call& call) { call.is_dropped = true; });
+  const auto fail = [&](std::string_view text, uint16_t id) {
+    return text_of(net.runtime.run(resolver().resolve(question(text), id)).outcome);
+  };
+  EXPECT_THAT(fail("a.s A", 7), Not(HasSubstr("held")));
+  for (const char* text : {"a.s A", "b.s A", "c.s A"}) {
+    EXPECT_THAT(fail(text, 8), testing::EndsWith("this failure is held, and the first is traced in 7.txt"));
+  }
+}
+
+}  // namespace rootwalk::test
