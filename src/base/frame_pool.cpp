@@ -14,7 +14,7 @@ constexpr size_t size_classes = 64;
 #ifdef ROOTWALK_SANITIZED
 constexpr size_t frames_per_class = 0;  // Reuse would hide a dangling frame.
 #else
-constexpr size_t frames_per_class = 256;
+constexpr size_t frames_per_class = 1024;
 #endif
 
 /// A list through the free frames themselves, since libraries start threads with little room for ours.

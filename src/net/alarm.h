@@ -3,8 +3,6 @@
 #include "base/runtime.h"
 #include "net/loop.h"
 
-struct uv_timer_s;
-
 namespace rootwalk::net {
 
 enum class Wake : uint8_t { ready, timed_out, cancelled, stopping };
@@ -14,7 +12,7 @@ constexpr Instant never = Instant::max();
 inline Instant now() { return std::chrono::steady_clock::now(); }
 
 /// Suspends one coroutine until it is woken or cancelled, its deadline passes or the loop is interrupted.
-class Alarm final : Cancellation::Listener {
+class Alarm final : Cancellation::Listener, Deadlines::Entry {
  public:
   enum class OnInterrupt : uint8_t { wake, keep_waiting };
 
@@ -31,6 +29,7 @@ class Alarm final : Cancellation::Listener {
 
   explicit Alarm(Loop& loop, OnInterrupt on_interrupt = OnInterrupt::wake)
       : loop_(loop), is_interruptible_(on_interrupt == OnInterrupt::wake) {}
+  ~Alarm() { loop_.deadlines_.remove(*this); }
 
   Awaiter until(Instant deadline) { return {{}, this, deadline}; }
   bool is_waiting() const { return static_cast<bool>(waiter_); }
@@ -40,11 +39,10 @@ class Alarm final : Cancellation::Listener {
  private:
   /// False if the wait is over before it begins.
   bool arm(std::coroutine_handle<> waiter, Cancellation& cancellation, Instant deadline);
-  void start_timer(Instant deadline);
+  void on_deadline() override { wake(Wake::timed_out); }
   void on_cancelled() override { wake(Wake::cancelled); }
 
   Loop& loop_;
-  Handle<uv_timer_s> timer_;
   std::coroutine_handle<> waiter_;
   Cancellation* cancellation_ = nullptr;
   size_t place_in_loop_ = 0;

@@ -32,6 +32,7 @@ Loop::Loop() : loop_(std::make_unique<uv_loop_t>()) {
   require_ok(uv_loop_init(raw()), "cannot start an event loop");
   const uv_async_cb on_wake = [](uv_async_t* wake) { static_cast<Loop*>(wake->data)->run_posted(); };
   wake_ = make_handle<uv_async_t>(*this, this, uv_async_init, on_wake);
+  timer_ = make_handle<uv_timer_t>(*this, this, uv_timer_init);
   before_sleep_ = make_handle<uv_prepare_t>(*this, this, uv_prepare_init);
   uv_prepare_start(before_sleep_.get(),
                    [](uv_prepare_t* prepare) { static_cast<Loop*>(prepare->data)->end_turn(); });
@@ -39,6 +40,7 @@ Loop::Loop() : loop_(std::make_unique<uv_loop_t>()) {
 
 Loop::~Loop() {
   wake_.reset();
+  timer_.reset();
   before_sleep_.reset();
   // Lets the closed handles be freed. A stop that is still pending takes up the first run.
   while (uv_run(raw(), UV_RUN_NOWAIT) != 0) {
@@ -98,6 +100,22 @@ void Loop::end_turn() {
     at_end_of_turn_.pop_front();
     waiter.resume();
   }
+  if (deadlines_.earliest() < timer_set_for_) set_timer();
+}
+
+void Loop::set_timer() {
+  timer_set_for_ = deadlines_.earliest();
+  uv_update_time(raw());
+  // libuv counts whole milliseconds and rounds its clock down; one more keeps the timer from being early.
+  const Instant start = now();
+  const auto wait =
+      std::chrono::ceil<std::chrono::milliseconds>(std::max(timer_set_for_, start) - start) + 1ms;
+  const uv_timer_cb on_time = [](uv_timer_t* timer) {
+    auto& self = *static_cast<Loop*>(timer->data);
+    self.timer_set_for_ = Instant::max();
+    self.deadlines_.expire(now());
+  };
+  uv_timer_start(timer_.get(), on_time, static_cast<uint64_t>(wait.count()), 0);
 }
 
 Task<> Loop::offload(std::function<void()> work) {

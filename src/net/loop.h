@@ -9,10 +9,12 @@
 #include "base/pinned.h"
 #include "base/runtime_observer.h"
 #include "base/task.h"
+#include "net/deadlines.h"
 
 struct uv_loop_s;
 struct uv_async_s;
 struct uv_prepare_s;
+struct uv_timer_s;
 
 namespace rootwalk::net {
 
@@ -74,11 +76,15 @@ class Loop : Pinned {
   void report_current_exception() const noexcept;
   void run_posted();
   void end_turn();
+  void set_timer();
 
   RuntimeObserver* observer_ = nullptr;
   std::unique_ptr<uv_loop_s> loop_;
   Handle<uv_async_s> wake_;
   Handle<uv_prepare_s> before_sleep_;
+  Handle<uv_timer_s> timer_;
+  Instant timer_set_for_ = Instant::max();
+  Deadlines deadlines_;
   std::deque<std::coroutine_handle<>> at_end_of_turn_;
   std::mutex mutex_;
   std::vector<std::function<void()>> posted_;

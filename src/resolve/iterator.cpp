@@ -147,7 +147,7 @@ bool Iterator::is_known_to_be_no_cut(const dns::Name& name) const {
 }
 
 std::optional<Failure::Kind> Iterator::reason_to_stop(const LookUp& look_up) const {
-  return look_up.is_cancelled() ? Failure::Kind::cancelled : upstream_.exhaustion();
+  return look_up.is_cancelled() ? Failure::Kind::cancelled : upstream_.exhaustion(runtime_.now());
 }
 
 /// No server's word on a local name counts, wherever an alias leads.

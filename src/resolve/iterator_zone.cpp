@@ -30,7 +30,7 @@ Task<> Iterator::supervise(LookUp& look_up, Delegation& zone, Consultation& cons
       consultation.add_new_addresses();
     }
     consultation.advance(!search.is_exhausted());
-    if (consultation.is_decided() || upstream_.is_over()) break;
+    if (consultation.is_decided() || consultation.is_over()) break;
 
     std::optional<Instant> next = consultation.next_event();
     if (consultation.wants_addresses() && !search.is_exhausted()) {
@@ -42,7 +42,7 @@ Task<> Iterator::supervise(LookUp& look_up, Delegation& zone, Consultation& cons
         runtime_, std::min(next.value_or(Instant::max()), upstream_.deadline()));
     if (!has_waited && !look_up.is_cancelled()) upstream_.note_stopping();
   }
-  if (!upstream_.is_over()) explore_in_background(zone, consultation, search);
+  if (!consultation.is_over()) explore_in_background(zone, consultation, search);
 }
 
 /// Starts the next look-up if it is due. Returns when to come back.

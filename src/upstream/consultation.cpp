@@ -64,7 +64,7 @@ void Consultation::advance(bool expects_addresses) {
   expects_addresses_ = expects_addresses;
   collect_endings();
   refresh_overdue_standings();
-  while (!is_decided() && !upstream_.is_over() && send_next()) collect_endings();
+  while (!is_decided() && !is_over() && send_next()) collect_endings();
 }
 
 bool Consultation::is_decided() const {
@@ -140,7 +140,7 @@ bool Consultation::wants_opinion_of(const Candidate& candidate) const {
 }
 
 bool Consultation::wants_addresses() const {
-  if (is_decided() || upstream_.exhaustion() || has_enough_opinions()) return false;
+  if (is_decided() || upstream_.exhaustion(now_) || has_enough_opinions()) return false;
   const bool is_serial = context_.settings.is_serial();
   const auto is_promising = [&](const Candidate& each) {
     return !each.retries && (is_serial || each.is_sound()) && wants_opinion_of(each);

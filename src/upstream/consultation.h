@@ -41,6 +41,8 @@ class Consultation : Pinned {
   void advance(bool expects_addresses);
 
   bool is_decided() const;
+  /// Whether the request has run out of time, or the runtime stops.
+  bool is_over() const { return upstream_.is_over(now_); }
   /// Whether no promising address is being asked, or left to ask.
   bool wants_addresses() const;
   /// Empty if there is nothing left to wait for.

@@ -48,7 +48,7 @@ std::optional<Instant> Consultation::due_at(const Candidate& candidate) const {
   if (candidate.retries ? !candidate.retries->next() : !wants_opinion_of(candidate)) return std::nullopt;
   const int urgency = urgency_of(candidate);
   if (urgency == 0) return now_;
-  if (upstream_.exhaustion()) return std::nullopt;
+  if (upstream_.exhaustion(now_)) return std::nullopt;
   const Instant due =
       std::max(candidate.blocked_until, urgency == 1 ? *candidate.resend_at : others_wait_until());
   if (!candidate.retries)
@@ -102,7 +102,7 @@ void Consultation::ask_first_time(Candidate& candidate, std::string reason, bool
   candidate.retries.emplace(form, pace_.allowance(standing, asked_count_), standing.edns);
   candidate.first_sent_at = now_;
   if (last_resort_) --last_resort_->opinions_wanted;
-  reason.append(" for ").append(zone_.zone.is_root() ? "the root" : zone_.zone.to_string());
+  zone_.zone.append_to(reason.append(zone_.zone.is_root() ? " for the root" : " for "));
   send(candidate, form, std::move(reason), holds_others_back);
   ++asked_count_;
 }
@@ -112,7 +112,7 @@ bool Consultation::race_a_rival() {
   if (has_raced_ || asked_count_ != 1 || flights_.size() != 1 || candidates_.size() == 1 || last_resort_)
     return false;
   const Candidate& leader = candidates_[flights_.front().candidate];
-  if (context_.settings.is_serial() || !leader.is_sound() || upstream_.exhaustion()) return false;
+  if (context_.settings.is_serial() || !leader.is_sound() || upstream_.exhaustion(now_)) return false;
   has_raced_ = true;
   const Rival rival = find_rival(candidates_, leader);
   if (rival.candidate == nullptr) return false;

@@ -52,8 +52,8 @@ void Upstream::record(Try& attempt, Note note, const Cause& unanswered) {
   hops_.fill(note.place, std::move(hop));
 }
 
-std::optional<Failure::Kind> Upstream::exhaustion() const {
-  return is_stopping_ ? Failure::Kind::shutting_down : budget_.exhaustion(context_.runtime.now());
+std::optional<Failure::Kind> Upstream::exhaustion(Instant now) const {
+  return is_stopping_ ? Failure::Kind::shutting_down : budget_.exhaustion(now);
 }
 
 Failure Upstream::failure_of(const Delegation& zone) const {

@@ -49,9 +49,9 @@ class Upstream {
 
   void note_stopping() { is_stopping_ = true; }
   /// Set once the request may send no more.
-  std::optional<Failure::Kind> exhaustion() const;
+  std::optional<Failure::Kind> exhaustion(Instant now) const;
   /// Whether even the tries in flight are no longer awaited.
-  bool is_over() const { return is_stopping_ || context_.runtime.now() >= deadline(); }
+  bool is_over(Instant now) const { return is_stopping_ || now >= deadline(); }
   /// What went wrong with each address of `zone`.
   Failure failure_of(const Delegation& zone) const;
 
