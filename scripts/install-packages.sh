@@ -14,13 +14,13 @@ declare -A groups=(
   [package]="libhiredis-dev dpkg-dev file"
   [test]="libgtest-dev libgmock-dev python3 python3-pytest python3-dnspython bind9-dnsutils iproute2 nsd unbound
           dnsdist redis-server prometheus man-db systemd bind9-utils netbase"
-  [bench]="libbenchmark-dev knot-resolver pdns-recursor"
+  [bench]="libbenchmark-dev knot-resolver pdns-recursor bind9"
   [ci]="libbenchmark-dev libclang-rt-dev clang clang-format clang-tidy g++-11 shellcheck mypy python3-pyflakes
         faketime git"
 )
 grep -qx ID=ubuntu /etc/os-release 2>/dev/null || groups[test]+=" chromium" # There it is only a snap.
 # These ship services that would start by themselves, and some would contact the internet.
-daemons=" nsd unbound dnsdist redis-server prometheus knot-resolver pdns-recursor "
+daemons=" nsd unbound dnsdist redis-server prometheus knot-resolver pdns-recursor bind9 "
 
 optional=false
 apt_options=(-o DPkg::Lock::Timeout=120) # A machine that has just booted may be updating itself.
@@ -63,7 +63,7 @@ install_without_starting() {
   fi
   install_missing || return
   if [[ -d /run/systemd/system ]]; then
-    for package in "${new_daemons[@]}"; do as_root systemctl --quiet disable "$package" || true; done
+    for package in "${new_daemons[@]}"; do as_root systemctl --quiet disable "${package/bind9/named}" || true; done
   fi
 }
 

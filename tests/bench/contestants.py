@@ -1,6 +1,7 @@
 """The hierarchy that the benchmarks resolve in, and the resolvers that they compare."""
 
 import contextlib
+import functools
 import os
 import tempfile
 from pathlib import Path
@@ -32,30 +33,49 @@ def rootwalk(*options):
                                     "--tp2-listen", "off", "--qname-minimisation", "off", "--cache-size", "512M", *options]
 
 
-def unbound(folder, hints):
+def unbound(folder, hints, is_tuned=True):
     settings = {"interface": f"127.0.0.1@{PORT}", "username": '""', "chroot": '""', "pidfile": '""', "use-syslog": "no",
-                "directory": folder, "root-hints": hints, "module-config": "iterator", "do-ip6": "no",
-                "qname-minimisation": "no", "msg-cache-size": "256m", "rrset-cache-size": "512m",
-                "infra-cache-numhosts": 200000, "outgoing-range": 900, "so-rcvbuf": "4m"}
+                "directory": folder, "root-hints": hints, "module-config": "iterator"}
+    if is_tuned:
+        settings |= {"do-ip6": "no", "qname-minimisation": "no", "msg-cache-size": "256m", "rrset-cache-size": "512m",
+                     "infra-cache-numhosts": 200000, "outgoing-range": 900, "so-rcvbuf": "4m"}
     (folder / "conf").write_text("server:\n" + "".join(f" {key}: {value}\n" for key, value in settings.items()))
     return ["unbound", "-d", "-c", folder / "conf"]
 
 
-def knot(folder, hints):
-    (folder / "conf").write_text("\n".join([
-        f"net.listen('127.0.0.1', {PORT})", "net.ipv6 = false", "trust_anchors.remove('.')", "cache.size = 512 * MB",
-        "modules.load('hints')", f"hints.root_file('{hints}')", "modules.unload('hints')", "option('NO_MINIMIZE', true)"]))
+def knot(folder, hints, is_tuned=True):
+    lines = [f"net.listen('127.0.0.1', {PORT})", "trust_anchors.remove('.')",
+             "modules.load('hints')", f"hints.root_file('{hints}')", "modules.unload('hints')"]
+    if is_tuned:
+        lines += ["net.ipv6 = false", "cache.size = 512 * MB", "option('NO_MINIMIZE', true)"]
+    (folder / "conf").write_text("\n".join(lines))
     return ["kresd", "-n", "-c", folder / "conf", folder]
 
 
-def powerdns(folder, hints):
+def powerdns(folder, hints, is_tuned=True):
     settings = {"config-dir": folder, "socket-dir": folder, "local-address": "127.0.0.1", "local-port": PORT,
                 "hint-file": hints, "threads": 1, "dnssec": "off", "pdns-distributes-queries": "no",
-                "qname-minimization": "no", "security-poll-suffix": ""}
+                "qname-minimization": "no" if is_tuned else "yes", "security-poll-suffix": ""}
     return ["pdns_recursor", *(f"--{key}={value}" for key, value in settings.items())]
 
 
+def bind(folder, hints):
+    (folder / "conf").write_text(
+        f'options {{ directory "{folder}"; pid-file none; session-keyfile none; dnssec-validation no;'
+        f' listen-on port {PORT} {{ 127.0.0.1; }}; listen-on-v6 {{ none; }}; }};'
+        f' controls {{ }}; zone "." {{ type hint; file "{hints}"; }};')
+    return ["named", "-g", "-n", 1, "-c", folder / "conf"]
+
+
+def default_rootwalk(_folder, hints):
+    return [ROOTWALK, "serve", "--root", hints, "--listen", f"127.0.0.1:{PORT}", "--workers", 1, "--tp2-listen", "off"]
+
+
+# Tuned for the cost of an answer: large caches, IPv4 alone and no minimisation.
 PEERS = {"Unbound": unbound, "Knot Resolver": knot, "PowerDNS Recursor": powerdns}
+# With their defaults, but for one worker and no validation.
+AS_SHIPPED = {**{name: functools.partial(peer, is_tuned=False) for name, peer in PEERS.items()},
+              "BIND": bind, "rootwalk": default_rootwalk}
 
 
 class Contestant:

@@ -14,6 +14,7 @@ import time
 from collections import defaultdict
 from pathlib import Path
 
+import network
 from contestants import DEAD, PEERS, PORT, ZONES, rootwalk, running, start_hierarchy
 from harness import BUILD, ROOTWALK, query, udp_client
 
@@ -172,18 +173,20 @@ def report(name, work, rounds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("suites", nargs="*", help=f"of {', '.join(SUITES)}, micro; default: all")
+    parser.add_argument("suites", nargs="*", help=f"of {', '.join(SUITES)}, network, micro; default: all")
     options = parser.parse_args()
-    if unknown := set(options.suites) - {*SUITES, "micro"}:
+    if unknown := set(options.suites) - {*SUITES, "network", "micro"}:
         parser.error(f"no such suite: {', '.join(unknown)}")
     if subprocess.check_output(["ip", "route", "show", "default"]).strip():
         parser.error("this network reaches the outside: use tests/bench/run.sh")
     with contextlib.ExitStack() as stack:
         work = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         start_hierarchy(stack, work)
-        for name in options.suites or [*SUITES, "micro"]:
+        for name in options.suites or [*SUITES, "network", "micro"]:
             if name == "micro":
                 subprocess.check_call([BUILD / "micro"])
+            elif name == "network":
+                network.report(seeds=range(1, options.rounds + 1))
             else:
                 report(name, work, options.rounds)
 
