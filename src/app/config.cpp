@@ -61,6 +61,7 @@ ResolverRole resolver_role_of(const Options& options) {
                     trace_config_of(options),
                     options.log_folder,
                     options.log_level};
+  role.resolver.settings.max_waiting_in_doubt = std::max<size_t>(1, options.limits.requests / 4);
   if (role.shared_cache) check_shared_cache(*role.shared_cache, role.resolver);
   return role;
 }

@@ -9,10 +9,6 @@ namespace rootwalk::dns {
 /// mid-record and send errors as a bare header, so those two may hold less than their counts say.
 Result<Message> decode(BytesView wire);
 
-/// Reads what is sound in a reply, and notes where the rest was. No answer set is left incomplete. The
-/// header then counts only what was read.
-Message salvage(BytesView wire);
-
 /// The first question, whatever follows it.
 std::optional<Question> decode_question(BytesView wire);
 

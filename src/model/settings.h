@@ -20,6 +20,8 @@ struct Settings {
   bool ipv6 = true;
   bool follow_loopback_glue = false;
   ServerOrder order = ServerOrder::fastest_first;
+  /// How many questions may wait on servers that are probably dead. The rest fail at once.
+  size_t max_waiting_in_doubt = 2500;
 
   bool is_serial() const { return order == ServerOrder::smallest_first; }
   bool uses_family_of(const IpAddress& address) const { return address.is_v4() ? ipv4 : ipv6; }

@@ -10,43 +10,47 @@ bool add_endpoints(NameServer& server, const std::vector<Endpoint>& found) {
   return server.endpoints.size() > known;
 }
 
-void AddressSearch::plan(bool prefers_ipv6) {
-  has_started_ = true;
-  std::array types{dns::Type::a, dns::Type::aaaa};
-  if (prefers_ipv6) std::ranges::reverse(types);
+std::vector<SearchStep> plan_search(const Delegation& zone, const std::vector<dns::Type>& types) {
+  std::vector<SearchStep> steps;
   for (const dns::Type type : types) {
-    if (!(type == dns::Type::a ? settings_.ipv4 : settings_.ipv6)) continue;
-    // Servers without an address come first. Those with one follow, as glue may be out of date.
-    for (const bool has_address : {false, true}) {
-      for (size_t index = 0; index < zone_.servers.size(); ++index) {
-        const NameServer& server = zone_.servers[index];
-        if (server.endpoints.empty() != has_address && !server.name.is_within(zone_.zone))
-          steps_.push_back({index, type});
+    for (const Glue glue : {Glue::will_do, Glue::is_not_enough}) {
+      for (size_t index = 0; index < zone.servers.size(); ++index) {
+        const NameServer& server = zone.servers[index];
+        const bool is_its_turn = server.endpoints.empty() == (glue == Glue::will_do);
+        if (is_its_turn && !server.name.is_within(zone.zone)) steps.push_back({index, type, glue});
       }
     }
   }
+  return steps;
 }
 
-std::optional<Instant> AddressSearch::next_start() const {
-  if (next_step_ == steps_.size() || (settings_.is_serial() && !running_.empty())) return std::nullopt;
-  return running_.empty() ? Instant::min() : overdue_at_;
+void AddressSearch::start(const std::vector<dns::Type>& types, Duration pause) {
+  has_started_ = true;
+  pause_ = pause;
+  steps_ = plan_search(zone_, types);
 }
 
-void AddressSearch::start_next(Instant now) {
-  const Step step = steps_.at(next_step_++);
-  const auto domain_of = [this](const Step& each) { return zone_.servers[each.server].name.parent(); };
+Instant AddressSearch::go_on(Instant now) {
+  if (next_step_ == steps_.size()) return running_.empty() ? now : Instant::max();
+  if (!running_.empty() && now < overdue_at_) return overdue_at_;
+  const SearchStep step = steps_[next_step_++];
+  const auto domain_of = [this](const SearchStep& each) { return zone_.servers[each.server].name.parent(); };
   // The first two start together, unless they would only wait for the same servers.
   const bool has_partner = next_step_ == 1 && steps_.size() > 1 && domain_of(steps_[1]) != domain_of(step);
-  overdue_at_ = has_partner ? now : now + settings_.timeout / 2;
+  overdue_at_ = has_partner ? now : now + pause_;
   group_.start(run(step));
+  return now;
 }
 
-Task<> AddressSearch::run(Step step) {
+Task<> AddressSearch::run(SearchStep step) {
   const dns::Question question{zone_.servers[step.server].name, step.type};
   running_.push_back(question);
   const ScopeExit leave([&] { running_.erase(std::ranges::find(running_, question)); });
-  const std::vector<Endpoint> found = co_await find_(question);
+  const std::vector<Endpoint> found = co_await find_(question, step.glue);
   if (!add_endpoints(zone_.servers[step.server], found)) overdue_at_ = Instant::min();
+  // What it found may have been glue.
+  if (step.glue == Glue::will_do && !found.empty())
+    steps_.push_back({step.server, step.type, Glue::is_not_enough});
 }
 
 }  // namespace rootwalk::resolve

@@ -1,49 +1,56 @@
 #pragma once
 
 #include "base/task_group.h"
-#include "model/settings.h"
+#include "model/delegation.h"
 
 namespace rootwalk::resolve {
 
 /// Adds those that are new, and says whether any were.
 bool add_endpoints(NameServer& server, const std::vector<Endpoint>& found);
 
+/// Whether the look-up of a server's name may end at a referral that has glue for it.
+enum class Glue : uint8_t { will_do, is_not_enough };
+
+struct SearchStep {
+  /// Which of the zone's servers to look up.
+  size_t server;
+  dns::Type type;
+  Glue glue;
+};
+
+/// For each type, the servers without an address and then those with one, as glue may be out of date.
+std::vector<SearchStep> plan_search(const Delegation& zone, const std::vector<dns::Type>& types);
+
 /// Looks up the addresses of a zone's servers, for as long as it is asked for more. The next look-up starts
 /// when the last is overdue, so a name in a dead zone holds up no other.
 class AddressSearch : Pinned {
  public:
-  using Finder = std::function<Task<std::vector<Endpoint>>(const dns::Question&)>;
+  using Finder = std::function<Task<std::vector<Endpoint>>(const dns::Question&, Glue)>;
 
   /// What `find` gives is added to `zone`. It runs in `group`.
-  AddressSearch(const Settings& settings, Delegation& zone, TaskGroup& group, Finder find)
-      : settings_(settings), zone_(zone), group_(group), find_(std::move(find)) {}
+  AddressSearch(Delegation& zone, TaskGroup& group, Finder find)
+      : zone_(zone), group_(group), find_(std::move(find)) {}
 
   bool has_started() const { return has_started_; }
   /// Whether every look-up has been made, and has ended.
-  bool is_exhausted() const { return has_started() && next_step_ == steps_.size() && running_.empty(); }
-  /// When another look-up may start. Empty if none may until one ends.
-  std::optional<Instant> next_start() const;
+  bool is_exhausted() const { return has_started_ && next_step_ == steps_.size() && running_.empty(); }
   const std::vector<dns::Question>& running() const { return running_; }
 
-  /// Decides the order. Call it once, before the first `start_next`.
-  void plan(bool prefers_ipv6);
-  void start_next(Instant now);
+  /// Call it once, before the first `go_on`. A look-up is overdue after `pause`.
+  void start(const std::vector<dns::Type>& types, Duration pause);
+  /// Starts the next look-up if it is due. Returns when to call again, unless one ends before.
+  Instant go_on(Instant now);
 
  private:
-  struct Step {
-    size_t server;
-    dns::Type type;
-  };
+  Task<> run(SearchStep step);
 
-  Task<> run(Step step);
-
-  const Settings& settings_;
   Delegation& zone_;
   TaskGroup& group_;
   Finder find_;
-  std::vector<Step> steps_;
-  bool has_started_ = false;
+  std::vector<SearchStep> steps_;
   size_t next_step_ = 0;
+  bool has_started_ = false;
+  Duration pause_{};
   std::vector<dns::Question> running_;
   Instant overdue_at_ = Instant::min();
 };

@@ -20,15 +20,6 @@ dns::Name name_to_find(const dns::Question& question) {
   return question.type == dns::Type::ds ? question.name.parent() : question.name;
 }
 
-/// How many labels the next minimised query reveals: one at first, then more (RFC 9156 section 2.3).
-size_t labels_to_add(size_t probes_sent, size_t labels_left) {
-  constexpr size_t single_label_probes = 4;
-  constexpr size_t max_probes = 10;
-  if (probes_sent < single_label_probes) return 1;
-  if (probes_sent >= max_probes) return labels_left;
-  return std::max<size_t>(1, labels_left / (max_probes - probes_sent));
-}
-
 }  // namespace
 
 Task<Outcome> Iterator::complete(AliasChain chain, Start start) {
@@ -36,30 +27,43 @@ Task<Outcome> Iterator::complete(AliasChain chain, Start start) {
   return follow_aliases(nullptr, std::move(chain), start);
 }
 
-Task<Outcome> Iterator::resolve_for(LookUp* parent, const dns::Question& question) {
+Task<Outcome> Iterator::resolve_for(LookUp* parent, const dns::Question& question, Glue glue) {
   AliasChain chain(question);
   chain.extend_from(known_, runtime_.now());
-  return follow_aliases(parent, std::move(chain), Start::from_cache);
+  return follow_aliases(parent, std::move(chain), Start::from_cache, glue);
 }
 
-Task<Outcome> Iterator::follow_aliases(LookUp* parent, AliasChain chain, Start start) {
+Task<Outcome> Iterator::follow_aliases(LookUp* parent, AliasChain chain, Start start, Glue glue) {
   const Cancellation* cancellation = co_await CurrentCancellation();
   LookUp look_up(chain.question(), parent, *cancellation);
   const KnownData usable = start == Start::from_cache ? known_ : KnownData{.local_zones = known_.local_zones};
   while (chain.state() == AliasChain::State::open) {
     const dns::Question next = chain.next();
     const bool is_clients_target = parent == nullptr && !chain.answer().sets.empty();
+    look_up.ends_at_glue = glue == Glue::will_do && chain.answer().sets.empty();
     Task<Step> descent = is_clients_target ? descend_for_target(look_up, next) : descend(look_up, next);
     Step step = co_await descent;
-    if (!step) {
+    std::optional<Answer> link = step ? std::optional(std::move(step->answer)) : std::nullopt;
+    if (!step && !reason_to_stop(look_up)) link = alias_of_another_type(next);
+    if (!link) {
       look_up.pass_failures_up();
       co_return step.error();
     }
-    chain.extend(std::move(step->answer));
+    chain.extend(std::move(*link));
     chain.extend_from(usable, runtime_.now());
   }
   if (chain.state() != AliasChain::State::complete) co_return failure_of(chain);
   co_return std::move(chain.answer());
+}
+
+/// It may be the wrong one for this type, but it is better than a failure.
+std::optional<Answer> Iterator::alias_of_another_type(const dns::Question& question) const {
+  // A zone may wrongly have an alias at its top. It must not stand for what the zone is made of.
+  if (std::ranges::count(std::array{dns::Type::ns, dns::Type::soa, dns::Type::ds}, question.type) > 0)
+    return std::nullopt;
+  std::optional<cache::Entry> alias = known_.cache.find({question.name, dns::Type::cname}, runtime_.now());
+  return alias && alias->answer.has(dns::Type::cname) ? std::optional(std::move(alias->answer))
+                                                      : std::nullopt;
 }
 
 /// Many names can be aliases of one that fails, so its failure is held.
@@ -76,6 +80,7 @@ Task<Iterator::Step> Iterator::descend(LookUp& look_up, const dns::Question& que
   if (!zone) co_return Failure{.kind = Failure::Kind::no_route, .name = goal};
   look_up.probes = 0;
   while (true) {
+    add_known_addresses(*zone);
     Response response = co_await ask_minimally(look_up, *zone, question);
     if (!response) {
       Failure failure = failure_of(look_up, *zone, question.name);
@@ -92,58 +97,15 @@ Task<Iterator::Step> Iterator::descend(LookUp& look_up, const dns::Question& que
       if (child.lacks_all_glue()) child.ttl = std::min(child.ttl, ttl_without_glue);
       cuts_.learn(child);
       if (child.lacks_all_glue()) co_return failure_of(look_up, *zone, question.name);
+      const NameServer* sought = look_up.ends_at_glue ? child.find(question.name) : nullptr;
+      if (sought != nullptr && !sought->endpoints.empty()) co_return PartialAnswer();
       zone = std::move(child);
-      look_up.tell_parent_of_referral();
     }
   }
 }
 
 bool Iterator::may_have_moved(const Delegation& zone, const Failure& failure) const {
   return zone.age >= (failure.is_held ? age_of_doubt_while_held : age_of_doubt);
-}
-
-Task<Iterator::Response> Iterator::ask_minimally(LookUp& look_up, Delegation& zone,
-                                                 const dns::Question& question) {
-  add_known_addresses(zone);
-  const Instant start = runtime_.now();
-  const Duration patience = upstream::Pace::usual_patience(settings_);
-  // Some servers drop a name that only has children, so silence too leads to the full name. But not at the
-  // root or a top-level domain, where it can only be loss.
-  const bool may_drop_probes = zone.zone.label_count() > 1;
-  const Consultation::Terms probing{look_up.depth(), true, may_drop_probes ? patience / 2 : patience,
-                                    may_drop_probes};
-  Consultation::Terms terms{.depth = look_up.depth(), .patience = patience};
-
-  const size_t total = settings_.minimise && !zone.is_forwarded() ? question.name.label_count() : 0;
-  for (size_t labels = zone.zone.label_count(); labels < total;) {
-    labels += labels_to_add(look_up.probes++, total - labels);
-    if (labels >= total) break;
-    const dns::Question probe{question.name.suffix(labels), dns::Type::ns};
-    if (is_known_to_be_no_cut(probe.name)) continue;
-
-    Consultation::Conclusion probed = co_await ask_zone(look_up, zone, probe, probing);
-    if (!probed.reply && !probed.was_rejected && !may_drop_probes) co_return std::nullopt;
-    if (!probed.reply) {
-      terms.patience = std::max(patience / 2, patience - (runtime_.now() - start));
-      break;
-    }
-    const auto* partial = std::get_if<PartialAnswer>(&*probed.reply);
-    if (partial == nullptr) co_return std::move(probed.reply);
-    // Broken servers deny names that only have children. The full name settles it.
-    if (partial->answer.rcode != dns::Rcode::no_error) break;
-    if (partial->answer.sets.empty()) store({probe.name, probed.type}, *partial, zone);
-  }
-  Consultation::Conclusion asked = co_await ask_zone(look_up, zone, question, terms);
-  co_return std::move(asked.reply);
-}
-
-bool Iterator::is_known_to_be_no_cut(const dns::Name& name) const {
-  return std::ranges::any_of(std::array{dns::Type::ns, dns::Type::a}, [&](dns::Type type) {
-    const auto known = known_.cache.find({name, type}, runtime_.now());
-    if (!known || known->answer.rcode != dns::Rcode::no_error || !known->answer.sets.empty()) return false;
-    // The top of a zone may well have no address.
-    return type == dns::Type::ns || known->answer.authority.at(0).name != name;
-  });
 }
 
 std::optional<Failure::Kind> Iterator::reason_to_stop(const LookUp& look_up) const {
@@ -203,8 +165,8 @@ Task<> Iterator::prime() {
   const Cancellation* cancellation = co_await CurrentCancellation();
   LookUp look_up(question, nullptr, *cancellation);
   Delegation hints = cuts_.closest(question.name).value();
-  const Consultation::Terms terms{.patience = upstream::Pace::usual_patience(settings_)};
-  const Consultation::Conclusion asked = co_await ask_zone(look_up, hints, question, terms);
+  const Consultation::Terms terms;
+  const upstream::Conclusion asked = co_await ask_zone(look_up, hints, question, terms);
   const auto* partial = asked.reply ? std::get_if<PartialAnswer>(&*asked.reply) : nullptr;
   if (partial == nullptr || partial->own_servers.empty()) co_return;
   store(question, *partial, hints);

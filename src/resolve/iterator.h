@@ -5,6 +5,7 @@
 #include "resolve/look_up.h"
 #include "resolve/zone_cuts.h"
 #include "upstream/consultation.h"
+#include "upstream/serial_tries.h"
 
 namespace rootwalk::resolve {
 
@@ -28,6 +29,7 @@ class Iterator : Pinned {
         settings_(context.upstream.settings),
         known_(context.known),
         upstream_(context.upstream, budget, walk),
+        serial_tries_(upstream_),
         cuts_(runtime_, settings_, known_.cache) {}
 
   Task<Outcome> resolve(const dns::Question& question) { return resolve_for(nullptr, question); }
@@ -43,34 +45,48 @@ class Iterator : Pinned {
   using Response = std::optional<upstream::ReplyKind>;
   using Consultation = upstream::Consultation;
 
-  Task<Outcome> resolve_for(LookUp* parent, const dns::Question& question);
-  Task<Outcome> follow_aliases(LookUp* parent, AliasChain chain, Start start);
+  Task<Outcome> resolve_for(LookUp* parent, const dns::Question& question, Glue glue = Glue::is_not_enough);
+  Task<Outcome> follow_aliases(LookUp* parent, AliasChain chain, Start start,
+                               Glue glue = Glue::is_not_enough);
   Task<Step> descend_for_target(LookUp& look_up, const dns::Question& question);
   Task<Step> descend(LookUp& look_up, const dns::Question& question);
-  Task<Response> ask_minimally(LookUp& look_up, Delegation& zone, const dns::Question& question);
-  bool is_known_to_be_no_cut(const dns::Name& name) const;
+  std::optional<Answer> alias_of_another_type(const dns::Question& question) const;
   bool may_have_moved(const Delegation& zone, const Failure& failure) const;
   void stop_at_local_name(upstream::PartialAnswer& partial) const;
   void store(const dns::Question& question, const upstream::PartialAnswer& partial, const Delegation& zone);
   void store_each_link(const dns::Question& question, const Answer& chain, const Delegation& zone);
   bool speaks_for(const Delegation& zone, const dns::Question& question) const;
   std::optional<Failure::Kind> reason_to_stop(const LookUp& look_up) const;
+  upstream::ServerStats& stats() const { return context_.upstream.sender.stats(); }
+
+  // In iterator_minimising.cpp.
+  Task<Response> ask_minimally(LookUp& look_up, Delegation& zone, const dns::Question& question);
+  bool is_known_to_be_no_cut(const dns::Name& name) const;
 
   // In iterator_zone.cpp.
-  Task<Consultation::Conclusion> ask_zone(LookUp& look_up, Delegation& zone, const dns::Question& question,
-                                          Consultation::Terms terms);
-  Task<> supervise(LookUp& look_up, Delegation& zone, Consultation& consultation, AddressSearch& search);
-  Instant search_further(AddressSearch& search);
-  void explore_in_background(const Delegation& zone, const Consultation& consultation,
-                             const AddressSearch& search);
-  bool explore(const Delegation& zone, const dns::Question& question, Duration worth);
+  Task<upstream::Conclusion> ask_zone(LookUp& look_up, Delegation& zone, const dns::Question& question,
+                                      const Consultation::Terms& terms);
+  Task<upstream::Conclusion> consult(LookUp& look_up, Delegation& zone, const dns::Question& question,
+                                     Consultation::Terms terms);
+  Task<> supervise(Delegation& zone, Consultation& consultation, AddressSearch& search, TimedWakeup& wakeup);
+  Instant search_on(AddressSearch& search);
+
+  // In iterator_serial.cpp.
+  Task<upstream::Conclusion> ask_zone_serially(LookUp& look_up, Delegation& zone,
+                                               const dns::Question& question);
+  Task<bool> find_one_more_address(LookUp& look_up, Delegation& zone, bool is_last_resort);
+
+  // In iterator_exploring.cpp.
+  void explore(const Delegation& zone, const upstream::Candidate* winner, const AddressSearch& search);
+  bool may_have_unknown_ipv6(const NameServer& server) const;
+  bool find_if_worth_it(const dns::Question& question, Duration worth);
   void find_server_in_background(const dns::Question& question);
 
   // In iterator_addresses.cpp.
   void add_known_addresses(Delegation& zone) const;
-  void add_glue(Delegation& zone) const;
+  bool add_glue(Delegation& zone) const;
   std::optional<std::vector<Endpoint>> cached_addresses(const dns::Question& question) const;
-  Task<std::vector<Endpoint>> addresses_of(LookUp& look_up, dns::Question question);
+  Task<std::vector<Endpoint>> addresses_of(LookUp& look_up, dns::Question question, Glue glue);
   bool is_worth_looking_up(const LookUp& look_up, const dns::Question& question);
   void note_failed_look_up(LookUp& look_up, const dns::Question& question, Failure failure);
   const ServerAddresses* known_addresses(const LookUp& look_up, const dns::Question& question) const;
@@ -86,6 +102,7 @@ class Iterator : Pinned {
   const Settings& settings_;
   KnownData known_;
   upstream::Upstream upstream_;
+  upstream::SerialTries serial_tries_;
   ZoneCuts cuts_;
   /// The look-ups of servers that got an answer, be it a denial.
   std::vector<ServerAddresses> answered_;

@@ -26,7 +26,8 @@ std::optional<std::vector<Endpoint>> Iterator::cached_addresses(const dns::Quest
   return endpoints_in(cached.answer(), settings_.upstream_port);
 }
 
-/// For each family, a server's own data if that is cached, or else its glue in another delegation.
+/// For each family, a server's own data if that is cached, or else its glue in another delegation. Under the
+/// Sharif rules only its own data counts.
 void Iterator::add_known_addresses(Delegation& zone) const {
   for (NameServer& server : zone.servers) {
     if (!server.endpoints.empty()) continue;
@@ -41,10 +42,12 @@ void Iterator::add_known_addresses(Delegation& zone) const {
 }
 
 /// A parent's glue may still work where the zone's own data does not.
-void Iterator::add_glue(Delegation& zone) const {
+bool Iterator::add_glue(Delegation& zone) const {
+  bool has_added = false;
   for (NameServer& server : zone.servers) {
-    if (!server.name.is_within(zone.zone)) add_endpoints(server, cuts_.glue_for(server.name));
+    if (!server.name.is_within(zone.zone)) has_added |= add_endpoints(server, cuts_.glue_for(server.name));
   }
+  return has_added;
 }
 
 const ServerAddresses* Iterator::known_addresses(const LookUp& look_up, const dns::Question& question) const {
@@ -62,15 +65,10 @@ bool Iterator::is_worth_looking_up(const LookUp& look_up, const dns::Question& q
     has_left_one_out_ = true;
     return false;
   }
-  if (reason_to_stop(look_up)) return false;
-  // Broken servers fail for A, or deny the name, where there is only AAAA. A serial walk has no time for
-  // that.
-  if (question.type == dns::Type::a || !settings_.is_serial()) return true;
-  const ServerAddresses* ipv4 = find_addresses(answered_, {question.name, dns::Type::a});
-  return ipv4 != nullptr && ipv4->absence != Cause::Kind::no_such_name;
+  return !reason_to_stop(look_up);
 }
 
-Task<std::vector<Endpoint>> Iterator::addresses_of(LookUp& look_up, dns::Question question) {
+Task<std::vector<Endpoint>> Iterator::addresses_of(LookUp& look_up, dns::Question question, Glue glue) {
   if (const ServerAddresses* known = known_addresses(look_up, question)) co_return known->endpoints;
   if (!is_worth_looking_up(look_up, question)) co_return std::vector<Endpoint>();
   std::optional<Failure> held = known_.cache.find_failure(question, runtime_.now());
@@ -79,10 +77,13 @@ Task<std::vector<Endpoint>> Iterator::addresses_of(LookUp& look_up, dns::Questio
     co_return std::vector<Endpoint>();
   }
   ++server_look_ups_;
-  const Outcome outcome = co_await resolve_for(&look_up, question);
+  const Outcome outcome = co_await resolve_for(&look_up, question, glue);
   if (!outcome) {
     note_failed_look_up(look_up, question, outcome.error());
     co_return std::vector<Endpoint>();
+  }
+  if (glue == Glue::will_do && outcome->sets.empty() && outcome->authority.empty()) {
+    if (std::vector<Endpoint> found = cuts_.glue_for(question.name); !found.empty()) co_return found;
   }
   const bool exists = outcome->rcode != dns::Rcode::name_error;
   answered_.push_back({question, endpoints_in(*outcome, settings_.upstream_port),
@@ -96,12 +97,6 @@ void Iterator::note_failed_look_up(LookUp& look_up, const dns::Question& questio
     known_.cache.store(question, failure, runtime_.now());
   look_up.add_failed(
       {question, {}, Cause::Kind::look_up_failed, std::make_shared<Failure>(std::move(failure))});
-}
-
-Task<> Iterator::find_server(dns::Question question) {
-  const Cancellation* cancellation = co_await CurrentCancellation();
-  LookUp nobody({}, nullptr, *cancellation);
-  co_await addresses_of(nobody, std::move(question));
 }
 
 }  // namespace rootwalk::resolve

@@ -17,10 +17,6 @@ const ServerAddresses* LookUp::find_failed(const dns::Question& question) const 
   return own != nullptr || parent_ == nullptr ? own : parent_->find_failed(question);
 }
 
-void LookUp::tell_parent_of_referral() const {
-  if (parent_ != nullptr && parent_->wakeup != nullptr) parent_->wakeup->signal();
-}
-
 void LookUp::pass_failures_up() {
   if (parent_ == nullptr || is_cancelled()) return;
   for (ServerAddresses& failed : std::exchange(failed_, {})) parent_->add_failed(std::move(failed));

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "base/timed_wakeup.h"
 #include "model/delegation.h"
 #include "model/failure.h"
 
@@ -37,13 +36,10 @@ class LookUp : Pinned {
   /// When this look-up fails too, what failed for it would fail for its parent.
   void pass_failures_up();
 
-  /// A referral's glue may be all that the parent needs, so it need not wait for this look-up's end.
-  void tell_parent_of_referral() const;
-
   /// The minimised queries of the descent in progress.
   size_t probes = 0;
-  /// Wakes the question that it is putting to a zone. Null between those.
-  TimedWakeup* wakeup = nullptr;
+  /// Whether it ends, with no answer, at a referral that has glue for the name it seeks.
+  bool ends_at_glue = false;
 
  private:
   dns::Question question_;

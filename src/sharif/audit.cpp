@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "sharif/replay.h"
+#include "trace/typed_look_up.h"
 
 namespace rootwalk::sharif {
 namespace {
@@ -93,42 +94,6 @@ void replay_for_any_request(Audit& audit, const dns::Name& asked) {
   audit = std::move(other);
 }
 
-std::string typed_choice(const std::vector<Hop>& hops, size_t index) {
-  const Hop& hop = hops[index];
-  if (index == 0) return "the first server asked";
-  if (hops[index - 1].server == hop.server) return "the same server again";
-  for (size_t earlier = index; earlier-- > 0;) {
-    const auto gives_it = [&](const dns::Record& record) {
-      return hop.address && record.address() == hop.address;
-    };
-    const auto& reply = hops[earlier].reply;
-    if (reply && (std::ranges::any_of(reply->additionals, gives_it) ||
-                  std::ranges::any_of(reply->answers, gives_it))) {
-      return fmt::format("its address came from hop {}", earlier + 1);
-    }
-  }
-  return "known before this walk";
-}
-
-/// The standard profile and the gateway write the same format. Such a file does not keep the client's
-/// question, so the last one stands for it.
-void retell_typed_look_up(trace::WalkReport& report) {
-  for (size_t index = 0; index < report.hops.size(); ++index) {
-    report.hops[index].choice = typed_choice(report.hops, index);
-    if (report.hops[index].question) report.question = report.hops[index].question;
-  }
-  const Hop& last = report.hops.back();
-  const auto is_asked_for = [&](const dns::Record& record) {
-    return last.question && record.type == last.question->type;
-  };
-  if (last.reply && std::ranges::any_of(last.reply->answers, is_asked_for)) {
-    report.answer = last.reply->answers;
-  }
-  if (report.answer.empty()) {
-    report.explanation = fmt::format("the look-up ends at {}: {}.", last.server, trace::summarise(last));
-  }
-}
-
 }  // namespace
 
 Audit audit(std::vector<Hop> hops, const std::optional<IpAddress>& root) {
@@ -154,7 +119,7 @@ Audit audit(std::vector<Hop> hops, const std::optional<IpAddress>& root) {
     result.faults.push_back(
         {first->line, fmt::format("asked with Query Type {}, but a Sharif walk asks with 255",
                                   static_cast<int>(report.question->type))});
-    retell_typed_look_up(report);
+    trace::retell_typed_look_up(report);
   } else {
     const dns::Name name = report.question ? report.question->name : dns::Name();
     check_start(result, root);

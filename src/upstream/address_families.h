@@ -25,11 +25,8 @@ class AddressFamilies {
     family.asked_at = now;
     if (is_first_to_address) family.silence.add(now, overdue_at);
   }
-  void note_no_route(bool is_v4, Instant now) {
-    Silence& silence = of(is_v4).silence;
-    silence.take_back(now);
-    silence.add(now, now);
-  }
+  void take_back(bool is_v4, Instant now) { of(is_v4).silence.take_back(now); }
+  void note_no_route(bool is_v4, Instant now) { of(is_v4).silence.add(now, now); }
   void note_reply(bool is_v4, Instant now) {
     of(is_v4).silence.end();
     of(is_v4).replied_at = now;

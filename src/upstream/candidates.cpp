@@ -18,7 +18,7 @@ Duration gain_by_newcomer(const Candidate& leader) {
   return std::chrono::duration_cast<Duration>(leader.estimate * chance / 2);
 }
 
-/// By an address whose round trip is roughly known: two paths to one place differ a little.
+/// By an address whose round trip is roughly known. Half the time it is some 15% better than that.
 Duration gain_by_near_miss(const Candidate& leader, Duration estimate) {
   return (leader.estimate - estimate * 17 / 20) / 2;
 }
@@ -50,26 +50,20 @@ size_t draw_lot(const Endpoint& endpoint, Instant now) {
   return (std::hash<BytesView>()(endpoint.address.bytes()) ^ (round * golden_ratio)) * golden_ratio;
 }
 
-bool is_better(const Candidate& left, const Candidate& right, ServerOrder order) {
-  // IPv4 first: every address of the Sharif rules is one.
-  const auto by_address = [](const Candidate& each) {
-    return std::tuple(each.standing.rank == Standing::Rank::failing, !each.endpoint.address.is_v4(),
-                      each.endpoint);
-  };
-  const auto by_speed = [](const Candidate& each) {
+bool is_better(const Candidate& left, const Candidate& right) {
+  const auto order_of = [](const Candidate& each) {
     const bool is_unproven = !each.standing.has_working_family;
-    return std::tuple(each.standing.rank, is_unproven, each.estimate,
-                      is_unproven && !each.endpoint.address.is_v4(), each.lot);
+    const bool is_unproven_ipv6 = is_unproven && !each.endpoint.address.is_v4();
+    return std::tuple(each.standing.rank, is_unproven, each.estimate, is_unproven_ipv6, each.lot);
   };
-  return order == ServerOrder::smallest_first ? by_address(left) < by_address(right)
-                                              : by_speed(left) < by_speed(right);
+  return order_of(left) < order_of(right);
 }
 
 Rival find_rival(Candidates& all, const Candidate& leader) {
   Rival best;
   for (Candidate& each : all) {
     const Standing& standing = each.standing;
-    if (each.retries || each.hold || standing.may_be_held) continue;
+    if (each.retries || each.suspicion) continue;
     const Duration gain = likely_gain(all, leader, each);
     // A client that asks for two types gains only if both look-ups race the same address.
     if (standing.is_being_timed) return {&each, gain};
@@ -90,11 +84,10 @@ Duration worth_of_other_family(const Candidate& leader) {
   return over_time(gain_by_near_miss(leader, leader.estimate), leader) / 2;
 }
 
-std::string explain_choice(const Candidates& all, const Candidate& chosen, ServerOrder order) {
-  if (chosen.hold) return "a probe of a held address";
+std::string explain_choice(const Candidates& all, const Candidate& chosen) {
+  if (chosen.suspicion) return "a probe of a held address";
   const auto left = std::ranges::count_if(all, [](const Candidate& each) { return !each.retries; });
   if (left == 1) return all.size() == 1 ? "the only address" : "the only address left";
-  if (order == ServerOrder::smallest_first) return fmt::format("smallest of {} addresses", left);
   switch (chosen.standing.rank) {
     case Standing::Rank::timed: return fmt::format("fastest of {} addresses", left);
     case Standing::Rank::untimed: return fmt::format("not yet timed, one of {} addresses", left);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "model/settings.h"
 #include "upstream/retries.h"
 
 namespace rootwalk::upstream {
@@ -21,19 +20,25 @@ struct Candidate {
   std::optional<Retries> retries;
   Instant first_sent_at;
   Instant last_sent_at;
-  /// Empty if it is asked again only as a last resort.
-  std::optional<Instant> resend_at;
+  Instant resend_at;
   /// Its latest fault, and that of a try over TCP which followed it.
   std::optional<Cause> fault;
   std::optional<Cause> over_tcp;
 
+  bool gave_doubtful_reply = false;
+
   /// Set while it has had nothing but probes, or no query at all, because it may be dead.
-  std::optional<ServerStats::Permission> hold;
+  std::optional<ServerStats::Permission> suspicion;
   /// When to ask for its turn again, and for how long that is worth waiting.
   Instant blocked_until = Instant::min();
   Instant awaits_turn_until = Instant::min();
 
   bool is_sound() const { return standing.rank <= Standing::Rank::untimed; }
+  /// Of its next try, if it gets one.
+  Retries::Urgency urgency() const {
+    return retries ? retries->next().value().urgency : Retries::Urgency::new_address;
+  }
+  Cause silence() const { return {standing.sends_garbage ? Cause::Kind::garbage : Cause::Kind::network}; }
 };
 
 using Candidates = std::vector<Candidate>;
@@ -42,7 +47,7 @@ using Candidates = std::vector<Candidate>;
 void estimate_round_trips(Candidates& all);
 /// The same for all look-ups in a zone for a while, so that those which run together can share queries.
 size_t draw_lot(const Endpoint& endpoint, Instant now);
-bool is_better(const Candidate& left, const Candidate& right, ServerOrder order);
+bool is_better(const Candidate& left, const Candidate& right);
 
 struct Rival {
   Candidate* candidate = nullptr;
@@ -56,6 +61,6 @@ Duration worth_of_unknown_server(const Candidate& leader);
 Duration worth_of_other_family(const Candidate& leader);
 
 /// Why it is asked now, for the trace.
-std::string explain_choice(const Candidates& all, const Candidate& chosen, ServerOrder order);
+std::string explain_choice(const Candidates& all, const Candidate& chosen);
 
 }  // namespace rootwalk::upstream

@@ -109,23 +109,21 @@ ReplyKind negative(Rcode rcode, const Record* soa) {
 
 Reading useless(Cause fault) { return {.fault = std::move(fault)}; }
 
-/// A denial that its code or its SOA makes plain.
-Reading read_denial(const dns::Message& reply, const Record* soa, const Delegation& zone) {
-  Reading denial{negative(reply.header.rcode, soa)};
-  if (!reply.header.authoritative && !zone.is_forwarded())
-    denial.fault = {Cause::Kind::denial_without_authority};
-  if (!reply.answers.empty()) denial.fault = {Cause::Kind::unrelated_answer};
-  return denial;
-}
-
-/// Some load balancers give their one record whatever type is asked, and mean that there is no other.
-Reading read_unrelated_answer(const dns::Message& reply, const dns::Question& question) {
+/// Records that were not asked for deny nothing. But some load balancers give the name's one record whatever
+/// type is asked, and mean that it has no other.
+Reading read_denial(const dns::Message& reply, const dns::Question& question, const Record* soa,
+                    const Delegation& zone) {
   const auto is_other_type = [&](const Record& record) {
     return record.name == question.name && record.type != question.type;
   };
-  Reading reading = useless({Cause::Kind::unrelated_answer});
-  if (std::ranges::all_of(reply.answers, is_other_type)) reading.content = negative(Rcode::no_error, nullptr);
-  return reading;
+  if (!std::ranges::all_of(reply.answers, is_other_type)) return useless({Cause::Kind::unrelated_answer});
+  Reading denial{negative(reply.header.rcode, soa)};
+  if (!reply.answers.empty()) {
+    denial.fault = {Cause::Kind::unrelated_answer};
+  } else if (!reply.header.authoritative && !zone.is_forwarded()) {
+    denial.fault = {Cause::Kind::denial_without_authority};
+  }
+  return denial;
 }
 
 /// A reply with no data, no SOA and no closer cut: NODATA, unless it shows a lame server.
@@ -134,7 +132,7 @@ Reading read_empty(const dns::Message& reply, const UpstreamQuery& query, const 
   const auto any_owner = [](const dns::Name&) { return true; };
   // A load balancer often takes itself for the parent zone, and denies with that zone's SOA or NS.
   if (find_record(reply.authorities, Type::soa, any_owner) != nullptr)
-    return read_denial(reply, nullptr, zone);
+    return read_denial(reply, query.question, nullptr, zone);
   const Record* servers = find_record(reply.authorities, Type::ns, any_owner);
   if (servers != nullptr && !(header.authoritative && servers->name == zone.zone)) {
     const bool claims_to_know = header.authoritative || (zone.is_forwarded() && header.recursion_available);
@@ -145,7 +143,7 @@ Reading read_empty(const dns::Message& reply, const UpstreamQuery& query, const 
             Cause{.kind = Cause::Kind::denial_for_another_zone, .owner = servers->name}};
   }
   const bool is_cache = header.recursion_available && !header.authoritative && !query.recursion_desired;
-  return is_cache ? useless({Cause::Kind::only_a_cache}) : read_denial(reply, nullptr, zone);
+  return is_cache ? useless({Cause::Kind::only_a_cache}) : read_denial(reply, query.question, nullptr, zone);
 }
 
 /// Glue that is needed and missing may have been trimmed to fit, without TC (RFC 9471).
@@ -181,7 +179,8 @@ Reading read_unanswered(const dns::Message& reply, const dns::Message& clean, co
 
   const auto is_above = [&](const dns::Name& owner) { return question.name.is_within(owner); };
   const Record* soa = find_record(clean.authorities, Type::soa, is_above);
-  if (soa != nullptr || reply.header.rcode == Rcode::name_error) return read_denial(reply, soa, zone);
+  if (soa != nullptr || reply.header.rcode == Rcode::name_error)
+    return read_denial(reply, question, soa, zone);
 
   const auto is_closer = [&](const dns::Name& owner) { return is_above(owner) && owner != zone.zone; };
   const Record* cut = zone.is_forwarded() ? nullptr : find_record(clean.authorities, Type::ns, is_closer);
@@ -192,7 +191,7 @@ Reading read_unanswered(const dns::Message& reply, const dns::Message& clean, co
                          query.transport);
   }
   if (reply.damage == dns::Damage::authorities) return useless({Cause::Kind::malformed});
-  return reply.answers.empty() ? read_empty(reply, query, zone) : read_unrelated_answer(reply, question);
+  return reply.answers.empty() ? read_empty(reply, query, zone) : read_denial(reply, question, nullptr, zone);
 }
 
 }  // namespace

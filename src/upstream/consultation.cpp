@@ -1,48 +1,26 @@
 #include "upstream/consultation.h"
 
 namespace rootwalk::upstream {
-namespace {
-
-/// How many other addresses are asked after a doubtful reply. All servers of a parent have the same glue,
-/// but for an oversight.
-size_t opinions_after(const Cause& fault) {
-  constexpr size_t most = 8;
-  if (fault.kind == Cause::Kind::referral_short_of_glue) return 0;
-  return fault.kind == Cause::Kind::referral_without_glue ? 1 : most;
-}
-
-/// Of two doubtful replies, the one that says more, or denies less, is the better.
-auto merit_of(const ReplyKind& reply) {
-  const auto* child = std::get_if<Delegation>(&reply);
-  if (child != nullptr) return std::tuple(true, !child->lacks_all_glue(), false);
-  const Answer& denial = std::get<PartialAnswer>(reply).answer;
-  return std::tuple(false, !denial.authority.empty(), denial.rcode == dns::Rcode::no_error);
-}
-
-Cause silence_of(const Candidate& candidate) {
-  return {candidate.standing.sends_garbage ? Cause::Kind::garbage : Cause::Kind::network};
-}
-
-}  // namespace
 
 Consultation::Consultation(Upstream& upstream, const Delegation& zone, const dns::Question& question,
                            const Terms& terms, TimedWakeup& wakeup)
     : upstream_(upstream),
-      context_(upstream.context()),
+      stats_(upstream.context().sender.stats()),
       zone_(zone),
       question_(question),
       terms_(terms),
       wakeup_(wakeup),
-      pace_(context_.settings, zone) {
+      timers_(upstream.context().settings.timeout),
+      pace_(timers_, zone.is_forwarded(), terms.is_dispensable) {
   add_new_addresses();
 }
 
 Consultation::~Consultation() {
-  for (const Flight& flight : flights_) context_.sender.abandon(flight.attempt);
+  for (const Flight& flight : flights_) upstream_.context().sender.abandon(flight.attempt);
 }
 
 void Consultation::add_new_addresses() {
-  now_ = context_.runtime.now();
+  now_ = upstream_.context().runtime.now();
   for (size_t server = 0; server < zone_.servers.size(); ++server) {
     for (const Endpoint& endpoint : zone_.servers[server].endpoints) {
       if (std::ranges::count(candidates_, endpoint, &Candidate::endpoint) > 0 ||
@@ -51,7 +29,7 @@ void Consultation::add_new_addresses() {
       }
       candidates_.push_back({.endpoint = endpoint,
                              .server = server,
-                             .standing = context_.sender.stats().standing(endpoint, zone_, now_),
+                             .standing = stats_.standing(endpoint, zone_, now_),
                              .lot = draw_lot(endpoint, now_),
                              .known_at = now_});
     }
@@ -59,20 +37,15 @@ void Consultation::add_new_addresses() {
   estimate_round_trips(candidates_);
 }
 
-void Consultation::advance(bool expects_addresses) {
-  now_ = context_.runtime.now();
-  expects_addresses_ = expects_addresses;
+void Consultation::advance() {
+  now_ = upstream_.context().runtime.now();
   collect_endings();
   refresh_overdue_standings();
   while (!is_decided() && !is_over() && send_next()) collect_endings();
 }
 
-bool Consultation::is_decided() const {
-  return result_ || (last_resort_ && now_ >= last_resort_->settles_at);
-}
-
 void Consultation::collect_endings() {
-  while (!result_) {
+  while (!winner_) {
     const auto ended =
         std::ranges::find_if(flights_, [](const Flight& each) { return each.attempt->ending.has_value(); });
     if (ended == flights_.end()) return;
@@ -84,24 +57,27 @@ void Consultation::collect_endings() {
 
 void Consultation::take_ending(Flight flight) {
   Try& attempt = *flight.attempt;
-  Try::Ending& ending = attempt.ending.value();
-  const dns::Type type = attempt.query.question.type;
-  if (ending.reading.fault) {
-    note_fault(flight, ending);
+  Reading& reading = attempt.ending.value().reading;
+  if (reading.fault) {
+    note_fault(flight, *attempt.ending);
   } else if (flight.note.race != trace::Race::none) {
     flight.note.race = trace::Race::won;
   }
   upstream_.record(attempt, std::move(flight.note));
-  if (!ending.reading.content) return;
-  if (ending.reading.fault) return keep_as_last_resort(ending.reading, type);
+  if (!reading.content) return;
 
-  result_ = {std::move(ending.reading.content), type};
-  Candidate& winner = candidates_[flight.candidate];
-  if (!winner.standing.round_trip) winner.estimate = ending.at - attempt.sent_at;
-  winner_ = flight.candidate;
-  if (type != question_.type && !winner.retries->first().avoids_ns) {
-    context_.sender.stats().note_ignores_ns(winner.endpoint, now_);
+  Candidate& sender = candidates_[flight.candidate];
+  const dns::Type type = attempt.query.question.type;
+  if (reading.fault) {
+    const bool is_new_opinion = !std::exchange(sender.gave_doubtful_reply, true);
+    return last_resort_.offer(reading, type, is_new_opinion, now_ + timers_.wait_for_glue());
   }
+  winner_ = flight.candidate;
+  result_.reply = std::move(reading.content);
+  result_.type = type;
+  if (!sender.standing.round_trip) sender.estimate = attempt.ending->at - attempt.sent_at;
+  if (type != question_.type && !sender.retries->began_with_a())
+    stats_.note_ignores_ns(sender.endpoint, now_);
 }
 
 void Consultation::note_fault(const Flight& flight, const Try::Ending& ending) {
@@ -110,7 +86,7 @@ void Consultation::note_fault(const Flight& flight, const Try::Ending& ending) {
   candidate.retries->note_fault(flight.form, fault, ending.reply ? &*ending.reply : nullptr);
   if (flight.form.transport == Transport::udp) {
     if (!fault.is_silence() || !candidate.fault) candidate.fault = fault;
-  } else if (fault != candidate.fault.value_or(silence_of(candidate))) {
+  } else if (fault != candidate.fault.value_or(candidate.silence())) {
     candidate.over_tcp = fault;
   }
   // A refused connection says nothing of the datagrams that may still be answered.
@@ -120,32 +96,21 @@ void Consultation::note_fault(const Flight& flight, const Try::Ending& ending) {
   }
 }
 
-void Consultation::keep_as_last_resort(Reading& reading, dns::Type type) {
-  if (!last_resort_) {
-    last_resort_.emplace(LastResort()).opinions_wanted = opinions_after(reading.fault.value());
-  }
-  Conclusion& best = last_resort_->conclusion;
-  if (!best.reply || merit_of(reading.content.value()) > merit_of(*best.reply)) {
-    best.reply = std::move(reading.content);
-    best.type = type;
-  }
-  // Long enough for three tries of a better server.
-  last_resort_->settles_at = now_ + 5 * context_.settings.timeout / 2;
-}
-
-bool Consultation::wants_opinion_of(const Candidate& candidate) const {
-  const Standing& standing = candidate.standing;
-  return !last_resort_ ||
-         (last_resort_->opinions_wanted > 0 && !standing.lacks_authority && !standing.may_be_held);
+void Consultation::drop_oldest_flight() {
+  Flight& oldest = flights_.front();
+  upstream_.record(*oldest.attempt, std::move(oldest.note), candidates_[oldest.candidate].silence());
+  upstream_.context().sender.abandon(oldest.attempt);
+  flights_.erase(flights_.begin());
 }
 
 bool Consultation::wants_addresses() const {
-  if (is_decided() || upstream_.exhaustion(now_) || has_enough_opinions()) return false;
-  const bool is_serial = context_.settings.is_serial();
-  const auto is_promising = [&](const Candidate& each) {
-    return !each.retries && (is_serial || each.is_sound()) && wants_opinion_of(each);
+  const auto is_promising = [](const Candidate& each) { return !each.retries && each.is_sound(); };
+  const auto is_expected = [this](const Flight& each) {
+    return each.delays_next_address && candidates_[each.candidate].is_sound() &&
+           now_ < each.attempt->overdue_at;
   };
-  return others_wait_until(is_serial) <= now_ && std::ranges::none_of(candidates_, is_promising);
+  return std::ranges::none_of(flights_, is_expected) && std::ranges::none_of(candidates_, is_promising) &&
+         takes_addresses();
 }
 
 bool Consultation::is_awaited(const Candidate& candidate) const {
@@ -154,85 +119,90 @@ bool Consultation::is_awaited(const Candidate& candidate) const {
   });
 }
 
+size_t Consultation::count_awaited() const {
+  return std::ranges::count_if(candidates_, [this](const Candidate& each) { return is_awaited(each); });
+}
+
+Instant Consultation::patience_ends_at(const Candidate& candidate) const {
+  return candidate.known_at + std::max(timers_.patience() - terms_.waited, timers_.patience() / 2);
+}
+
 Instant Consultation::give_up_at(const Candidate& candidate) const {
-  if (context_.settings.is_serial()) return upstream_.deadline();  // Its tries have deadlines of their own.
-  if (candidate.hold) return candidate.hold->turn.until;
+  if (candidate.suspicion) return candidate.suspicion->turn.until;
   const Standing& standing = candidate.standing;
+  const Instant earliest =
+      std::max(std::min(candidate.resend_at, candidate.last_sent_at + timers_.short_pause()),
+               candidate.first_sent_at + 2 * standing.round_trip.value_or(Duration()));
+  if (terms_.is_dispensable) return std::max(earliest, candidate.resend_at);
   // One that answers others is only slow, unless it is one of those that drop every type but A.
-  const bool is_slow = standing.replied_at > candidate.first_sent_at &&
+  const bool is_slow = !candidate.fault && standing.answered_here_at > candidate.first_sent_at &&
                        (zone_.is_forwarded() || question_.type == dns::Type::a);
-  return std::max({candidate.known_at + (is_slow ? 2 : 1) * terms_.patience,
-                   candidate.last_sent_at + context_.settings.timeout,
-                   candidate.first_sent_at + 2 * standing.round_trip.value_or(Duration())});
+  return std::max(earliest, patience_ends_at(candidate) + (is_slow ? timers_.patience() : Duration()));
 }
 
 /// Before an address is given up, what others have seen of it meanwhile counts.
 void Consultation::refresh_overdue_standings() {
   for (Candidate& each : candidates_) {
-    if (is_awaited(each) && now_ >= give_up_at(each)) {
-      each.standing = context_.sender.stats().standing(each.endpoint, zone_, now_);
-    }
+    if (is_awaited(each) && now_ >= give_up_at(each))
+      each.standing = stats_.standing(each.endpoint, zone_, now_);
   }
 }
 
-std::optional<Instant> Consultation::next_event() const {
-  Instant next = last_resort_ ? last_resort_->settles_at : Instant::max();
-  if (const Instant free = others_wait_until(false); free > now_) next = std::min(next, free);
-  bool has_hope = false;
+bool Consultation::has_hope() const {
+  return std::ranges::any_of(candidates_, [this](const Candidate& each) {
+    const bool is_held = each.blocked_until > std::max(now_, each.awaits_turn_until);
+    return (is_awaited(each) && now_ < give_up_at(each)) || (!is_held && due_at(each));
+  });
+}
+
+Instant Consultation::next_event() const {
+  Instant next = std::min(last_resort_.settles_at(), upstream_.deadline());
+  const auto consider = [&](Instant time) { next = time > now_ ? std::min(next, time) : next; };
+  for (const Flight& each : flights_) consider(each.attempt->overdue_at);
   for (const Candidate& each : candidates_) {
-    if (const std::optional<Instant> due = due_at(each)) {
-      next = std::min(next, *due);
-      has_hope |= each.blocked_until <= std::max(now_, each.awaits_turn_until);
-    }
-    if (is_awaited(each) && now_ < give_up_at(each)) {
-      next = std::min(next, give_up_at(each));
-      has_hope = true;
-    }
+    consider(due_at(each).value_or(next));
+    if (is_awaited(each)) consider(give_up_at(each));
   }
-  return has_hope ? std::optional(next) : std::nullopt;
+  return next;
 }
 
-Consultation::Conclusion Consultation::conclude(bool is_cancelled) {
-  if (!result_ && last_resort_ && !is_cancelled) result_ = std::move(last_resort_->conclusion);
-  const bool has_failed = !result_ && !is_cancelled;
-  const auto was_silent = [&](const Candidate& each) {
-    return is_awaited(each) || each.hold || (each.fault && each.fault->is_silence());
-  };
-  const auto has_replied = [](const Candidate& each) {
-    return each.fault && each.fault->kind != Cause::Kind::network;
-  };
-  const bool was_rejected =
-      std::ranges::any_of(candidates_, has_replied) && std::ranges::none_of(candidates_, was_silent);
-
-  if (!is_cancelled) note_failures(has_failed);
+Conclusion Consultation::conclude(bool is_cancelled) {
+  const bool has_failed = !winner_ && !is_cancelled;
+  if (has_failed) {
+    for (const Candidate& each : candidates_) note_failure_of(each);
+  }
   for (Flight& flight : flights_) {
     const Cause unanswered =
-        has_failed ? silence_of(candidates_[flight.candidate]) : Cause{.error = NetError::cancelled};
+        has_failed ? candidates_[flight.candidate].silence() : Cause{.error = NetError::cancelled};
     upstream_.record(*flight.attempt, std::move(flight.note), unanswered);
   }
-  return result_ ? std::move(*result_) : Conclusion{.was_rejected = was_rejected};
+  if (!has_failed || last_resort_.is_empty()) return std::move(result_);
+  const auto was_unheard = [](const Candidate& each) { return !each.fault || each.fault->is_silence(); };
+  return last_resort_.take(std::ranges::any_of(candidates_, was_unheard));
 }
 
-void Consultation::note_failures(bool has_failed) {
-  for (const Candidate& each : candidates_) {
-    std::optional<Cause> cause = each.fault;
-    if (!cause && has_failed && each.hold) cause = each.hold->cause;
-    if (!cause && has_failed && each.retries) cause = silence_of(each);
-    if (!cause) continue;
-    const bool is_forgiven = cause->is_silence() && (!has_failed || terms_.forgives_silence);
-    if (is_forgiven && !has_failed) continue;
-    upstream_.failed().add(
-        {.server = each.endpoint,
-         .question = question_,
-         .cause = *cause,
-         .over_tcp = each.over_tcp,
-         .bars_all_questions = !is_forgiven && (cause->kind == Cause::Kind::network || cause->is_silence()),
-         .is_held = each.hold.has_value(),
-         .trace_id = each.hold ? each.hold->trace_id : std::nullopt});
-    if (const auto id = upstream_.trace_id(); id && has_failed && each.retries) {
-      context_.sender.stats().note_trace(each.endpoint, zone_.zone, *id, now_);
-    }
+void Consultation::note_failure_of(const Candidate& candidate) {
+  const auto& suspicion = candidate.suspicion;
+  if (!candidate.retries && !suspicion) return;
+  const Cause cause = candidate.fault.value_or(suspicion ? suspicion->cause : candidate.silence());
+  // A doubtful denial is taken, and may be needed again.
+  if (candidate.gave_doubtful_reply && !calls_for_tcp(cause)) return;
+  const bool is_final = cause.is_silence() ? !terms_.is_dispensable : cause.kind == Cause::Kind::network;
+  upstream_.failed().add({.server = candidate.endpoint,
+                          .question = question_,
+                          .cause = cause,
+                          .over_tcp = candidate.over_tcp,
+                          .bars_all_questions = is_final,
+                          .is_held = suspicion.has_value(),
+                          .trace_id = suspicion ? suspicion->trace_id : std::nullopt});
+  if (!candidate.retries) return;
+  const bool had_its_time =
+      now_ >= std::max(patience_ends_at(candidate), candidate.first_sent_at + timers_.longest_pause());
+  if (had_its_time && (cause.is_silence() || is_awaited(candidate))) {
+    stats_.note_unanswered(query_for(candidate, {}), zone_, candidate.first_sent_at, now_);
+    stats_.note_given_up(candidate.endpoint, candidate.first_sent_at, now_);
   }
+  if (const auto id = upstream_.trace_id()) stats_.note_trace(candidate.endpoint, zone_.zone, *id, now_);
 }
 
 }  // namespace rootwalk::upstream

@@ -5,29 +5,24 @@
 namespace rootwalk::upstream {
 namespace {
 
-using When = Retries::When;
+using Urgency = Retries::Urgency;
 
-/// Lower goes first. A new address comes before any last resort.
-int urgency_of(const Candidate& candidate) {
-  if (!candidate.retries) return 2;
-  switch (candidate.retries->next().value().when) {
-    case When::at_once: return 0;
-    case When::once_overdue: return candidate.resend_at ? 1 : 3;
-    default: return 3;
-  }
-}
+/// Each holds a socket.
+constexpr size_t max_flights = 16;
 
 }  // namespace
 
+/// False if there is nothing to do now.
 bool Consultation::send_next() {
   Candidate* next = most_urgent();
   if (next == nullptr) return race_a_rival();
   if (!take_turn(*next)) return true;
-  if (!next->retries) {
-    ask_first_time(*next, explain_choice(candidates_, *next, context_.settings.order), true);
+  if (next->retries) {
+    ask_again(*next);
   } else {
-    const Retries::Next retry = next->retries->next().value();
-    send(*next, retry.form, std::string(retry.reason), urgency_of(*next) != 1);
+    // Servers that lack authority too will only agree, so they are all asked at once.
+    const bool is_promising = last_resort_.is_empty() || next->standing.rank != Standing::Rank::doubtful;
+    ask_first_time(*next, explain_choice(candidates_, *next), is_promising);
   }
   return true;
 }
@@ -37,110 +32,119 @@ Candidate* Consultation::most_urgent() {
   Candidate* best = nullptr;
   for (Candidate& each : candidates_) {
     if (due_at(each).value_or(Instant::max()) > now_) continue;
-    const int difference = best != nullptr ? urgency_of(each) - urgency_of(*best) : -1;
-    if (difference < 0 || (difference == 0 && is_better(each, *best, context_.settings.order))) best = &each;
+    const bool is_first = best == nullptr || each.urgency() < best->urgency() ||
+                          (each.urgency() == best->urgency() && is_better(each, *best));
+    if (is_first) best = &each;
   }
   return best;
 }
 
 /// When its next try may leave. Empty if it gets none.
 std::optional<Instant> Consultation::due_at(const Candidate& candidate) const {
-  if (candidate.retries ? !candidate.retries->next() : !wants_opinion_of(candidate)) return std::nullopt;
-  const int urgency = urgency_of(candidate);
-  if (urgency == 0) return now_;
-  if (upstream_.exhaustion(now_)) return std::nullopt;
+  if (!candidate.retries) {
+    if (!takes_addresses() || candidate.blocked_until >= patience_ends_at(candidate)) return std::nullopt;
+    return std::max(candidate.blocked_until, next_address_at());
+  }
+  if (!candidate.retries->next()) return std::nullopt;
+  if (candidate.urgency() == Urgency::at_once) return now_;
   const Instant due =
-      std::max(candidate.blocked_until, urgency == 1 ? *candidate.resend_at : others_wait_until());
-  if (!candidate.retries)
-    return candidate.blocked_until < candidate.known_at + terms_.patience ? std::optional(due) : std::nullopt;
-  if (context_.settings.is_serial()) return expects_addresses_ ? std::nullopt : std::optional(due);
-  const bool leaves_time_for_a_reply =
-      due + context_.settings.timeout <= candidate.known_at + terms_.patience;
-  return leaves_time_for_a_reply ? std::optional(due) : std::nullopt;
+      std::max({now_, candidate.blocked_until,
+                candidate.urgency() == Urgency::once_overdue ? candidate.resend_at : next_address_at()});
+  const bool leaves_time_for_a_reply = due + timers_.short_pause() <= patience_ends_at(candidate);
+  return leaves_time_for_a_reply && !upstream_.exhaustion(now_) ? std::optional(due) : std::nullopt;
 }
 
-/// When the tries that are expected to succeed will all be overdue.
-Instant Consultation::others_wait_until(bool counts_unsound) const {
-  Instant until = Instant::min();
+Instant Consultation::next_address_at() const {
+  Instant time = now_;
   for (const Flight& flight : flights_) {
-    if (flight.holds_others_back && (counts_unsound || candidates_[flight.candidate].is_sound())) {
-      until = std::max(until, flight.attempt->overdue_at);
-    }
+    if (flight.delays_next_address) time = std::max(time, flight.attempt->overdue_at);
   }
-  return until;
+  return time;
 }
 
 /// Whether it may be asked now, although it may be dead.
 bool Consultation::take_turn(Candidate& candidate) {
-  const bool is_as_just_seen =
-      candidate.known_at == now_ && !candidate.retries && !candidate.standing.may_be_held;
-  if (is_as_just_seen || urgency_of(candidate) == 0) return true;
-  ServerStats::Permission permission = context_.sender.take_turn(candidate.endpoint, zone_);
-  const Turn turn = permission.turn;
-  if (turn.kind == Turn::Kind::ask) {
-    candidate.hold.reset();
+  if (candidate.urgency() == Urgency::at_once) return true;
+  ServerStats::Permission permission =
+      upstream_.context().sender.take_turn(candidate.endpoint, zone_, question_.type);
+  Turn& turn = permission.turn;
+  if (!candidate.retries && (turn.kind == Turn::Kind::ask_in_doubt || turn.kind == Turn::Kind::wait)) {
+    if (!waiting_place_)
+      waiting_place_ = stats_.take_waiting_place(upstream_.context().settings.max_waiting_in_doubt);
+    // Without a place it is treated as held, so that a dark zone cannot fill `--max-requests`.
+    if (!waiting_place_ && turn.kind == Turn::Kind::wait) turn.kind = Turn::Kind::held;
+    if (!waiting_place_ && turn.kind != Turn::Kind::held)
+      turn = {Turn::Kind::probe, now_ + timers_.short_pause()};
+  }
+  if (turn.kind == Turn::Kind::ask || turn.kind == Turn::Kind::ask_in_doubt) {
+    candidate.suspicion.reset();
     return true;
   }
-  if (!candidate.retries || (candidate.hold && turn.kind == Turn::Kind::probe))
-    candidate.hold = std::move(permission);
-  if (turn.kind == Turn::Kind::probe) return true;
-
-  // Nobody tells us when the server is back, so we look again, less often as the wait goes on.
-  const Instant look_again = now_ + std::clamp<Duration>((now_ - candidate.known_at) / 2, 10ms, 200ms);
-  if (turn.kind == Turn::Kind::wait) candidate.awaits_turn_until = turn.until;
-  candidate.blocked_until =
-      now_ < candidate.awaits_turn_until ? std::min(look_again, candidate.awaits_turn_until) : look_again;
-  return false;
+  const bool is_probe = turn.kind == Turn::Kind::probe;
+  if (!is_probe) block(candidate, turn);
+  if (!candidate.retries || (candidate.suspicion && is_probe)) candidate.suspicion = std::move(permission);
+  return is_probe;
 }
 
-void Consultation::ask_first_time(Candidate& candidate, std::string reason, bool holds_others_back) {
-  const Standing& standing = candidate.standing;
+/// Nobody tells us when the server is back, so we look again, less often as the wait goes on.
+void Consultation::block(Candidate& candidate, const Turn& turn) const {
+  if (turn.kind == Turn::Kind::wait) candidate.awaits_turn_until = turn.until;
+  candidate.blocked_until = now_ + std::clamp<Duration>((now_ - candidate.known_at) / 2, 10ms, 200ms);
+  if (now_ < candidate.awaits_turn_until) {
+    candidate.blocked_until = std::min(candidate.blocked_until, candidate.awaits_turn_until);
+  }
+}
+
+void Consultation::ask_first_time(Candidate& candidate, std::string reason, bool delays_next_address) {
   const auto ignores_ns = [](const Candidate& each) { return each.standing.ignores_ns; };
-  const Form form{.edns = context_.settings.edns && standing.edns != EdnsSupport::fails,
-                  .recursion_desired = zone_.is_forwarded(),
-                  .avoids_ns = std::ranges::any_of(candidates_, ignores_ns)};
-  candidate.retries.emplace(form, pace_.allowance(standing, asked_count_), standing.edns);
+  const Form form{
+      .edns = upstream_.context().settings.edns && candidate.standing.edns != EdnsSupport::rejected,
+      .recursion_desired = zone_.is_forwarded(),
+      .avoids_ns = std::ranges::any_of(candidates_, ignores_ns)};
+  candidate.retries.emplace(form, pace_.plan(candidate.standing, count_awaited()));
   candidate.first_sent_at = now_;
-  if (last_resort_) --last_resort_->opinions_wanted;
   zone_.zone.append_to(reason.append(zone_.zone.is_root() ? " for the root" : " for "));
-  send(candidate, form, std::move(reason), holds_others_back);
-  ++asked_count_;
+  send(candidate, form, std::move(reason), delays_next_address);
+}
+
+void Consultation::ask_again(Candidate& candidate) {
+  const Retries::Next retry = candidate.retries->next().value();
+  // One lost packet says nothing.
+  if (candidate.retries->unanswered() == 2) {
+    stats_.note_unanswered(query_for(candidate, retry.form), zone_, candidate.first_sent_at, now_);
+  }
+  send(candidate, retry.form, std::string(retry.reason), retry.urgency != Urgency::once_overdue);
 }
 
 /// The client does not wait for the rival, but gains if it is the faster.
 bool Consultation::race_a_rival() {
-  if (has_raced_ || asked_count_ != 1 || flights_.size() != 1 || candidates_.size() == 1 || last_resort_)
-    return false;
+  if (!may_race_ || flights_.size() != 1 || candidates_.size() == 1) return false;
+  may_race_ = false;
   const Candidate& leader = candidates_[flights_.front().candidate];
-  if (context_.settings.is_serial() || !leader.is_sound() || upstream_.exhaustion(now_)) return false;
-  has_raced_ = true;
+  if (!leader.is_sound() || !last_resort_.is_empty() || !takes_addresses()) return false;
   const Rival rival = find_rival(candidates_, leader);
   if (rival.candidate == nullptr) return false;
   const bool is_sent_already = terms_.is_minimised && rival.candidate->standing.is_being_timed;
-  if (!is_sent_already && !context_.sender.stats().spend_on_exploring(rival.worth)) return false;
+  if (!is_sent_already && !stats_.spend_on_exploring(rival.worth)) return false;
   const bool is_new = rival.candidate->standing.rank == Standing::Rank::untimed;
-  ask_first_time(*rival.candidate, is_new ? "not yet timed, and may be faster" : "may be faster by now",
-                 false);
+  ask_first_time(*rival.candidate, is_new ? "to time another address" : "to time an address again", false);
   return true;
 }
 
-void Consultation::send(Candidate& candidate, Form form, std::string reason, bool holds_others_back) {
-  const bool was_silent = candidate.fault && candidate.fault->is_silence();
-  const std::optional<Duration> listen_for = pace_.listen_for(candidate.standing, form.transport, was_silent);
-  const auto attempt = std::make_shared<Try>();
-  attempt->query = {.server = candidate.endpoint,
-                    .question = question_,
-                    .transport = form.transport,
-                    .edns = form.edns,
-                    .recursion_desired = form.recursion_desired,
-                    .deadline = std::min(upstream_.deadline(), now_ + listen_for.value_or(1h)),
-                    .takes_damaged_reply = !context_.settings.is_serial()};
-  if (terms_.is_minimised && form.avoids_ns) attempt->query.question.type = dns::Type::a;
-  attempt->zone = {.zone = zone_.zone, .source = zone_.source};
-  attempt->edns_doubt = form.edns_doubt;
-  attempt->sent_at = now_;
-  attempt->overdue_at = now_ + pace_.overdue_after(candidate.standing, form.transport, asked_count_);
+UpstreamQuery Consultation::query_for(const Candidate& candidate, const Form& form) const {
+  return {.server = candidate.endpoint,
+          .question = {question_.name, terms_.is_minimised && form.avoids_ns ? dns::Type::a : question_.type},
+          .transport = form.transport,
+          .edns = form.edns,
+          .recursion_desired = form.recursion_desired,
+          .deadline = upstream_.deadline(),
+          .takes_damaged_reply = true};
+}
 
+void Consultation::send(Candidate& candidate, Form form, std::string reason, bool delays_next_address) {
+  const auto attempt = std::make_shared<Try>(query_for(candidate, form), zone_, now_);
+  attempt->edns_doubt = form.edns_doubt;
+  attempt->overdue_at = now_ + pace_.overdue_after(candidate.standing, form.transport, count_awaited());
   const std::optional<size_t> place = upstream_.send(attempt);
   if (!place) {
     (form.transport == Transport::tcp ? candidate.over_tcp : candidate.fault) =
@@ -150,15 +154,16 @@ void Consultation::send(Candidate& candidate, Form form, std::string reason, boo
   attempt->on_end = &wakeup_;
   candidate.retries->note_sent(form);
   candidate.last_sent_at = now_;
-  if (candidate.retries->is_prompt())
-    candidate.resend_at = now_ + pace_.resend_after(candidate.standing, candidate.retries->sent());
+  candidate.resend_at = now_ + pace_.resend_after(candidate.standing, candidate.retries->unanswered());
+
+  if (flights_.size() == max_flights) drop_oldest_flight();
   const trace::Race race = flights_.empty() ? trace::Race::none : trace::Race::lost;
   for (Flight& other : flights_) other.note.race = race;
-  flights_.push_back({attempt,
-                      static_cast<size_t>(&candidate - candidates_.data()),
-                      form,
-                      {*place, terms_.depth, std::move(reason), race},
-                      holds_others_back});
+  flights_.push_back({.attempt = attempt,
+                      .candidate = static_cast<size_t>(&candidate - candidates_.data()),
+                      .form = form,
+                      .note = {*place, terms_.depth, std::move(reason), race},
+                      .delays_next_address = delays_next_address});
 }
 
 }  // namespace rootwalk::upstream

@@ -8,6 +8,7 @@
 #include "dns/decoder.h"
 #include "dns/edns.h"
 #include "dns/encoder.h"
+#include "dns/salvage.h"
 
 namespace rootwalk::upstream {
 namespace {

@@ -20,6 +20,7 @@ class FailedTries {
     std::optional<uint16_t> trace_id;
   };
 
+  bool is_empty() const { return entries_.empty(); }
   bool bars(const Endpoint& server, const dns::Question& question) const;
   /// Null if the server has not failed.
   const Entry* last_of(const Endpoint& server) const;

@@ -13,14 +13,19 @@ constexpr Duration same_moment = 20ms;
 
 }  // namespace
 
-Turn Hold::take_turn(Instant now, const Timing& timing) {
+void Hold::start(Instant now) {
+  if (has_started(now)) return;
+  starts_at_ = now;
+  next_turn_ = now + pause_after({});
+}
+
+Turn Hold::take_turn(Instant now, const Timing& timing, const Timers& timers) {
   const bool is_new = !starts_at_;
-  // The check needs time for its query over UDP, and for the one over TCP that follows.
-  if (is_new) starts_at_ = std::max(timing.failing_since + timing.grace, now + 3 * timing.timeout / 2);
+  if (is_new) starts_at_ = std::max(timing.failing_since + timing.grace, now + timers.check_time());
   if (now < *starts_at_) {
     if (now < next_turn_) return {Turn::Kind::wait, *starts_at_};
-    next_turn_ = now + timing.timeout / 2;
-    return {.starts_check = is_new};
+    next_turn_ = now + timers.short_pause();
+    return {.kind = Turn::Kind::ask_in_doubt, .starts_check = is_new};
   }
   if (now >= next_turn_) {
     next_turn_ = now + std::max(pause_after(now - timing.failing_since), timing.reply_time);

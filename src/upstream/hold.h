@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "base/runtime.h"
+#include "upstream/timers.h"
 
 namespace rootwalk::upstream {
 
@@ -10,6 +10,8 @@ namespace rootwalk::upstream {
 struct Turn {
   enum class Kind : uint8_t {
     ask,
+    /// Ask, although it is suspect.
+    ask_in_doubt,
     /// Ask, but briefly: the server is held, and this is the one query that may show it to be back.
     probe,
     /// Another query will tell soon.
@@ -31,14 +33,14 @@ class Hold {
   struct Timing {
     Instant failing_since;
     /// It is not held before it has failed for this long.
-    Duration grace;
-    /// `--timeout`
-    Duration timeout;
+    Duration grace{};
     /// How long a probe's reply may take.
-    Duration reply_time;
+    Duration reply_time{};
   };
 
-  Turn take_turn(Instant now, const Timing& timing);
+  Turn take_turn(Instant now, const Timing& timing, const Timers& timers);
+  /// Starts it without a check, since a request has waited for the server in vain.
+  void start(Instant now);
   bool has_started(Instant now) const { return starts_at_ && now >= *starts_at_; }
 
   /// The id of the first request that failed by it.

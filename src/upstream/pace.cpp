@@ -1,55 +1,54 @@
 #include "upstream/pace.h"
 
-#include "model/limits.h"
-
 namespace rootwalk::upstream {
 namespace {
+
+using Step = Retries::Step;
+
+/// Three tries alike (RFC 9520), then two other ways, and then one for an outage that has ended.
+constexpr std::array usual_steps{Step::same, Step::same, Step::without_edns, Step::over_tcp, Step::same};
+constexpr std::array steps_if_edns_is_doubted{Step::without_edns, Step::same, Step::without_edns,
+                                              Step::over_tcp, Step::same};
+constexpr std::array steps_of_a_later_address{Step::same, Step::without_edns};
 
 /// A forwarder answers from its cache at once, and takes much longer over the rest.
 constexpr Duration least_for_a_forwarder = 200ms;
 
 }  // namespace
 
-Pace::Pace(const Settings& settings, const Delegation& zone)
-    : timeout_(settings.timeout),
-      is_serial_(settings.is_serial()),
-      is_forwarded_(zone.is_forwarded()),
-      has_one_address_(zone.servers.size() == 1 && zone.servers.front().endpoints.size() == 1) {}
-
-Retries::Allowance Pace::allowance(const Standing& standing, size_t asked) const {
-  if (is_serial_) return {.while_silent = 2, .while_failing = 1};
-  // If every address got every try, a large dead zone would use up the request's queries.
-  const bool is_among_best = asked < 2;
-  const uint8_t tries = is_among_best ? 3 : 2;
-  return {tries, standing.is_lame ? uint8_t{1} : tries, is_among_best};
+/// If every address got every try, a large dead zone would use up the request's queries.
+Retries::Plan Pace::plan(const Standing& standing, size_t silent) const {
+  const bool is_among_first = silent < 2;
+  std::span<const Step> steps =
+      standing.edns == EdnsSupport::doubted ? steps_if_edns_is_doubted : usual_steps;
+  if (is_dispensable_) steps = steps.first(3);
+  if (!is_among_first) steps = std::span(steps_of_a_later_address).first(silent < 6 ? 2 : 1);
+  return {.while_silent = steps,
+          .while_failing = standing.is_lame ? uint8_t{1} : uint8_t{3},
+          .is_prompt = is_among_first};
 }
 
-Duration Pace::overdue_after(const Standing& standing, Transport transport, size_t asked) const {
-  if (is_serial_) return limits::time;  // It ends before that.
+Duration Pace::overdue_after(const Standing& standing, Transport transport, size_t silent) const {
   Duration wait = std::max(standing.limit, is_forwarded_ ? least_for_a_forwarder : Duration());
   if (transport == Transport::tcp) wait *= 3;
-  // The more addresses have failed, the sooner the next is asked, so that the last has its turn in time.
-  return std::min(wait, timeout_) / static_cast<int>(1 + asked / 3);
+  // The more addresses are silent, the sooner the next is asked, so that the last has its turn in time.
+  return std::min(wait, timers_.longest_pause()) / static_cast<int>(1 + silent / 3);
 }
 
-Duration Pace::resend_after(const Standing& standing, size_t sent) const {
+Duration Pace::resend_after(const Standing& standing, size_t unanswered) const {
   constexpr Duration least = 50ms;
-  Duration wait = timeout_;
-  if (sent == 1)
-    wait = standing.round_trip ? std::max(standing.limit, least) : std::max(standing.limit, timeout_ / 2);
-  if (sent == 2) wait = std::max(2 * standing.limit, standing.round_trip ? timeout_ / 2 : timeout_);
-  if (is_forwarded_) wait = std::max(wait, least_for_a_forwarder);
   // Only a server that always takes longer than the timeout is given longer.
-  const bool is_slow = standing.round_trip && *standing.round_trip > timeout_;
-  return is_slow ? standing.limit : std::min(wait, timeout_);
-}
-
-std::optional<Duration> Pace::listen_for(const Standing& standing, Transport transport,
-                                         bool was_silent) const {
-  if (!is_serial_) return std::nullopt;
-  int factor = transport == Transport::tcp ? 2 : 1;
-  if (was_silent) factor = has_one_address_ ? 4 : 2;
-  return std::max(factor * timeout_, 2 * standing.round_trip.value_or(Duration()));
+  if (standing.round_trip > timers_.longest_pause()) return standing.limit;
+  Duration wait = timers_.longest_pause();
+  if (unanswered == 1) {
+    wait = std::max(standing.limit, standing.round_trip ? least : timers_.short_pause());
+  } else if (is_dispensable_) {
+    wait = std::max(standing.limit, timers_.short_pause());
+  } else if (unanswered == 2) {
+    wait = std::max(2 * standing.limit, timers_.short_pause());
+  }
+  return std::min(std::max(wait, is_forwarded_ ? least_for_a_forwarder : Duration()),
+                  timers_.longest_pause());
 }
 
 }  // namespace rootwalk::upstream

@@ -5,18 +5,6 @@
 namespace rootwalk::upstream {
 namespace {
 
-bool rejects_edns(const dns::Message& reply) {
-  const auto edns = dns::Edns::of(reply);
-  return reply.header.rcode == dns::Rcode::format_error ||
-         reply.header.rcode == dns::Rcode::not_implemented ||
-         (edns && edns->upper_rcode == dns::Edns::bad_version);
-}
-
-bool is_cut(const Cause& fault) {
-  return fault.kind == Cause::Kind::truncated || fault.kind == Cause::Kind::referral_without_glue ||
-         fault.kind == Cause::Kind::referral_short_of_glue;
-}
-
 /// Some zones are delegated to a resolver, which knows nothing until it is asked with RD.
 bool may_want_recursion(const Cause& fault, const dns::Header& header) {
   const bool is_evasive = fault.kind == Cause::Kind::only_a_cache ||
@@ -26,81 +14,83 @@ bool may_want_recursion(const Cause& fault, const dns::Header& header) {
 
 }  // namespace
 
+bool rejects_edns(const dns::Message& reply) {
+  const auto edns = dns::Edns::of(reply);
+  return reply.header.rcode == dns::Rcode::format_error ||
+         reply.header.rcode == dns::Rcode::not_implemented ||
+         (edns && edns->upper_rcode == dns::Edns::bad_version);
+}
+
+bool calls_for_tcp(const Cause& fault) {
+  return fault.kind == Cause::Kind::truncated || fault.kind == Cause::Kind::referral_without_glue ||
+         fault.kind == Cause::Kind::referral_short_of_glue;
+}
+
 void Retries::note_sent(const Form& form) {
-  last_ = form;
-  ++sent_;
+  // A change that a reply called for stays. One that silence called for was only a guess.
+  if (next_ && !next_->follows_silence) usual_ = form;
   ++unanswered_;
   has_tried_tcp_ |= form.transport == Transport::tcp;
   next_ = after_silence();
 }
 
 void Retries::note_fault(const Form& form, const Cause& fault, const dns::Message* reply) {
-  if (fault.is_silence()) return;
+  const bool was_a_guess = form.transport != usual_.transport;
+  if (fault.is_silence() || (reply == nullptr && was_a_guess)) return;
   if (reply == nullptr) return stop();
-  // What is planned already allows for a late reply to a form that has been given up.
-  if (form.transport != last_.transport || (form.edns != last_.edns && !is_cut(fault))) return;
+  const bool is_outdated = (form.edns && !usual_.edns) || (was_a_guess && form.transport == Transport::udp);
+  if (is_outdated) return;
+  usual_ = form;
   unanswered_ = 0;
   ++faults_;
-  next_ = remedy(form, fault, *reply);
-  if (!next_) next_ = last_resort(fault, *reply);
+  next_ = after_bad_reply(fault, *reply);
 }
 
-std::optional<Retries::Next> Retries::after_silence() const {
-  if (last_.transport == Transport::tcp) return std::nullopt;
-  if (unanswered_ < allowance_.while_silent) {
-    Next again{last_, When::once_overdue, "again: the last try is overdue"};
-    again.form.avoids_ns |= unanswered_ >= 2;
+std::optional<Retries::Next> Retries::after_silence() {
+  if (usual_.transport == Transport::tcp || plan_.while_silent.empty()) return std::nullopt;
+  const Step step = plan_.while_silent.front();
+  plan_.while_silent = plan_.while_silent.subspan(1);
+  const Urgency urgency = plan_.is_prompt ? Urgency::once_overdue : Urgency::last_resort;
+  usual_.avoids_ns |= unanswered_ >= 2;
+  Next next{usual_, urgency, "again: the last try is overdue"};
+  if (step == Step::over_tcp) next = over_tcp(urgency, "again over TCP, since nothing comes over UDP");
+  if (step == Step::without_edns && usual_.edns) next = without_edns(urgency, EdnsDoubt::after_silence);
+  next.follows_silence = true;
+  return next;
+}
+
+std::optional<Retries::Next> Retries::after_bad_reply(const Cause& fault, const dns::Message& reply) const {
+  if (usual_.edns && rejects_edns(reply)) return without_edns(Urgency::at_once, EdnsDoubt::after_rejection);
+  if (calls_for_tcp(fault) && !has_tried_tcp_)
+    return over_tcp(Urgency::at_once, "again over TCP, for the whole reply");
+  const bool is_malformed = fault.kind == Cause::Kind::malformed;
+  if (usual_.edns && (is_malformed || fault.kind == Cause::Kind::unrelated_answer)) {
+    return without_edns(Urgency::last_resort, EdnsDoubt::after_bad_reply);
+  }
+  if (is_malformed && !has_tried_tcp_)
+    return over_tcp(Urgency::last_resort, "again over TCP, for a sound reply");
+
+  Next again{usual_, Urgency::last_resort, "again: no other server is left"};
+  if (!usual_.recursion_desired && may_want_recursion(fault, reply.header)) {
+    again.form.recursion_desired = true;
+    again.reason = "again with RD, since it is a resolver";
     return again;
   }
-  if (!allowance_.has_last_resorts || has_tried_tcp_) return std::nullopt;
-  if (last_.edns && may_drop_edns_) return without_edns(When::once_overdue, EdnsDoubt::after_silence);
-  return over_tcp(When::once_overdue, "again over TCP, since nothing comes over UDP");
-}
-
-/// For a reply that says how to ask.
-std::optional<Retries::Next> Retries::remedy(const Form& form, const Cause& fault,
-                                             const dns::Message& reply) const {
-  if (form.edns && rejects_edns(reply)) return without_edns(When::at_once, EdnsDoubt::after_rejection);
-  if (is_cut(fault) && !has_tried_tcp_) return over_tcp(When::at_once, "again over TCP, for the whole reply");
-  return std::nullopt;
-}
-
-std::optional<Retries::Next> Retries::last_resort(const Cause& fault, const dns::Message& reply) const {
-  if (allowance_.has_last_resorts) {
-    const bool is_garbled =
-        fault.kind == Cause::Kind::malformed || fault.kind == Cause::Kind::unrelated_answer;
-    if (is_garbled && last_.edns)
-      return without_edns(When::as_last_resort,
-                          may_drop_edns_ ? EdnsDoubt::after_rejection : EdnsDoubt::none);
-    if (fault.kind == Cause::Kind::malformed && !has_tried_tcp_) {
-      return over_tcp(When::as_last_resort, "again over TCP, for a sound reply");
-    }
-    if (!last_.recursion_desired && may_want_recursion(fault, reply.header)) {
-      Next recursive{last_, When::as_last_resort, "again with RD, since it is a resolver"};
-      recursive.form.recursion_desired = true;
-      return recursive;
-    }
-  }
-  if (fault.kind != Cause::Kind::error_code || faults_ >= allowance_.while_failing) return std::nullopt;
-  Next again{last_, When::as_last_resort, "again: no other server is left"};
   again.form.avoids_ns = true;
-  return again;
+  const bool may_pass = fault.kind == Cause::Kind::error_code && faults_ < plan_.while_failing;
+  return may_pass ? std::optional(again) : std::nullopt;
 }
 
-Retries::Next Retries::without_edns(When when, EdnsDoubt doubt) const {
-  Next plain{last_, when, "again without EDNS"};
+Retries::Next Retries::without_edns(Urgency urgency, EdnsDoubt doubt) const {
+  Next plain{usual_, urgency, "again without EDNS"};
   plain.form.edns = false;
   plain.form.edns_doubt = doubt;
   return plain;
 }
 
-Retries::Next Retries::over_tcp(When when, std::string_view reason) const {
-  Next whole{last_, when, reason};
+Retries::Next Retries::over_tcp(Urgency urgency, std::string_view reason) const {
+  Next whole{usual_, urgency, reason};
   whole.form.transport = Transport::tcp;
-  if (when == When::once_overdue && last_.edns_doubt == EdnsDoubt::after_silence) {
-    whole.form.edns = true;  // Leaving it out did not help.
-    whole.form.edns_doubt = EdnsDoubt::none;
-  }
   return whole;
 }
 

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "upstream/sender.h"
+#include <span>
+
+#include "upstream/server_stats.h"
 
 namespace rootwalk::upstream {
 
@@ -14,36 +16,41 @@ struct Form {
   EdnsDoubt edns_doubt = EdnsDoubt::none;
 };
 
+bool rejects_edns(const dns::Message& reply);
+/// Whether the reply was, or may have been, cut to fit a datagram.
+bool calls_for_tcp(const Cause& fault);
+
 /// How one address is asked one question again, after silence or a bad reply.
 class Retries {
  public:
-  struct Allowance {
-    /// Tries over UDP while it is silent: RFC 9520 allows three.
-    uint8_t while_silent = 0;
+  enum class Step : uint8_t { same, without_edns, over_tcp };
+
+  struct Plan {
+    /// What follows the first try, for as long as the address is silent.
+    std::span<const Step> while_silent;
     /// Tries while it answers with an error, since one of the hosts behind an address may be sound.
     uint8_t while_failing = 0;
-    /// Whether it is then also asked without EDNS, over TCP, or with RD.
-    bool has_last_resorts = false;
+    /// Whether silence is followed up by its own timer, or only once no other address is left.
+    bool is_prompt = false;
   };
 
   /// The more urgent first.
-  enum class When : uint8_t { at_once, once_overdue, as_last_resort };
+  enum class Urgency : uint8_t { at_once, once_overdue, new_address, last_resort };
 
   struct Next {
     Form form;
-    When when;
+    Urgency urgency;
     std::string_view reason;
+    bool follows_silence = false;
   };
 
-  Retries(const Form& first, const Allowance& allowance, EdnsSupport edns)
-      : first_(first), allowance_(allowance), may_drop_edns_(edns == EdnsSupport::unknown) {}
+  Retries(const Form& first, const Plan& plan) : usual_(first), plan_(plan), began_with_a_(first.avoids_ns) {}
 
-  const Form& first() const { return first_; }
   /// Empty if the address has had all its tries.
   const std::optional<Next>& next() const { return next_; }
-  size_t sent() const { return sent_; }
-  /// Whether silence gets another try by this address's own timer, ahead of the addresses not yet asked.
-  bool is_prompt() const { return allowance_.has_last_resorts; }
+  /// Tries since its last reply.
+  size_t unanswered() const { return unanswered_; }
+  bool began_with_a() const { return began_with_a_; }
 
   void note_sent(const Form& form);
   /// `reply` is null if there was none.
@@ -51,18 +58,16 @@ class Retries {
   void stop() { next_.reset(); }
 
  private:
-  std::optional<Next> after_silence() const;
-  std::optional<Next> remedy(const Form& form, const Cause& fault, const dns::Message& reply) const;
-  std::optional<Next> last_resort(const Cause& fault, const dns::Message& reply) const;
-  Next without_edns(When when, EdnsDoubt doubt) const;
-  Next over_tcp(When when, std::string_view reason) const;
+  std::optional<Next> after_silence();
+  std::optional<Next> after_bad_reply(const Cause& fault, const dns::Message& reply) const;
+  Next without_edns(Urgency urgency, EdnsDoubt doubt) const;
+  Next over_tcp(Urgency urgency, std::string_view reason) const;
 
-  Form first_;
-  Form last_;
-  Allowance allowance_;
-  bool may_drop_edns_;
+  /// The form that it is known or assumed to take.
+  Form usual_;
+  Plan plan_;
+  bool began_with_a_;
   std::optional<Next> next_;
-  uint8_t sent_ = 0;
   uint8_t unanswered_ = 0;
   uint8_t faults_ = 0;
   bool has_tried_tcp_ = false;

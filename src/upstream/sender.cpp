@@ -51,7 +51,7 @@ void Sender::note_meaning(const Try& attempt) {
       stats_->note_lack_of_authority(query.server, attempt.zone.zone, now);
     }
   } else if (is_the_servers_failure(reading.fault.value(), query.transport)) {
-    stats_->note_failure(query.server, attempt.zone.zone, *reading.fault, now);
+    stats_->note_failure(query, attempt.zone, *reading.fault, attempt.sent_at, now);
   }
 }
 
@@ -64,22 +64,31 @@ void Sender::abandon(const std::shared_ptr<Try>& attempt) {
     oldest->cancellation.request();
 }
 
-ServerStats::Permission Sender::take_turn(const Endpoint& server, const Delegation& zone) {
+ServerStats::Permission Sender::take_turn(const Endpoint& server, const Delegation& zone, dns::Type type) {
   if (!is_long_lived()) return {};
-  ServerStats::Permission permission = stats_->take_turn(server, zone, runtime_.now());
+  ServerStats::Permission permission = stats_->take_turn(server, zone, type, runtime_.now());
   if (permission.turn.starts_check) {
-    runtime_.spawn(check(server, {.zone = zone.zone, .source = zone.source}, permission.check.value()));
+    const dns::Question& question = permission.check.value();
+    const dns::Name& its_zone = question.name.is_within(zone.zone) ? zone.zone : question.name;
+    runtime_.spawn(check(server, {.zone = its_zone, .source = zone.source}, question));
   }
   return permission;
 }
 
 /// A server may fail only for some names or types, or with EDNS, or over UDP. Then it must not be held.
 Task<> Sender::check(Endpoint server, Delegation zone, dns::Question question) {
+  const bool is_stranger = !stats_->standing(server, zone, runtime_.now()).round_trip;
   for (const Transport transport : {Transport::udp, Transport::tcp}) {
-    const auto attempt = std::make_shared<Try>();
-    attempt->query = {
-        server, question, transport, false, zone.is_forwarded(), runtime_.now() + settings_.timeout, true};
-    attempt->zone = zone;
+    const Instant now = runtime_.now();
+    const UpstreamQuery query{.server = server,
+                              .question = question,
+                              .transport = transport,
+                              .recursion_desired = zone.is_forwarded(),
+                              .deadline = now + settings_.timeout,
+                              .takes_damaged_reply = true};
+    const auto attempt = std::make_shared<Try>(query, zone, now);
+    // If this is the first that it ever answers, it may be for the want of EDNS.
+    if (transport == Transport::udp && is_stranger) attempt->edns_doubt = EdnsDoubt::after_silence;
     co_await listen(attempt);
     const Reply& reply = attempt->ending.value().reply;
     if (reply || !reply.error().cause().is_silence()) co_return;

@@ -17,6 +17,12 @@ struct Try : Pinned {
     Instant at;
   };
 
+  Try(UpstreamQuery what, const Delegation& whose, Instant now)
+      : query(std::move(what)),
+        zone{.zone = whose.zone, .source = whose.source},
+        sent_at(now),
+        overdue_at(query.deadline) {}
+
   UpstreamQuery query;
   /// Without its servers.
   Delegation zone;
@@ -45,7 +51,7 @@ class Sender : Pinned {
   /// The request no longer waits. The try listens on, since a late reply still tells of the server.
   void abandon(const std::shared_ptr<Try>& attempt);
   /// Asks whether the server may be asked now. If it is newly suspect, that starts its check.
-  ServerStats::Permission take_turn(const Endpoint& server, const Delegation& zone);
+  ServerStats::Permission take_turn(const Endpoint& server, const Delegation& zone, dns::Type type);
 
  private:
   bool is_long_lived() const { return shared_queries_ != nullptr; }

@@ -19,8 +19,8 @@ bool ServerRecord::is_being_timed(Instant now) const {
 }
 
 EdnsSupport ServerRecord::edns(Instant now) const {
-  if (now < without_edns_until) return EdnsSupport::fails;
-  return has_answered_edns ? EdnsSupport::works : EdnsSupport::unknown;
+  if (now < without_edns_until) return EdnsSupport::rejected;
+  return may_drop_edns ? EdnsSupport::doubted : EdnsSupport::assumed;
 }
 
 bool ZoneRecord::is_backed_off(Instant now) const {
@@ -28,10 +28,14 @@ bool ZoneRecord::is_backed_off(Instant now) const {
   return failures > 0 && now < failed_at + first_back_off * (1 << (failures - 1));
 }
 
-void ZoneRecord::add_failure(const Cause& latest, Instant now) {
+void ZoneRecord::add_failure(const dns::Question& question, const Cause& latest, Instant sent_at,
+                             Instant now) {
   constexpr uint8_t most_counted = 6;
+  if (sent_at < failed_at && question.name == failed_name) return;
   if (failures == 0) failing_since = now;
-  failures = std::min<uint8_t>(failures + 1, most_counted);
+  if (failures < most_counted) ++failures;
+  if (failures_for_a < most_counted && question.type == dns::Type::a) ++failures_for_a;
+  failed_name = question.name;
   failed_at = now;
   cause = latest;
 }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "model/delegation.h"
 #include "upstream/hold.h"
 #include "upstream/round_trip.h"
 #include "upstream/silence.h"
@@ -16,24 +15,28 @@ struct ServerRecord {
   Silence silence;
   /// For its silence.
   Hold hold;
-  /// The last that got a usable reply.
+  /// The last question that got a usable reply, and when.
   std::optional<dns::Question> answered;
+  Instant answered_at = Instant::min();
   /// It cannot be reached, or is lame for one zone after another.
   Instant avoided_until = Instant::min();
   Instant without_edns_until = Instant::min();
   Instant ignores_ns_until = Instant::min();
   uint8_t replies = 0;
   uint8_t zones_failed_in_a_row = 0;
-  uint8_t edns_doubts = 0;
   bool has_answered_edns = false;
+  bool may_drop_edns = false;
   bool sends_garbage = false;
   /// There may be a `ZoneRecord` of it.
   bool has_zone_records = false;
 
   /// One lost packet says nothing of a server that has answered before.
   bool is_silent(Instant now) const { return silence.overdue(now) >= (round_trip ? 2U : 1U); }
-  bool is_suspect(Instant now, Duration timeout) const {
-    return silence.overdue(now) == Silence::capacity && now >= silence.since() + timeout / 2;
+  bool is_suspect(Instant now, const Timers& timers) const {
+    return silence.overdue(now) == Silence::capacity && now >= silence.since() + timers.suspect_after();
+  }
+  bool has_last_answered_in(const dns::Name& zone) const {
+    return answered && answered->name.is_within(zone);
   }
   bool is_worth_timing(Instant now) const;
   bool is_being_timed(Instant now) const;
@@ -43,17 +46,24 @@ struct ServerRecord {
 /// What one address has done wrong in one zone, since its last sound reply there.
 struct ZoneRecord {
   Cause cause;
+  dns::Name failed_name;
   Instant failing_since;
   Instant failed_at = Instant::min();
   uint8_t failures = 0;
+  uint8_t failures_for_a = 0;
   bool lacks_authority = false;
   Hold hold;
 
   /// It goes last, for twice as long after each failure in a row.
   bool is_backed_off(Instant now) const;
   /// One request's tries are not enough.
-  bool is_suspect() const { return failures > 3; }
-  void add_failure(const Cause& latest, Instant now);
+  bool is_lame() const { return failures > 3; }
+  /// Load balancers that reject every other type still answer for A.
+  bool is_suspect_for(dns::Type type) const {
+    return is_lame() && (type != dns::Type::a || failures_for_a > 1);
+  }
+  /// Queries for one name that were in flight together count once.
+  void add_failure(const dns::Question& question, const Cause& latest, Instant sent_at, Instant now);
 };
 
 }  // namespace rootwalk::upstream

@@ -20,8 +20,9 @@ ZoneRecord& ServerStats::write_zone_record(const Endpoint& server, const dns::Na
 
 Duration ServerStats::limit_of(const ServerRecord& record) const {
   constexpr Duration least_for_a_stranger = 100ms;
-  return record.round_trip ? record.round_trip->limit()
-                           : std::min(std::max(first_contacts_.limit(), least_for_a_stranger), timeout_);
+  return record.round_trip
+             ? record.round_trip->limit()
+             : std::min(std::max(first_contacts_.limit(), least_for_a_stranger), timers_.longest_pause());
 }
 
 Standing ServerStats::standing(const Endpoint& server, const Delegation& zone, Instant now) {
@@ -29,56 +30,60 @@ Standing ServerStats::standing(const Endpoint& server, const Delegation& zone, I
   const ServerRecord* found = servers_.find(server, now);
   const ServerRecord& record = found != nullptr ? *found : stranger_;
   const bool is_v4 = server.address.is_v4();
-  Standing standing{.rank = record.round_trip ? Standing::Rank::timed : Standing::Rank::untimed,
-                    .typical_round_trip = first_contacts_.mean(),
-                    .replies = record.replies,
-                    .limit = limit_of(record),
-                    .replied_at = record.replied_at,
-                    .edns = record.edns(now),
-                    .is_worth_timing = record.is_worth_timing(now) && families_.may_explore(is_v4, now),
-                    .is_being_timed = record.is_being_timed(now) && !families_.is_down(is_v4, now),
-                    .has_working_family = families_.has_replied(is_v4),
-                    .may_be_held = record.is_suspect(now, timeout_),
-                    .ignores_ns = now < record.ignores_ns_until,
-                    .sends_garbage = record.sends_garbage};
+  Standing standing{
+      .rank = record.round_trip ? Standing::Rank::timed : Standing::Rank::untimed,
+      .typical_round_trip = first_contacts_.mean(),
+      .replies = record.replies,
+      .limit = limit_of(record),
+      .answered_here_at = record.has_last_answered_in(zone.zone) ? record.answered_at : Instant::min(),
+      .edns = record.edns(now),
+      .is_worth_timing = record.is_worth_timing(now) && families_.may_explore(is_v4, now),
+      .is_being_timed = record.is_being_timed(now) && !families_.is_down(is_v4, now),
+      .has_working_family = families_.has_replied(is_v4),
+      .ignores_ns = now < record.ignores_ns_until,
+      .sends_garbage = record.sends_garbage};
   if (record.round_trip) standing.round_trip = record.round_trip->mean();
-  bool is_failing = record.is_silent(now) || now < record.avoided_until;
+  if (families_.is_down(is_v4, now)) standing.rank = Standing::Rank::doubtful;
   if (const ZoneRecord* in_zone = find_zone_record(record, server, zone.zone, now)) {
-    is_failing |= in_zone->is_backed_off(now);
-    standing.is_lame = in_zone->is_suspect();
-    standing.may_be_held |= in_zone->is_suspect();
-    standing.lacks_authority = in_zone->lacks_authority;
+    standing.is_lame = in_zone->is_lame();
     standing.is_worth_timing = false;
+    if (in_zone->lacks_authority) standing.rank = Standing::Rank::doubtful;
+    // A forwarder's SERVFAIL is usually that of one name.
+    const bool is_excused =
+        zone.is_forwarded() && in_zone->cause.rcode == dns::Rcode::server_failure && !standing.is_lame;
+    if (in_zone->is_backed_off(now) && !is_excused) standing.rank = Standing::Rank::failing;
   }
-  if (standing.lacks_authority || families_.is_down(is_v4, now)) standing.rank = Standing::Rank::doubtful;
-  if (is_failing) standing.rank = Standing::Rank::failing;
+  if (record.is_silent(now) || now < record.avoided_until) standing.rank = Standing::Rank::failing;
   return standing;
 }
 
-ServerStats::Permission ServerStats::take_turn(const Endpoint& server, const Delegation& zone, Instant now) {
+ServerStats::Permission ServerStats::take_turn(const Endpoint& server, const Delegation& zone, dns::Type type,
+                                               Instant now) {
   const std::lock_guard lock(mutex_);
   ServerRecord* record = servers_.find(server, now);
   if (record == nullptr) return {};
-  // A forwarder is silent for as long as the servers that it asks.
-  Hold::Timing timing{record->silence.since(), (zone.is_forwarded() ? 5 : 3) * timeout_ + limit_of(*record),
-                      timeout_, std::max(2 * limit_of(*record), timeout_ / 3)};
-  const dns::Question apex{zone.zone, dns::Type::a};
-  if (record->is_suspect(now, timeout_)) {
-    return {record->hold.take_turn(now, timing),
-            record->answered.value_or(apex),
-            {record->sends_garbage ? Cause::Kind::garbage : Cause::Kind::network},
-            record->hold.trace_id};
+  const Duration reply_time = std::max(2 * limit_of(*record), timers_.least_wait_for_a_probe());
+  const auto apex = [&] { return dns::Question{zone.zone, dns::Type::a}; };
+  if (record->is_suspect(now, timers_)) {
+    // A forwarder is silent for as long as the servers that it asks.
+    const Duration grace =
+        std::max(timers_.hold_after(zone.is_forwarded() || !record->round_trip), reply_time);
+    return {.turn = record->hold.take_turn(now, {record->silence.since(), grace, reply_time}, timers_),
+            .check = record->answered.value_or(apex()),
+            .cause = {record->sends_garbage ? Cause::Kind::garbage : Cause::Kind::network},
+            .trace_id = record->hold.trace_id};
   }
-  // A forwarder's errors are those of single names.
+  // A forwarder is not held for its errors, which are those of single names.
   ZoneRecord* in_zone = zone.is_forwarded() ? nullptr : find_zone_record(*record, server, zone.zone, now);
-  if (in_zone == nullptr || !in_zone->is_suspect()) return {};
-  timing.failing_since = in_zone->failing_since;
-  timing.grace = {};
-  Turn turn = in_zone->hold.take_turn(now, timing);
-  // Its error comes sooner than any wait would end.
-  if (turn.kind == Turn::Kind::wait && !in_zone->hold.has_started(now)) turn.kind = Turn::Kind::ask;
-  const bool has_answered_here = record->answered && record->answered->name.is_within(zone.zone);
-  return {turn, has_answered_here ? record->answered : apex, in_zone->cause, in_zone->hold.trace_id};
+  if (in_zone == nullptr || !in_zone->is_suspect_for(type)) return {};
+  Turn turn = in_zone->hold.take_turn(
+      now, {.failing_since = in_zone->failing_since, .reply_time = reply_time}, timers_);
+  // An error comes sooner than any wait would end.
+  if (!in_zone->cause.is_silence() && !in_zone->hold.has_started(now)) turn.kind = Turn::Kind::ask;
+  return {.turn = turn,
+          .check = record->has_last_answered_in(zone.zone) ? record->answered : apex(),
+          .cause = in_zone->cause,
+          .trace_id = in_zone->hold.trace_id};
 }
 
 bool ServerStats::is_family_down(bool is_v4, Instant now) {
@@ -86,9 +91,9 @@ bool ServerStats::is_family_down(bool is_v4, Instant now) {
   return families_.is_down(is_v4, now);
 }
 
-bool ServerStats::spend_on_exploring(Duration likely_gain) {
+bool ServerStats::spend_on_exploring(Duration worth) {
   const std::lock_guard lock(mutex_);
-  return exploration_.spend(likely_gain);
+  return exploration_.spend(worth);
 }
 
 void ServerStats::note_sent(const UpstreamQuery& query, Instant now) {
@@ -125,6 +130,7 @@ void ServerStats::note_no_reply(const UpstreamQuery& query, NetError error, Inst
   const std::lock_guard lock(mutex_);
   ServerRecord& record = servers_.write(query.server, now);
   record.silence.take_back(now);
+  families_.take_back(query.server.address.is_v4(), now);
   if (error == NetError::no_route) families_.note_no_route(query.server.address.is_v4(), now);
   if (error == NetError::no_route || error == NetError::forbidden || error == NetError::unreachable) {
     record.avoided_until = now + pause;
@@ -141,15 +147,20 @@ void ServerStats::note_usable(const UpstreamQuery& query, const dns::Name& zone,
   const std::lock_guard lock(mutex_);
   ServerRecord& record = servers_.write(query.server, now);
   record.answered = query.question;
+  record.answered_at = now;
   record.avoided_until = Instant::min();
   record.zones_failed_in_a_row = 0;
   if (record.has_zone_records) zones_.erase(key_of(query.server, zone));
 
-  record.has_answered_edns |= query.edns && query.transport == Transport::udp;
-  // Once could be the end of an outage.
-  const bool drops_edns =
-      doubt == EdnsDoubt::after_silence && !record.has_answered_edns && ++record.edns_doubts >= 2;
-  if (drops_edns || doubt == EdnsDoubt::after_rejection) record.without_edns_until = now + memory_span;
+  if (query.transport == Transport::udp && query.edns) {
+    record.has_answered_edns = true;
+    record.may_drop_edns = false;
+  }
+  record.may_drop_edns |= doubt == EdnsDoubt::after_silence;
+  if (doubt == EdnsDoubt::after_rejection ||
+      (doubt == EdnsDoubt::after_bad_reply && !record.has_answered_edns)) {
+    record.without_edns_until = now + memory_span;
+  }
 }
 
 void ServerStats::note_lack_of_authority(const Endpoint& server, const dns::Name& zone, Instant now) {
@@ -157,16 +168,38 @@ void ServerStats::note_lack_of_authority(const Endpoint& server, const dns::Name
   write_zone_record(server, zone, now).lacks_authority = true;
 }
 
-void ServerStats::note_failure(const Endpoint& server, const dns::Name& zone, const Cause& cause,
-                               Instant now) {
+void ServerStats::note_failure(const UpstreamQuery& query, const Delegation& zone, const Cause& cause,
+                               Instant sent_at, Instant now) {
+  const std::lock_guard lock(mutex_);
+  add_failure(query, zone, cause, sent_at, now);
+}
+
+void ServerStats::add_failure(const UpstreamQuery& query, const Delegation& zone, const Cause& cause,
+                              Instant sent_at, Instant now) {
   constexpr uint8_t many_zones = 3;
   constexpr Duration pause = 1min;
-  const std::lock_guard lock(mutex_);
-  ZoneRecord& in_zone = write_zone_record(server, zone, now);
-  ServerRecord& record = servers_.write(server, now);
+  ZoneRecord& in_zone = write_zone_record(query.server, zone.zone, now);
+  ServerRecord& record = servers_.write(query.server, now);
   if (in_zone.failures == 0 && record.zones_failed_in_a_row < many_zones) ++record.zones_failed_in_a_row;
   if (record.zones_failed_in_a_row == many_zones) record.avoided_until = now + pause;
-  in_zone.add_failure(cause, now);
+  in_zone.add_failure(query.question, cause, sent_at, now);
+}
+
+void ServerStats::note_unanswered(const UpstreamQuery& query, const Delegation& zone, Instant since,
+                                  Instant now) {
+  const std::lock_guard lock(mutex_);
+  const ServerRecord* record = servers_.find(query.server, now);
+  if (record == nullptr || record->replied_at <= since || zone.is_forwarded()) return;
+  const bool serves_the_zone = record->answered_at > since && record->has_last_answered_in(zone.zone);
+  if (!serves_the_zone) add_failure(query, zone, {.error = NetError::timed_out}, since, now);
+}
+
+void ServerStats::note_given_up(const Endpoint& server, Instant since, Instant now) {
+  const std::lock_guard lock(mutex_);
+  ServerRecord* record = servers_.find(server, now);
+  if (record == nullptr || record->replied_at > since) return;
+  record->silence.fill(now);
+  record->hold.start(now);
 }
 
 void ServerStats::note_ignores_ns(const Endpoint& server, Instant now) {

@@ -11,9 +11,10 @@
 namespace rootwalk::upstream {
 
 /// Why a query went without EDNS to a server that was not known to need that.
-enum class EdnsDoubt : uint8_t { none, after_silence, after_rejection };
+enum class EdnsDoubt : uint8_t { none, after_silence, after_bad_reply, after_rejection };
 
-/// What all workers have learned of servers: how fast they are, how they fail, and which are held.
+/// What all workers have learned of servers: how fast they are, how they fail, and which are held. Other
+/// resolvers call it the infrastructure cache.
 class ServerStats : Pinned {
  public:
   struct Permission {
@@ -25,13 +26,18 @@ class ServerStats : Pinned {
     std::optional<uint16_t> trace_id;
   };
 
-  explicit ServerStats(Duration timeout) : timeout_(timeout) {}
+  explicit ServerStats(Duration timeout) : timers_(timeout) {}
 
   Standing standing(const Endpoint& server, const Delegation& zone, Instant now);
-  Permission take_turn(const Endpoint& server, const Delegation& zone, Instant now);
+  Permission take_turn(const Endpoint& server, const Delegation& zone, dns::Type type, Instant now);
+  /// A place among the questions that wait on suspect servers, for as long as it is kept. Null if there are
+  /// `limit` already.
+  std::shared_ptr<void> take_waiting_place(size_t limit) const {
+    return static_cast<size_t>(waiting_places_.use_count()) <= limit ? waiting_places_ : nullptr;
+  }
   bool is_family_down(bool is_v4, Instant now);
   /// Whether a query may go to look for a faster server. If so, it is charged.
-  bool spend_on_exploring(Duration likely_gain);
+  bool spend_on_exploring(Duration worth);
 
   // What became of a query. They see every one that is sent, once.
   void note_sent(const UpstreamQuery& query, Instant now);
@@ -42,9 +48,16 @@ class ServerStats : Pinned {
   // What its reply meant.
   void note_usable(const UpstreamQuery& query, const dns::Name& zone, EdnsDoubt doubt, Instant now);
   void note_lack_of_authority(const Endpoint& server, const dns::Name& zone, Instant now);
-  void note_failure(const Endpoint& server, const dns::Name& zone, const Cause& cause, Instant now);
+  void note_failure(const UpstreamQuery& query, const Delegation& zone, const Cause& cause, Instant sent_at,
+                    Instant now);
   void note_ignores_ns(const Endpoint& server, Instant now);
-  /// A request has failed by this server, and its trace shows how.
+
+  // What a request has made of several tries, the first of them sent at `since`.
+  /// They are overdue. If the server has replied to others meanwhile, it may be dropping this zone.
+  void note_unanswered(const UpstreamQuery& query, const Delegation& zone, Instant since, Instant now);
+  /// It has waited for them in vain.
+  void note_given_up(const Endpoint& server, Instant since, Instant now);
+  /// It has failed by this server, and its trace shows how.
   void note_trace(const Endpoint& server, const dns::Name& zone, uint16_t id, Instant now);
 
  private:
@@ -57,9 +70,12 @@ class ServerStats : Pinned {
   ZoneRecord* find_zone_record(const ServerRecord& record, const Endpoint& server, const dns::Name& zone,
                                Instant now);
   ZoneRecord& write_zone_record(const Endpoint& server, const dns::Name& zone, Instant now);
+  void add_failure(const UpstreamQuery& query, const Delegation& zone, const Cause& cause, Instant sent_at,
+                   Instant now);
   Duration limit_of(const ServerRecord& record) const;
 
-  const Duration timeout_;
+  const Timers timers_;
+  const std::shared_ptr<void> waiting_places_ = std::make_shared<Done>();
   std::mutex mutex_;
   FadingMap<Endpoint, ServerRecord> servers_{max_records, memory_span};
   FadingMap<ZoneKey, ZoneRecord> zones_{max_records, memory_span};

@@ -12,6 +12,7 @@ Bytes key_of(const UpstreamQuery& query) {
         static_cast<int>(query.edns), static_cast<int>(query.recursion_desired)}) {
     put_u16(key, field);
   }
+  put_u32(key, query.server.address.scope());
   return key;
 }
 

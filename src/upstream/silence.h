@@ -29,6 +29,12 @@ class Silence {
   void take_back(Instant now) {
     if (count_ > 0 && overdue_at_.at(count_ - 1) > now) --count_;
   }
+  /// For a server whose silence is beyond doubt.
+  void fill(Instant now) {
+    if (count_ == 0) since_ = now;
+    overdue_at_.fill(now);
+    count_ = capacity;
+  }
   void end() { count_ = 0; }
 
  private:

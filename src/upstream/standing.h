@@ -6,7 +6,13 @@
 
 namespace rootwalk::upstream {
 
-enum class EdnsSupport : uint8_t { unknown, works, fails };
+enum class EdnsSupport : uint8_t {
+  assumed,
+  /// It has been silent with EDNS and then answered without, which loss could also explain.
+  doubted,
+  /// It has said that it does not take it.
+  rejected
+};
 
 /// What is known, at one moment, of one address as a server of one zone.
 struct Standing {
@@ -22,18 +28,16 @@ struct Standing {
   uint8_t replies = 0;
   /// When its reply is overdue.
   Duration limit{};
-  Instant replied_at = Instant::min();
-  EdnsSupport edns = EdnsSupport::unknown;
+  /// When it last gave a usable reply, if that was in this zone.
+  Instant answered_here_at = Instant::min();
+  EdnsSupport edns = EdnsSupport::assumed;
   /// It is time to learn its round trip, or whether it is back.
   bool is_worth_timing = false;
   /// Another look-up has just set out to do that.
   bool is_being_timed = false;
   bool has_working_family = false;
-  /// It has failed for long enough that a request must ask for its turn.
-  bool may_be_held = false;
   /// It has failed in this zone several times in a row.
   bool is_lame = false;
-  bool lacks_authority = false;
   bool ignores_ns = false;
   bool sends_garbage = false;
 };

@@ -56,6 +56,28 @@ std::optional<Failure::Kind> Upstream::exhaustion(Instant now) const {
   return is_stopping_ ? Failure::Kind::shutting_down : budget_.exhaustion(now);
 }
 
+bool Upstream::has_rejected(const Delegation& zone) const {
+  const auto rejects = [this](const Endpoint& endpoint) {
+    const FailedTries::Entry* last = failed_.last_of(endpoint);
+    return last != nullptr && last->cause.kind != Cause::Kind::network && !last->cause.is_silence();
+  };
+  const auto was_silent = [this](const Endpoint& endpoint) {
+    const FailedTries::Entry* last = failed_.last_of(endpoint);
+    return last != nullptr && last->cause.is_silence();
+  };
+  size_t rejecting = 0;
+  bool is_unanimous = true;
+  for (const NameServer& server : zone.servers) {
+    const bool has_rejected = std::ranges::any_of(server.endpoints, rejects);
+    rejecting += has_rejected ? 1 : 0;
+    is_unanimous &=
+        has_rejected ? std::ranges::none_of(server.endpoints, was_silent) : zone.lacks_glue(server);
+  }
+  // One may be lame while the others' packets are lost. More than half are hardly that.
+  const bool is_majority = rejecting > 1 && 2 * rejecting > zone.servers.size();
+  return is_majority || (is_unanimous && rejecting > 0);
+}
+
 Failure Upstream::failure_of(const Delegation& zone) const {
   Failure failure{.kind = lacked_sockets_ ? Failure::Kind::out_of_sockets : Failure::Kind::servers_failed,
                   .zone = zone.zone,

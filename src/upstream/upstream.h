@@ -16,6 +16,16 @@ struct Context {
   std::function<void(const dns::Message&)> on_reply;
 };
 
+/// What a zone's servers made of one question.
+struct Conclusion {
+  /// Empty if none was of any use.
+  std::optional<ReplyKind> reply;
+  /// The type that it answers.
+  dns::Type type = dns::Type::a;
+  /// It is doubtful, and a server that might have done better was silent.
+  bool is_unconfirmed = false;
+};
+
 /// One request's dealings with servers: what it may still send, the trace of what it sent, and what each
 /// server did wrong. Any number of the request's look-ups may use it at once.
 class Upstream {
@@ -52,6 +62,8 @@ class Upstream {
   std::optional<Failure::Kind> exhaustion(Instant now) const;
   /// Whether even the tries in flight are no longer awaited.
   bool is_over(Instant now) const { return is_stopping_ || now >= deadline(); }
+  /// Whether the zone failed by its servers' own errors, so that neither loss nor routing explains it.
+  bool has_rejected(const Delegation& zone) const;
   /// What went wrong with each address of `zone`.
   Failure failure_of(const Delegation& zone) const;
 

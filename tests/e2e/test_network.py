@@ -28,7 +28,14 @@ def test_resolve_shows_which_tries_were_raced_and_which_won(stack, tmp_path):
     assert (first["race"], first["reply"], first["sent_ms"]) == ("lost", None, 0)
     assert second["race"] == "won" and second["sent_ms"] > 0
     assert route(tmp_path / "1.txt") == [SERVER, SERVER]
-    assert "192.0.2.1" in run(ROOTWALK, "trace", "show", tmp_path / "1.txt").stdout
+    assert "Answer: h.z A 192.0.2.1" in run(ROOTWALK, "trace", "show", tmp_path / "1.txt").stdout
+
+
+def test_a_trace_that_ends_with_a_races_loser_is_shown_as_answered(stack, tmp_path):
+    stack.enter_context(Scripted(SERVER, lambda request: [(0.2, answer(request))]))
+    run(ROOTWALK, "resolve", "h.z", "--stub", f"z={SERVER}", "--timeout", 120, "--trace-file", "1.txt", cwd=tmp_path)
+    assert (tmp_path / "1.txt").read_text().endswith(f"connecting to {SERVER}\n===============\n")
+    assert "Answer: h.z A 192.0.2.1" in run(ROOTWALK, "trace", "show", tmp_path / "1.txt").stdout
 
 
 def test_a_dark_zone_takes_no_places_in_flight_and_comes_back(serve, stack, tmp_path):

@@ -12,6 +12,7 @@
 #include "dns/encoder.h"
 #include "dns/plain_query.h"
 #include "dns/query.h"
+#include "dns/salvage.h"
 #include "listen/proxy_header.h"
 #include "sharif/audit.h"
 #include "sharif/rules.h"

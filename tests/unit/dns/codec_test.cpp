@@ -2,6 +2,7 @@
 #include "dns/encoder.h"
 #include "dns/presentation.h"
 #include "dns/query.h"
+#include "dns/salvage.h"
 #include "support/random_message.h"
 #include "support/testing.h"
 #include "zone/master_writer.h"
@@ -116,6 +117,9 @@ TEST(Codec, SalvagesSoundRecordsButNoPartOfAnAnswerSet) {
   EXPECT_EQ(salvage("0002 0000 0000", short_aaaa + address), is(Damage::answers, "a A 1.2.3.4"));
   EXPECT_EQ(salvage("0002 0000 0000", address + "c00c 0001 0001 00000001 0001 01"), is(Damage::answers, ""));
   EXPECT_EQ(salvage("0003 0000 0000", alias + address + "c0"), is(Damage::answers, "a CNAME n.a."));
+  EXPECT_EQ(salvage("0001 0000 0001", "c00c 0010 0001 00000001 0002 0161 ff"),
+            is(Damage::additionals, "a TXT \"a\""));
+  EXPECT_EQ(salvage("0001 0000 0001", "c00c 0010 0001 00000001 0002 0361 6263"), is(Damage::answers, ""));
   EXPECT_EQ(salvage("0001 0000 0000", "c00c 0041 0001 00000001 0004 0001 ffff"), is(Damage::answers, ""));
 }
 

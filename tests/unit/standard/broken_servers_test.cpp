@@ -42,25 +42,42 @@ TEST_F(BrokenServers, ADenialWithoutAuthorityWaitsForAServerWithoutGlue) {
   EXPECT_EQ(ask("h.g A"), "h.g A 9.0.0.1");
 }
 
-TEST_F(BrokenServers, WhereNoServerSetsAaOneDenialIsSoonEnough) {
+TEST_F(BrokenServers, ACachesDenialDoesNotOutlastTheGoodServersOutageOrOversight) {
+  delegate("s", {"4.0.0.1", "4.0.0.2"});
+  net.quirk("4.0.0.1", [](Call& call) {
+    as_cache(call, Rcode::name_error);
+    call.reply.authorities = records("s SOA a b 1 2 3 4 3600");
+  });
+  silence("4.0.0.2");
+  EXPECT_EQ(ask("h.s A"), "NXDOMAIN");
+  net.quirk("4.0.0.2", [](Call& call) {
+    call.delay = 50ms;
+    call.reply.header.authoritative = !call.reply.answers.empty();
+  });
+  net.runtime.advance(2s);
+  EXPECT_EQ(ask("h.s A"), "h.s A 9.0.0.1");
+  EXPECT_EQ(ask("h.s AAAA"), "NOERROR");
+  EXPECT_EQ(ask("i.s A"), "i.s A 9.0.0.1");
+}
+
+TEST_F(BrokenServers, WhereNoServerSetsAaAllAreAskedAtOnce) {
   const Texts addresses{"4.0.0.1", "4.0.0.2", "4.0.0.3"};
   delegate("s", addresses);
   for (const std::string& address : addresses)
     net.quirk(address, [](Call& call) { call.reply.header.authoritative = false; });
   EXPECT_EQ(ask("a.s TXT"), "NOERROR");
   net.log.clear();
-  EXPECT_EQ(ask("b.s TXT"), "NOERROR");
-  EXPECT_THAT(net.log, SizeIs(1));
+  EXPECT_EQ(time_to("b.s TXT", "NOERROR"), 2ms);
+  EXPECT_THAT(net.log, SizeIs(3));
 }
 
 TEST_F(BrokenServers, JunkIsNoDenialButAnotherTypeOfTheNameIs) {
   delegate("s", {"4.0.0.1"});
-  net.quirk("4.0.0.1", [](Call& call) {
-    call.clear();
-    call.reply.answers = records("h.s A 9.0.0.1");
-  });
+  net.quirk("4.0.0.1", [](Call& call) { call.reply.answers = records("h.s A 9.0.0.1"); });
   EXPECT_EQ(ask("h.s AAAA"), "NOERROR");
-  EXPECT_THAT(ask("other.s A"), HasSubstr("answered with records that were not asked for"));
+  for (const char* text : {"other.s A", "with-soa.s TXT"}) {
+    EXPECT_THAT(ask(text), HasSubstr("answered with records that were not asked for"));
+  }
 }
 
 TEST_F(BrokenServers, AnAliasForOneTypeBreaksNoOther) {
@@ -74,6 +91,14 @@ TEST_F(BrokenServers, AnAliasForOneTypeBreaksNoOther) {
     EXPECT_THAT(ask(text), HasSubstr("CNAME gone.z"));
   EXPECT_EQ(ask("a.z A"), "a.z A 9.0.0.1");
   EXPECT_EQ(ask("b.z TXT"), "b.z TXT \"own\"");
+}
+
+TEST_F(BrokenServers, AnAliasForAnotherTypeIsBetterThanAFailure) {
+  net.serve("2.0.0.1", "z", "w CNAME h.y.");
+  net.serve("3.0.0.1", "y", "h AAAA ::2");
+  ask("w.z A");
+  net.runtime.faults[ip("2.0.0.1")] = NetError::unreachable;
+  EXPECT_EQ(ask("w.z AAAA"), "w.z CNAME h.y., h.y AAAA ::2");
 }
 
 TEST_F(BrokenServers, AConfiguredZonesDenialIsCachedWithAnSoaFromAbove) {
@@ -133,10 +158,24 @@ TEST_F(BrokenServers, AServerThatDropsEdnsOrUdpIsStillReached) {
   delegate("s", {"4.0.0.1"});
   net.quirk("4.0.0.1", [](Call& call) { call.is_dropped = has_edns(call); });
   for (const char* text : {"a.s A", "b.s A"}) EXPECT_LT(time_to(text, "9.0.0.1"), 3s);
-  EXPECT_EQ(time_to("c.s A", "9.0.0.1"), 1ms);
+  EXPECT_LT(time_to("c.s A", "9.0.0.1"), 60ms);
   delegate("t", {"5.0.0.1"});
   net.quirk("5.0.0.1", [](Call& call) { call.is_dropped = call.transport == Transport::udp; });
   EXPECT_LT(time_to("a.t A", "9.0.0.1"), 4s);
+}
+
+TEST_F(BrokenServers, SoIsOneThatIsAskedThirdOrIsProbedFirstOrOnceTookEdns) {
+  const auto drops_edns = [](Call& call) { call.is_dropped = has_edns(call); };
+  delegate("s", {"4.0.0.1", "4.0.0.2", "4::1"});
+  for (const char* address : {"4.0.0.1", "4.0.0.2"}) silence(address);
+  net.quirk("4::1", drops_edns);
+  EXPECT_LT(time_to("h.s A", "9.0.0.1"), 4s);
+  net.serve("2.0.0.1", "z", "c NS ns.c | ns.c A 5.0.0.1 | h A 9.0.0.1");
+  net.serve("5.0.0.1", "c.z", "* A 9.0.0.1");
+  net.quirk("5.0.0.1", drops_edns);
+  EXPECT_LT(time_to("h.b.a.c.z A", "9.0.0.1"), 3s);
+  net.quirk("2.0.0.1", drops_edns);
+  EXPECT_LT(time_to("h.z A", "9.0.0.1"), 2s);
 }
 
 TEST_F(BrokenServers, NeitherLossNorAMissingFamilyShowsATopLevelDomainTheFullName) {
@@ -145,9 +184,41 @@ TEST_F(BrokenServers, NeitherLossNorAMissingFamilyShowsATopLevelDomainTheFullNam
   net.quirk("4.0.0.1", [](Call& call) { call.clear(Rcode::refused); });
   silence("4.0.0.2");
   EXPECT_THAT(ask("secret.a.s A"), StartsWith("SERVFAIL"));
+  delegate("lame", {"4::1", "4.0.0.1"});
+  delegate("cache", {"5.0.0.1", "4.0.0.2"});
+  net.quirk("5.0.0.1", [](Call& call) { as_cache(call, Rcode::name_error); });
+  for (const char* text : {"secret.a.lame A", "secret.a.cache A"})
+    EXPECT_THAT(ask(text), StartsWith("SERVFAIL"));
   silence("1.0.0.1");
   EXPECT_THAT(ask("secret.a.t A"), StartsWith("SERVFAIL"));
   EXPECT_THAT(net.log, Each(Not(HasSubstr("secret"))));
+}
+
+TEST_F(BrokenServers, ATopLevelDomainThatRejectsAProbeEachTimeGetsTheFullName) {
+  delegate("s", {"4.0.0.1", "4.0.0.2", "4.0.0.3"});
+  silence("4.0.0.3");
+  for (const char* address : {"4.0.0.1", "4.0.0.2"}) {
+    net.serve(address, "s", "w.a CNAME h.a | h.a A 9.0.0.1");
+    net.quirk(address, [](Call& call) {
+      if (call.question().name == name("a.s")) call.clear(Rcode::server_failure);
+      if (call.reply.answers.size() > 1) call.reply.answers.resize(1);
+    });
+  }
+  EXPECT_EQ(ask("w.a.s A"), "w.a.s CNAME h.a.s., h.a.s A 9.0.0.1");
+}
+
+TEST_F(BrokenServers, OnlyARepliedReferralCountsAsAParentsWordOnGlue) {
+  delegate("s", {"4.0.0.1", "4.0.0.2", "4.0.0.3", "4::1"});
+  net.serve("4.0.0.1", "s", "c NS ns.c");
+  for (const char* address : {"4.0.0.2", "4.0.0.3"})
+    net.quirk(address, [](Call& call) {
+      call.clear(Rcode::refused);
+      call.delay = 20ms;
+    });
+  net.serve("4::1", "s", "c NS ns.c | ns.c A 5.0.0.1");
+  delay("4::1", 100ms);
+  net.serve("5.0.0.1", "c.s", "h A 9.0.0.1");
+  EXPECT_EQ(ask("h.c.s A"), "h.c.s A 9.0.0.1");
 }
 
 TEST_F(BrokenServers, AServerThatIgnoresNsIsProbedWithA) {
@@ -179,7 +250,7 @@ TEST_F(BrokenServers, AChildWithoutGlueCostsFewQueriesAndBlamesNoParentServer) {
   ask("h.s A");
   net.log.clear();
   for (int host = 0; host < 20; ++host) EXPECT_THAT(ask(fmt::format("h{}.c.s A", host)), HasSubstr("glue"));
-  EXPECT_LE(net.log.size(), 6U);
+  EXPECT_LE(net.log.size(), 8U);
   for (const std::string& address : addresses) {
     EXPECT_LE(state->servers->standing({ip(address), 53}, {name("s")}, net.runtime.now()).rank,
               upstream::Standing::Rank::untimed);

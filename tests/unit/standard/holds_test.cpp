@@ -93,6 +93,55 @@ TEST_F(Holds, ALameZoneIsHeldAndItsServersOtherZonesAreNot) {
   EXPECT_EQ(ask("h.t A"), "h.t A 9.0.0.1");
 }
 
+TEST_F(Holds, SoIsOneThatItsServersDropOrAlwaysTruncate) {
+  delegate("t", servers);
+  for (const bool truncates : {false, true}) {
+    break_servers([truncates](Call& call) {
+      if (!call.question().name.is_within(name("s"))) return;
+      call.reply.header.truncated = true;
+      call.is_dropped = !truncates || call.transport == Transport::tcp;
+    });
+    for (int round = 0; round < 20; ++round) {
+      EXPECT_THAT(ask(fmt::format("h{}.t A", asked)), HasSubstr("9.0.0.1"));
+      flood(500ms);
+    }
+    net.runtime.advance(20ms);
+    EXPECT_THAT(results.back(), HasSubstr("is held")) << truncates;
+    EXPECT_LT(asked - results.size(), 20U) << truncates;
+    net.runtime.advance(1h);
+  }
+}
+
+TEST_F(Holds, OnlySoManyRequestsWaitOnAServerThatIsProbablyDead) {
+  settings.max_waiting_in_doubt = 10;
+  break_servers([](Call& call) { call.is_dropped = true; });
+  for (int round = 0; round < 50; ++round) {
+    flood(100ms);
+    EXPECT_LT(asked - results.size(), 80U);  // With those of the first half second.
+  }
+}
+
+TEST_F(Holds, ServersThatRejectEveryOtherTypeAreStillAskedForA) {
+  delegate("t", {"5.0.0.1"});
+  net.quirk("5.0.0.1", [](Call& call) {
+    if (call.question().type != Type::a || call.question().name == name("t")) call.clear(Rcode::refused);
+  });
+  for (int host = 0; host < 8; ++host) {
+    EXPECT_THAT(ask(fmt::format("h{}.t AAAA", host)), HasSubstr("REFUSED"));
+    net.runtime.advance(300ms);
+  }
+  EXPECT_EQ(ask("h.t A"), "h.t A 9.0.0.1");
+}
+
+TEST_F(Holds, AZoneOfManyAddressesIsHeldAfterItsFirstFailure) {
+  Texts addresses;
+  for (int number = 1; number <= 13; ++number) addresses.push_back(fmt::format("5.0.0.{}", number));
+  delegate("t", addresses);
+  for (const std::string& address : addresses) silence(address);
+  EXPECT_LT(time_to("a.t A", "timed out"), 4500ms);
+  EXPECT_LT(time_to("b.t A", "is held"), 1s);
+}
+
 TEST_F(Holds, AServerThatFailsOnlyForSomeNamesIsNotHeld) {
   for (const bool is_silent : {true, false}) {
     break_servers([is_silent](Call& call) {

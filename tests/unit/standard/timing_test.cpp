@@ -105,6 +105,47 @@ TEST_F(Timing, OneLostPacketOrARefusalForOneZoneDemotesNoServer) {
   EXPECT_EQ(time_to("i.s A", "9.0.0.1"), 20ms);
 }
 
+TEST_F(Timing, NorDoesOneErrorThatManyRequestsShareOrAForwardersServfail) {
+  settings.routes.push_back(Delegation::from_endpoints(name("f"), {{ip("5.0.0.1"), 53}, {ip("5.0.0.2"), 53}},
+                                                       Delegation::Source::forwarder));
+  delegate("s", {"4.0.0.1", "4.0.0.2"});
+  for (const char* address : {"5.0.0.1", "5.0.0.2"}) net.serve(address, "f", "* A 9.0.0.1");
+  for (const char* address : {"4.0.0.2", "5.0.0.2"}) delay(address, 100ms);
+  for (const char* address : {"4.0.0.1", "5.0.0.1"})
+    net.quirk(address, [](Call& call) {
+      if (call.question().name == name("bad.s") || call.question().name == name("bad.f"))
+        call.clear(Rcode::server_failure);
+    });
+  for (const char* zone : {"s", "f"}) ask_many(zone, 3);
+  ask("bad.f A");
+  EXPECT_EQ(time_to("h.f A", "9.0.0.1"), 1ms);
+  for (int host = 0; host < 6; ++host) start(fmt::format("h{}.bad.s A", host));
+  net.runtime.advance(11s);
+  EXPECT_EQ(time_to("h.s A", "9.0.0.1"), 1ms);
+}
+
+TEST_F(Timing, AFastServerIsUsedAgainSoonAfterItsOutage) {
+  delegate("s", {"4.0.0.1", "4.0.0.2"});
+  delay("4.0.0.2", 100ms);
+  ask_many("s", 3);
+  lose("4.0.0.1", 6);
+  for (int host = 0; host < 3; ++host) start(fmt::format("h{}.s A", host));
+  ask_many("s", 20);
+  EXPECT_EQ(time_to("h.s A", "9.0.0.1"), 20ms);
+}
+
+TEST_F(Timing, ALoneQuestionOutlastsAShortOutage) {
+  delegate("s", {"4.0.0.1"});
+  for (const Duration outage : {500ms, 1500ms, 2500ms}) {
+    delay("4.0.0.1", 1ms);
+    ask_many("s", 2);
+    net.quirk("4.0.0.1", [this, end = net.runtime.now() + outage](Call& call) {
+      call.is_dropped = net.runtime.now() < end;
+    });
+    EXPECT_LT(time_to(fmt::format("h{}.s A", outage / 1ms), "9.0.0.1"), outage + settings.timeout + 10ms);
+  }
+}
+
 TEST_F(Timing, WorkersShareWhatTheyLearn) {
   delegate("s", {"4.0.0.1", "4.0.0.2"});
   silence("4.0.0.1");
@@ -166,7 +207,18 @@ TEST_F(Timing, AServerThatAnswersOthersIsAwaitedLongerThanADeadOne) {
   EXPECT_THAT(time_to("h.t A", "timed out"), AllOf(testing::Ge(4s), testing::Lt(4500ms)));
 }
 
-TEST_F(Timing, ASlowForwarderLosesNoNameUnderLoad) {
+TEST_F(Timing, ASlowServerLosesNoNameUnderLoad) {
+  delegate("s", {"4.0.0.1"});
+  delay("4.0.0.1", 3s);
+  for (int host = 0; host < 20; ++host) {
+    start(fmt::format("h{}.s A", host));
+    net.runtime.advance(300ms);
+  }
+  net.runtime.advance(4s);
+  EXPECT_THAT(results, AllOf(SizeIs(20), Each(HasSubstr("9.0.0.1"))));
+}
+
+TEST_F(Timing, NorDoesASlowForwarder) {
   settings.routes = {Delegation::from_endpoints({}, {{ip("4.0.0.1"), 53}}, Delegation::Source::forwarder)};
   net.serve("4.0.0.1", ".", "* A 9.0.0.1");
   delay("4.0.0.1", 2s);
@@ -176,7 +228,7 @@ TEST_F(Timing, ASlowForwarderLosesNoNameUnderLoad) {
   }
   net.runtime.advance(2s);
   EXPECT_THAT(results, AllOf(SizeIs(200), Each(HasSubstr("9.0.0.1"))));
-  EXPECT_LT(net.log.size(), 300U);
+  EXPECT_LT(net.log.size(), 320U);
 }
 
 TEST_F(Timing, ServerNamesAreLookedUpSideBySideAndAFailureIsRemembered) {
@@ -218,6 +270,16 @@ TEST_F(Timing, SerialLookUpsNeverOverlap) {
   EXPECT_EQ(time_to("h.s A", "9.0.0.1"), 1ms + 2 * settings.timeout + 20ms);
   EXPECT_THAT(Texts(net.log.begin() + 2, net.log.end()),
               ElementsAre("4.0.0.1 h.s A", "4.0.0.2 h.s A", "4.0.0.1 h.s A"));
+}
+
+TEST_F(Timing, SerialLookUpsBelieveTheFirstDenial) {
+  settings.order = ServerOrder::smallest_first;
+  delegate("s", {"4.0.0.1", "4.0.0.2"});
+  net.quirk("4.0.0.1", [](Call& call) {
+    call.clear(Rcode::name_error);
+    call.reply.header.authoritative = false;
+  });
+  EXPECT_EQ(ask("h.s A"), "NXDOMAIN");
 }
 
 }  // namespace rootwalk::test

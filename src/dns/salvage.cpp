@@ -1,0 +1,91 @@
+#include "dns/salvage.h"
+
+#include <algorithm>
+
+#include "dns/encoder.h"
+#include "dns/wire_reader.h"
+
+namespace rootwalk::dns {
+namespace {
+
+/// What a section lost.
+struct Losses {
+  /// Only their names and types are known.
+  Records malformed;
+  /// There was more, which could not be found.
+  bool has_unknown = false;
+  /// Nothing after it can be found.
+  bool is_last = false;
+
+  bool may_be_incomplete(const Record& sound) const {
+    const auto is_of_its_set = [&](const Record& lost) {
+      return lost.type == sound.type && lost.name == sound.name;
+    };
+    const bool is_alone = sound.type == Type::cname || sound.type == Type::dname;
+    return (has_unknown && !is_alone) || std::ranges::any_of(malformed, is_of_its_set);
+  }
+};
+
+Losses salvage_section(WireReader& reader, size_t count, Records& section) {
+  constexpr size_t most_malformed = 16;
+  Losses losses;
+  while (count > 0 && !losses.is_last) {
+    auto record = losses.malformed.size() < most_malformed ? reader.record_head() : std::nullopt;
+    losses.is_last = !record || !reader.has(record->wire_length);
+    if (!record) break;
+    --count;
+    const bool is_sound = reader.read_rdata(*record) && !holds_pointer(*record);
+    (is_sound ? section : losses.malformed).push_back(std::move(*record));
+  }
+  losses.has_unknown = count > 0;
+  return losses;
+}
+
+void salvage_records(WireReader& reader, Message& message) {
+  for (const Damage place : {Damage::answers, Damage::authorities, Damage::additionals}) {
+    const auto index = static_cast<size_t>(place);
+    Records& section = *message.sections()[index];
+    const Losses losses = salvage_section(reader, message.header.counts[index + 1], section);
+    if (losses.malformed.empty() && !losses.has_unknown) continue;
+    message.damage = std::min(message.damage, place);
+    // Part of a referral, or of its glue, still leads somewhere.
+    if (place == Damage::answers) {
+      std::erase_if(section, [&](const Record& record) { return losses.may_be_incomplete(record); });
+    }
+    if (losses.is_last) return;
+  }
+}
+
+bool suits_its_type(const Record& record) {
+  const Bytes wire = encode({.answers = {record}});
+  WireReader reader(wire);
+  std::optional<Record> again = reader.record_head();
+  return again && reader.read_rdata(*again) && reader.parsed_rdata();
+}
+
+/// What looks like damage after the answer may be a wrong length in its last record.
+void check_last_answer(Message& message) {
+  if (message.answers.empty() || suits_its_type(message.answers.back())) return;
+  const Losses losses{.malformed = {message.answers.back()}};
+  std::erase_if(message.answers, [&](const Record& record) { return losses.may_be_incomplete(record); });
+  message.damage = Damage::answers;
+}
+
+}  // namespace
+
+Message salvage(BytesView wire) {
+  if (wire.size() < header_size) return {.header = {.is_response = true}, .damage = Damage::answers};
+  Message message{.header = Header::read(wire)};
+  WireReader reader(wire);
+  if (reader.read_questions(message)) {
+    salvage_records(reader, message);
+  } else {
+    message.damage = Damage::answers;
+  }
+  if (message.damage == Damage::none) return message;
+  check_last_answer(message);
+  message.header.counts = message.counts();
+  return message;
+}
+
+}  // namespace rootwalk::dns

@@ -1,0 +1,71 @@
+#include "trace/typed_look_up.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace rootwalk::trace {
+namespace {
+
+std::string typed_choice(const std::vector<Hop>& hops, size_t index) {
+  const Hop& hop = hops[index];
+  if (index == 0) return "the first server asked";
+  if (hops[index - 1].server == hop.server) return "the same server again";
+  for (size_t earlier = index; earlier-- > 0;) {
+    const auto gives_it = [&](const dns::Record& record) {
+      return hop.address && record.address() == hop.address;
+    };
+    const auto& reply = hops[earlier].reply;
+    if (reply && (std::ranges::any_of(reply->additionals, gives_it) ||
+                  std::ranges::any_of(reply->answers, gives_it))) {
+      return fmt::format("its address came from hop {}", earlier + 1);
+    }
+  }
+  return "known before this walk";
+}
+
+bool has_what_was_asked(const Hop& hop) {
+  return hop.reply && hop.question &&
+         std::ranges::count(hop.reply->answers, hop.question->type, &dns::Record::type) > 0;
+}
+
+/// Whether the look-up could have ended there, rather than gone on to a cut, a longer name or an alias.
+bool may_be_final(const Hop& hop) {
+  if (!hop.reply || !hop.question || hop.question->type == dns::Type::ns) return false;
+  const dns::Header& header = hop.reply->header;
+  const bool is_denial = hop.reply->answers.empty() &&
+                         (header.rcode == dns::Rcode::name_error ||
+                          std::ranges::count(hop.reply->authorities, dns::Type::soa, &dns::Record::type) > 0);
+  return !header.truncated && (is_denial || has_what_was_asked(hop));
+}
+
+/// The last hop, unless that only lost a race. Tries are listed as sent, so losers can follow the winner.
+const Hop& deciding_hop(const std::vector<Hop>& hops) {
+  const auto final = std::find_if(hops.rbegin(), hops.rend(), may_be_final);
+  if (final == hops.rend()) return hops.back();
+  const auto went_on = [&](const Hop& later) {
+    const auto is_its_address = [&](const dns::Record& record) {
+      return later.address && record.address() == later.address;
+    };
+    return (later.question && later.question != final->question) ||
+           std::ranges::any_of(final->reply->answers, is_its_address);
+  };
+  return std::any_of(hops.rbegin(), final, went_on) ? hops.back() : *final;
+}
+
+}  // namespace
+
+void retell_typed_look_up(WalkReport& report) {
+  for (size_t index = 0; index < report.hops.size(); ++index) {
+    report.hops[index].choice = typed_choice(report.hops, index);
+    if (report.hops[index].question) report.question = report.hops[index].question;
+  }
+  const Hop& last = deciding_hop(report.hops);
+  if (has_what_was_asked(last)) {
+    report.answer = last.reply->answers;
+  } else {
+    report.explanation = fmt::format("the look-up ends at {}: {}.", last.server, summarise(last));
+  }
+}
+
+}  // namespace rootwalk::trace

@@ -1,0 +1,39 @@
+#include "upstream/last_resort.h"
+
+namespace rootwalk::upstream {
+namespace {
+
+/// Higher is better: a reply that says more, or denies less.
+int merit_of(const ReplyKind& reply) {
+  if (const auto* child = std::get_if<Delegation>(&reply)) return child->lacks_all_glue() ? 4 : 5;
+  const Answer& denial = std::get<PartialAnswer>(reply).answer;
+  const bool has_soa = !denial.authority.empty();
+  return (has_soa ? 2 : 0) + (denial.rcode == dns::Rcode::no_error ? 1 : 0);
+}
+
+}  // namespace
+
+void LastResort::offer(Reading& reading, dns::Type type, bool is_new_opinion, Instant wait_for_glue_until) {
+  // The servers of a parent have the same glue, but for an oversight.
+  constexpr size_t more_parent_servers = 2;
+  if (is_new_opinion && wants_more()) --opinions_wanted_;
+  if (const auto* child = std::get_if<Delegation>(&reading.content.value())) {
+    opinions_wanted_ = std::min(opinions_wanted_, child->lacks_all_glue() ? more_parent_servers : 0);
+    settles_at_ = wait_for_glue_until;
+  }
+  if (best_.reply && merit_of(*reading.content) <= merit_of(*best_.reply)) return;
+  best_.reply = std::move(reading.content);
+  best_.type = type;
+}
+
+Conclusion LastResort::take(bool is_unconfirmed) {
+  constexpr uint32_t unconfirmed_ttl = 1;
+  auto* denial = std::get_if<PartialAnswer>(&best_.reply.value());
+  if (denial != nullptr && is_unconfirmed) {
+    denial->answer.change_ttls([=](uint32_t ttl) { return std::min(ttl, unconfirmed_ttl); });
+    best_.is_unconfirmed = true;
+  }
+  return std::move(best_);
+}
+
+}  // namespace rootwalk::upstream
