@@ -49,6 +49,10 @@ struct Cause {
   bool is(NetError wanted) const { return kind == Kind::network && error == wanted; }
   /// As far as we can tell, the server sent nothing.
   bool is_silence() const { return is(NetError::timed_out) || kind == Kind::garbage; }
+  /// The server had its whole say, and it was no good.
+  bool is_rejection() const {
+    return kind >= Kind::error_code && kind < Kind::no_glue && kind != Kind::truncated;
+  }
   bool operator==(const Cause&) const = default;
 };
 

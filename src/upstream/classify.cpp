@@ -208,7 +208,11 @@ Reading classify(const dns::Message& reply, const UpstreamQuery& query, const De
   partial.own_servers =
       Delegation::from_records(zone.zone, listed, clean.additionals, settings.upstream_port).servers;
   add_surroundings(partial, clean, zone);
-  return {std::move(partial)};
+  // An alias that comes with a cache's denial is no more certain than that.
+  const bool is_doubtful =
+      reply.header.rcode == Rcode::name_error && !reply.header.authoritative && !zone.is_forwarded();
+  return {std::move(partial),
+          is_doubtful ? std::optional(Cause{Cause::Kind::denial_without_authority}) : std::nullopt};
 }
 
 }  // namespace rootwalk::upstream

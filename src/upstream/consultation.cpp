@@ -198,7 +198,7 @@ void Consultation::note_failure_of(const Candidate& candidate) {
   if (!candidate.retries) return;
   const bool had_its_time =
       now_ >= std::max(patience_ends_at(candidate), candidate.first_sent_at + timers_.longest_pause());
-  if (had_its_time && (cause.is_silence() || is_awaited(candidate))) {
+  if (had_its_time && !zone_.is_forwarded() && (cause.is_silence() || is_awaited(candidate))) {
     stats_.note_unanswered(query_for(candidate, {}), zone_, candidate.first_sent_at, now_);
     stats_.note_given_up(candidate.endpoint, candidate.first_sent_at, now_);
   }

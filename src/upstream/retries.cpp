@@ -76,6 +76,9 @@ std::optional<Retries::Next> Retries::after_bad_reply(const Cause& fault, const 
     again.reason = "again with RD, since it is a resolver";
     return again;
   }
+  // Some servers that know nothing of EDNS fail with any code, and no OPT.
+  if (faults_ > 1 && usual_.edns && !dns::Edns::of(reply))
+    again = without_edns(Urgency::last_resort, EdnsDoubt::none);
   again.form.avoids_ns = true;
   const bool may_pass = fault.kind == Cause::Kind::error_code && faults_ < plan_.while_failing;
   return may_pass ? std::optional(again) : std::nullopt;

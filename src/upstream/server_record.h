@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/delegation.h"
 #include "upstream/hold.h"
 #include "upstream/round_trip.h"
 #include "upstream/silence.h"
@@ -37,6 +38,11 @@ struct ServerRecord {
   }
   bool has_last_answered_in(const dns::Name& zone) const {
     return answered && answered->name.is_within(zone);
+  }
+  /// As far as is known. Whatever a forwarder replies is about its zone.
+  Instant last_answered_in(const Delegation& zone) const {
+    if (zone.is_forwarded()) return replied_at;
+    return has_last_answered_in(zone.zone) ? answered_at : Instant::min();
   }
   bool is_worth_timing(Instant now) const;
   bool is_being_timed(Instant now) const;

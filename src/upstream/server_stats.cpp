@@ -30,18 +30,17 @@ Standing ServerStats::standing(const Endpoint& server, const Delegation& zone, I
   const ServerRecord* found = servers_.find(server, now);
   const ServerRecord& record = found != nullptr ? *found : stranger_;
   const bool is_v4 = server.address.is_v4();
-  Standing standing{
-      .rank = record.round_trip ? Standing::Rank::timed : Standing::Rank::untimed,
-      .typical_round_trip = first_contacts_.mean(),
-      .replies = record.replies,
-      .limit = limit_of(record),
-      .answered_here_at = record.has_last_answered_in(zone.zone) ? record.answered_at : Instant::min(),
-      .edns = record.edns(now),
-      .is_worth_timing = record.is_worth_timing(now) && families_.may_explore(is_v4, now),
-      .is_being_timed = record.is_being_timed(now) && !families_.is_down(is_v4, now),
-      .has_working_family = families_.has_replied(is_v4),
-      .ignores_ns = now < record.ignores_ns_until,
-      .sends_garbage = record.sends_garbage};
+  Standing standing{.rank = record.round_trip ? Standing::Rank::timed : Standing::Rank::untimed,
+                    .typical_round_trip = first_contacts_.mean(),
+                    .replies = record.replies,
+                    .limit = limit_of(record),
+                    .answered_here_at = record.last_answered_in(zone),
+                    .edns = record.edns(now),
+                    .is_worth_timing = record.is_worth_timing(now) && families_.may_explore(is_v4, now),
+                    .is_being_timed = record.is_being_timed(now) && !families_.is_down(is_v4, now),
+                    .has_working_family = families_.has_replied(is_v4),
+                    .ignores_ns = now < record.ignores_ns_until,
+                    .sends_garbage = record.sends_garbage};
   if (record.round_trip) standing.round_trip = record.round_trip->mean();
   if (families_.is_down(is_v4, now)) standing.rank = Standing::Rank::doubtful;
   if (const ZoneRecord* in_zone = find_zone_record(record, server, zone.zone, now)) {
@@ -190,8 +189,8 @@ void ServerStats::note_unanswered(const UpstreamQuery& query, const Delegation& 
   const std::lock_guard lock(mutex_);
   const ServerRecord* record = servers_.find(query.server, now);
   if (record == nullptr || record->replied_at <= since || zone.is_forwarded()) return;
-  const bool serves_the_zone = record->answered_at > since && record->has_last_answered_in(zone.zone);
-  if (!serves_the_zone) add_failure(query, zone, {.error = NetError::timed_out}, since, now);
+  if (record->last_answered_in(zone) <= since)
+    add_failure(query, zone, {.error = NetError::timed_out}, since, now);
 }
 
 void ServerStats::note_given_up(const Endpoint& server, Instant since, Instant now) {

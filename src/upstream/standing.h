@@ -28,7 +28,7 @@ struct Standing {
   uint8_t replies = 0;
   /// When its reply is overdue.
   Duration limit{};
-  /// When it last gave a usable reply, if that was in this zone.
+  /// When it last gave a usable reply in this zone, as far as is known.
   Instant answered_here_at = Instant::min();
   EdnsSupport edns = EdnsSupport::assumed;
   /// It is time to learn its round trip, or whether it is back.

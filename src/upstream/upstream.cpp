@@ -59,23 +59,18 @@ std::optional<Failure::Kind> Upstream::exhaustion(Instant now) const {
 bool Upstream::has_rejected(const Delegation& zone) const {
   const auto rejects = [this](const Endpoint& endpoint) {
     const FailedTries::Entry* last = failed_.last_of(endpoint);
-    return last != nullptr && last->cause.kind != Cause::Kind::network && !last->cause.is_silence();
+    return last != nullptr && last->cause.is_rejection();
   };
-  const auto was_silent = [this](const Endpoint& endpoint) {
-    const FailedTries::Entry* last = failed_.last_of(endpoint);
-    return last != nullptr && last->cause.is_silence();
+  const auto does_at_all = [&](const NameServer& server) {
+    return std::ranges::any_of(server.endpoints, rejects);
   };
-  size_t rejecting = 0;
-  bool is_unanimous = true;
-  for (const NameServer& server : zone.servers) {
-    const bool has_rejected = std::ranges::any_of(server.endpoints, rejects);
-    rejecting += has_rejected ? 1 : 0;
-    is_unanimous &=
-        has_rejected ? std::ranges::none_of(server.endpoints, was_silent) : zone.lacks_glue(server);
-  }
+  const auto does_everywhere = [&](const NameServer& server) {
+    return does_at_all(server) && std::ranges::all_of(server.endpoints, rejects);
+  };
   // One may be lame while the others' packets are lost. More than half are hardly that.
-  const bool is_majority = rejecting > 1 && 2 * rejecting > zone.servers.size();
-  return is_majority || (is_unanimous && rejecting > 0);
+  const auto rejecting = static_cast<size_t>(std::ranges::count_if(zone.servers, does_at_all));
+  return (rejecting > 1 && 2 * rejecting > zone.servers.size()) ||
+         std::ranges::all_of(zone.servers, does_everywhere);
 }
 
 Failure Upstream::failure_of(const Delegation& zone) const {

@@ -18,8 +18,13 @@ TEST_F(BrokenServers, ADoubtfulReplyYieldsToASoundOneEvenIfThatIsSlowOrLostOnce)
   const std::vector<std::function<void(Call&)>> quirks{
       [](Call& call) { as_cache(call, Rcode::name_error); },
       [](Call& call) { as_cache(call, Rcode::no_error); },
+      [](Call& call) {
+        as_cache(call, Rcode::name_error);
+        call.reply.answers = records(call.question().name.to_string() + " CNAME gone");
+      },
       [](Call& call) { call.reply.answers = records("other A 6.6.6.6"); },
-      [](Call& call) { call.reply.answers.at(0).type = Type::null; }, [](Call& call) { call.bytes_cut = 2; }};
+      [](Call& call) { call.reply.answers.at(0).type = Type::null; },
+      [](Call& call) { call.bytes_cut = 2; }};
   for (size_t index = 0; index < quirks.size(); ++index) {
     const std::string zone = fmt::format("s{}", index);
     const Texts addresses{fmt::format("4.0.{}.1", index), fmt::format("4.0.{}.2", index),
@@ -164,7 +169,15 @@ TEST_F(BrokenServers, AServerThatDropsEdnsOrUdpIsStillReached) {
   EXPECT_LT(time_to("a.t A", "9.0.0.1"), 4s);
 }
 
-TEST_F(BrokenServers, SoIsOneThatIsAskedThirdOrIsProbedFirstOrOnceTookEdns) {
+TEST_F(BrokenServers, AServerThatFailsOnEdnsWithAnyCodeIsReached) {
+  delegate("s", {"4.0.0.1"});
+  net.quirk("4.0.0.1", [](Call& call) {
+    if (has_edns(call)) call.clear(Rcode::server_failure);
+  });
+  EXPECT_EQ(ask("h.s A"), "h.s A 9.0.0.1");
+}
+
+TEST_F(BrokenServers, AServerThatDropsEdnsIsReachedWhereverItComesInTheOrder) {
   const auto drops_edns = [](Call& call) { call.is_dropped = has_edns(call); };
   delegate("s", {"4.0.0.1", "4.0.0.2", "4::1"});
   for (const char* address : {"4.0.0.1", "4.0.0.2"}) silence(address);
@@ -187,7 +200,12 @@ TEST_F(BrokenServers, NeitherLossNorAMissingFamilyShowsATopLevelDomainTheFullNam
   delegate("lame", {"4::1", "4.0.0.1"});
   delegate("cache", {"5.0.0.1", "4.0.0.2"});
   net.quirk("5.0.0.1", [](Call& call) { as_cache(call, Rcode::name_error); });
-  for (const char* text : {"secret.a.lame A", "secret.a.cache A"})
+  delegate("cut", {"6.0.0.1"});
+  net.quirk("6.0.0.1", [](Call& call) {
+    call.reply.header.truncated = true;
+    call.is_dropped = call.transport == Transport::tcp;
+  });
+  for (const char* text : {"secret.a.lame A", "secret.a.cache A", "secret.a.cut A"})
     EXPECT_THAT(ask(text), StartsWith("SERVFAIL"));
   silence("1.0.0.1");
   EXPECT_THAT(ask("secret.a.t A"), StartsWith("SERVFAIL"));

@@ -93,7 +93,7 @@ TEST_F(Holds, ALameZoneIsHeldAndItsServersOtherZonesAreNot) {
   EXPECT_EQ(ask("h.t A"), "h.t A 9.0.0.1");
 }
 
-TEST_F(Holds, SoIsOneThatItsServersDropOrAlwaysTruncate) {
+TEST_F(Holds, AZoneThatLiveServersDropOrAlwaysTruncateIsHeld) {
   delegate("t", servers);
   for (const bool truncates : {false, true}) {
     break_servers([truncates](Call& call) {

@@ -105,7 +105,7 @@ TEST_F(Timing, OneLostPacketOrARefusalForOneZoneDemotesNoServer) {
   EXPECT_EQ(time_to("i.s A", "9.0.0.1"), 20ms);
 }
 
-TEST_F(Timing, NorDoesOneErrorThatManyRequestsShareOrAForwardersServfail) {
+TEST_F(Timing, AnErrorThatRequestsShareCountsOnceAndAForwardersServfailNotAtAll) {
   settings.routes.push_back(Delegation::from_endpoints(name("f"), {{ip("5.0.0.1"), 53}, {ip("5.0.0.2"), 53}},
                                                        Delegation::Source::forwarder));
   delegate("s", {"4.0.0.1", "4.0.0.2"});
@@ -218,7 +218,7 @@ TEST_F(Timing, ASlowServerLosesNoNameUnderLoad) {
   EXPECT_THAT(results, AllOf(SizeIs(20), Each(HasSubstr("9.0.0.1"))));
 }
 
-TEST_F(Timing, NorDoesASlowForwarder) {
+TEST_F(Timing, ASlowForwarderLosesNoNameUnderLoad) {
   settings.routes = {Delegation::from_endpoints({}, {{ip("4.0.0.1"), 53}}, Delegation::Source::forwarder)};
   net.serve("4.0.0.1", ".", "* A 9.0.0.1");
   delay("4.0.0.1", 2s);
