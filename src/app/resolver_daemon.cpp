@@ -108,7 +108,7 @@ void ResolverDaemon::add_worker(std::vector<net::Port>& ports, std::optional<net
   const ProfileSetup::ForWorker equipment = profile_->equip(worker, context);
   for (net::Port& port : ports) worker.serve(port, equipment.service);
   if (!gateway) return;
-  auto& primary_of_nothing = worker.make<tp2::Primary>(worker.runtime(), *gateway_log_);
+  auto& primary_of_nothing = worker.make<tp2::Primary>(worker.runtime(), *gateway_log_, config_.tp2_sections);
   worker.serve(
       *gateway,
       worker.make<tp2::GatewayService>(context, equipment.resolver, *gateway_log_, config_.tp2_sections),

@@ -32,7 +32,7 @@ Task<Result<tp2::Message>> follow_referrals(const tp2::Client& client, const Cli
   const bool is_referral = tp2::referred_zone(sifted, {}).has_value();
   if (!is_referral && !tp2::dangling_alias(sifted, options.question.type)) co_return first;
 
-  const tp2::Sources sources{client, no_zones, no_cache, {}, {options.server}, {{}, options.server.port}};
+  const tp2::Sources sources{client, no_zones, no_cache, {}, {options.server}, options.server.port};
   tp2::Resolution resolution(sources, options.recursive);
   Result<tp2::Message> last = co_await resolution.follow(options.question, std::move(sifted), dns::Name());
   // The first server's zone is unknown, so its own "no" looks like a referral.

@@ -201,6 +201,13 @@ def test_a_top_server_on_every_address_writes_every_section(serve, tmp_path):
         assert link.recv(4096).endswith(b";z. SOASERIAL 1 60;;;")
 
 
+def test_the_gateway_writes_every_section_over_tcp_too(serve):
+    serve("--lab", "--tp2-sections", "all")
+    with socket.create_connection(("127.0.0.1", 15354), 10) as link:
+        link.sendall(b"1,Q,0,0,0,0;z.,SOASERIAL;;;;")
+        assert link.recv(4096).endswith(b";z.,SOASERIAL;;;;")
+
+
 def test_junk_on_either_socket_costs_one_line_each(primary, tmp_path):
     server = primary()
     generator = random.Random(1)

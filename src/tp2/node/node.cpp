@@ -37,7 +37,13 @@ Node::Node(Runtime& runtime, Log& log, const Config& config, NodeOptions options
       defaults_(config.defaults),
       is_top_server_(
           std::ranges::any_of(config.roots, [this](const Endpoint& root) { return options_.is_self(root); })),
-      sources_{client_, zones_, cache_, defaults_to_ask(config, options_), config.roots, options_.self},
+      sources_{client_,
+               zones_,
+               cache_,
+               defaults_to_ask(config, options_),
+               config.roots,
+               options_.self.port,
+               std::bind_front(&NodeOptions::is_self, &options_)},
       primary_(runtime, log, options_.sections) {
   replace_primaries(config.primaries);
   for (const SecondaryZone& zone : config.secondaries) {

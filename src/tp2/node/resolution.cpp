@@ -155,7 +155,7 @@ Task<std::optional<Message>> Resolution::ask_each(const Question& question, cons
 
 Task<std::optional<Message>> Resolution::ask_any(const Question& question, const dns::Name& zone,
                                                  std::vector<Endpoint> servers, Progress& progress) {
-  std::erase(servers, sources_.self);
+  std::erase_if(servers, sources_.is_self);
   for (const Endpoint& server : servers) {
     if (is_spent()) break;
     ++queries_;
@@ -176,7 +176,7 @@ Task<std::optional<Message>> Resolution::ask_any(const Question& question, const
 }
 
 Task<std::vector<Endpoint>> Resolution::addresses_of(dns::Name server, const Start& start) {
-  const uint16_t port = sources_.self.port;
+  const uint16_t port = sources_.own_port;
   std::vector<Endpoint> known = endpoints_in(start.referral.extras, &server, port);
   if (known.empty()) known = endpoints_in(sources_.zones.addresses_of(server), nullptr, port);
   // Each name is sought once a resolution, which ends cycles.

@@ -14,8 +14,10 @@ struct Sources {
   Cache& cache;
   std::vector<DefaultServer> defaults;
   std::vector<Endpoint> roots;
-  /// Its port completes addresses, and it is never asked.
-  Endpoint self;
+  /// It completes addresses that have none.
+  uint16_t own_port = 0;
+  /// Whether a server is this one, which is never asked.
+  std::function<bool(const Endpoint&)> is_self = [](const Endpoint&) { return false; };
 };
 
 /// The resolution of one query, with bounded work.

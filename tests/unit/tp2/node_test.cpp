@@ -171,4 +171,12 @@ TEST_F(Tp2Network, AServerOnItsOwnRootListDeniesOtherNames) {
   EXPECT_THAT(asked, Each(StartsWith("10.0.0.3")));
 }
 
+TEST_F(Tp2Network, AServerOnEveryAddressDoesNotFollowAReferralToItself) {
+  options.is_own_address = [](const IpAddress& address) { return address == ip("10.0.0.9"); };
+  add_primary("10.0.0.1", ".", "s NS n.s|n.s A 10.0.0.9");
+  add_peer("10.0.0.9", "R,1,0,0,0", ";;;");
+  answer(add("0.0.0.0", {.roots = {{ip("10.0.0.1"), 53}}}), "h.s. A", true);
+  EXPECT_THAT(asked, ElementsAre("10.0.0.1 h.s."));
+}
+
 }  // namespace rootwalk::test
