@@ -113,8 +113,9 @@ bool WireReader::read_rdata(Record& record) {
 std::optional<Bytes> WireReader::parsed_rdata() const {
   size_t end = record_start_;
   ldns_rr* read = nullptr;
-  if (ldns_wire2rr(&read, octets(wire_), wire_.size(), &end, LDNS_SECTION_ANSWER) != LDNS_STATUS_OK)
+  if (ldns_wire2rr(&read, octets(wire_), wire_.size(), &end, LDNS_SECTION_ANSWER) != LDNS_STATUS_OK) {
     return std::nullopt;
+  }
   const LdnsPtr<ldns_rr> owner(read);
   return end == at_ ? whole_rdata(*owner) : std::nullopt;
 }

@@ -49,8 +49,9 @@ Task<> AddressSearch::run(SearchStep step) {
   const std::vector<Endpoint> found = co_await find_(question, step.glue);
   if (!add_endpoints(zone_.servers[step.server], found)) overdue_at_ = Instant::min();
   // What it found may have been glue.
-  if (step.glue == Glue::will_do && !found.empty())
+  if (step.glue == Glue::will_do && !found.empty()) {
     steps_.push_back({step.server, step.type, Glue::is_not_enough});
+  }
 }
 
 }  // namespace rootwalk::resolve

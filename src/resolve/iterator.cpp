@@ -59,8 +59,9 @@ Task<Outcome> Iterator::follow_aliases(LookUp* parent, AliasChain chain, Start s
 /// It may be the wrong one for this type, but it is better than a failure.
 std::optional<Answer> Iterator::alias_of_another_type(const dns::Question& question) const {
   // A zone may wrongly have an alias at its top. It must not stand for what the zone is made of.
-  if (std::ranges::count(std::array{dns::Type::ns, dns::Type::soa, dns::Type::ds}, question.type) > 0)
+  if (std::ranges::count(std::array{dns::Type::ns, dns::Type::soa, dns::Type::ds}, question.type) > 0) {
     return std::nullopt;
+  }
   std::optional<cache::Entry> alias = known_.cache.find({question.name, dns::Type::cname}, runtime_.now());
   return alias && alias->answer.has(dns::Type::cname) ? std::optional(std::move(alias->answer))
                                                       : std::nullopt;

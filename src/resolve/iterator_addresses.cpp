@@ -93,8 +93,9 @@ Task<std::vector<Endpoint>> Iterator::addresses_of(LookUp& look_up, dns::Questio
 
 void Iterator::note_failed_look_up(LookUp& look_up, const dns::Question& question, Failure failure) {
   if (failure.kind == Failure::Kind::cancelled) return;
-  if (!has_left_one_out_ && !upstream_.exhaustion(runtime_.now()))
+  if (!has_left_one_out_ && !upstream_.exhaustion(runtime_.now())) {
     known_.cache.store(question, failure, runtime_.now());
+  }
   look_up.add_failed(
       {question, {}, Cause::Kind::look_up_failed, std::make_shared<Failure>(std::move(failure))});
 }

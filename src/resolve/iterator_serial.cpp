@@ -26,8 +26,9 @@ Task<bool> Iterator::find_one_more_address(LookUp& look_up, Delegation& zone, bo
     NameServer& server = zone.servers[step.server];
     if (!is_last_resort && (!server.endpoints.empty() || step.type != dns::Type::a)) co_return false;
     const ServerAddresses* ipv4 = find_addresses(answered_, {server.name, dns::Type::a});
-    if (step.type == dns::Type::aaaa && (ipv4 == nullptr || ipv4->absence == Cause::Kind::no_such_name))
+    if (step.type == dns::Type::aaaa && (ipv4 == nullptr || ipv4->absence == Cause::Kind::no_such_name)) {
       continue;
+    }
     const dns::Question question{server.name, step.type};
     const std::vector<Endpoint> found = co_await addresses_of(look_up, question, Glue::is_not_enough);
     if (add_endpoints(server, found)) co_return true;

@@ -43,8 +43,9 @@ Task<> Iterator::supervise(Delegation& zone, Consultation& consultation, Address
     const bool has_waited = co_await wakeup.wait(runtime_, next);
     if (!has_waited && !cancellation->is_requested()) upstream_.note_stopping();
   }
-  if (context_.find_server_in_background && !consultation.is_over())
+  if (context_.find_server_in_background && !consultation.is_over()) {
     explore(zone, consultation.winner(), search);
+  }
 }
 
 /// Returns when to come back.

@@ -8,8 +8,9 @@ resolve::Context BackgroundLookUps::context_for_requests() {
   resolve::Context context = context_;
   context.find_server_in_background = [this](const dns::Question& question) {
     constexpr size_t max_running = 64;
-    if (running_.size() < max_running && std::ranges::count(running_, question) == 0)
+    if (running_.size() < max_running && std::ranges::count(running_, question) == 0) {
       runtime_.spawn(find_server(question));
+    }
   };
   return context;
 }

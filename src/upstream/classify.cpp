@@ -131,8 +131,9 @@ Reading read_empty(const dns::Message& reply, const UpstreamQuery& query, const 
   const dns::Header& header = reply.header;
   const auto any_owner = [](const dns::Name&) { return true; };
   // A load balancer often takes itself for the parent zone, and denies with that zone's SOA or NS.
-  if (find_record(reply.authorities, Type::soa, any_owner) != nullptr)
+  if (find_record(reply.authorities, Type::soa, any_owner) != nullptr) {
     return read_denial(reply, query.question, nullptr, zone);
+  }
   const Record* servers = find_record(reply.authorities, Type::ns, any_owner);
   if (servers != nullptr && !(header.authoritative && servers->name == zone.zone)) {
     const bool claims_to_know = header.authoritative || (zone.is_forwarded() && header.recursion_available);
@@ -179,8 +180,9 @@ Reading read_unanswered(const dns::Message& reply, const dns::Message& clean, co
 
   const auto is_above = [&](const dns::Name& owner) { return question.name.is_within(owner); };
   const Record* soa = find_record(clean.authorities, Type::soa, is_above);
-  if (soa != nullptr || reply.header.rcode == Rcode::name_error)
+  if (soa != nullptr || reply.header.rcode == Rcode::name_error) {
     return read_denial(reply, question, soa, zone);
+  }
 
   const auto is_closer = [&](const dns::Name& owner) { return is_above(owner) && owner != zone.zone; };
   const Record* cut = zone.is_forwarded() ? nullptr : find_record(clean.authorities, Type::ns, is_closer);

@@ -76,8 +76,9 @@ void Consultation::take_ending(Flight flight) {
   result_.reply = std::move(reading.content);
   result_.type = type;
   if (!sender.standing.round_trip) sender.estimate = attempt.ending->at - attempt.sent_at;
-  if (type != question_.type && !sender.retries->began_with_a())
+  if (type != question_.type && !sender.retries->began_with_a()) {
     stats_.note_ignores_ns(sender.endpoint, now_);
+  }
 }
 
 void Consultation::note_fault(const Flight& flight, const Try::Ending& ending) {
@@ -143,8 +144,9 @@ Instant Consultation::give_up_at(const Candidate& candidate) const {
 /// Before an address is given up, what others have seen of it meanwhile counts.
 void Consultation::refresh_overdue_standings() {
   for (Candidate& each : candidates_) {
-    if (is_awaited(each) && now_ >= give_up_at(each))
+    if (is_awaited(each) && now_ >= give_up_at(each)) {
       each.standing = stats_.standing(each.endpoint, zone_, now_);
+    }
   }
 }
 

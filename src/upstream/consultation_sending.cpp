@@ -69,12 +69,14 @@ bool Consultation::take_turn(Candidate& candidate) {
       upstream_.context().sender.take_turn(candidate.endpoint, zone_, question_.type);
   Turn& turn = permission.turn;
   if (!candidate.retries && (turn.kind == Turn::Kind::ask_in_doubt || turn.kind == Turn::Kind::wait)) {
-    if (!waiting_place_)
+    if (!waiting_place_) {
       waiting_place_ = stats_.take_waiting_place(upstream_.context().settings.max_waiting_in_doubt);
+    }
     // Without a place it is treated as held, so that a dark zone cannot fill `--max-requests`.
     if (!waiting_place_ && turn.kind == Turn::Kind::wait) turn.kind = Turn::Kind::held;
-    if (!waiting_place_ && turn.kind != Turn::Kind::held)
+    if (!waiting_place_ && turn.kind != Turn::Kind::held) {
       turn = {Turn::Kind::probe, now_ + timers_.short_pause()};
+    }
   }
   if (turn.kind == Turn::Kind::ask || turn.kind == Turn::Kind::ask_in_doubt) {
     candidate.suspicion.reset();

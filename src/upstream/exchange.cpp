@@ -126,8 +126,9 @@ Task<Reply> ask(Runtime& runtime, UpstreamQuery query, std::function<void()> on_
   UdpExchange exchange{query.server, wire, query.deadline};
   const auto accept = [&](BytesView packet) {
     if (matcher.offer(packet)) return true;
-    if (matcher.has_reply())
+    if (matcher.has_reply()) {
       exchange.deadline = std::min(exchange.deadline, runtime.now() + wait_for_a_sound_reply);
+    }
     return false;
   };
   exchange.accept = std::cref(accept);

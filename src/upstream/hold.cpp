@@ -9,7 +9,7 @@ namespace {
 Duration pause_after(Duration outage) { return std::clamp<Duration>(outage / 4, 1s, 5s); }
 
 /// Clients ask for several types at once. Those that come with the probe wait for its result.
-constexpr Duration same_moment = 20ms;
+constexpr Duration with_the_probe = 20ms;
 
 }  // namespace
 
@@ -32,7 +32,7 @@ Turn Hold::take_turn(Instant now, const Timing& timing, const Timers& timers) {
     probed_at_ = now;
     return {Turn::Kind::probe, now + timing.reply_time};
   }
-  if (now < probed_at_ + same_moment) return {Turn::Kind::wait, probed_at_ + timing.reply_time};
+  if (now < probed_at_ + with_the_probe) return {Turn::Kind::wait, probed_at_ + timing.reply_time};
   return {Turn::Kind::held};
 }
 

@@ -61,14 +61,16 @@ std::optional<Retries::Next> Retries::after_silence() {
 
 std::optional<Retries::Next> Retries::after_bad_reply(const Cause& fault, const dns::Message& reply) const {
   if (usual_.edns && rejects_edns(reply)) return without_edns(Urgency::at_once, EdnsDoubt::after_rejection);
-  if (calls_for_tcp(fault) && !has_tried_tcp_)
+  if (calls_for_tcp(fault) && !has_tried_tcp_) {
     return over_tcp(Urgency::at_once, "again over TCP, for the whole reply");
+  }
   const bool is_malformed = fault.kind == Cause::Kind::malformed;
   if (usual_.edns && (is_malformed || fault.kind == Cause::Kind::unrelated_answer)) {
     return without_edns(Urgency::last_resort, EdnsDoubt::after_bad_reply);
   }
-  if (is_malformed && !has_tried_tcp_)
+  if (is_malformed && !has_tried_tcp_) {
     return over_tcp(Urgency::last_resort, "again over TCP, for a sound reply");
+  }
 
   Next again{usual_, Urgency::last_resort, "again: no other server is left"};
   if (!usual_.recursion_desired && may_want_recursion(fault, reply.header)) {
@@ -77,8 +79,9 @@ std::optional<Retries::Next> Retries::after_bad_reply(const Cause& fault, const 
     return again;
   }
   // Some servers that know nothing of EDNS fail with any code, and no OPT.
-  if (faults_ > 1 && usual_.edns && !dns::Edns::of(reply))
+  if (faults_ > 1 && usual_.edns && !dns::Edns::of(reply)) {
     again = without_edns(Urgency::last_resort, EdnsDoubt::none);
+  }
   again.form.avoids_ns = true;
   const bool may_pass = fault.kind == Cause::Kind::error_code && faults_ < plan_.while_failing;
   return may_pass ? std::optional(again) : std::nullopt;

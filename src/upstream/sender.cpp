@@ -17,8 +17,9 @@ Task<Reply> ask_and_time(Runtime& runtime, std::shared_ptr<ServerStats> stats, U
 
 /// Whether the fault shows that the server does not work for the zone, rather than how to ask it.
 bool is_the_servers_failure(const Cause& fault, Transport transport) {
-  if (fault.kind == Cause::Kind::network)
+  if (fault.kind == Cause::Kind::network) {
     return fault.is(NetError::unreachable) && transport == Transport::udp;
+  }
   return fault.kind != Cause::Kind::truncated && fault.kind != Cause::Kind::garbage;
 }
 
@@ -60,8 +61,9 @@ void Sender::abandon(const std::shared_ptr<Try>& attempt) {
   if (attempt->ending) return;
   if (!is_long_lived()) return attempt->cancellation.request();
   std::weak_ptr<Try>& place = abandoned_.at(abandoned_count_++ % abandoned_.size());
-  if (const std::shared_ptr<Try> oldest = std::exchange(place, attempt).lock())
+  if (const std::shared_ptr<Try> oldest = std::exchange(place, attempt).lock()) {
     oldest->cancellation.request();
+  }
 }
 
 ServerStats::Permission Sender::take_turn(const Endpoint& server, const Delegation& zone, dns::Type type) {

@@ -10,8 +10,9 @@ namespace {
 /// Takes the content out of a reading, unless its fault shows that the server cannot help.
 std::optional<ReplyKind> believe(Reading& reading) {
   const Cause::Kind fault = reading.fault.value_or(Cause()).kind;
-  if (fault == Cause::Kind::referral_without_glue || fault == Cause::Kind::denial_for_another_zone)
+  if (fault == Cause::Kind::referral_without_glue || fault == Cause::Kind::denial_for_another_zone) {
     return std::nullopt;
+  }
   if (fault == Cause::Kind::unrelated_answer && !reading.content) return PartialAnswer();
   return std::move(reading.content);
 }
@@ -92,8 +93,9 @@ Task<Reading> SerialTries::try_once(const Delegation& zone, UpstreamQuery query,
   attempt->on_end = &ended;
   const ScopeExit leave([&] { context_.sender.abandon(attempt); });
   bool is_waiting = true;
-  while (is_waiting && !attempt->ending)
+  while (is_waiting && !attempt->ending) {
     is_waiting = co_await ended.wait(context_.runtime, context_.runtime.now() + 1min);
+  }
   const Cancellation* cancellation = co_await CurrentCancellation();
   const Cause cut_short{.error = cancellation->is_requested() ? NetError::cancelled : NetError::stopping};
   note.place = *place;

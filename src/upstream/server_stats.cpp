@@ -189,8 +189,9 @@ void ServerStats::note_unanswered(const UpstreamQuery& query, const Delegation& 
   const std::lock_guard lock(mutex_);
   const ServerRecord* record = servers_.find(query.server, now);
   if (record == nullptr || record->replied_at <= since || zone.is_forwarded()) return;
-  if (record->last_answered_in(zone) <= since)
+  if (record->last_answered_in(zone) <= since) {
     add_failure(query, zone, {.error = NetError::timed_out}, since, now);
+  }
 }
 
 void ServerStats::note_given_up(const Endpoint& server, Instant since, Instant now) {

@@ -53,6 +53,11 @@ void wire(BytesView bytes) {
   }
   const dns::Message salvaged = dns::salvage(bytes);
   require(dns::salvage(dns::encode(salvaged)).damage == dns::Damage::none);
+  for (const dns::Question& question : salvaged.questions) {
+    const upstream::Reading reading =
+        upstream::classify(salvaged, {.question = question}, {.zone = question.name.suffix(1)}, {});
+    require(reading.content || reading.fault);
+  }
   const auto message = dns::decode(bytes);
   require(salvaged.damage != dns::Damage::none || (message && *message == salvaged));
   if (!message) return;
@@ -64,7 +69,6 @@ void wire(BytesView bytes) {
     require(printable(zone::to_master_line(record)) == zone::to_master_line(record));
   }
   for (const dns::Question& question : message->questions) {
-    static_cast<void>(upstream::classify(*message, question, {.zone = question.name.suffix(1)}, {}));
     sharif::apply_rules(sharif::Goal::of_request(question.name), *message);
   }
 }

@@ -68,8 +68,9 @@ TEST_F(BrokenServers, ACachesDenialDoesNotOutlastTheGoodServersOutageOrOversight
 TEST_F(BrokenServers, WhereNoServerSetsAaAllAreAskedAtOnce) {
   const Texts addresses{"4.0.0.1", "4.0.0.2", "4.0.0.3"};
   delegate("s", addresses);
-  for (const std::string& address : addresses)
+  for (const std::string& address : addresses) {
     net.quirk(address, [](Call& call) { call.reply.header.authoritative = false; });
+  }
   EXPECT_EQ(ask("a.s TXT"), "NOERROR");
   net.log.clear();
   EXPECT_EQ(time_to("b.s TXT", "NOERROR"), 2ms);
@@ -92,8 +93,9 @@ TEST_F(BrokenServers, AnAliasForOneTypeBreaksNoOther) {
     call.clear();
     call.reply.answers = records(call.question().name.to_string() + " CNAME gone.z");
   });
-  for (const char* text : {"a.z AAAA", "a.z CNAME", "b.z A"})
+  for (const char* text : {"a.z AAAA", "a.z CNAME", "b.z A"}) {
     EXPECT_THAT(ask(text), HasSubstr("CNAME gone.z"));
+  }
   EXPECT_EQ(ask("a.z A"), "a.z A 9.0.0.1");
   EXPECT_EQ(ask("b.z TXT"), "b.z TXT \"own\"");
 }
@@ -112,8 +114,9 @@ TEST_F(BrokenServers, AConfiguredZonesDenialIsCachedWithAnSoaFromAbove) {
     settings.routes.push_back(Delegation::from_endpoints(name(zone), {{ip("4.0.0.1"), 53}}, source));
   }
   net.serve("4.0.0.1", "corp", "@ A 9.0.0.1");
-  for (const char* text : {"h.f.corp A", "h.s.corp A", "h.f.corp A", "h.s.corp A"})
+  for (const char* text : {"h.f.corp A", "h.s.corp A", "h.f.corp A", "h.s.corp A"}) {
     EXPECT_EQ(ask(text), "NXDOMAIN");
+  }
   EXPECT_THAT(net.log, SizeIs(2));
 }
 
@@ -205,8 +208,9 @@ TEST_F(BrokenServers, NeitherLossNorAMissingFamilyShowsATopLevelDomainTheFullNam
     call.reply.header.truncated = true;
     call.is_dropped = call.transport == Transport::tcp;
   });
-  for (const char* text : {"secret.a.lame A", "secret.a.cache A", "secret.a.cut A"})
+  for (const char* text : {"secret.a.lame A", "secret.a.cache A", "secret.a.cut A"}) {
     EXPECT_THAT(ask(text), StartsWith("SERVFAIL"));
+  }
   silence("1.0.0.1");
   EXPECT_THAT(ask("secret.a.t A"), StartsWith("SERVFAIL"));
   EXPECT_THAT(net.log, Each(Not(HasSubstr("secret"))));
@@ -228,11 +232,12 @@ TEST_F(BrokenServers, ATopLevelDomainThatRejectsAProbeEachTimeGetsTheFullName) {
 TEST_F(BrokenServers, OnlyARepliedReferralCountsAsAParentsWordOnGlue) {
   delegate("s", {"4.0.0.1", "4.0.0.2", "4.0.0.3", "4::1"});
   net.serve("4.0.0.1", "s", "c NS ns.c");
-  for (const char* address : {"4.0.0.2", "4.0.0.3"})
+  for (const char* address : {"4.0.0.2", "4.0.0.3"}) {
     net.quirk(address, [](Call& call) {
       call.clear(Rcode::refused);
       call.delay = 20ms;
     });
+  }
   net.serve("4::1", "s", "c NS ns.c | ns.c A 5.0.0.1");
   delay("4::1", 100ms);
   net.serve("5.0.0.1", "c.s", "h A 9.0.0.1");

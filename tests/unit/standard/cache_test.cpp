@@ -151,8 +151,9 @@ TEST_F(Standard, AStaleAddressDoesNotOutliveTheAliasThatReplacedIt) {
   for (const char* text : {"h.z AAAA", "once.z AAAA", "same.z AAAA"}) ask(text);
   net.runtime.advance(20s);
   net.runtime.faults[ip("2.0.0.1")] = NetError::unreachable;
-  for (const char* text : {"h.z A", "once.z A", "w.z A", "once.z CNAME"})
+  for (const char* text : {"h.z A", "once.z A", "w.z A", "once.z CNAME"}) {
     EXPECT_THAT(ask(text), StartsWith("SERVFAIL")) << text;
+  }
   EXPECT_EQ(ask("same.z A"), "same.z CNAME kept.z., kept.z A 9.0.0.3");
 }
 

@@ -111,11 +111,13 @@ TEST_F(Timing, AnErrorThatRequestsShareCountsOnceAndAForwardersServfailNotAtAll)
   delegate("s", {"4.0.0.1", "4.0.0.2"});
   for (const char* address : {"5.0.0.1", "5.0.0.2"}) net.serve(address, "f", "* A 9.0.0.1");
   for (const char* address : {"4.0.0.2", "5.0.0.2"}) delay(address, 100ms);
-  for (const char* address : {"4.0.0.1", "5.0.0.1"})
+  for (const char* address : {"4.0.0.1", "5.0.0.1"}) {
     net.quirk(address, [](Call& call) {
-      if (call.question().name == name("bad.s") || call.question().name == name("bad.f"))
+      if (call.question().name == name("bad.s") || call.question().name == name("bad.f")) {
         call.clear(Rcode::server_failure);
+      }
     });
+  }
   for (const char* zone : {"s", "f"}) ask_many(zone, 3);
   ask("bad.f A");
   EXPECT_EQ(time_to("h.f A", "9.0.0.1"), 1ms);
