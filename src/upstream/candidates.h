@@ -21,6 +21,8 @@ struct Candidate {
   Instant first_sent_at;
   Instant last_sent_at;
   Instant resend_at;
+  /// Until when it is awaited at least, since its reply said how to ask again.
+  Instant remedy_due_at = Instant::min();
   /// Its latest fault, and that of a try over TCP which followed it.
   std::optional<Cause> fault;
   std::optional<Cause> over_tcp;

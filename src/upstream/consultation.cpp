@@ -85,6 +85,12 @@ void Consultation::note_fault(const Flight& flight, const Try::Ending& ending) {
   Candidate& candidate = candidates_[flight.candidate];
   const Cause& fault = ending.reading.fault.value();
   candidate.retries->note_fault(flight.form, fault, ending.reply ? &*ending.reply : nullptr);
+  const bool has_remedy = candidate.retries->next() && candidate.urgency() == Retries::Urgency::at_once;
+  if (has_remedy || calls_for_tcp(fault)) {
+    // Over TCP the same server takes twice as long.
+    candidate.remedy_due_at = now_ + 2 * (ending.at - flight.attempt->sent_at) + timers_.short_pause();
+    if (has_remedy) candidate.suspicion.reset();
+  }
   if (flight.form.transport == Transport::udp) {
     if (!fault.is_silence() || !candidate.fault) candidate.fault = fault;
   } else if (fault != candidate.fault.value_or(candidate.silence())) {
@@ -131,9 +137,9 @@ Instant Consultation::patience_ends_at(const Candidate& candidate) const {
 Instant Consultation::give_up_at(const Candidate& candidate) const {
   if (candidate.suspicion) return candidate.suspicion->turn.until;
   const Standing& standing = candidate.standing;
-  const Instant earliest =
-      std::max(std::min(candidate.resend_at, candidate.last_sent_at + timers_.short_pause()),
-               candidate.first_sent_at + 2 * standing.round_trip.value_or(Duration()));
+  const Instant earliest = std::max(
+      {std::min(candidate.resend_at, candidate.last_sent_at + timers_.short_pause()),
+       candidate.first_sent_at + 2 * standing.round_trip.value_or(Duration()), candidate.remedy_due_at});
   if (terms_.is_dispensable) return std::max(earliest, candidate.resend_at);
   // One that answers others is only slow, unless it is one of those that drop every type but A.
   const bool is_slow = !candidate.fault && standing.answered_here_at > candidate.first_sent_at &&

@@ -200,6 +200,16 @@ TEST_F(Timing, ASlowServerIsAwaitedAndThenAskedOnlyOnce) {
   EXPECT_THAT(queries_to("4.0.0.1"), Contains("b.s A").Times(1));
 }
 
+TEST_F(Timing, ASlowServersTruncatedReplyLeavesTimeForTcp) {
+  delegate("s", {"4.0.0.1"});
+  ask_many("s", 3);
+  net.quirk("4.0.0.1", [](Call& call) {
+    call.delay = call.question().name == name("h.s") ? 2500ms : 1ms;
+    call.reply.header.truncated = call.transport == Transport::udp && call.delay > 1s;
+  });
+  EXPECT_THAT(ask("h.s A"), HasSubstr("9.0.0.1"));
+}
+
 TEST_F(Timing, AServerThatAnswersOthersIsAwaitedLongerThanADeadOne) {
   delegate("s", {"4.0.0.1"});
   net.quirk("4.0.0.1", [](Call& call) { call.delay = call.question().name == name("h.s") ? 6s : 1ms; });
