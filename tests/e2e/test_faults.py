@@ -80,13 +80,14 @@ def test_soak_gives_no_wrong_answer_and_levels_off(serve, start, stack, tmp_path
         assert reply.rcode() in (dns.rcode.NOERROR, dns.rcode.SERVFAIL)
         return bool(reply.answer)
 
-    usages = []
+    usages, idle_descriptors = [], usage(server.pid)[1] + 10  # A few are opened at the first request.
     with ThreadPoolExecutor(40) as pool:
         for _ in range(5):
             assert sum(pool.map(is_answered, range(per_round))) > 0.8 * per_round
             usages.append(usage(server.pid))
     assert values(ask("bank.y")) == ["10.0.0.1"]
-    assert usages[-1][1] <= usages[1][1] + 40, usages  # Idle sockets are kept, as many as were ever busy at once.
+    # Lost tries listen for up to 10 s. After that only idle sockets are left, at most 128 for each worker.
+    assert eventually(lambda: usage(server.pid)[1] <= idle_descriptors + 2 * 128), usages
     assert IS_SANITIZED or usages[-1][0] <= usages[1][0] + 1500, usages
 
 
