@@ -29,7 +29,6 @@ class TaskGroup : Pinned {
 
   /// For the supervisor. The task runs at once, up to its first wait.
   void start(Task<> task) { track(std::move(task), cancellations_.emplace_back()); }
-  size_t running() const { return running_; }
 
  private:
   Detached track(Task<> given, Cancellation& cancellation) {

@@ -38,7 +38,7 @@ std::optional<dns::Name> RelatedRecords::zone_of(const Answer& answer, const dns
 
 bool RelatedRecords::is_delegated(const dns::Name& zone) const {
   const Delegation* route = settings_.route_for(zone);
-  return route != nullptr && route->source != Delegation::Source::forwarder && route->zone != zone;
+  return route != nullptr && !route->is_forwarded() && route->zone != zone;
 }
 
 std::optional<dns::RecordSet> RelatedRecords::servers_of(const dns::Name& zone) const {

@@ -12,14 +12,14 @@ bool may_want_recursion(const Cause& fault, const dns::Header& header) {
   return is_evasive && header.recursion_available && !header.authoritative;
 }
 
-}  // namespace
-
 bool rejects_edns(const dns::Message& reply) {
   const auto edns = dns::Edns::of(reply);
   return reply.header.rcode == dns::Rcode::format_error ||
          reply.header.rcode == dns::Rcode::not_implemented ||
          (edns && edns->upper_rcode == dns::Edns::bad_version);
 }
+
+}  // namespace
 
 bool calls_for_tcp(const Cause& fault) {
   return fault.kind == Cause::Kind::truncated || fault.kind == Cause::Kind::referral_without_glue ||

@@ -16,7 +16,6 @@ struct Form {
   EdnsDoubt edns_doubt = EdnsDoubt::none;
 };
 
-bool rejects_edns(const dns::Message& reply);
 /// Whether the reply was, or may have been, cut to fit a datagram.
 bool calls_for_tcp(const Cause& fault);
 
