@@ -9,14 +9,14 @@ exec >&2
 
 declare -A groups=(
   [build]="g++ cmake ninja-build pkg-config libuv1-dev libldns-dev libspdlog-dev libfmt-dev libcli11-dev
-           libsodium-dev nlohmann-json3-dev libhttp-parser-dev"
+           libsodium-dev libssl-dev nlohmann-json3-dev libhttp-parser-dev"
   [dig]="bind9-dnsutils"
   [package]="libhiredis-dev dpkg-dev file"
   [test]="libgtest-dev libgmock-dev python3 python3-pytest python3-dnspython bind9-dnsutils iproute2 nsd unbound
           dnsdist redis-server prometheus man-db systemd bind9-utils netbase"
   [bench]="libbenchmark-dev knot-resolver pdns-recursor bind9"
   [ci]="libbenchmark-dev libclang-rt-dev clang clang-format clang-tidy g++-11 shellcheck mypy python3-pyflakes
-        faketime git"
+        faketime python3-cryptography git"
 )
 grep -qx ID=ubuntu /etc/os-release 2>/dev/null || groups[test]+=" chromium" # There it is only a snap.
 # These ship services that would start by themselves, and some would contact the internet.

@@ -13,8 +13,8 @@ target_link_libraries(rootwalk_base PUBLIC fmt::fmt Threads::Threads PRIVATE Pkg
 add_unit(formats zone trace)
 target_link_libraries(rootwalk_formats PUBLIC rootwalk_base PRIVATE nlohmann_json::nlohmann_json)
 
-add_unit(engine model observe upstream cache policy resolve sharif standard)
-target_link_libraries(rootwalk_engine PUBLIC rootwalk_formats PRIVATE spdlog::spdlog PkgConfig::SODIUM)
+add_unit(engine model dnssec observe upstream cache policy resolve sharif standard)
+target_link_libraries(rootwalk_engine PUBLIC rootwalk_formats PRIVATE spdlog::spdlog PkgConfig::SODIUM OpenSSL::Crypto)
 if(HIREDIS_FOUND)
   target_link_libraries(rootwalk_engine PRIVATE PkgConfig::HIREDIS)
   target_compile_definitions(rootwalk_engine PRIVATE ROOTWALK_HAS_HIREDIS)

@@ -23,6 +23,8 @@ Endpoint at(std::string_view address, uint16_t port) { return Endpoint::parse(ad
 void check_sharif_root(const ResolverOptions& options) {
   require(options.routes.empty(), "--forward and --stub belong to the standard profile");
   require(options.ipv4 && options.ipv6, "--ipv4 and --ipv6 belong to the standard profile");
+  require(!options.dnssec.asks_for_validation(),
+          "--dnssec and --trust-anchor belong to the standard profile");
   if (options.lab) return;
   require(options.roots.size() == 1, "the sharif profile starts from one root: pass --root IP, or --lab");
   const std::string& root = options.roots.front();
@@ -75,6 +77,8 @@ Tp2Role tp2_role_of(const Options& options) {
           "--shared-cache, --forward and --stub belong to the standard profile, not to --tp2-config");
   require(options.resolver.ipv4 && options.resolver.ipv6,
           "--ipv4 and --ipv6 belong to the standard profile, not to --tp2-config");
+  require(!options.resolver.dnssec.asks_for_validation(),
+          "--dnssec and --trust-anchor belong to the standard profile, not to --tp2-config");
   return {tp2.config,         options.resolver.timeout,      tp2.is_shy, !tp2.no_recursion, tp2.framing,
           options.cache.size, options.resolver.only_upstream};
 }
@@ -114,7 +118,8 @@ ResolverConfig make_resolver_config(const ResolverOptions& options) {
   ResolverConfig config{.profile = options.profile,
                         .settings = *settings,
                         .roots = options.roots,
-                        .only_upstream = options.only_upstream};
+                        .only_upstream = options.only_upstream,
+                        .trust = trust_config_of(options)};
   if (options.lab) {
     config.is_bundled_lab = options.lab->empty();
     config.lab = config.is_bundled_lab ? lab::bundled_lab() : std::filesystem::path(*options.lab);

@@ -2,7 +2,7 @@
 
 #include <variant>
 
-#include "app/options.h"
+#include "app/trust.h"
 #include "model/settings.h"
 
 namespace rootwalk::app {
@@ -19,6 +19,7 @@ struct ResolverConfig {
   /// As the user gave them.
   std::vector<std::string> roots;
   AddressSet only_upstream;
+  TrustConfig trust;
 };
 
 struct TraceConfig {

@@ -26,6 +26,16 @@ struct RouteOption {
   Delegation::Source source;
 };
 
+struct DnssecOptions {
+  /// Unset, it is on wherever there is an anchor.
+  std::optional<bool> is_on;
+  std::vector<std::filesystem::path> anchor_files;
+  std::vector<dns::Name> insecure;
+  std::vector<std::filesystem::path> insecure_files;
+
+  bool asks_for_validation() const { return is_on.value_or(!anchor_files.empty()); }
+};
+
 /// Where and how names are looked up.
 struct ResolverOptions {
   Profile profile = Profile::standard;
@@ -39,6 +49,7 @@ struct ResolverOptions {
   uint16_t upstream_port = 53;
   Duration timeout = 800ms;
   AddressSet only_upstream = AddressSet::everything();
+  DnssecOptions dnssec;
 };
 
 struct Tp2Options {

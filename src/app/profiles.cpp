@@ -27,6 +27,7 @@ class SharifSetup final : public ProfileSetup {
   }
   cache::ByteStore::Usage cache_usage() const override { return {}; }
   void empty_cache() override {}
+  void use_anchors(dnssec::SharedAnchors /*anchors*/) override {}
 
  private:
   Settings settings_;
@@ -34,16 +35,27 @@ class SharifSetup final : public ProfileSetup {
 
 class StandardSetup final : public ProfileSetup {
  public:
-  StandardSetup(const ResolverRole& role, Settings settings, observe::ServiceLog& log)
-      : settings_(std::move(settings)), state_(settings_, role.cache), redis_(role.shared_cache), log_(log) {}
+  StandardSetup(const ResolverRole& role, Settings settings, dnssec::SharedAnchors anchors,
+                observe::ServiceLog& log)
+      : settings_(std::move(settings)),
+        state_(settings_, role.cache, std::move(anchors)),
+        redis_(role.shared_cache),
+        log_(log) {}
 
   ForWorker equip(listen::Worker& worker, const observe::ServiceContext& context) override {
     auto& resolver = worker.make<standard::Resolver>(
         context.runtime, state_, redis_ ? cache::connect_to_redis(context.runtime, *redis_, log_) : nullptr);
     return {worker.make<standard::StandardService>(context, resolver, own_identity()), resolver};
   }
-  cache::ByteStore::Usage cache_usage() const override { return state_.store.usage(); }
-  void empty_cache() override { state_.store.clear(); }
+  cache::ByteStore::Usage cache_usage() const override {
+    const cache::ByteStore::Usage records = state_.store.usage();
+    const cache::ByteStore::Usage proofs = state_.proofs.usage();
+    return {records.entries + proofs.entries, records.bytes + proofs.bytes};
+  }
+  void empty_cache() override { state_.empty_cache(); }
+  void use_anchors(dnssec::SharedAnchors anchors) override {
+    if (state_.anchors.replace(std::move(anchors))) empty_cache();
+  }
 
  private:
   Settings settings_;
@@ -55,9 +67,9 @@ class StandardSetup final : public ProfileSetup {
 }  // namespace
 
 std::unique_ptr<ProfileSetup> ProfileSetup::make(const ResolverRole& role, Settings settings,
-                                                 observe::ServiceLog& log) {
+                                                 dnssec::SharedAnchors anchors, observe::ServiceLog& log) {
   if (role.resolver.profile == Profile::sharif) return std::make_unique<SharifSetup>(std::move(settings));
-  return std::make_unique<StandardSetup>(role, std::move(settings), log);
+  return std::make_unique<StandardSetup>(role, std::move(settings), std::move(anchors), log);
 }
 
 }  // namespace rootwalk::app

@@ -18,13 +18,15 @@ class ProfileSetup : Pinned {
   };
 
   static std::unique_ptr<ProfileSetup> make(const ResolverRole& role, Settings settings,
-                                            observe::ServiceLog& log);
+                                            dnssec::SharedAnchors anchors, observe::ServiceLog& log);
   virtual ~ProfileSetup() = default;
 
   /// The worker owns what this makes.
   virtual ForWorker equip(listen::Worker& worker, const observe::ServiceContext& context) = 0;
   virtual cache::ByteStore::Usage cache_usage() const = 0;
   virtual void empty_cache() = 0;
+  /// Empties the cache, if they differ from those in force.
+  virtual void use_anchors(dnssec::SharedAnchors anchors) = 0;
 };
 
 }  // namespace rootwalk::app

@@ -38,7 +38,8 @@ ResolverDaemon::ResolverDaemon(Config config)
       role_(std::get<ResolverRole>(config_.role)),
       root_setup_(role_.resolver),
       log_(role_.log_folder, role_.log_level),
-      profile_(ProfileSetup::make(role_, root_setup_.settings_for(role_.resolver.profile), log_)),
+      profile_(ProfileSetup::make(role_, root_setup_.settings_for(role_.resolver.profile),
+                                  root_setup_.anchors(), log_)),
       traces_(open_traces(role_.traces, config_.limits.requests, log_)),
       admission_(config_.limits) {
   std::vector<net::Port> ports = bind_dns_ports(config_.dns_ports, role_.workers);
@@ -63,8 +64,18 @@ void ResolverDaemon::log_start(bool has_gateway) {
   for (const Endpoint& endpoint : endpoints_) {
     log_.write(observe::LogLevel::info, "listening on " + endpoint.to_string());
   }
+  log_anchors();
   for (const std::string& warning : config_.warnings) log_.write(observe::LogLevel::warning, warning);
   for (const std::string& warning : warnings_) log_.write(observe::LogLevel::warning, warning);
+}
+
+void ResolverDaemon::log_anchors() {
+  if (role_.resolver.profile != Profile::standard) return;
+  if (const dnssec::SharedAnchors& anchors = root_setup_.anchors()) {
+    log_.write(observe::LogLevel::info, "validating from " + describe(*anchors));
+  } else if (!role_.resolver.trust.anchor_files.empty()) {
+    log_.write(observe::LogLevel::warning, "not validating: the files of --trust-anchor hold no anchor");
+  }
 }
 
 std::optional<net::Port> ResolverDaemon::bind_gateway() {
@@ -127,8 +138,12 @@ Result<Done> ResolverDaemon::reload() {
   log_.reopen();
   if (gateway_log_) gateway_log_->reopen();
   Result<Done> result = root_setup_.lab() != nullptr ? root_setup_.lab()->reload() : Done{};
-  if (result && root_setup_.lab() != nullptr) {
-    profile_->empty_cache();  // Whoever edits a lab wants to see the change.
+  // Whoever edits a lab wants to see the change.
+  if (result && root_setup_.lab() != nullptr) profile_->empty_cache();
+  if (result) result = root_setup_.reload_anchors();
+  if (result) {
+    profile_->use_anchors(root_setup_.anchors());
+    log_anchors();
     for (const std::string& warning : root_setup_.warnings()) log_.write(observe::LogLevel::warning, warning);
   }
   log_.write(result ? observe::LogLevel::info : observe::LogLevel::error,

@@ -23,6 +23,7 @@ class ResolverDaemon final : public Daemon {
  private:
   std::optional<net::Port> bind_gateway();
   void log_start(bool has_gateway);
+  void log_anchors();
   void serve_metrics(const Endpoint& endpoint);
   void add_worker(std::vector<net::Port>& ports, std::optional<net::Port>& gateway);
 

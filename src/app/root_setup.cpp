@@ -9,7 +9,19 @@ RootSetup::RootSetup(const ResolverConfig& config)
     : lab_(config.lab ? std::make_unique<lab::Lab>(*config.lab, 0) : nullptr),
       settings_(lab_ ? with_lab_root(config.settings, lab_->root()) : config.settings),
       roots_(lab_ ? std::vector{lab_->root().to_string() + "(lab)"} : config.roots),
-      outbound_rules_{config.only_upstream} {}
+      outbound_rules_{config.only_upstream},
+      trust_(config.trust) {
+  if (const Result<Done> loaded = reload_anchors(); !loaded) throw UsageError(loaded.error().message);
+}
+
+Result<Done> RootSetup::reload_anchors() {
+  Diagnostics diagnostics;
+  dnssec::SharedAnchors fresh = load_anchors(trust_, lab_ ? &lab_->plan() : nullptr, diagnostics);
+  if (diagnostics.error_count() > 0) return Error{diagnostics.summary()};
+  anchors_ = std::move(fresh);
+  of_anchors_ = std::move(diagnostics);
+  return Done{};
+}
 
 std::vector<std::string> RootSetup::starting_points() const {
   std::vector<std::string> points = roots_;
@@ -27,6 +39,7 @@ std::vector<std::string> RootSetup::warnings() const {
   for (const Diagnostic& warning : lab_ ? lab_->warnings() : std::vector<Diagnostic>()) {
     texts.push_back(warning.to_string());
   }
+  for (const Diagnostic& warning : of_anchors_.all()) texts.push_back(warning.to_string());
   return texts;
 }
 

@@ -6,6 +6,7 @@
 #include "model/failure_text.h"
 #include "model/limits.h"
 #include "policy/local_zones.h"
+#include "resolve/trust_report.h"
 #include "resolve/uncached.h"
 #include "sharif/walk.h"
 
@@ -13,11 +14,11 @@ namespace rootwalk::app {
 namespace {
 
 Outcome standard_outcome(net::UvRuntime& runtime, const RootSetup& root_setup, const dns::Question& question,
-                         trace::Walk& walk) {
+                         trace::Walk& walk, resolve::UncachedResolver::Validation& validation) {
   const Settings settings = root_setup.settings_for(Profile::standard);
   const policy::LocalZones local_zones(settings);
   const resolve::UncachedResolver resolver(runtime, settings, limits::time, &local_zones);
-  return runtime.run(resolver.resolve(question, walk));
+  return runtime.run(resolver.resolve(question, walk, validation));
 }
 
 std::string explain_denial(const Answer& answer, const dns::Question& question, bool asked_anyone) {
@@ -35,7 +36,9 @@ std::string explain_denial(const Answer& answer, const dns::Question& question, 
 
 void tell_standard(net::UvRuntime& runtime, const RootSetup& root_setup, const dns::Question& question,
                    trace::WalkReport& report, trace::Walk& walk) {
-  const Outcome outcome = standard_outcome(runtime, root_setup, question, walk);
+  resolve::UncachedResolver::Validation validation{root_setup.anchors()};
+  const Outcome outcome = standard_outcome(runtime, root_setup, question, walk, validation);
+  report.trust = resolve::report_trust(validation.chain, question, outcome);
   if (!outcome) {
     report.explanation = describe(outcome.error()) + ".";
   } else if (outcome->has(question.type)) {
@@ -57,7 +60,8 @@ void tell_sharif(net::UvRuntime& runtime, const RootSetup& root_setup, const dns
   report.explanation = "Refused, as " + found.error().message + ".";
   const dns::Question typed{goal.name, goal.is_reverse ? dns::Type::ptr : dns::Type::a};
   trace::Walk unshown;
-  if (const auto other = standard_outcome(runtime, root_setup, typed, unshown);
+  resolve::UncachedResolver::Validation validation{root_setup.anchors()};
+  if (const auto other = standard_outcome(runtime, root_setup, typed, unshown, validation);
       other && other->has(typed.type)) {
     report.hint = fmt::format("The standard profile would resolve it (--profile standard): {}",
                               trace::shown(dns::to_records(other->sets).back()));

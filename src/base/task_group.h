@@ -27,8 +27,12 @@ class TaskGroup : Pinned {
     if (exception_) std::rethrow_exception(exception_);
   }
 
-  /// For the supervisor. The task runs at once, up to its first wait.
-  void start(Task<> task) { track(std::move(task), cancellations_.emplace_back()); }
+  /// For the supervisor and its tasks. The task runs at once, up to its first wait.
+  void start(Task<> task) {
+    Cancellation& cancellation = cancellations_.emplace_back();
+    if (is_ending_) cancellation.request();
+    track(std::move(task), cancellation);
+  }
 
  private:
   Detached track(Task<> given, Cancellation& cancellation) {

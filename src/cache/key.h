@@ -10,7 +10,17 @@ namespace rootwalk::cache {
 /// The key of a cache entry, built without allocating. The caches share one store, and so one size.
 class Key {
  public:
-  enum class Kind : char { reply, records, additional, delegation, failure };
+  enum class Kind : char {
+    reply,
+    signed_reply,
+    records,
+    unchecked_records,
+    additional,
+    delegation,
+    cut,
+    failure,
+    unchecked_failure
+  };
 
   Key(Kind kind, BytesView wire_name, dns::Type type) : size_(wire_name.size() + 3) {
     bytes_[0] = static_cast<char>(kind);

@@ -13,10 +13,15 @@ void fields(auto& each, Is<dns::RecordSet> auto& set) {
   each(set.name, set.type, set.ttl, set.security, set.rdatas, set.signatures);
 }
 void fields(auto& each, Is<Answer> auto& answer) {
-  each(answer.rcode, answer.sets, answer.authority, answer.zone_labels);
+  each(answer.rcode, answer.sets, answer.authority, answer.zone_labels, answer.proofs, answer.security,
+       answer.note);
 }
 void fields(auto& each, Is<Endpoint> auto& endpoint) { each(endpoint.address, endpoint.port); }
 void fields(auto& each, Is<NameServer> auto& server) { each(server.name, server.endpoints); }
+void fields(auto& each, Is<Delegation> auto& delegation) { each(delegation.servers, delegation.is_signed); }
+void fields(auto& each, Is<TrustFault> auto& fault) {
+  each(fault.kind, fault.zone, fault.owner, fault.type, fault.key_tag, fault.number, fault.is_anchored);
+}
 void fields(auto& each, Is<Cause> auto& cause) {
   each(cause.kind, cause.error, cause.rcode, cause.owner, cause.target);
 }
@@ -25,7 +30,7 @@ void fields(auto& each, Is<ServerFailure> auto& failure) {
 }
 void fields(auto& each, Is<Failure> auto& failure) {
   each(failure.kind, failure.zone, failure.name, failure.servers, failure.unlisted, failure.queries_sent,
-       failure.trace_id);
+       failure.trace_id, failure.trust);
 }
 
 class Packer {
@@ -44,7 +49,11 @@ class Packer {
     if (address.is_link_local()) put(address.scope());
   }
   void put(const Bytes& bytes) { put_sized(bytes); }
-  void put(const std::shared_ptr<const Failure>& failure) { put_if_there(failure); }
+
+  template <class T>
+  void put(const std::shared_ptr<const T>& value) {
+    put_if_there(value);
+  }
 
   template <class T>
   void put(const std::optional<T>& value) {
@@ -105,8 +114,10 @@ class Unpacker {
     if (address.is_link_local()) address = address.with_scope(next<uint32_t>());
   }
   void get(Bytes& bytes) { bytes = take(next<uint16_t>()); }
-  void get(std::shared_ptr<const Failure>& failure) {
-    if (next<bool>()) failure = std::make_shared<const Failure>(next<Failure>());
+
+  template <class T>
+  void get(std::shared_ptr<const T>& value) {
+    if (next<bool>()) value = std::make_shared<const T>(next<T>());
   }
 
   template <class T>
@@ -135,13 +146,11 @@ class Unpacker {
 }  // namespace
 
 void pack(Bytes& packed, const Answer& answer) { Packer{packed}(answer); }
-void pack(Bytes& packed, const std::vector<NameServer>& servers) { Packer{packed}(servers); }
+void pack(Bytes& packed, const Delegation& delegation) { Packer{packed}(delegation); }
 void pack(Bytes& packed, const Failure& failure) { Packer{packed}(failure); }
 
 Answer unpack_answer(BytesView packed) { return Unpacker(packed).next<Answer>(); }
-std::vector<NameServer> unpack_servers(BytesView packed) {
-  return Unpacker(packed).next<std::vector<NameServer>>();
-}
+Delegation unpack_delegation(BytesView packed) { return Unpacker(packed).next<Delegation>(); }
 Failure unpack_failure(BytesView packed) { return Unpacker(packed).next<Failure>(); }
 
 }  // namespace rootwalk::cache

@@ -36,7 +36,7 @@ void RecordCache::erase(const Key& key) const {
 }
 
 void RecordCache::store(const dns::Question& question, const Answer& answer, Instant now) const {
-  const Key key(Kind::records, question);
+  const Key key(records_, question);
   const uint32_t ttl = answer.lifetime(answer.continues_at(question.type) ? dns::Type::cname : question.type);
   // What cannot be kept still outdates what was, which must not come back as a stale answer.
   ttl > 0 ? write(key, answer, now, ttl) : erase(key);
@@ -47,13 +47,13 @@ void RecordCache::store_alias(const Answer& link, Instant now) const {
   Bytes packed;
   pack(packed, link);
   // Even with TTL 0, since it then still outdates.
-  store_->put(Key(Kind::records, link.sets.back().name.wire(), dns::Type::cname).bytes(), packed, now,
+  store_->put(Key(records_, link.sets.back().name.wire(), dns::Type::cname).bytes(), packed, now,
               link.lifetime(dns::Type::cname));
 }
 
 bool RecordCache::has_newer_alias(const dns::Name& name, const dns::RecordSet* known,
                                   Instant known_since) const {
-  const auto latest = read({Kind::records, name.wire(), dns::Type::cname}, known_since);
+  const auto latest = read({records_, name.wire(), dns::Type::cname}, known_since);
   if (!latest || latest->stamp.stored_at <= known_since) return false;
   const Answer link = unpack_answer(latest->packed);
   return link.has(dns::Type::cname) && (known == nullptr || known->target() != link.sets.back().target());
@@ -68,6 +68,10 @@ std::optional<Entry> RecordCache::find_entry(const Key& key, Instant now, Durati
 }
 
 std::optional<Entry> RecordCache::find(const dns::Question& question, Instant now, Duration grace) const {
+  if (records_ != Kind::records) {
+    if (auto checked = find_entry({Kind::records, question}, now, {})) return checked;
+    if (auto own = find_entry({records_, question}, now, grace); own || grace == Duration()) return own;
+  }
   return find_entry({Kind::records, question}, now, grace);
 }
 
@@ -81,33 +85,51 @@ std::optional<dns::RecordSet> RecordCache::find_additional(const dns::Question& 
 }
 
 void RecordCache::store(const Delegation& delegation, Instant now) const {
-  write({Kind::delegation, delegation.zone.wire(), dns::Type::ns}, delegation.servers, now - delegation.age,
+  write({Kind::delegation, delegation.zone.wire(), dns::Type::ns}, delegation, now - delegation.age,
         delegation.ttl);
 }
 
 std::optional<Delegation> RecordCache::find_delegation(const dns::Name& zone, Instant now) const {
   const auto found = read({Kind::delegation, zone.wire(), dns::Type::ns}, now);
   if (!found) return std::nullopt;
-  return Delegation{.zone = zone,
-                    .servers = unpack_servers(found->packed),
-                    .ttl = found->stamp.ttl,
-                    .age = now - found->stamp.stored_at};
+  Delegation delegation = unpack_delegation(found->packed);
+  delegation.zone = zone;
+  delegation.ttl = found->stamp.ttl;
+  delegation.age = now - found->stamp.stored_at;
+  return delegation;
 }
 
 void RecordCache::erase_delegation(const dns::Name& zone) const {
   erase({Kind::delegation, zone.wire(), dns::Type::ns});
 }
 
+void RecordCache::store_cut(const dns::Name& name, const Answer& meaning, uint32_t ttl, Instant now) const {
+  write({Kind::cut, name.wire(), dns::Type::ds}, meaning, now, ttl);
+}
+
+std::optional<Entry> RecordCache::find_cut(const dns::Name& name, Instant now) const {
+  return find_entry({Kind::cut, name.wire(), dns::Type::ds}, now, {});
+}
+
+void RecordCache::erase_trust(const dns::Name& zone, Instant stored_before) const {
+  for (const Key& key :
+       {Key(Kind::cut, zone.wire(), dns::Type::ds), Key(Kind::records, zone.wire(), dns::Type::ds),
+        Key(Kind::records, zone.wire(), dns::Type::dnskey)}) {
+    if (const auto found = read(key, stored_before); found && found->stamp.stored_at < stored_before)
+      erase(key);
+  }
+}
+
 void RecordCache::store(const dns::Question& question, const Failure& failure, Instant now) const {
   if (!failure.is_about_the_name()) return;
-  const Key key(Kind::failure, question);
+  const Key key(failures_, question);
   const auto last = read(key, now, std::chrono::seconds(longest_failure_hold));
   if (last && now < last->stamp.expiry()) return;  // Look-ups that failed side by side are one failure.
   write(key, failure, now, last ? std::min(2 * last->stamp.ttl, longest_failure_hold) : first_failure_hold);
 }
 
 std::optional<Failure> RecordCache::find_failure(const dns::Question& question, Instant now) const {
-  const auto found = read({Kind::failure, question}, now);
+  const auto found = read({failures_, question}, now);
   if (!found) return std::nullopt;
   Failure failure = unpack_failure(found->packed);
   failure.is_held = true;

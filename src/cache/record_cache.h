@@ -22,6 +22,14 @@ class RecordCache {
   RecordCache() = default;
   explicit RecordCache(ByteStore& store) : store_(&store) {}
 
+  /// The same cache, for look-ups that skip validation. What they store, only such look-ups find.
+  RecordCache unchecked() const {
+    RecordCache view = *this;
+    view.records_ = Key::Kind::unchecked_records;
+    view.failures_ = Key::Kind::unchecked_failure;
+    return view;
+  }
+
   void store(const dns::Question& question, const Answer& answer, Instant now) const;
   /// An entry that is valid, or that expired less than `grace` ago.
   std::optional<Entry> find(const dns::Question& question, Instant now, Duration grace = {}) const;
@@ -38,6 +46,12 @@ class RecordCache {
   void store(const Delegation& delegation, Instant now) const;
   std::optional<Delegation> find_delegation(const dns::Name& zone, Instant now) const;
   void erase_delegation(const dns::Name& zone) const;
+
+  /// What a name's DS records, or the proof that it has none, mean for the chain of trust.
+  void store_cut(const dns::Name& name, const Answer& meaning, uint32_t ttl, Instant now) const;
+  std::optional<Entry> find_cut(const dns::Name& name, Instant now) const;
+  /// Forgets the zone's cut, DS records and keys, each if it was stored before that time.
+  void erase_trust(const dns::Name& zone, Instant stored_before) const;
 
   /// Holds a failure briefly, longer each time it repeats (RFC 9520).
   void store(const dns::Question& question, const Failure& failure, Instant now) const;
@@ -56,6 +70,8 @@ class RecordCache {
   std::optional<Entry> find_entry(const Key& key, Instant now, Duration grace) const;
 
   ByteStore* store_ = nullptr;
+  Key::Kind records_ = Key::Kind::records;
+  Key::Kind failures_ = Key::Kind::failure;
 };
 
 }  // namespace rootwalk::cache

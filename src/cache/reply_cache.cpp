@@ -7,6 +7,11 @@
 namespace rootwalk::cache {
 namespace {
 
+/// In the order of `ReplyForm`.
+constexpr std::array reply_kinds{Key::Kind::reply, Key::Kind::signed_reply};
+
+Key::Kind kind_of(ReplyForm form) { return reply_kinds[static_cast<size_t>(form)]; }
+
 size_t skip_name(BytesView wire, size_t at) {
   while (wire[at] != 0 && get_u8(wire, at) <= dns::Name::max_label_size) at += 1 + get_u8(wire, at);
   return at + (wire[at] == 0 ? 1 : 2);
@@ -23,26 +28,27 @@ void count_down(Bytes& wire, uint32_t age) {
 
 }  // namespace
 
-std::optional<Bytes> to_wire(const dns::Question& question, const Answer& answer) {
-  if (answer.lifetime(question.type) == 0) return std::nullopt;
-  Bytes wire = dns::encode(answer.to_reply(question));
+std::optional<Bytes> to_wire(const dns::Question& question, const Answer& answer, ReplyForm form) {
+  if (answer.lifetime(question.type) == 0 || answer.note) return std::nullopt;
+  Bytes wire = dns::encode(answer.to_reply(question, form));
   if (dns::Header::read(wire).truncated) return std::nullopt;
   return wire;
 }
 
-void ReplyCache::store(const dns::Question& question, Answer answer, const ByteStore::Stamp& stamp,
-                       Instant now) const {
+void ReplyCache::store(const dns::Question& question, ReplyForm form, Answer answer,
+                       const ByteStore::Stamp& stamp, Instant now) const {
   // The reply is backdated to its stamp, so that it expires, and is refreshed, when its records are.
   answer.change_ttls([age = stamp.age(now)](uint32_t ttl) { return ttl + age; });
-  const auto wire = to_wire(question, answer);
-  wire ? store_.put(Key(Key::Kind::reply, question).bytes(), *wire, stamp.stored_at, stamp.ttl)
+  const auto wire = to_wire(question, answer, form);
+  wire ? store_.put(Key(kind_of(form), question).bytes(), *wire, stamp.stored_at, stamp.ttl)
        : erase(question);
 }
 
-ReplyCache::Hit ReplyCache::copy(BytesView wire_name, dns::Type type, Instant now, Bytes& wire) const {
+ReplyCache::Hit ReplyCache::copy(BytesView wire_name, dns::Type type, ReplyForm form, Instant now,
+                                 Bytes& wire) const {
   Hit hit = Hit::none;
   uint32_t age = 0;
-  store_.visit(Key(Key::Kind::reply, wire_name, type).bytes(), [&](BytesView value, ByteStore::Stamp& stamp) {
+  store_.visit(Key(kind_of(form), wire_name, type).bytes(), [&](BytesView value, ByteStore::Stamp& stamp) {
     age = stamp.age(now);
     if (age >= stamp.ttl) return;
     wire.assign(value);
@@ -56,16 +62,19 @@ ReplyCache::Hit ReplyCache::copy(BytesView wire_name, dns::Type type, Instant no
 std::optional<Entry> ReplyCache::find(const dns::Question& question, Instant now, Duration grace) const {
   Bytes wire;
   ByteStore::Stamp found;
-  store_.visit(Key(Key::Kind::reply, question).bytes(), [&](BytesView value, const ByteStore::Stamp& stamp) {
-    if (now < stamp.expiry() + grace) wire = value;
-    found = stamp;
-  });
+  for (const Key::Kind kind : reply_kinds) {
+    store_.visit(Key(kind, question).bytes(), [&](BytesView value, const ByteStore::Stamp& stamp) {
+      if (now >= stamp.expiry() + grace) return;
+      wire = value;
+      found = stamp;
+    });
+  }
   const auto reply = dns::decode(wire);
   return reply ? std::optional(Entry{Answer::from_reply(*reply), found}) : std::nullopt;
 }
 
 void ReplyCache::erase(const dns::Question& question) const {
-  store_.erase(Key(Key::Kind::reply, question).bytes());
+  for (const Key::Kind kind : reply_kinds) store_.erase(Key(kind, question).bytes());
 }
 
 }  // namespace rootwalk::cache

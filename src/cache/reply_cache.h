@@ -5,9 +5,9 @@
 
 namespace rootwalk::cache {
 
-/// An answer as a whole reply to its question. Empty for one that cannot be kept, as it has no lifetime or
-/// fits no message.
-std::optional<Bytes> to_wire(const dns::Question& question, const Answer& answer);
+/// An answer as a whole reply to its question. Empty for one that cannot be kept, as it has no lifetime,
+/// needs an extended error, or fits no message.
+std::optional<Bytes> to_wire(const dns::Question& question, const Answer& answer, ReplyForm form);
 
 /// Replies that are ready to send, in front of the record cache. One is made at a question's first hit, so
 /// that the many names that are asked only once take no room here.
@@ -16,15 +16,16 @@ class ReplyCache {
   explicit ReplyCache(ByteStore& store) : store_(store) {}
 
   /// `stamp` is that of the part of the answer that expires first.
-  void store(const dns::Question& question, Answer answer, const ByteStore::Stamp& stamp, Instant now) const;
+  void store(const dns::Question& question, ReplyForm form, Answer answer, const ByteStore::Stamp& stamp,
+             Instant now) const;
 
   enum class Hit : uint8_t { none, fresh, due_for_refresh };
   /// Copies the ready reply into `wire` and counts its TTLs down there. `due_for_refresh` is given
   /// once, in the last tenth of an entry's life.
-  Hit copy(BytesView wire_name, dns::Type type, Instant now, Bytes& wire) const;
+  Hit copy(BytesView wire_name, dns::Type type, ReplyForm form, Instant now, Bytes& wire) const;
 
   /// The answer in a reply that is valid, or that expired less than `grace` ago. Its TTLs are those of its
-  /// stamp.
+  /// stamp. It has signatures if a client has asked for them.
   std::optional<Entry> find(const dns::Question& question, Instant now, Duration grace) const;
   void erase(const dns::Question& question) const;
 

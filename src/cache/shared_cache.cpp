@@ -39,14 +39,14 @@ uint32_t view_of(const Settings& settings) {
 }
 
 std::optional<Answer> answer_in(const std::string& key, const SharedStore::Value& value,
-                                const dns::Question& question) {
+                                const dns::Question& question, dns::Security without_ad) {
   if (value.bytes.size() < digest_size) return std::nullopt;
   const Bytes wire = value.bytes.substr(digest_size);
   if (!value.bytes.starts_with(digest_of(key + wire))) return std::nullopt;
   const auto reply = dns::decode(wire);
   if (!reply) return std::nullopt;
 
-  Answer answer = Answer::from_reply(*reply);
+  Answer answer = Answer::from_reply(*reply, without_ad);
   const uint32_t lifetime = answer.lifetime(question.type);
   const int64_t remaining = value.remaining / 1s;
   if (remaining <= 0 || remaining > lifetime || lifetime > limits::ttl) return std::nullopt;
@@ -57,24 +57,32 @@ std::optional<Answer> answer_in(const std::string& key, const SharedStore::Value
 }  // namespace
 
 SharedCache::SharedCache(std::shared_ptr<SharedStore> store, const Settings& settings)
-    : store_(std::move(store)), prefix_(fmt::format("rootwalk:1:{:08x}:", view_of(settings))) {}
+    : store_(std::move(store)), view_(view_of(settings)) {}
 
-std::string SharedCache::key_of(const dns::Question& question) const {
-  return fmt::format("{}{}:{}", prefix_, static_cast<int>(question.type),
+std::string SharedCache::key_of(const dns::Question& question, const dnssec::TrustAnchors* anchors) const {
+  std::string version = "1";
+  if (anchors != nullptr) {
+    const Bytes digest = digest_of(anchors->identity());
+    version = fmt::format("2:{:08x}{:08x}", get_u32(digest, 0), get_u32(digest, 4));
+  }
+  return fmt::format("rootwalk:{}:{:08x}:{}:{}", version, view_, static_cast<int>(question.type),
                      question.name.lowercased().to_absolute());
 }
 
-Task<std::optional<Answer>> SharedCache::find(const dns::Question& question) {
-  const std::string key = key_of(question);
+Task<std::optional<Answer>> SharedCache::find(const dns::Question& question,
+                                              const dnssec::TrustAnchors* anchors) {
+  const std::string key = key_of(question, anchors);
   const std::optional<SharedStore::Value> value = co_await store_->get(key);
   if (!value) co_return std::nullopt;
-  co_return answer_in(key, *value, question);
+  co_return answer_in(key, *value, question,
+                      anchors != nullptr ? dns::Security::insecure : dns::Security::unchecked);
 }
 
-Task<> SharedCache::store(const dns::Question& question, const Answer& answer) {
-  const auto wire = to_wire(question, answer);
+Task<> SharedCache::store(const dns::Question& question, const Answer& answer,
+                          const dnssec::TrustAnchors* anchors) {
+  const auto wire = to_wire(question, answer, anchors != nullptr ? ReplyForm::with_dnssec : ReplyForm::plain);
   if (!wire) co_return;
-  const std::string key = key_of(question);
+  const std::string key = key_of(question, anchors);
   co_await store_->put(key, digest_of(key + *wire) + *wire, answer.lifetime(question.type));
 }
 

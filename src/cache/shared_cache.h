@@ -1,5 +1,6 @@
 #pragma once
 
+#include "dnssec/anchors.h"
 #include "model/answer.h"
 #include "model/settings.h"
 
@@ -20,19 +21,23 @@ class SharedStore : Pinned {
 
 /// Answers in a shared store. They age by the store's own expiry, so the replicas' clocks need not
 /// agree. A value is a checksum over its key and its reply, then the reply, so junk is a miss.
+///
+/// Keys of version 1 hold answers that were not validated. Those of version 2 also name the trust anchors,
+/// and their replies have signatures, proofs and AD.
 class SharedCache {
  public:
   SharedCache(std::shared_ptr<SharedStore> store, const Settings& settings);
 
-  Task<std::optional<Answer>> find(const dns::Question& question);
-  Task<> store(const dns::Question& question, const Answer& answer);
+  /// `anchors` are those that the answer is validated by, and null if it is not.
+  Task<std::optional<Answer>> find(const dns::Question& question, const dnssec::TrustAnchors* anchors);
+  Task<> store(const dns::Question& question, const Answer& answer, const dnssec::TrustAnchors* anchors);
 
  private:
-  std::string key_of(const dns::Question& question) const;
+  std::string key_of(const dns::Question& question, const dnssec::TrustAnchors* anchors) const;
 
   std::shared_ptr<SharedStore> store_;
-  /// It holds a digest of the roots and routes: replicas that see different trees share nothing.
-  std::string prefix_;
+  /// A digest of the roots and routes: replicas that see different trees share nothing.
+  uint32_t view_;
 };
 
 }  // namespace rootwalk::cache

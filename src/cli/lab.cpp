@@ -5,6 +5,7 @@
 #include "cli/command.h"
 #include "cli/signals.h"
 #include "cli/values.h"
+#include "dns/presentation.h"
 
 namespace rootwalk::cli {
 namespace {
@@ -26,6 +27,10 @@ void describe_lab(const lab::Lab& lab) {
   }
   text += fmt::format("Resolve in it with: --root {} --upstream-port {} --only-upstream 127.0.0.0/8\n",
                       lab.root().address.to_string(), lab.root().port);
+  if (const std::optional<Bytes>& ds = lab.plan().root_ds) {
+    text += fmt::format("To validate, put this line in a file for --trust-anchor:\n. DS {}\n",
+                        dns::rdata_to_string(dns::Record::of({}, dns::Type::ds, 0, *ds)));
+  }
   print_to_stderr(text);
 }
 

@@ -19,6 +19,30 @@ void add_route(CLI::App& command, const std::string& name, Delegation::Source so
   repeatable(add_value(command, name, help, "ZONE=ADDR or ZONE=ADDR:PORT", read))->type_name("ZONE=ADDR");
 }
 
+void add_files(CLI::App& command, const std::string& name, std::vector<std::filesystem::path>& target,
+               const std::string& help) {
+  const auto read = [&target](const std::string& text) { return !target.emplace_back(text).empty(); };
+  repeatable(add_value(command, name, help, "a path", read))->type_name("FILE");
+}
+
+void add_dnssec_options(CLI::App& command, app::DnssecOptions& options) {
+  command.option_defaults()->group("DNSSEC");
+  add_choice<std::optional<bool>>(command, "--dnssec", options.is_on, {{"on", true}, {"off", false}},
+                                  "Validate (default: on with --root iana, an anchor or a signed lab)");
+  add_files(command, "--trust-anchor", options.anchor_files,
+            "Trust the DS or DNSKEY records in this file; repeatable");
+  const auto add_zone = [&options](const std::string& text) {
+    const auto zone = dns::Name::parse(text);
+    if (zone) options.insecure.push_back(*zone);
+    return zone && !text.empty();
+  };
+  repeatable(
+      add_value(command, "--insecure", "Do not validate this zone; repeatable", "a zone's name", add_zone))
+      ->type_name("ZONE");
+  add_files(command, "--insecure-file", options.insecure_files,
+            "The same for each name in this file, one a line; repeatable");
+}
+
 }  // namespace
 
 void add_resolver_options(CLI::App& command, app::ResolverOptions& options) {
@@ -54,6 +78,7 @@ void add_resolver_options(CLI::App& command, app::ResolverOptions& options) {
              "The port of name servers (default 53)");
   add_ranges(command, "--only-upstream", options.only_upstream,
              "Never send to any other address; repeatable");
+  add_dnssec_options(command, options.dnssec);
 }
 
 }  // namespace rootwalk::cli

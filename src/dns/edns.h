@@ -11,13 +11,23 @@ constexpr uint16_t edns_udp_size = 1232;
 struct ExtendedError {
   enum class Code : uint16_t {
     other = 0,
+    unsupported_algorithm = 1,
+    unsupported_digest = 2,
     stale_answer = 3,
+    bogus = 6,
+    signature_expired = 7,
+    signature_not_yet_valid = 8,
+    dnskey_missing = 9,
+    signatures_missing = 10,
+    no_zone_key_bit = 11,
+    nsec_missing = 12,
     prohibited = 18,
     stale_name_error = 19,
     not_authoritative = 20,
     not_supported = 21,
     no_reachable_authority = 22,
     network_error = 23,
+    nsec3_iterations = 27,
   };
 
   /// With the longest question, a SERVFAIL still fits 512 bytes.
@@ -41,6 +51,23 @@ struct Edns {
   static std::optional<Edns> of(const Message& message);
   uint32_t ttl_field() const;
   Record to_record(const std::optional<ExtendedError>& error = std::nullopt) const;
+};
+
+/// What a request says of DNSSEC (RFC 4035 section 3.2, RFC 6840 section 5.8).
+struct DnssecFlags {
+  /// DO: it wants signatures and proofs.
+  bool wants_records = false;
+  /// CD: it takes data that has not been validated.
+  bool is_checking_disabled = false;
+  /// Whether a secure reply to it gets AD.
+  bool wants_verdict = false;
+
+  /// `bits` are the header's Z, AD and CD.
+  static DnssecFlags of(uint8_t bits, const std::optional<Edns>& edns) {
+    const bool has_do = edns && edns->dnssec_ok;
+    const bool has_cd = (bits & Header::checking_disabled) != 0;
+    return {has_do, has_cd, !has_cd && (has_do || (bits & Header::authentic_data) != 0)};
+  }
 };
 
 /// Whether the rdata of an OPT record is a run of whole options.

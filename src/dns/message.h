@@ -37,6 +37,7 @@ struct Header {
   std::array<uint16_t, 4> counts{};
 
   static constexpr uint8_t checking_disabled = 1;
+  static constexpr uint8_t authentic_data = 2;
 
   /// `wire` holds at least a header.
   static Header read(BytesView wire);

@@ -5,6 +5,7 @@ namespace {
 
 constexpr uint16_t response_and_opcode_bits = 0xf800;
 constexpr uint16_t echoed_bits = 0x0110;
+constexpr uint16_t authentic_data_bit = 0x0020;
 constexpr size_t additional_count_at = 10;
 constexpr size_t bare_opt_size = 11;
 
@@ -35,14 +36,15 @@ std::optional<PlainQuery> PlainQuery::peek(BytesView request) {
   }
 
   PlainQuery query{body.substr(0, name_size), Type{get_u16(body, name_size)}};
-  if (additionals == 0) return query;
-  query.edns = peek_opt(body.substr(name_size + 4));
-  return query.edns ? std::optional(query) : std::nullopt;
+  if (additionals > 0) query.edns = peek_opt(body.substr(name_size + 4));
+  query.dnssec = DnssecFlags::of(get_u8(request, 3) >> 4, query.edns);
+  return additionals == 0 || query.edns ? std::optional(query) : std::nullopt;
 }
 
 void PlainQuery::personalise(BytesView request, Bytes& reply) const {
   set_u16(reply, 0, get_u16(request, 0));
-  set_u16(reply, 2, get_u16(reply, 2) | (get_u16(request, 2) & echoed_bits));
+  const uint16_t withheld = dnssec.wants_verdict ? 0 : authentic_data_bit;
+  set_u16(reply, 2, (get_u16(reply, 2) & ~withheld) | (get_u16(request, 2) & echoed_bits));
   name.copy(&reply[header_size], name.size());
   if (!edns) return;
   set_u16(reply, additional_count_at, get_u16(reply, additional_count_at) + 1U);

@@ -11,10 +11,11 @@ struct PlainQuery {
   BytesView name;
   Type type = Type::a;
   std::optional<Edns> edns;
+  DnssecFlags dnssec;
 
   static std::optional<PlainQuery> peek(BytesView request);
 
-  /// Turns a reply to the same question into the reply to `request`: its id, RD, CD, letter case and OPT.
+  /// Turns a reply to the same question into the reply to `request`: its id, RD, AD, CD, letter case and OPT.
   void personalise(BytesView request, Bytes& reply) const;
 };
 

@@ -76,6 +76,7 @@ Bytes Query::finish(Message reply, const std::optional<ExtendedError>& error) co
   const Header own = std::exchange(reply.header, reply_header(header, reply.header.rcode));
   reply.header.authoritative = own.authoritative;
   reply.header.recursion_available = own.recursion_available;
+  if (dnssec().wants_verdict) reply.header.reserved |= own.reserved & Header::authentic_data;
   if (question && reply.questions.empty()) reply.questions.push_back(*question);
   const size_t limit = reply_limit(edns, transport);
   if (!edns) return encode(reply, limit);

@@ -27,8 +27,10 @@ struct Query {
   /// The same for a request that has been read in place.
   static Query of(const PlainQuery& plain, BytesView wire, Transport transport);
 
-  /// Makes `reply` this client's: it echoes the id, opcode, RD, CD and question, has OPT if the client
-  /// sent one, and is encoded within the client's limit.
+  DnssecFlags dnssec() const { return DnssecFlags::of(header.reserved, edns); }
+
+  /// Makes `reply` this client's: it echoes the id, opcode, RD, CD and question, keeps AD if the client wants
+  /// it, has OPT if the client sent one, and is encoded within the client's limit.
   Bytes finish(Message reply, const std::optional<ExtendedError>& error = std::nullopt) const;
   Bytes refuse(const ExtendedError& why) const { return finish({.header = {.rcode = Rcode::refused}}, why); }
 };

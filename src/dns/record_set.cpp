@@ -40,6 +40,10 @@ std::optional<RecordSet> RecordSet::collect(const Records& section, const Name& 
 RecordSets to_sets(const Records& records) {
   RecordSets sets;
   for (const Record& record : records) {
+    if (!sets.empty() && sets.back().type != Type::rrsig && covers(record, sets.back())) {
+      sets.back().signatures.push_back(record.rdata);
+      continue;
+    }
     const bool goes_on = !sets.empty() && sets.back().type == record.type && sets.back().name == record.name;
     if (!goes_on) sets.push_back({record.name, record.type, record.ttl});
     add_record(sets.back(), record);
@@ -51,6 +55,16 @@ Records to_records(const RecordSets& sets) {
   Records records;
   for (const RecordSet& set : sets) {
     for (size_t index = 0; index < set.rdatas.size(); ++index) records.push_back(set.record(index));
+  }
+  return records;
+}
+
+Records to_signed_records(const RecordSets& sets) {
+  Records records;
+  for (const RecordSet& set : sets) {
+    for (size_t index = 0; index < set.rdatas.size(); ++index) records.push_back(set.record(index));
+    for (const Bytes& signature : set.signatures)
+      records.push_back(Record::of(set.name, Type::rrsig, set.ttl, signature));
   }
   return records;
 }

@@ -4,8 +4,8 @@
 
 namespace rootwalk::dns {
 
-/// What validation made of some data (RFC 4033 section 5).
-enum class Security : uint8_t { unchecked, insecure, secure, bogus };
+/// What validation made of some data (RFC 4033 section 5), the weakest first. Bogus data is never kept.
+enum class Security : uint8_t { unchecked, insecure, secure };
 
 /// The IN records of one name and type, under one TTL (RFC 2181 section 5). It is never empty.
 struct RecordSet {
@@ -30,10 +30,12 @@ struct RecordSet {
 
 using RecordSets = std::vector<RecordSet>;
 
-/// Each run of records of one name and type becomes a set.
+/// Each run of records of one name and type becomes a set, with the signatures that follow it.
 RecordSets to_sets(const Records& records);
 /// Without the signatures.
 Records to_records(const RecordSets& sets);
+/// Each set is followed by its signatures.
+Records to_signed_records(const RecordSets& sets);
 
 /// Null if there is none.
 const RecordSet* find_set(const RecordSets& sets, const Name& name, Type type);

@@ -8,9 +8,7 @@ PendingReply AuthorityService::handle(const Request& request, Bytes& reply) {
   const auto query = dns::Query::read(request.wire, request.transport);
   if (!query) return std::nullopt;
   dns::Message message{.header = {.rcode = query->rejection.value_or(dns::Rcode::no_error)}};
-  if (!query->rejection) {
-    zone::fill_reply(zones_.look_up(query->question->name, query->question->type), message);
-  }
+  if (!query->rejection) zones_.fill_reply(query->question.value(), query->dnssec(), message);
   reply = query->finish(std::move(message));
   return std::nullopt;
 }

@@ -4,22 +4,25 @@
 #include <map>
 
 #include "base/diagnostics.h"
-#include "zone/authority.h"
+#include "lab/authority.h"
 
 namespace rootwalk::lab {
 
 /// Which address of a lab serves which zones.
 struct LabPlan {
   struct Server {
-    zone::RecordCatalog zones;
+    Authority zones;
     std::vector<std::string> zone_names;
   };
 
   std::map<IpAddress, Server> servers;
   /// The first address that serves the root.
   std::optional<IpAddress> root;
+  /// The data of the DS record that is the root's trust anchor, if the root is signed.
+  std::optional<Bytes> root_ds;
 
-  /// Reads `servers.conf` in `folder`, and the master files that it names.
+  /// Reads `servers.conf` in `folder`, and the master files that it names, and signs the zones that it says
+  /// to.
   static LabPlan load(const std::filesystem::path& folder, Diagnostics& diagnostics);
 };
 

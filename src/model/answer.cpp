@@ -1,18 +1,31 @@
 #include "model/answer.h"
 
 #include <algorithm>
+#include <iterator>
 
 namespace rootwalk {
 
-Answer Answer::from_reply(const dns::Message& reply) {
-  return {reply.header.rcode, dns::to_sets(reply.answers), dns::to_sets(reply.authorities)};
+Answer Answer::from_reply(const dns::Message& reply, dns::Security otherwise) {
+  const bool is_authentic = (reply.header.reserved & dns::Header::authentic_data) != 0;
+  Answer answer{.rcode = reply.header.rcode,
+                .sets = dns::to_sets(reply.answers),
+                .security = is_authentic ? dns::Security::secure : otherwise};
+  for (dns::RecordSet& set : dns::to_sets(reply.authorities)) {
+    const bool is_proof = set.type == dns::Type::nsec || set.type == dns::Type::nsec3;
+    (is_proof ? answer.proofs : answer.authority).push_back(std::move(set));
+  }
+  return answer;
 }
 
-dns::Message Answer::to_reply(const dns::Question& question) const {
+dns::Message Answer::to_reply(const dns::Question& question, ReplyForm form) const {
+  const auto records_of = form == ReplyForm::plain ? dns::to_records : dns::to_signed_records;
   dns::Message reply{.header = {.is_response = true, .recursion_available = true, .rcode = rcode},
                      .questions = {question},
-                     .answers = dns::to_records(sets),
-                     .authorities = dns::to_records(authority)};
+                     .answers = records_of(sets),
+                     .authorities = records_of(authority)};
+  if (form == ReplyForm::with_dnssec)
+    std::ranges::move(records_of(proofs), std::back_inserter(reply.authorities));
+  if (security == dns::Security::secure) reply.header.reserved = dns::Header::authentic_data;
   // An owner that points at the question comes back in each client's own letter case.
   for (dns::Record& record : reply.answers) {
     if (record.name == question.name) record.name = question.name;
@@ -23,7 +36,7 @@ dns::Message Answer::to_reply(const dns::Question& question) const {
 uint32_t Answer::lifetime(dns::Type asked) const {
   if (!has(asked) && authority.empty()) return 0;
   uint32_t shortest = UINT32_MAX;
-  for (const dns::RecordSets* section : {&sets, &authority}) {
+  for (const dns::RecordSets* section : {&sets, &authority, &proofs}) {
     for (const dns::RecordSet& set : *section) shortest = std::min(shortest, set.ttl);
   }
   return shortest;

@@ -1,11 +1,18 @@
 #pragma once
 
 #include "base/result.h"
-#include "dns/message.h"
+#include "dns/edns.h"
 #include "dns/record_set.h"
 #include "model/failure.h"
 
 namespace rootwalk {
+
+/// Signatures and proofs go only to clients that set DO.
+enum class ReplyForm : uint8_t { plain, with_dnssec };
+
+inline ReplyForm form_for(const dns::DnssecFlags& client) {
+  return client.wants_records ? ReplyForm::with_dnssec : ReplyForm::plain;
+}
 
 /// What the DNS says about a question, yes or no.
 struct Answer {
@@ -16,11 +23,18 @@ struct Answer {
   dns::RecordSets authority;
   /// How many labels of the last name are those of the zone whose servers gave it, if that is known.
   std::optional<uint8_t> zone_labels;
+  /// The NSEC and NSEC3 sets that came with a denial or a wildcard.
+  dns::RecordSets proofs;
+  /// That of its weakest part.
+  dns::Security security = dns::Security::unchecked;
+  /// Why it is insecure though its zone is signed.
+  SharedTrustFault note;
 
-  static Answer from_reply(const dns::Message& reply);
+  /// The reverse of `to_reply`. What has no AD is taken to be `otherwise`.
+  static Answer from_reply(const dns::Message& reply, dns::Security otherwise = dns::Security::unchecked);
   /// A resolver's reply, but for what depends on the client. Every one is built here, whether it is sent,
   /// kept ready or shared with replicas.
-  dns::Message to_reply(const dns::Question& question) const;
+  dns::Message to_reply(const dns::Question& question, ReplyForm form) const;
 
   /// How long all of it holds. Zero for a negative answer without SOA (RFC 2308 section 5).
   uint32_t lifetime(dns::Type asked) const;
@@ -32,7 +46,7 @@ struct Answer {
 
   template <class Change>
   void change_ttls(Change change) {
-    for (dns::RecordSets* section : {&sets, &authority}) {
+    for (dns::RecordSets* section : {&sets, &authority, &proofs}) {
       for (dns::RecordSet& set : *section) set.ttl = change(set.ttl);
     }
   }

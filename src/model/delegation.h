@@ -23,6 +23,8 @@ struct Delegation {
   Source source = Source::referral;
   /// How long it has been in the cache.
   Duration age{};
+  /// It has a DS record or a trust anchor, so its replies are of use only with their signatures.
+  bool is_signed = false;
 
   /// From the NS records of `zone` in `records`, with addresses from `glue`.
   static Delegation from_records(const dns::Name& zone, const dns::Records& records, const dns::Records& glue,
@@ -43,5 +45,10 @@ struct Delegation {
   size_t count_lacking_glue() const;
   bool lacks_all_glue() const { return count_lacking_glue() == servers.size(); }
 };
+
+/// The name whose zone holds the answer: DS records are in the parent of theirs.
+inline dns::Name name_held_by_zone(const dns::Question& question) {
+  return question.type == dns::Type::ds ? question.name.parent() : question.name;
+}
 
 }  // namespace rootwalk

@@ -13,6 +13,12 @@ size_t count_with_nested(const Failure& failure) {
 
 }  // namespace
 
+Failure Failure::of(TrustFault fault) {
+  Failure failure{.kind = Kind::bogus, .zone = fault.zone, .name = fault.owner};
+  failure.trust = std::make_shared<const TrustFault>(std::move(fault));
+  return failure;
+}
+
 void Failure::add(ServerFailure server) {
   constexpr size_t max_listed = 4;
   constexpr size_t max_with_nested = 12;

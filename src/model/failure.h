@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "base/runtime.h"
-#include "dns/message.h"
+#include "model/trust_fault.h"
 
 namespace rootwalk {
 
@@ -37,6 +37,8 @@ struct Cause {
     cycle,
     look_up_limit,
     look_up_failed,
+    // The reply was in order, but not its data.
+    bogus,
   };
 
   Kind kind = Kind::network;
@@ -73,6 +75,8 @@ struct ServerFailure {
 struct Failure {
   enum class Kind : uint8_t {
     servers_failed,
+    /// The data failed validation.
+    bogus,
     no_route,
     alias_loop,
     too_many_aliases,
@@ -97,11 +101,15 @@ struct Failure {
   bool is_held = false;
   /// The id of the request whose trace shows it first, if one does.
   std::optional<uint16_t> trace_id;
+  /// Why it is `bogus`. With another kind, the part of the chain of trust that could not be fetched.
+  SharedTrustFault trust;
 
+  static Failure of(TrustFault fault);
   /// Lists only the first few, since a failure is cached and holds those of its servers' look-ups.
   void add(ServerFailure server);
   /// Whether it says something new of the name, and so is worth holding.
   bool is_about_the_name() const {
+    if (trust && trust->kind == TrustFault::Kind::request_too_costly) return false;
     return !is_held && kind != Kind::out_of_sockets && kind != Kind::cancelled && kind != Kind::overdue;
   }
 };

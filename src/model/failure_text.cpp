@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "dns/presentation.h"
 #include "model/limits.h"
+#include "model/trust_text.h"
 
 namespace rootwalk {
 namespace {
@@ -37,7 +38,10 @@ std::string describe_zone(const Failure& failure) {
   if (std::string limit = describe_limit(failure); !limit.empty()) parts.push_back(std::move(limit));
   for (const ServerFailure& server : failure.servers) parts.push_back(describe(server, failure.zone));
   if (failure.unlisted > 0) parts.push_back(fmt::format("and {} more", failure.unlisted));
-  return fmt::format("zone {}: {}", failure.zone.to_string(), join(parts, "; ")).substr(0, max_text);
+  std::string subject = "zone " + failure.zone.to_string();
+  if (failure.trust)
+    subject = describe(*failure.trust) + (failure.trust->zone != failure.zone ? " from " + subject : "");
+  return fmt::format("{}: {}", subject, join(parts, "; ")).substr(0, max_text);
 }
 
 std::string describe_aliases(const Failure& failure) {
@@ -50,6 +54,7 @@ std::string describe_aliases(const Failure& failure) {
 
 std::string describe_cause_of(const Failure& failure) {
   switch (failure.kind) {
+    case Failure::Kind::bogus: return describe(*failure.trust);
     case Failure::Kind::no_route: return "no --root, --forward or --stub covers " + failure.name.to_string();
     case Failure::Kind::overdue: return "the servers are slow to answer";
     case Failure::Kind::alias_loop:
@@ -71,7 +76,7 @@ dns::ExtendedError::Code extended_code_of(const Failure& failure) {
     case Failure::Kind::alias_loop:
     case Failure::Kind::too_many_aliases: return Code::other;
     case Failure::Kind::out_of_sockets: return Code::network_error;
-    default: return Code::no_reachable_authority;
+    default: return failure.trust ? rootwalk::extended_code_of(*failure.trust) : Code::no_reachable_authority;
   }
 }
 
@@ -106,6 +111,7 @@ std::string describe(const Cause& cause) {
     case Kind::cycle: return "is needed to find itself: a delegation cycle";
     case Kind::look_up_limit: return "is past the limit on server look-ups";
     case Kind::look_up_failed: return "has no known address";
+    case Kind::bogus: return "sent data that failed validation";
   }
   return "failed";
 }
@@ -113,7 +119,9 @@ std::string describe(const Cause& cause) {
 std::string describe(const Failure& failure) { return describe_cause_of(failure) + describe_hold(failure); }
 
 dns::ExtendedError to_extended_error(const Failure& failure) {
-  const std::string hold = describe_hold(failure);  // It is not what is cut from a long text.
+  // A list of servers is cut to leave room for the hold. Of a broken chain of trust, every word counts.
+  if (failure.kind == Failure::Kind::bogus) return {extended_code_of(failure), describe(failure)};
+  const std::string hold = describe_hold(failure);
   return {extended_code_of(failure),
           describe_cause_of(failure).substr(0, dns::ExtendedError::max_text - hold.size()) + hold};
 }

@@ -13,6 +13,8 @@ constexpr size_t nested_look_ups = 6;
 /// The look-ups of servers' addresses that may outlive the request, and the queries of each.
 constexpr size_t background_look_ups = 3;
 constexpr size_t background_queries = 24;
+/// The addresses of a zone that may send bogus data for one question, before it fails.
+constexpr size_t bogus_replies = 6;
 constexpr Duration time = 10s;
 constexpr uint32_t ttl = 86400;
 constexpr uint32_t negative_ttl = 3600;

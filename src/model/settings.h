@@ -15,7 +15,6 @@ struct Settings {
   /// The longest wait before another try.
   Duration timeout = 800ms;
   bool minimise = false;
-  bool edns = true;
   bool ipv4 = true;
   bool ipv6 = true;
   bool follow_loopback_glue = false;

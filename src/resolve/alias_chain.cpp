@@ -28,6 +28,12 @@ void AliasChain::extend(Answer part) {
                              dns::find_set(answer_.sets, set.name, set.type) != nullptr;
     if (!is_repeated) answer_.sets.push_back(std::move(set));
   }
+  for (dns::RecordSet& proof : part.proofs) {
+    if (dns::find_set(answer_.proofs, proof.name, proof.type) == nullptr)
+      answer_.proofs.push_back(std::move(proof));
+  }
+  answer_.security = std::min(answer_.security, part.security);
+  if (!answer_.note) answer_.note = std::move(part.note);
   answer_.rcode = part.rcode;
   answer_.authority = std::move(part.authority);
   answer_.zone_labels = part.zone_labels;
@@ -56,6 +62,7 @@ void AliasChain::extend_from(const KnownData& known, Instant now, Duration grace
       return extend_by_entry({std::move(*local), stamp});
     }
     auto entry = known.cache.find(sought, now, grace);
+    if (!entry && known.synthesiser != nullptr) entry = known.synthesiser->answer(sought, now);
     if (!entry || (now >= entry->stamp.expiry() && known.is_superseded(sought.name, *entry))) return;
     extend_by_entry(std::move(*entry));
   }

@@ -2,6 +2,7 @@
 
 #include "cache/record_cache.h"
 #include "policy/local_zones.h"
+#include "resolve/synthesiser.h"
 
 namespace rootwalk::resolve {
 
@@ -10,7 +11,11 @@ struct KnownData {
   cache::RecordCache cache;
   /// Null if no name is local.
   const policy::LocalZones* local_zones = nullptr;
+  /// Null if no proofs are kept.
+  const Synthesiser* synthesiser = nullptr;
 
+  /// For look-ups that skip validation, in a resolver that validates.
+  KnownData unchecked() const { return {cache.unchecked(), local_zones}; }
   std::optional<Answer> local_answer(const dns::Question& question) const {
     return local_zones != nullptr ? local_zones->answer(question) : std::nullopt;
   }
@@ -23,9 +28,14 @@ class AliasChain {
  public:
   enum class State : uint8_t { open, complete, looping, too_long };
 
-  explicit AliasChain(const dns::Question& question) : question_(question), next_name_(question.name) {}
+  /// Under CD, a client takes data that has not been validated.
+  enum class Checking : uint8_t { enabled, disabled };
+
+  explicit AliasChain(const dns::Question& question, Checking checking = Checking::enabled)
+      : question_(question), next_name_(question.name), checking_(checking) {}
 
   State state() const { return state_; }
+  Checking checking() const { return checking_; }
   const dns::Question& question() const { return question_; }
   /// What is still to be asked; of a loop, where it closes.
   dns::Question next() const { return {next_name_, question_.type}; }
@@ -43,7 +53,8 @@ class AliasChain {
 
   dns::Question question_;
   dns::Name next_name_;
-  Answer answer_;
+  Checking checking_;
+  Answer answer_{.security = dns::Security::secure};
   State state_ = State::open;
   std::optional<cache::ByteStore::Stamp> stamp_;
 };

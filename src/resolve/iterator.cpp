@@ -7,23 +7,34 @@ namespace {
 
 using upstream::PartialAnswer;
 
-/// A delegation this old is fetched again if all its servers fail: they may have moved. A younger
-/// one is not, which spares the parent while a zone is down (RFC 4697 section 2.1).
-constexpr Duration age_of_doubt = 30s;
-/// The same while its servers are held, and so fail for every name at once.
+/// In place of `age_of_doubt` while a zone's servers are held, and so fail for every name at once.
 constexpr Duration age_of_doubt_while_held = 2min;
 /// How long a delegation that cannot be followed spares the parent from being asked again, in seconds.
 constexpr uint32_t ttl_without_glue = 30;
 
-/// DS is held by the parent of its name.
-dns::Name name_to_find(const dns::Question& question) {
-  return question.type == dns::Type::ds ? question.name.parent() : question.name;
+/// Gives one link of an alias chain its own share of what validation made of the whole.
+void add_validation_of(Answer& link, const Answer& chain) {
+  link.security = link.sets.back().security;
+  link.note = link.security == dns::Security::secure ? nullptr : chain.note;
+  link.proofs.clear();
+  if (!dnssec::claims_wildcard(link.sets.front())) return;
+  std::ranges::copy_if(chain.proofs, std::back_inserter(link.proofs), [&](const dns::RecordSet& proof) {
+    return link.security != dns::Security::secure || proof.security == dns::Security::secure;
+  });
 }
 
 }  // namespace
 
+Task<Outcome> Iterator::resolve(const dns::Question& question) {
+  AliasChain chain(question);
+  chain.extend_from(checked_, runtime_.now());
+  return complete(std::move(chain), Start::from_cache);
+}
+
 Task<Outcome> Iterator::complete(AliasChain chain, Start start) {
   upstream_.set_client_question(chain.question());
+  if (anchors_ && chain.checking() == AliasChain::Checking::enabled)
+    return follow_and_validate(std::move(chain), start);
   return follow_aliases(nullptr, std::move(chain), start);
 }
 
@@ -36,15 +47,17 @@ Task<Outcome> Iterator::resolve_for(LookUp* parent, const dns::Question& questio
 Task<Outcome> Iterator::follow_aliases(LookUp* parent, AliasChain chain, Start start, Glue glue) {
   const Cancellation* cancellation = co_await CurrentCancellation();
   LookUp look_up(chain.question(), parent, *cancellation);
-  const KnownData usable = start == Start::from_cache ? known_ : KnownData{.local_zones = known_.local_zones};
+  look_up.is_checked = validator_ && parent == nullptr;
+  const KnownData usable =
+      start == Start::from_cache ? known_to(look_up) : KnownData{.local_zones = known_.local_zones};
   while (chain.state() == AliasChain::State::open) {
     const dns::Question next = chain.next();
     const bool is_clients_target = parent == nullptr && !chain.answer().sets.empty();
     look_up.ends_at_glue = glue == Glue::will_do && chain.answer().sets.empty();
-    Task<Step> descent = is_clients_target ? descend_for_target(look_up, next) : descend(look_up, next);
+    Task<Step> descent = is_clients_target ? descend_unless_held(look_up, next) : descend(look_up, next);
     Step step = co_await descent;
     std::optional<Answer> link = step ? std::optional(std::move(step->answer)) : std::nullopt;
-    if (!step && !reason_to_stop(look_up)) link = alias_of_another_type(next);
+    if (!step && !step.error().trust && !reason_to_stop(look_up)) link = alias_of_another_type(look_up, next);
     if (!link) {
       look_up.pass_failures_up();
       co_return step.error();
@@ -57,52 +70,73 @@ Task<Outcome> Iterator::follow_aliases(LookUp* parent, AliasChain chain, Start s
 }
 
 /// It may be the wrong one for this type, but it is better than a failure.
-std::optional<Answer> Iterator::alias_of_another_type(const dns::Question& question) const {
+std::optional<Answer> Iterator::alias_of_another_type(const LookUp& look_up,
+                                                      const dns::Question& question) const {
   // A zone may wrongly have an alias at its top. It must not stand for what the zone is made of.
   if (std::ranges::count(std::array{dns::Type::ns, dns::Type::soa, dns::Type::ds}, question.type) > 0) {
     return std::nullopt;
   }
-  std::optional<cache::Entry> alias = known_.cache.find({question.name, dns::Type::cname}, runtime_.now());
+  std::optional<cache::Entry> alias =
+      known_to(look_up).cache.find({question.name, dns::Type::cname}, runtime_.now());
   return alias && alias->answer.has(dns::Type::cname) ? std::optional(std::move(alias->answer))
                                                       : std::nullopt;
 }
 
-/// Many names can be aliases of one that fails, so its failure is held.
-Task<Iterator::Step> Iterator::descend_for_target(LookUp& look_up, const dns::Question& question) {
-  if (auto held = known_.cache.find_failure(question, runtime_.now())) co_return std::move(*held);
+/// Many names can be aliases of one that fails, or need the same keys, so such a failure is held.
+Task<Iterator::Step> Iterator::descend_unless_held(LookUp& look_up, const dns::Question& question) {
+  const cache::RecordCache& cache = known_to(look_up).cache;
+  if (auto held = cache.find_failure(question, runtime_.now())) co_return std::move(*held);
   Step step = co_await descend(look_up, question);
-  if (!step && !reason_to_stop(look_up)) known_.cache.store(question, step.error(), runtime_.now());
+  if (!step && !reason_to_stop(look_up)) cache.store(question, step.error(), runtime_.now());
   co_return step;
 }
 
 Task<Iterator::Step> Iterator::descend(LookUp& look_up, const dns::Question& question) {
-  const dns::Name goal = name_to_find(question);
+  const dns::Name goal = name_held_by_zone(question);
   std::optional<Delegation> zone = cuts_.closest(goal);
   if (!zone) co_return Failure{.kind = Failure::Kind::no_route, .name = goal};
   look_up.probes = 0;
   while (true) {
     add_known_addresses(*zone);
-    Response response = co_await ask_minimally(look_up, *zone, question);
-    if (!response) {
+    prepare_for_dnssec(look_up, *zone, question);
+    upstream::Conclusion asked = co_await ask_minimally(look_up, *zone, question);
+    if (look_up.is_checked && asked.reply) {
+      const auto accepted = co_await validate(look_up, *zone, question, asked);
+      if (!accepted) co_return accepted.error();
+      look_up.has_found_unsigned_cut = accepted->is_delegation;
+    }
+    if (!asked.reply) {
       Failure failure = failure_of(look_up, *zone, question.name);
       if (!may_have_moved(*zone, failure) || reason_to_stop(look_up)) co_return failure;
       cuts_.forget(zone->zone);
       zone = cuts_.closest(zone->zone.parent());
-    } else if (auto* partial = std::get_if<PartialAnswer>(&*response)) {
+    } else if (auto* partial = std::get_if<PartialAnswer>(&*asked.reply)) {
       stop_at_local_name(*partial);
-      store(question, *partial, *zone);
+      store(known_to(look_up), question, *partial, *zone);
       co_return std::move(*partial);
     } else {
-      auto& child = std::get<Delegation>(*response);
-      child.ttl = std::min(child.ttl, zone->seconds_left());  // Or a revoked zone lives on in its children.
-      if (child.lacks_all_glue()) child.ttl = std::min(child.ttl, ttl_without_glue);
-      cuts_.learn(child);
-      if (child.lacks_all_glue()) co_return failure_of(look_up, *zone, question.name);
-      const NameServer* sought = look_up.ends_at_glue ? child.find(question.name) : nullptr;
+      auto& referral = std::get<upstream::Referral>(*asked.reply);
+      if (!learn_referral(*zone, referral)) co_return failure_of(look_up, *zone, question.name);
+      const NameServer* sought = look_up.ends_at_glue ? referral.child.find(question.name) : nullptr;
       if (sought != nullptr && !sought->endpoints.empty()) co_return PartialAnswer();
-      zone = std::move(child);
+      zone = std::move(referral.child);
     }
   }
+}
+
+/// False if it cannot be followed.
+bool Iterator::learn_referral(const Delegation& parent, upstream::Referral& referral) {
+  Delegation& child = referral.child;
+  const bool can_be_followed = !child.lacks_all_glue();
+  child.ttl = std::min(child.ttl, parent.seconds_left());  // Or a revoked zone lives on in its children.
+  if (!can_be_followed) child.ttl = std::min(child.ttl, ttl_without_glue);
+  cuts_.learn(child);
+  if (validator_) {
+    referrals_.push_back({child.zone,
+                          std::move(referral.ds),
+                          {.zone = parent.zone, .source = parent.source, .is_signed = parent.is_signed}});
+  }
+  return can_be_followed;
 }
 
 bool Iterator::may_have_moved(const Delegation& zone, const Failure& failure) const {
@@ -125,30 +159,33 @@ void Iterator::stop_at_local_name(PartialAnswer& partial) const {
   }
 }
 
-void Iterator::store(const dns::Question& question, const PartialAnswer& partial, const Delegation& zone) {
+void Iterator::store(const KnownData& known, const dns::Question& question, const PartialAnswer& partial,
+                     const Delegation& zone) {
   const Instant now = runtime_.now();
   cuts_.add_own_servers(zone, partial.own_servers);
-  known_.cache.store(question, partial.answer, now);
-  if (partial.answer.alias_count() > 0) store_each_link(question, partial.answer, zone);
-  for (const dns::RecordSet& set : partial.additional) known_.cache.store_additional(set, now);
+  known.cache.store(question, partial.answer, now);
+  if (partial.answer.alias_count() > 0) store_each_link(known.cache, question, partial.answer, zone);
+  for (const dns::RecordSet& set : partial.additional) known.cache.store_additional(set, now);
 }
 
 /// Files each alias of a reply, and the data that they led to, under its own name. An alias is followed only
 /// for the type that was asked, since load balancers give other types another alias, or none. What nobody
 /// asked for replaces nothing (RFC 2181 section 5.4.1).
-void Iterator::store_each_link(const dns::Question& question, const Answer& chain, const Delegation& zone) {
+void Iterator::store_each_link(const cache::RecordCache& cache, const dns::Question& question,
+                               const Answer& chain, const Delegation& zone) {
   const Instant now = runtime_.now();
   Answer link;
   for (const dns::RecordSet& set : chain.sets) {
     link.sets.push_back(set);
     if (set.type == dns::Type::dname) continue;  // It stays in front of the CNAME that it implies.
     if (&set == &chain.sets.back()) link.zone_labels = chain.zone_labels;
+    add_validation_of(link, chain);
     const bool is_asked = set.name == question.name;
     const auto is_news = [&](dns::Type type) {
-      return speaks_for(zone, {set.name, type}) && !known_.cache.find({set.name, type}, now);
+      return speaks_for(zone, {set.name, type}) && !cache.find({set.name, type}, now);
     };
-    if (!is_asked && is_news(question.type)) known_.cache.store({set.name, question.type}, link, now);
-    if (set.type == dns::Type::cname && (is_asked || is_news(set.type))) known_.cache.store_alias(link, now);
+    if (!is_asked && is_news(question.type)) cache.store({set.name, question.type}, link, now);
+    if (set.type == dns::Type::cname && (is_asked || is_news(set.type))) cache.store_alias(link, now);
     link.sets.clear();
   }
 }
@@ -157,7 +194,7 @@ void Iterator::store_each_link(const dns::Question& question, const Answer& chai
 /// between.
 bool Iterator::speaks_for(const Delegation& zone, const dns::Question& question) const {
   if (zone.is_forwarded()) return true;
-  const std::optional<Delegation> closest = cuts_.closest(name_to_find(question));
+  const std::optional<Delegation> closest = cuts_.closest(name_held_by_zone(question));
   return closest && closest->zone == zone.zone && question.name.label_count() <= zone.zone.label_count() + 1;
 }
 
@@ -166,11 +203,12 @@ Task<> Iterator::prime() {
   const Cancellation* cancellation = co_await CurrentCancellation();
   LookUp look_up(question, nullptr, *cancellation);
   Delegation hints = cuts_.closest(question.name).value();
+  prepare_for_dnssec(look_up, hints, question);
   const Consultation::Terms terms;
   const upstream::Conclusion asked = co_await ask_zone(look_up, hints, question, terms);
   const auto* partial = asked.reply ? std::get_if<PartialAnswer>(&*asked.reply) : nullptr;
   if (partial == nullptr || partial->own_servers.empty()) co_return;
-  store(question, *partial, hints);
+  store(known_, question, *partial, hints);
   cuts_.learn({.zone = question.name,
                .servers = partial->own_servers,
                .ttl = partial->answer.lifetime(question.type)});

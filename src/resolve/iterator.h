@@ -3,7 +3,7 @@
 #include "resolve/address_search.h"
 #include "resolve/alias_chain.h"
 #include "resolve/look_up.h"
-#include "resolve/zone_cuts.h"
+#include "resolve/validator.h"
 #include "upstream/consultation.h"
 #include "upstream/serial_tries.h"
 
@@ -13,6 +13,9 @@ namespace rootwalk::resolve {
 struct Context {
   upstream::Context upstream;
   KnownData known;
+  /// Both are null if nothing is ever validated.
+  const dnssec::AnchorStore* anchors = nullptr;
+  dnssec::Crypto* crypto = nullptr;
   /// If set, it has `Iterator::find_server` run apart from any request, for the cache's sake.
   std::function<void(const dns::Question&)> find_server_in_background;
 };
@@ -27,12 +30,16 @@ class Iterator : Pinned {
       : context_(context),
         runtime_(context.upstream.runtime),
         settings_(context.upstream.settings),
-        known_(context.known),
+        anchors_(context.anchors != nullptr ? context.anchors->get() : nullptr),
+        checked_(context.known),
+        known_(anchors_ ? checked_.unchecked() : checked_),
         upstream_(context.upstream, budget, walk),
         serial_tries_(upstream_),
-        cuts_(runtime_, settings_, known_.cache) {}
+        cuts_(runtime_, settings_, known_.cache) {
+    if (anchors_) upstream_.want_signatures();
+  }
 
-  Task<Outcome> resolve(const dns::Question& question) { return resolve_for(nullptr, question); }
+  Task<Outcome> resolve(const dns::Question& question);
   /// Goes on with a client's question from where the cache left off, without asking it again.
   Task<Outcome> complete(AliasChain chain, Start start);
   /// Asks the hints for the current root servers (RFC 8109).
@@ -40,28 +47,64 @@ class Iterator : Pinned {
   /// Looks up a server's address, and caches that or the failure.
   Task<> find_server(dns::Question question);
 
+  /// Those that the request began with. Null if it validates nothing.
+  const dnssec::SharedAnchors& anchors() const { return anchors_; }
+  /// The part of the chain of trust that the request has fetched.
+  std::vector<ChainLink> chain_of_trust() const {
+    return trust_ ? trust_->links() : std::vector<ChainLink>();
+  }
+
  private:
+  /// A delegation this old is fetched again if all its servers fail: they may have moved. A younger
+  /// one is not, which spares the parent while a zone is down (RFC 4697 section 2.1).
+  static constexpr Duration age_of_doubt = 30s;
+
+  /// What a referral said of its child's DS records. It has not been validated.
+  struct SignedReferral {
+    dns::Name child;
+    std::optional<Answer> ds;
+    /// Without its servers.
+    Delegation parent;
+  };
+
   using Step = Result<upstream::PartialAnswer, Failure>;
-  using Response = std::optional<upstream::ReplyKind>;
   using Consultation = upstream::Consultation;
 
   Task<Outcome> resolve_for(LookUp* parent, const dns::Question& question, Glue glue = Glue::is_not_enough);
   Task<Outcome> follow_aliases(LookUp* parent, AliasChain chain, Start start,
                                Glue glue = Glue::is_not_enough);
-  Task<Step> descend_for_target(LookUp& look_up, const dns::Question& question);
+  Task<Step> descend_unless_held(LookUp& look_up, const dns::Question& question);
   Task<Step> descend(LookUp& look_up, const dns::Question& question);
-  std::optional<Answer> alias_of_another_type(const dns::Question& question) const;
+  bool learn_referral(const Delegation& parent, upstream::Referral& referral);
+  std::optional<Answer> alias_of_another_type(const LookUp& look_up, const dns::Question& question) const;
   bool may_have_moved(const Delegation& zone, const Failure& failure) const;
   void stop_at_local_name(upstream::PartialAnswer& partial) const;
-  void store(const dns::Question& question, const upstream::PartialAnswer& partial, const Delegation& zone);
-  void store_each_link(const dns::Question& question, const Answer& chain, const Delegation& zone);
+  void store(const KnownData& known, const dns::Question& question, const upstream::PartialAnswer& partial,
+             const Delegation& zone);
+  void store_each_link(const cache::RecordCache& cache, const dns::Question& question, const Answer& chain,
+                       const Delegation& zone);
   bool speaks_for(const Delegation& zone, const dns::Question& question) const;
   std::optional<Failure::Kind> reason_to_stop(const LookUp& look_up) const;
+  const KnownData& known_to(const LookUp& look_up) const { return look_up.is_checked ? checked_ : known_; }
+  static Consultation::Terms terms_for(const LookUp& look_up) {
+    return {.depth = look_up.depth(), .is_for_trust = look_up.is_for_trust};
+  }
   upstream::ServerStats& stats() const { return context_.upstream.sender.stats(); }
 
   // In iterator_minimising.cpp.
-  Task<Response> ask_minimally(LookUp& look_up, Delegation& zone, const dns::Question& question);
+  Task<upstream::Conclusion> ask_minimally(LookUp& look_up, Delegation& zone, const dns::Question& question);
   bool is_known_to_be_no_cut(const dns::Name& name) const;
+
+  // In iterator_validating.cpp.
+  Task<Outcome> follow_and_validate(AliasChain chain, Start start);
+  static Task<> keep(Task<Outcome> look_up, std::optional<Outcome>& outcome);
+  void prepare_for_dnssec(const LookUp& look_up, Delegation& zone, const dns::Question& question);
+  const SignedReferral* find_referral(const dns::Name& child) const;
+  Task<Result<Validator::Accepted, Failure>> validate(LookUp& look_up, Delegation& zone,
+                                                      const dns::Question& question,
+                                                      upstream::Conclusion& asked);
+  void doubt_what_is_cached(const Delegation& asked, const dns::Name& signer);
+  Task<Result<TrustChain::Found, Failure>> fetch_for_trust(const dns::Question& question);
 
   // In iterator_zone.cpp.
   Task<upstream::Conclusion> ask_zone(LookUp& look_up, Delegation& zone, const dns::Question& question,
@@ -100,10 +143,17 @@ class Iterator : Pinned {
   const Context& context_;
   Runtime& runtime_;
   const Settings& settings_;
+  dnssec::SharedAnchors anchors_;
+  /// What a client may be given, and all that is known. They differ only if there are anchors.
+  KnownData checked_;
   KnownData known_;
   upstream::Upstream upstream_;
   upstream::SerialTries serial_tries_;
   ZoneCuts cuts_;
+  /// These are set if the request is validated.
+  std::optional<TrustChain> trust_;
+  std::optional<Validator> validator_;
+  std::vector<SignedReferral> referrals_;
   /// The look-ups of servers that got an answer, be it a denial.
   std::vector<ServerAddresses> answered_;
   size_t server_look_ups_ = 0;

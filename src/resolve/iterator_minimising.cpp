@@ -21,13 +21,14 @@ bool is_public_top(const Delegation& zone) {
 
 }  // namespace
 
-Task<Iterator::Response> Iterator::ask_minimally(LookUp& look_up, Delegation& zone,
-                                                 const dns::Question& question) {
+Task<upstream::Conclusion> Iterator::ask_minimally(LookUp& look_up, Delegation& zone,
+                                                   const dns::Question& question) {
   // Broken servers drop, reject or deny a name that only has children, and then the full name settles it.
   // But at the top silence can only be loss, which must not give the name away.
-  const Consultation::Terms probing{
-      .depth = look_up.depth(), .is_minimised = true, .is_dispensable = !is_public_top(zone)};
-  Consultation::Terms terms{.depth = look_up.depth()};
+  Consultation::Terms terms = terms_for(look_up);
+  Consultation::Terms probing = terms;
+  probing.is_minimised = true;
+  probing.is_dispensable = !is_public_top(zone);
   const size_t total = settings_.minimise && !zone.is_forwarded() ? question.name.label_count() : 0;
   for (size_t labels = zone.zone.label_count(); labels < total;) {
     labels += labels_to_add(look_up.probes++, total - labels);
@@ -38,18 +39,17 @@ Task<Iterator::Response> Iterator::ask_minimally(LookUp& look_up, Delegation& zo
     const Instant start = runtime_.now();
     upstream::Conclusion probed = co_await ask_zone(look_up, zone, probe, probing);
     const bool may_be_loss = probed.reply ? probed.is_unconfirmed : !upstream_.has_rejected(zone);
-    if (may_be_loss && !probing.is_dispensable) co_return std::nullopt;
+    if (may_be_loss && !probing.is_dispensable) co_return upstream::Conclusion();
     if (!probed.reply) {
       terms.waited = runtime_.now() - start;
       break;
     }
     const auto* partial = std::get_if<upstream::PartialAnswer>(&*probed.reply);
-    if (partial == nullptr) co_return std::move(probed.reply);
+    if (partial == nullptr) co_return probed;
     if (partial->answer.rcode != dns::Rcode::no_error) break;
-    if (partial->answer.sets.empty()) store({probe.name, probed.type}, *partial, zone);
+    if (partial->answer.sets.empty()) store(known_, {probe.name, probed.type}, *partial, zone);
   }
-  upstream::Conclusion asked = co_await ask_zone(look_up, zone, question, terms);
-  co_return std::move(asked.reply);
+  co_return co_await ask_zone(look_up, zone, question, terms);
 }
 
 bool Iterator::is_known_to_be_no_cut(const dns::Name& name) const {

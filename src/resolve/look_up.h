@@ -40,6 +40,12 @@ class LookUp : Pinned {
   size_t probes = 0;
   /// Whether it ends, with no answer, at a referral that has glue for the name it seeks.
   bool ends_at_glue = false;
+  /// Whether its replies are validated. Those about servers' addresses are not, since keys come from servers.
+  bool is_checked = false;
+  /// It fetches DS records or keys, and not what the client asked for.
+  bool is_for_trust = false;
+  /// Its answer proves that a zone has no DS records.
+  bool has_found_unsigned_cut = false;
 
  private:
   dns::Question question_;

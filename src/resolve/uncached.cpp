@@ -25,21 +25,29 @@ void add_related(dns::RecordSets& related, const dns::Message& reply) {
 }  // namespace
 
 Task<Outcome> UncachedResolver::run(dns::Question question, trace::Walk& walk, Budget* whole,
-                                    dns::RecordSets* related) const {
+                                    dns::RecordSets* related, Validation* validation) const {
   upstream::Sender sender(runtime_, settings_, std::make_shared<upstream::ServerStats>(settings_.timeout));
   Context context{{runtime_, settings_, sender}, {.local_zones = local_zones_}};
   if (related != nullptr) {
     context.upstream.on_reply = [related](const dns::Message& reply) { add_related(*related, reply); };
   }
+  const dnssec::AnchorStore anchors(validation != nullptr ? validation->anchors : nullptr);
+  std::optional<dnssec::Crypto> crypto;
+  if (validation != nullptr) {
+    context.anchors = &anchors;
+    context.crypto = &crypto.emplace();
+  }
   Budget budget(limits::queries, runtime_.now() + time_limit_, whole);
   Iterator iterator(context, budget, walk);
-  co_return co_await iterator.resolve(question);
+  Outcome outcome = co_await iterator.resolve(question);
+  if (validation != nullptr) validation->chain = iterator.chain_of_trust();
+  co_return outcome;
 }
 
 Task<Resolved> UncachedResolver::resolve_with_related(dns::Question question, dns::RecordSets& related,
                                                       std::optional<uint16_t> /*trace_id*/) {
   const auto walk = std::make_shared<trace::Walk>();
-  Outcome outcome = co_await run(std::move(question), *walk, nullptr, &related);
+  Outcome outcome = co_await run(std::move(question), *walk, nullptr, &related, nullptr);
   Resolved resolved{std::move(outcome), AnswerSource::walk, walk};
   co_return resolved;
 }

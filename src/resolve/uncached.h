@@ -3,6 +3,7 @@
 #include "model/budget.h"
 #include "policy/local_zones.h"
 #include "resolve/resolved.h"
+#include "resolve/trust_chain.h"
 
 namespace rootwalk::resolve {
 
@@ -13,15 +14,25 @@ class UncachedResolver final : public TypedResolver {
                    const policy::LocalZones* local_zones = nullptr)
       : runtime_(runtime), settings_(settings), time_limit_(time_limit), local_zones_(local_zones) {}
 
+  /// What a look-up is validated by, and then the chain of trust that it found.
+  struct Validation {
+    dnssec::SharedAnchors anchors;
+    std::vector<ChainLink> chain;
+  };
+
   /// With a `whole`, the look-up is part of a larger request, and is charged to that too.
   Task<Outcome> resolve(dns::Question question, trace::Walk& walk, Budget* whole = nullptr) const {
-    return run(std::move(question), walk, whole, nullptr);
+    return run(std::move(question), walk, whole, nullptr, nullptr);
+  }
+  Task<Outcome> resolve(dns::Question question, trace::Walk& walk, Validation& validation) const {
+    return run(std::move(question), walk, nullptr, nullptr, &validation);
   }
   Task<Resolved> resolve_with_related(dns::Question question, dns::RecordSets& related,
                                       std::optional<uint16_t> trace_id) override;
 
  private:
-  Task<Outcome> run(dns::Question question, trace::Walk& walk, Budget* whole, dns::RecordSets* related) const;
+  Task<Outcome> run(dns::Question question, trace::Walk& walk, Budget* whole, dns::RecordSets* related,
+                    Validation* validation) const;
 
   Runtime& runtime_;
   const Settings& settings_;

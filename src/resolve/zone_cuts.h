@@ -12,6 +12,8 @@ class ZoneCuts {
   ZoneCuts(const Runtime& runtime, const Settings& settings, cache::RecordCache cache)
       : runtime_(runtime), settings_(settings), cache_(cache) {}
 
+  /// What a referral said of exactly this zone.
+  std::optional<Delegation> find(const dns::Name& zone) const;
   /// Empty if no route covers the name.
   std::optional<Delegation> closest(const dns::Name& name) const;
   /// Glue for `server` in any known delegation above it.
@@ -24,7 +26,6 @@ class ZoneCuts {
   void forget(const dns::Name& zone) { cache_.erase_delegation(zone); }
 
  private:
-  std::optional<Delegation> find(const dns::Name& zone) const;
   Delegation primed(const Delegation& hints) const;
 
   const Runtime& runtime_;

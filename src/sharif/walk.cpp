@@ -143,7 +143,6 @@ Settings settings_for(const IpAddress& root, uint16_t upstream_port, Duration ti
   return {.routes = {Delegation::from_endpoints({}, {{root, upstream_port}}, Delegation::Source::configured)},
           .upstream_port = upstream_port,
           .timeout = timeout,
-          .edns = false,
           .follow_loopback_glue = true,
           .order = ServerOrder::smallest_first};
 }

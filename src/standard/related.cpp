@@ -22,9 +22,33 @@ std::optional<dns::RecordSet> glue_of(const dns::Name& host, const std::optional
 
 std::optional<dns::RecordSet> RelatedRecords::best_set(const dns::Question& question) const {
   resolve::AliasChain chain(question);
-  chain.extend_from(known_, runtime_.now());
+  const bool takes_any = !needs_validation(question.name);
+  chain.extend_from(takes_any && anchors_ ? known_.unchecked() : known_, runtime_.now());
   const dns::RecordSet* set = dns::find_set(chain.answer().sets, question.name, question.type);
-  return set != nullptr ? *set : known_.cache.find_additional(question, runtime_.now());
+  if (set != nullptr) return *set;
+  return takes_any ? known_.cache.find_additional(question, runtime_.now()) : std::nullopt;
+}
+
+bool RelatedRecords::needs_validation(dns::Name name) const {
+  const dns::RecordSet* anchor = anchors_ ? anchors_->above(name) : nullptr;
+  if (anchor == nullptr) return false;
+  for (; name != anchor->name; name = name.parent()) {
+    const auto cut = known_.cache.find_cut(name, runtime_.now());
+    if (cut && cut->answer.security == dns::Security::insecure) return false;
+  }
+  return true;
+}
+
+std::vector<dns::Question> RelatedRecords::addresses_to_validate(const dns::RecordSets& sets) const {
+  constexpr size_t most_look_ups = 8;
+  std::vector<dns::Question> questions;
+  for (const dns::RecordSet& set : sets) {
+    for (const dns::Name& host : dns::hosts_named_in(set)) {
+      if (questions.size() < most_look_ups && needs_validation(host))
+        questions.push_back({host, dns::Type::a});
+    }
+  }
+  return questions;
 }
 
 std::optional<dns::Name> RelatedRecords::zone_of(const Answer& answer, const dns::Question& question) const {
@@ -42,7 +66,9 @@ bool RelatedRecords::is_delegated(const dns::Name& zone) const {
 }
 
 std::optional<dns::RecordSet> RelatedRecords::servers_of(const dns::Name& zone) const {
-  const auto cut = is_delegated(zone) ? known_.cache.find_delegation(zone, runtime_.now()) : std::nullopt;
+  const auto cut = is_delegated(zone) && !needs_validation(zone)
+                       ? known_.cache.find_delegation(zone, runtime_.now())
+                       : std::nullopt;
   if (!cut) return best_set({zone, dns::Type::ns});
   dns::RecordSet servers{zone, dns::Type::ns, ttl_left(*cut)};
   for (const NameServer& server : cut->servers) servers.rdatas.emplace_back(server.name.wire());
@@ -55,6 +81,7 @@ void RelatedRecords::add_addresses(const dns::RecordSet& set, dns::RecordSets& r
   for (const dns::Name& host : dns::hosts_named_in(set)) {
     if (related.size() >= most_that_could_fit) return;
     std::optional<dns::RecordSet> addresses = best_set({host, dns::Type::a});
+    if (!addresses && needs_validation(host)) continue;
     if (!addresses) addresses = glue_of(host, zone);
     if (!addresses) addresses = glue_of(host, cuts_.closest(host));
     if (addresses) related.push_back(std::move(*addresses));

@@ -1,8 +1,8 @@
 #include "standard/resolver.h"
 
 #include "base/scope_exit.h"
+#include "dnssec/signatures.h"
 #include "model/limits.h"
-#include "standard/related.h"
 
 namespace rootwalk::standard {
 namespace {
@@ -15,9 +15,19 @@ constexpr Duration patience_before_stale = 1800ms;
 /// A look-up ends by its own budget. This adds time for the shared cache, before and after.
 constexpr Duration patience_for_a_look_up = limits::time + 1s;
 
-/// Look-ups that outlive their request hold no place among the requests in flight, so they have a cap
-/// of their own.
-constexpr size_t max_refreshes = 1000;
+/// Without AD it would pass for unsigned data, so a secure answer is stale only while its signatures last.
+bool may_be_served_stale(const Answer& answer, WallTime now) {
+  const auto is_current = [now](const dns::RecordSet& set) {
+    return dnssec::has_current_signatures(set, now);
+  };
+  const auto is_current_or_implied = [&](const dns::RecordSet& set) {
+    return is_current(set) || (&set != &answer.sets.front() && (&set - 1)->type == dns::Type::dname);
+  };
+  return answer.security != dns::Security::secure ||
+         (std::ranges::all_of(answer.sets, is_current_or_implied) &&
+          std::ranges::all_of(answer.authority, is_current) &&
+          std::ranges::all_of(answer.proofs, is_current));
+}
 
 }  // namespace
 
@@ -27,32 +37,42 @@ Resolver::Resolver(Runtime& runtime, SharedResolverState& state,
       state_(state),
       replies_(state.store),
       records_(state.store),
+      synthesiser_(state.proofs, state.anchors, crypto_),
       sender_(runtime, state.settings, state.servers, &state.queries),
-      background_({{runtime, state.settings, sender_}, {records_, &state.local_zones}}, state.next_priming),
+      background_({{runtime, state.settings, sender_},
+                   {records_, &state.local_zones, &synthesiser_},
+                   &state.anchors,
+                   &crypto_},
+                  state.next_priming),
       context_(background_.context_for_requests()) {
   if (shared_store) shared_cache_.emplace(std::move(shared_store), state.settings);
 }
 
-bool Resolver::copy_ready_reply(BytesView wire_name, dns::Type type, Bytes& wire) {
+bool Resolver::copy_ready_reply(BytesView wire_name, dns::Type type, ReplyForm form, Bytes& wire) {
   using Hit = cache::ReplyCache::Hit;
-  const Hit hit = replies_.copy(wire_name, type, runtime_.now(), wire);
+  const Hit hit = replies_.copy(wire_name, type, form, runtime_.now(), wire);
   if (hit == Hit::due_for_refresh && state_.policy.prefetch && refreshes_ < max_refreshes) {
     const Miss nothing({dns::Name::from_wire(wire_name).value().lowercased(), type});
-    runtime_.spawn(refresh_in_background(nothing, Start::afresh));
+    runtime_.spawn(refresh_in_background(nothing, Start::afresh, form));
   }
   return hit != Hit::none;
 }
 
-Result<Resolved, Resolver::Miss> Resolver::from_cache(const dns::Question& question) {
+Result<Resolved, Resolver::Miss> Resolver::from_cache(const dns::Question& question,
+                                                      const dns::DnssecFlags& client) {
   const Instant now = runtime_.now();
-  resolve::AliasChain chain({question.name.lowercased(), question.type});
-  chain.extend_from(context_.known, now);
+  const bool skips_validation = client.is_checking_disabled && state_.anchors.get();
+  Miss chain({question.name.lowercased(), question.type},
+             skips_validation ? Miss::Checking::disabled : Miss::Checking::enabled);
+  const resolve::KnownData known = known_for(chain);
+  chain.extend_from(known, now);
   if (chain.state() == resolve::AliasChain::State::complete) {
-    if (chain.stamp()) make_reply_ready(chain, now);
+    const bool is_for_anyone = !skips_validation || chain.answer().security != dns::Security::unchecked;
+    if (chain.stamp() && is_for_anyone) make_reply_ready(chain, form_for(client), now);
     return Resolved{std::move(chain.answer()),
                     chain.stamp() ? AnswerSource::cache : AnswerSource::local_zone};
   }
-  std::optional<Failure> held = records_.find_failure(question, now);
+  std::optional<Failure> held = known.cache.find_failure(question, now);
   if (!held) return chain;
   std::optional<Resolved> stale = stale_answer(chain);
   if (!stale) return Resolved{std::move(*held)};
@@ -60,13 +80,19 @@ Result<Resolved, Resolver::Miss> Resolver::from_cache(const dns::Question& quest
   return std::move(*stale);
 }
 
+resolve::KnownData Resolver::known_for(const Miss& miss) const {
+  return miss.checking() == Miss::Checking::enabled ? context_.known : context_.known.unchecked();
+}
+
 /// A ready reply also knows whether its refresh has begun, so every hit is shown to it.
-void Resolver::make_reply_ready(const resolve::AliasChain& hit, Instant now) {
+void Resolver::make_reply_ready(const resolve::AliasChain& hit, ReplyForm form, Instant now) {
   const dns::Question& question = hit.question();
   Bytes unsent;
-  if (copy_ready_reply(question.name.wire(), question.type, unsent)) return;
-  replies_.store(question, hit.answer(), hit.stamp().value(), now);
-  copy_ready_reply(question.name.wire(), question.type, unsent);
+  if (failing_sentinel(question, hit.answer()) ||
+      copy_ready_reply(question.name.wire(), question.type, form, unsent))
+    return;
+  replies_.store(question, form, hit.answer(), hit.stamp().value(), now);
+  copy_ready_reply(question.name.wire(), question.type, form, unsent);
 }
 
 /// An expired reply that a new answer has replaced must not be served as stale.
@@ -77,7 +103,7 @@ void Resolver::outdate_reply(const dns::Question& question) const {
 std::optional<Resolved> Resolver::stale_answer(const Miss& miss) const {
   if (!state_.policy.serve_stale) return std::nullopt;
   resolve::AliasChain chain = miss;
-  chain.extend_from(context_.known, runtime_.now(), longest_staleness);
+  chain.extend_from(known_for(miss), runtime_.now(), longest_staleness);
   std::optional<Answer> answer;
   if (chain.state() == resolve::AliasChain::State::complete) {
     answer = std::move(chain.answer());
@@ -85,7 +111,7 @@ std::optional<Resolved> Resolver::stale_answer(const Miss& miss) const {
     // Hits read only the ready reply, so a full cache evicts the records of the most popular names.
     if (!context_.known.is_superseded(miss.question().name, *ready)) answer = std::move(ready->answer);
   }
-  if (!answer) return std::nullopt;
+  if (!answer || !may_be_served_stale(*answer, runtime_.wall_clock())) return std::nullopt;
   answer->change_ttls([](uint32_t) { return stale_ttl; });
   return Resolved{std::move(*answer), AnswerSource::stale_cache};
 }
@@ -97,41 +123,18 @@ Task<Resolved> Resolver::from_servers(Miss miss, TraceId trace_id) {
   return fetch(std::move(miss), Start::from_cache, patience_for_a_look_up, trace_id);
 }
 
-Task<Resolved> Resolver::resolve(dns::Question question, TraceId trace_id) {
-  Result<Resolved, Miss> known = from_cache(question);
+Task<Resolved> Resolver::resolve(dns::Question question, TraceId trace_id, dns::DnssecFlags client) {
+  Result<Resolved, Miss> known = from_cache(question, client);
   if (known) co_return std::move(*known);
   co_return co_await from_servers(known.error(), trace_id);
 }
 
-Task<Resolved> Resolver::resolve_with_related(dns::Question question, dns::RecordSets& related,
-                                              TraceId trace_id) {
-  Resolved resolved = co_await resolve(question, trace_id);
-  if (!resolved.outcome) co_return resolved;
-  Answer& answer = *resolved.outcome;
-  for (dns::RecordSet& set : answer.sets) {
-    if (set.name == question.name) set.name = question.name;  // In the client's letter case.
-  }
-  const RelatedRecords known(runtime_, state_.settings, context_.known);
-  const std::optional<dns::Name> zone = known.zone_of(answer, question);
-  std::optional<dns::RecordSet> servers = zone ? known.servers_of(*zone) : std::nullopt;
-  // A delegation can expire before an answer. And with no servers, TP2's "no such type" reads as a failure.
-  const bool is_no_data = answer.rcode == dns::Rcode::no_error && answer.sets.empty();
-  if (zone && !servers && (is_no_data || known.is_delegated(*zone))) servers = co_await fetch_servers(*zone);
-  if (!answer.sets.empty()) known.add_addresses(answer.sets.back(), related);
-  if (servers) {
-    known.add_addresses(*servers, related);
-    related.push_back(std::move(*servers));
-  }
-  co_return resolved;
-}
-
-Task<std::optional<dns::RecordSet>> Resolver::fetch_servers(dns::Name zone) {
-  const dns::Question question{std::move(zone), dns::Type::ns};
-  Result<Resolved, Miss> own = from_cache(question);
-  if (!own) own = co_await fetch_or_leave_running(own.error(), state_.settings.timeout);
-  const dns::RecordSet* servers =
-      own->outcome ? dns::find_set(own->outcome->sets, question.name, question.type) : nullptr;
-  co_return servers != nullptr ? std::optional(*servers) : std::nullopt;
+std::optional<dnssec::Sentinel> Resolver::failing_sentinel(const dns::Question& question,
+                                                           const Answer& answer) const {
+  const auto sentinel =
+      answer.security == dns::Security::secure ? dnssec::Sentinel::in(question) : std::nullopt;
+  const dnssec::SharedAnchors anchors = sentinel ? state_.anchors.get() : nullptr;
+  return anchors && !sentinel->holds_for(*anchors) ? sentinel : std::nullopt;
 }
 
 Task<Resolved> Resolver::fetch_or_serve_stale(Miss miss, Resolved stale) {
@@ -151,27 +154,40 @@ Task<Resolved> Resolver::fetch_or_leave_running(Miss miss, Duration patience) {
 
 /// Identical questions in flight are looked up once.
 Task<Resolved> Resolver::fetch(Miss miss, Start start, Duration patience, TraceId trace_id) {
-  std::string key(cache::Key(cache::Key::Kind::records, miss.question()).bytes());
+  const auto kind = miss.checking() == Miss::Checking::enabled ? cache::Key::Kind::records
+                                                               : cache::Key::Kind::unchecked_records;
+  std::string key(cache::Key(kind, miss.question()).bytes());
   std::optional<Resolved> resolved = co_await state_.questions.share(
       runtime_, std::move(key), runtime_.now() + patience, iterate(std::move(miss), start, trace_id));
   if (!resolved) resolved = Resolved{Failure{Failure::Kind::overdue}, AnswerSource::servers};
   co_return std::move(*resolved);
 }
 
-Task<> Resolver::refresh_in_background(Miss miss, Start start) {
+Task<> Resolver::refresh_in_background(Miss miss, Start start, ReplyForm form) {
   ++refreshes_;
   const ScopeExit uncount([this] { --refreshes_; });
   const dns::Question question = miss.question();
+  const bool is_for_anyone = miss.checking() == Miss::Checking::enabled;
+  const dnssec::SharedAnchors anchors = state_.anchors.get();
   const Resolved fresh = co_await fetch(std::move(miss), start, patience_for_a_look_up);
-  if (!fresh.outcome) co_return;
+  if (!fresh.outcome || !is_for_anyone || anchors != state_.anchors.get() ||
+      failing_sentinel(question, *fresh.outcome))
+    co_return;
   const Instant now = runtime_.now();
-  replies_.store(question, *fresh.outcome, {now, fresh.outcome->lifetime(question.type)}, now);
+  replies_.store(question, form, *fresh.outcome, {now, fresh.outcome->lifetime(question.type)}, now);
 }
 
 Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
   const dns::Question question = miss.question();
+  const cache::RecordCache cache = known_for(miss).cache;
+  const bool may_be_shared = shared_cache_ && miss.checking() == Miss::Checking::enabled;
+  const dnssec::SharedAnchors anchors = state_.anchors.get();
+  // The cache was emptied when the anchors changed, but this look-up has gone on filling it by the old ones.
+  const ScopeExit undo([&] {
+    if (anchors != state_.anchors.get()) state_.empty_cache();
+  });
   if (shared_cache_ && start == Start::from_cache) {
-    std::optional<Answer> shared = co_await shared_cache_->find(question);
+    std::optional<Answer> shared = co_await shared_cache_->find(question, anchors.get());
     if (shared) {
       records_.store(question, *shared, runtime_.now());
       outdate_reply(question);
@@ -184,17 +200,19 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
   Budget budget(limits::queries, runtime_.now() + limits::time);
   resolve::Iterator iterator(context_, budget, *walk);
   Outcome outcome = co_await iterator.complete(std::move(miss), start);
-  if (!outcome) hold(question, outcome.error(), *walk);
+  if (!outcome) hold(cache, question, outcome.error(), *walk);
   if (outcome) outdate_reply(question);
   // Awaited, so that once a client has the answer every replica has it.
-  if (shared_cache_ && outcome) co_await shared_cache_->store(question, *outcome);
+  if (may_be_shared && outcome && anchors == iterator.anchors())
+    co_await shared_cache_->store(question, *outcome, anchors.get());
   Resolved resolved{std::move(outcome), AnswerSource::servers, walk};
   co_return resolved;
 }
 
-void Resolver::hold(const dns::Question& question, Failure failure, const trace::Walk& walk) const {
+void Resolver::hold(const cache::RecordCache& cache, const dns::Question& question, Failure failure,
+                    const trace::Walk& walk) const {
   if (walk.hops.empty()) failure.trace_id.reset();  // It gets no trace.
-  records_.store(question, failure, runtime_.now());
+  cache.store(question, failure, runtime_.now());
 }
 
 }  // namespace rootwalk::standard

@@ -1,7 +1,10 @@
 #include "standard/service.h"
 
+#include <fmt/format.h>
+
 #include "dns/presentation.h"
 #include "model/failure_text.h"
+#include "model/trust_text.h"
 
 namespace rootwalk::standard {
 namespace {
@@ -14,19 +17,16 @@ Bytes empty_reply(const dns::Query& query, Rcode rcode,
   return query.finish({.header = {.recursion_available = true, .rcode = rcode}}, error);
 }
 
-Bytes reply_to(const dns::Query& query, const Resolved& resolved) {
-  if (!resolved.outcome) {
-    return empty_reply(query, Rcode::server_failure, to_extended_error(resolved.outcome.error()));
-  }
-  dns::Message reply = resolved.outcome->to_reply(query.question.value());
-  reply.header.authoritative = resolved.source == AnswerSource::local_zone;
-  std::optional<ExtendedError> note;
+/// What a client is told beside an answer.
+std::optional<ExtendedError> note_on(const Resolved& resolved) {
+  const Answer& answer = *resolved.outcome;
   if (resolved.stale_reason) {
-    note = {reply.header.rcode == Rcode::name_error ? ExtendedError::Code::stale_name_error
-                                                    : ExtendedError::Code::stale_answer,
-            resolved.reason()};
+    const bool is_denial = answer.rcode == Rcode::name_error;
+    return {{is_denial ? ExtendedError::Code::stale_name_error : ExtendedError::Code::stale_answer,
+             resolved.reason()}};
   }
-  return query.finish(std::move(reply), note);
+  if (answer.note) return {{extended_code_of(*answer.note), describe(*answer.note)}};
+  return std::nullopt;
 }
 
 }  // namespace
@@ -57,7 +57,8 @@ Bytes StandardService::reply_to_rejected(const dns::Query& query) const {
 }
 
 bool StandardService::copy_ready_reply(const dns::PlainQuery& query, const Request& request, Bytes& reply) {
-  if (context_.events.wants_every_reply() || !resolver_.copy_ready_reply(query.name, query.type, reply)) {
+  if (context_.events.wants_every_reply() ||
+      !resolver_.copy_ready_reply(query.name, query.type, form_for(query.dnssec), reply)) {
     return false;
   }
   query.personalise(request.wire, reply);
@@ -70,7 +71,8 @@ bool StandardService::copy_ready_reply(const dns::PlainQuery& query, const Reque
 }
 
 PendingReply StandardService::answer(Asked asked, Bytes& reply) {
-  Result<Resolved, Resolver::Miss> known = resolver_.from_cache(asked.query.question.value());
+  Result<Resolved, Resolver::Miss> known =
+      resolver_.from_cache(asked.query.question.value(), asked.query.dnssec());
   if (!known && asked.query.header.recursion_desired) {
     return answer_from_servers(std::move(asked), known.error());
   }
@@ -97,6 +99,23 @@ Task<Bytes> StandardService::report_and_reply(Asked asked, Resolved resolved) {
   const observe::ReplyEvent event = event_of(asked, resolved);
   co_await context_.events.on_reply(event);
   co_return reply_to(asked.query, resolved);
+}
+
+Bytes StandardService::reply_to(const dns::Query& query, const Resolved& resolved) const {
+  if (!resolved.outcome) {
+    return empty_reply(query, Rcode::server_failure, to_extended_error(resolved.outcome.error()));
+  }
+  const dns::Question& question = query.question.value();
+  const dns::DnssecFlags client = query.dnssec();
+  if (const auto sentinel = resolver_.failing_sentinel(question, *resolved.outcome);
+      sentinel && !client.is_checking_disabled) {
+    const std::string text = fmt::format("root key sentinel: key {} is {}a trust anchor", sentinel->key_tag,
+                                         sentinel->expects_trust ? "not " : "");
+    return empty_reply(query, Rcode::server_failure, ExtendedError{ExtendedError::Code::other, text});
+  }
+  dns::Message reply = resolved.outcome->to_reply(question, form_for(client));
+  reply.header.authoritative = resolved.source == AnswerSource::local_zone;
+  return query.finish(std::move(reply), note_on(resolved));
 }
 
 observe::ReplyEvent StandardService::event_of(const Asked& asked, const Resolved& resolved) {

@@ -30,6 +30,7 @@ class StandardService final : public Service {
   PendingReply answer(Asked asked, Bytes& reply);
   Task<Bytes> answer_from_servers(Asked asked, Resolver::Miss miss);
   Task<Bytes> report_and_reply(Asked asked, Resolved resolved);
+  Bytes reply_to(const dns::Query& query, const Resolved& resolved) const;
   static observe::ReplyEvent event_of(const Asked& asked, const Resolved& resolved);
 
   observe::ServiceContext context_;

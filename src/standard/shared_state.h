@@ -4,6 +4,8 @@
 
 #include "base/single_flight.h"
 #include "cache/byte_store.h"
+#include "cache/proof_cache.h"
+#include "dnssec/anchors.h"
 #include "policy/local_zones.h"
 #include "resolve/resolved.h"
 #include "standard/cache_policy.h"
@@ -14,14 +16,28 @@ namespace rootwalk::standard {
 
 /// What the resolvers of all workers share.
 struct SharedResolverState : Pinned {
-  SharedResolverState(const Settings& chosen, const CachePolicy& caching)
-      : settings(chosen), policy(caching), local_zones(chosen), store(caching.size) {}
+  SharedResolverState(const Settings& chosen, const CachePolicy& caching,
+                      dnssec::SharedAnchors trusted = nullptr)
+      : settings(chosen),
+        policy(caching),
+        local_zones(chosen),
+        store(caching.size - (trusted ? caching.size_for_proofs() : 0)),
+        proofs(caching.size_for_proofs()),
+        anchors(std::move(trusted)) {}
+
+  void empty_cache() {
+    store.clear();
+    proofs.clear();
+  }
 
   const Settings& settings;
   CachePolicy policy;
   policy::LocalZones local_zones;
   /// It holds both the ready replies and the records.
   cache::ByteStore store;
+  cache::ProofCache proofs;
+  /// Whoever replaces them empties the cache.
+  dnssec::AnchorStore anchors;
   SingleFlight<resolve::Resolved> questions;
   upstream::SharedQueries queries;
   std::shared_ptr<upstream::ServerStats> servers = std::make_shared<upstream::ServerStats>(settings.timeout);

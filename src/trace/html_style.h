@@ -6,10 +6,10 @@ namespace rootwalk::trace {
 
 constexpr std::string_view page_style = R"css(
 :root { color-scheme: light dark; --page: #fff; --ink: #1c2128; --soft: #57606a; --line: #d0d7de; --card: #f6f8fa;
-        --ask: #0550ae; --good: #116329; --mark: #d8f5df; --bad: #b3261e; }
+        --ask: #0550ae; --good: #116329; --mark: #d8f5df; --bad: #b3261e; --warn: #7d4e00; }
 @media (prefers-color-scheme: dark) {
   :root { --page: #0d1117; --ink: #e6edf3; --soft: #9da7b1; --line: #3d444d; --card: #161b22;
-          --ask: #79c0ff; --good: #56d364; --mark: #12361f; --bad: #ff8e86; }
+          --ask: #79c0ff; --good: #56d364; --mark: #12361f; --bad: #ff8e86; --warn: #e3b341; }
 }
 body { margin: 0 auto; padding: 1.5rem; max-width: 68rem; font: 15px/1.5 system-ui, sans-serif;
        background: var(--page); color: var(--ink); }
@@ -36,6 +36,16 @@ td, .arrow, .server { font: 12.5px ui-monospace, "DejaVu Sans Mono", monospace; 
 .out::after { right: -5px; border-left: 9px solid; }
 .back::after { left: -5px; border-right: 9px solid; }
 .nested { margin: .3rem 0 .3rem .5rem; padding-left: min(1.5rem, 2vw); border-left: 2px dotted var(--soft); }
+.secure { color: var(--good); } .insecure { color: var(--warn); } .bogus, .unknown { color: var(--bad); }
+.chain { list-style: none; margin: 0; padding: 0; max-width: 50rem; }
+.zone { padding: .4rem .8rem; border: 2px solid; border-radius: 6px; background: var(--card); }
+.zone h3 { margin: 0; font-size: 1rem; color: var(--ink); overflow-wrap: anywhere; }
+.step { display: grid; grid-template-columns: 5rem 3.6rem minmax(0, 1fr); margin: .15rem 0; }
+.step.secure .text, .step.insecure .text { color: var(--ink); }
+.vouch { position: relative; margin: 0 0 7px 1.2rem; padding: .6rem 0 .5rem .9rem; border-left: 2px solid; }
+.vouch.insecure { border-left-style: dashed; }
+.vouch::after { content: ""; position: absolute; left: -7px; bottom: -13px; border: 6px solid transparent;
+                border-top: 9px solid; }
 details { border: 1px solid var(--line); border-radius: 6px; margin: .4rem 0; background: var(--card); }
 summary { padding: .45rem .8rem; cursor: pointer; overflow-wrap: anywhere; }
 details > div { padding: 0 .8rem .7rem; overflow-x: auto; }
@@ -47,6 +57,8 @@ tr.chosen { background: var(--mark); font-weight: 600; }
 @media (max-width: 44rem) {
   body { padding: .8rem; }
   .sides { display: none; }
+  .step { grid-template-columns: 5rem minmax(0, 1fr); }
+  .step .text { grid-column: 1 / -1; }
   .hop { grid-template: "number server" auto ". arrows" auto / 1.6rem minmax(0, 1fr); }
   .arrows { border-right: 2px solid var(--line); }
   details > div { padding: 0 .4rem .5rem; }

@@ -32,7 +32,9 @@ std::string timing_of(const Hop& hop) {
 /// An arrow is the lower edge of its label, so a label wraps and never outgrows it.
 std::string arrows(const WalkReport& report, size_t index) {
   const Hop& hop = report.hops[index];
-  const auto is_aside = [](const Hop& later) { return later.race == Race::lost || later.depth > 0; };
+  const auto is_aside = [](const Hop& later) {
+    return later.race == Race::lost || later.depth > 0 || later.is_for_trust;
+  };
   const bool is_last = std::all_of(&hop + 1, &report.hops.back() + 1, is_aside) && !is_aside(hop);
   std::string_view style = is_last && !report.answer.empty() ? "good" : "";
   if (!hop.reply || !hop.problem.empty()) style = "bad";
@@ -67,6 +69,30 @@ std::string diagram(const WalkReport& report) {
   return rows + "</div>\n";
 }
 
+/// A box for each zone. The arrow into it is what vouches for it: an anchor, or its parent's DS records.
+std::string chain_diagram(const TrustReport& trust) {
+  std::string boxes = fmt::format(
+      R"(<h2>Chain of trust: <span class="{0}">{0}</span></h2><ol class="chain">)", to_string(trust.status));
+  const auto line = [](const TrustReport::Step& step, std::string_view shape) {
+    return fmt::format(
+        R"(<p class="{} {}"><b class="mark">{}</b><span class="kind soft">{}</span><span class="text">{}</span></p>)",
+        shape, to_string(step.status), mark_of(step.status), to_string(step.kind), html(step.text));
+  };
+  for (const TrustReport::Zone& zone : trust.zones) {
+    std::string arrow;
+    std::string inside;
+    for (const TrustReport::Step& step : zone.steps) {
+      const bool vouches =
+          step.kind == TrustReport::Step::Kind::anchor || step.kind == TrustReport::Step::Kind::ds;
+      (vouches ? arrow : inside) += line(step, vouches ? "step vouch" : "step");
+    }
+    boxes += fmt::format("\n<li>{}<div class=\"zone {}\"><h3>{}</h3>{}</div></li>", arrow,
+                         to_string(zone.steps.back().status),
+                         html(zone.name == "." ? ". (the root)" : zone.name), inside);
+  }
+  return boxes + "</ol>\n<h2>Walk</h2>\n";
+}
+
 std::string records_table(const WalkReport& report, size_t index) {
   std::string table = "<table>\n";
   const auto* title = &format::titles[2];
@@ -89,6 +115,7 @@ std::string packet(const WalkReport& report, size_t index, std::string_view numb
   const Hop& hop = report.hops[index];
   std::string facts = hop.choice.empty() ? "" : "Why this server: " + hop.choice + ". ";
   if (hop.depth > 0) facts += "Part of looking up a server's address. ";
+  if (hop.is_for_trust) facts += "Part of fetching the chain of trust. ";
   if (hop.reply) {
     const dns::Header& header = hop.reply->header;
     facts +=
@@ -121,6 +148,9 @@ std::string to_html(const WalkReport& report) {
     page += fmt::format("<p class=\"bad\">{}</p>\n", html(report.conclusion()));
   }
   if (!report.hint.empty()) page += fmt::format("<p>{}</p>\n", html(report.hint));
+  if (report.trust && report.trust->repair)
+    page += fmt::format("<p><b>{}</b></p>\n", html(report.trust->repair->sentence));
+  if (report.trust) page += chain_diagram(*report.trust);
   if (!report.hops.empty()) page += diagram(report) + "<h2>Packets</h2>\n";
   HopNumbers numbers;
   for (size_t index = 0; index < report.hops.size(); ++index) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "base/text.h"
 #include "dns/presentation.h"
 
 namespace rootwalk::trace {
@@ -48,6 +49,7 @@ Json hop_json(const WalkReport& report, size_t index) {
   return {{"server", hop.server},
           {"address", hop.address ? Json(hop.address->to_string()) : Json()},
           {"depth", hop.depth},
+          {"for_trust", hop.is_for_trust},
           {"transport", hop.transport == Transport::tcp ? "tcp" : "udp"},
           {"question", question_json(hop.question)},
           {"rtt_ms", hop.round_trip ? Json(in_milliseconds(*hop.round_trip)) : Json()},
@@ -57,6 +59,25 @@ Json hop_json(const WalkReport& report, size_t index) {
           {"why", text_or_null(hop.choice)},
           {"summary", summarise(hop)},
           {"reply", hop.reply ? reply_json(report, index) : Json()}};
+}
+
+Json trust_json(const TrustReport& trust) {
+  Json zones = Json::array();
+  for (const TrustReport::Zone& zone : trust.zones) {
+    Json steps = Json::array();
+    for (const TrustReport::Step& step : zone.steps) {
+      steps.push_back({{"kind", to_lower(to_string(step.kind))},
+                       {"status", to_string(step.status)},
+                       {"key_tags", step.key_tags},
+                       {"text", step.text}});
+    }
+    zones.push_back({{"zone", zone.name}, {"steps", steps}});
+  }
+  return {
+      {"status", to_string(trust.status)},
+      {"extended_error", trust.extended_error ? Json(*trust.extended_error) : Json()},
+      {"repair", trust.repair ? Json{{"by", trust.repair->party}, {"text", trust.repair->sentence}} : Json()},
+      {"chain", zones}};
 }
 
 Json side_json(const Difference::Side& side) {
@@ -79,6 +100,7 @@ std::string to_json(const WalkReport& report) {
                {"answer", answer},
                {"explanation", text_or_null(report.explanation)},
                {"hint", text_or_null(report.hint)},
+               {"dnssec", report.trust ? trust_json(*report.trust) : Json()},
                {"hops", hops}});
 }
 

@@ -61,19 +61,38 @@ std::string TerminalView::hop(const Hop& hop) {
     }
   };
   row("why:", "", hop.choice);
-  if (hop.question && (shows_questions_ || hop.depth > 0)) row("ask:", "", dns::to_string(*hop.question));
+  if (hop.question && (shows_questions_ || hop.depth > 0))
+    row("ask:", "", dns::to_string(*hop.question) + (hop.is_for_trust ? ", for the chain of trust" : ""));
   row("got:", hop.reply && hop.problem.empty() ? "" : yellow, summarise(hop));
   names_.learn(hop);
   return text;
 }
 
+std::string TerminalView::chain_of_trust(const TrustReport& trust) const {
+  constexpr std::array colours{green, yellow, red, red};
+  const auto colour_of = [&](TrustReport::Status status) { return colours.at(static_cast<size_t>(status)); };
+  std::string text =
+      paint(bold, "Chain of trust: ") + paint(colour_of(trust.status), to_string(trust.status)) + "\n";
+  for (const TrustReport::Zone& zone : trust.zones) {
+    text += "  " + paint(bold, zone.name) + "\n";
+    for (const TrustReport::Step& step : zone.steps) {
+      text += fmt::format(
+          "    {} {} {}\n", paint(colour_of(step.status), fmt::format("{:8}", mark_of(step.status))),
+          paint(faint, fmt::format("{:7}", fmt::format("{}:", to_string(step.kind)))), paint("", step.text));
+    }
+  }
+  return text + "\n";
+}
+
 std::string TerminalView::ending(const WalkReport& report) const {
   std::string text = report.hops.empty() ? "" : "\n";
+  if (report.trust) text += chain_of_trust(*report.trust);
   for (const dns::Record& record : report.answer) {
     text +=
         (&record == &report.answer.front() ? "Answer: " : "        ") + paint(green, shown(record)) + "\n";
   }
   if (report.answer.empty()) text += paint(red, report.conclusion()) + "\n";
+  if (report.trust && report.trust->repair) text += paint("", report.trust->repair->sentence) + "\n";
   if (!report.hint.empty()) text += paint("", report.hint) + "\n";
   return text;
 }

@@ -16,6 +16,7 @@ class TerminalView {
  private:
   std::string paint(std::string_view code, std::string_view text) const;
   std::string nesting(const Hop& hop);
+  std::string chain_of_trust(const TrustReport& trust) const;
 
   bool uses_colour_;
   bool shows_questions_ = true;

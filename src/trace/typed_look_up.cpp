@@ -39,6 +39,23 @@ bool may_be_final(const Hop& hop) {
   return !header.truncated && (is_denial || has_what_was_asked(hop));
 }
 
+/// A file does not say why a query was sent. Keys and DS records were fetched for validation, unless nothing
+/// else was asked: then the look-up was for those of the longest name.
+void mark_hops_for_trust(std::vector<Hop>& hops) {
+  const auto is_of_chain = [](const dns::Question& asked) {
+    return asked.type == dns::Type::dnskey || asked.type == dns::Type::ds;
+  };
+  // NS may be a minimised question, or the look-up's own.
+  const auto rank = [&](const Hop& hop) {
+    if (!hop.question) return std::tuple(false, size_t{0}, false);
+    const bool is_ns = hop.question->type == dns::Type::ns;
+    return std::tuple(!is_ns && !is_of_chain(*hop.question), hop.question->name.label_count(), is_ns);
+  };
+  const std::optional<dns::Question> sought = std::ranges::max_element(hops, {}, rank)->question;
+  for (Hop& hop : hops)
+    hop.is_for_trust = hop.question && is_of_chain(*hop.question) && hop.question != sought;
+}
+
 /// The last hop, unless that only lost a race. Tries are listed as sent, so losers can follow the winner.
 const Hop& deciding_hop(const std::vector<Hop>& hops) {
   const auto final = std::find_if(hops.rbegin(), hops.rend(), may_be_final);
@@ -56,13 +73,21 @@ const Hop& deciding_hop(const std::vector<Hop>& hops) {
 }  // namespace
 
 void retell_typed_look_up(WalkReport& report) {
+  mark_hops_for_trust(report.hops);
+  std::vector<Hop> own;
   for (size_t index = 0; index < report.hops.size(); ++index) {
-    report.hops[index].choice = typed_choice(report.hops, index);
-    if (report.hops[index].question) report.question = report.hops[index].question;
+    Hop& hop = report.hops[index];
+    hop.choice = typed_choice(report.hops, index);
+    if (hop.is_for_trust) continue;
+    if (hop.question) report.question = hop.question;
+    own.push_back(hop);
   }
-  const Hop& last = deciding_hop(report.hops);
+  const Hop& last = deciding_hop(own);
   if (has_what_was_asked(last)) {
-    report.answer = last.reply->answers;
+    std::ranges::copy_if(last.reply->answers, std::back_inserter(report.answer),
+                         [&](const dns::Record& record) {
+                           return record.type != dns::Type::rrsig || last.question->type == dns::Type::rrsig;
+                         });
   } else {
     report.explanation = fmt::format("the look-up ends at {}: {}.", last.server, summarise(last));
   }

@@ -30,6 +30,8 @@ struct Hop {
   /// How long after the look-up's first query it was sent.
   std::optional<Duration> sent_after;
   Race race = Race::none;
+  /// It fetches keys or DS records to validate with, beside the walk itself.
+  bool is_for_trust = false;
   /// Why this server was chosen.
   std::string choice;
   /// Why there is no reply, or why it was of no use.

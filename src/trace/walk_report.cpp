@@ -14,13 +14,19 @@ size_t count_of(const dns::Records& records, dns::Type type) {
   return static_cast<size_t>(std::ranges::count(records, type, &dns::Record::type));
 }
 
-std::string summarise_answers(const dns::Records& answers) {
+/// A key or a signature says nothing to the eye.
+std::string summarise_answers(dns::Records answers) {
   constexpr size_t few = 3;
   constexpr size_t longest_data = 60;
+  const size_t signatures = count_of(answers, dns::Type::rrsig);
+  const bool is_signed = signatures > 0 && signatures < answers.size();
+  if (is_signed)
+    std::erase_if(answers, [](const dns::Record& record) { return record.type == dns::Type::rrsig; });
+  const bool shows_data = answers.size() <= few && count_of(answers, dns::Type::dnskey) == 0;
   std::vector<std::string> parts;
   for (auto record = answers.begin(); record != answers.end(); ++record) {
     const std::string type = dns::to_string(record->type);
-    if (answers.size() <= few) {
+    if (shows_data) {
       const std::string data = shown_rdata(*record);
       parts.push_back(fmt::format("{} {}{}", type, data.substr(0, longest_data),
                                   data.size() > longest_data ? "..." : ""));
@@ -29,7 +35,7 @@ std::string summarise_answers(const dns::Records& answers) {
     }
   }
   return (answers.size() <= few ? "answer: " : fmt::format("{} records: ", answers.size())) +
-         join(parts, ", ");
+         join(parts, ", ") + (is_signed ? ", signed" : "");
 }
 
 std::string summarise_referral(const dns::Message& reply, const dns::Name& zone) {
@@ -37,6 +43,7 @@ std::string summarise_referral(const dns::Message& reply, const dns::Name& zone)
   const size_t ipv6 = count_of(reply.additionals, dns::Type::aaaa);
   std::string addresses = ipv4 == 0 ? "no address" : counted(ipv4, "address", "addresses");
   if (ipv6 > 0) addresses = fmt::format("{} IPv4 and {} IPv6 addresses", ipv4, ipv6);
+  if (count_of(reply.authorities, dns::Type::ds) > 0) addresses += ", and DS";
   return fmt::format("referral to {}: {}, {}", zone.to_string(),
                      counted(count_of(reply.authorities, dns::Type::ns), "server", "servers"), addresses);
 }
@@ -78,11 +85,11 @@ bool WalkReport::is_chosen(size_t index, const dns::Record& record) const {
   const auto is_same = [&](const dns::Record& part) {
     return part.type == record.type && part.name == record.name && part.rdata == record.rdata;
   };
-  if (hop.race == Race::lost) return false;
+  if (hop.race == Race::lost || hop.is_for_trust) return false;
   if (hop.depth == 0 && std::ranges::any_of(answer, is_same)) return true;
   // Servers that were tried in vain were chosen too, up to the first that replied.
   for (size_t next = index + 1; next < hops.size(); ++next) {
-    if (hops[next].depth > hop.depth || hops[next].race == Race::lost) continue;
+    if (hops[next].depth > hop.depth || hops[next].race == Race::lost || hops[next].is_for_trust) continue;
     if (hops[next].server != hop.server && leads_to(record, hops[next], hop.reply.value())) return true;
     if (hops[next].reply) break;
   }

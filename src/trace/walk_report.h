@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "trace/trust_report.h"
 #include "trace/walk.h"
 
 namespace rootwalk::trace {
@@ -18,6 +19,8 @@ struct WalkReport {
   std::string explanation;
   /// What the standard profile makes of a name that the Sharif rules refuse.
   std::string hint;
+  /// Empty if nothing was validated.
+  std::optional<TrustReport> trust;
 
   std::string title() const;
   /// Then nothing is known of how the walk ended.
@@ -40,12 +43,14 @@ std::string shown_rdata(const dns::Record& record);
 std::string shown(const dns::Record& record);
 
 /// Numbers hops alike for every view: those of the walk itself count, and those that only look up a
-/// server's address get a dash.
+/// server's address, or keys, get a dash.
 class HopNumbers {
  public:
   static constexpr std::string_view nesting_title = "looking up a server's address";
 
-  std::string next(const Hop& hop) { return hop.depth == 0 ? std::to_string(++count_) + "." : "-"; }
+  std::string next(const Hop& hop) {
+    return hop.depth == 0 && !hop.is_for_trust ? std::to_string(++count_) + "." : "-";
+  }
 
  private:
   size_t count_ = 0;

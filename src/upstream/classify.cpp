@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "dns/edns.h"
+#include "dnssec/checker.h"
 #include "model/limits.h"
 #include "upstream/scrub.h"
 
@@ -23,18 +24,19 @@ const Record* find_record(const dns::Records& records, Type type, Predicate owne
 /// ANY gets one set (RFC 8482).
 std::optional<dns::RecordSet> data_for(const dns::Records& records, const dns::Name& name, Type type) {
   if (type == Type::any) {
-    const auto first = std::ranges::find_if(
-        records, [&](const Record& record) { return record.type != Type::rrsig && record.name == name; });
-    if (first != records.end()) type = first->type;
+    for (const Record& record : records) {
+      const bool is_better = type == Type::any || type == Type::nsec;
+      if (is_better && record.type != Type::rrsig && record.name == name) type = record.type;
+    }
   }
   return dns::RecordSet::collect(records, name, type);
 }
 
-/// A name has one alias. If a server sends more, the first counts.
-std::optional<dns::RecordSet> alias_for(const dns::Records& records, const dns::Name& name, Type type) {
-  auto alias = dns::RecordSet::collect(records, name, type);
-  if (alias) alias->rdatas.resize(1);
-  return alias;
+/// A name has one alias, and a zone one SOA. If a server sends more, the first counts.
+std::optional<dns::RecordSet> only_record_of(const dns::Records& records, const dns::Name& name, Type type) {
+  auto set = dns::RecordSet::collect(records, name, type);
+  if (set) set->rdatas.resize(1);
+  return set;
 }
 
 /// Appends what the answer section says of `name`. Returns the next name, if that was an alias.
@@ -43,14 +45,14 @@ std::optional<dns::Name> follow_link(const dns::Records& records, const dns::Nam
   const auto is_above = [&](const dns::Name& owner) { return name.is_within(owner) && name != owner; };
   std::optional<dns::RecordSet> alias;
   if (const Record* dname = find_record(records, Type::dname, is_above)) {
-    answer.sets.push_back(alias_for(records, dname->name, Type::dname).value());
+    answer.sets.push_back(only_record_of(records, dname->name, Type::dname).value());
     const auto implied = dns::synthesise_alias(answer.sets.back().record(), name);
     if (implied) alias = dns::RecordSet::of(*implied);
     if (!implied) answer.rcode = Rcode::name_too_long;
   } else if (auto data = data_for(records, name, type)) {
     answer.sets.push_back(std::move(*data));
   } else {
-    alias = alias_for(records, name, Type::cname);
+    alias = only_record_of(records, name, Type::cname);
   }
   if (!alias) return std::nullopt;
   answer.sets.push_back(std::move(*alias));
@@ -97,27 +99,46 @@ PartialAnswer follow_chain(const dns::Message& reply, const dns::Question& quest
   return partial;
 }
 
-ReplyKind negative(Rcode rcode, const Record* soa) {
-  PartialAnswer partial{.answer = {.rcode = rcode}};
-  if (soa != nullptr) {
-    partial.answer.authority.push_back(dns::RecordSet::of(*soa));
-    partial.answer.authority.back().ttl =
-        std::min({soa->ttl, soa->soa().value().minimum, limits::negative_ttl});
+dns::RecordSets proofs_in(const dns::Records& authorities) {
+  dns::RecordSets proofs;
+  for (const Record& record : authorities) {
+    const bool is_proof = record.type == Type::nsec || record.type == Type::nsec3;
+    if (is_proof && proofs.size() < dnssec::bounds::proofs &&
+        dns::find_set(proofs, record.name, record.type) == nullptr) {
+      proofs.push_back(dns::RecordSet::collect(authorities, record.name, record.type).value());
+    }
   }
-  return partial;
+  return proofs;
+}
+
+/// Completes a denial from the scrubbed authority section. Its proofs last no longer than it (RFC 9077).
+void add_grounds(Answer& denial, const dns::Records& authorities, const Record* soa) {
+  denial.proofs = proofs_in(authorities);
+  if (soa == nullptr) return;
+  denial.authority.push_back(only_record_of(authorities, soa->name, Type::soa).value());
+  const uint32_t longest = std::min({soa->ttl, soa->soa().value().minimum, limits::negative_ttl});
+  denial.change_ttls([longest](uint32_t ttl) { return std::min(ttl, longest); });
+}
+
+ReplyKind negative(Rcode rcode) { return PartialAnswer{.answer = {.rcode = rcode}}; }
+
+std::optional<Answer> ds_in_referral(const dns::Records& authorities, const dns::Name& child) {
+  if (auto ds = dns::RecordSet::collect(authorities, child, Type::ds))
+    return Answer{.sets = {std::move(*ds)}};
+  Answer denial{.proofs = proofs_in(authorities)};
+  return denial.proofs.empty() ? std::nullopt : std::optional(std::move(denial));
 }
 
 Reading useless(Cause fault) { return {.fault = std::move(fault)}; }
 
 /// Records that were not asked for deny nothing. But some load balancers give the name's one record whatever
 /// type is asked, and mean that it has no other.
-Reading read_denial(const dns::Message& reply, const dns::Question& question, const Record* soa,
-                    const Delegation& zone) {
+Reading read_denial(const dns::Message& reply, const dns::Question& question, const Delegation& zone) {
   const auto is_other_type = [&](const Record& record) {
     return record.name == question.name && record.type != question.type;
   };
   if (!std::ranges::all_of(reply.answers, is_other_type)) return useless({Cause::Kind::unrelated_answer});
-  Reading denial{negative(reply.header.rcode, soa)};
+  Reading denial{negative(reply.header.rcode)};
   if (!reply.answers.empty()) {
     denial.fault = {Cause::Kind::unrelated_answer};
   } else if (!reply.header.authoritative && !zone.is_forwarded()) {
@@ -132,7 +153,7 @@ Reading read_empty(const dns::Message& reply, const UpstreamQuery& query, const 
   const auto any_owner = [](const dns::Name&) { return true; };
   // A load balancer often takes itself for the parent zone, and denies with that zone's SOA or NS.
   if (find_record(reply.authorities, Type::soa, any_owner) != nullptr) {
-    return read_denial(reply, query.question, nullptr, zone);
+    return read_denial(reply, query.question, zone);
   }
   const Record* servers = find_record(reply.authorities, Type::ns, any_owner);
   if (servers != nullptr && !(header.authoritative && servers->name == zone.zone)) {
@@ -140,24 +161,32 @@ Reading read_empty(const dns::Message& reply, const UpstreamQuery& query, const 
     if (!claims_to_know || servers->name.is_root() || !query.question.name.is_within(servers->name)) {
       return useless({.kind = Cause::Kind::lame_referral, .owner = servers->name});
     }
-    return {negative(Rcode::no_error, nullptr),
+    return {negative(Rcode::no_error),
             Cause{.kind = Cause::Kind::denial_for_another_zone, .owner = servers->name}};
   }
   const bool is_cache = header.recursion_available && !header.authoritative && !query.recursion_desired;
-  return is_cache ? useless({Cause::Kind::only_a_cache}) : read_denial(reply, query.question, nullptr, zone);
+  return is_cache ? useless({Cause::Kind::only_a_cache}) : read_denial(reply, query.question, zone);
 }
 
 /// Glue that is needed and missing may have been trimmed to fit, without TC (RFC 9471).
-Reading read_referral(Delegation child, Transport transport) {
+Reading read_referral(const dns::Message& clean, const dns::Name& cut, const UpstreamQuery& query,
+                      uint16_t port) {
+  std::optional<Answer> ds = ds_in_referral(clean.authorities, cut);
+  // A parent that knows nothing of DS refers to the child, which must not be asked.
+  if (query.question.type == Type::ds && cut == query.question.name)
+    return {PartialAnswer{ds.value_or(Answer())}};
+
+  Delegation child = Delegation::from_records(cut, clean.authorities, clean.additionals, port);
+  child.is_signed = ds && ds->has(Type::ds);
   std::optional<Cause> fault;
   if (child.lacks_all_glue()) {
     fault = {.kind = Cause::Kind::referral_without_glue,
              .owner = child.zone,
              .target = child.servers.front().name};
-  } else if (transport == Transport::udp && child.count_lacking_glue() > 0) {
+  } else if (query.transport == Transport::udp && child.count_lacking_glue() > 0) {
     fault = {.kind = Cause::Kind::referral_short_of_glue, .owner = child.zone};
   }
-  return {std::move(child), std::move(fault)};
+  return {Referral{std::move(child), std::move(ds)}, std::move(fault)};
 }
 
 std::optional<Cause> objection_to_header(const dns::Message& reply) {
@@ -181,19 +210,16 @@ Reading read_unanswered(const dns::Message& reply, const dns::Message& clean, co
   const auto is_above = [&](const dns::Name& owner) { return question.name.is_within(owner); };
   const Record* soa = find_record(clean.authorities, Type::soa, is_above);
   if (soa != nullptr || reply.header.rcode == Rcode::name_error) {
-    return read_denial(reply, question, soa, zone);
+    Reading denial = read_denial(reply, question, zone);
+    if (denial.content) add_grounds(std::get<PartialAnswer>(*denial.content).answer, clean.authorities, soa);
+    return denial;
   }
 
   const auto is_closer = [&](const dns::Name& owner) { return is_above(owner) && owner != zone.zone; };
   const Record* cut = zone.is_forwarded() ? nullptr : find_record(clean.authorities, Type::ns, is_closer);
-  if (cut != nullptr) {
-    // A parent that knows nothing of DS refers to the child, which must not be asked.
-    if (question.type == Type::ds && cut->name == question.name) return {negative(Rcode::no_error, nullptr)};
-    return read_referral(Delegation::from_records(cut->name, clean.authorities, clean.additionals, port),
-                         query.transport);
-  }
+  if (cut != nullptr) return read_referral(clean, cut->name, query, port);
   if (reply.damage == dns::Damage::authorities) return useless({Cause::Kind::malformed});
-  return reply.answers.empty() ? read_empty(reply, query, zone) : read_denial(reply, question, nullptr, zone);
+  return reply.answers.empty() ? read_empty(reply, query, zone) : read_denial(reply, question, zone);
 }
 
 }  // namespace
@@ -210,6 +236,8 @@ Reading classify(const dns::Message& reply, const UpstreamQuery& query, const De
   partial.own_servers =
       Delegation::from_records(zone.zone, listed, clean.additionals, settings.upstream_port).servers;
   add_surroundings(partial, clean, zone);
+  if (std::ranges::any_of(partial.answer.sets, dnssec::claims_wildcard))
+    partial.answer.proofs = proofs_in(clean.authorities);
   // An alias that comes with a cache's denial is no more certain than that.
   const bool is_doubtful =
       reply.header.rcode == Rcode::name_error && !reply.header.authoritative && !zone.is_forwarded();

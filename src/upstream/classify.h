@@ -17,7 +17,14 @@ struct PartialAnswer {
   dns::RecordSets additional;
 };
 
-using ReplyKind = std::variant<PartialAnswer, Delegation>;
+struct Referral {
+  Delegation child;
+  /// The child's DS records or the proof that it has none, as the parent would answer for them. Empty if the
+  /// referral has neither.
+  std::optional<Answer> ds;
+};
+
+using ReplyKind = std::variant<PartialAnswer, Referral>;
 
 /// What a reply amounts to. With both parts it is doubtful, and of use only if no server does better.
 struct Reading {

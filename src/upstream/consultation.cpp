@@ -70,11 +70,12 @@ void Consultation::take_ending(Flight flight) {
   const dns::Type type = attempt.query.question.type;
   if (reading.fault) {
     const bool is_new_opinion = !std::exchange(sender.gave_doubtful_reply, true);
-    return last_resort_.offer(reading, type, is_new_opinion, now_ + timers_.wait_for_glue());
+    return last_resort_.offer(reading, attempt.query, is_new_opinion, now_ + timers_.wait_for_glue());
   }
   winner_ = flight.candidate;
   result_.reply = std::move(reading.content);
   result_.type = type;
+  result_.server = sender.endpoint;
   if (!sender.standing.round_trip) sender.estimate = attempt.ending->at - attempt.sent_at;
   if (type != question_.type && !sender.retries->began_with_a()) {
     stats_.note_ignores_ns(sender.endpoint, now_);

@@ -22,6 +22,8 @@ class Consultation : Pinned {
     bool is_dispensable = false;
     /// How long the zone has been silent already, to a question that was dispensed with.
     Duration waited{};
+    /// It is part of fetching the chain of trust.
+    bool is_for_trust = false;
   };
 
   Consultation(Upstream& upstream, const Delegation& zone, const dns::Question& question, const Terms& terms,

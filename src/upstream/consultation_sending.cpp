@@ -99,11 +99,12 @@ void Consultation::block(Candidate& candidate, const Turn& turn) const {
 
 void Consultation::ask_first_time(Candidate& candidate, std::string reason, bool delays_next_address) {
   const auto ignores_ns = [](const Candidate& each) { return each.standing.ignores_ns; };
-  const Form form{
-      .edns = upstream_.context().settings.edns && candidate.standing.edns != EdnsSupport::rejected,
-      .recursion_desired = zone_.is_forwarded(),
-      .avoids_ns = std::ranges::any_of(candidates_, ignores_ns)};
-  candidate.retries.emplace(form, pace_.plan(candidate.standing, count_awaited()));
+  const Form form{.edns = zone_.is_signed || candidate.standing.edns != EdnsSupport::rejected,
+                  .recursion_desired = zone_.is_forwarded(),
+                  .avoids_ns = std::ranges::any_of(candidates_, ignores_ns)};
+  Retries::Plan plan = pace_.plan(candidate.standing, count_awaited());
+  plan.needs_edns = zone_.is_signed;
+  candidate.retries.emplace(form, plan);
   candidate.first_sent_at = now_;
   zone_.zone.append_to(reason.append(zone_.zone.is_root() ? " for the root" : " for "));
   send(candidate, form, std::move(reason), delays_next_address);
@@ -140,7 +141,10 @@ UpstreamQuery Consultation::query_for(const Candidate& candidate, const Form& fo
           .edns = form.edns,
           .recursion_desired = form.recursion_desired,
           .deadline = upstream_.deadline(),
-          .takes_damaged_reply = true};
+          .takes_damaged_reply = true,
+          .dnssec_ok = upstream_.wants_signatures(),
+          // A forwarder that validates would keep back the data that shows what is broken.
+          .checking_disabled = zone_.is_forwarded() && zone_.is_signed};
 }
 
 void Consultation::send(Candidate& candidate, Form form, std::string reason, bool delays_next_address) {
@@ -164,7 +168,7 @@ void Consultation::send(Candidate& candidate, Form form, std::string reason, boo
   flights_.push_back({.attempt = attempt,
                       .candidate = static_cast<size_t>(&candidate - candidates_.data()),
                       .form = form,
-                      .note = {*place, terms_.depth, std::move(reason), race},
+                      .note = {*place, terms_.depth, std::move(reason), race, terms_.is_for_trust},
                       .delays_next_address = delays_next_address});
 }
 

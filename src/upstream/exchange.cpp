@@ -70,7 +70,8 @@ class ReplyMatcher {
 Bytes encode_query(uint16_t id, const UpstreamQuery& query) {
   dns::Message message{.header = {.id = id, .recursion_desired = query.recursion_desired}};
   message.questions.push_back(query.question);
-  if (query.edns) message.additionals.push_back(dns::Edns().to_record());
+  if (query.checking_disabled) message.header.reserved = dns::Header::checking_disabled;
+  if (query.edns) message.additionals.push_back(dns::Edns{.dnssec_ok = query.dnssec_ok}.to_record());
   return dns::encode(message);
 }
 

@@ -15,6 +15,9 @@ struct UpstreamQuery {
   Instant deadline;
   /// Whether a damaged reply is given, as far as it can be read, or else passed over.
   bool takes_damaged_reply = false;
+  /// DO, which needs `edns`, and CD.
+  bool dnssec_ok = false;
+  bool checking_disabled = false;
 };
 
 struct NoReply {

@@ -5,7 +5,7 @@ namespace {
 
 /// Higher is better: a reply that says more, or denies less.
 int merit_of(const ReplyKind& reply) {
-  if (const auto* child = std::get_if<Delegation>(&reply)) return child->lacks_all_glue() ? 4 : 5;
+  if (const auto* referral = std::get_if<Referral>(&reply)) return referral->child.lacks_all_glue() ? 4 : 5;
   const Answer& denial = std::get<PartialAnswer>(reply).answer;
   const bool has_soa = !denial.authority.empty();
   return (has_soa ? 2 : 0) + (denial.rcode == dns::Rcode::no_error ? 1 : 0);
@@ -13,17 +13,19 @@ int merit_of(const ReplyKind& reply) {
 
 }  // namespace
 
-void LastResort::offer(Reading& reading, dns::Type type, bool is_new_opinion, Instant wait_for_glue_until) {
+void LastResort::offer(Reading& reading, const UpstreamQuery& query, bool is_new_opinion,
+                       Instant wait_for_glue_until) {
   // The servers of a parent have the same glue, but for an oversight.
   constexpr size_t more_parent_servers = 2;
   if (is_new_opinion && wants_more()) --opinions_wanted_;
-  if (const auto* child = std::get_if<Delegation>(&reading.content.value())) {
-    opinions_wanted_ = std::min(opinions_wanted_, child->lacks_all_glue() ? more_parent_servers : 0);
+  if (const auto* referral = std::get_if<Referral>(&reading.content.value())) {
+    opinions_wanted_ = std::min(opinions_wanted_, referral->child.lacks_all_glue() ? more_parent_servers : 0);
     settles_at_ = wait_for_glue_until;
   }
   if (best_.reply && merit_of(*reading.content) <= merit_of(*best_.reply)) return;
   best_.reply = std::move(reading.content);
-  best_.type = type;
+  best_.type = query.question.type;
+  best_.server = query.server;
 }
 
 Conclusion LastResort::take(bool is_unconfirmed) {

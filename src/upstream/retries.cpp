@@ -54,18 +54,19 @@ std::optional<Retries::Next> Retries::after_silence() {
   usual_.avoids_ns |= unanswered_ >= 2;
   Next next{usual_, urgency, "again: the last try is overdue"};
   if (step == Step::over_tcp) next = over_tcp(urgency, "again over TCP, since nothing comes over UDP");
-  if (step == Step::without_edns && usual_.edns) next = without_edns(urgency, EdnsDoubt::after_silence);
+  if (step == Step::without_edns && may_drop_edns()) next = without_edns(urgency, EdnsDoubt::after_silence);
   next.follows_silence = true;
   return next;
 }
 
 std::optional<Retries::Next> Retries::after_bad_reply(const Cause& fault, const dns::Message& reply) const {
-  if (usual_.edns && rejects_edns(reply)) return without_edns(Urgency::at_once, EdnsDoubt::after_rejection);
+  if (may_drop_edns() && rejects_edns(reply))
+    return without_edns(Urgency::at_once, EdnsDoubt::after_rejection);
   if (calls_for_tcp(fault) && !has_tried_tcp_) {
     return over_tcp(Urgency::at_once, "again over TCP, for the whole reply");
   }
   const bool is_malformed = fault.kind == Cause::Kind::malformed;
-  if (usual_.edns && (is_malformed || fault.kind == Cause::Kind::unrelated_answer)) {
+  if (may_drop_edns() && (is_malformed || fault.kind == Cause::Kind::unrelated_answer)) {
     return without_edns(Urgency::last_resort, EdnsDoubt::after_bad_reply);
   }
   if (is_malformed && !has_tried_tcp_) {
@@ -79,7 +80,7 @@ std::optional<Retries::Next> Retries::after_bad_reply(const Cause& fault, const 
     return again;
   }
   // Some servers that know nothing of EDNS fail with any code, and no OPT.
-  if (faults_ > 1 && usual_.edns && !dns::Edns::of(reply)) {
+  if (faults_ > 1 && may_drop_edns() && !dns::Edns::of(reply)) {
     again = without_edns(Urgency::last_resort, EdnsDoubt::none);
   }
   again.form.avoids_ns = true;

@@ -31,6 +31,8 @@ class Retries {
     uint8_t while_failing = 0;
     /// Whether silence is followed up by its own timer, or only once no other address is left.
     bool is_prompt = false;
+    /// The zone is signed, so a reply without DO would be of no use.
+    bool needs_edns = false;
   };
 
   /// The more urgent first.
@@ -57,6 +59,7 @@ class Retries {
   void stop() { next_.reset(); }
 
  private:
+  bool may_drop_edns() const { return usual_.edns && !plan_.needs_edns; }
   std::optional<Next> after_silence();
   std::optional<Next> after_bad_reply(const Cause& fault, const dns::Message& reply) const;
   Next without_edns(Urgency urgency, EdnsDoubt doubt) const;

@@ -72,7 +72,8 @@ ServerStats::Permission Sender::take_turn(const Endpoint& server, const Delegati
   if (permission.turn.starts_check) {
     const dns::Question& question = permission.check.value();
     const dns::Name& its_zone = question.name.is_within(zone.zone) ? zone.zone : question.name;
-    runtime_.spawn(check(server, {.zone = its_zone, .source = zone.source}, question));
+    runtime_.spawn(
+        check(server, {.zone = its_zone, .source = zone.source, .is_signed = zone.is_signed}, question));
   }
   return permission;
 }
@@ -85,12 +86,15 @@ Task<> Sender::check(Endpoint server, Delegation zone, dns::Question question) {
     const UpstreamQuery query{.server = server,
                               .question = question,
                               .transport = transport,
+                              .edns = zone.is_signed,
                               .recursion_desired = zone.is_forwarded(),
                               .deadline = now + settings_.timeout,
-                              .takes_damaged_reply = true};
+                              .takes_damaged_reply = true,
+                              .dnssec_ok = zone.is_signed};
     const auto attempt = std::make_shared<Try>(query, zone, now);
     // If this is the first that it ever answers, it may be for the want of EDNS.
-    if (transport == Transport::udp && is_stranger) attempt->edns_doubt = EdnsDoubt::after_silence;
+    if (transport == Transport::udp && is_stranger && !query.edns)
+      attempt->edns_doubt = EdnsDoubt::after_silence;
     co_await listen(attempt);
     const Reply& reply = attempt->ending.value().reply;
     if (reply || !reply.error().cause().is_silence()) co_return;

@@ -19,7 +19,7 @@ struct Try : Pinned {
 
   Try(UpstreamQuery what, const Delegation& whose, Instant now)
       : query(std::move(what)),
-        zone{.zone = whose.zone, .source = whose.source},
+        zone{.zone = whose.zone, .source = whose.source, .is_signed = whose.is_signed},
         sent_at(now),
         overdue_at(query.deadline) {}
 

@@ -9,7 +9,8 @@ Bytes key_of(const UpstreamQuery& query) {
   Bytes key = to_lower(query.question.name.wire()).append(query.server.address.bytes());
   for (const int field :
        {static_cast<int>(query.question.type), int{query.server.port}, static_cast<int>(query.transport),
-        static_cast<int>(query.edns), static_cast<int>(query.recursion_desired)}) {
+        static_cast<int>(query.edns), static_cast<int>(query.recursion_desired),
+        static_cast<int>(query.dnssec_ok), static_cast<int>(query.checking_disabled)}) {
     put_u16(key, field);
   }
   put_u32(key, query.server.address.scope());

@@ -42,6 +42,7 @@ void Upstream::record(Try& attempt, Note note, const Cause& unanswered) {
                  .depth = note.depth,
                  .sent_after = attempt.sent_at - first_sent_at_.value(),
                  .race = note.race,
+                 .is_for_trust = note.is_for_trust,
                  .choice = std::move(note.reason)};
   if (fault != nullptr) hop.problem = describe(*fault);
   if (ending && ending->reply) {

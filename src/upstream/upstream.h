@@ -24,6 +24,8 @@ struct Conclusion {
   dns::Type type = dns::Type::a;
   /// It is doubtful, and a server that might have done better was silent.
   bool is_unconfirmed = false;
+  /// Who gave the reply.
+  Endpoint server;
 };
 
 /// One request's dealings with servers: what it may still send, the trace of what it sent, and what each
@@ -37,6 +39,7 @@ class Upstream {
     size_t depth = 0;
     std::string reason;
     trace::Race race = trace::Race::none;
+    bool is_for_trust = false;
   };
 
   Upstream(const Context& context, Budget& budget, trace::Walk& walk)
@@ -49,6 +52,9 @@ class Upstream {
 
   /// Requests for this question are joined already, so its queries need not be.
   void set_client_question(const dns::Question& question) { client_question_ = question; }
+  /// Then every query with EDNS has DO, since a zone is known to be unsigned only once it has been asked.
+  void want_signatures() { wants_signatures_ = true; }
+  bool wants_signatures() const { return wants_signatures_; }
   /// Why the address must never be asked as a server of the zone, if it must not.
   std::optional<Cause::Kind> objection_to(const Delegation& zone, const IpAddress& address) const;
 
@@ -75,6 +81,7 @@ class Upstream {
   std::optional<Instant> first_sent_at_;
   std::optional<dns::Question> client_question_;
   FailedTries failed_;
+  bool wants_signatures_ = false;
   bool is_stopping_ = false;
   bool lacked_sockets_ = false;
 };

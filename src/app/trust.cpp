@@ -1,0 +1,71 @@
+#include "app/trust.h"
+
+#include <fmt/format.h>
+
+#include "base/text.h"
+#include "base/text_file.h"
+#include "dnssec/anchor_files.h"
+#include "dnssec/records.h"
+
+namespace rootwalk::app {
+namespace {
+
+TrustConfig::RootAnchor root_anchor_for(const ResolverOptions& options) {
+  if (options.lab) return TrustConfig::RootAnchor::lab;
+  const bool is_asked_for = options.dnssec.is_on == true && options.dnssec.anchor_files.empty();
+  return is_asked_for || std::ranges::count(options.roots, "iana") > 0 ? TrustConfig::RootAnchor::internet
+                                                                       : TrustConfig::RootAnchor::none;
+}
+
+}  // namespace
+
+TrustConfig trust_config_of(const ResolverOptions& options) {
+  const DnssecOptions& dnssec = options.dnssec;
+  if (dnssec.is_on == false) return {};
+  TrustConfig config{root_anchor_for(options), dnssec.anchor_files, dnssec.insecure_files, dnssec.insecure};
+  for (const RouteOption& route : options.routes) {
+    if (!route.zone.is_root()) config.private_zones.push_back(route.zone);
+    // The lab's own root is then not asked.
+    if (route.zone.is_root() && options.lab) config.root = TrustConfig::RootAnchor::none;
+  }
+  return config;
+}
+
+dnssec::SharedAnchors load_anchors(const TrustConfig& config, const lab::LabPlan* lab,
+                                   Diagnostics& diagnostics) {
+  dnssec::TrustAnchors trusted;
+  const auto read_each = [&](const std::vector<std::filesystem::path>& files, auto read) {
+    for (const std::filesystem::path& file : files) {
+      const FileReport report{diagnostics, file};
+      const Result<std::string> text = read_text_file(file);
+      text ? read(*text, report, trusted) : report.error(0, text.error().message);
+    }
+  };
+  read_each(config.anchor_files, dnssec::read_anchors);
+  if (trusted.at({}) == nullptr) {
+    if (config.root == TrustConfig::RootAnchor::internet)
+      dnssec::add_root_anchors(dnssec::packaged_root_keys, diagnostics, trusted);
+    if (config.root == TrustConfig::RootAnchor::lab && lab != nullptr && lab->root_ds)
+      trusted.add({}, *lab->root_ds);
+  }
+  for (const dns::Name& zone : config.private_zones) {
+    if (dns::find_set(trusted.anchors, zone, dns::Type::ds) == nullptr) trusted.insecure.push_back(zone);
+  }
+  trusted.insecure.insert(trusted.insecure.end(), config.insecure.begin(), config.insecure.end());
+  read_each(config.insecure_files, dnssec::read_insecure_zones);
+  return trusted.anchors.empty() ? nullptr : std::make_shared<const dnssec::TrustAnchors>(std::move(trusted));
+}
+
+std::string describe(const dnssec::TrustAnchors& anchors) {
+  std::vector<std::string> zones;
+  for (const dns::RecordSet& anchor : anchors.anchors) {
+    std::vector<std::string> tags;
+    for (const dnssec::Ds& ds : dnssec::read_all<dnssec::Ds>(anchor.rdatas))
+      tags.push_back(std::to_string(ds.tag));
+    zones.push_back(
+        fmt::format("{} (key{} {})", anchor.name.to_string(), tags.size() == 1 ? "" : "s", join(tags, ", ")));
+  }
+  return join(zones, ", ");
+}
+
+}  // namespace rootwalk::app

@@ -1,0 +1,84 @@
+#include "dnssec/denial.h"
+
+namespace rootwalk::dnssec {
+namespace {
+
+using dns::Security;
+
+/// What it comes to that the chain does not show what it should.
+Proof failed_proof(const ProofChain& chain, const dns::Question& question, TrustFault::Kind kind) {
+  TrustFault fault{kind, chain.zone(), question.name, question.type};
+  if (chain.iterations() > bounds::iterations) {
+    fault.kind = TrustFault::Kind::too_many_iterations;
+    fault.number = static_cast<int64_t>(chain.iterations());
+    return Proven{Security::insecure, std::make_shared<const TrustFault>(std::move(fault))};
+  }
+  if (chain.is_over_budget()) fault.kind = TrustFault::Kind::request_too_costly;
+  return fault;
+}
+
+Proven proven_by(const ProofChain::Gap& gap) {
+  return {gap.is_opt_out ? Security::insecure : Security::secure};
+}
+
+/// Why these types, of the name or its wildcard, do not deny the question, if they do not.
+std::optional<TrustFault::Kind> objection_to(const TypeBitmap& types, const dns::Question& question) {
+  if (types.has(question.type) || types.has(dns::Type::cname)) return TrustFault::Kind::denial_contradicted;
+  // At a cut the parent speaks for DS, and the child for all else. The root has no parent.
+  const bool is_wrong_side = question.type == dns::Type::ds
+                                 ? types.has(dns::Type::soa) && !question.name.is_root()
+                                 : types.is_delegation();
+  return is_wrong_side ? std::optional(TrustFault::Kind::denial_from_wrong_side) : std::nullopt;
+}
+
+}  // namespace
+
+Proof prove_no_name(ProofChain& chain, const dns::Question& question) {
+  if (const auto types = chain.types_at(question.name)) {
+    if (types->has(dns::Type::nxname)) return Proven();
+    return failed_proof(chain, question, TrustFault::Kind::denial_contradicted);
+  }
+  const auto encloser = chain.closest_encloser(question.name);
+  const auto wildcard = encloser ? wildcard_below(encloser->name) : std::nullopt;
+  if (wildcard && chain.gap_at(*wildcard)) return proven_by(encloser->gap);
+  const bool has_wildcard = wildcard && chain.types_at(*wildcard);
+  return failed_proof(
+      chain, question,
+      has_wildcard ? TrustFault::Kind::denial_contradicted : TrustFault::Kind::denial_unproven);
+}
+
+Proof prove_no_data(ProofChain& chain, const dns::Question& question) {
+  if (const auto types = chain.types_at(question.name)) {
+    if (const auto objection = objection_to(*types, question))
+      return failed_proof(chain, question, *objection);
+    return Proven{.is_delegation = types->is_delegation()};
+  }
+  const auto encloser = chain.closest_encloser(question.name);
+  const auto wildcard = encloser ? wildcard_below(encloser->name) : std::nullopt;
+  if (const auto types = wildcard ? chain.types_at(*wildcard) : std::nullopt) {
+    const auto objection = objection_to(*types, question);
+    if (!objection) return proven_by(encloser->gap);
+    if (!encloser->gap.is_opt_out) return failed_proof(chain, question, *objection);
+  }
+  // An unsigned cut has no record in such a gap, and nor has a name that only leads to one.
+  if (encloser && encloser->gap.is_opt_out) return proven_by(encloser->gap);
+  return failed_proof(chain, question, TrustFault::Kind::denial_unproven);
+}
+
+Proof prove_wildcard(ProofChain& chain, const dns::Question& question, size_t labels) {
+  if (const auto gap = chain.gap_at(question.name.suffix(labels + 1))) return proven_by(*gap);
+  return failed_proof(chain, question, TrustFault::Kind::wildcard_unproven);
+}
+
+size_t cost_of_proof(const dns::RecordSets& proofs, const dns::Name& name) {
+  constexpr size_t rounds_per_check = 100;
+  size_t rounds = 0;
+  for (const dns::RecordSet& proof : proofs) {
+    const auto nsec3 = proof.type == dns::Type::nsec3 ? Nsec3::read(proof.rdatas.front()) : std::nullopt;
+    if (nsec3 && nsec3->iterations <= bounds::iterations)
+      rounds = std::max<size_t>(rounds, nsec3->iterations + 1);
+  }
+  return rounds * (name.label_count() + 1) / rounds_per_check;
+}
+
+}  // namespace rootwalk::dnssec

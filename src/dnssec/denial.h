@@ -1,0 +1,30 @@
+#pragma once
+
+#include "dnssec/proof_chain.h"
+#include "model/trust_fault.h"
+
+/// Proofs that something does not exist (RFC 4035 section 5.4, RFC 5155 section 8, RFC 9824).
+namespace rootwalk::dnssec {
+
+struct Proven {
+  /// Insecure if an unsigned zone may hide there, or the chain is too costly to follow.
+  dns::Security security = dns::Security::secure;
+  /// Why, in the second case.
+  SharedTrustFault note;
+  /// The name is a zone cut.
+  bool is_delegation = false;
+};
+
+using Proof = Result<Proven, TrustFault>;
+
+/// NXDOMAIN.
+Proof prove_no_name(ProofChain& chain, const dns::Question& question);
+/// The name has no such type, be it by itself or by a wildcard.
+Proof prove_no_data(ProofChain& chain, const dns::Question& question);
+/// Nothing is closer to the name than the wildcard below its last `labels`.
+Proof prove_wildcard(ProofChain& chain, const dns::Question& question, size_t labels);
+
+/// The most that a proof about the name can take, in signature checks with P-256.
+size_t cost_of_proof(const dns::RecordSets& proofs, const dns::Name& name);
+
+}  // namespace rootwalk::dnssec

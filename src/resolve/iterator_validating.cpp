@@ -1,0 +1,112 @@
+// The part of Iterator that has replies validated, and fetches the chain of trust beside the walk.
+
+#include "base/first_of.h"
+#include "model/limits.h"
+#include "resolve/iterator.h"
+
+namespace rootwalk::resolve {
+namespace {
+
+using MaybeConclusion = std::optional<upstream::Conclusion>;
+
+Task<MaybeConclusion> conclusion_of(Task<upstream::Conclusion> asking) { co_return co_await asking; }
+
+Task<MaybeConclusion> no_reply_after(Runtime& runtime, Duration patience) {
+  co_await runtime.sleep(patience);
+  co_return upstream::Conclusion();
+}
+
+}  // namespace
+
+Task<Outcome> Iterator::follow_and_validate(AliasChain chain, Start start) {
+  TrustChain& trust = trust_.emplace(runtime_, anchors_, checked_.cache, cuts_,
+                                     std::bind_front(&Iterator::fetch_for_trust, this));
+  validator_.emplace(runtime_, trust, *context_.crypto, checked_.synthesiser);
+  std::optional<Outcome> outcome;
+  Task<> request = keep(follow_aliases(nullptr, std::move(chain), start), outcome);
+  co_await trust.run(std::move(request));
+  co_return std::move(*outcome);
+}
+
+Task<> Iterator::keep(Task<Outcome> look_up, std::optional<Outcome>& outcome) {
+  outcome.emplace(co_await look_up);
+}
+
+/// Decides whether the zone must be asked with DO, and starts to fetch what its reply will be checked with.
+void Iterator::prepare_for_dnssec(const LookUp& look_up, Delegation& zone, const dns::Question& question) {
+  const auto is_covered = [this](const dns::Name& name) {
+    return anchors_ && anchors_->above(name) != nullptr;
+  };
+  const bool is_validated = is_covered(zone.zone);
+  if (zone.is_forwarded()) {
+    zone.is_signed = is_validated || is_covered(name_held_by_zone(question));
+    return;
+  }
+  zone.is_signed = is_validated && (zone.is_signed || anchors_->at(zone.zone) != nullptr);
+  if (!is_validated || !look_up.is_checked || !is_covered(name_held_by_zone(question))) return;
+  if (zone.is_signed && question != dns::Question{zone.zone, dns::Type::dnskey})
+    trust_->expect_keys(zone.zone);
+  // A referral has brought the DS records. They are checked once they are needed.
+  if (find_referral(zone.zone) == nullptr) trust_->expect_cut(zone.zone);
+}
+
+const Iterator::SignedReferral* Iterator::find_referral(const dns::Name& child) const {
+  const auto found = std::ranges::find(referrals_, child, &SignedReferral::child);
+  return found != referrals_.end() ? &*found : nullptr;
+}
+
+/// Asks other servers while the data is bogus. If none does better, the first fault is the one told.
+Task<Result<Validator::Accepted, Failure>> Iterator::validate(LookUp& look_up, Delegation& zone,
+                                                              const dns::Question& question,
+                                                              upstream::Conclusion& asked) {
+  // A dead server among the others must not keep the explanation from a client that waits 5 s.
+  const Instant last_try_ends_at = runtime_.now() + 3 * settings_.timeout;
+  std::optional<Failure> first;
+  for (size_t replies = 1; asked.reply; ++replies) {
+    auto* partial = std::get_if<upstream::PartialAnswer>(&*asked.reply);
+    if (partial == nullptr) co_return Validator::Accepted();
+    const Validator::Verdict verdict = co_await validator_->validate(partial->answer, question, zone);
+    if (verdict) co_return *verdict;
+    if (!first) first = verdict.error().failure;
+    if (!verdict.error().is_in_reply) break;
+    doubt_what_is_cached(zone, verdict.error().failure.zone);
+    if (replies == limits::bogus_replies || !first->is_about_the_name()) break;
+
+    upstream_.failed().add({.server = asked.server, .question = question, .cause = {Cause::Kind::bogus}});
+    const Consultation::Terms terms = terms_for(look_up);
+    Task<MaybeConclusion> again = first_of(
+        conclusion_of(ask_zone(look_up, zone, question, terms)),
+        no_reply_after(runtime_, std::max(last_try_ends_at - runtime_.now(), settings_.timeout / 2)));
+    MaybeConclusion next = co_await again;
+    asked = std::move(next.value());
+  }
+  if (!first->is_held) first->trace_id = upstream_.trace_id();
+  co_return std::move(*first);
+}
+
+/// The zone may have new keys or servers, or its DS records may have been mended. The next request finds out,
+/// where their TTLs could take a day.
+void Iterator::doubt_what_is_cached(const Delegation& asked, const dns::Name& signer) {
+  if (asked.age >= age_of_doubt) cuts_.forget(asked.zone);
+  checked_.cache.erase_trust(signer, runtime_.now() - age_of_doubt);
+}
+
+Task<Result<TrustChain::Found, Failure>> Iterator::fetch_for_trust(const dns::Question& question) {
+  const SignedReferral* referral = question.type == dns::Type::ds ? find_referral(question.name) : nullptr;
+  if (referral != nullptr && referral->ds) {
+    Answer ds = *referral->ds;
+    const Delegation parent = referral->parent;
+    const Validator::Verdict verdict = co_await validator_->validate(ds, question, parent);
+    if (verdict && ds.has(question.type)) checked_.cache.store(question, ds, runtime_.now());
+    if (verdict) co_return TrustChain::Found{std::move(ds), verdict->is_delegation};
+    if (!verdict.error().is_in_reply) co_return verdict.error().failure;
+  }
+  const Cancellation* cancellation = co_await CurrentCancellation();
+  LookUp look_up(question, nullptr, *cancellation);
+  look_up.is_checked = look_up.is_for_trust = true;
+  Step step = co_await descend_unless_held(look_up, question);
+  if (!step) co_return step.error();
+  co_return TrustChain::Found{std::move(step->answer), look_up.has_found_unsigned_cut};
+}
+
+}  // namespace rootwalk::resolve

@@ -1,0 +1,110 @@
+#include "resolve/synthesiser.h"
+
+#include "dnssec/denial.h"
+#include "model/limits.h"
+
+namespace rootwalk::resolve {
+namespace {
+
+using Part = cache::ProofCache::Part;
+
+Part part_of(const dns::RecordSet& link) { return link.type == dns::Type::nsec ? Part::nsec : Part::nsec3; }
+
+Bytes wildcard_key(const dns::Name& encloser, dns::Type type) {
+  Bytes key = to_lower(encloser.wire());
+  put_u16(key, static_cast<uint16_t>(type));
+  return key;
+}
+
+/// A gap that may hide unsigned zones proves nothing. Nor does a record that was made up for one name, whose
+/// list of types some servers make up too.
+bool says_more_than_was_asked(const dns::RecordSet& link) {
+  if (link.type == dns::Type::nsec3) return !dnssec::Nsec3::read(link.rdatas.front()).value().is_opt_out;
+  return !link.rdatas.front().starts_with(BytesView("\1\0", 2));
+}
+
+bool is_secure(const dnssec::Proof& proof) { return proof && proof->security == dns::Security::secure; }
+
+std::optional<Answer> deny(dnssec::ProofChain& chain, const dns::Question& question, dns::RecordSet soa) {
+  Answer denial{.rcode = dns::Rcode::name_error, .authority = {std::move(soa)}};
+  if (!is_secure(dnssec::prove_no_name(chain, question))) {
+    chain.take_used();
+    denial.rcode = dns::Rcode::no_error;
+    if (question.type == dns::Type::any || !is_secure(dnssec::prove_no_data(chain, question)))
+      return std::nullopt;
+  }
+  denial.proofs = chain.take_used();
+  return denial;
+}
+
+}  // namespace
+
+void Synthesiser::learn_links(const dns::Name& zone, const dns::RecordSets& proofs, Instant now) const {
+  for (dns::RecordSet link : proofs) {
+    const std::optional<Bytes> position = dnssec::position_in_chain(link, zone);
+    link.ttl = std::min(link.ttl, limits::negative_ttl);
+    if (position && says_more_than_was_asked(link)) proofs_.store(zone, part_of(link), *position, link, now);
+  }
+}
+
+void Synthesiser::learn_denial(const dns::Name& zone, const dns::RecordSets& authority,
+                               const dns::RecordSets& proofs, Instant now) const {
+  const dns::RecordSet* soa = dns::find_set(authority, zone, dns::Type::soa);
+  if (soa == nullptr) return;
+  proofs_.store(zone, Part::soa, {}, *soa, now);
+  learn_links(zone, proofs, now);
+}
+
+void Synthesiser::learn_wildcard(const dns::Name& zone, dns::RecordSet set, size_t labels, dns::Type asked,
+                                 const dns::RecordSets& proofs, Instant now) const {
+  if (set.type == dns::Type::dname) return;
+  set.name = set.name.suffix(labels);
+  proofs_.store(zone, Part::wildcard, wildcard_key(set.name, asked), set, now);
+  learn_links(zone, proofs, now);
+}
+
+std::optional<cache::Entry> Synthesiser::answer(const dns::Question& question, Instant now) const {
+  const dnssec::SharedAnchors anchors = anchors_.get();
+  const dns::Name subject = name_held_by_zone(question);
+  // Below another anchor or none, what the zones above say does not count.
+  const dns::RecordSet* anchor = anchors ? anchors->above(subject) : nullptr;
+  if (anchor == nullptr) return std::nullopt;
+  for (dns::Name zone = subject;; zone = zone.parent()) {
+    for (const Part part : {Part::nsec, Part::nsec3}) {
+      const std::optional<dns::RecordSet> sample = proofs_.find_before(zone, part, {}, now);
+      std::optional<Answer> found = sample ? answer_in(zone, *sample, question, now) : std::nullopt;
+      if (!found) continue;
+      const uint32_t ttl = found->lifetime(found->sets.empty() ? question.type : found->sets.back().type);
+      found->change_ttls([ttl](uint32_t) { return ttl; });
+      found->security = dns::Security::secure;
+      return cache::Entry{std::move(*found), {now, ttl}};
+    }
+    if (zone == anchor->name) return std::nullopt;
+  }
+}
+
+std::optional<Answer> Synthesiser::answer_in(const dns::Name& zone, const dns::RecordSet& sample,
+                                             const dns::Question& question, Instant now) const {
+  // This runs where cache hits are served. For a costly chain, asking the zone holds up nobody.
+  constexpr size_t most_cost = 1;
+  const dns::RecordSets samples{sample};
+  if (dnssec::cost_of_proof(samples, question.name) > most_cost) return std::nullopt;
+
+  dnssec::Effort effort;
+  const dnssec::Checker checker{crypto_, effort};
+  dnssec::ProofChain chain(zone, samples, checker, [&](BytesView position) {
+    return proofs_.find_before(zone, part_of(sample), position, now);
+  });
+  for (dns::Name closer = question.name; closer != zone; closer = closer.parent()) {
+    auto wildcard = proofs_.find(zone, Part::wildcard, wildcard_key(closer.parent(), question.type), now);
+    if (!wildcard || !is_secure(dnssec::prove_wildcard(chain, question, closer.label_count() - 1))) continue;
+    wildcard->name = question.name;
+    return Answer{.sets = {std::move(*wildcard)},
+                  .zone_labels = static_cast<uint8_t>(zone.label_count()),
+                  .proofs = chain.take_used()};
+  }
+  std::optional<dns::RecordSet> soa = proofs_.find(zone, Part::soa, {}, now);
+  return soa ? deny(chain, question, std::move(*soa)) : std::nullopt;
+}
+
+}  // namespace rootwalk::resolve

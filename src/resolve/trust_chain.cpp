@@ -1,0 +1,172 @@
+#include "resolve/trust_chain.h"
+
+#include "dnssec/signatures.h"
+
+namespace rootwalk::resolve {
+namespace {
+
+/// Validation has let it pass, so a secure answer is the set or else a denial or an alias.
+Trust trust_in(Answer answer, const dns::Question& question) {
+  if (answer.security != dns::Security::secure) return {Trust::Kind::is_unsigned, {}, std::move(answer.note)};
+  if (dns::find_set(answer.sets, question.name, question.type) == nullptr) return {Trust::Kind::no_zone};
+  return {Trust::Kind::is_signed, std::move(answer.sets.back())};
+}
+
+Failure as_failure_of_trust(Failure failure, const dns::Question& question) {
+  if (failure.trust || failure.kind != Failure::Kind::servers_failed) return failure;
+  const auto kind =
+      question.type == dns::Type::ds ? TrustFault::Kind::ds_unavailable : TrustFault::Kind::keys_unavailable;
+  failure.trust =
+      std::make_shared<const TrustFault>(TrustFault{kind, question.name, question.name, question.type});
+  return failure;
+}
+
+}  // namespace
+
+std::optional<Trust> TrustChain::known_cut(const dns::Name& name) const {
+  if (const dns::RecordSet* anchor = anchors_->at(name)) return Trust{Trust::Kind::is_signed, *anchor};
+  const dns::Question question{name, dns::Type::ds};
+  if (const Item* own = find(question); own != nullptr && own->result && *own->result) return **own->result;
+  std::optional<cache::Entry> cached = cache_.find_cut(name, runtime_.now());
+  return cached ? std::optional(trust_in(std::move(cached->answer), question)) : std::nullopt;
+}
+
+std::optional<Trust> TrustChain::cached_keys(const dns::Name& zone) const {
+  const dns::Question question{zone, dns::Type::dnskey};
+  std::optional<cache::Entry> cached = cache_.find(question, runtime_.now());
+  if (!cached) return std::nullopt;
+  Trust keys = trust_in(std::move(cached->answer), question);
+  return keys.kind == Trust::Kind::is_signed ? std::optional(std::move(keys)) : std::nullopt;
+}
+
+std::pair<dns::Name, Trust> TrustChain::closest_known(dns::Name name) const {
+  if (anchors_->above(name) == nullptr) return {name, {Trust::Kind::is_unsigned}};
+  for (;; name = name.parent()) {
+    std::optional<Trust> cut = known_cut(name);
+    if (cut && cut->kind != Trust::Kind::no_zone) return {name, std::move(*cut)};
+  }
+}
+
+std::optional<Trust> TrustChain::known_to_be_unsigned(const dns::Name& name) const {
+  Trust closest = closest_known(name).second;
+  return closest.kind == Trust::Kind::is_unsigned ? std::optional(std::move(closest)) : std::nullopt;
+}
+
+void TrustChain::expect_keys(const dns::Name& zone) {
+  const dns::Question question{zone, dns::Type::dnskey};
+  if (find(question) == nullptr && !cached_keys(zone) && !known_to_be_unsigned(zone)) start(question);
+}
+
+void TrustChain::expect_cut(const dns::Name& zone) {
+  const auto [closest, trust] = closest_known(zone);
+  if (closest != zone && trust.kind == Trust::Kind::is_signed && !known_cut(zone))
+    start({zone, dns::Type::ds});
+}
+
+Task<TrustOrFailure> TrustChain::cut_at(dns::Name name) {
+  if (std::optional<Trust> known = known_cut(name)) co_return std::move(*known);
+  Item& item = start({std::move(name), dns::Type::ds});
+  co_return co_await result_of(item);
+}
+
+Task<TrustOrFailure> TrustChain::keys_of(dns::Name zone) {
+  if (std::optional<Trust> cached = cached_keys(zone)) co_return std::move(*cached);
+  Item& keys = start({zone, dns::Type::dnskey});
+  TrustOrFailure cut = co_await cut_at(zone);
+  if (!cut || cut->kind != Trust::Kind::is_signed) co_return cut;
+  co_return co_await result_of(keys);
+}
+
+Task<TrustOrFailure> TrustChain::keys_around(dns::Name name, dns::Name asked) {
+  auto [zone, closest] = closest_known(name);
+  if (closest.kind == Trust::Kind::is_unsigned) co_return std::move(closest);
+  for (size_t labels = zone.label_count() + 1; labels <= name.label_count(); ++labels) {
+    const dns::Name step = name.suffix(labels);
+    if (labels < asked.label_count() && !cuts_.find(step)) continue;
+    TrustOrFailure cut = co_await cut_at(step);
+    if (!cut || cut->kind == Trust::Kind::is_unsigned) co_return cut;
+    if (cut->kind == Trust::Kind::is_signed) zone = step;
+  }
+  co_return co_await keys_of(zone);
+}
+
+const TrustChain::Item* TrustChain::find(const dns::Question& question) const {
+  const auto found = std::ranges::find(items_, question, &Item::question);
+  return found != items_.end() ? &*found : nullptr;
+}
+
+TrustChain::Item& TrustChain::start(const dns::Question& question) {
+  if (const auto running = std::ranges::find(items_, question, &Item::question); running != items_.end())
+    return *running;
+  Item& item = items_.emplace_back(Item{question});
+  look_ups_.start(look_up(item));
+  return item;
+}
+
+Task<> TrustChain::look_up(Item& item) {
+  const ScopeExit wake_all([&item] {
+    while (!item.waiters.empty()) item.waiters.back()->signal();
+  });
+  const dns::Question& question = item.question;
+  Result<Found, Failure> found = co_await fetch_(question);
+  if (!found) {
+    item.result = as_failure_of_trust(found.error(), question);
+  } else if (question.type == dns::Type::ds) {
+    item.result = learn_cut(question.name, std::move(*found));
+  } else {
+    item.result = trust_in(std::move(found->answer), question);
+  }
+}
+
+/// It has no deadline, since the look-up has that of the request.
+Task<TrustOrFailure> TrustChain::result_of(Item& item) {
+  if (!item.result) {
+    Wakeup ended;
+    item.waiters.push_back(&ended);
+    const ScopeExit leave([&] { std::erase(item.waiters, &ended); });
+    co_await ended.wait();
+  }
+  co_return item.result.value_or(Failure{Failure::Kind::cancelled});
+}
+
+Trust TrustChain::learn_cut(const dns::Name& name, Found found) const {
+  Answer& answer = found.answer;
+  uint32_t ttl = UINT32_MAX;
+  answer.change_ttls([&ttl](uint32_t own) { return ttl = std::min(ttl, own); });
+
+  Answer meaning{.security = found.is_delegation ? dns::Security::insecure : answer.security,
+                 .note = answer.note};
+  const dns::RecordSet* ds = dns::find_set(answer.sets, name, dns::Type::ds);
+  if (ds != nullptr && meaning.security == dns::Security::secure) {
+    meaning.sets = {{name, ds->type, ds->ttl, ds->rdatas}};
+    if (auto lack = dnssec::lack_of_support(*ds)) {
+      meaning = {.security = dns::Security::insecure,
+                 .note = std::make_shared<const TrustFault>(std::move(*lack))};
+    }
+  }
+  if (ttl != UINT32_MAX) cache_.store_cut(name, meaning, ttl, runtime_.now());
+  return trust_in(std::move(meaning), {name, dns::Type::ds});
+}
+
+std::vector<ChainLink> TrustChain::links() const {
+  const auto has_ended = [](const Item* item) {
+    return item != nullptr && item->result &&
+           (*item->result || item->result->error().kind != Failure::Kind::cancelled);
+  };
+  std::vector<ChainLink> all;
+  for (const Item& item : items_) {
+    const dns::Name& zone = item.question.name;
+    const dns::RecordSet* anchor = anchors_->at(zone);
+    if (!has_ended(&item) || (anchor == nullptr) != (item.question.type == dns::Type::ds)) continue;
+    ChainLink link{zone, anchor != nullptr ? Trust{Trust::Kind::is_signed, *anchor} : *item.result,
+                   anchor != nullptr};
+    if (link.cut && link.cut->kind == Trust::Kind::no_zone) continue;
+    const Item* keys = find({zone, dns::Type::dnskey});
+    if (has_ended(keys) && link.cut && link.cut->kind == Trust::Kind::is_signed) link.keys = keys->result;
+    all.push_back(std::move(link));
+  }
+  std::ranges::stable_sort(all, {}, [](const ChainLink& link) { return link.zone.label_count(); });
+  return all;
+}
+
+}  // namespace rootwalk::resolve

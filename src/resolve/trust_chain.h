@@ -1,0 +1,102 @@
+#pragma once
+
+#include <list>
+
+#include "base/task_group.h"
+#include "dnssec/anchors.h"
+#include "resolve/zone_cuts.h"
+
+namespace rootwalk::resolve {
+
+/// What the chain of trust says of a name, taken as a zone.
+struct Trust {
+  enum class Kind : uint8_t { is_signed, is_unsigned, no_zone };
+
+  Kind kind = Kind::no_zone;
+  /// Of a signed zone: its DS set or its DNSKEY set, whichever was asked for.
+  dns::RecordSet records;
+  /// Why a zone that has signatures counts as unsigned.
+  SharedTrustFault note;
+};
+
+using TrustOrFailure = Result<Trust, Failure>;
+
+/// One zone of the chain that a request followed.
+struct ChainLink {
+  dns::Name zone;
+  /// Its DS records, or its trust anchor.
+  TrustOrFailure cut;
+  bool is_anchored = false;
+  /// Empty if they were not needed.
+  std::optional<TrustOrFailure> keys;
+};
+
+/// The DS records and keys that one request needs. Each is looked up once, beside whatever else the request
+/// does. A look-up only ever waits for one that is higher in the tree, so they cannot deadlock.
+class TrustChain : Pinned {
+ public:
+  /// What a validated look-up of DS or DNSKEY records found.
+  struct Found {
+    Answer answer;
+    /// It denies DS records at a zone cut.
+    bool is_delegation = false;
+  };
+  using Fetch = std::function<Task<Result<Found, Failure>>(const dns::Question&)>;
+
+  TrustChain(const Runtime& runtime, dnssec::SharedAnchors anchors, cache::RecordCache cache,
+             const ZoneCuts& cuts, Fetch fetch)
+      : runtime_(runtime),
+        anchors_(std::move(anchors)),
+        cache_(cache),
+        cuts_(cuts),
+        fetch_(std::move(fetch)) {}
+
+  /// Runs the request, and then ends the look-ups that it turned out not to need.
+  Task<> run(Task<> request) { return look_ups_.run(std::move(request)); }
+
+  const dnssec::TrustAnchors& anchors() const { return *anchors_; }
+  /// By the anchors and the cache alone: set if the name is not validated, or lies in an unsigned zone.
+  std::optional<Trust> known_to_be_unsigned(const dns::Name& name) const;
+  /// Starts to fetch the zone's keys, unless they are known or not needed.
+  void expect_keys(const dns::Name& zone);
+  void expect_cut(const dns::Name& zone);
+
+  // The name is below an anchor.
+  /// What the parent, or the anchor, says of it.
+  Task<TrustOrFailure> cut_at(dns::Name name);
+  Task<TrustOrFailure> keys_of(dns::Name zone);
+  /// The keys of the zone that holds the name, found cut by cut from above. Above `asked`, the zone whose
+  /// server spoke of the name, only the cuts that referrals have shown are tried.
+  Task<TrustOrFailure> keys_around(dns::Name name, dns::Name asked);
+
+  /// From the top down. Zones that the cache knew are not among them.
+  std::vector<ChainLink> links() const;
+
+ private:
+  struct Item {
+    dns::Question question;
+    std::optional<TrustOrFailure> result;
+    std::vector<Wakeup*> waiters;
+  };
+
+  const Item* find(const dns::Question& question) const;
+  Item& start(const dns::Question& question);
+  Task<> look_up(Item& item);
+  Task<TrustOrFailure> result_of(Item& item);
+  Trust learn_cut(const dns::Name& name, Found found) const;
+  std::optional<Trust> known_cut(const dns::Name& name) const;
+  std::optional<Trust> cached_keys(const dns::Name& zone) const;
+  /// The deepest zone at or above the name that is known to be signed or unsigned.
+  std::pair<dns::Name, Trust> closest_known(dns::Name name) const;
+
+  const Runtime& runtime_;
+  dnssec::SharedAnchors anchors_;
+  cache::RecordCache cache_;
+  const ZoneCuts& cuts_;
+  Fetch fetch_;
+  std::list<Item> items_;
+  TimedWakeup unheeded_;
+  TaskGroup look_ups_{unheeded_};
+};
+
+}  // namespace rootwalk::resolve

@@ -1,0 +1,176 @@
+#include "resolve/validator.h"
+
+namespace rootwalk::resolve {
+namespace {
+
+using dns::Security;
+
+void weaken(Answer& answer, Security security, const SharedTrustFault& note) {
+  answer.security = std::min(answer.security, security);
+  if (!answer.note) answer.note = note;
+}
+
+/// Past the first alias, such a reply could lead to a zone whose keys wait for this very reply.
+bool is_for_the_chain(dns::Type type) { return type == dns::Type::ds || type == dns::Type::dnskey; }
+
+void end_before(Answer& answer, size_t index) {
+  answer.sets.resize(index);
+  answer.rcode = dns::Rcode::no_error;
+  answer.zone_labels.reset();
+}
+
+}  // namespace
+
+Task<Validator::Verdict> Validator::validate(Answer& answer, const dns::Question& question,
+                                             const Delegation& zone) {
+  answer.security = Security::secure;
+  const bool is_for_keys = question.type == dns::Type::dnskey && !chain_.known_to_be_unsigned(question.name);
+  Task<Verdict> validation =
+      is_for_keys ? validate_keys(answer, question, zone) : validate_records(answer, question, zone);
+  Verdict verdict = co_await validation;
+  if (answer.security == Security::secure) {
+    std::erase_if(answer.proofs,
+                  [](const dns::RecordSet& proof) { return proof.security != Security::secure; });
+  }
+  co_return verdict;
+}
+
+Task<Validator::Verdict> Validator::validate_keys(Answer& answer, const dns::Question& question,
+                                                  const Delegation& zone) {
+  const TrustOrFailure cut = co_await chain_.cut_at(question.name);
+  if (!cut) co_return Objection{cut.error()};
+  if (cut->kind != Trust::Kind::is_signed) co_return co_await validate_records(answer, question, zone);
+
+  const dns::RecordSet& ds = cut->records;
+  const bool has_keys = answer.sets.size() == 1 && answer.has(question.type);
+  dnssec::Verification verified =
+      TrustFault{TrustFault::Kind::no_keys, question.name, question.name, question.type,
+                 dnssec::Ds::read(ds.rdatas.front()).value_or(dnssec::Ds()).tag};
+  if (std::optional<TrustFault> lack = dnssec::lack_of_support(ds)) {
+    lack->kind = TrustFault::Kind::anchor_unusable;  // A DS record like it would have made the zone unsigned.
+    verified = *lack;
+  } else if (has_keys) {
+    const dns::RecordSet& keys = answer.sets.front();
+    const Work check = [&](const dnssec::Checker& checker) {
+      verified = dnssec::verify_keys(keys, ds, checker);
+    };
+    co_await compute(dnssec::cost_of(keys, keys), check);
+  }
+  if (!verified) {
+    TrustFault fault = verified.error();
+    fault.is_anchored = chain_.anchors().at(question.name) != nullptr;
+    co_return Objection::to_reply(std::move(fault));
+  }
+  answer.sets.front().ttl = verified->ttl;
+  answer.sets.front().security = Security::secure;
+  co_return Accepted();
+}
+
+Task<Validator::Verdict> Validator::validate_records(Answer& answer, const dns::Question& question,
+                                                     const Delegation& zone) {
+  if (answer.sets.empty()) co_return co_await validate_denial(answer, question, zone);
+  dns::Name link = question.name;
+  for (size_t index = 0; index < answer.sets.size(); ++index) {
+    if (index > 0 && is_for_the_chain(question.type)) end_before(answer, index);
+    if (index == answer.sets.size()) break;
+    dns::RecordSet& set = answer.sets[index];
+    Verdict verdict = co_await validate_set(set, subject_of(set, link, question), answer, question, zone);
+    if (!verdict && index == 0) co_return verdict;
+    if (!verdict) {
+      end_before(answer, index);
+      break;
+    }
+    // The CNAME that follows a DNAME is of our own making.
+    if (set.type == dns::Type::dname && index + 1 < answer.sets.size()) {
+      ++index;
+      answer.sets[index].security = set.security;
+      answer.sets[index].ttl = set.ttl;
+    }
+    if (answer.sets[index].type == dns::Type::cname) link = answer.sets[index].target();
+  }
+  co_return Accepted();
+}
+
+/// The name whose zone must have signed the set. `link` is the name that the set speaks of.
+dns::Name Validator::subject_of(const dns::RecordSet& set, const dns::Name& link,
+                                const dns::Question& question) const {
+  dns::Name subject = name_held_by_zone({link, question.type});
+  // A DNAME above a trust anchor has no say below it.
+  const bool is_above =
+      set.name != link && chain_.anchors().above(set.name) == chain_.anchors().above(subject);
+  return is_above ? set.name : subject;
+}
+
+/// An anchor is for a zone that exists. If the walk ends above it, the denial is that of the zone above.
+dns::Name Validator::subject_of(const Answer& denial, const dns::Question& question,
+                                const Delegation& zone) const {
+  dns::Name subject = name_held_by_zone(question);
+  const dns::RecordSet* anchor = chain_.anchors().above(subject);
+  const bool denies_anchored_zone = anchor != nullptr && denial.rcode == dns::Rcode::name_error &&
+                                    !zone.is_forwarded() && !zone.zone.is_within(anchor->name) &&
+                                    !denial.authority.empty() && denial.authority.front().name == zone.zone;
+  return denies_anchored_zone ? anchor->name.parent() : subject;
+}
+
+Task<Validator::Verdict> Validator::validate_set(dns::RecordSet& set, dns::Name subject, Answer& answer,
+                                                 const dns::Question& question, const Delegation& zone) {
+  // Signatures are not signed.
+  Authentication signer = Signer{{Trust::Kind::is_unsigned}};
+  if (set.type != dns::Type::rrsig) signer = co_await authenticate(set, subject, zone);
+  if (!signer) co_return signer.error();
+  if (signer->trust.kind == Trust::Kind::is_unsigned) {
+    set.security = Security::insecure;
+    weaken(answer, set.security, signer->trust.note);
+    co_return Accepted();
+  }
+  if (!signer->signature.is_from_wildcard(set.name)) co_return Accepted();
+
+  const dns::RecordSet& keys = signer->trust.records;
+  const size_t labels = signer->signature.labels;
+  const ProofCheck check = [&](dnssec::ProofChain& chain) {
+    return dnssec::prove_wildcard(chain, {set.name, set.type}, labels);
+  };
+  const dnssec::Proof proof = co_await prove(answer, keys, set.name, check);
+  if (!proof) co_return Objection::to_reply(proof.error());
+  set.security = proof->security;
+  weaken(answer, set.security, proof->note);
+  if (synthesiser_ != nullptr && set.security == Security::secure) {
+    synthesiser_->learn_wildcard(keys.name, set, labels, question.type, proofs_by(keys.name, answer),
+                                 runtime_.now());
+  }
+  co_return Accepted();
+}
+
+Task<Validator::Verdict> Validator::validate_denial(Answer& denial, const dns::Question& question,
+                                                    const Delegation& zone) {
+  // Its signer is that of the whole denial. A referral's proof comes without an SOA.
+  dns::RecordSet nothing{question.name, question.type};
+  dns::RecordSets& grounds = denial.authority.empty() ? denial.proofs : denial.authority;
+  dns::RecordSet& first = grounds.empty() ? nothing : grounds.front();
+  const dns::Name subject = subject_of(denial, question, zone);
+  const Authentication signer = co_await authenticate(first, subject, zone);
+  if (!signer && signer.error().is_in_reply && grounds.empty()) {
+    co_return Objection::to_reply(
+        {TrustFault::Kind::denial_unproven, signer.error().failure.zone, question.name, question.type});
+  }
+  if (!signer) co_return signer.error();
+  if (signer->trust.kind == Trust::Kind::is_unsigned) {
+    weaken(denial, Security::insecure, signer->trust.note);
+    co_return Accepted();
+  }
+
+  const dns::RecordSet& keys = signer->trust.records;
+  const ProofCheck check = [&](dnssec::ProofChain& chain) {
+    return (denial.rcode == dns::Rcode::name_error ? dnssec::prove_no_name : dnssec::prove_no_data)(chain,
+                                                                                                    question);
+  };
+  const dnssec::Proof proof = co_await prove(denial, keys, question.name, check);
+  if (!proof) co_return Objection::to_reply(proof.error());
+  weaken(denial, proof->security, proof->note);
+  if (synthesiser_ != nullptr && denial.security == Security::secure) {
+    synthesiser_->learn_denial(keys.name, denial.authority, proofs_by(keys.name, denial), runtime_.now());
+  }
+  co_return Accepted{proof->is_delegation};
+}
+
+}  // namespace rootwalk::resolve

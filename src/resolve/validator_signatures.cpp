@@ -1,0 +1,129 @@
+// The part of Validator that finds who signed a record set, and has the signatures and proofs checked.
+
+#include "resolve/validator.h"
+
+namespace rootwalk::resolve {
+
+/// A set that passes is marked secure, unless it came from a wildcard, which its proof decides.
+Task<Validator::Authentication> Validator::authenticate(dns::RecordSet& set, const dns::Name& subject,
+                                                        const Delegation& zone) {
+  if (std::optional<Trust> known = chain_.known_to_be_unsigned(subject)) co_return Signer{std::move(*known)};
+  // Signatures in a zone without DS records count for nothing, whatever signer they name.
+  const bool may_be_unsigned = zone.source == Delegation::Source::referral && !zone.is_signed &&
+                               subject.is_within(zone.zone) &&
+                               zone.zone.is_within(chain_.anchors().above(subject)->name);
+  if (may_be_unsigned) {
+    TrustOrFailure around = co_await chain_.keys_around(zone.zone, zone.zone);
+    if (!around) co_return Objection{around.error()};
+    if (around->kind == Trust::Kind::is_unsigned) co_return Signer{std::move(*around)};
+  }
+
+  std::optional<Objection> first;
+  for (dns::Name& name : signers_of(set, subject)) {
+    Authentication signer = co_await authenticate_by(set, std::move(name));
+    if (signer && signer->trust.kind != Trust::Kind::no_zone) co_return signer;
+    if (!signer && !first) first = signer.error();
+  }
+  if (first) co_return *first;
+
+  TrustOrFailure around = co_await chain_.keys_around(subject, zone.zone);
+  if (!around) co_return Objection{around.error()};
+  if (around->kind == Trust::Kind::is_unsigned) co_return Signer{std::move(*around)};
+  const auto kind =
+      set.signatures.empty() ? TrustFault::Kind::signature_missing : TrustFault::Kind::foreign_signer;
+  co_return Objection::to_reply({kind, around->records.name, set.name, set.type});
+}
+
+/// The zones named in the set's signatures that could hold the subject, the closest first.
+std::vector<dns::Name> Validator::signers_of(const dns::RecordSet& set, const dns::Name& subject) const {
+  constexpr size_t most_signers = 2;
+  const dns::Name& anchored = chain_.anchors().above(subject)->name;
+  std::vector<dns::Name> signers;
+  for (const dnssec::Rrsig& signature : dnssec::read_all<dnssec::Rrsig>(set.signatures)) {
+    const dns::Name& signer = signature.signer;
+    if (subject.is_within(signer) && set.name.is_within(signer) && signer.is_within(anchored) &&
+        std::ranges::count(signers, signer) == 0) {
+      signers.push_back(signer.lowercased());
+    }
+  }
+  std::ranges::sort(signers, std::greater(), &dns::Name::label_count);
+  signers.resize(std::min(signers.size(), most_signers));
+  return signers;
+}
+
+Task<Validator::Authentication> Validator::authenticate_by(dns::RecordSet& set, dns::Name signer) {
+  TrustOrFailure keys = co_await chain_.keys_of(std::move(signer));
+  if (!keys) co_return Objection{keys.error()};
+  if (keys->kind != Trust::Kind::is_signed) co_return Signer{std::move(*keys)};
+  const dnssec::Verification verified = co_await verify(set, keys->records);
+  if (!verified) co_return Objection::to_reply(verified.error());
+  co_return Signer{std::move(*keys), *verified};
+}
+
+Task<dnssec::Verification> Validator::verify(dns::RecordSet& set, const dns::RecordSet& keys) {
+  dnssec::Verification verified = TrustFault();
+  const Work work = [&](const dnssec::Checker& checker) {
+    verified = dnssec::verify_set(set, keys, checker);
+  };
+  co_await compute(dnssec::cost_of(set, keys), work);
+  if (!verified) co_return verified;
+  set.ttl = verified->ttl;
+  if (verified->is_from_wildcard(set.name)) co_return verified;
+  set.security = dns::Security::secure;
+  const bool is_proof = set.type == dns::Type::nsec || set.type == dns::Type::nsec3;
+  // The signatures that stay say whose word it is, when a reply holds the proofs of several zones.
+  std::erase_if(set.signatures, [&](const Bytes& rdata) {
+    const auto signature = dnssec::Rrsig::read(rdata);
+    return is_proof && (!signature || signature->signer != keys.name);
+  });
+  co_return verified;
+}
+
+/// A proof that is not needed may be broken. One that is missed says why.
+Task<dnssec::Proof> Validator::prove(Answer& answer, const dns::RecordSet& keys, const dns::Name& name,
+                                     const ProofCheck& check) {
+  std::optional<TrustFault> of_signature;
+  for (dns::RecordSet& proof : answer.proofs) {
+    if (proof.security == dns::Security::secure || !proof.name.is_within(keys.name)) continue;
+    const dnssec::Verification verified = co_await verify(proof, keys);
+    if (!verified && !of_signature) of_signature = verified.error();
+  }
+  const dns::RecordSets usable = proofs_by(keys.name, answer);
+  dnssec::Proof proof = TrustFault();
+  const Work work = [&](const dnssec::Checker& checker) {
+    dnssec::ProofChain chain(keys.name, usable, checker);
+    proof = check(chain);
+  };
+  co_await compute(dnssec::cost_of_proof(usable, name), work);
+  if (!proof && of_signature) co_return *of_signature;
+  co_return proof;
+}
+
+dns::RecordSets Validator::proofs_by(const dns::Name& zone, const Answer& answer) {
+  dns::RecordSets proofs;
+  std::ranges::copy_if(answer.proofs, std::back_inserter(proofs), [&](const dns::RecordSet& proof) {
+    return proof.security == dns::Security::secure &&
+           dnssec::Rrsig::read(proof.signatures.at(0)).value().signer == zone;
+  });
+  return proofs;
+}
+
+/// The usual checks take less time than handing them to another thread. The rest must not hold up the loop.
+Task<> Validator::compute(size_t cost, const Work& work) {
+  constexpr size_t most_at_once = 3;
+  constexpr size_t most_for_a_request = 20;
+  const WallTime now = runtime_.wall_clock();
+  cost_so_far_ += cost;
+  if (cost == 0 ||
+      (cost <= most_at_once && cost_so_far_ <= most_for_a_request && effort_.failed_checks == 0)) {
+    work({crypto_, effort_, now});
+    co_return;
+  }
+  std::function<void()> on_another_thread = [&] {
+    dnssec::Crypto its_own;
+    work({its_own, effort_, now});
+  };
+  co_await runtime_.offload(std::move(on_another_thread));
+}
+
+}  // namespace rootwalk::resolve
