@@ -182,7 +182,8 @@ void Iterator::store_each_link(const cache::RecordCache& cache, const dns::Quest
     add_validation_of(link, chain);
     const bool is_asked = set.name == question.name;
     const auto is_news = [&](dns::Type type) {
-      return speaks_for(zone, {set.name, type}) && !cache.find({set.name, type}, now);
+      const bool is_believed = link.security == dns::Security::secure || speaks_for(zone, {set.name, type});
+      return is_believed && !cache.find({set.name, type}, now);
     };
     if (!is_asked && is_news(question.type)) cache.store({set.name, question.type}, link, now);
     if (set.type == dns::Type::cname && (is_asked || is_news(set.type))) cache.store_alias(link, now);

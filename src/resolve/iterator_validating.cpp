@@ -50,6 +50,14 @@ void Iterator::prepare_for_dnssec(const LookUp& look_up, Delegation& zone, const
   if (find_referral(zone.zone) == nullptr) trust_->expect_cut(zone.zone);
 }
 
+/// A server that holds both a zone and its child answers for the child, with no referral to bring the DS
+/// records.
+void Iterator::expect_unreferred_zone(const LookUp& look_up, const dns::RecordSet& servers) {
+  if (!look_up.is_checked || look_up.is_for_trust) return;
+  trust_->expect_cut(servers.name);
+  if (!servers.signatures.empty()) trust_->expect_keys(servers.name);
+}
+
 const Iterator::SignedReferral* Iterator::find_referral(const dns::Name& child) const {
   const auto found = std::ranges::find(referrals_, child, &SignedReferral::child);
   return found != referrals_.end() ? &*found : nullptr;

@@ -112,12 +112,15 @@ dns::RecordSets proofs_in(const dns::Records& authorities) {
 }
 
 /// Completes a denial from the scrubbed authority section. Its proofs last no longer than it (RFC 9077).
-void add_grounds(Answer& denial, const dns::Records& authorities, const Record* soa) {
+Reading with_grounds(Reading reading, const dns::Records& authorities, const Record* soa) {
+  if (!reading.content) return reading;
+  Answer& denial = std::get<PartialAnswer>(*reading.content).answer;
   denial.proofs = proofs_in(authorities);
-  if (soa == nullptr) return;
+  if (soa == nullptr) return reading;
   denial.authority.push_back(only_record_of(authorities, soa->name, Type::soa).value());
   const uint32_t longest = std::min({soa->ttl, soa->soa().value().minimum, limits::negative_ttl});
   denial.change_ttls([longest](uint32_t ttl) { return std::min(ttl, longest); });
+  return reading;
 }
 
 ReplyKind negative(Rcode rcode) { return PartialAnswer{.answer = {.rcode = rcode}}; }
@@ -210,16 +213,16 @@ Reading read_unanswered(const dns::Message& reply, const dns::Message& clean, co
   const auto is_above = [&](const dns::Name& owner) { return question.name.is_within(owner); };
   const Record* soa = find_record(clean.authorities, Type::soa, is_above);
   if (soa != nullptr || reply.header.rcode == Rcode::name_error) {
-    Reading denial = read_denial(reply, question, zone);
-    if (denial.content) add_grounds(std::get<PartialAnswer>(*denial.content).answer, clean.authorities, soa);
-    return denial;
+    return with_grounds(read_denial(reply, question, zone), clean.authorities, soa);
   }
 
   const auto is_closer = [&](const dns::Name& owner) { return is_above(owner) && owner != zone.zone; };
   const Record* cut = zone.is_forwarded() ? nullptr : find_record(clean.authorities, Type::ns, is_closer);
   if (cut != nullptr) return read_referral(clean, cut->name, query, port);
   if (reply.damage == dns::Damage::authorities) return useless({Cause::Kind::malformed});
-  return reply.answers.empty() ? read_empty(reply, query, zone) : read_denial(reply, question, zone);
+  return with_grounds(
+      reply.answers.empty() ? read_empty(reply, query, zone) : read_denial(reply, question, zone),
+      clean.authorities, nullptr);
 }
 
 }  // namespace
