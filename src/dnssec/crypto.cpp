@@ -17,6 +17,7 @@ struct Curve {
   size_t number_size;
   Hash hash;
   OpensslPtr<EVP_PKEY> key;
+  OpensslPtr<EVP_PKEY_CTX> context;
 };
 
 OpensslPtr<EVP_PKEY> key_from(const char* type, int selection, OSSL_PARAM_BLD& builder) {
@@ -55,6 +56,11 @@ OpensslPtr<EVP_PKEY> key_without_point(const char* curve) {
   const bool is_built =
       builder && OSSL_PARAM_BLD_push_utf8_string(builder.get(), OSSL_PKEY_PARAM_GROUP_NAME, curve, 0) == 1;
   return is_built ? key_from("EC", EVP_PKEY_KEY_PARAMETERS, *builder) : nullptr;
+}
+
+OpensslPtr<EVP_PKEY_CTX> context_for(EVP_PKEY* key) {
+  return OpensslPtr<EVP_PKEY_CTX>(key != nullptr ? EVP_PKEY_CTX_new_from_pkey(nullptr, key, nullptr)
+                                                 : nullptr);
 }
 
 /// DNSSEC writes an ECDSA signature's two numbers side by side, and OpenSSL takes them as a DER sequence.
@@ -123,25 +129,29 @@ class Crypto::State {
 
   bool verify_rsa(Hash hash, BytesView public_key, BytesView data, BytesView signature) {
     const OpensslPtr<EVP_PKEY> key = rsa_key(public_key);
-    return key && verify_digest(*key, method(hash), digest(hash, data), signature);
+    const OpensslPtr<EVP_PKEY_CTX> context = context_for(key.get());
+    return context && verify_digest(*context, method(hash), digest(hash, data), signature);
   }
 
   bool verify_ecdsa(Curve& curve, BytesView point, BytesView data, BytesView signature) {
     if (point.size() != 2 * curve.number_size || signature.size() != 2 * curve.number_size) return false;
-    if (!curve.key) curve.key = key_without_point(curve.name);
+    if (!curve.context) {
+      curve.key = key_without_point(curve.name);
+      curve.context = context_for(curve.key.get());
+    }
     const Bytes encoded = Bytes(1, POINT_CONVERSION_UNCOMPRESSED).append(point);
-    return curve.key &&
+    return curve.context &&
            EVP_PKEY_set1_encoded_public_key(curve.key.get(), data_of(encoded), encoded.size()) == 1 &&
-           verify_digest(*curve.key, nullptr, digest(curve.hash, data), to_der(signature));
+           verify_digest(*curve.context, nullptr, digest(curve.hash, data), to_der(signature));
   }
 
   /// RSA also signs the name of the `hash`. For ECDSA it is null.
-  static bool verify_digest(EVP_PKEY& key, const EVP_MD* hash, BytesView digest, BytesView signature) {
-    const OpensslPtr<EVP_PKEY_CTX> context(EVP_PKEY_CTX_new_from_pkey(nullptr, &key, nullptr));
-    return context && EVP_PKEY_verify_init(context.get()) == 1 &&
-           (hash == nullptr || EVP_PKEY_CTX_set_signature_md(context.get(), hash) == 1) &&
-           EVP_PKEY_verify(context.get(), data_of(signature), signature.size(), data_of(digest),
-                           digest.size()) == 1;
+  static bool verify_digest(EVP_PKEY_CTX& context, const EVP_MD* hash, BytesView digest,
+                            BytesView signature) {
+    return EVP_PKEY_verify_init(&context) == 1 &&
+           (hash == nullptr || EVP_PKEY_CTX_set_signature_md(&context, hash) == 1) &&
+           EVP_PKEY_verify(&context, data_of(signature), signature.size(), data_of(digest), digest.size()) ==
+               1;
   }
 
   std::array<OpensslPtr<EVP_MD>, hash_names.size()> methods_;

@@ -105,7 +105,6 @@ Task<Result<TrustChain::Found, Failure>> Iterator::fetch_for_trust(const dns::Qu
     Answer ds = *referral->ds;
     const Delegation parent = referral->parent;
     const Validator::Verdict verdict = co_await validator_->validate(ds, question, parent);
-    if (verdict && ds.has(question.type)) checked_.cache.store(question, ds, runtime_.now());
     if (verdict) co_return TrustChain::Found{std::move(ds), verdict->is_delegation};
     if (!verdict.error().is_in_reply) co_return verdict.error().failure;
   }

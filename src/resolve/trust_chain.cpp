@@ -9,7 +9,7 @@ namespace {
 Trust trust_in(Answer answer, const dns::Question& question) {
   if (answer.security != dns::Security::secure) return {Trust::Kind::is_unsigned, {}, std::move(answer.note)};
   if (dns::find_set(answer.sets, question.name, question.type) == nullptr) return {Trust::Kind::no_zone};
-  return {Trust::Kind::is_signed, std::move(answer.sets.back())};
+  return {Trust::Kind::is_signed, std::make_shared<const dns::RecordSet>(std::move(answer.sets.back()))};
 }
 
 Failure as_failure_of_trust(Failure failure, const dns::Question& question) {
@@ -23,26 +23,37 @@ Failure as_failure_of_trust(Failure failure, const dns::Question& question) {
 
 }  // namespace
 
-std::optional<Trust> TrustChain::known_cut(const dns::Name& name) const {
-  if (const dns::RecordSet* anchor = anchors_->at(name)) return Trust{Trust::Kind::is_signed, *anchor};
-  const dns::Question question{name, dns::Type::ds};
-  if (const Item* own = find(question); own != nullptr && own->result && *own->result) return **own->result;
-  std::optional<cache::Entry> cached = cache_.find_cut(name, runtime_.now());
-  return cached ? std::optional(trust_in(std::move(cached->answer), question)) : std::nullopt;
+/// What needs no look-up, of a name's DS records or its keys.
+std::optional<Trust> TrustChain::known(const dns::Question& question) const {
+  if (const Item* own = find(question)) {
+    const bool has_succeeded = own->result && *own->result;
+    return has_succeeded ? std::optional(**own->result) : std::nullopt;
+  }
+  const auto earlier = std::ranges::find(read_, question, &decltype(read_)::value_type::first);
+  if (earlier != read_.end()) return earlier->second;
+  std::optional<Trust> trust = read(question);
+  if (trust) read_.emplace_back(question, *trust);
+  return trust;
 }
 
-std::optional<Trust> TrustChain::cached_keys(const dns::Name& zone) const {
-  const dns::Question question{zone, dns::Type::dnskey};
-  std::optional<cache::Entry> cached = cache_.find(question, runtime_.now());
+std::optional<Trust> TrustChain::read(const dns::Question& question) const {
+  const bool is_cut = question.type == dns::Type::ds;
+  if (const dns::RecordSet* anchor = is_cut ? anchors_->at(question.name) : nullptr) return trust_by(*anchor);
+  std::optional<cache::Entry> cached =
+      is_cut ? cache_.find_cut(question.name, runtime_.now()) : cache_.find(question, runtime_.now());
   if (!cached) return std::nullopt;
-  Trust keys = trust_in(std::move(cached->answer), question);
-  return keys.kind == Trust::Kind::is_signed ? std::optional(std::move(keys)) : std::nullopt;
+  Trust trust = trust_in(std::move(cached->answer), question);
+  return is_cut || trust.kind == Trust::Kind::is_signed ? std::optional(std::move(trust)) : std::nullopt;
+}
+
+Trust TrustChain::trust_by(const dns::RecordSet& anchor) const {
+  return {Trust::Kind::is_signed, {anchors_, &anchor}};
 }
 
 std::pair<dns::Name, Trust> TrustChain::closest_known(dns::Name name) const {
   if (anchors_->above(name) == nullptr) return {name, {Trust::Kind::is_unsigned}};
   for (;; name = name.parent()) {
-    std::optional<Trust> cut = known_cut(name);
+    std::optional<Trust> cut = known({name, dns::Type::ds});
     if (cut && cut->kind != Trust::Kind::no_zone) return {name, std::move(*cut)};
   }
 }
@@ -54,24 +65,27 @@ std::optional<Trust> TrustChain::known_to_be_unsigned(const dns::Name& name) con
 
 void TrustChain::expect_keys(const dns::Name& zone) {
   const dns::Question question{zone, dns::Type::dnskey};
-  if (find(question) == nullptr && !cached_keys(zone) && !known_to_be_unsigned(zone)) start(question);
+  if (find(question) == nullptr && !known(question) && !known_to_be_unsigned(zone)) start(question);
 }
 
 void TrustChain::expect_cut(const dns::Name& zone) {
   const auto [closest, trust] = closest_known(zone);
-  if (closest != zone && trust.kind == Trust::Kind::is_signed && !known_cut(zone))
+  if (closest != zone && trust.kind == Trust::Kind::is_signed && !known({zone, dns::Type::ds}))
     start({zone, dns::Type::ds});
 }
 
 Task<TrustOrFailure> TrustChain::cut_at(dns::Name name) {
-  if (std::optional<Trust> known = known_cut(name)) co_return std::move(*known);
-  Item& item = start({std::move(name), dns::Type::ds});
+  const dns::Question question{std::move(name), dns::Type::ds};
+  if (std::optional<Trust> cut = known(question)) co_return std::move(*cut);
+  Item& item = start(question);
   co_return co_await result_of(item);
 }
 
 Task<TrustOrFailure> TrustChain::keys_of(dns::Name zone) {
-  if (std::optional<Trust> cached = cached_keys(zone)) co_return std::move(*cached);
-  Item& keys = start({zone, dns::Type::dnskey});
+  const dns::Question question{zone, dns::Type::dnskey};
+  if (std::optional<Trust> keys = known(question); keys && keys->kind == Trust::Kind::is_signed)
+    co_return std::move(*keys);
+  Item& keys = start(question);
   TrustOrFailure cut = co_await cut_at(zone);
   if (!cut || cut->kind != Trust::Kind::is_signed) co_return cut;
   co_return co_await result_of(keys);
@@ -158,8 +172,7 @@ std::vector<ChainLink> TrustChain::links() const {
     const dns::Name& zone = item.question.name;
     const dns::RecordSet* anchor = anchors_->at(zone);
     if (!has_ended(&item) || (anchor == nullptr) != (item.question.type == dns::Type::ds)) continue;
-    ChainLink link{zone, anchor != nullptr ? Trust{Trust::Kind::is_signed, *anchor} : *item.result,
-                   anchor != nullptr};
+    ChainLink link{zone, anchor != nullptr ? trust_by(*anchor) : *item.result, anchor != nullptr};
     if (link.cut && link.cut->kind == Trust::Kind::no_zone) continue;
     const Item* keys = find({zone, dns::Type::dnskey});
     if (has_ended(keys) && link.cut && link.cut->kind == Trust::Kind::is_signed) link.keys = keys->result;

@@ -14,7 +14,7 @@ struct Trust {
 
   Kind kind = Kind::no_zone;
   /// Of a signed zone: its DS set or its DNSKEY set, whichever was asked for.
-  dns::RecordSet records;
+  std::shared_ptr<const dns::RecordSet> records;
   /// Why a zone that has signatures counts as unsigned.
   SharedTrustFault note;
 };
@@ -83,9 +83,10 @@ class TrustChain : Pinned {
   Item& start(const dns::Question& question);
   Task<> look_up(Item& item);
   Task<TrustOrFailure> result_of(Item& item);
+  Trust trust_by(const dns::RecordSet& anchor) const;
   Trust learn_cut(const dns::Name& name, Found found) const;
-  std::optional<Trust> known_cut(const dns::Name& name) const;
-  std::optional<Trust> cached_keys(const dns::Name& zone) const;
+  std::optional<Trust> known(const dns::Question& question) const;
+  std::optional<Trust> read(const dns::Question& question) const;
   /// The deepest zone at or above the name that is known to be signed or unsigned.
   std::pair<dns::Name, Trust> closest_known(dns::Name name) const;
 
@@ -95,6 +96,8 @@ class TrustChain : Pinned {
   const ZoneCuts& cuts_;
   Fetch fetch_;
   std::list<Item> items_;
+  /// What has been read from the anchors and the cache. A request needs each several times.
+  mutable std::vector<std::pair<dns::Question, Trust>> read_;
   TimedWakeup unheeded_;
   TaskGroup look_ups_{unheeded_};
 };

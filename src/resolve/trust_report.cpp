@@ -34,13 +34,13 @@ class Reporter {
   void add(const ChainLink& link) {
     if (!link.cut) return;
     if (link.cut->kind == Trust::Kind::is_unsigned) return add_unsigned(link);
-    const std::vector<uint16_t> named = tags_in<dnssec::Ds>(link.cut->records.rdatas);
+    const std::vector<uint16_t> named = tags_in<dnssec::Ds>(link.cut->records->rdatas);
     const std::string voucher =
         link.is_anchored ? "this resolver trusts" : parent_of(link.zone) + " vouches for";
     steps_of(link.zone).push_back({link.is_anchored ? StepKind::anchor : StepKind::ds, Status::secure,
                                    fmt::format("{} {}", voucher, keys_text(named)), named});
     if (!link.keys || !*link.keys) return;
-    const dns::RecordSet& keys = (*link.keys)->records;
+    const dns::RecordSet& keys = *(*link.keys)->records;
     const std::vector<uint16_t> all = tags_in<dnssec::Dnskey>(keys.rdatas);
     std::vector<uint16_t> signers = tags_in<dnssec::Rrsig>(keys.signatures);
     std::erase_if(signers, [&](uint16_t tag) { return std::ranges::count(named, tag) == 0; });

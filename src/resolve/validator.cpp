@@ -41,7 +41,7 @@ Task<Validator::Verdict> Validator::validate_keys(Answer& answer, const dns::Que
   if (!cut) co_return Objection{cut.error()};
   if (cut->kind != Trust::Kind::is_signed) co_return co_await validate_records(answer, question, zone);
 
-  const dns::RecordSet& ds = cut->records;
+  const dns::RecordSet& ds = *cut->records;
   const bool has_keys = answer.sets.size() == 1 && answer.has(question.type);
   dnssec::Verification verified =
       TrustFault{TrustFault::Kind::no_keys, question.name, question.name, question.type,
@@ -125,7 +125,7 @@ Task<Validator::Verdict> Validator::validate_set(dns::RecordSet& set, dns::Name 
   }
   if (!signer->signature.is_from_wildcard(set.name)) co_return Accepted();
 
-  const dns::RecordSet& keys = signer->trust.records;
+  const dns::RecordSet& keys = *signer->trust.records;
   const size_t labels = signer->signature.labels;
   const ProofCheck check = [&](dnssec::ProofChain& chain) {
     return dnssec::prove_wildcard(chain, {set.name, set.type}, labels);
@@ -159,7 +159,7 @@ Task<Validator::Verdict> Validator::validate_denial(Answer& denial, const dns::Q
     co_return Accepted();
   }
 
-  const dns::RecordSet& keys = signer->trust.records;
+  const dns::RecordSet& keys = *signer->trust.records;
   const ProofCheck check = [&](dnssec::ProofChain& chain) {
     return (denial.rcode == dns::Rcode::name_error ? dnssec::prove_no_name : dnssec::prove_no_data)(chain,
                                                                                                     question);

@@ -31,7 +31,7 @@ Task<Validator::Authentication> Validator::authenticate(dns::RecordSet& set, con
   if (around->kind == Trust::Kind::is_unsigned) co_return Signer{std::move(*around)};
   const auto kind =
       set.signatures.empty() ? TrustFault::Kind::signature_missing : TrustFault::Kind::foreign_signer;
-  co_return Objection::to_reply({kind, around->records.name, set.name, set.type});
+  co_return Objection::to_reply({kind, around->records->name, set.name, set.type});
 }
 
 /// The zones named in the set's signatures that could hold the subject, the closest first.
@@ -55,7 +55,7 @@ Task<Validator::Authentication> Validator::authenticate_by(dns::RecordSet& set, 
   TrustOrFailure keys = co_await chain_.keys_of(std::move(signer));
   if (!keys) co_return Objection{keys.error()};
   if (keys->kind != Trust::Kind::is_signed) co_return Signer{std::move(*keys)};
-  const dnssec::Verification verified = co_await verify(set, keys->records);
+  const dnssec::Verification verified = co_await verify(set, *keys->records);
   if (!verified) co_return Objection::to_reply(verified.error());
   co_return Signer{std::move(*keys), *verified};
 }

@@ -33,9 +33,17 @@ def rootwalk(*options):
                                     "--tp2-listen", "off", "--qname-minimisation", "off", "--cache-size", "512M", *options]
 
 
+def anchor_beside(hints):
+    """A resolver validates if there is one."""
+    anchor = hints.with_name("anchor")
+    return anchor if anchor.exists() else None
+
+
 def unbound(folder, hints, is_tuned=True):
     settings = {"interface": f"127.0.0.1@{PORT}", "username": '""', "chroot": '""', "pidfile": '""', "use-syslog": "no",
                 "directory": folder, "root-hints": hints, "module-config": "iterator"}
+    if anchor := anchor_beside(hints):
+        settings |= {"module-config": '"validator iterator"', "trust-anchor-file": anchor}
     if is_tuned:
         settings |= {"do-ip6": "no", "qname-minimisation": "no", "msg-cache-size": "256m", "rrset-cache-size": "512m",
                      "infra-cache-numhosts": 200000, "outgoing-range": 900, "so-rcvbuf": "4m"}
@@ -46,6 +54,8 @@ def unbound(folder, hints, is_tuned=True):
 def knot(folder, hints, is_tuned=True):
     lines = [f"net.listen('127.0.0.1', {PORT})", "trust_anchors.remove('.')",
              "modules.load('hints')", f"hints.root_file('{hints}')", "modules.unload('hints')"]
+    if anchor := anchor_beside(hints):
+        lines.append(f"trust_anchors.add_file('{anchor}', true)")
     if is_tuned:
         lines += ["net.ipv6 = false", "cache.size = 512 * MB", "option('NO_MINIMIZE', true)"]
     (folder / "conf").write_text("\n".join(lines))
@@ -56,24 +66,34 @@ def powerdns(folder, hints, is_tuned=True):
     settings = {"config-dir": folder, "socket-dir": folder, "local-address": "127.0.0.1", "local-port": PORT,
                 "hint-file": hints, "threads": 1, "dnssec": "off", "pdns-distributes-queries": "no",
                 "qname-minimization": "no" if is_tuned else "yes", "security-poll-suffix": ""}
+    if anchor := anchor_beside(hints):
+        (folder / "lua").write_text(f"clearTA()\nreadTrustAnchorsFromFile('{anchor}', 0)\n")
+        settings |= {"dnssec": "validate", "lua-config-file": folder / "lua"}
     return ["pdns_recursor", *(f"--{key}={value}" for key, value in settings.items())]
 
 
 def bind(folder, hints):
+    trust = ""
+    if anchor := anchor_beside(hints):
+        *fields, digest = anchor.read_text().split()[3:]
+        trust = f'trust-anchors {{ . static-ds {" ".join(fields)} "{digest}"; }};'
     (folder / "conf").write_text(
-        f'options {{ directory "{folder}"; pid-file none; session-keyfile none; dnssec-validation no;'
+        f'{trust} options {{ directory "{folder}"; pid-file none; session-keyfile none;'
+        f' dnssec-validation {"yes" if trust else "no"};'
         f' listen-on port {PORT} {{ 127.0.0.1; }}; listen-on-v6 {{ none; }}; }};'
         f' controls {{ }}; zone "." {{ type hint; file "{hints}"; }};')
     return ["named", "-g", "-n", 1, "-c", folder / "conf"]
 
 
 def default_rootwalk(_folder, hints):
-    return [ROOTWALK, "serve", "--root", hints, "--listen", f"127.0.0.1:{PORT}", "--workers", 1, "--tp2-listen", "off"]
+    anchor = anchor_beside(hints)
+    return [ROOTWALK, "serve", "--root", hints, "--listen", f"127.0.0.1:{PORT}", "--workers", 1, "--tp2-listen", "off",
+            *(["--trust-anchor", anchor] if anchor else [])]
 
 
 # Tuned for the cost of an answer: large caches, IPv4 alone and no minimisation.
 PEERS = {"Unbound": unbound, "Knot Resolver": knot, "PowerDNS Recursor": powerdns}
-# With their defaults, but for one worker and no validation.
+# With their defaults, but for one worker, and no validation without an anchor.
 AS_SHIPPED = {**{name: functools.partial(peer, is_tuned=False) for name, peer in PEERS.items()},
               "BIND": bind, "rootwalk": default_rootwalk}
 

@@ -8,7 +8,7 @@ import itertools
 import random
 from collections import defaultdict
 
-A, NS, CNAME, SOA, AAAA = 1, 2, 5, 6, 28
+A, NS, CNAME, SOA, AAAA, DS, RRSIG, NSEC, DNSKEY = 1, 2, 5, 6, 28, 43, 46, 47, 48
 AA, NXDOMAIN, REFUSED = 0x0400, 3, 5
 SITES, HOSTS, CDNS, TLDS = 4000, 40, 6, ("com", "net", "org", "eu", "fr")
 
@@ -117,7 +117,7 @@ class Internet:
     def glue(self, zone, holder):
         return [record for server in self.servers[zone] if is_within(server, holder) for record in self.find(server, A, AAAA)]
 
-    def reply(self, address, name, kind):
+    def reply(self, address, name, kind, wants_dnssec=False):
         """The flags, and the three sections."""
         zones = self.zones_above(name)
         own = next((zone for zone in zones if address in self.addresses_of(zone)), None)

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from contestants import AS_SHIPPED
-from simulation import SCENES
+from simulation import SCENES, UNCHECKED
 
 HERE = Path(__file__).resolve().parent
 SECONDS = 100
@@ -19,15 +19,16 @@ def simulate(resolver, scene, seed):
     return json.loads(subprocess.check_output([str(word) for word in argv]))
 
 
-def report(seeds):
-    for scene in SCENES:
-        with ThreadPoolExecutor(3 * len(AS_SHIPPED)) as pool:
-            runs = {name: [pool.submit(simulate, name, scene, seed) for seed in seeds] for name in AS_SHIPPED}
+def report(seeds, scenes=SCENES):
+    for scene in scenes:
+        names = [*AS_SHIPPED, UNCHECKED] if scene.startswith("signed") else AS_SHIPPED
+        with ThreadPoolExecutor(3 * len(names)) as pool:
+            runs = {name: [pool.submit(simulate, name, scene, seed) for seed in seeds] for name in names}
         rows = {name: {key: statistics.fmean(run.result()[key] for run in each) for key in each[0].result()}
                 for name, each in runs.items()}
         print(f"\n{'network: ' + scene:22}" + "".join(f"{key:>16}" for key in rows["rootwalk"]))
         for name, row in rows.items():
             print(f"  {name:20}" + "".join(f"{value:16.2f}" for value in row.values()))
-        best = {key: min(row[key] for name, row in rows.items() if name != "rootwalk") for key in rows["rootwalk"]}
+        best = {key: min(row[key] for name, row in rows.items() if not name.startswith("rootwalk")) for key in rows["rootwalk"]}
         print(f"  {'/ best peer':20}" + "".join(
             f"{value / best[key]:16.2f}" if best[key] else " " * 16 for key, value in rows["rootwalk"].items()), flush=True)

@@ -3,9 +3,7 @@
 import socket
 import struct
 
-from internet import AAAA, CNAME, NS, SOA, A
-
-OPT = b"\0" + struct.pack("!HHIH", 41, 1232, 0, 0)
+from internet import AAAA, CNAME, DNSKEY, DS, NS, RRSIG, SOA, A
 
 
 def wire_name(name):
@@ -13,7 +11,8 @@ def wire_name(name):
 
 
 def query(number, name, kind):
-    return struct.pack("!6H", number, 0x0100, 1, 0, 0, 0) + wire_name(name) + struct.pack("!HH", kind, 1)
+    """With RD and AD."""
+    return struct.pack("!6H", number, 0x0120, 1, 0, 0, 0) + wire_name(name) + struct.pack("!HH", kind, 1)
 
 
 def question(packet):
@@ -25,17 +24,31 @@ def question(packet):
     return tuple(labels), struct.unpack_from("!H", packet, at + 1)[0], at + 5
 
 
-def record(name, kind, value):
+def wants_dnssec(request):
+    return bool(request[11] and request[question(request)[2] + 7] & 0x80)
+
+
+def data_of(kind, value):
     if kind in (A, AAAA):
-        data = socket.inet_pton(socket.AF_INET if kind == A else socket.AF_INET6, value)
-    else:
-        data = wire_name(value) + (b"\0" + struct.pack("!5I", 1, 7200, 900, 604800, 300) if kind == SOA else b"")
-    is_infrastructure = kind == NS or (kind != CNAME and name and name[0].startswith("ns"))
-    return wire_name(name) + struct.pack("!HHIH", kind, 1, 86400 if is_infrastructure else 300, len(data)) + data
+        return socket.inet_pton(socket.AF_INET if kind == A else socket.AF_INET6, value)
+    if kind in (NS, CNAME, SOA):
+        return wire_name(value) + (b"\0" + struct.pack("!5I", 1, 7200, 900, 604800, 300) if kind == SOA else b"")
+    return value
+
+
+def ttl_of(name, kind):
+    is_infrastructure = kind in (NS, DS, DNSKEY) or (kind in (A, AAAA) and name[0].startswith("ns"))
+    return 86400 if is_infrastructure else 300
+
+
+def record(name, kind, value):
+    data = data_of(kind, value)
+    ttl = ttl_of(name, int.from_bytes(data[:2], "big") if kind == RRSIG else kind)
+    return wire_name(name) + struct.pack("!HHIH", kind, 1, ttl, len(data)) + data
 
 
 def reply(request, flags, answer, authority, additional):
-    opt = OPT if request[11] else b""
+    opt = b"\0" + struct.pack("!HHIH", 41, 1232, 0x8000 * wants_dnssec(request), 0) if request[11] else b""
     counts = 1, len(answer), len(authority), len(additional) + bool(opt)
     body = b"".join(record(*each) for each in (*answer, *authority, *additional))
     return request[:2] + struct.pack("!5H", 0x8000 | flags, *counts) + request[12:question(request)[2]] + body + opt

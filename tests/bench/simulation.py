@@ -13,12 +13,15 @@ import sys
 import tempfile
 from pathlib import Path
 
+import dns.flags
 import dns.message
 import packets
 from contestants import AS_SHIPPED, PORT, running
 from internet import AAAA, NXDOMAIN, REFUSED, A, Internet, by_rank
+from signed_internet import SignedInternet
 
-SCENES = ("clear", "lossy", "no-ipv6", "dark", "slow")
+SCENES = ("clear", "lossy", "no-ipv6", "dark", "slow", "signed", "signed-lossy")
+UNCHECKED = "rootwalk, no anchor"
 WARM_UP, PATIENCE, LOOK_UPS_A_SECOND = 20, 5, 20
 IP_PKTINFO, IP_FREEBIND = 8, 15
 
@@ -27,7 +30,10 @@ class Network:
     """Every server, behind port 53 of every address."""
 
     def __init__(self, scene, seed):
-        self.scene, self.internet, self.random = scene, Internet(seed), random.Random(f"faults {seed}")
+        self.is_signed = scene.startswith("signed")
+        self.internet = SignedInternet(seed) if self.is_signed else Internet(seed)
+        scene = scene.removeprefix("signed-")
+        self.scene, self.random = scene, random.Random(f"faults {seed}")
         addresses = self.random.sample(sorted(self.internet.round_trips), len(self.internet.round_trips))
         tenth = len(addresses) // 10 if scene == "lossy" else 0
         self.dead = {each for each in addresses if ":" in each} if scene == "no-ipv6" else set(addresses[:tenth])
@@ -48,7 +54,8 @@ class Network:
         is_lost = self.scene == "lossy" and round_trips == 1 and self.random.random() < 0.03
         if is_lost or address in self.dead or address not in self.internet.round_trips:
             return
-        parts = (REFUSED, [], [], []) if address in self.lame else self.internet.reply(address, *packets.question(request)[:2])
+        asked = *packets.question(request)[:2], packets.wants_dnssec(request)
+        parts = (REFUSED, [], [], []) if address in self.lame else self.internet.reply(address, *asked)
         delay = self.internet.round_trips[address] * (1 + self.random.expovariate(20)) + 0.3 * (self.scene == "slow")
         asyncio.get_running_loop().call_later(round_trips * delay, send, packets.reply(request, *parts))
 
@@ -84,7 +91,8 @@ class Network:
 class Clients:
     """They ask A and AAAA together, once, from many addresses."""
 
-    def __init__(self):
+    def __init__(self, wants_ad):
+        self.wants_ad = wants_ad
         self.loop, self.sent, self.replies = asyncio.get_running_loop(), [], {}
         self.link = socket.socket(type=socket.SOCK_DGRAM)
         self.loop.add_reader(self.link, self.on_reply)
@@ -100,7 +108,7 @@ class Clients:
         self.replies.setdefault(int.from_bytes(packet[:2], "big"), (self.loop.time(), packet))
 
     def seconds(self, internet, index):
-        """Until both replies had come. A wrong or missing one counts as the client's whole patience."""
+        """Until both replies had come. A wrong, missing or unvalidated one counts as the client's whole patience."""
         (name, start), slowest = self.sent[index], 0
         end = internet.chain(name)[-1]
         for number, kind in enumerate((A, AAAA), 2 * index):
@@ -109,7 +117,8 @@ class Clients:
             at, reply = self.replies[number][0], dns.message.from_wire(self.replies[number][1])
             given = [str(item) for found in reply.answer if found.rdtype == kind for item in found]
             truth = 0 if end in internet.records else NXDOMAIN, [value for _, _, value in internet.find(end, kind)]
-            slowest = max(slowest, at - start if (reply.rcode(), given) == truth else PATIENCE)
+            is_right = (reply.rcode(), given) == truth and (reply.flags & dns.flags.AD or not self.wants_ad)
+            slowest = max(slowest, at - start if is_right else PATIENCE)
         return min(slowest, PATIENCE)
 
 
@@ -136,12 +145,16 @@ def figures(network, clients, plan):
 
 
 async def simulate(resolver, scene, seed, seconds):
-    network, clients, loop = Network(scene, seed), Clients(), asyncio.get_running_loop()
+    network, loop = Network(scene, seed), asyncio.get_running_loop()
+    validates = network.is_signed and resolver != UNCHECKED
+    clients = Clients(wants_ad=validates)
     plan = schedule(network, seed, seconds)
     await network.open()
     with tempfile.TemporaryDirectory() as work, contextlib.ExitStack() as stack:
         Path(work, "hints").write_text(network.hints())
-        await asyncio.to_thread(stack.enter_context, running(AS_SHIPPED[resolver], Path(work), cores="0,1"))
+        if validates:
+            Path(work, "anchor").write_text(network.internet.anchor())
+        await asyncio.to_thread(stack.enter_context, running(AS_SHIPPED[resolver.replace(UNCHECKED, "rootwalk")], Path(work), cores="0,1"))
         await asyncio.sleep(3)  # Some prime before they serve, and the other simulations are still starting.
         loop.call_later(WARM_UP, network.end_warm_up)
         for at, name in plan:
