@@ -73,8 +73,8 @@ void ResolverDaemon::log_anchors() {
   if (role_.resolver.profile != Profile::standard) return;
   if (const dnssec::SharedAnchors& anchors = root_setup_.anchors()) {
     log_.write(observe::LogLevel::info, "validating from " + describe(*anchors));
-  } else if (!role_.resolver.trust.anchor_files.empty()) {
-    log_.write(observe::LogLevel::warning, "not validating: the files of --trust-anchor hold no anchor");
+  } else if (role_.resolver.trust.is_asked_for) {
+    log_.write(observe::LogLevel::warning, "not validating: there is no trust anchor");
   }
 }
 

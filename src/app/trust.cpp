@@ -23,6 +23,7 @@ TrustConfig trust_config_of(const ResolverOptions& options) {
   const DnssecOptions& dnssec = options.dnssec;
   if (dnssec.is_on == false) return {};
   TrustConfig config{root_anchor_for(options), dnssec.anchor_files, dnssec.insecure_files, dnssec.insecure};
+  config.is_asked_for = dnssec.asks_for_validation();
   for (const RouteOption& route : options.routes) {
     if (!route.zone.is_root()) config.private_zones.push_back(route.zone);
     // The lab's own root is then not asked.

@@ -17,6 +17,8 @@ struct TrustConfig {
   std::vector<dns::Name> insecure;
   /// The forward and stub zones below the root. Each is validated only by an anchor of its own.
   std::vector<dns::Name> private_zones;
+  /// Then it is worth a warning if there turns out to be no anchor.
+  bool is_asked_for = false;
 };
 
 /// Empty if validation is off.

@@ -20,7 +20,8 @@ void fields(auto& each, Is<Endpoint> auto& endpoint) { each(endpoint.address, en
 void fields(auto& each, Is<NameServer> auto& server) { each(server.name, server.endpoints); }
 void fields(auto& each, Is<Delegation> auto& delegation) { each(delegation.servers, delegation.is_signed); }
 void fields(auto& each, Is<TrustFault> auto& fault) {
-  each(fault.kind, fault.zone, fault.owner, fault.type, fault.key_tag, fault.number, fault.is_anchored);
+  each(fault.kind, fault.zone, fault.owner, fault.type, fault.key_tag, fault.number, fault.is_anchored,
+       fault.is_forwarded);
 }
 void fields(auto& each, Is<Cause> auto& cause) {
   each(cause.kind, cause.error, cause.rcode, cause.owner, cause.target);

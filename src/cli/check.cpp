@@ -51,6 +51,7 @@ void check_options(app::Options options, const FileReport& report, Checked& chec
       return add_tp2_config(tp2::load_config(options.tp2.config, app::default_tp2_port), checked);
     }
     if (role->resolver.lab) lab::LabPlan::load(*role->resolver.lab, checked.complaints);
+    app::load_anchors(role->resolver.trust, nullptr, checked.complaints);
   } catch (const app::UsageError& error) {
     report.error(0, error.what());
   }

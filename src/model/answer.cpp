@@ -34,12 +34,15 @@ dns::Message Answer::to_reply(const dns::Question& question, ReplyForm form) con
 }
 
 uint32_t Answer::lifetime(dns::Type asked) const {
-  if (!has(asked) && authority.empty()) return 0;
-  uint32_t shortest = UINT32_MAX;
+  return has(asked) || !authority.empty() ? least_ttl().value() : 0;
+}
+
+std::optional<uint32_t> Answer::least_ttl() const {
+  std::optional<uint32_t> least;
   for (const dns::RecordSets* section : {&sets, &authority, &proofs}) {
-    for (const dns::RecordSet& set : *section) shortest = std::min(shortest, set.ttl);
+    for (const dns::RecordSet& set : *section) least = std::min(least.value_or(set.ttl), set.ttl);
   }
-  return shortest;
+  return least;
 }
 
 bool Answer::has(dns::Type asked) const {

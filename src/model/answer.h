@@ -38,6 +38,8 @@ struct Answer {
 
   /// How long all of it holds. Zero for a negative answer without SOA (RFC 2308 section 5).
   uint32_t lifetime(dns::Type asked) const;
+  /// Empty if it has no records.
+  std::optional<uint32_t> least_ttl() const;
   bool has(dns::Type asked) const;
   /// The name that its last alias leads to, if it says nothing of that name.
   std::optional<dns::Name> continues_at(dns::Type asked) const;

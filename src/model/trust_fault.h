@@ -53,6 +53,8 @@ struct TrustFault {
   int64_t number = 0;
   /// The zone's keys were checked against a trust anchor, and not against its parent's DS records.
   bool is_anchored = false;
+  /// They came from a forwarder.
+  bool is_forwarded = false;
 };
 
 /// Null for none. It is shared, since answers and failures are copied and few have one.

@@ -121,10 +121,23 @@ std::string date_text(int64_t seconds) {
   return {text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%d at %H:%M UTC", &parts)};
 }
 
-/// The root is signed with more care than a host's clock is set.
-bool puts_clock_in_doubt(const TrustFault& fault) {
-  return fault.zone.is_root() &&
-         (fault.kind == FaultKind::signature_expired || fault.kind == FaultKind::signature_not_yet_valid);
+/// A likelier cause than a mistake in the root zone.
+struct LocalCause {
+  std::string_view hint;
+  std::string_view remedy;
+};
+
+std::optional<LocalCause> local_cause_of(const TrustFault& fault) {
+  if (!fault.zone.is_root()) return std::nullopt;
+  if (fault.kind == FaultKind::signature_expired || fault.kind == FaultKind::signature_not_yet_valid) {
+    return LocalCause{"; this host's clock may be wrong", "check this host's clock"};
+  }
+  if (fault.is_forwarded &&
+      (fault.kind == FaultKind::no_keys || fault.kind == FaultKind::keys_not_signed_by_ds_key)) {
+    return LocalCause{"; the forwarder may drop DNSSEC records",
+                      "use a forwarder that passes on DNSSEC records"};
+  }
+  return std::nullopt;
 }
 
 /// Its middle gives way, so that the key and the date still fit an extended error.
@@ -143,8 +156,8 @@ std::string describe_in_zone(const TrustFault& fault) {
   const std::string_view voucher = fault.is_anchored ? "the trust anchor" : "the parent's DS";
   return fmt::format(fmt::runtime(wording_of(fault.kind).sentence), fmt::arg("set", set),
                      fmt::arg("key", fault.key_tag), fmt::arg("number", fault.number), fmt::arg("date", date),
-                     fmt::arg("voucher", voucher)) +
-         (puts_clock_in_doubt(fault) ? "; this host's clock may be wrong" : "");
+                     fmt::arg("voucher", voucher))
+      .append(local_cause_of(fault).value_or(LocalCause()).hint);
 }
 
 std::string describe(const TrustFault& fault) {
@@ -154,7 +167,7 @@ std::string describe(const TrustFault& fault) {
 dns::ExtendedError::Code extended_code_of(const TrustFault& fault) { return wording_of(fault.kind).code; }
 
 Party party_at_fault(const TrustFault& fault) {
-  if (puts_clock_in_doubt(fault)) return Party::resolver;
+  if (local_cause_of(fault)) return Party::resolver;
   if (fault.kind == FaultKind::ds_unavailable) return Party::parent;
   if (fault.kind < FaultKind::ds_digest_differs || fault.kind > FaultKind::anchor_unusable)
     return Party::zone;
@@ -162,8 +175,9 @@ Party party_at_fault(const TrustFault& fault) {
 }
 
 std::string_view remedy_for(const TrustFault& fault) {
-  if (party_at_fault(fault) != Party::resolver) return wording_of(fault.kind).remedy;
-  return puts_clock_in_doubt(fault) ? "check this host's clock" : "replace or remove the trust anchor";
+  if (const auto local = local_cause_of(fault)) return local->remedy;
+  return party_at_fault(fault) == Party::resolver ? "replace or remove the trust anchor"
+                                                  : wording_of(fault.kind).remedy;
 }
 
 }  // namespace rootwalk

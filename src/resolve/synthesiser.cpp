@@ -74,7 +74,7 @@ std::optional<cache::Entry> Synthesiser::answer(const dns::Question& question, I
       const std::optional<dns::RecordSet> sample = proofs_.find_before(zone, part, {}, now);
       std::optional<Answer> found = sample ? answer_in(zone, *sample, question, now) : std::nullopt;
       if (!found) continue;
-      const uint32_t ttl = found->lifetime(found->sets.empty() ? question.type : found->sets.back().type);
+      const uint32_t ttl = found->least_ttl().value();
       found->change_ttls([ttl](uint32_t) { return ttl; });
       found->security = dns::Security::secure;
       return cache::Entry{std::move(*found), {now, ttl}};

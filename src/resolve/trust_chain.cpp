@@ -126,7 +126,7 @@ Task<> TrustChain::look_up(Item& item) {
   if (!found) {
     item.result = as_failure_of_trust(found.error(), question);
   } else if (question.type == dns::Type::ds) {
-    item.result = learn_cut(question.name, std::move(*found));
+    item.result = learn_cut(question.name, *found);
   } else {
     item.result = trust_in(std::move(found->answer), question);
   }
@@ -143,11 +143,8 @@ Task<TrustOrFailure> TrustChain::result_of(Item& item) {
   co_return item.result.value_or(Failure{Failure::Kind::cancelled});
 }
 
-Trust TrustChain::learn_cut(const dns::Name& name, Found found) const {
-  Answer& answer = found.answer;
-  uint32_t ttl = UINT32_MAX;
-  answer.change_ttls([&ttl](uint32_t own) { return ttl = std::min(ttl, own); });
-
+Trust TrustChain::learn_cut(const dns::Name& name, const Found& found) const {
+  const Answer& answer = found.answer;
   Answer meaning{.security = found.is_delegation ? dns::Security::insecure : answer.security,
                  .note = answer.note};
   const dns::RecordSet* ds = dns::find_set(answer.sets, name, dns::Type::ds);
@@ -158,7 +155,7 @@ Trust TrustChain::learn_cut(const dns::Name& name, Found found) const {
                  .note = std::make_shared<const TrustFault>(std::move(*lack))};
     }
   }
-  if (ttl != UINT32_MAX) cache_.store_cut(name, meaning, ttl, runtime_.now());
+  cache_.store_cut(name, meaning, answer.least_ttl().value_or(0), runtime_.now());
   return trust_in(std::move(meaning), {name, dns::Type::ds});
 }
 

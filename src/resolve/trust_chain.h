@@ -84,7 +84,7 @@ class TrustChain : Pinned {
   Task<> look_up(Item& item);
   Task<TrustOrFailure> result_of(Item& item);
   Trust trust_by(const dns::RecordSet& anchor) const;
-  Trust learn_cut(const dns::Name& name, Found found) const;
+  Trust learn_cut(const dns::Name& name, const Found& found) const;
   std::optional<Trust> known(const dns::Question& question) const;
   std::optional<Trust> read(const dns::Question& question) const;
   /// The deepest zone at or above the name that is known to be signed or unsigned.

@@ -59,6 +59,7 @@ Task<Validator::Verdict> Validator::validate_keys(Answer& answer, const dns::Que
   if (!verified) {
     TrustFault fault = verified.error();
     fault.is_anchored = chain_.anchors().at(question.name) != nullptr;
+    fault.is_forwarded = zone.is_forwarded();
     co_return Objection::to_reply(std::move(fault));
   }
   answer.sets.front().ttl = verified->ttl;

@@ -173,20 +173,20 @@ def report(name, work, rounds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("suites", nargs="*", help=f"of {', '.join(SUITES)}, network, micro; default: all")
+    parser.add_argument("suites", nargs="*", help=f"of {', '.join(SUITES)}, network, signed, micro; default: all")
     options = parser.parse_args()
-    if unknown := set(options.suites) - {*SUITES, "network", "micro"}:
+    if unknown := set(options.suites) - {*SUITES, "network", "signed", "micro"}:
         parser.error(f"no such suite: {', '.join(unknown)}")
     if subprocess.check_output(["ip", "route", "show", "default"]).strip():
         parser.error("this network reaches the outside: use tests/bench/run.sh")
     with contextlib.ExitStack() as stack:
         work = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         start_hierarchy(stack, work)
-        for name in options.suites or [*SUITES, "network", "micro"]:
+        for name in options.suites or [*SUITES, "network", "signed", "micro"]:
             if name == "micro":
                 subprocess.check_call([BUILD / "micro"])
-            elif name == "network":
-                network.report(seeds=range(1, options.rounds + 1))
+            elif name in ("network", "signed"):
+                network.report(range(1, options.rounds + 1), signed=name == "signed")
             else:
                 report(name, work, options.rounds)
 

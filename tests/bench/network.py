@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from contestants import AS_SHIPPED
-from simulation import SCENES, UNCHECKED
+from simulation import SCENES, SIGNED_SCENES, UNCHECKED
 
 HERE = Path(__file__).resolve().parent
 SECONDS = 100
@@ -19,9 +19,9 @@ def simulate(resolver, scene, seed):
     return json.loads(subprocess.check_output([str(word) for word in argv]))
 
 
-def report(seeds, scenes=SCENES):
-    for scene in scenes:
-        names = [*AS_SHIPPED, UNCHECKED] if scene.startswith("signed") else AS_SHIPPED
+def report(seeds, signed):
+    names = [*AS_SHIPPED, UNCHECKED] if signed else AS_SHIPPED
+    for scene in SIGNED_SCENES if signed else SCENES:
         with ThreadPoolExecutor(3 * len(names)) as pool:
             runs = {name: [pool.submit(simulate, name, scene, seed) for seed in seeds] for name in names}
         rows = {name: {key: statistics.fmean(run.result()[key] for run in each) for key in each[0].result()}

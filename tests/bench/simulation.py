@@ -20,7 +20,8 @@ from contestants import AS_SHIPPED, PORT, running
 from internet import AAAA, NXDOMAIN, REFUSED, A, Internet, by_rank
 from signed_internet import SignedInternet
 
-SCENES = ("clear", "lossy", "no-ipv6", "dark", "slow", "signed", "signed-lossy")
+SCENES = ("clear", "lossy", "no-ipv6", "dark", "slow")
+SIGNED_SCENES = ("signed", "signed-lossy")
 UNCHECKED = "rootwalk, no anchor"
 WARM_UP, PATIENCE, LOOK_UPS_A_SECOND = 20, 5, 20
 IP_PKTINFO, IP_FREEBIND = 8, 15
@@ -30,7 +31,7 @@ class Network:
     """Every server, behind port 53 of every address."""
 
     def __init__(self, scene, seed):
-        self.is_signed = scene.startswith("signed")
+        self.is_signed = scene in SIGNED_SCENES
         self.internet = SignedInternet(seed) if self.is_signed else Internet(seed)
         scene = scene.removeprefix("signed-")
         self.scene, self.random = scene, random.Random(f"faults {seed}")

@@ -39,7 +39,7 @@ def test_help_is_also_a_word(line, usage):
     ("shop.test --qname-minimization No", "shop.test A"), ("shop.test --qname-minimisation=TRUE", "test NS"),
     ("help", "help A"), ("no", "no A"), ("yes z --json no", "z A"), ("-- -x", "-x A")])
 def test_other_spellings_and_names_that_look_like_options(arguments, asks_root_for):
-    assert re.search("ask: (.*)", run(ROOTWALK, "resolve", "--lab", *arguments.split()).stdout)[1] == asks_root_for
+    assert re.search(r"ask: (\S+ \w+)\n", run(ROOTWALK, "resolve", "--lab", *arguments.split()).stdout)[1] == asks_root_for
 
 
 def test_ports_alone_and_the_start_in_the_log(serve, tmp_path):

@@ -1,10 +1,11 @@
 """The offline hierarchy as servers of their own."""
 
+import re
 import shutil
 import signal
 
 import pytest
-from harness import PROJECT, ROOTWALK, dig, eventually, run
+from harness import BUILD, PROJECT, ROOTWALK, dig, eventually, run
 
 SHOP = {"server": "127.53.4.1", "port": 15300}
 
@@ -62,3 +63,32 @@ def test_reloading_a_lab_empties_the_cache(serve, copy, tmp_path):
     server.popen.send_signal(signal.SIGHUP)
     assert eventually(lambda: "reloaded" in (tmp_path / "logs/rootwalk.log").read_text())
     assert dig("+short", "new.shop.test") == "192.0.2.7\n"
+
+
+def test_only_do_brings_dnssec_records_and_the_printed_anchor_validates(start, serve, tmp_path):
+    lab = start([ROOTWALK, "lab"], "127.53.7.1", 15300)
+    for server, name in [("127.53.1.1", "secure.test"), ("127.53.7.1", "secure.test"), ("127.53.7.1", "no.secure.test")]:
+        assert not re.search(r"RRSIG|NSEC|DNSKEY|\sDS\s", dig("ANY", name, server=server, port=15300))
+        assert "RRSIG" in dig("+dnssec", "ANY", name, server=server, port=15300)
+    (tmp_path / "anchor").write_text(eventually(lambda: re.search(r"^\. DS .*\n", lab.stderr, re.M))[0])
+    serve("--root", "127.53.0.1", "--upstream-port", 15300, "--only-upstream", "127.0.0.0/8", "--trust-anchor", "anchor")
+    assert " ad;" in dig("secure.test")
+
+
+def test_a_mistyped_way_of_signing_is_named(copy):
+    append(copy / "servers.conf", "shop.test shop.zone 127.53.7.1 expierd\n")
+    assert "'expierd' is not a loopback address, nor one of signed, expired" in run(ROOTWALK, "lab", copy).stderr
+
+
+def test_the_gateway_gives_no_bogus_value_or_extra(serve, copy):
+    append(copy / "secure.zone", "@ MX 1 mail\nmail A 192.0.2.7\n")
+    append(copy / "missing-signature.zone", "@ MX 1 mail\nmail A 192.0.2.66\n")
+    serve("--lab-dir", copy)
+
+    def gateway(*question):
+        return run(BUILD / "dnscl", "127.0.0.1:15354", *question).stdout
+
+    assert "192.0.2.12" not in gateway("expired.test", "A")
+    assert all(part in gateway("secure.test", "MX") for part in ("mail.secure.test. A 192.0.2.7", "ns.secure.test. A 127.53.7.1"))
+    unsigned_addresses = gateway("missing-signature.test", "MX")
+    assert "MX mail.missing-signature.test." in unsigned_addresses and "test. A " not in unsigned_addresses

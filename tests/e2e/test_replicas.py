@@ -2,6 +2,7 @@
 
 import contextlib
 import signal
+import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 
 import dns.exception
@@ -123,3 +124,20 @@ def test_clients_that_retry_lose_nothing_when_a_replica_is_killed(balanced):
 
     with ThreadPoolExecutor(20) as pool:
         assert list(pool.map(resolve, range(600))) == [["192.0.2.1"]] * 600
+
+
+def test_validated_answers_are_shared_whole_and_only_under_the_same_anchors(serve, start_redis):
+    start_redis()
+    for port, options in {5301: [], 5302: [], 5303: ["--insecure", "expired.test"], 5304: ["--dnssec", "off"]}.items():
+        serve("--lab", "--listen", f"127.0.0.1:{port}", "--tp2-listen", "off", "--log-dir", port, "--metrics", f"127.0.0.1:{port + 10}",
+              "--shared-cache", "redis://:secret@127.0.0.1/2", *options, port=port)
+    assert all("192.0.2.12" in dig("expired.test", port=port) for port in (5303, 5304))
+    assert "192.0.2.12" in dig("+cd", "expired.test", port=5302)
+    assert "SERVFAIL" in dig("expired.test", port=5301)
+
+    for name in ("a.users.secure.test", "no.secure.test", "shop.test"):
+        first, second = (ask(name, port=port, want_dnssec=True) for port in PORTS)
+        assert (first.flags, first.answer, first.authority) == (second.flags, second.answer, second.authority)
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open("http://127.0.0.1:5312/metrics") as page:
+        assert "rootwalk_shared_cache_hits_total 3\n" in page.read().decode()
+    assert {key.split(":")[1] for key in redis("keys", "*").split()} == {"1", "2"}

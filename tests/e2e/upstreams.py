@@ -11,15 +11,16 @@ import dns.rrset
 from harness import run
 
 
-def start_nsd(start, folder, address, zones, options=""):
-    """Serves {origin: text} on port 53 of an address. SOA records are added."""
+def start_nsd(start, folder, address, zones, options="", has_soa=False):
+    """Serves {origin: text} on port 53 of an address. SOA records are added, unless each text has its own."""
     run("ip", "address", "replace", address, "dev", "lo", check=True)
     config = (f'server:\n ip-address: {address}\n username: ""\n zonesdir: "{folder}"\n database: ""\n'
               f' pidfile: ""\n zonelistfile: "{address}.list"\n xfrdfile: ""\n xfrdir: "{folder}"\n'
               f" rrl-ratelimit: 0\n{options}remote-control:\n control-enable: no\n")
     for origin, text in zones.items():
         file = folder / f"{address}-{origin.replace('/', '_')}zone"
-        file.write_text(f"$ORIGIN {origin}\n$TTL 300\n@ SOA ns admin 1 3600 600 86400 60\n{text}\n")
+        soa = "" if has_soa else "@ SOA ns admin 1 3600 600 86400 60"
+        file.write_text(f"$ORIGIN {origin}\n$TTL 300\n{soa}\n{text}\n")
         config += f'zone:\n name: "{origin}"\n zonefile: "{file}"\n'
     (folder / f"{address}.conf").write_text(config)
     process = start(["nsd", "-d", "-c", folder / f"{address}.conf"], address, 53, must_end_cleanly=False)

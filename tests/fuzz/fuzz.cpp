@@ -13,6 +13,7 @@
 #include "dns/plain_query.h"
 #include "dns/query.h"
 #include "dns/salvage.h"
+#include "dnssec_targets.h"
 #include "listen/proxy_header.h"
 #include "sharif/audit.h"
 #include "sharif/rules.h"
@@ -34,10 +35,6 @@
 
 namespace rootwalk::fuzz {
 namespace {
-
-void require(bool holds) {
-  if (!holds) std::abort();
-}
 
 /// A file that names another could lead the fuzzer out of its folder.
 bool names_a_path(BytesView text) { return text.find('/') != BytesView::npos; }
@@ -225,6 +222,9 @@ Target chosen_target() {
                                                    {"data_file", data_file},
                                                    {"master_file", master_file},
                                                    {"trace_file", trace_file},
+                                                   {"signed_reply", signed_reply},
+                                                   {"proofs", proofs},
+                                                   {"anchors", anchors},
                                                    {"proxy", proxy},
                                                    {"http", http}};
   const char* name = secure_getenv("FUZZ_TARGET");

@@ -5,7 +5,11 @@ import sys
 import tempfile
 from pathlib import Path
 
+import dns.message
+import dns.rdatatype
+import dns.zonefile
 from harness import BUILD, PROJECT, ROOTWALK, Process, exchange, query, run, wait_for_port
+from signed_zones import HOSTS, sign
 from test_master_files import FORMS, Values
 
 NAMES = ["shop.test", "news.shop.test", "no.shop.test", "80.2.0.192.in-addr.arpa", "flaky.test"]
@@ -39,9 +43,24 @@ def from_the_lab(folder):
                 "trace_file": [file.read_bytes() for file in Path(folder).glob("logs/*.txt")]}
 
 
+def signed_replies(folder):
+    """Each holds a zone's key and DS record beside the records that the key has signed."""
+    for number, algorithm in enumerate(("RSASHA256", "ECDSAP256SHA256", "ECDSAP384SHA384", "ED25519", "ED448")):
+        origin = f"z{number}."
+        text, ds = sign(folder, origin, HOSTS, algorithm, options=["-3", "ab"] if number % 2 else [])
+        sets = [*dns.zonefile.read_rrsets(text + ds, default_ttl=60, rdclass=None)]
+        for kinds in ("DNSKEY DS MX", "NSEC NSEC3"):
+            reply = dns.message.make_response(query(f"a.b.{origin}"))
+            reply.answer = [each for each in sets if dns.rdatatype.to_text(each.covers or each.rdtype) in kinds.split()]
+            yield reply.to_wire(max_size=65535)
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder:
         seeds = from_the_lab(folder)
+        seeds["signed_reply"] = list(signed_replies(Path(folder)))
+        seeds["anchors"] = [file.read_bytes() for file in Path(folder).glob("keys-*/*.key")] + [b". DS 1 8 2 (ab ; c\n)\n# d\nz\n"]
+    seeds["proofs"] = [bytes([kind, 1, 2, 3, 4, 5, 1, 2, 5, 0xc3, 9, 0x15]) for kind in range(4)]
     seeds["configuration"] = [text.replace(b"/", b"_") for text in files("lab/tp2/*.conf", "lab/tp2/roots.db", "packaging/*.conf")]
     seeds["data_file"] = files("lab/tp2/*.db") + [b"@ DEFAULT 10.in-addr.reverse\n@ SOADMIN a.b@z 1\n10.0.0.1 PTR a.\n"]
     seeds["master_file"] = files("lab/*.zone") + [b"z. 1 SOA a b 1 2 3 4 5\n$GENERATE 1-4/2 h${1,3,n} MX \"$ m$$\"\n"]

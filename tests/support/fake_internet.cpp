@@ -13,8 +13,13 @@ void FakeInternet::Call::clear(dns::Rcode rcode) {
   reply.header.rcode = rcode;
 }
 
-void FakeInternet::serve(std::string_view address, std::string_view origin, std::string_view zone_text) {
-  server_at(ip(address)).zones.put(make_zone(origin, zone_text));
+void FakeInternet::serve(std::string_view address, std::string_view origin, std::string_view zone_text,
+                         lab::Signing signing) {
+  lab::Authority& zones = server_at(ip(address)).zones;
+  if (signing == lab::Signing::none) return zones.add(make_zone(origin, zone_text));
+  dns::Records all = zone_records(origin, zone_text);
+  lab::sign_zone(all, name(origin), signing, runtime.wall_clock());
+  zones.add_signed(make_zone(origin, zone_text), all);
 }
 
 void FakeInternet::quirk(std::string_view address, std::function<void(Call&)> change) {
@@ -35,7 +40,7 @@ std::vector<FakeRuntime::Packet> FakeInternet::respond(const IpAddress& address,
                 (transport == Transport::tcp ? " tcp" : ""));
   call.reply = {.header = dns::reply_header(call.query.header, dns::Rcode::no_error),
                 .questions = call.query.questions};
-  zone::fill_reply(server.zones.look_up(call.question().name, call.question().type), call.reply);
+  server.zones.fill_reply(call.question(), dns::DnssecFlags::of(0, dns::Edns::of(call.query)), call.reply);
   if (server.quirk) server.quirk(call);
 
   std::vector<FakeRuntime::Packet> packets;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "lab/authority.h"
+#include "lab/signer.h"
 #include "support/fake_runtime.h"
 #include "support/values.h"
 
@@ -29,12 +31,13 @@ class FakeInternet : Pinned {
   /// "address name TYPE" for each query, with " tcp" if it was.
   Texts log;
 
-  void serve(std::string_view address, std::string_view origin, std::string_view zone_text);
+  void serve(std::string_view address, std::string_view origin, std::string_view zone_text,
+             lab::Signing signing = lab::Signing::none);
   void quirk(std::string_view address, std::function<void(Call&)> change);
 
  private:
   struct Server {
-    zone::RecordCatalog zones;
+    lab::Authority zones;
     std::function<void(Call&)> quirk;
   };
 

@@ -43,11 +43,13 @@ dns::Records records(std::string_view text, std::string_view origin) {
   return all;
 }
 
+dns::Records zone_records(std::string_view origin, std::string_view text) {
+  return records(fmt::format("@ SOA ns admin 1 2 3 4 60\n{}", text), origin);
+}
+
 std::shared_ptr<const zone::RecordZone> make_zone(std::string_view origin, std::string_view text) {
   auto made = std::make_shared<zone::RecordZone>(name(origin));
-  for (dns::Record& record : records(fmt::format("@ SOA ns admin 1 2 3 4 60\n{}", text), origin)) {
-    made->add(std::move(record));
-  }
+  for (dns::Record& record : zone_records(origin, text)) made->add(std::move(record));
   return made;
 }
 

@@ -20,6 +20,7 @@ Bytes from_hex(std::string_view digits);
 /// Master-file lines, split at newlines or `|`. Names are relative to `origin`; the default TTL is 300.
 dns::Records records(std::string_view text, std::string_view origin = ".");
 /// Adds an SOA whose negative TTL is 60.
+dns::Records zone_records(std::string_view origin, std::string_view text);
 std::shared_ptr<const zone::RecordZone> make_zone(std::string_view origin, std::string_view text);
 
 /// "shop.test A 192.0.2.1" for each.

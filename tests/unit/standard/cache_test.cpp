@@ -9,10 +9,10 @@ TEST_F(Standard, CountsTtlsDownAndCapsThem) {
   net.runtime.advance(40s);
   EXPECT_EQ(resolved("H.z A").outcome->sets.at(0).ttl, 60U);
   Bytes wire;
-  ASSERT_TRUE(resolver().copy_ready_reply(name("H.Z").wire(), Type::a, wire));
+  ASSERT_TRUE(resolver().copy_ready_reply(name("H.Z").wire(), Type::a, ReplyForm::plain, wire));
   EXPECT_EQ(dns::decode(wire)->answers.at(0).ttl, 60U);
   net.runtime.advance(60s);
-  EXPECT_FALSE(resolver().copy_ready_reply(name("h.z").wire(), Type::a, wire));
+  EXPECT_FALSE(resolver().copy_ready_reply(name("h.z").wire(), Type::a, ReplyForm::plain, wire));
   EXPECT_EQ(resolved("long.z A").outcome->sets.at(0).ttl, 86400U);
 }
 
@@ -108,12 +108,12 @@ TEST_F(Standard, PrefetchesOnceNearTheEndOfATtl) {
   Bytes wire;
   for (int hit = 0; hit < 3; ++hit) {
     EXPECT_EQ(ask("h.z A"), "h.z A 9.0.0.1");
-    EXPECT_TRUE(resolver().copy_ready_reply(name("h.z").wire(), Type::a, wire));
+    EXPECT_TRUE(resolver().copy_ready_reply(name("h.z").wire(), Type::a, ReplyForm::plain, wire));
   }
   net.runtime.advance(50s);
   EXPECT_THAT(queries_to("2.0.0.1"), SizeIs(2));
   EXPECT_EQ(text_of(resolver().from_cache(question("h.z A"))->outcome), "h.z A 9.0.0.2");
-  ASSERT_TRUE(resolver().copy_ready_reply(name("h.z").wire(), Type::a, wire));
+  ASSERT_TRUE(resolver().copy_ready_reply(name("h.z").wire(), Type::a, ReplyForm::plain, wire));
   EXPECT_THAT(texts(dns::decode(wire)->answers), ElementsAre("h.z A 9.0.0.2"));
 }
 
@@ -178,7 +178,9 @@ TEST_F(Standard, MakesAReplyReadyOnlyAtTheFirstHitAndForNoLongerThanItsRecords) 
   net.serve("2.0.0.1", "z", "w 100 CNAME h | h 10 A 9.0.0.1");
   policy.prefetch = false;
   Bytes wire;
-  const auto is_ready = [&] { return resolver().copy_ready_reply(name("w.z").wire(), Type::a, wire); };
+  const auto is_ready = [&] {
+    return resolver().copy_ready_reply(name("w.z").wire(), Type::a, ReplyForm::plain, wire);
+  };
   ask("w.z A");
   EXPECT_FALSE(is_ready());
   net.runtime.advance(3900ms);
@@ -245,7 +247,7 @@ TEST_F(Standard, APopularNameCanBeServedStaleFromAFullCacheUntilItIsOutdated) {
   for (int round = 0; round < 2; ++round) ask("hot.z A");
   for (int host = 0; host < 1000; ++host) {
     ask("h" + std::to_string(host) + ".z A");
-    ASSERT_TRUE(resolver().copy_ready_reply(name("hot.z").wire(), Type::a, wire));
+    ASSERT_TRUE(resolver().copy_ready_reply(name("hot.z").wire(), Type::a, ReplyForm::plain, wire));
   }
   const auto ask_while_down = [&] {
     net.runtime.advance(1h);
@@ -274,7 +276,7 @@ TEST_F(Standard, ACachedAliasOfALocalNameIsAHit) {
   EXPECT_EQ(resolved("a.z A").source, AnswerSource::cache);
   net.runtime.advance(4h);
   Bytes wire;
-  EXPECT_FALSE(resolver().copy_ready_reply(name("a.z").wire(), Type::a, wire));
+  EXPECT_FALSE(resolver().copy_ready_reply(name("a.z").wire(), Type::a, ReplyForm::plain, wire));
 }
 
 TEST_F(Standard, ASharedQueryIsJoinedOnlyUntilItIsOverdue) {

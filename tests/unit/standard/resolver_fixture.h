@@ -25,7 +25,7 @@ class Standard : public testing::Test {
 
   /// Made at first use, so that a test can change the settings before.
   standard::Resolver& resolver() {
-    if (!resolver_) resolver_.emplace(net.runtime, state.emplace(settings, policy));
+    if (!resolver_) resolver_.emplace(net.runtime, state.emplace(settings, policy, anchors));
     return *resolver_;
   }
 
@@ -85,6 +85,7 @@ class Standard : public testing::Test {
       .routes = {Delegation::from_endpoints({}, {{ip("1.0.0.1"), 53}}, Delegation::Source::configured)},
       .minimise = true};
   standard::CachePolicy policy;
+  dnssec::SharedAnchors anchors;
   std::optional<standard::SharedResolverState> state;
 
   Texts results;

@@ -1,0 +1,55 @@
+"""The chain of trust, as `resolve` shows it."""
+
+import json
+import re
+
+import pytest
+from harness import ROOTWALK, run
+
+
+def resolve(*arguments):
+    return run(ROOTWALK, "resolve", "--lab", *arguments)
+
+
+def chain_of(name):
+    trust = json.loads(resolve(name, "--json").stdout)["dnssec"]
+    return trust, {zone["zone"]: " ".join(f"{step['kind']}:{step['status']}" for step in zone["steps"]) for zone in trust["chain"]}
+
+
+def test_an_alias_out_of_a_signed_zone_shows_both_branches():
+    trust, zones = chain_of("shop.secure.test")
+    assert zones == {".": "anchor:secure keys:secure", "test": "ds:secure keys:secure",
+                     "secure.test": "ds:secure keys:secure data:secure", "shop.test": "ds:insecure data:insecure"}
+    assert (trust["status"], trust["extended_error"], trust["repair"]) == ("insecure", None, None)
+
+
+@pytest.mark.parametrize("zone, steps, code, party", [
+    ("expired.test", "ds:secure keys:bogus", 7, "zone"), ("wrong-ds.test", "ds:secure keys:bogus", 9, "parent"),
+    ("missing-signature.test", "ds:secure keys:secure data:bogus", 10, "zone")])
+def test_every_view_marks_the_broken_link_and_who_must_mend_it(zone, steps, code, party):
+    trust, zones = chain_of(zone)
+    assert (trust["status"], zones[zone], trust["extended_error"], trust["repair"]["by"]) == ("bogus", steps, code, party)
+    terminal, page = resolve(zone), resolve(zone, "--html", "-").stdout
+    assert terminal.returncode == 1 and terminal.stdout.count("BROKEN") == page.count("BROKEN") == 1
+    assert terminal.stdout.endswith(trust["repair"]["text"] + "\n") and trust["repair"]["text"] in page
+    assert re.findall(r'class="zone (\w+)"', page) == ["secure", "secure", "bogus"]
+
+
+def test_without_validation_there_is_no_chain():
+    report = json.loads(resolve("expired.test", "--dnssec", "off", "--json").stdout)
+    assert report["answered"] and report["dnssec"] is None and not any(hop["for_trust"] for hop in report["hops"])
+
+
+def test_a_wrong_clock_is_suspected_when_the_roots_own_signatures_are_out_of_date(tmp_path):
+    (tmp_path / "servers.conf").write_text(". root 127.53.0.1 expired\n")
+    (tmp_path / "root").write_text("$TTL 60\n@ SOA r r 1 2 3 4 5\n@ NS r\nr A 127.53.0.1\n")
+    told = resolve("r", "--lab-dir", tmp_path).stdout
+    assert "this host's clock may be wrong" in told and "Whoever runs this resolver must check this host's clock." in told
+
+
+@pytest.mark.parametrize("kind", ["A", "NS", "DNSKEY", "DS"])
+def test_a_trace_file_is_retold_as_the_question_and_not_its_keys(tmp_path, kind):
+    resolve("secure.test", kind, "--trace-file", tmp_path / "1.txt")
+    report = json.loads(run(ROOTWALK, "trace", "show", tmp_path / "1.txt", "--json").stdout)
+    assert report["question"] == {"name": "secure.test", "type": kind}
+    assert {record["type"] for record in report["answer"]} == {kind}

@@ -1,0 +1,220 @@
+#include "dnssec/signing_key.h"
+#include "unit/standard/signed_fixture.h"
+
+namespace rootwalk::test {
+
+using Validation = Signed;
+
+TEST_F(Validation, TellsSecureFromInsecureAlongAliases) {
+  sign_z("in CNAME h | out CNAME h.y. | a.ent A 9.0.0.4");
+  net.serve("3.0.0.1", "y", "h A 9.0.0.3 | back CNAME h.z.");
+  for (int round = 0; round < 2; ++round) {
+    EXPECT_EQ(check("in.z A"), "secure in.z CNAME h.z., h.z A 9.0.0.2");
+    EXPECT_EQ(check("out.z A"), "insecure out.z CNAME h.y., h.y A 9.0.0.3");
+    EXPECT_EQ(check("out.z CNAME"), "secure out.z CNAME h.y.");
+    EXPECT_EQ(check("back.y A"), "insecure back.y CNAME h.z., h.z A 9.0.0.2");
+    EXPECT_EQ(check("a.b.w.z A"), "secure a.b.w.z A 9.0.0.9");
+    EXPECT_EQ(check("no.z A"), "secure NXDOMAIN");
+    EXPECT_EQ(check("ent.z A"), "secure NOERROR");
+    EXPECT_EQ(check("y DS"), "secure NOERROR");
+    EXPECT_EQ(check("no.y A"), "insecure NXDOMAIN");
+  }
+}
+
+TEST_F(Validation, KeysComeBesideTheWalkAndCostNoRoundTrip) {
+  for (const char* address : {"1.0.0.1", "2.0.0.1"}) delay(address, 50ms);
+  EXPECT_EQ(time_to("h.z A", "9.0.0.2"), 100ms);
+  EXPECT_THAT(queries_to("2.0.0.1"), ElementsAre("z DNSKEY", "h.z A"));
+  net.runtime.advance(2h);
+  EXPECT_EQ(time_to("h.z A", "9.0.0.2"), 100ms);
+}
+
+TEST_F(Validation, AnUnsignedZoneIsAskedForNoKeys) {
+  EXPECT_EQ(check("h.y A"), "insecure h.y A 9.0.0.3");
+  EXPECT_THAT(queries_to("3.0.0.1"), ElementsAre("h.y A"));
+  EXPECT_THAT(queries_to("1.0.0.1"), Not(Contains("y DS")));
+}
+
+TEST_F(Validation, StrippingRecordsDoesNotMakeAZoneUnsigned) {
+  strip("1.0.0.1", {Type::ds});
+  net.serve("2.0.0.1", "z", z_text());
+  EXPECT_THAT(check("h.z A"), StartsWith("SERVFAIL zone .: "));
+}
+
+TEST_F(Validation, AForgedAddressIsNeverGivenButUnderCd) {
+  forge("2.0.0.1", [](dns::Record& record) {
+    if (record.type == Type::a) record.rdata = ip("6.6.6.6").bytes();
+    return true;
+  });
+  for (int round = 0; round < 3; ++round) {
+    EXPECT_EQ(check("h.z A", checking_disabled), "unchecked h.z A 6.6.6.6");
+    EXPECT_THAT(check("h.z A"),
+                AllOf(StartsWith("SERVFAIL zone z: the signature on h.z A"), HasSubstr("does not verify")));
+    Bytes ready;
+    EXPECT_FALSE(resolver().copy_ready_reply(name("h.z").wire(), Type::a, ReplyForm::plain, ready));
+  }
+}
+
+TEST_F(Validation, RequestsWithAndWithoutCdAreNotJoined) {
+  sign_z("", Signing::expired);
+  const auto ask_unchecked = [](standard::Resolver& by) -> Task<> {
+    co_await by.resolve(question("h.z A"), {}, checking_disabled);
+  };
+  net.runtime.spawn(ask_unchecked(resolver()));
+  EXPECT_THAT(check("h.z A"), HasSubstr("expired on"));
+}
+
+TEST_F(Validation, WhatWasLookedUpToReachAServerIsNotGivenToClients) {
+  sign_root("x NS h.z");
+  sign_z("", Signing::missing_signature);
+  net.serve("9.0.0.2", "x", "@ A 9.0.0.5");
+  EXPECT_EQ(check("x A"), "insecure x A 9.0.0.5");
+  EXPECT_EQ(check("h.z A"), "SERVFAIL zone z: h.z A has no signature, though the zone is signed");
+}
+
+TEST_F(Validation, AWildcardNeedsItsProofAndCannotStandInForOne) {
+  strip("2.0.0.1", {Type::nsec});
+  EXPECT_THAT(check("a.w.z A"), HasSubstr("proves that a wildcard stands for a.w.z A"));
+  forge("2.0.0.1", [](dns::Record& record) {
+    if (record.name == name("*.w.z")) record.name = name("b.w.z");
+    return true;
+  });
+  EXPECT_THAT(check("b.w.z MX"), HasSubstr("prove the denial of b.w.z MX"));
+}
+
+TEST_F(Validation, AnotherServerIsAskedForWhatWasBogus) {
+  sign_root("z NS n2.z | n2.z A 2.0.0.2");
+  net.serve("2.0.0.2", "z", z_text("mail A 9.0.0.4"), Signing::sound);
+  delay("2.0.0.2", 30ms);
+  sign_z("", Signing::expired);
+  EXPECT_EQ(check("h.z A"), "secure h.z A 9.0.0.2");
+  net.serve("2.0.0.1", "z", z_text());
+  EXPECT_EQ(check("mail.z A"), "secure mail.z A 9.0.0.4");
+}
+
+TEST_F(Validation, ADeadServerDoesNotHideWhyTheOtherFailed) {
+  sign_root("z NS n2.z | n2.z A 2.0.0.2");
+  sign_z("", Signing::expired);
+  EXPECT_LT(time_to("h.z A", "expired on"), 3s);
+  EXPECT_EQ(time_to("other.z A", "this failure is held"), 1ms);
+}
+
+TEST_F(Validation, KeysThatCannotBeFetchedAreNamed) {
+  net.quirk("2.0.0.1", [](Call& call) {
+    if (call.question().type == Type::dnskey) call.clear(Rcode::refused);
+  });
+  EXPECT_EQ(check("h.z A"),
+            "SERVFAIL zone z: its keys could not be fetched: ns.z at 2.0.0.1 answered REFUSED");
+}
+
+TEST_F(Validation, ASignedZoneIsNeverAskedWithoutDo) {
+  bool is_silent = true;
+  size_t without_do = 0;
+  net.quirk("2.0.0.1", [&](Call& call) {
+    without_do += dns::Edns::of(call.query).value_or(dns::Edns()).dnssec_ok ? 0 : 1;
+    call.is_dropped = is_silent;
+    call.clear(Rcode::format_error);
+  });
+  EXPECT_THAT(check("h.z A"), HasSubstr("timed out"));
+  is_silent = false;
+  net.runtime.advance(1min);
+  EXPECT_THAT(check("h.z A"), HasSubstr("FORMERR"));
+  EXPECT_EQ(without_do, 0);
+}
+
+TEST_F(Validation, ChildrenOnTheirParentsServerAreFound) {
+  sign_z("s NS ns.z. | u NS ns.z. |" + ds_line("s.z"));
+  net.serve("2.0.0.1", "s.z", "@ NS ns.z. | h A 9.0.0.5", Signing::sound);
+  net.serve("2.0.0.1", "u.z", "@ NS ns.z. | h A 9.0.0.6");
+  EXPECT_EQ(check("h.s.z A"), "secure h.s.z A 9.0.0.5");
+  EXPECT_EQ(check("no.u.z A"), "insecure NXDOMAIN");
+  EXPECT_EQ(check("h.u.z A"), "insecure h.u.z A 9.0.0.6");
+}
+
+TEST_F(Validation, AMendedDsRecordIsSeenLongBeforeItsTtlEnds) {
+  net.serve("1.0.0.1", ".",
+            "@ NS r | z 1d NS ns.z | ns.z 1d A 2.0.0.1 | z 1d DS 7 15 2 " + std::string(64, 'a'),
+            Signing::sound);
+  EXPECT_THAT(check("h.z A"), HasSubstr("DS names key 7,"));
+  sign_root("");
+  for (int tries = 0; tries < 9; ++tries) {
+    net.runtime.advance(10s);
+    check("h.z A");
+  }
+  EXPECT_EQ(check("h.z A"), "secure h.z A 9.0.0.2");
+}
+
+TEST_F(Validation, AnUnsupportedDigestMakesAZoneInsecureAndSaysSo) {
+  sign_root("y DS 7 15 3 " + std::string(64, 'a'));
+  for (int round = 0; round < 3; ++round) {
+    EXPECT_EQ(check("h.y A"),
+              "insecure h.y A 9.0.0.3 (zone y: not validated, since the DS for key 7 has the unsupported "
+              "digest type 3)");
+  }
+}
+
+TEST_F(Validation, WorksThroughAForwarderWhichIsAskedWithCd) {
+  settings.routes = {Delegation::from_endpoints({}, {{ip("8.0.0.1"), 53}}, Delegation::Source::forwarder)};
+  net.serve("8.0.0.1", ".", root_text(), Signing::sound);
+  net.serve("8.0.0.1", "z", z_text("out CNAME h.y."), Signing::missing_signature);
+  net.serve("8.0.0.1", "y", "h A 9.0.0.3");
+  net.quirk("8.0.0.1",
+            [](const Call& call) { EXPECT_EQ(call.query.header.reserved, dns::Header::checking_disabled); });
+  EXPECT_EQ(check("out.z A"), "insecure out.z CNAME h.y., h.y A 9.0.0.3");
+  EXPECT_EQ(check("no.z A"), "secure NXDOMAIN");
+  EXPECT_THAT(check("h.z A"), HasSubstr("h.z A has no signature"));
+}
+
+TEST_F(Validation, AForwarderThatStripsSignaturesIsSuspected) {
+  settings.routes = {Delegation::from_endpoints({}, {{ip("1.0.0.1"), 53}}, Delegation::Source::forwarder)};
+  strip("1.0.0.1", {Type::rrsig, Type::nsec});
+  EXPECT_THAT(check("r A"), HasSubstr("the forwarder may drop DNSSEC records"));
+}
+
+TEST_F(Validation, AnAnchorBelowAnUnsignedZoneHolds) {
+  trust("s.y");
+  net.serve("3.0.0.1", "y", "s NS ns.s | ns.s A 4.0.0.1");
+  net.serve("4.0.0.1", "s.y", "h A 9.0.0.5", Signing::sound);
+  EXPECT_EQ(check("h.s.y A"), "secure h.s.y A 9.0.0.5");
+  net.serve("4.0.0.1", "s.y", "g A 9.0.0.5");
+  EXPECT_THAT(check("g.s.y A"), StartsWith("SERVFAIL zone s.y: "));
+}
+
+TEST_F(Validation, AnAliasInReplyToDsCannotMakeKeysWaitForThemselves) {
+  net.quirk("1.0.0.1", [](Call& call) {
+    std::erase_if(call.reply.authorities, [](const dns::Record& record) { return record.type == Type::ds; });
+    if (call.question().type == Type::ds)
+      call.reply.answers =
+          records("z CNAME h.z | z RRSIG CNAME 15 1 300 20400101000000 20200101000000 1 z AAAA");
+  });
+  EXPECT_LT(time_to("h.z A", "signed only in the name of another zone"), 100ms);
+}
+
+TEST_F(Validation, AStaleAnswerIsSecureAndEndsWithItsSignatures) {
+  policy.serve_stale = true;
+  const dnssec::SigningKey key(name("z"), 256);
+  const WallTime end = net.runtime.wall_clock() + 1h;
+  forge("2.0.0.1", [&](dns::Record& record) {
+    if (record.type == Type::rrsig && record.name == name("h.z"))
+      record.rdata = key.sign(dns::to_sets(records("h.z A 9.0.0.2")).at(0), {end - 2h, end});
+    return true;
+  });
+  EXPECT_EQ(check("h.z A"), "secure h.z A 9.0.0.2");
+  silence("2.0.0.1");
+  net.runtime.advance(30min);
+  EXPECT_EQ(check("h.z A"), "secure h.z A 9.0.0.2");
+  net.runtime.advance(31min);
+  EXPECT_THAT(check("h.z A"), StartsWith("SERVFAIL"));
+}
+
+TEST_F(Validation, ALookUpThatOutlivesItsAnchorsLeavesNothingBehind) {
+  start("h.z A");
+  auto others = std::make_shared<dnssec::TrustAnchors>();
+  others->add({}, lab::ds_of({}, Signing::wrong_ds).rdata);
+  ASSERT_TRUE(state->anchors.replace(others));
+  net.runtime.advance(1s);
+  EXPECT_THAT(results, ElementsAre("h.z A 9.0.0.2"));
+  EXPECT_THAT(check("h.z A"), HasSubstr("the trust anchor names key"));
+}
+
+}  // namespace rootwalk::test
