@@ -31,7 +31,18 @@ std::optional<TrustFault::Kind> objection_to(const TypeBitmap& types, const dns:
   return is_wrong_side ? std::optional(TrustFault::Kind::denial_from_wrong_side) : std::nullopt;
 }
 
+/// Some servers answer ANY with nothing. That is no fault, but no list of types proves it.
+Security security_of_no_data(const TypeBitmap& types, const dns::Question& question) {
+  const bool has_records = !types.is_empty() && !types.has(dns::Type::nxname);
+  return question.type == dns::Type::any && has_records ? Security::insecure : Security::secure;
+}
+
 }  // namespace
+
+bool has_only_children(ProofChain& chain, const dns::Name& name) {
+  const std::optional<TypeBitmap> types = chain.types_at(name);
+  return types && types->is_empty();
+}
 
 Proof prove_no_name(ProofChain& chain, const dns::Question& question) {
   if (const auto types = chain.types_at(question.name)) {
@@ -51,13 +62,14 @@ Proof prove_no_data(ProofChain& chain, const dns::Question& question) {
   if (const auto types = chain.types_at(question.name)) {
     if (const auto objection = objection_to(*types, question))
       return failed_proof(chain, question, *objection);
-    return Proven{.is_delegation = types->is_delegation()};
+    return Proven{.security = security_of_no_data(*types, question), .is_delegation = types->is_delegation()};
   }
   const auto encloser = chain.closest_encloser(question.name);
   const auto wildcard = encloser ? wildcard_below(encloser->name) : std::nullopt;
   if (const auto types = wildcard ? chain.types_at(*wildcard) : std::nullopt) {
     const auto objection = objection_to(*types, question);
-    if (!objection) return proven_by(encloser->gap);
+    if (!objection)
+      return Proven{std::min(proven_by(encloser->gap).security, security_of_no_data(*types, question))};
     if (!encloser->gap.is_opt_out) return failed_proof(chain, question, *objection);
   }
   // An unsigned cut has no record in such a gap, and nor has a name that only leads to one.

@@ -17,6 +17,8 @@ struct Proven {
 
 using Proof = Result<Proven, TrustFault>;
 
+/// Whether the name is shown to exist with no records of its own.
+bool has_only_children(ProofChain& chain, const dns::Name& name);
 /// NXDOMAIN.
 Proof prove_no_name(ProofChain& chain, const dns::Question& question);
 /// The name has no such type, be it by itself or by a wildcard.

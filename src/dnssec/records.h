@@ -56,6 +56,7 @@ class TypeBitmap {
   static std::optional<TypeBitmap> read(BytesView bytes);
   static Bytes write(std::vector<dns::Type> types);
 
+  bool is_empty() const { return windows_.empty(); }
   bool has(dns::Type type) const;
   /// Whether it is the parent's side of a zone cut.
   bool is_delegation() const { return has(dns::Type::ns) && !has(dns::Type::soa); }

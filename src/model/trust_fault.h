@@ -53,7 +53,7 @@ struct TrustFault {
   int64_t number = 0;
   /// The zone's keys were checked against a trust anchor, and not against its parent's DS records.
   bool is_anchored = false;
-  /// They came from a forwarder.
+  /// The keys or DS records were asked of a forwarder.
   bool is_forwarded = false;
 };
 

@@ -97,7 +97,8 @@ Wording wording_of(FaultKind kind) {
     case FaultKind::denial_contradicted:
       return {ErrorCode::bogus, "{set} is denied, but the NSEC or NSEC3 records show otherwise", mend_proofs};
     case FaultKind::denial_from_wrong_side:
-      return {ErrorCode::bogus, "{set} is denied from the wrong side of a zone cut", mend_proofs};
+      return {ErrorCode::bogus, "{set} is denied from the wrong side of a zone cut",
+              "have DS answered by the parent of a cut, and all else by the child"};
     case FaultKind::unsupported_algorithm:
       return {ErrorCode::unsupported_algorithm,
               "not validated, since key {key} has the unsupported algorithm {number}", ""};
@@ -121,22 +122,28 @@ std::string date_text(int64_t seconds) {
   return {text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%d at %H:%M UTC", &parts)};
 }
 
-/// A likelier cause than a mistake in the root zone.
+/// A likelier cause than a mistake by the zone.
 struct LocalCause {
   std::string_view hint;
   std::string_view remedy;
 };
 
 std::optional<LocalCause> local_cause_of(const TrustFault& fault) {
-  if (!fault.zone.is_root()) return std::nullopt;
-  if (fault.kind == FaultKind::signature_expired || fault.kind == FaultKind::signature_not_yet_valid) {
+  constexpr std::string_view change_forwarder = "use a forwarder that passes on DNSSEC records";
+  const bool is_root = fault.zone.is_root();
+  const auto is = [&](auto... kinds) { return ((fault.kind == kinds) || ...); };
+  if (is_root && is(FaultKind::signature_expired, FaultKind::signature_not_yet_valid)) {
     return LocalCause{"; this host's clock may be wrong", "check this host's clock"};
   }
-  if (fault.is_forwarded &&
-      (fault.kind == FaultKind::no_keys || fault.kind == FaultKind::keys_not_signed_by_ds_key)) {
-    return LocalCause{"; the forwarder may drop DNSSEC records",
-                      "use a forwarder that passes on DNSSEC records"};
+  const bool lacks_first_records =
+      is(FaultKind::keys_not_signed_by_ds_key) || (is_root && is(FaultKind::no_keys));
+  if (fault.is_forwarded && fault.is_anchored && lacks_first_records) {
+    return LocalCause{"; the forwarder may drop DNSSEC records", change_forwarder};
   }
+  if (fault.is_forwarded && is(FaultKind::keys_unavailable, FaultKind::ds_unavailable))
+    return LocalCause{"", change_forwarder};
+  if (is_root && is(FaultKind::keys_unavailable))
+    return LocalCause{"", "check that large replies, and DNS over TCP, reach this host"};
   return std::nullopt;
 }
 

@@ -99,6 +99,7 @@ class Iterator : Pinned {
   Task<Outcome> follow_and_validate(AliasChain chain, Start start);
   static Task<> keep(Task<Outcome> look_up, std::optional<Outcome>& outcome);
   void prepare_for_dnssec(const LookUp& look_up, Delegation& zone, const dns::Question& question);
+  void expect_likely_zones(const dns::Question& question);
   void expect_unreferred_zone(const LookUp& look_up, const dns::RecordSet& servers);
   const SignedReferral* find_referral(const dns::Name& child) const;
   Task<Result<Validator::Accepted, Failure>> validate(LookUp& look_up, Delegation& zone,

@@ -40,6 +40,7 @@ void Iterator::prepare_for_dnssec(const LookUp& look_up, Delegation& zone, const
   const bool is_validated = is_covered(zone.zone);
   if (zone.is_forwarded()) {
     zone.is_signed = is_validated || is_covered(name_held_by_zone(question));
+    if (look_up.is_checked && !look_up.is_for_trust) expect_likely_zones(question);
     return;
   }
   zone.is_signed = is_validated && (zone.is_signed || anchors_->at(zone.zone) != nullptr);
@@ -48,6 +49,17 @@ void Iterator::prepare_for_dnssec(const LookUp& look_up, Delegation& zone, const
     trust_->expect_keys(zone.zone);
   // A referral has brought the DS records. They are checked once they are needed.
   if (find_referral(zone.zone) == nullptr) trust_->expect_cut(zone.zone);
+}
+
+/// A forwarder gives no referrals. But the root, the top-level domain and the name below that are nearly
+/// always zones.
+void Iterator::expect_likely_zones(const dns::Question& question) {
+  const dns::Name name = name_held_by_zone(question);
+  for (size_t labels = 0; labels <= std::min<size_t>(2, name.label_count()); ++labels) {
+    const dns::Question keys{name.suffix(labels), dns::Type::dnskey};
+    trust_->expect_cut(keys.name);
+    if (keys != question) trust_->expect_keys(keys.name);
+  }
 }
 
 /// A server that holds both a zone and its child answers for the child, with no referral to bring the DS

@@ -30,8 +30,7 @@ std::optional<Answer> deny(dnssec::ProofChain& chain, const dns::Question& quest
   if (!is_secure(dnssec::prove_no_name(chain, question))) {
     chain.take_used();
     denial.rcode = dns::Rcode::no_error;
-    if (question.type == dns::Type::any || !is_secure(dnssec::prove_no_data(chain, question)))
-      return std::nullopt;
+    if (!is_secure(dnssec::prove_no_data(chain, question))) return std::nullopt;
   }
   denial.proofs = chain.take_used();
   return denial;

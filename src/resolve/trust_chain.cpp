@@ -12,15 +12,6 @@ Trust trust_in(Answer answer, const dns::Question& question) {
   return {Trust::Kind::is_signed, std::make_shared<const dns::RecordSet>(std::move(answer.sets.back()))};
 }
 
-Failure as_failure_of_trust(Failure failure, const dns::Question& question) {
-  if (failure.trust || failure.kind != Failure::Kind::servers_failed) return failure;
-  const auto kind =
-      question.type == dns::Type::ds ? TrustFault::Kind::ds_unavailable : TrustFault::Kind::keys_unavailable;
-  failure.trust =
-      std::make_shared<const TrustFault>(TrustFault{kind, question.name, question.name, question.type});
-  return failure;
-}
-
 }  // namespace
 
 /// What needs no look-up, of a name's DS records or its keys.
@@ -58,14 +49,11 @@ std::pair<dns::Name, Trust> TrustChain::closest_known(dns::Name name) const {
   }
 }
 
-std::optional<Trust> TrustChain::known_to_be_unsigned(const dns::Name& name) const {
-  Trust closest = closest_known(name).second;
-  return closest.kind == Trust::Kind::is_unsigned ? std::optional(std::move(closest)) : std::nullopt;
-}
-
 void TrustChain::expect_keys(const dns::Name& zone) {
   const dns::Question question{zone, dns::Type::dnskey};
-  if (find(question) == nullptr && !known(question) && !known_to_be_unsigned(zone)) start(question);
+  if (find(question) != nullptr || known(question) || is_known_to_be_unsigned(zone)) return;
+  const std::optional<Trust> cut = known({zone, dns::Type::ds});
+  if (!cut || cut->kind == Trust::Kind::is_signed) start(question);
 }
 
 void TrustChain::expect_cut(const dns::Name& zone) {
@@ -81,14 +69,15 @@ Task<TrustOrFailure> TrustChain::cut_at(dns::Name name) {
   co_return co_await result_of(item);
 }
 
+/// Keys that are cached count only at a signed cut, since a zone can sign a DNSKEY set at any of its names.
 Task<TrustOrFailure> TrustChain::keys_of(dns::Name zone) {
   const dns::Question question{zone, dns::Type::dnskey};
-  if (std::optional<Trust> keys = known(question); keys && keys->kind == Trust::Kind::is_signed)
-    co_return std::move(*keys);
-  Item& keys = start(question);
+  std::optional<Trust> keys = known(question);
+  Item* fetched = keys ? nullptr : &start(question);
   TrustOrFailure cut = co_await cut_at(zone);
   if (!cut || cut->kind != Trust::Kind::is_signed) co_return cut;
-  co_return co_await result_of(keys);
+  if (keys) co_return std::move(*keys);
+  co_return co_await result_of(*fetched);
 }
 
 Task<TrustOrFailure> TrustChain::keys_around(dns::Name name, dns::Name asked) {
@@ -130,6 +119,18 @@ Task<> TrustChain::look_up(Item& item) {
   } else {
     item.result = trust_in(std::move(found->answer), question);
   }
+}
+
+Failure TrustChain::as_failure_of_trust(Failure failure, const dns::Question& question) const {
+  if (failure.trust || failure.kind != Failure::Kind::servers_failed) return failure;
+  const bool is_ds = question.type == dns::Type::ds;
+  failure.trust = std::make_shared<const TrustFault>(
+      TrustFault{.kind = is_ds ? TrustFault::Kind::ds_unavailable : TrustFault::Kind::keys_unavailable,
+                 .zone = question.name,
+                 .owner = question.name,
+                 .type = question.type,
+                 .is_forwarded = cuts_.closest(failure.zone).value_or(Delegation()).is_forwarded()});
+  return failure;
 }
 
 /// It has no deadline, since the look-up has that of the request.

@@ -55,8 +55,12 @@ class TrustChain : Pinned {
   Task<> run(Task<> request) { return look_ups_.run(std::move(request)); }
 
   const dnssec::TrustAnchors& anchors() const { return *anchors_; }
-  /// By the anchors and the cache alone: set if the name is not validated, or lies in an unsigned zone.
-  std::optional<Trust> known_to_be_unsigned(const dns::Name& name) const;
+  /// The deepest zone at or above the name that is known, without a look-up, to be signed or unsigned. A name
+  /// that is not validated counts as an unsigned zone.
+  std::pair<dns::Name, Trust> closest_known(dns::Name name) const;
+  bool is_known_to_be_unsigned(const dns::Name& name) const {
+    return closest_known(name).second.kind == Trust::Kind::is_unsigned;
+  }
   /// Starts to fetch the zone's keys, unless they are known or not needed.
   void expect_keys(const dns::Name& zone);
   void expect_cut(const dns::Name& zone);
@@ -87,8 +91,7 @@ class TrustChain : Pinned {
   Trust learn_cut(const dns::Name& name, const Found& found) const;
   std::optional<Trust> known(const dns::Question& question) const;
   std::optional<Trust> read(const dns::Question& question) const;
-  /// The deepest zone at or above the name that is known to be signed or unsigned.
-  std::pair<dns::Name, Trust> closest_known(dns::Name name) const;
+  Failure as_failure_of_trust(Failure failure, const dns::Question& question) const;
 
   const Runtime& runtime_;
   dnssec::SharedAnchors anchors_;

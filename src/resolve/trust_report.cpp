@@ -114,7 +114,7 @@ class Reporter {
       if (!is_in_signed_zone) step.text += " is not validated";
       if (is_in_signed_zone)
         step.text += ": " + (answer.note ? describe_in_zone(*answer.note)
-                                         : "its proof leaves room for an unsigned zone (opt-out)");
+                                         : "its proof leaves room for more, as by opt-out");
     }
     (zone ? report_.zones[*zone].steps : steps_of(name)).push_back(std::move(step));
   }

@@ -24,7 +24,8 @@ void end_before(Answer& answer, size_t index) {
 Task<Validator::Verdict> Validator::validate(Answer& answer, const dns::Question& question,
                                              const Delegation& zone) {
   answer.security = Security::secure;
-  const bool is_for_keys = question.type == dns::Type::dnskey && !chain_.known_to_be_unsigned(question.name);
+  const bool is_for_keys =
+      question.type == dns::Type::dnskey && !chain_.is_known_to_be_unsigned(question.name);
   Task<Verdict> validation =
       is_for_keys ? validate_keys(answer, question, zone) : validate_records(answer, question, zone);
   Verdict verdict = co_await validation;
@@ -102,7 +103,8 @@ dns::Name Validator::subject_of(const dns::RecordSet& set, const dns::Name& link
   return is_above ? set.name : subject;
 }
 
-/// An anchor is for a zone that exists. If the walk ends above it, the denial is that of the zone above.
+/// An anchor is for a zone that exists. If the walk ends above it, the denial is that of the zone above, and
+/// so only as secure as that.
 dns::Name Validator::subject_of(const Answer& denial, const dns::Question& question,
                                 const Delegation& zone) const {
   dns::Name subject = name_held_by_zone(question);
@@ -135,10 +137,11 @@ Task<Validator::Verdict> Validator::validate_set(dns::RecordSet& set, dns::Name 
   if (!proof) co_return Objection::to_reply(proof.error());
   set.security = proof->security;
   weaken(answer, set.security, proof->note);
+  const dns::RecordSets proofs = proofs_by(keys.name, answer);
   if (synthesiser_ != nullptr && set.security == Security::secure) {
-    synthesiser_->learn_wildcard(keys.name, set, labels, question.type, proofs_by(keys.name, answer),
-                                 runtime_.now());
+    synthesiser_->learn_wildcard(keys.name, set, labels, question.type, proofs, runtime_.now());
   }
+  for (const dns::RecordSet& each : proofs) set.ttl = std::min(set.ttl, each.ttl);
   co_return Accepted();
 }
 
@@ -150,9 +153,12 @@ Task<Validator::Verdict> Validator::validate_denial(Answer& denial, const dns::Q
   dns::RecordSet& first = grounds.empty() ? nothing : grounds.front();
   const dns::Name subject = subject_of(denial, question, zone);
   const Authentication signer = co_await authenticate(first, subject, zone);
-  if (!signer && signer.error().is_in_reply && grounds.empty()) {
-    co_return Objection::to_reply(
-        {TrustFault::Kind::denial_unproven, signer.error().failure.zone, question.name, question.type});
+  const bool is_from_child =
+      question.type == dns::Type::ds && !denial.authority.empty() && !subject.is_within(first.name);
+  if (!signer && signer.error().is_in_reply && (grounds.empty() || is_from_child)) {
+    const auto kind =
+        is_from_child ? TrustFault::Kind::denial_from_wrong_side : TrustFault::Kind::denial_unproven;
+    co_return Objection::to_reply({kind, signer.error().failure.zone, question.name, question.type});
   }
   if (!signer) co_return signer.error();
   if (signer->trust.kind == Trust::Kind::is_unsigned) {
@@ -162,6 +168,8 @@ Task<Validator::Verdict> Validator::validate_denial(Answer& denial, const dns::Q
 
   const dns::RecordSet& keys = *signer->trust.records;
   const ProofCheck check = [&](dnssec::ProofChain& chain) {
+    // Some servers deny a name that only has children. The proof is signed, and the code is not.
+    if (dnssec::has_only_children(chain, question.name)) denial.rcode = dns::Rcode::no_error;
     return (denial.rcode == dns::Rcode::name_error ? dnssec::prove_no_name : dnssec::prove_no_data)(chain,
                                                                                                     question);
   };
@@ -171,6 +179,7 @@ Task<Validator::Verdict> Validator::validate_denial(Answer& denial, const dns::Q
   if (synthesiser_ != nullptr && denial.security == Security::secure) {
     synthesiser_->learn_denial(keys.name, denial.authority, proofs_by(keys.name, denial), runtime_.now());
   }
+  denial.change_ttls([least = denial.least_ttl().value()](uint32_t) { return least; });
   co_return Accepted{proof->is_delegation};
 }
 

@@ -55,8 +55,7 @@ class Validator : Pinned {
 
   // In validator_signatures.cpp.
   Task<Authentication> authenticate(dns::RecordSet& set, const dns::Name& subject, const Delegation& zone);
-  Task<Authentication> authenticate_by(dns::RecordSet& set, dns::Name signer);
-  std::vector<dns::Name> signers_of(const dns::RecordSet& set, const dns::Name& subject) const;
+  Task<Authentication> authenticate_by(dns::RecordSet& set, const dns::Name& signer, const Delegation& zone);
   Task<dnssec::Verification> verify(dns::RecordSet& set, const dns::RecordSet& keys);
   Task<dnssec::Proof> prove(Answer& answer, const dns::RecordSet& keys, const dns::Name& name,
                             const ProofCheck& check);

@@ -3,24 +3,48 @@
 #include "resolve/validator.h"
 
 namespace rootwalk::resolve {
+namespace {
+
+/// The zones named in the set's signatures that could hold the subject, the closest first. None above
+/// `highest` can, since that is a zone of its own (RFC 4035 section 5.3.1).
+std::vector<dns::Name> signers_of(const dns::RecordSet& set, const dns::Name& subject,
+                                  const dns::Name& highest) {
+  constexpr size_t most_signers = 2;
+  std::vector<dns::Name> signers;
+  for (const dnssec::Rrsig& signature : dnssec::read_all<dnssec::Rrsig>(set.signatures)) {
+    const dns::Name& signer = signature.signer;
+    if (subject.is_within(signer) && set.name.is_within(signer) && signer.is_within(highest) &&
+        std::ranges::count(signers, signer) == 0) {
+      signers.push_back(signer.lowercased());
+    }
+  }
+  std::ranges::sort(signers, std::greater(), &dns::Name::label_count);
+  signers.resize(std::min(signers.size(), most_signers));
+  return signers;
+}
+
+}  // namespace
 
 /// A set that passes is marked secure, unless it came from a wildcard, which its proof decides.
 Task<Validator::Authentication> Validator::authenticate(dns::RecordSet& set, const dns::Name& subject,
                                                         const Delegation& zone) {
-  if (std::optional<Trust> known = chain_.known_to_be_unsigned(subject)) co_return Signer{std::move(*known)};
-  // Signatures in a zone without DS records count for nothing, whatever signer they name.
-  const bool may_be_unsigned = zone.source == Delegation::Source::referral && !zone.is_signed &&
-                               subject.is_within(zone.zone) &&
-                               zone.zone.is_within(chain_.anchors().above(subject)->name);
-  if (may_be_unsigned) {
-    TrustOrFailure around = co_await chain_.keys_around(zone.zone, zone.zone);
-    if (!around) co_return Objection{around.error()};
-    if (around->kind == Trust::Kind::is_unsigned) co_return Signer{std::move(*around)};
+  auto [highest, known] = chain_.closest_known(subject);
+  if (known.kind == Trust::Kind::is_unsigned) co_return Signer{std::move(known)};
+  if (zone.source == Delegation::Source::referral && subject.is_within(zone.zone) &&
+      zone.zone.is_within(highest)) {
+    highest = zone.zone;
+    // Signatures in a zone without DS records count for nothing, whatever signer they name.
+    if (!zone.is_signed) {
+      TrustOrFailure around = co_await chain_.keys_around(zone.zone, zone.zone);
+      if (!around) co_return Objection{around.error()};
+      if (around->kind == Trust::Kind::is_unsigned) co_return Signer{std::move(*around)};
+      highest = around->records->name;
+    }
   }
 
   std::optional<Objection> first;
-  for (dns::Name& name : signers_of(set, subject)) {
-    Authentication signer = co_await authenticate_by(set, std::move(name));
+  for (const dns::Name& name : signers_of(set, subject, highest)) {
+    Authentication signer = co_await authenticate_by(set, name, zone);
     if (signer && signer->trust.kind != Trust::Kind::no_zone) co_return signer;
     if (!signer && !first) first = signer.error();
   }
@@ -34,25 +58,15 @@ Task<Validator::Authentication> Validator::authenticate(dns::RecordSet& set, con
   co_return Objection::to_reply({kind, around->records->name, set.name, set.type});
 }
 
-/// The zones named in the set's signatures that could hold the subject, the closest first.
-std::vector<dns::Name> Validator::signers_of(const dns::RecordSet& set, const dns::Name& subject) const {
-  constexpr size_t most_signers = 2;
-  const dns::Name& anchored = chain_.anchors().above(subject)->name;
-  std::vector<dns::Name> signers;
-  for (const dnssec::Rrsig& signature : dnssec::read_all<dnssec::Rrsig>(set.signatures)) {
-    const dns::Name& signer = signature.signer;
-    if (subject.is_within(signer) && set.name.is_within(signer) && signer.is_within(anchored) &&
-        std::ranges::count(signers, signer) == 0) {
-      signers.push_back(signer.lowercased());
-    }
+Task<Validator::Authentication> Validator::authenticate_by(dns::RecordSet& set, const dns::Name& signer,
+                                                           const Delegation& zone) {
+  TrustOrFailure keys = co_await chain_.keys_of(signer);
+  if (!keys && keys.error().trust && keys.error().trust->kind == TrustFault::Kind::ds_unavailable &&
+      !signer.is_root()) {
+    // An unsigned zone above it need not answer for DS.
+    TrustOrFailure above = co_await chain_.keys_around(signer.parent(), zone.zone);
+    if (above && above->kind == Trust::Kind::is_unsigned) co_return Signer{std::move(*above)};
   }
-  std::ranges::sort(signers, std::greater(), &dns::Name::label_count);
-  signers.resize(std::min(signers.size(), most_signers));
-  return signers;
-}
-
-Task<Validator::Authentication> Validator::authenticate_by(dns::RecordSet& set, dns::Name signer) {
-  TrustOrFailure keys = co_await chain_.keys_of(std::move(signer));
   if (!keys) co_return Objection{keys.error()};
   if (keys->kind != Trust::Kind::is_signed) co_return Signer{std::move(*keys)};
   const dnssec::Verification verified = co_await verify(set, *keys->records);

@@ -21,17 +21,18 @@ Task<> BackgroundLookUps::find_server(dns::Question question) {
   trace::Walk unread;
   Budget budget(limits::background_queries, runtime_.now() + limits::time);
   resolve::Iterator iterator(context_, budget, unread);
+  const auto guard = state_.guard_anchors(iterator.anchors());
   co_await iterator.find_server(question);
 }
 
 void BackgroundLookUps::prime_if_due(const dns::Name& name) {
   constexpr Duration between_checks = 1min;
   const Instant now = runtime_.now();
-  Instant due = next_priming_;
+  Instant due = state_.next_priming;
   if (now < due) return;
   const Delegation* route = context_.upstream.settings.route_for(name);
   if (route == nullptr || !route->zone.is_root() || route->is_forwarded()) return;
-  const bool is_ours_to_do = next_priming_.compare_exchange_strong(due, now + between_checks);
+  const bool is_ours_to_do = state_.next_priming.compare_exchange_strong(due, now + between_checks);
   if (is_ours_to_do && !context_.known.cache.find_delegation(route->zone, now)) runtime_.spawn(prime());
 }
 
@@ -39,6 +40,7 @@ Task<> BackgroundLookUps::prime() {
   trace::Walk unread;
   Budget budget(limits::queries, runtime_.now() + limits::time);
   resolve::Iterator iterator(context_, budget, unread);
+  const auto guard = state_.guard_anchors(iterator.anchors());
   co_await iterator.prime();
 }
 

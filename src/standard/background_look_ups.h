@@ -1,8 +1,7 @@
 #pragma once
 
-#include <atomic>
-
 #include "resolve/iterator.h"
+#include "standard/shared_state.h"
 
 namespace rootwalk::standard {
 
@@ -10,9 +9,8 @@ namespace rootwalk::standard {
 /// servers' addresses.
 class BackgroundLookUps : Pinned {
  public:
-  /// All workers share `next_priming`.
-  BackgroundLookUps(resolve::Context context, std::atomic<Instant>& next_priming)
-      : context_(std::move(context)), runtime_(context_.upstream.runtime), next_priming_(next_priming) {}
+  BackgroundLookUps(resolve::Context context, SharedResolverState& state)
+      : context_(std::move(context)), runtime_(context_.upstream.runtime), state_(state) {}
 
   /// With it a request can start them. They themselves start none, so the work stays bounded.
   resolve::Context context_for_requests();
@@ -25,7 +23,7 @@ class BackgroundLookUps : Pinned {
 
   resolve::Context context_;
   Runtime& runtime_;
-  std::atomic<Instant>& next_priming_;
+  SharedResolverState& state_;
   std::vector<dns::Question> running_;
 };
 

@@ -15,18 +15,18 @@ constexpr Duration patience_before_stale = 1800ms;
 /// A look-up ends by its own budget. This adds time for the shared cache, before and after.
 constexpr Duration patience_for_a_look_up = limits::time + 1s;
 
-/// Without AD it would pass for unsigned data, so a secure answer is stale only while its signatures last.
+/// Without AD it would pass for unsigned data, so what is secure is served stale only while its signatures
+/// last.
 bool may_be_served_stale(const Answer& answer, WallTime now) {
-  const auto is_current = [now](const dns::RecordSet& set) {
-    return dnssec::has_current_signatures(set, now);
+  const auto is_current = [&](const dns::RecordSet& set) {
+    const bool is_secure = std::max(set.security, answer.security) == dns::Security::secure;
+    const bool is_implied =
+        set.type == dns::Type::cname && &set != &answer.sets.front() && (&set - 1)->type == dns::Type::dname;
+    return !is_secure || is_implied ||
+           dnssec::has_current_signatures(set, now + std::chrono::seconds(stale_ttl));
   };
-  const auto is_current_or_implied = [&](const dns::RecordSet& set) {
-    return is_current(set) || (&set != &answer.sets.front() && (&set - 1)->type == dns::Type::dname);
-  };
-  return answer.security != dns::Security::secure ||
-         (std::ranges::all_of(answer.sets, is_current_or_implied) &&
-          std::ranges::all_of(answer.authority, is_current) &&
-          std::ranges::all_of(answer.proofs, is_current));
+  return std::ranges::all_of(answer.sets, is_current) && std::ranges::all_of(answer.authority, is_current) &&
+         std::ranges::all_of(answer.proofs, is_current);
 }
 
 }  // namespace
@@ -43,7 +43,7 @@ Resolver::Resolver(Runtime& runtime, SharedResolverState& state,
                    {records_, &state.local_zones, &synthesiser_},
                    &state.anchors,
                    &crypto_},
-                  state.next_priming),
+                  state),
       context_(background_.context_for_requests()) {
   if (shared_store) shared_cache_.emplace(std::move(shared_store), state.settings);
 }
@@ -182,10 +182,7 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
   const cache::RecordCache cache = known_for(miss).cache;
   const bool may_be_shared = shared_cache_ && miss.checking() == Miss::Checking::enabled;
   const dnssec::SharedAnchors anchors = state_.anchors.get();
-  // The cache was emptied when the anchors changed, but this look-up has gone on filling it by the old ones.
-  const ScopeExit undo([&] {
-    if (anchors != state_.anchors.get()) state_.empty_cache();
-  });
+  const auto guard = state_.guard_anchors(anchors);
   if (shared_cache_ && start == Start::from_cache) {
     std::optional<Answer> shared = co_await shared_cache_->find(question, anchors.get());
     if (shared) {

@@ -30,6 +30,14 @@ struct SharedResolverState : Pinned {
     proofs.clear();
   }
 
+  /// For as long as a look-up runs by the anchors that it `began_with`. If they are replaced meanwhile, it
+  /// has gone on filling the cache by the old ones, so that is emptied again.
+  [[nodiscard]] auto guard_anchors(dnssec::SharedAnchors began_with) {
+    return ScopeExit([this, old = std::move(began_with)] {
+      if (old != anchors.get()) empty_cache();
+    });
+  }
+
   const Settings& settings;
   CachePolicy policy;
   policy::LocalZones local_zones;

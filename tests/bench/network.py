@@ -22,7 +22,8 @@ def simulate(resolver, scene, seed):
 def report(seeds, signed):
     names = [*AS_SHIPPED, UNCHECKED] if signed else AS_SHIPPED
     for scene in SIGNED_SCENES if signed else SCENES:
-        with ThreadPoolExecutor(3 * len(names)) as pool:
+        # Signing takes CPU time, which more simulations at once would add to the latency.
+        with ThreadPoolExecutor(len(names) * (1 if signed else 3)) as pool:
             runs = {name: [pool.submit(simulate, name, scene, seed) for seed in seeds] for name in names}
         rows = {name: {key: statistics.fmean(run.result()[key] for run in each) for key in each[0].result()}
                 for name, each in runs.items()}

@@ -161,6 +161,7 @@ Task<Result<std::unique_ptr<Stream>, NetError>> FakeRuntime::connect(Endpoint se
 void FakeRuntime::spawn(Task<> task) { detach(std::move(task)); }
 
 Task<> FakeRuntime::offload(std::function<void()> work) {
+  ++offloads;
   work();
   co_return;
 }

@@ -24,6 +24,8 @@ class FakeRuntime final : public Runtime {
   std::map<IpAddress, TcpServer> tcp;
   /// Sending to these fails at once.
   std::map<IpAddress, NetError> faults;
+  /// How often work was meant for another thread.
+  size_t offloads = 0;
 
   /// Ends all waits, so that the tasks that are left unwind.
   void stop();

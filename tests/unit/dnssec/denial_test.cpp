@@ -95,6 +95,8 @@ TEST_P(Denial, ATypeIsDeniedByTheNameOrItsWildcard) {
   for (const char* there : {"h.z A", "alias.z A", "a.w.z MX"})
     EXPECT_THAT(no_data(there), HasSubstr("show otherwise")) << there;
   EXPECT_THAT(no_data("a.z A"), StartsWith("no NSEC"));
+  EXPECT_THAT((Texts{no_data("h.z ANY"), no_data("a.w.z ANY"), no_data("ent.z ANY")}),
+              ElementsAre("insecure", "insecure", "secure"));
 }
 
 TEST_P(Denial, EachSideOfACutSpeaksForItsOwnTypes) {

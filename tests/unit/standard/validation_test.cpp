@@ -165,6 +165,96 @@ TEST_F(Validation, WorksThroughAForwarderWhichIsAskedWithCd) {
   EXPECT_THAT(check("h.z A"), HasSubstr("h.z A has no signature"));
 }
 
+TEST_F(Validation, AForwarderIsAskedForKeysBesideTheQuestion) {
+  settings.routes = {Delegation::from_endpoints({}, {{ip("8.0.0.1"), 53}}, Delegation::Source::forwarder)};
+  net.serve("8.0.0.1", ".", root_text(), Signing::sound);
+  net.serve("8.0.0.1", "z", z_text("s NS ns |" + ds_line("s.z")), Signing::sound);
+  net.serve("8.0.0.1", "s.z", "h A 9.0.0.5", Signing::sound);
+  delay("8.0.0.1", 50ms);
+  EXPECT_EQ(time_to("h.s.z A", "9.0.0.5"), 50ms);
+  net.log.clear();
+  check("s.z MX");
+  EXPECT_THAT(queries_to("8.0.0.1"), ElementsAre("s.z MX"));
+}
+
+TEST_F(Validation, AnIslandBelowAnUnsignedZoneNeedsNoDsAnswer) {
+  settings.routes = {Delegation::from_endpoints({}, {{ip("1.0.0.1"), 53}}, Delegation::Source::forwarder)};
+  sign_root("a.b.c NS ns.y");
+  net.serve("1.0.0.1", "i.a.b.c", "h A 9.0.0.5", Signing::sound);
+  net.quirk("1.0.0.1", [](Call& call) {
+    if (call.question() == question("i.a.b.c DS")) call.clear(Rcode::server_failure);
+  });
+  EXPECT_EQ(check("h.i.a.b.c A"), "insecure h.i.a.b.c A 9.0.0.5");
+}
+
+TEST_F(Validation, AParentsSignatureDoesNotCountInItsChild) {
+  const WallTime now = net.runtime.wall_clock();
+  const Bytes by_root =
+      dnssec::SigningKey({}, 256).sign(dns::to_sets(records("h.z A 9.0.0.2")).at(0), {now - 1h, now + 1h});
+  forge("2.0.0.1", [&](dns::Record& record) {
+    if (record.type == Type::rrsig && record.name == name("h.z") && get_u16(record.rdata, 0) == 1)
+      record.rdata = by_root;
+    return true;
+  });
+  EXPECT_EQ(check("h.z A"), "SERVFAIL zone z: h.z A is signed only in the name of another zone");
+}
+
+TEST_F(Validation, KeysAtANameThatIsNoZoneSignNothing) {
+  const dnssec::SigningKey key(name("k.z"), 256);
+  const WallTime now = net.runtime.wall_clock();
+  const dns::RecordSet keys{name("k.z"), Type::dnskey, 300, {key.rdata()}};
+  sign_z("k A 9.0.0.4");
+  net.quirk("2.0.0.1", [&](Call& call) {
+    if (call.question().name != keys.name || call.question().type == Type::ds) return;
+    const bool is_for_keys = call.question().type == Type::dnskey;
+    dns::RecordSet set = is_for_keys ? keys : dns::to_sets(records("k.z A 6.6.6.6")).at(0);
+    set.signatures = {
+        (is_for_keys ? dnssec::SigningKey(name("z"), 256) : key).sign(set, {now - 1h, now + 1h})};
+    call.clear();
+    call.reply.answers = dns::to_signed_records({set});
+  });
+  EXPECT_THAT(check("k.z DNSKEY"), StartsWith("secure k.z DNSKEY"));
+  EXPECT_THAT(check("k.z A"), StartsWith("SERVFAIL zone z: "));
+}
+
+TEST_F(Validation, TheProofOutweighsTheCodeOnlyForANameWithChildren) {
+  sign_z("a.ent A 9.0.0.4");
+  settings.minimise = false;
+  net.quirk("2.0.0.1", [](Call& call) {
+    if (call.reply.answers.empty()) call.reply.header.rcode = Rcode::name_error;
+  });
+  EXPECT_THAT(check("h.z MX"), HasSubstr("show otherwise"));
+  EXPECT_EQ(check("ent.z A"), "secure NOERROR");
+}
+
+TEST_F(Validation, AChildThatDeniesItsOwnDsIsNamed) {
+  sign_z("s NS ns.z.");
+  net.serve("2.0.0.1", "s.z", "@ NS ns.z.", Signing::sound);
+  net.quirk("2.0.0.1", [](Call& call) {
+    if (call.question() == question("s.z DS")) call.reply.authorities = records("s.z SOA a b 1 2 3 4 5");
+  });
+  EXPECT_EQ(check("s.z DS"), "SERVFAIL zone z: s.z DS is denied from the wrong side of a zone cut");
+}
+
+TEST_F(Validation, OnlyCostlyChecksLeaveTheWorkersThread) {
+  check("h.z A");
+  check("no.z A");
+  EXPECT_EQ(net.runtime.offloads, 0);
+  net.quirk("2.0.0.1", [](Call& call) {
+    dns::Records& answers = call.reply.answers;
+    for (int copies = 0; copies < 5 && !answers.empty(); ++copies) {
+      answers.push_back(answers.back());
+      ++answers.back().rdata.back();
+    }
+  });
+  EXPECT_EQ(check("ns.z A"), "secure ns.z A 2.0.0.1");
+  EXPECT_EQ(net.runtime.offloads, 1);
+}
+
+TEST_F(Validation, AWildcardLastsNoLongerThanItsProof) {
+  EXPECT_EQ(resolved("a.w.z A").outcome->sets.at(0).ttl, 60);
+}
+
 TEST_F(Validation, AForwarderThatStripsSignaturesIsSuspected) {
   settings.routes = {Delegation::from_endpoints({}, {{ip("1.0.0.1"), 53}}, Delegation::Source::forwarder)};
   strip("1.0.0.1", {Type::rrsig, Type::nsec});
