@@ -44,10 +44,12 @@ dnssec::SharedAnchors load_anchors(const TrustConfig& config, const lab::LabPlan
   };
   read_each(config.anchor_files, dnssec::read_anchors);
   if (trusted.at({}) == nullptr) {
-    if (config.root == TrustConfig::RootAnchor::internet)
+    if (config.root == TrustConfig::RootAnchor::internet) {
       dnssec::add_root_anchors(dnssec::packaged_root_keys, diagnostics, trusted);
-    if (config.root == TrustConfig::RootAnchor::lab && lab != nullptr && lab->root_ds)
+    }
+    if (config.root == TrustConfig::RootAnchor::lab && lab != nullptr && lab->root_ds) {
       trusted.add({}, *lab->root_ds);
+    }
   }
   for (const dns::Name& zone : config.private_zones) {
     if (dns::find_set(trusted.anchors, zone, dns::Type::ds) == nullptr) trusted.insecure.push_back(zone);
@@ -61,8 +63,9 @@ std::string describe(const dnssec::TrustAnchors& anchors) {
   std::vector<std::string> zones;
   for (const dns::RecordSet& anchor : anchors.anchors) {
     std::vector<std::string> tags;
-    for (const dnssec::Ds& ds : dnssec::read_all<dnssec::Ds>(anchor.rdatas))
+    for (const dnssec::Ds& ds : dnssec::read_all<dnssec::Ds>(anchor.rdatas)) {
       tags.push_back(std::to_string(ds.tag));
+    }
     zones.push_back(
         fmt::format("{} (key{} {})", anchor.name.to_string(), tags.size() == 1 ? "" : "s", join(tags, ", ")));
   }

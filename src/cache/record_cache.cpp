@@ -115,8 +115,9 @@ void RecordCache::erase_trust(const dns::Name& zone, Instant stored_before) cons
   for (const Key& key :
        {Key(Kind::cut, zone.wire(), dns::Type::ds), Key(Kind::records, zone.wire(), dns::Type::ds),
         Key(Kind::records, zone.wire(), dns::Type::dnskey)}) {
-    if (const auto found = read(key, stored_before); found && found->stamp.stored_at < stored_before)
+    if (const auto found = read(key, stored_before); found && found->stamp.stored_at < stored_before) {
       erase(key);
+    }
   }
 }
 

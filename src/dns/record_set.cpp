@@ -63,8 +63,9 @@ Records to_signed_records(const RecordSets& sets) {
   Records records;
   for (const RecordSet& set : sets) {
     for (size_t index = 0; index < set.rdatas.size(); ++index) records.push_back(set.record(index));
-    for (const Bytes& signature : set.signatures)
+    for (const Bytes& signature : set.signatures) {
       records.push_back(Record::of(set.name, Type::rrsig, set.ttl, signature));
+    }
   }
   return records;
 }

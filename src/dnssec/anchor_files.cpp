@@ -30,8 +30,9 @@ std::string as_master_text(std::string_view text, const FileReport& report) {
 Result<Bytes> anchor_in(const dns::Record& record, Crypto& crypto) {
   if (record.type == dns::Type::ds && Ds::read(record.rdata)) return record.rdata;
   const auto key = record.type == dns::Type::dnskey ? Dnskey::read(record.rdata) : std::nullopt;
-  if (!key)
+  if (!key) {
     return Error{"a trust anchor is a DS or DNSKEY record, and this is " + dns::to_string(record.type)};
+  }
   return ds_for(record.name, *key, crypto);
 }
 
@@ -51,8 +52,9 @@ void read_anchors(std::string_view text, const FileReport& report, TrustAnchors&
   const zone::MasterFile file =
       zone::parse_master_file(as_master_text(text, report), report.file, dns::Name(), of_syntax);
   for (const Diagnostic& each : of_syntax.all()) {
-    if (each.severity == Severity::error)
+    if (each.severity == Severity::error) {
       report.diagnostics.add(each);  // It warns of TTLs, which play no part.
+    }
   }
   Crypto crypto;
   for (const auto& [record, file_index, line] : file.items) {
@@ -90,9 +92,10 @@ void add_root_anchors(const std::filesystem::path& packaged, Diagnostics& diagno
     TrustAnchors from_file;
     read_anchors(*text, {of_file, packaged}, from_file);
     const dns::RecordSet* root = of_file.error_count() == 0 ? from_file.at({}) : nullptr;
-    if (root == nullptr)
+    if (root == nullptr) {
       FileReport{diagnostics, packaged}.warning(
           0, "holds no root key that can be read; using the built-in ones");
+    }
     // A package that knows only the older key is behind this program, and fails once the root has rolled
     // over.
     if (root != nullptr && root->rdatas != std::vector{keys.front()}) keys = root->rdatas;

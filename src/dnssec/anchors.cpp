@@ -16,8 +16,9 @@ void TrustAnchors::add(const dns::Name& zone, Bytes ds) {
 const dns::RecordSet* TrustAnchors::above(const dns::Name& name) const {
   const dns::RecordSet* closest = nullptr;
   for (const dns::RecordSet& anchor : anchors) {
-    if (name.is_within(anchor.name) && (closest == nullptr || anchor.name.is_within(closest->name)))
+    if (name.is_within(anchor.name) && (closest == nullptr || anchor.name.is_within(closest->name))) {
       closest = &anchor;
+    }
   }
   const auto overrides = [&](const dns::Name& zone) {
     return name.is_within(zone) && zone.is_within(closest->name);

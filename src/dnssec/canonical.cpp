@@ -44,8 +44,9 @@ Bytes canonical_rdata(dns::Type type, Bytes rdata) {
   const auto* layout = std::ranges::find(lowercased_types, static_cast<uint16_t>(type), &NamesInData::type);
   if (layout == std::end(lowercased_types)) return rdata;
   size_t at = layout->bytes_before;
-  for (size_t left = layout->strings_before; left > 0 && at < rdata.size(); --left)
+  for (size_t left = layout->strings_before; left > 0 && at < rdata.size(); --left) {
     at += 1 + get_u8(rdata, at);
+  }
   for (size_t left = layout->names; left > 0 && at < rdata.size(); --left) {
     // No length byte is a letter.
     for (const size_t end = at + dns::wire_name_size(BytesView(rdata).substr(at)); at < end; ++at) {
@@ -59,9 +60,10 @@ Bytes canonical_rdata(dns::Type type, Bytes rdata) {
 
 Bytes sort_key_of(const dns::Name& name) {
   Bytes key;
-  const std::vector<BytesView> labels = name.labels();
-  for (auto label = labels.rbegin(); label != labels.rend(); ++label) {
-    for (const char c : *label) {
+  std::vector<BytesView> labels = name.labels();
+  std::ranges::reverse(labels);
+  for (const BytesView label : labels) {
+    for (const char c : label) {
       // A zero ends a label, so the two lowest bytes are escaped in a way that keeps their order.
       const bool is_escaped = c == 0 || c == 1;
       if (is_escaped) key += '\1';

@@ -60,16 +60,18 @@ Proof prove_no_name(ProofChain& chain, const dns::Question& question) {
 
 Proof prove_no_data(ProofChain& chain, const dns::Question& question) {
   if (const auto types = chain.types_at(question.name)) {
-    if (const auto objection = objection_to(*types, question))
+    if (const auto objection = objection_to(*types, question)) {
       return failed_proof(chain, question, *objection);
+    }
     return Proven{.security = security_of_no_data(*types, question), .is_delegation = types->is_delegation()};
   }
   const auto encloser = chain.closest_encloser(question.name);
   const auto wildcard = encloser ? wildcard_below(encloser->name) : std::nullopt;
   if (const auto types = wildcard ? chain.types_at(*wildcard) : std::nullopt) {
     const auto objection = objection_to(*types, question);
-    if (!objection)
+    if (!objection) {
       return Proven{std::min(proven_by(encloser->gap).security, security_of_no_data(*types, question))};
+    }
     if (!encloser->gap.is_opt_out) return failed_proof(chain, question, *objection);
   }
   // An unsigned cut has no record in such a gap, and nor has a name that only leads to one.
@@ -87,8 +89,9 @@ size_t cost_of_proof(const dns::RecordSets& proofs, const dns::Name& name) {
   size_t rounds = 0;
   for (const dns::RecordSet& proof : proofs) {
     const auto nsec3 = proof.type == dns::Type::nsec3 ? Nsec3::read(proof.rdatas.front()) : std::nullopt;
-    if (nsec3 && nsec3->iterations <= bounds::iterations)
+    if (nsec3 && nsec3->iterations <= bounds::iterations) {
       rounds = std::max<size_t>(rounds, nsec3->iterations + 1);
+    }
   }
   return rounds * (name.label_count() + 1) / rounds_per_check;
 }

@@ -10,8 +10,9 @@ namespace rootwalk::dnssec {
 std::optional<Sentinel> Sentinel::in(const dns::Question& question) {
   constexpr size_t digits = 5;
   const BytesView label = question.name.wire().substr(1, get_u8(question.name.wire(), 0));
-  if (label.size() <= digits || (question.type != dns::Type::a && question.type != dns::Type::aaaa))
+  if (label.size() <= digits || (question.type != dns::Type::a && question.type != dns::Type::aaaa)) {
     return std::nullopt;
+  }
   const BytesView prefix = label.substr(0, label.size() - digits);
   const bool expects_trust = equals_ignoring_case(prefix, "root-key-sentinel-is-ta-");
   if (!expects_trust && !equals_ignoring_case(prefix, "root-key-sentinel-not-ta-")) return std::nullopt;

@@ -129,8 +129,9 @@ Result<std::vector<Dnskey>, TrustFault> entry_keys(const dns::RecordSet& keys, c
     for (const Dnskey& key : all) {
       if (!names_key(ds, key) || ++keys_tried > bounds::keys_with_one_tag) continue;
       const bool is_known = std::ranges::count(entries, key.rdata, &Dnskey::rdata) > 0;
-      if (!is_known && crypto.digest_of_key(keys.name, key, DigestType{ds.digest_type}) == ds.digest)
+      if (!is_known && crypto.digest_of_key(keys.name, key, DigestType{ds.digest_type}) == ds.digest) {
         entries.push_back(key);
+      }
     }
     if (keys_tried == 0) continue;
     fault.kind = keys_tried > bounds::keys_with_one_tag ? Fault::set_too_costly : Fault::ds_digest_differs;

@@ -71,8 +71,9 @@ const zone::RecordZone& Authority::holder_of(const Record& record) const {
 
 void Authority::add_signatures(const Finding& finding, dns::Message& reply) const {
   const dns::Records authorities = reply.authorities;
-  for (const Record& record : authorities)
+  for (const Record& record : authorities) {
     append_signatures(*finding.zone, record, record.name, reply.authorities);
+  }
   for (const auto& [record, owner] : finding.values) {
     append_signatures(holder_of(*record), *record, owner.value_or(record->name), reply.answers);
     if (owner) add_nsec_for(*owner, holder_of(*record), reply.authorities);

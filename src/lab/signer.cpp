@@ -71,8 +71,9 @@ void sign_zone(dns::Records& records, const dns::Name& origin, Signing signing, 
   });
   const SigningKey for_keys(origin, key_signing_flags);
   const SigningKey for_zone(origin, zone_signing_flags);
-  for (const SigningKey* key : {&for_keys, &for_zone})
+  for (const SigningKey* key : {&for_keys, &for_zone}) {
     records.push_back(dns::Record::of(origin, Type::dnskey, key_ttl, key->rdata()));
+  }
   const uint32_t negative_ttl =
       std::ranges::find(records, Type::soa, &dns::Record::type)->soa().value().minimum;
 

@@ -23,8 +23,9 @@ dns::Message Answer::to_reply(const dns::Question& question, ReplyForm form) con
                      .questions = {question},
                      .answers = records_of(sets),
                      .authorities = records_of(authority)};
-  if (form == ReplyForm::with_dnssec)
+  if (form == ReplyForm::with_dnssec) {
     std::ranges::move(records_of(proofs), std::back_inserter(reply.authorities));
+  }
   if (security == dns::Security::secure) reply.header.reserved = dns::Header::authentic_data;
   // An owner that points at the question comes back in each client's own letter case.
   for (dns::Record& record : reply.answers) {

@@ -39,8 +39,9 @@ std::string describe_zone(const Failure& failure) {
   for (const ServerFailure& server : failure.servers) parts.push_back(describe(server, failure.zone));
   if (failure.unlisted > 0) parts.push_back(fmt::format("and {} more", failure.unlisted));
   std::string subject = "zone " + failure.zone.to_string();
-  if (failure.trust)
+  if (failure.trust) {
     subject = describe(*failure.trust) + (failure.trust->zone != failure.zone ? " from " + subject : "");
+  }
   return fmt::format("{}: {}", subject, join(parts, "; ")).substr(0, max_text);
 }
 

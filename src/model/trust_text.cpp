@@ -140,17 +140,19 @@ std::optional<LocalCause> local_cause_of(const TrustFault& fault) {
   if (fault.is_forwarded && fault.is_anchored && lacks_first_records) {
     return LocalCause{"; the forwarder may drop DNSSEC records", change_forwarder};
   }
-  if (fault.is_forwarded && is(FaultKind::keys_unavailable, FaultKind::ds_unavailable))
+  if (fault.is_forwarded && is(FaultKind::keys_unavailable, FaultKind::ds_unavailable)) {
     return LocalCause{"", change_forwarder};
-  if (is_root && is(FaultKind::keys_unavailable))
+  }
+  if (is_root && is(FaultKind::keys_unavailable)) {
     return LocalCause{"", "check that large replies, and DNS over TCP, reach this host"};
+  }
   return std::nullopt;
 }
 
 /// Its middle gives way, so that the key and the date still fit an extended error.
 std::string shortened(const dns::Name& name) {
   constexpr size_t kept_at_each_end = 30;
-  const std::string text = name.to_string();
+  std::string text = name.to_string();
   if (text.size() <= 2 * kept_at_each_end + 3) return text;
   return text.substr(0, kept_at_each_end) + "..." + text.substr(text.size() - kept_at_each_end);
 }
@@ -176,8 +178,9 @@ dns::ExtendedError::Code extended_code_of(const TrustFault& fault) { return word
 Party party_at_fault(const TrustFault& fault) {
   if (local_cause_of(fault)) return Party::resolver;
   if (fault.kind == FaultKind::ds_unavailable) return Party::parent;
-  if (fault.kind < FaultKind::ds_digest_differs || fault.kind > FaultKind::anchor_unusable)
+  if (fault.kind < FaultKind::ds_digest_differs || fault.kind > FaultKind::anchor_unusable) {
     return Party::zone;
+  }
   return fault.is_anchored ? Party::resolver : Party::parent;
 }
 

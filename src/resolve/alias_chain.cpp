@@ -29,8 +29,9 @@ void AliasChain::extend(Answer part) {
     if (!is_repeated) answer_.sets.push_back(std::move(set));
   }
   for (dns::RecordSet& proof : part.proofs) {
-    if (dns::find_set(answer_.proofs, proof.name, proof.type) == nullptr)
+    if (dns::find_set(answer_.proofs, proof.name, proof.type) == nullptr) {
       answer_.proofs.push_back(std::move(proof));
+    }
   }
   answer_.security = std::min(answer_.security, part.security);
   if (!answer_.note) answer_.note = std::move(part.note);

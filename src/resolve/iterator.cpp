@@ -33,8 +33,9 @@ Task<Outcome> Iterator::resolve(const dns::Question& question) {
 
 Task<Outcome> Iterator::complete(AliasChain chain, Start start) {
   upstream_.set_client_question(chain.question());
-  if (anchors_ && chain.checking() == AliasChain::Checking::enabled)
+  if (anchors_ && chain.checking() == AliasChain::Checking::enabled) {
     return follow_and_validate(std::move(chain), start);
+  }
   return follow_aliases(nullptr, std::move(chain), start);
 }
 
@@ -100,11 +101,9 @@ Task<Iterator::Step> Iterator::descend(LookUp& look_up, const dns::Question& que
     add_known_addresses(*zone);
     prepare_for_dnssec(look_up, *zone, question);
     upstream::Conclusion asked = co_await ask_minimally(look_up, *zone, question);
-    if (look_up.is_checked && asked.reply) {
-      const auto accepted = co_await validate(look_up, *zone, question, asked);
-      if (!accepted) co_return accepted.error();
-      look_up.has_found_unsigned_cut = accepted->is_delegation;
-    }
+    std::optional<Failure> bogus;
+    if (look_up.is_checked) bogus = co_await validate(look_up, *zone, question, asked);
+    if (bogus) co_return std::move(*bogus);
     if (!asked.reply) {
       Failure failure = failure_of(look_up, *zone, question.name);
       if (!may_have_moved(*zone, failure) || reason_to_stop(look_up)) co_return failure;

@@ -102,9 +102,8 @@ class Iterator : Pinned {
   void expect_likely_zones(const dns::Question& question);
   void expect_unreferred_zone(const LookUp& look_up, const dns::RecordSet& servers);
   const SignedReferral* find_referral(const dns::Name& child) const;
-  Task<Result<Validator::Accepted, Failure>> validate(LookUp& look_up, Delegation& zone,
-                                                      const dns::Question& question,
-                                                      upstream::Conclusion& asked);
+  Task<std::optional<Failure>> validate(LookUp& look_up, Delegation& zone, const dns::Question& question,
+                                        upstream::Conclusion& asked);
   void doubt_what_is_cached(const Delegation& asked, const dns::Name& signer);
   Task<Result<TrustChain::Found, Failure>> fetch_for_trust(const dns::Question& question);
 

@@ -45,8 +45,9 @@ void Iterator::prepare_for_dnssec(const LookUp& look_up, Delegation& zone, const
   }
   zone.is_signed = is_validated && (zone.is_signed || anchors_->at(zone.zone) != nullptr);
   if (!is_validated || !look_up.is_checked || !is_covered(name_held_by_zone(question))) return;
-  if (zone.is_signed && question != dns::Question{zone.zone, dns::Type::dnskey})
+  if (zone.is_signed && question != dns::Question{zone.zone, dns::Type::dnskey}) {
     trust_->expect_keys(zone.zone);
+  }
   // A referral has brought the DS records. They are checked once they are needed.
   if (find_referral(zone.zone) == nullptr) trust_->expect_cut(zone.zone);
 }
@@ -75,18 +76,21 @@ const Iterator::SignedReferral* Iterator::find_referral(const dns::Name& child) 
   return found != referrals_.end() ? &*found : nullptr;
 }
 
-/// Asks other servers while the data is bogus. If none does better, the first fault is the one told.
-Task<Result<Validator::Accepted, Failure>> Iterator::validate(LookUp& look_up, Delegation& zone,
-                                                              const dns::Question& question,
-                                                              upstream::Conclusion& asked) {
+/// Asks other servers while the data is bogus, and leaves the first good reply in `asked`. If none does
+/// better, the first fault is the one told.
+Task<std::optional<Failure>> Iterator::validate(LookUp& look_up, Delegation& zone,
+                                                const dns::Question& question, upstream::Conclusion& asked) {
   // A dead server among the others must not keep the explanation from a client that waits 5 s.
   const Instant last_try_ends_at = runtime_.now() + 3 * settings_.timeout;
   std::optional<Failure> first;
   for (size_t replies = 1; asked.reply; ++replies) {
     auto* partial = std::get_if<upstream::PartialAnswer>(&*asked.reply);
-    if (partial == nullptr) co_return Validator::Accepted();
+    if (partial == nullptr) co_return std::nullopt;
     const Validator::Verdict verdict = co_await validator_->validate(partial->answer, question, zone);
-    if (verdict) co_return *verdict;
+    if (verdict) {
+      look_up.has_found_unsigned_cut = verdict->is_delegation;
+      co_return std::nullopt;
+    }
     if (!first) first = verdict.error().failure;
     if (!verdict.error().is_in_reply) break;
     doubt_what_is_cached(zone, verdict.error().failure.zone);
@@ -100,8 +104,8 @@ Task<Result<Validator::Accepted, Failure>> Iterator::validate(LookUp& look_up, D
     MaybeConclusion next = co_await again;
     asked = std::move(next.value());
   }
-  if (!first->is_held) first->trace_id = upstream_.trace_id();
-  co_return std::move(*first);
+  if (first && !first->is_held) first->trace_id = upstream_.trace_id();
+  co_return first;
 }
 
 /// The zone may have new keys or servers, or its DS records may have been mended. The next request finds out,

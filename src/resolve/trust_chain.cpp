@@ -58,8 +58,9 @@ void TrustChain::expect_keys(const dns::Name& zone) {
 
 void TrustChain::expect_cut(const dns::Name& zone) {
   const auto [closest, trust] = closest_known(zone);
-  if (closest != zone && trust.kind == Trust::Kind::is_signed && !known({zone, dns::Type::ds}))
+  if (closest != zone && trust.kind == Trust::Kind::is_signed && !known({zone, dns::Type::ds})) {
     start({zone, dns::Type::ds});
+  }
 }
 
 Task<TrustOrFailure> TrustChain::cut_at(dns::Name name) {
@@ -99,8 +100,9 @@ const TrustChain::Item* TrustChain::find(const dns::Question& question) const {
 }
 
 TrustChain::Item& TrustChain::start(const dns::Question& question) {
-  if (const auto running = std::ranges::find(items_, question, &Item::question); running != items_.end())
+  if (const auto running = std::ranges::find(items_, question, &Item::question); running != items_.end()) {
     return *running;
+  }
   Item& item = items_.emplace_back(Item{question});
   look_ups_.start(look_up(item));
   return item;

@@ -39,6 +39,7 @@ class Reporter {
         link.is_anchored ? "this resolver trusts" : parent_of(link.zone) + " vouches for";
     steps_of(link.zone).push_back({link.is_anchored ? StepKind::anchor : StepKind::ds, Status::secure,
                                    fmt::format("{} {}", voucher, keys_text(named)), named});
+    if (link.is_anchored) report_.zones.back().parent.clear();
     if (!link.keys || !*link.keys) return;
     const dns::RecordSet& keys = *(*link.keys)->records;
     const std::vector<uint16_t> all = tags_in<dnssec::Dnskey>(keys.rdatas);
@@ -83,7 +84,7 @@ class Reporter {
       report_.repair = {std::move(party), fmt::format("{} must {}.", who, remedy_for(fault))};
     };
     const Party party = party_at_fault(fault);
-    if (party == Party::zone) must("zone", "The zone " + fault.zone.to_string());
+    if (party == Party::zone) must("zone", "Whoever runs the zone " + fault.zone.to_string());
     if (party == Party::parent) must("parent", "The parent, " + parent_of(fault.zone) + ",");
     if (party == Party::resolver) must("resolver", "Whoever runs this resolver");
   }
@@ -112,9 +113,10 @@ class Reporter {
       const bool is_in_signed_zone =
           zone && !is_unsigned(*zone) && signed_set.type != dns::Type::rrsig && !answer.proofs.empty();
       if (!is_in_signed_zone) step.text += " is not validated";
-      if (is_in_signed_zone)
+      if (is_in_signed_zone) {
         step.text += ": " + (answer.note ? describe_in_zone(*answer.note)
                                          : "its proof leaves room for more, as by opt-out");
+      }
     }
     (zone ? report_.zones[*zone].steps : steps_of(name)).push_back(std::move(step));
   }
@@ -124,8 +126,9 @@ class Reporter {
   std::optional<size_t> closest_to(const dns::Name& name) const {
     std::optional<size_t> closest;
     for (size_t index = 0; index < names_.size(); ++index) {
-      if (name.is_within(names_[index]) && (!closest || names_[index].is_within(names_[*closest])))
+      if (name.is_within(names_[index]) && (!closest || names_[index].is_within(names_[*closest]))) {
         closest = index;
+      }
     }
     return closest;
   }
@@ -139,8 +142,9 @@ class Reporter {
   std::vector<Report::Step>& steps_of(const dns::Name& zone) {
     const auto index = static_cast<size_t>(std::ranges::find(names_, zone) - names_.begin());
     if (index == names_.size()) {
+      const std::optional<size_t> above = closest_to(zone);
+      report_.zones.push_back({zone.to_string(), above ? report_.zones[*above].name : ""});
       names_.push_back(zone);
-      report_.zones.push_back({zone.to_string()});
     }
     return report_.zones[index].steps;
   }

@@ -44,8 +44,9 @@ std::vector<dns::Question> RelatedRecords::addresses_to_validate(const dns::Reco
   std::vector<dns::Question> questions;
   for (const dns::RecordSet& set : sets) {
     for (const dns::Name& host : dns::hosts_named_in(set)) {
-      if (questions.size() < most_look_ups && needs_validation(host))
+      if (questions.size() < most_look_ups && needs_validation(host)) {
         questions.push_back({host, dns::Type::a});
+      }
     }
   }
   return questions;

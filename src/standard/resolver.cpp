@@ -89,8 +89,9 @@ void Resolver::make_reply_ready(const resolve::AliasChain& hit, ReplyForm form, 
   const dns::Question& question = hit.question();
   Bytes unsent;
   if (failing_sentinel(question, hit.answer()) ||
-      copy_ready_reply(question.name.wire(), question.type, form, unsent))
+      copy_ready_reply(question.name.wire(), question.type, form, unsent)) {
     return;
+  }
   replies_.store(question, form, hit.answer(), hit.stamp().value(), now);
   copy_ready_reply(question.name.wire(), question.type, form, unsent);
 }
@@ -171,8 +172,9 @@ Task<> Resolver::refresh_in_background(Miss miss, Start start, ReplyForm form) {
   const dnssec::SharedAnchors anchors = state_.anchors.get();
   const Resolved fresh = co_await fetch(std::move(miss), start, patience_for_a_look_up);
   if (!fresh.outcome || !is_for_anyone || anchors != state_.anchors.get() ||
-      failing_sentinel(question, *fresh.outcome))
+      failing_sentinel(question, *fresh.outcome)) {
     co_return;
+  }
   const Instant now = runtime_.now();
   replies_.store(question, form, *fresh.outcome, {now, fresh.outcome->lifetime(question.type)}, now);
 }
@@ -200,8 +202,9 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
   if (!outcome) hold(cache, question, outcome.error(), *walk);
   if (outcome) outdate_reply(question);
   // Awaited, so that once a client has the answer every replica has it.
-  if (may_be_shared && outcome && anchors == iterator.anchors())
+  if (may_be_shared && outcome && anchors == iterator.anchors()) {
     co_await shared_cache_->store(question, *outcome, anchors.get());
+  }
   Resolved resolved{std::move(outcome), AnswerSource::servers, walk};
   co_return resolved;
 }

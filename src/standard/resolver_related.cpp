@@ -46,13 +46,15 @@ Task<> Resolver::fetch_all(const std::vector<dns::Question>& questions) {
   if (refreshes_ >= max_refreshes) co_return;
   const Instant deadline = runtime_.now() + state_.settings.timeout;
   for (const dns::Question& question : questions) {
-    if (const auto known = from_cache(question); !known)
+    if (const auto known = from_cache(question); !known) {
       runtime_.spawn(refresh_in_background(known.error(), Start::from_cache));
+    }
   }
   for (const dns::Question& question : questions) {
     const Result<Resolved, Miss> known = from_cache(question);
-    if (!known && runtime_.now() < deadline)
+    if (!known && runtime_.now() < deadline) {
       co_await fetch(known.error(), Start::from_cache, deadline - runtime_.now());
+    }
   }
 }
 

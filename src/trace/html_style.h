@@ -40,9 +40,10 @@ td, .arrow, .server { font: 12.5px ui-monospace, "DejaVu Sans Mono", monospace; 
 .chain { list-style: none; margin: 0; padding: 0; max-width: 50rem; }
 .zone { padding: .4rem .8rem; border: 2px solid; border-radius: 6px; background: var(--card); }
 .zone h3 { margin: 0; font-size: 1rem; color: var(--ink); overflow-wrap: anywhere; }
-.step { display: grid; grid-template-columns: 5rem 3.6rem minmax(0, 1fr); margin: .15rem 0; }
+.step { display: grid; grid-template-columns: 5.6rem 4rem minmax(0, 1fr); margin: .15rem 0; }
 .step.secure .text, .step.insecure .text { color: var(--ink); }
 .vouch { position: relative; margin: 0 0 7px 1.2rem; padding: .6rem 0 .5rem .9rem; border-left: 2px solid; }
+.branch { margin: 1.2rem 0 0; font-weight: 600; }
 .vouch.insecure { border-left-style: dashed; }
 .vouch::after { content: ""; position: absolute; left: -7px; bottom: -13px; border: 6px solid transparent;
                 border-top: 9px solid; }
@@ -57,7 +58,7 @@ tr.chosen { background: var(--mark); font-weight: 600; }
 @media (max-width: 44rem) {
   body { padding: .8rem; }
   .sides { display: none; }
-  .step { grid-template-columns: 5rem minmax(0, 1fr); }
+  .step { grid-template-columns: 5.6rem minmax(0, 1fr); }
   .step .text { grid-column: 1 / -1; }
   .hop { grid-template: "number server" auto ". arrows" auto / 1.6rem minmax(0, 1fr); }
   .arrows { border-right: 2px solid var(--line); }

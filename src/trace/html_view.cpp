@@ -79,7 +79,11 @@ std::string chain_diagram(const TrustReport& trust) {
         shape, to_string(step.status), mark_of(step.status), to_string(step.kind), html(step.text));
   };
   for (const TrustReport::Zone& zone : trust.zones) {
-    std::string arrow;
+    // After an alias, the box before it need not be its parent's.
+    const bool is_branch = &zone != &trust.zones.front() && zone.parent != (&zone - 1)->name;
+    std::string arrow = is_branch ? fmt::format(R"(<p class="branch soft">{}</p>)",
+                                                zone.parent.empty() ? "" : "from " + html(zone.parent))
+                                  : "";
     std::string inside;
     for (const TrustReport::Step& step : zone.steps) {
       const bool vouches =
@@ -148,8 +152,9 @@ std::string to_html(const WalkReport& report) {
     page += fmt::format("<p class=\"bad\">{}</p>\n", html(report.conclusion()));
   }
   if (!report.hint.empty()) page += fmt::format("<p>{}</p>\n", html(report.hint));
-  if (report.trust && report.trust->repair)
+  if (report.trust && report.trust->repair) {
     page += fmt::format("<p><b>{}</b></p>\n", html(report.trust->repair->sentence));
+  }
   if (report.trust) page += chain_diagram(*report.trust);
   if (!report.hops.empty()) page += diagram(report) + "<h2>Packets</h2>\n";
   HopNumbers numbers;

@@ -71,7 +71,7 @@ Json trust_json(const TrustReport& trust) {
                        {"key_tags", step.key_tags},
                        {"text", step.text}});
     }
-    zones.push_back({{"zone", zone.name}, {"steps", steps}});
+    zones.push_back({{"zone", zone.name}, {"parent", text_or_null(zone.parent)}, {"steps", steps}});
   }
   return {
       {"status", to_string(trust.status)},

@@ -61,8 +61,9 @@ std::string TerminalView::hop(const Hop& hop) {
     }
   };
   row("why:", "", hop.choice);
-  if (hop.question && (shows_questions_ || hop.depth > 0))
+  if (hop.question && (shows_questions_ || hop.depth > 0)) {
     row("ask:", "", dns::to_string(*hop.question) + (hop.is_for_trust ? ", for the chain of trust" : ""));
+  }
   row("got:", hop.reply && hop.problem.empty() ? "" : yellow, summarise(hop));
   names_.learn(hop);
   return text;

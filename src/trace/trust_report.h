@@ -25,6 +25,8 @@ struct TrustReport {
 
   struct Zone {
     std::string name;
+    /// The zone above it in the chain. Empty if it has none, or an anchor.
+    std::string parent;
     std::vector<Step> steps;
   };
 

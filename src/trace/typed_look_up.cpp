@@ -52,8 +52,9 @@ void mark_hops_for_trust(std::vector<Hop>& hops) {
     return std::tuple(!is_ns && !is_of_chain(*hop.question), hop.question->name.label_count(), is_ns);
   };
   const std::optional<dns::Question> sought = std::ranges::max_element(hops, {}, rank)->question;
-  for (Hop& hop : hops)
+  for (Hop& hop : hops) {
     hop.is_for_trust = hop.question && is_of_chain(*hop.question) && hop.question != sought;
+  }
 }
 
 /// The last hop, unless that only lost a race. Tries are listed as sent, so losers can follow the winner.

@@ -20,8 +20,9 @@ std::string summarise_answers(dns::Records answers) {
   constexpr size_t longest_data = 60;
   const size_t signatures = count_of(answers, dns::Type::rrsig);
   const bool is_signed = signatures > 0 && signatures < answers.size();
-  if (is_signed)
+  if (is_signed) {
     std::erase_if(answers, [](const dns::Record& record) { return record.type == dns::Type::rrsig; });
+  }
   const bool shows_data = answers.size() <= few && count_of(answers, dns::Type::dnskey) == 0;
   std::vector<std::string> parts;
   for (auto record = answers.begin(); record != answers.end(); ++record) {

@@ -126,8 +126,9 @@ Reading with_grounds(Reading reading, const dns::Records& authorities, const Rec
 ReplyKind negative(Rcode rcode) { return PartialAnswer{.answer = {.rcode = rcode}}; }
 
 std::optional<Answer> ds_in_referral(const dns::Records& authorities, const dns::Name& child) {
-  if (auto ds = dns::RecordSet::collect(authorities, child, Type::ds))
+  if (auto ds = dns::RecordSet::collect(authorities, child, Type::ds)) {
     return Answer{.sets = {std::move(*ds)}};
+  }
   Answer denial{.proofs = proofs_in(authorities)};
   return denial.proofs.empty() ? std::nullopt : std::optional(std::move(denial));
 }
@@ -176,8 +177,9 @@ Reading read_referral(const dns::Message& clean, const dns::Name& cut, const Ups
                       uint16_t port) {
   std::optional<Answer> ds = ds_in_referral(clean.authorities, cut);
   // A parent that knows nothing of DS refers to the child, which must not be asked.
-  if (query.question.type == Type::ds && cut == query.question.name)
+  if (query.question.type == Type::ds && cut == query.question.name) {
     return {PartialAnswer{ds.value_or(Answer())}};
+  }
 
   Delegation child = Delegation::from_records(cut, clean.authorities, clean.additionals, port);
   child.is_signed = ds && ds->has(Type::ds);
@@ -239,8 +241,9 @@ Reading classify(const dns::Message& reply, const UpstreamQuery& query, const De
   partial.own_servers =
       Delegation::from_records(zone.zone, listed, clean.additionals, settings.upstream_port).servers;
   add_surroundings(partial, clean, zone);
-  if (std::ranges::any_of(partial.answer.sets, dnssec::claims_wildcard))
+  if (std::ranges::any_of(partial.answer.sets, dnssec::claims_wildcard)) {
     partial.answer.proofs = proofs_in(clean.authorities);
+  }
   // An alias that comes with a cache's denial is no more certain than that.
   const bool is_doubtful =
       reply.header.rcode == Rcode::name_error && !reply.header.authoritative && !zone.is_forwarded();

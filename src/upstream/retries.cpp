@@ -60,8 +60,9 @@ std::optional<Retries::Next> Retries::after_silence() {
 }
 
 std::optional<Retries::Next> Retries::after_bad_reply(const Cause& fault, const dns::Message& reply) const {
-  if (may_drop_edns() && rejects_edns(reply))
+  if (may_drop_edns() && rejects_edns(reply)) {
     return without_edns(Urgency::at_once, EdnsDoubt::after_rejection);
+  }
   if (calls_for_tcp(fault) && !has_tried_tcp_) {
     return over_tcp(Urgency::at_once, "again over TCP, for the whole reply");
   }

@@ -93,8 +93,9 @@ Task<> Sender::check(Endpoint server, Delegation zone, dns::Question question) {
                               .dnssec_ok = zone.is_signed};
     const auto attempt = std::make_shared<Try>(query, zone, now);
     // If this is the first that it ever answers, it may be for the want of EDNS.
-    if (transport == Transport::udp && is_stranger && !query.edns)
+    if (transport == Transport::udp && is_stranger && !query.edns) {
       attempt->edns_doubt = EdnsDoubt::after_silence;
+    }
     co_await listen(attempt);
     const Reply& reply = attempt->ending.value().reply;
     if (reply || !reply.error().cause().is_silence()) co_return;

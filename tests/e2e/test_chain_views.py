@@ -20,6 +20,7 @@ def test_an_alias_out_of_a_signed_zone_shows_both_branches():
     trust, zones = chain_of("shop.secure.test")
     assert zones == {".": "anchor:secure keys:secure", "test": "ds:secure keys:secure",
                      "secure.test": "ds:secure keys:secure data:secure", "shop.test": "ds:insecure data:insecure"}
+    assert [zone["parent"] for zone in trust["chain"]] == [None, ".", "test", "test"]
     assert (trust["status"], trust["extended_error"], trust["repair"]) == ("insecure", None, None)
 
 

@@ -35,8 +35,9 @@ void try_proofs(const dns::RecordSets& sets, const dns::Question& question, cons
 dns::Name name_from(uint8_t bits) {
   constexpr std::array<BytesView, 4> choices{"", "a", "*", "B"};
   std::vector<BytesView> labels;
-  for (size_t depth = 0; depth < 3 && (bits & 3) != 0; ++depth, bits >>= 2)
+  for (size_t depth = 0; depth < 3 && (bits & 3) != 0; ++depth, bits >>= 2) {
     labels.insert(labels.begin(), choices.at(bits & 3));
+  }
   return dns::Name::from_labels(labels, dns::known_name("z")).value();
 }
 
@@ -90,8 +91,9 @@ class TrueZone {
     std::map<Bytes, Bytes> types;
     for (const auto& [key, owner] : owners_) {
       types[crypto.nsec3_hash(owner.name, "", 0)] = dnssec::TypeBitmap::write({owner.type});
-      for (dns::Name name = owner.name; name != origin; name = name.parent())
+      for (dns::Name name = owner.name; name != origin; name = name.parent()) {
         types[crypto.nsec3_hash(name, "", 0)];
+      }
     }
     const Bytes head("\1\0\0\0\0\x14", 6);
     dns::RecordSets links;
@@ -115,8 +117,9 @@ class TrueZone {
 void signed_reply(BytesView bytes) {
   const dns::Message reply = dns::salvage(bytes);
   dns::RecordSets sets;
-  for (const dns::Records* section : reply.sections())
+  for (const dns::Records* section : reply.sections()) {
     std::ranges::move(dns::to_sets(*section), std::back_inserter(sets));
+  }
   sets.resize(std::min<size_t>(sets.size(), 12));
   dnssec::Crypto crypto;
   dnssec::Effort effort;
@@ -131,8 +134,9 @@ void signed_reply(BytesView bytes) {
       if (!dnssec::lack_of_support(set)) require_plain_words(dnssec::verify_keys(keys, set, checker));
     }
     // Straight to the keys' parsers, past the tags and dates that chance would not get right.
-    if (const auto key = dnssec::Dnskey::read(keys.rdatas.front()))
+    if (const auto key = dnssec::Dnskey::read(keys.rdatas.front())) {
       crypto.verify(*key, bytes, bytes.substr(0, key->public_key.size()));
+    }
   }
   require(effort.failed_checks <= dnssec::bounds::failed_checks);
   for (const dns::Question& question : reply.questions) try_proofs(sets, question, checker);

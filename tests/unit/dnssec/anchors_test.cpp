@@ -82,8 +82,9 @@ TEST_F(Anchors, OnlyTheInternetsRootIsValidatedUnasked) {
 
 TEST_F(Anchors, TheClosestAnchorOrExceptionDecides) {
   options.roots = {"iana"};
-  for (const char* zone : {"corp", "signed.corp"})
+  for (const char* zone : {"corp", "signed.corp"}) {
     options.routes.push_back({name(zone), {}, Delegation::Source::forwarder});
+  }
   options.dnssec = {.anchor_files = {folder.write("a", "signed.corp DS 1 8 2 " + digest + "\nin.y DS 1 8 2 " +
                                                            digest + "\nx DS 1 8 2 " + digest)},
                     .insecure = {name("x")},

@@ -75,10 +75,12 @@ class Denial : public testing::TestWithParam<Type> {
 INSTANTIATE_TEST_SUITE_P(BothChains, Denial, testing::Values(Type::nsec, Type::nsec3));
 
 TEST_P(Denial, ANameIsDeniedOnlyIfNeitherItNorAWildcardExists) {
-  for (const char* absent : {"a.z A", "zz.z A", "a.b.h.z A", "a.ent.z A", "a.x.w.z A"})
+  for (const char* absent : {"a.z A", "zz.z A", "a.b.h.z A", "a.ent.z A", "a.x.w.z A"}) {
     EXPECT_EQ(no_name(absent), "secure") << absent;
-  for (const char* there : {"h.z A", "ent.z A", "z A", "a.w.z A", "a.b.w.z A"})
+  }
+  for (const char* there : {"h.z A", "ent.z A", "z A", "a.w.z A", "a.b.w.z A"}) {
     EXPECT_THAT(no_name(there), HasSubstr("show otherwise")) << there;
+  }
   EXPECT_EQ(no_name("y A"), "no NSEC or NSEC3 records prove the denial of y A");
 }
 
@@ -90,10 +92,12 @@ TEST_P(Denial, AParentCannotDenyWhatIsBelowACutOrADname) {
 }
 
 TEST_P(Denial, ATypeIsDeniedByTheNameOrItsWildcard) {
-  for (const char* absent : {"h.z MX", "ent.z A", "a.w.z A", "x.w.z MX", "h.z DS", "z A"})
+  for (const char* absent : {"h.z MX", "ent.z A", "a.w.z A", "x.w.z MX", "h.z DS", "z A"}) {
     EXPECT_EQ(no_data(absent), "secure") << absent;
-  for (const char* there : {"h.z A", "alias.z A", "a.w.z MX"})
+  }
+  for (const char* there : {"h.z A", "alias.z A", "a.w.z MX"}) {
     EXPECT_THAT(no_data(there), HasSubstr("show otherwise")) << there;
+  }
   EXPECT_THAT(no_data("a.z A"), StartsWith("no NSEC"));
   EXPECT_THAT((Texts{no_data("h.z ANY"), no_data("a.w.z ANY"), no_data("ent.z ANY")}),
               ElementsAre("insecure", "insecure", "secure"));

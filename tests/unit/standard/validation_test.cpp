@@ -192,8 +192,9 @@ TEST_F(Validation, AParentsSignatureDoesNotCountInItsChild) {
   const Bytes by_root =
       dnssec::SigningKey({}, 256).sign(dns::to_sets(records("h.z A 9.0.0.2")).at(0), {now - 1h, now + 1h});
   forge("2.0.0.1", [&](dns::Record& record) {
-    if (record.type == Type::rrsig && record.name == name("h.z") && get_u16(record.rdata, 0) == 1)
+    if (record.type == Type::rrsig && record.name == name("h.z") && get_u16(record.rdata, 0) == 1) {
       record.rdata = by_root;
+    }
     return true;
   });
   EXPECT_EQ(check("h.z A"), "SERVFAIL zone z: h.z A is signed only in the name of another zone");
@@ -273,9 +274,10 @@ TEST_F(Validation, AnAnchorBelowAnUnsignedZoneHolds) {
 TEST_F(Validation, AnAliasInReplyToDsCannotMakeKeysWaitForThemselves) {
   net.quirk("1.0.0.1", [](Call& call) {
     std::erase_if(call.reply.authorities, [](const dns::Record& record) { return record.type == Type::ds; });
-    if (call.question().type == Type::ds)
+    if (call.question().type == Type::ds) {
       call.reply.answers =
           records("z CNAME h.z | z RRSIG CNAME 15 1 300 20400101000000 20200101000000 1 z AAAA");
+    }
   });
   EXPECT_LT(time_to("h.z A", "signed only in the name of another zone"), 100ms);
 }
@@ -285,8 +287,9 @@ TEST_F(Validation, AStaleAnswerIsSecureAndEndsWithItsSignatures) {
   const dnssec::SigningKey key(name("z"), 256);
   const WallTime end = net.runtime.wall_clock() + 1h;
   forge("2.0.0.1", [&](dns::Record& record) {
-    if (record.type == Type::rrsig && record.name == name("h.z"))
+    if (record.type == Type::rrsig && record.name == name("h.z")) {
       record.rdata = key.sign(dns::to_sets(records("h.z A 9.0.0.2")).at(0), {end - 2h, end});
+    }
     return true;
   });
   EXPECT_EQ(check("h.z A"), "secure h.z A 9.0.0.2");
