@@ -70,11 +70,8 @@ void ResolverDaemon::log_start(bool has_gateway) {
 }
 
 void ResolverDaemon::log_anchors() {
-  if (role_.resolver.profile != Profile::standard) return;
-  if (const dnssec::SharedAnchors& anchors = root_setup_.anchors()) {
-    log_.write(observe::LogLevel::info, "validating from " + describe(*anchors));
-  } else if (role_.resolver.trust.is_asked_for) {
-    log_.write(observe::LogLevel::warning, "not validating: there is no trust anchor");
+  if (role_.resolver.profile == Profile::standard && root_setup_.anchors()) {
+    log_.write(observe::LogLevel::info, "validating from " + describe(*root_setup_.anchors()));
   }
 }
 

@@ -40,6 +40,7 @@ std::vector<std::string> RootSetup::warnings() const {
     texts.push_back(warning.to_string());
   }
   for (const Diagnostic& warning : of_anchors_.all()) texts.push_back(warning.to_string());
+  if (trust_.is_asked_for && !anchors_) texts.emplace_back("not validating: there is no trust anchor");
   return texts;
 }
 

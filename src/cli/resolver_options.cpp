@@ -1,6 +1,7 @@
 #include "cli/resolver_options.h"
 
 #include "cli/values.h"
+#include "dnssec/anchor_files.h"
 
 namespace rootwalk::cli {
 
@@ -32,9 +33,9 @@ void add_dnssec_options(CLI::App& command, app::DnssecOptions& options) {
   add_files(command, "--trust-anchor", options.anchor_files,
             "Trust the DS or DNSKEY records in this file; repeatable");
   const auto add_zone = [&options](const std::string& text) {
-    const auto zone = dns::Name::parse(text);
+    const auto zone = dnssec::parse_insecure_zone(text);
     if (zone) options.insecure.push_back(*zone);
-    return zone && !text.empty();
+    return static_cast<bool>(zone);
   };
   repeatable(
       add_value(command, "--insecure", "Do not validate this zone; repeatable", "a zone's name", add_zone))

@@ -28,7 +28,7 @@ uint32_t Edns::ttl_field() const {
 Record Edns::to_record(const std::optional<ExtendedError>& error) const {
   Record opt{.type = Type::opt, .rclass = udp_size, .ttl = ttl_field()};
   if (error) {
-    const BytesView text = BytesView(error->text).substr(0, ExtendedError::max_text);
+    const BytesView text = error->text;
     put_u16(opt.rdata, extended_error_option);
     put_u16(opt.rdata, 2 + text.size());
     put_u16(opt.rdata, static_cast<uint16_t>(error->code));

@@ -30,7 +30,7 @@ struct ExtendedError {
     nsec3_iterations = 27,
   };
 
-  /// With the longest question, a SERVFAIL still fits 512 bytes.
+  /// With the longest question, a SERVFAIL still fits 512 bytes. A longer text is cut to this if need be.
   static constexpr size_t max_text = 220;
 
   Code code = Code::other;

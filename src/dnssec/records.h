@@ -20,7 +20,7 @@ struct Dnskey {
   BytesView rdata;
 
   static std::optional<Dnskey> read(BytesView rdata);
-  bool is_zone_key() const { return (flags & zone_flag) != 0 && protocol == only_protocol; }
+  bool is_zone_key() const { return (flags & zone_flag) != 0; }
   bool is_revoked() const { return (flags & revoked_flag) != 0; }
 };
 

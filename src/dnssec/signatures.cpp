@@ -74,6 +74,7 @@ class SetCheck {
 
   bool is_plausible(const Rrsig& signature, const Dnskey& key) {
     if (!key.is_zone_key()) return reject(signature, Fault::not_a_zone_key);
+    if (key.protocol != Dnskey::only_protocol) return reject(signature, Fault::key_protocol, key.protocol);
     if (key.is_revoked()) return reject(signature, Fault::key_revoked);
     if (signature.labels > set_.name.label_count() || signature.labels < signed_labels(fault_.zone)) {
       return reject(signature, Fault::signature_labels);
@@ -115,13 +116,24 @@ std::vector<Ds> usable_ds(const dns::RecordSet& set) {
   return usable;
 }
 
+TrustFault why_no_key_is_named(const dns::RecordSet& keys, const Ds& ds) {
+  TrustFault fault{Fault::ds_key_missing, keys.name, keys.name, keys.type, ds.tag, ds.algorithm};
+  for (const Dnskey& key : read_all<Dnskey>(keys.rdatas)) {
+    if (key.tag == ds.tag) fault.kind = Fault::ds_algorithm_differs;
+    if (!key.is_revoked()) continue;
+    Bytes before(key.rdata);  // Revoking a key changes its tag.
+    set_u16(before, 0, key.flags & ~Dnskey::revoked_flag);
+    if (names_key(ds, Dnskey::read(before).value())) fault.kind = Fault::ds_key_revoked;
+  }
+  return fault;
+}
+
 /// The keys that the DS records vouch for. A record that names no key costs nothing, and does not count.
 Result<std::vector<Dnskey>, TrustFault> entry_keys(const dns::RecordSet& keys, const dns::RecordSet& ds_set,
                                                    Crypto& crypto) {
   const std::vector<Dnskey> all = read_all<Dnskey>(keys.rdatas);
   const std::vector<Ds> usable = usable_ds(ds_set);
-  TrustFault fault{Fault::ds_key_missing, keys.name, keys.name, keys.type,
-                   usable.empty() ? uint16_t{0} : usable.front().tag};
+  std::optional<TrustFault> fault;
   std::vector<Dnskey> entries;
   size_t records_tried = 0;
   for (const Ds& ds : usable) {
@@ -134,12 +146,12 @@ Result<std::vector<Dnskey>, TrustFault> entry_keys(const dns::RecordSet& keys, c
       }
     }
     if (keys_tried == 0) continue;
-    fault.kind = keys_tried > bounds::keys_with_one_tag ? Fault::set_too_costly : Fault::ds_digest_differs;
-    fault.key_tag = ds.tag;
+    fault = {keys_tried > bounds::keys_with_one_tag ? Fault::set_too_costly : Fault::ds_digest_differs,
+             keys.name, keys.name, keys.type, ds.tag};
     if (++records_tried == bounds::ds_records) break;
   }
-  if (entries.empty()) return fault;
-  return entries;
+  if (!entries.empty()) return entries;
+  return fault ? *fault : why_no_key_is_named(keys, usable.empty() ? Ds() : usable.front());
 }
 
 }  // namespace
@@ -153,7 +165,8 @@ Verification verify_keys(const dns::RecordSet& keys, const dns::RecordSet& ds, c
   if (!entries) return entries.error();
   Verification verified = SetCheck(keys, keys.name, checker).with(*entries);
   if (verified || verified.error().kind < Fault::signing_key_missing) return verified;
-  return TrustFault{Fault::keys_not_signed_by_ds_key, keys.name, keys.name, keys.type, entries->front().tag};
+  return TrustFault{keys.signatures.empty() ? Fault::keys_unsigned : Fault::keys_not_signed_by_ds_key,
+                    keys.name, keys.name, keys.type, entries->front().tag};
 }
 
 std::optional<TrustFault> lack_of_support(const dns::RecordSet& ds) {

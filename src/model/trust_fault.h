@@ -19,14 +19,18 @@ struct TrustFault {
     signature_invalid,
     signature_labels,
     not_a_zone_key,
+    key_protocol,
     key_revoked,
     signing_key_missing,
     signature_algorithm,
     foreign_signer,
     signature_missing,
     // The link from a DS record or a trust anchor to a zone's keys.
+    keys_unsigned,
     keys_not_signed_by_ds_key,
     ds_digest_differs,
+    ds_algorithm_differs,
+    ds_key_revoked,
     ds_key_missing,
     no_keys,
     anchor_unusable,
@@ -55,6 +59,9 @@ struct TrustFault {
   bool is_anchored = false;
   /// The keys or DS records were asked of a forwarder.
   bool is_forwarded = false;
+
+  /// Whether DS records from before a change of keys would explain it.
+  bool may_be_for_old_ds() const { return kind >= Kind::keys_not_signed_by_ds_key && kind <= Kind::no_keys; }
 };
 
 /// Null for none. It is shared, since answers and failures are copied and few have one.

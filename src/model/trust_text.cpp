@@ -19,7 +19,7 @@ struct Wording {
   std::string_view remedy;
 };
 
-constexpr std::string_view sign_again = "sign the zone again";
+constexpr std::string_view sign_again = "sign its records again";
 constexpr std::string_view replace_ds = "replace or remove the DS record";
 constexpr std::string_view mend_proofs = "serve a whole, current NSEC or NSEC3 chain";
 
@@ -31,13 +31,16 @@ Wording wording_of_signature_fault(FaultKind kind) {
     case FaultKind::signature_not_yet_valid:
       return {ErrorCode::signature_not_yet_valid,
               "the signature on {set} by key {key} is not valid until {date}",
-              "check its signer's clock, and sign the zone again"};
+              "check its signer's clock, and sign its records again"};
     case FaultKind::signature_labels:
       return {ErrorCode::bogus, "the signature on {set} by key {key} has a wrong count of labels",
               sign_again};
     case FaultKind::not_a_zone_key:
       return {ErrorCode::no_zone_key_bit, "key {key} is not marked as a zone key, so it cannot sign {set}",
-              "sign with a key that has the zone bit and protocol 3"};
+              "sign with a key that has the zone bit"};
+    case FaultKind::key_protocol:
+      return {ErrorCode::dnskey_missing, "key {key} has protocol {number} and not 3, so it cannot sign {set}",
+              "sign with a key of protocol 3"};
     case FaultKind::key_revoked:
       return {ErrorCode::dnskey_missing, "key {key} is revoked, so it cannot sign {set}",
               "sign with a key that is not revoked"};
@@ -58,6 +61,15 @@ Wording wording_of_signature_fault(FaultKind kind) {
 
 Wording wording_of_key_fault(FaultKind kind) {
   switch (kind) {
+    case FaultKind::keys_unsigned:
+      return {ErrorCode::signatures_missing,
+              "{voucher} names key {key}, but the zone's keys came with no signature",
+              "sign its keys, and have every server send signatures"};
+    case FaultKind::ds_algorithm_differs:
+      return {ErrorCode::dnskey_missing,
+              "{voucher} for key {key} has algorithm {number}, and that key has another", replace_ds};
+    case FaultKind::ds_key_revoked:
+      return {ErrorCode::dnskey_missing, "{voucher} names key {key}, which the zone has revoked", replace_ds};
     case FaultKind::keys_not_signed_by_ds_key:
       return {ErrorCode::signatures_missing,
               "{voucher} names key {key}, which has not signed the zone's keys",
@@ -86,7 +98,7 @@ Wording wording_of(FaultKind kind) {
   constexpr std::string_view simplify = "use fewer keys, signatures and NSEC3 iterations";
   switch (kind) {
     case FaultKind::set_too_costly:
-      return {ErrorCode::bogus, "{set} has too many keys or signatures to try", simplify};
+      return {ErrorCode::bogus, "{set} has too many keys or signatures to try, with the tag {key}", simplify};
     case FaultKind::request_too_costly:
       return {ErrorCode::bogus, "validation was given up at {set}, as it takes too much work", simplify};
     case FaultKind::denial_unproven:
@@ -135,8 +147,7 @@ std::optional<LocalCause> local_cause_of(const TrustFault& fault) {
   if (is_root && is(FaultKind::signature_expired, FaultKind::signature_not_yet_valid)) {
     return LocalCause{"; this host's clock may be wrong", "check this host's clock"};
   }
-  const bool lacks_first_records =
-      is(FaultKind::keys_not_signed_by_ds_key) || (is_root && is(FaultKind::no_keys));
+  const bool lacks_first_records = is(FaultKind::keys_unsigned) || (is_root && is(FaultKind::no_keys));
   if (fault.is_forwarded && fault.is_anchored && lacks_first_records) {
     return LocalCause{"; the forwarder may drop DNSSEC records", change_forwarder};
   }
@@ -149,7 +160,7 @@ std::optional<LocalCause> local_cause_of(const TrustFault& fault) {
   return std::nullopt;
 }
 
-/// Its middle gives way, so that the key and the date still fit an extended error.
+/// Its middle gives way, so that the key and the date still fit the smallest reply.
 std::string shortened(const dns::Name& name) {
   constexpr size_t kept_at_each_end = 30;
   std::string text = name.to_string();

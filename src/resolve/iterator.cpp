@@ -115,7 +115,7 @@ Task<Iterator::Step> Iterator::descend(LookUp& look_up, const dns::Question& que
       co_return std::move(*partial);
     } else {
       auto& referral = std::get<upstream::Referral>(*asked.reply);
-      if (!learn_referral(*zone, referral)) co_return failure_of(look_up, *zone, question.name);
+      if (!learn_referral(*zone, referral, asked.server)) co_return failure_of(look_up, *zone, question.name);
       const NameServer* sought = look_up.ends_at_glue ? referral.child.find(question.name) : nullptr;
       if (sought != nullptr && !sought->endpoints.empty()) co_return PartialAnswer();
       zone = std::move(referral.child);
@@ -124,7 +124,8 @@ Task<Iterator::Step> Iterator::descend(LookUp& look_up, const dns::Question& que
 }
 
 /// False if it cannot be followed.
-bool Iterator::learn_referral(const Delegation& parent, upstream::Referral& referral) {
+bool Iterator::learn_referral(const Delegation& parent, upstream::Referral& referral,
+                              const Endpoint& server) {
   Delegation& child = referral.child;
   const bool can_be_followed = !child.lacks_all_glue();
   child.ttl = std::min(child.ttl, parent.seconds_left());  // Or a revoked zone lives on in its children.
@@ -133,7 +134,8 @@ bool Iterator::learn_referral(const Delegation& parent, upstream::Referral& refe
   if (validator_) {
     referrals_.push_back({child.zone,
                           std::move(referral.ds),
-                          {.zone = parent.zone, .source = parent.source, .is_signed = parent.is_signed}});
+                          {.zone = parent.zone, .source = parent.source, .is_signed = parent.is_signed},
+                          server});
   }
   return can_be_followed;
 }

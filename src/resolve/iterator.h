@@ -65,6 +65,7 @@ class Iterator : Pinned {
     std::optional<Answer> ds;
     /// Without its servers.
     Delegation parent;
+    Endpoint server;
   };
 
   using Step = Result<upstream::PartialAnswer, Failure>;
@@ -75,7 +76,7 @@ class Iterator : Pinned {
                                Glue glue = Glue::is_not_enough);
   Task<Step> descend_unless_held(LookUp& look_up, const dns::Question& question);
   Task<Step> descend(LookUp& look_up, const dns::Question& question);
-  bool learn_referral(const Delegation& parent, upstream::Referral& referral);
+  bool learn_referral(const Delegation& parent, upstream::Referral& referral, const Endpoint& server);
   std::optional<Answer> alias_of_another_type(const LookUp& look_up, const dns::Question& question) const;
   bool may_have_moved(const Delegation& zone, const Failure& failure) const;
   void stop_at_local_name(upstream::PartialAnswer& partial) const;
@@ -105,7 +106,10 @@ class Iterator : Pinned {
   Task<std::optional<Failure>> validate(LookUp& look_up, Delegation& zone, const dns::Question& question,
                                         upstream::Conclusion& asked);
   void doubt_what_is_cached(const Delegation& asked, const dns::Name& signer);
-  Task<Result<TrustChain::Found, Failure>> fetch_for_trust(const dns::Question& question);
+  Task<Result<TrustChain::Found, Failure>> fetch_for_trust(const dns::Question& question,
+                                                           TrustChain::Opinion opinion);
+  Task<Result<TrustChain::Found, Failure>> look_up_for_trust(const dns::Question& question,
+                                                             TrustChain::Opinion opinion);
 
   // In iterator_zone.cpp.
   Task<upstream::Conclusion> ask_zone(LookUp& look_up, Delegation& zone, const dns::Question& question,
@@ -155,6 +159,8 @@ class Iterator : Pinned {
   std::optional<TrustChain> trust_;
   std::optional<Validator> validator_;
   std::vector<SignedReferral> referrals_;
+  /// Who gave each part of the chain of trust.
+  std::vector<std::pair<dns::Question, Endpoint>> trust_sources_;
   /// The look-ups of servers that got an answer, be it a denial.
   std::vector<ServerAddresses> answered_;
   size_t server_look_ups_ = 0;

@@ -1,22 +1,10 @@
 // The part of Iterator that has replies validated, and fetches the chain of trust beside the walk.
 
-#include "base/first_of.h"
+#include "base/time_limit.h"
 #include "model/limits.h"
 #include "resolve/iterator.h"
 
 namespace rootwalk::resolve {
-namespace {
-
-using MaybeConclusion = std::optional<upstream::Conclusion>;
-
-Task<MaybeConclusion> conclusion_of(Task<upstream::Conclusion> asking) { co_return co_await asking; }
-
-Task<MaybeConclusion> no_reply_after(Runtime& runtime, Duration patience) {
-  co_await runtime.sleep(patience);
-  co_return upstream::Conclusion();
-}
-
-}  // namespace
 
 Task<Outcome> Iterator::follow_and_validate(AliasChain chain, Start start) {
   TrustChain& trust = trust_.emplace(runtime_, anchors_, checked_.cache, cuts_,
@@ -89,6 +77,7 @@ Task<std::optional<Failure>> Iterator::validate(LookUp& look_up, Delegation& zon
     const Validator::Verdict verdict = co_await validator_->validate(partial->answer, question, zone);
     if (verdict) {
       look_up.has_found_unsigned_cut = verdict->is_delegation;
+      look_up.answered_by = asked.server;
       co_return std::nullopt;
     }
     if (!first) first = verdict.error().failure;
@@ -98,11 +87,10 @@ Task<std::optional<Failure>> Iterator::validate(LookUp& look_up, Delegation& zon
 
     upstream_.failed().add({.server = asked.server, .question = question, .cause = {Cause::Kind::bogus}});
     const Consultation::Terms terms = terms_for(look_up);
-    Task<MaybeConclusion> again = first_of(
-        conclusion_of(ask_zone(look_up, zone, question, terms)),
-        no_reply_after(runtime_, std::max(last_try_ends_at - runtime_.now(), settings_.timeout / 2)));
-    MaybeConclusion next = co_await again;
-    asked = std::move(next.value());
+    const Duration patience = std::max(last_try_ends_at - runtime_.now(), settings_.timeout / 2);
+    std::optional<upstream::Conclusion> next =
+        co_await within(runtime_, patience, ask_zone(look_up, zone, question, terms));
+    asked = std::move(next).value_or(upstream::Conclusion());
   }
   if (first && !first->is_held) first->trace_id = upstream_.trace_id();
   co_return first;
@@ -115,20 +103,39 @@ void Iterator::doubt_what_is_cached(const Delegation& asked, const dns::Name& si
   checked_.cache.erase_trust(signer, runtime_.now() - age_of_doubt);
 }
 
-Task<Result<TrustChain::Found, Failure>> Iterator::fetch_for_trust(const dns::Question& question) {
+Task<Result<TrustChain::Found, Failure>> Iterator::fetch_for_trust(const dns::Question& question,
+                                                                   TrustChain::Opinion opinion) {
+  const bool is_second = opinion == TrustChain::Opinion::second;
   const SignedReferral* referral = question.type == dns::Type::ds ? find_referral(question.name) : nullptr;
-  if (referral != nullptr && referral->ds) {
-    Answer ds = *referral->ds;
-    const Delegation parent = referral->parent;
-    const Validator::Verdict verdict = co_await validator_->validate(ds, question, parent);
+  if (referral != nullptr && referral->ds && !is_second) {
+    const SignedReferral given = *referral;  // More may come meanwhile.
+    Answer ds = *given.ds;
+    const Validator::Verdict verdict = co_await validator_->validate(ds, question, given.parent);
+    trust_sources_.emplace_back(question, given.server);
     if (verdict) co_return TrustChain::Found{std::move(ds), verdict->is_delegation};
     if (!verdict.error().is_in_reply) co_return verdict.error().failure;
   }
+  if (!is_second) co_return co_await look_up_for_trust(question, opinion);
+
+  for (const auto& [asked, server] : trust_sources_) {
+    if (asked == question)
+      upstream_.failed().add({.server = server, .question = question, .cause = {Cause::Kind::bogus}});
+  }
+  auto other = co_await within(runtime_, settings_.timeout, look_up_for_trust(question, opinion));
+  co_return std::move(other).value_or(Failure{Failure::Kind::overdue});
+}
+
+/// That a second opinion cannot be had says nothing of the question, and so is not held.
+Task<Result<TrustChain::Found, Failure>> Iterator::look_up_for_trust(const dns::Question& question,
+                                                                     TrustChain::Opinion opinion) {
   const Cancellation* cancellation = co_await CurrentCancellation();
   LookUp look_up(question, nullptr, *cancellation);
   look_up.is_checked = look_up.is_for_trust = true;
-  Step step = co_await descend_unless_held(look_up, question);
+  Task<Step> descent = opinion == TrustChain::Opinion::first ? descend_unless_held(look_up, question)
+                                                             : descend(look_up, question);
+  Step step = co_await descent;
   if (!step) co_return step.error();
+  trust_sources_.emplace_back(question, look_up.answered_by);
   co_return TrustChain::Found{std::move(step->answer), look_up.has_found_unsigned_cut};
 }
 

@@ -46,6 +46,8 @@ class LookUp : Pinned {
   bool is_for_trust = false;
   /// Its answer proves that a zone has no DS records.
   bool has_found_unsigned_cut = false;
+  /// Who gave its last validated answer.
+  Endpoint answered_by;
 
  private:
   dns::Question question_;

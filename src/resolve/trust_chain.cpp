@@ -12,6 +12,21 @@ Trust trust_in(Answer answer, const dns::Question& question) {
   return {Trust::Kind::is_signed, std::make_shared<const dns::RecordSet>(std::move(answer.sets.back()))};
 }
 
+/// What a DS look-up comes to, as the cache keeps it: the records, or insecure for an unsigned zone, or else
+/// no cut.
+Answer meaning_of(const dns::Name& name, const TrustChain::Found& found) {
+  const Answer& answer = found.answer;
+  if (found.is_delegation || answer.security != dns::Security::secure)
+    return {.security = dns::Security::insecure, .note = answer.note};
+  const dns::RecordSet* ds = dns::find_set(answer.sets, name, dns::Type::ds);
+  if (ds == nullptr) return {.security = dns::Security::secure};
+  if (auto lack = dnssec::lack_of_support(*ds)) {
+    return {.security = dns::Security::insecure,
+            .note = std::make_shared<const TrustFault>(std::move(*lack))};
+  }
+  return {.sets = {{name, ds->type, ds->ttl, ds->rdatas}}, .security = dns::Security::secure};
+}
+
 }  // namespace
 
 /// What needs no look-up, of a name's DS records or its keys.
@@ -84,13 +99,24 @@ Task<TrustOrFailure> TrustChain::keys_of(dns::Name zone) {
 Task<TrustOrFailure> TrustChain::keys_around(dns::Name name, dns::Name asked) {
   auto [zone, closest] = closest_known(name);
   if (closest.kind == Trust::Kind::is_unsigned) co_return std::move(closest);
+  std::optional<Failure> unproven;
   for (size_t labels = zone.label_count() + 1; labels <= name.label_count(); ++labels) {
     const dns::Name step = name.suffix(labels);
     if (labels < asked.label_count() && !cuts_.find(step)) continue;
     TrustOrFailure cut = co_await cut_at(step);
-    if (!cut || cut->kind == Trust::Kind::is_unsigned) co_return cut;
-    if (cut->kind == Trust::Kind::is_signed) zone = step;
+    // Under opt-out, some servers cannot deny a name that only leads to a cut. What they say of the cut
+    // settles it.
+    if (!cut && cut.error().trust && cut.error().trust->kind == TrustFault::Kind::denial_unproven) {
+      if (!unproven) unproven = cut.error();
+      continue;
+    }
+    if (!cut) co_return unproven.value_or(cut.error());
+    if (cut->kind == Trust::Kind::is_unsigned) co_return cut;
+    if (cut->kind != Trust::Kind::is_signed) continue;
+    zone = step;
+    unproven.reset();
   }
+  if (unproven) co_return std::move(*unproven);
   co_return co_await keys_of(zone);
 }
 
@@ -113,7 +139,7 @@ Task<> TrustChain::look_up(Item& item) {
     while (!item.waiters.empty()) item.waiters.back()->signal();
   });
   const dns::Question& question = item.question;
-  Result<Found, Failure> found = co_await fetch_(question);
+  Result<Found, Failure> found = co_await fetch_(question, Opinion::first);
   if (!found) {
     item.result = as_failure_of_trust(found.error(), question);
   } else if (question.type == dns::Type::ds) {
@@ -146,20 +172,29 @@ Task<TrustOrFailure> TrustChain::result_of(Item& item) {
   co_return item.result.value_or(Failure{Failure::Kind::cancelled});
 }
 
+Trust TrustChain::cut_in(const dns::Name& name, const Found& found) {
+  return trust_in(meaning_of(name, found), {name, dns::Type::ds});
+}
+
 Trust TrustChain::learn_cut(const dns::Name& name, const Found& found) const {
-  const Answer& answer = found.answer;
-  Answer meaning{.security = found.is_delegation ? dns::Security::insecure : answer.security,
-                 .note = answer.note};
-  const dns::RecordSet* ds = dns::find_set(answer.sets, name, dns::Type::ds);
-  if (ds != nullptr && meaning.security == dns::Security::secure) {
-    meaning.sets = {{name, ds->type, ds->ttl, ds->rdatas}};
-    if (auto lack = dnssec::lack_of_support(*ds)) {
-      meaning = {.security = dns::Security::insecure,
-                 .note = std::make_shared<const TrustFault>(std::move(*lack))};
-    }
-  }
-  cache_.store_cut(name, meaning, answer.least_ttl().value_or(0), runtime_.now());
+  Answer meaning = meaning_of(name, found);
+  cache_.store_cut(name, meaning, found.answer.least_ttl().value_or(0), runtime_.now());
   return trust_in(std::move(meaning), {name, dns::Type::ds});
+}
+
+Task<std::optional<TrustChain::Found>> TrustChain::second_opinion(dns::Name zone) {
+  if (std::ranges::count(doubted_, zone) > 0) co_return std::nullopt;
+  const dns::Question question{doubted_.emplace_back(std::move(zone)), dns::Type::ds};
+  Result<Found, Failure> found = co_await fetch_(question, Opinion::second);
+  if (!found) co_return std::nullopt;
+  co_return std::move(*found);
+}
+
+void TrustChain::replace_cut(const dns::Name& zone, const Found& found) {
+  const dns::Question question{zone, dns::Type::ds};
+  auto item = std::ranges::find(items_, question, &Item::question);
+  if (item == items_.end()) item = items_.insert(item, Item{question});
+  item->result = learn_cut(zone, found);
 }
 
 std::vector<ChainLink> TrustChain::links() const {
@@ -172,7 +207,8 @@ std::vector<ChainLink> TrustChain::links() const {
     const dns::Name& zone = item.question.name;
     const dns::RecordSet* anchor = anchors_->at(zone);
     if (!has_ended(&item) || (anchor == nullptr) != (item.question.type == dns::Type::ds)) continue;
-    ChainLink link{zone, anchor != nullptr ? trust_by(*anchor) : *item.result, anchor != nullptr};
+    ChainLink link{zone, anchor != nullptr ? trust_by(*anchor) : *item.result, anchor != nullptr,
+                   cuts_.find(zone).has_value()};
     if (link.cut && link.cut->kind == Trust::Kind::no_zone) continue;
     const Item* keys = find({zone, dns::Type::dnskey});
     if (has_ended(keys) && link.cut && link.cut->kind == Trust::Kind::is_signed) link.keys = keys->result;

@@ -27,6 +27,8 @@ struct ChainLink {
   /// Its DS records, or its trust anchor.
   TrustOrFailure cut;
   bool is_anchored = false;
+  /// A referral has shown it to be a zone.
+  bool is_delegated = false;
   /// Empty if they were not needed.
   std::optional<TrustOrFailure> keys;
 };
@@ -41,7 +43,9 @@ class TrustChain : Pinned {
     /// It denies DS records at a zone cut.
     bool is_delegation = false;
   };
-  using Fetch = std::function<Task<Result<Found, Failure>>(const dns::Question&)>;
+  /// A second one is from another server than the first.
+  enum class Opinion : uint8_t { first, second };
+  using Fetch = std::function<Task<Result<Found, Failure>>(const dns::Question&, Opinion)>;
 
   TrustChain(const Runtime& runtime, dnssec::SharedAnchors anchors, cache::RecordCache cache,
              const ZoneCuts& cuts, Fetch fetch)
@@ -73,6 +77,13 @@ class TrustChain : Pinned {
   /// server spoke of the name, only the cuts that referrals have shown are tried.
   Task<TrustOrFailure> keys_around(dns::Name name, dns::Name asked);
 
+  /// What another of the parent's servers says of the zone, in case the first is behind. Empty if none says
+  /// anything, or one has been asked before.
+  Task<std::optional<Found>> second_opinion(dns::Name zone);
+  static Trust cut_in(const dns::Name& name, const Found& found);
+  /// Takes this for what the parent says, from now on.
+  void replace_cut(const dns::Name& zone, const Found& found);
+
   /// From the top down. Zones that the cache knew are not among them.
   std::vector<ChainLink> links() const;
 
@@ -101,6 +112,7 @@ class TrustChain : Pinned {
   std::list<Item> items_;
   /// What has been read from the anchors and the cache. A request needs each several times.
   mutable std::vector<std::pair<dns::Question, Trust>> read_;
+  std::vector<dns::Name> doubted_;
   TimedWakeup unheeded_;
   TaskGroup look_ups_{unheeded_};
 };

@@ -28,9 +28,21 @@ std::string keys_text(const std::vector<uint16_t>& tags) {
   return fmt::format("key{} {}", tags.size() == 1 ? "" : "s", fmt::join(tags, ", "));
 }
 
+StepKind step_of(const TrustFault& fault) {
+  if (fault.kind == TrustFault::Kind::anchor_unusable) return StepKind::anchor;
+  return fault.type == dns::Type::dnskey && fault.owner == fault.zone ? StepKind::keys : StepKind::data;
+}
+
+bool opts_out(const dns::RecordSet& proof) {
+  return proof.type == dns::Type::nsec3 &&
+         dnssec::Nsec3::read(proof.rdatas.front()).value_or(dnssec::Nsec3()).is_opt_out;
+}
+
 /// Writes the report as the chain is read, and knows the zones so far.
 class Reporter {
  public:
+  explicit Reporter(const dnssec::TrustAnchors& anchors) : anchors_(anchors) {}
+
   void add(const ChainLink& link) {
     if (!link.cut) return;
     if (link.cut->kind == Trust::Kind::is_unsigned) return add_unsigned(link);
@@ -69,24 +81,29 @@ class Reporter {
              "the denial of " + dns::to_string(denied), proof, answer);
   }
 
-  void add(const Failure& failure) {
+  void add(const Failure& failure, const std::vector<ChainLink>& chain) {
     const TrustFault& fault = *failure.trust;
     report_.status = failure.kind == Failure::Kind::bogus ? Status::bogus : Status::unknown;
     report_.extended_error = static_cast<uint16_t>(extended_code_of(fault));
-    StepKind kind =
-        fault.type == dns::Type::dnskey && fault.owner == fault.zone ? StepKind::keys : StepKind::data;
-    if (fault.kind == TrustFault::Kind::ds_unavailable) kind = StepKind::ds;
-    steps_of(fault.zone)
-        .push_back({kind, report_.status, describe_in_zone(fault),
-                    fault.key_tag != 0 ? std::vector{fault.key_tag} : std::vector<uint16_t>()});
+    // What a parent got wrong about its child breaks the link to the child.
+    const auto cut = std::ranges::find_if(chain, [&](const ChainLink& link) {
+      return !link.cut && link.cut.error().trust == failure.trust &&
+             (link.is_delegated || link.zone == fault.owner);
+    });
+    Report::Step step{cut != chain.end() ? StepKind::ds : step_of(fault), report_.status,
+                      describe_in_zone(fault)};
+    if (fault.key_tag != 0) step.key_tags = {fault.key_tag};
+    const dns::Name& zone = cut != chain.end() ? cut->zone : fault.zone;
+    steps_of(zone).push_back(std::move(step));
 
     const auto must = [&](std::string party, const std::string& who) {
       report_.repair = {std::move(party), fmt::format("{} must {}.", who, remedy_for(fault))};
     };
     const Party party = party_at_fault(fault);
-    if (party == Party::zone) must("zone", "Whoever runs the zone " + fault.zone.to_string());
-    if (party == Party::parent) must("parent", "The parent, " + parent_of(fault.zone) + ",");
-    if (party == Party::resolver) must("resolver", "Whoever runs this resolver");
+    if (party == Party::resolver) return must("resolver", "Whoever runs this resolver");
+    if (party == Party::parent || cut != chain.end())
+      return must("parent", "The parent, " + parent_of(zone) + ",");
+    must("zone", "Whoever runs the zone " + zone.to_string());
   }
 
   Report take() { return std::move(report_); }
@@ -97,26 +114,35 @@ class Reporter {
     if (const auto above = closest_to(link.zone.parent()); above && is_unsigned(*above)) return;
     const SharedTrustFault& note = link.cut->note;
     const std::string text =
-        note ? describe_in_zone(*note) : parent_of(link.zone) + " proves that it has no DS record for it";
+        note ? describe_in_zone(*note) : parent_of(link.zone) + " shows that it has no DS record for it";
     steps_of(link.zone).push_back({StepKind::ds, Status::insecure, text});
+  }
+
+  /// The closest zone above the name that is not validated by choice, or else the name itself.
+  void add_exemption(const dns::Name& name) {
+    const dns::Name* exempt = nullptr;
+    for (const dns::Name& zone : anchors_.insecure) {
+      if (name.is_within(zone) && (exempt == nullptr || zone.is_within(*exempt))) exempt = &zone;
+    }
+    std::vector<Report::Step>& steps = steps_of(exempt != nullptr ? *exempt : name);
+    if (!steps.empty()) return;
+    steps.push_back(
+        {StepKind::anchor, Status::insecure,
+         exempt != nullptr ? "none, by --insecure or as a forward or stub zone" : "none covers this name"});
   }
 
   void add_data(const dns::Name& name, dns::Security security, const std::string& subject,
                 const dns::RecordSet& signed_set, const Answer& answer) {
+    if (anchors_.above(name) == nullptr) add_exemption(name);
     const std::optional<size_t> zone = closest_to(name);
-    Report::Step step{StepKind::data, Status::secure, subject};
+    Report::Step step{StepKind::data, Status::insecure, subject + " is not validated"};
     if (security == dns::Security::secure) {
-      step.key_tags = tags_in<dnssec::Rrsig>(signed_set.signatures);
+      step = {StepKind::data, Status::secure, subject, tags_in<dnssec::Rrsig>(signed_set.signatures)};
       if (!step.key_tags.empty()) step.text += ", signed by " + keys_text(step.key_tags);
-    } else {
-      step.status = Status::insecure;
-      const bool is_in_signed_zone =
-          zone && !is_unsigned(*zone) && signed_set.type != dns::Type::rrsig && !answer.proofs.empty();
-      if (!is_in_signed_zone) step.text += " is not validated";
-      if (is_in_signed_zone) {
-        step.text += ": " + (answer.note ? describe_in_zone(*answer.note)
-                                         : "its proof leaves room for more, as by opt-out");
-      }
+    } else if (zone && !is_unsigned(*zone) && answer.note) {
+      step.text = subject + ": " + describe_in_zone(*answer.note);
+    } else if (zone && !is_unsigned(*zone) && std::ranges::any_of(answer.proofs, opts_out)) {
+      step.text += ": its NSEC3 records opt out, so an unsigned zone could be there";
     }
     (zone ? report_.zones[*zone].steps : steps_of(name)).push_back(std::move(step));
   }
@@ -149,18 +175,20 @@ class Reporter {
     return report_.zones[index].steps;
   }
 
+  const dnssec::TrustAnchors& anchors_;
   Report report_;
   std::vector<dns::Name> names_;
 };
 
 }  // namespace
 
-std::optional<trace::TrustReport> report_trust(const std::vector<ChainLink>& chain,
+std::optional<trace::TrustReport> report_trust(const dnssec::TrustAnchors& anchors,
+                                               const std::vector<ChainLink>& chain,
                                                const dns::Question& question, const Outcome& outcome) {
   if (outcome ? outcome->security == dns::Security::unchecked : !outcome.error().trust) return std::nullopt;
-  Reporter reporter;
+  Reporter reporter(anchors);
   for (const ChainLink& link : chain) reporter.add(link);
-  outcome ? reporter.add(*outcome, question) : reporter.add(outcome.error());
+  outcome ? reporter.add(*outcome, question) : reporter.add(outcome.error(), chain);
   return reporter.take();
 }
 

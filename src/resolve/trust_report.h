@@ -7,7 +7,8 @@ namespace rootwalk::resolve {
 
 /// Tells the chain of trust of a look-up that had no cache, zone by zone. Empty if validation played no part
 /// in how it ended.
-std::optional<trace::TrustReport> report_trust(const std::vector<ChainLink>& chain,
+std::optional<trace::TrustReport> report_trust(const dnssec::TrustAnchors& anchors,
+                                               const std::vector<ChainLink>& chain,
                                                const dns::Question& question, const Outcome& outcome);
 
 }  // namespace rootwalk::resolve

@@ -42,24 +42,24 @@ Task<Validator::Verdict> Validator::validate_keys(Answer& answer, const dns::Que
   if (!cut) co_return Objection{cut.error()};
   if (cut->kind != Trust::Kind::is_signed) co_return co_await validate_records(answer, question, zone);
 
-  const dns::RecordSet& ds = *cut->records;
-  const bool has_keys = answer.sets.size() == 1 && answer.has(question.type);
-  dnssec::Verification verified =
-      TrustFault{TrustFault::Kind::no_keys, question.name, question.name, question.type,
-                 dnssec::Ds::read(ds.rdatas.front()).value_or(dnssec::Ds()).tag};
-  if (std::optional<TrustFault> lack = dnssec::lack_of_support(ds)) {
-    lack->kind = TrustFault::Kind::anchor_unusable;  // A DS record like it would have made the zone unsigned.
-    verified = *lack;
-  } else if (has_keys) {
-    const dns::RecordSet& keys = answer.sets.front();
-    const Work check = [&](const dnssec::Checker& checker) {
-      verified = dnssec::verify_keys(keys, ds, checker);
-    };
-    co_await compute(dnssec::cost_of(keys, keys), check);
+  const bool is_anchored = chain_.anchors().at(question.name) != nullptr;
+  dnssec::Verification verified = co_await verify_keys(answer, *cut->records);
+  std::optional<TrustChain::Found> other;
+  if (!verified && !is_anchored && verified.error().may_be_for_old_ds())
+    other = co_await chain_.second_opinion(question.name);
+  const Trust other_cut = other ? TrustChain::cut_in(question.name, *other) : Trust();
+  if (other_cut.kind == Trust::Kind::is_unsigned) {
+    chain_.replace_cut(question.name, *other);
+    co_return co_await validate_records(answer, question, zone);
+  }
+  if (other_cut.kind == Trust::Kind::is_signed) {
+    const dnssec::Verification by_other = co_await verify_keys(answer, *other_cut.records);
+    if (by_other) chain_.replace_cut(question.name, *other);
+    if (by_other) verified = by_other;
   }
   if (!verified) {
     TrustFault fault = verified.error();
-    fault.is_anchored = chain_.anchors().at(question.name) != nullptr;
+    fault.is_anchored = is_anchored;
     fault.is_forwarded = zone.is_forwarded();
     co_return Objection::to_reply(std::move(fault));
   }

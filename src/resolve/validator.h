@@ -57,6 +57,7 @@ class Validator : Pinned {
   Task<Authentication> authenticate(dns::RecordSet& set, const dns::Name& subject, const Delegation& zone);
   Task<Authentication> authenticate_by(dns::RecordSet& set, const dns::Name& signer, const Delegation& zone);
   Task<dnssec::Verification> verify(dns::RecordSet& set, const dns::RecordSet& keys);
+  Task<dnssec::Verification> verify_keys(const Answer& answer, const dns::RecordSet& ds);
   Task<dnssec::Proof> prove(Answer& answer, const dns::RecordSet& keys, const dns::Name& name,
                             const ProofCheck& check);
   /// Those of the answer's proofs that have been verified with the keys of the zone.

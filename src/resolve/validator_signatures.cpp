@@ -93,6 +93,23 @@ Task<dnssec::Verification> Validator::verify(dns::RecordSet& set, const dns::Rec
   co_return verified;
 }
 
+Task<dnssec::Verification> Validator::verify_keys(const Answer& answer, const dns::RecordSet& ds) {
+  if (std::optional<TrustFault> lack = dnssec::lack_of_support(ds)) {
+    lack->kind = TrustFault::Kind::anchor_unusable;  // A DS record like it would have made the zone unsigned.
+    co_return std::move(*lack);
+  }
+  const uint16_t tag = dnssec::read_all<dnssec::Ds>(ds.rdatas).at(0).tag;
+  dnssec::Verification verified =
+      TrustFault{TrustFault::Kind::no_keys, ds.name, ds.name, dns::Type::dnskey, tag};
+  if (answer.sets.size() != 1 || !answer.has(dns::Type::dnskey)) co_return verified;
+  const dns::RecordSet& keys = answer.sets.front();
+  const Work work = [&](const dnssec::Checker& checker) {
+    verified = dnssec::verify_keys(keys, ds, checker);
+  };
+  co_await compute(dnssec::cost_of(keys, keys), work);
+  co_return verified;
+}
+
 /// A proof that is not needed may be broken. One that is missed says why.
 Task<dnssec::Proof> Validator::prove(Answer& answer, const dns::RecordSet& keys, const dns::Name& name,
                                      const ProofCheck& check) {

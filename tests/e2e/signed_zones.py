@@ -1,5 +1,7 @@
 """Zones signed by BIND's tools, and served by NSD."""
 
+import re
+
 import dns.edns
 import dns.flags
 import dns.rcode
@@ -20,11 +22,11 @@ def sign(folder, origin, text, algorithm="ECDSAP256SHA256", digest="SHA-256", op
     return (home / "zone.signed").read_text(), run("dnssec-dsfromkey", "-a", digest, f"{key}.key", cwd=home, check=True).stdout
 
 
-def start_signed_hierarchy(start, folder, zones):
-    """`zones` maps a top-level name to what `sign` gave. Returns the file with the root's anchor."""
+def start_signed_hierarchy(start, folder, zones, damage=("", "")):
+    """`zones` maps a top-level name to what `sign` gave. `damage` is a substitution in the signed root. Returns its anchor's file."""
     cuts = "".join(f"{name}. NS ns.{name}.\nns.{name}. A {LEAVES}\n{ds}" for name, (_, ds) in zones.items())
     root, anchor = sign(folder, ".", f"@ NS r\nr A {ROOT}\n{cuts}", "RSASHA256")
-    start_nsd(start, folder, ROOT, {".": root}, has_soa=True)
+    start_nsd(start, folder, ROOT, {".": re.sub(*damage, root)}, has_soa=True)
     start_nsd(start, folder, LEAVES, {f"{name}.": text for name, (text, _) in zones.items()}, has_soa=True)
     (folder / "anchor").write_text(anchor)
     return folder / "anchor"

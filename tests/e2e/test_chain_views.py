@@ -5,6 +5,7 @@ import re
 
 import pytest
 from harness import ROOTWALK, run
+from signed_zones import HOSTS, ROOT, sign, start_signed_hierarchy
 
 
 def resolve(*arguments):
@@ -34,6 +35,17 @@ def test_every_view_marks_the_broken_link_and_who_must_mend_it(zone, steps, code
     assert terminal.returncode == 1 and terminal.stdout.count("BROKEN") == page.count("BROKEN") == 1
     assert terminal.stdout.endswith(trust["repair"]["text"] + "\n") and trust["repair"]["text"] in page
     assert re.findall(r'class="zone (\w+)"', page) == ["secure", "secure", "bogus"]
+
+
+def test_an_exempt_zone_says_which_options_exempt_it():
+    assert re.search(r"\n  test\n +unsigned anchor: none, by --insecure", resolve("expired.test", "--insecure", "test").stdout)
+
+
+def test_a_broken_signature_on_ds_breaks_the_link_to_the_child(start, tmp_path):
+    anchor = start_signed_hierarchy(start, tmp_path, {"z": sign(tmp_path, "z", HOSTS)}, damage=(r"(RRSIG\s+DS 8 1) \d+", r"\1 1"))
+    trust = json.loads(run(ROOTWALK, "resolve", "www.z", "--root", ROOT, "--trust-anchor", anchor, "--json").stdout)["dnssec"]
+    assert [(step["kind"], step["status"]) for step in trust["chain"][-1]["steps"]] == [("ds", "bogus")]
+    assert (trust["chain"][-1]["zone"], trust["repair"]["text"]) == ("z", "The parent, the root, must sign its records again.")
 
 
 def test_without_validation_there_is_no_chain():

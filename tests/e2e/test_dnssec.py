@@ -1,5 +1,6 @@
 """Validation of zones that other programs signed and serve, for clients that are not ours."""
 
+import re
 import signal
 
 import dns.flags
@@ -59,6 +60,16 @@ def test_delv_validates_through_us_from_servers_cache_and_proofs(start, serve, t
     assert checked("www.island") == "NOERROR" and "; unsigned answer" in delv(tmp_path, anchor, "www.island")
     assert "expired on 2020-02-01 at 00:00 UTC" in dig("www.old")
     assert "validated" not in delv(tmp_path, anchor, "www.old")
+
+
+def test_the_reason_is_whole_for_a_long_zone_name_if_the_client_has_room(serve, tmp_path):
+    zone = ".".join(letter * 60 for letter in "abc")
+    (tmp_path / "servers.conf").write_text(f". root 127.53.0.1 signed\n{zone} leaf 127.53.0.2 expired\n")
+    (tmp_path / "root").write_text(f"$TTL 60\n@ SOA r r 1 2 3 4 5\n@ NS r\nr A 127.53.0.1\n{zone} NS n\nn A 127.53.0.2\n")
+    (tmp_path / "leaf").write_text("$TTL 60\n@ SOA n. r 1 2 3 4 5\n@ NS n.\n")
+    serve("--lab-dir", tmp_path)
+    assert re.search(f"zone {zone}: .* expired on", dig(zone))
+    assert f"zone {zone}: " in dig("+bufsize=512", "+ignore", zone)
 
 
 def test_costly_nsec3_is_insecure_and_says_so_from_the_cache_too(start, serve, tmp_path):

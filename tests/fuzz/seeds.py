@@ -48,7 +48,8 @@ def signed_replies(folder):
     for number, algorithm in enumerate(("RSASHA256", "ECDSAP256SHA256", "ECDSAP384SHA384", "ED25519", "ED448")):
         origin = f"z{number}."
         text, ds = sign(folder, origin, HOSTS, algorithm, options=["-3", "ab"] if number % 2 else [])
-        sets = [*dns.zonefile.read_rrsets(text + ds, default_ttl=60, rdclass=None)]
+        lines = [line for line in (text + ds).splitlines() if line.split()[3:4] != ["SOA"]]
+        sets = dns.zonefile.read_rrsets("\n".join(lines), default_ttl=60, rdclass=None)
         for kinds in ("DNSKEY DS MX", "NSEC NSEC3"):
             reply = dns.message.make_response(query(f"a.b.{origin}"))
             reply.answer = [each for each in sets if dns.rdatatype.to_text(each.covers or each.rdtype) in kinds.split()]

@@ -56,6 +56,20 @@ TEST_F(Anchors, ABadLineIsNamedAndAUselessAnchorIsKept) {
   EXPECT_EQ(app::describe(anchors), "y (key 1), x (key 1)");
 }
 
+TEST_F(Anchors, AKeyThatUnboundDoesNotTrustIsLeftOut) {
+  dnssec::TrustAnchors anchors;
+  dnssec::read_anchors(
+      "z DNSKEY 257 3 15 AAAA ;;state=1 [ ADDPEND ]\ny DNSKEY 257 3 15 AAAA ;;state=2 [  VALID  ]\nx DNSKEY "
+      "385 3 15 AAAA\n"
+      "trust-anchors { };\n",
+      {diagnostics, "f"}, anchors);
+  EXPECT_EQ(anchors.at(name("z")), nullptr);
+  EXPECT_NE(anchors.at(name("y")), nullptr);
+  EXPECT_THAT(texts(diagnostics), ElementsAre(HasSubstr("not VALID"), HasSubstr("expected records such as"),
+                                              HasSubstr("revoked")));
+  EXPECT_FALSE(dnssec::parse_insecure_zone("*.z"));
+}
+
 TEST_F(Anchors, ThePackagesRootKeysArePreferredUnlessTheyAreOlderOrBroken) {
   const std::string built_in = ". (keys 20326, 38696)";
   EXPECT_EQ(root_keys_with_package(""), built_in);

@@ -95,9 +95,15 @@ TEST_F(Signatures, KeysNeedADsRecordForOneThatSignedThem) {
             fmt::format("9 zone z: the parent's DS names key {}, which is not among the zone's keys",
                         tag_of(stranger)));
   EXPECT_THAT(verdict_by({damaged(key.ds())}), HasSubstr("digest that does not match"));
+  EXPECT_THAT(verdict_by({key.ds().replace(2, 1, "\x08")}),
+              HasSubstr("has algorithm 8, and that key has another"));
   keys.rdatas.push_back(stranger.rdata());
   keys.signatures = {key.sign(keys, today)};
   EXPECT_THAT(verdict_by({stranger.ds()}), HasSubstr("has not signed the zone's keys"));
+  keys.signatures.clear();
+  EXPECT_THAT(verdict_by({key.ds()}), HasSubstr("came with no signature"));
+  set_u16(keys.rdatas.front(), 0, 257 + 128);
+  EXPECT_THAT(verdict_by({key.ds()}), HasSubstr("which the zone has revoked"));
 }
 
 TEST_F(Signatures, Sha1CountsOnlyWithoutAStrongerDigest) {

@@ -144,6 +144,32 @@ TEST_F(Validation, AMendedDsRecordIsSeenLongBeforeItsTtlEnds) {
   EXPECT_EQ(check("h.z A"), "secure h.z A 9.0.0.2");
 }
 
+TEST_F(Validation, AParentServerThatIsBehindIsOutvotedByOneThatFits) {
+  settings.routes.front().servers.front().endpoints.push_back({ip("1.0.0.2"), 53});
+  const std::string cuts = "@ NS r | z NS ns.z | ns.z A 2.0.0.1 | y NS ns.y | ns.y A 3.0.0.1 |";
+  const std::string old_ds = " DS 7 15 2 " + std::string(64, 'a') + "|";
+  net.serve("1.0.0.1", ".", cuts + "z" + old_ds + "y" + old_ds, Signing::sound);
+  net.serve("1.0.0.2", ".", root_text(), Signing::sound);
+  delay("1.0.0.2", 30ms);
+  EXPECT_EQ(check("h.z A"), "secure h.z A 9.0.0.2");
+  EXPECT_EQ(check("h.y A"), "insecure h.y A 9.0.0.3");
+  net.log.clear();
+  EXPECT_EQ(check("ns.z A"), "secure ns.z A 2.0.0.1");
+  EXPECT_THAT(net.log, SizeIs(1));
+}
+
+TEST_F(Validation, ANameThatOnlyLeadsToAnUnsignedCutNeedsNoProof) {
+  settings.routes = {Delegation::from_endpoints({}, {{ip("1.0.0.1"), 53}}, Delegation::Source::forwarder)};
+  sign_root("a.b.c NS ns.y | forged.b.c A 6.6.6.6");
+  net.serve("1.0.0.1", "a.b.c", "h A 9.0.0.5");
+  net.quirk("1.0.0.1", [](Call& call) {
+    if (call.question() == question("b.c DS")) call.reply.authorities.resize(2);
+    if (call.question() == question("forged.b.c A")) call.reply.answers.resize(1);
+  });
+  EXPECT_EQ(check("h.a.b.c A"), "insecure h.a.b.c A 9.0.0.5");
+  EXPECT_THAT(check("forged.b.c A"), StartsWith("SERVFAIL"));
+}
+
 TEST_F(Validation, AnUnsupportedDigestMakesAZoneInsecureAndSaysSo) {
   sign_root("y DS 7 15 3 " + std::string(64, 'a'));
   for (int round = 0; round < 3; ++round) {
