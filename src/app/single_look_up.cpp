@@ -38,8 +38,9 @@ void tell_standard(net::UvRuntime& runtime, const RootSetup& root_setup, const d
                    trace::WalkReport& report, trace::Walk& walk) {
   resolve::UncachedResolver::Validation validation{root_setup.anchors()};
   const Outcome outcome = standard_outcome(runtime, root_setup, question, walk, validation);
-  if (validation.anchors)
+  if (validation.anchors) {
     report.trust = resolve::report_trust(*validation.anchors, validation.chain, question, outcome);
+  }
   if (!outcome) {
     report.explanation = describe(outcome.error()) + ".";
   } else if (outcome->has(question.type)) {

@@ -29,8 +29,9 @@ std::string as_master_text(std::string_view text, const FileReport& report) {
     master.append(line.number - written - 1, '\n');
     const bool is_skipped = is_untrusted_by_unbound(line.text);
     if (is_skipped) report.warning(line.number, "this key is left out, since its state is not VALID");
-    for (const std::string_view word : words_before_comment(is_skipped ? "" : line.text))
+    for (const std::string_view word : words_before_comment(is_skipped ? "" : line.text)) {
       master.append(word) += ' ';
+    }
     master += '\n';
   }
   return master;

@@ -44,7 +44,10 @@ void Iterator::prepare_for_dnssec(const LookUp& look_up, Delegation& zone, const
 /// always zones.
 void Iterator::expect_likely_zones(const dns::Question& question) {
   const dns::Name name = name_held_by_zone(question);
-  for (size_t labels = 0; labels <= std::min<size_t>(2, name.label_count()); ++labels) {
+  const dns::RecordSet* anchor = anchors_->above(name);
+  if (anchor == nullptr) return;
+  for (size_t labels = anchor->name.label_count(); labels <= std::min<size_t>(2, name.label_count());
+       ++labels) {
     const dns::Question keys{name.suffix(labels), dns::Type::dnskey};
     trust_->expect_cut(keys.name);
     if (keys != question) trust_->expect_keys(keys.name);
@@ -118,8 +121,9 @@ Task<Result<TrustChain::Found, Failure>> Iterator::fetch_for_trust(const dns::Qu
   if (!is_second) co_return co_await look_up_for_trust(question, opinion);
 
   for (const auto& [asked, server] : trust_sources_) {
-    if (asked == question)
+    if (asked == question) {
       upstream_.failed().add({.server = server, .question = question, .cause = {Cause::Kind::bogus}});
+    }
   }
   auto other = co_await within(runtime_, settings_.timeout, look_up_for_trust(question, opinion));
   co_return std::move(other).value_or(Failure{Failure::Kind::overdue});

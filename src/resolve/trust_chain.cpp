@@ -16,8 +16,9 @@ Trust trust_in(Answer answer, const dns::Question& question) {
 /// no cut.
 Answer meaning_of(const dns::Name& name, const TrustChain::Found& found) {
   const Answer& answer = found.answer;
-  if (found.is_delegation || answer.security != dns::Security::secure)
+  if (found.is_delegation || answer.security != dns::Security::secure) {
     return {.security = dns::Security::insecure, .note = answer.note};
+  }
   const dns::RecordSet* ds = dns::find_set(answer.sets, name, dns::Type::ds);
   if (ds == nullptr) return {.security = dns::Security::secure};
   if (auto lack = dnssec::lack_of_support(*ds)) {

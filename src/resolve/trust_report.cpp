@@ -101,8 +101,9 @@ class Reporter {
     };
     const Party party = party_at_fault(fault);
     if (party == Party::resolver) return must("resolver", "Whoever runs this resolver");
-    if (party == Party::parent || cut != chain.end())
+    if (party == Party::parent || cut != chain.end()) {
       return must("parent", "The parent, " + parent_of(zone) + ",");
+    }
     must("zone", "Whoever runs the zone " + zone.to_string());
   }
 

@@ -45,8 +45,9 @@ Task<Validator::Verdict> Validator::validate_keys(Answer& answer, const dns::Que
   const bool is_anchored = chain_.anchors().at(question.name) != nullptr;
   dnssec::Verification verified = co_await verify_keys(answer, *cut->records);
   std::optional<TrustChain::Found> other;
-  if (!verified && !is_anchored && verified.error().may_be_for_old_ds())
+  if (!verified && !is_anchored && verified.error().may_be_for_old_ds()) {
     other = co_await chain_.second_opinion(question.name);
+  }
   const Trust other_cut = other ? TrustChain::cut_in(question.name, *other) : Trust();
   if (other_cut.kind == Trust::Kind::is_unsigned) {
     chain_.replace_cut(question.name, *other);

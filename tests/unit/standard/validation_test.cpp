@@ -203,6 +203,15 @@ TEST_F(Validation, AForwarderIsAskedForKeysBesideTheQuestion) {
   EXPECT_THAT(queries_to("8.0.0.1"), ElementsAre("s.z MX"));
 }
 
+TEST_F(Validation, APrivateZoneCausesNoQueryToThePublicTree) {
+  anchors = std::make_shared<dnssec::TrustAnchors>(dnssec::TrustAnchors{anchors->anchors, {name("a.b.z")}});
+  settings.routes.push_back(
+      Delegation::from_endpoints(name("a.b.z"), {{ip("8.0.0.1"), 53}}, Delegation::Source::forwarder));
+  net.serve("8.0.0.1", "a.b.z", "h A 9.0.0.5");
+  EXPECT_EQ(check("h.a.b.z A"), "insecure h.a.b.z A 9.0.0.5");
+  EXPECT_THAT(net.log, ElementsAre("8.0.0.1 h.a.b.z A"));
+}
+
 TEST_F(Validation, AnIslandBelowAnUnsignedZoneNeedsNoDsAnswer) {
   settings.routes = {Delegation::from_endpoints({}, {{ip("1.0.0.1"), 53}}, Delegation::Source::forwarder)};
   sign_root("a.b.c NS ns.y");
