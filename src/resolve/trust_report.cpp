@@ -52,7 +52,7 @@ class Reporter {
     steps_of(link.zone).push_back({link.is_anchored ? StepKind::anchor : StepKind::ds, Status::secure,
                                    fmt::format("{} {}", voucher, keys_text(named)), named});
     if (link.is_anchored) report_.zones.back().parent.clear();
-    if (!link.keys || !*link.keys) return;
+    if (!link.keys || !*link.keys || (*link.keys)->kind != Trust::Kind::is_signed) return;
     const dns::RecordSet& keys = *(*link.keys)->records;
     const std::vector<uint16_t> all = tags_in<dnssec::Dnskey>(keys.rdatas);
     std::vector<uint16_t> signers = tags_in<dnssec::Rrsig>(keys.signatures);

@@ -105,14 +105,15 @@ dns::Name Validator::subject_of(const dns::RecordSet& set, const dns::Name& link
 }
 
 /// An anchor is for a zone that exists. If the walk ends above it, the denial is that of the zone above, and
-/// so only as secure as that.
+/// so only as secure as that. It must never pass for proof that a zone below the anchor is unsigned.
 dns::Name Validator::subject_of(const Answer& denial, const dns::Question& question,
                                 const Delegation& zone) const {
   dns::Name subject = name_held_by_zone(question);
   const dns::RecordSet* anchor = chain_.anchors().above(subject);
-  const bool denies_anchored_zone = anchor != nullptr && denial.rcode == dns::Rcode::name_error &&
-                                    !zone.is_forwarded() && !zone.zone.is_within(anchor->name) &&
-                                    !denial.authority.empty() && denial.authority.front().name == zone.zone;
+  const bool denies_anchored_zone = anchor != nullptr && !is_for_the_chain(question.type) &&
+                                    denial.rcode == dns::Rcode::name_error && !zone.is_forwarded() &&
+                                    !zone.zone.is_within(anchor->name) && !denial.authority.empty() &&
+                                    denial.authority.front().name == zone.zone;
   return denies_anchored_zone ? anchor->name.parent() : subject;
 }
 

@@ -306,6 +306,17 @@ TEST_F(Validation, AnAnchorBelowAnUnsignedZoneHolds) {
   EXPECT_THAT(check("g.s.y A"), StartsWith("SERVFAIL zone s.y: "));
 }
 
+TEST_F(Validation, AParentThatDeniesAnAnchoredZoneCannotAnswerForIt) {
+  trust("s.y");
+  net.quirk("3.0.0.1", [](Call& call) {
+    if (call.question() != question("h.s.y A")) return;
+    call.clear();
+    call.reply.answers = records("h.s.y A 6.6.6.6");
+  });
+  EXPECT_EQ(check("g.s.y A"), "insecure NXDOMAIN");
+  EXPECT_THAT(check("h.s.y A"), StartsWith("SERVFAIL zone s.y: the trust anchor names key"));
+}
+
 TEST_F(Validation, AnAliasInReplyToDsCannotMakeKeysWaitForThemselves) {
   net.quirk("1.0.0.1", [](Call& call) {
     std::erase_if(call.reply.authorities, [](const dns::Record& record) { return record.type == Type::ds; });
