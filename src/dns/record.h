@@ -39,6 +39,11 @@ enum class Type : uint16_t {
   caa = 257,
 };
 
+/// NSEC and NSEC3, which prove that something does not exist.
+constexpr bool is_proof(Type type) { return type == Type::nsec || type == Type::nsec3; }
+/// DS and DNSKEY, of which a chain of trust is made.
+constexpr bool is_of_trust_chain(Type type) { return type == Type::ds || type == Type::dnskey; }
+
 constexpr uint16_t class_in = 1;
 constexpr uint16_t class_chaos = 3;
 

@@ -40,7 +40,7 @@ class SetCheck {
       if (fault_.kind <= Fault::request_too_costly) break;
       if (!is_signed_by_one_of(keys, signature)) continue;
       const auto left = static_cast<uint32_t>(date_near(now_, signature.expiration) - now_);
-      return Verified{signature.tag, signature.labels, std::min({set_.ttl, signature.original_ttl, left})};
+      return Verified{signature.labels, std::min({set_.ttl, signature.original_ttl, left})};
     }
     return fault_;
   }

@@ -8,7 +8,6 @@ namespace rootwalk::dnssec {
 
 /// What the signature that verified says.
 struct Verified {
-  uint16_t key_tag = 0;
   /// Fewer than the owner's if the set came from a wildcard.
   uint8_t labels = 0;
   /// The set's own, cut to what the signature allows.

@@ -11,8 +11,7 @@ Answer Answer::from_reply(const dns::Message& reply, dns::Security otherwise) {
                 .sets = dns::to_sets(reply.answers),
                 .security = is_authentic ? dns::Security::secure : otherwise};
   for (dns::RecordSet& set : dns::to_sets(reply.authorities)) {
-    const bool is_proof = set.type == dns::Type::nsec || set.type == dns::Type::nsec3;
-    (is_proof ? answer.proofs : answer.authority).push_back(std::move(set));
+    (dns::is_proof(set.type) ? answer.proofs : answer.authority).push_back(std::move(set));
   }
   return answer;
 }

@@ -10,9 +10,6 @@ void weaken(Answer& answer, Security security, const SharedTrustFault& note) {
   if (!answer.note) answer.note = note;
 }
 
-/// Past the first alias, such a reply could lead to a zone whose keys wait for this very reply.
-bool is_for_the_chain(dns::Type type) { return type == dns::Type::ds || type == dns::Type::dnskey; }
-
 void end_before(Answer& answer, size_t index) {
   answer.sets.resize(index);
   answer.rcode = dns::Rcode::no_error;
@@ -74,7 +71,8 @@ Task<Validator::Verdict> Validator::validate_records(Answer& answer, const dns::
   if (answer.sets.empty()) co_return co_await validate_denial(answer, question, zone);
   dns::Name link = question.name;
   for (size_t index = 0; index < answer.sets.size(); ++index) {
-    if (index > 0 && is_for_the_chain(question.type)) end_before(answer, index);
+    // Past the first alias, such a reply could lead to a zone whose keys wait for this very reply.
+    if (index > 0 && dns::is_of_trust_chain(question.type)) end_before(answer, index);
     if (index == answer.sets.size()) break;
     dns::RecordSet& set = answer.sets[index];
     Verdict verdict = co_await validate_set(set, subject_of(set, link, question), answer, question, zone);
@@ -110,7 +108,7 @@ dns::Name Validator::subject_of(const Answer& denial, const dns::Question& quest
                                 const Delegation& zone) const {
   dns::Name subject = name_held_by_zone(question);
   const dns::RecordSet* anchor = chain_.anchors().above(subject);
-  const bool denies_anchored_zone = anchor != nullptr && !is_for_the_chain(question.type) &&
+  const bool denies_anchored_zone = anchor != nullptr && !dns::is_of_trust_chain(question.type) &&
                                     denial.rcode == dns::Rcode::name_error && !zone.is_forwarded() &&
                                     !zone.zone.is_within(anchor->name) && !denial.authority.empty() &&
                                     denial.authority.front().name == zone.zone;

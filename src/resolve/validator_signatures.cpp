@@ -84,11 +84,10 @@ Task<dnssec::Verification> Validator::verify(dns::RecordSet& set, const dns::Rec
   set.ttl = verified->ttl;
   if (verified->is_from_wildcard(set.name)) co_return verified;
   set.security = dns::Security::secure;
-  const bool is_proof = set.type == dns::Type::nsec || set.type == dns::Type::nsec3;
   // The signatures that stay say whose word it is, when a reply holds the proofs of several zones.
   std::erase_if(set.signatures, [&](const Bytes& rdata) {
     const auto signature = dnssec::Rrsig::read(rdata);
-    return is_proof && (!signature || signature->signer != keys.name);
+    return dns::is_proof(set.type) && (!signature || signature->signer != keys.name);
   });
   co_return verified;
 }

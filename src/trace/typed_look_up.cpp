@@ -42,18 +42,16 @@ bool may_be_final(const Hop& hop) {
 /// A file does not say why a query was sent. Keys and DS records were fetched for validation, unless nothing
 /// else was asked: then the look-up was for those of the longest name.
 void mark_hops_for_trust(std::vector<Hop>& hops) {
-  const auto is_of_chain = [](const dns::Question& asked) {
-    return asked.type == dns::Type::dnskey || asked.type == dns::Type::ds;
-  };
   // NS may be a minimised question, or the look-up's own.
   const auto rank = [&](const Hop& hop) {
     if (!hop.question) return std::tuple(false, size_t{0}, false);
     const bool is_ns = hop.question->type == dns::Type::ns;
-    return std::tuple(!is_ns && !is_of_chain(*hop.question), hop.question->name.label_count(), is_ns);
+    return std::tuple(!is_ns && !dns::is_of_trust_chain(hop.question->type), hop.question->name.label_count(),
+                      is_ns);
   };
   const std::optional<dns::Question> sought = std::ranges::max_element(hops, {}, rank)->question;
   for (Hop& hop : hops) {
-    hop.is_for_trust = hop.question && is_of_chain(*hop.question) && hop.question != sought;
+    hop.is_for_trust = hop.question && dns::is_of_trust_chain(hop.question->type) && hop.question != sought;
   }
 }
 

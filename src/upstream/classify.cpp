@@ -102,8 +102,7 @@ PartialAnswer follow_chain(const dns::Message& reply, const dns::Question& quest
 dns::RecordSets proofs_in(const dns::Records& authorities) {
   dns::RecordSets proofs;
   for (const Record& record : authorities) {
-    const bool is_proof = record.type == Type::nsec || record.type == Type::nsec3;
-    if (is_proof && proofs.size() < dnssec::bounds::proofs &&
+    if (dns::is_proof(record.type) && proofs.size() < dnssec::bounds::proofs &&
         dns::find_set(proofs, record.name, record.type) == nullptr) {
       proofs.push_back(dns::RecordSet::collect(authorities, record.name, record.type).value());
     }
