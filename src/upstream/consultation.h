@@ -101,7 +101,7 @@ class Consultation : Pinned {
   std::vector<Flight> flights_;
   bool may_race_ = true;
   /// Held while it waits on a suspect server.
-  std::shared_ptr<void> waiting_place_;
+  Places::Ticket waiting_place_;
   std::optional<size_t> winner_;
   Conclusion result_;
   LastResort last_resort_;

@@ -2,6 +2,7 @@
 
 #include <mutex>
 
+#include "base/places.h"
 #include "upstream/address_families.h"
 #include "upstream/exchange.h"
 #include "upstream/exploration_budget.h"
@@ -32,9 +33,7 @@ class ServerStats : Pinned {
   Permission take_turn(const Endpoint& server, const Delegation& zone, dns::Type type, Instant now);
   /// A place among the questions that wait on suspect servers, for as long as it is kept. Null if there are
   /// `limit` already.
-  std::shared_ptr<void> take_waiting_place(size_t limit) const {
-    return static_cast<size_t>(waiting_places_.use_count()) <= limit ? waiting_places_ : nullptr;
-  }
+  Places::Ticket take_waiting_place(size_t limit) { return waiting_places_.take(limit); }
   bool is_family_down(bool is_v4, Instant now);
   /// Whether a query may go to look for a faster server. If so, it is charged.
   bool spend_on_exploring(Duration worth);
@@ -75,7 +74,7 @@ class ServerStats : Pinned {
   Duration limit_of(const ServerRecord& record) const;
 
   const Timers timers_;
-  const std::shared_ptr<void> waiting_places_ = std::make_shared<Done>();
+  Places waiting_places_;
   std::mutex mutex_;
   FadingMap<Endpoint, ServerRecord> servers_{max_records, memory_span};
   FadingMap<ZoneKey, ZoneRecord> zones_{max_records, memory_span};
