@@ -62,21 +62,16 @@ void Authority::fill_reply(const dns::Question& question, const dns::DnssecFlags
   dns::remove_duplicates(reply.authorities);
 }
 
-/// An alias may have led to another of this server's zones.
-const zone::RecordZone& Authority::holder_of(const Record& record) const {
-  const zone::RecordZone* parent =
-      record.type == Type::ds ? with_dnssec_.closest(record.name.parent()) : nullptr;
-  return *(parent != nullptr ? parent : with_dnssec_.closest(record.name));
-}
-
 void Authority::add_signatures(const Finding& finding, dns::Message& reply) const {
   const dns::Records authorities = reply.authorities;
   for (const Record& record : authorities) {
     append_signatures(*finding.zone, record, record.name, reply.authorities);
   }
   for (const auto& [record, owner] : finding.values) {
-    append_signatures(holder_of(*record), *record, owner.value_or(record->name), reply.answers);
-    if (owner) add_nsec_for(*owner, holder_of(*record), reply.authorities);
+    // An alias may have led to another of this server's zones.
+    const zone::RecordZone& holder = *with_dnssec_.zone_for(record->name, record->type);
+    append_signatures(holder, *record, owner.value_or(record->name), reply.answers);
+    if (owner) add_nsec_for(*owner, holder, reply.authorities);
   }
 }
 

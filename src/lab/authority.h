@@ -22,7 +22,6 @@ class Authority {
  private:
   using Finding = zone::Finding<dns::Record>;
 
-  const zone::RecordZone& holder_of(const dns::Record& record) const;
   void add_signatures(const Finding& finding, dns::Message& reply) const;
   void add_proofs(const Finding& finding, dns::Records& authorities) const;
   void add_nsec_for(const dns::Name& name, const zone::RecordZone& zone, dns::Records& authorities) const;

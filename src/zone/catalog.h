@@ -60,6 +60,12 @@ class Catalog {
     return best;
   }
 
+  /// DS lives on the parent's side of a cut.
+  const Zone<Entry>* zone_for(const dns::Name& name, dns::Type type) const {
+    const Zone<Entry>* parent = type == dns::Type::ds ? closest(name.parent()) : nullptr;
+    return parent != nullptr ? parent : closest(name);
+  }
+
   Finding<Entry> look_up(const dns::Name& name, dns::Type type) const {
     Finding<Entry> finding{.name = name};
     while (const Zone<Entry>* zone = zone_for(finding.name, type)) {
@@ -73,12 +79,6 @@ class Catalog {
  private:
   using Node = typename Zone<Entry>::Node;
   static constexpr size_t max_aliases = 16;
-
-  /// DS lives on the parent's side of a cut.
-  const Zone<Entry>* zone_for(const dns::Name& name, dns::Type type) const {
-    const Zone<Entry>* parent = type == dns::Type::ds ? closest(name.parent()) : nullptr;
-    return parent != nullptr ? parent : closest(name);
-  }
 
   /// Goes down from the apex. Returns whether an alias was followed, so that the look-up goes on.
   static bool step(const Zone<Entry>& zone, dns::Type type, Finding<Entry>& finding) {
