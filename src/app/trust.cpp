@@ -52,9 +52,9 @@ dnssec::SharedAnchors load_anchors(const TrustConfig& config, const lab::LabPlan
     }
   }
   for (const dns::Name& zone : config.private_zones) {
-    if (dns::find_set(trusted.anchors, zone, dns::Type::ds) == nullptr) trusted.insecure.push_back(zone);
+    if (dns::find_set(trusted.anchors, zone, dns::Type::ds) == nullptr) trusted.insecure.add(zone);
   }
-  trusted.insecure.insert(trusted.insecure.end(), config.insecure.begin(), config.insecure.end());
+  for (const dns::Name& zone : config.insecure) trusted.insecure.add(zone);
   read_each(config.insecure_files, dnssec::read_insecure_zones);
   return trusted.anchors.empty() ? nullptr : std::make_shared<const dnssec::TrustAnchors>(std::move(trusted));
 }

@@ -38,6 +38,12 @@ uint32_t view_of(const Settings& settings) {
   return get_u32(digest_of(text), 0);
 }
 
+std::string version_for(const dnssec::SharedAnchors& anchors) {
+  if (!anchors) return "1";
+  const Bytes digest = digest_of(anchors->identity());
+  return fmt::format("2:{:08x}{:08x}", get_u32(digest, 0), get_u32(digest, 4));
+}
+
 std::optional<Answer> answer_in(const std::string& key, const SharedStore::Value& value,
                                 const dns::Question& question, dns::Security without_ad) {
   if (value.bytes.size() < digest_size) return std::nullopt;
@@ -57,30 +63,28 @@ std::optional<Answer> answer_in(const std::string& key, const SharedStore::Value
 }  // namespace
 
 SharedCache::SharedCache(std::shared_ptr<SharedStore> store, const Settings& settings)
-    : store_(std::move(store)), view_(view_of(settings)) {}
+    : store_(std::move(store)), view_(view_of(settings)), version_(version_for(nullptr)) {}
 
-std::string SharedCache::key_of(const dns::Question& question, const dnssec::TrustAnchors* anchors) const {
-  std::string version = "1";
-  if (anchors != nullptr) {
-    const Bytes digest = digest_of(anchors->identity());
-    version = fmt::format("2:{:08x}{:08x}", get_u32(digest, 0), get_u32(digest, 4));
+std::string SharedCache::key_of(const dns::Question& question, const dnssec::SharedAnchors& anchors) {
+  if (anchors != anchors_) {
+    version_ = version_for(anchors);
+    anchors_ = anchors;
   }
-  return fmt::format("rootwalk:{}:{:08x}:{}:{}", version, view_, static_cast<int>(question.type),
+  return fmt::format("rootwalk:{}:{:08x}:{}:{}", version_, view_, static_cast<int>(question.type),
                      question.name.lowercased().to_absolute());
 }
 
 Task<std::optional<Answer>> SharedCache::find(const dns::Question& question,
-                                              const dnssec::TrustAnchors* anchors) {
+                                              const dnssec::SharedAnchors& anchors) {
   const std::string key = key_of(question, anchors);
   const std::optional<SharedStore::Value> value = co_await store_->get(key);
   if (!value) co_return std::nullopt;
-  co_return answer_in(key, *value, question,
-                      anchors != nullptr ? dns::Security::insecure : dns::Security::unchecked);
+  co_return answer_in(key, *value, question, anchors ? dns::Security::insecure : dns::Security::unchecked);
 }
 
 Task<> SharedCache::store(const dns::Question& question, const Answer& answer,
-                          const dnssec::TrustAnchors* anchors) {
-  const auto wire = to_wire(question, answer, anchors != nullptr ? ReplyForm::with_dnssec : ReplyForm::plain);
+                          const dnssec::SharedAnchors& anchors) {
+  const auto wire = to_wire(question, answer, anchors ? ReplyForm::with_dnssec : ReplyForm::plain);
   if (!wire) co_return;
   const std::string key = key_of(question, anchors);
   co_await store_->put(key, digest_of(key + *wire) + *wire, answer.lifetime(question.type));

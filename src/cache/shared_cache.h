@@ -29,15 +29,18 @@ class SharedCache {
   SharedCache(std::shared_ptr<SharedStore> store, const Settings& settings);
 
   /// `anchors` are those that the answer is validated by, and null if it is not.
-  Task<std::optional<Answer>> find(const dns::Question& question, const dnssec::TrustAnchors* anchors);
-  Task<> store(const dns::Question& question, const Answer& answer, const dnssec::TrustAnchors* anchors);
+  Task<std::optional<Answer>> find(const dns::Question& question, const dnssec::SharedAnchors& anchors);
+  Task<> store(const dns::Question& question, const Answer& answer, const dnssec::SharedAnchors& anchors);
 
  private:
-  std::string key_of(const dns::Question& question, const dnssec::TrustAnchors* anchors) const;
+  std::string key_of(const dns::Question& question, const dnssec::SharedAnchors& anchors);
 
   std::shared_ptr<SharedStore> store_;
   /// A digest of the roots and routes: replicas that see different trees share nothing.
   uint32_t view_;
+  /// The version of the keys, and the anchors that it was last worked out for.
+  std::string version_;
+  dnssec::SharedAnchors anchors_;
 };
 
 }  // namespace rootwalk::cache

@@ -96,7 +96,7 @@ void read_insecure_zones(std::string_view text, const FileReport& report, TrustA
     if (words.empty()) continue;
     const auto zone =
         words.size() == 1 ? parse_insecure_zone(words.front()) : Error{"expected one name on a line"};
-    zone ? into.insecure.push_back(*zone) : report.error(line.number, zone.error().message);
+    zone ? into.insecure.add(*zone) : report.error(line.number, zone.error().message);
   }
 }
 

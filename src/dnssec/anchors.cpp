@@ -1,7 +1,6 @@
 #include "dnssec/anchors.h"
 
 #include <algorithm>
-#include <set>
 
 #include "base/text.h"
 
@@ -20,10 +19,9 @@ const dns::RecordSet* TrustAnchors::above(const dns::Name& name) const {
       closest = &anchor;
     }
   }
-  const auto overrides = [&](const dns::Name& zone) {
-    return name.is_within(zone) && zone.is_within(closest->name);
-  };
-  return closest == nullptr || std::ranges::any_of(insecure, overrides) ? nullptr : closest;
+  if (closest == nullptr) return nullptr;
+  const std::optional<dns::Name> exempt = insecure.closest_to(name);
+  return exempt && exempt->is_within(closest->name) ? nullptr : closest;
 }
 
 const dns::RecordSet* TrustAnchors::at(const dns::Name& zone) const {
@@ -32,8 +30,7 @@ const dns::RecordSet* TrustAnchors::at(const dns::Name& zone) const {
 }
 
 Bytes TrustAnchors::identity() const {
-  std::set<Bytes> entries;
-  for (const dns::Name& zone : insecure) entries.insert(to_lower(zone.wire()));
+  dns::ZoneSet::Wires entries = insecure.wires();
   for (const dns::RecordSet& anchor : anchors) {
     for (const Bytes& ds : anchor.rdatas) entries.insert(to_lower(anchor.name.wire()) + ds);
   }
@@ -47,9 +44,9 @@ Bytes TrustAnchors::identity() const {
 
 bool AnchorStore::replace(SharedAnchors anchors) {
   const auto identity_of = [](const SharedAnchors& each) { return each ? each->identity() : Bytes(); };
+  if (identity_of(anchors) == identity_of(get())) return false;
   const std::lock_guard lock(mutex_);
-  if (identity_of(anchors) == identity_of(anchors_)) return false;
-  anchors_ = std::move(anchors);
+  anchors_.swap(anchors);
   return true;
 }
 

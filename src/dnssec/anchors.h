@@ -5,6 +5,7 @@
 
 #include "base/pinned.h"
 #include "dns/record_set.h"
+#include "dns/zone_set.h"
 
 namespace rootwalk::dnssec {
 
@@ -13,7 +14,7 @@ struct TrustAnchors {
   /// A DS set for each zone.
   dns::RecordSets anchors;
   /// Negative anchors (RFC 7646). One outweighs an anchor of the same zone.
-  std::vector<dns::Name> insecure;
+  dns::ZoneSet insecure;
 
   void add(const dns::Name& zone, Bytes ds);
   /// Null if the name is not validated.
@@ -36,7 +37,7 @@ class AnchorStore : Pinned {
     const std::lock_guard lock(mutex_);
     return anchors_;
   }
-  /// False if they validate as the present ones do, which then stay.
+  /// False if they validate as the present ones do, which then stay. For one thread only.
   bool replace(SharedAnchors anchors);
 
  private:

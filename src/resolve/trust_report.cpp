@@ -121,15 +121,11 @@ class Reporter {
 
   /// The closest zone above the name that is not validated by choice, or else the name itself.
   void add_exemption(const dns::Name& name) {
-    const dns::Name* exempt = nullptr;
-    for (const dns::Name& zone : anchors_.insecure) {
-      if (name.is_within(zone) && (exempt == nullptr || zone.is_within(*exempt))) exempt = &zone;
-    }
-    std::vector<Report::Step>& steps = steps_of(exempt != nullptr ? *exempt : name);
+    const std::optional<dns::Name> exempt = anchors_.insecure.closest_to(name);
+    std::vector<Report::Step>& steps = steps_of(exempt.value_or(name));
     if (!steps.empty()) return;
-    steps.push_back(
-        {StepKind::anchor, Status::insecure,
-         exempt != nullptr ? "none, by --insecure or as a forward or stub zone" : "none covers this name"});
+    steps.push_back({StepKind::anchor, Status::insecure,
+                     exempt ? "none, by --insecure or as a forward or stub zone" : "none covers this name"});
   }
 
   void add_data(const dns::Name& name, dns::Security security, const std::string& subject,

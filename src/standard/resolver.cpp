@@ -186,7 +186,7 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
   const dnssec::SharedAnchors anchors = state_.anchors.get();
   const auto guard = state_.guard_anchors(anchors);
   if (shared_cache_ && start == Start::from_cache) {
-    std::optional<Answer> shared = co_await shared_cache_->find(question, anchors.get());
+    std::optional<Answer> shared = co_await shared_cache_->find(question, anchors);
     if (shared) {
       records_.store(question, *shared, runtime_.now());
       outdate_reply(question);
@@ -203,7 +203,7 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
   if (outcome) outdate_reply(question);
   // Awaited, so that once a client has the answer every replica has it.
   if (may_be_shared && outcome && anchors == iterator.anchors()) {
-    co_await shared_cache_->store(question, *outcome, anchors.get());
+    co_await shared_cache_->store(question, *outcome, anchors);
   }
   Resolved resolved{std::move(outcome), AnswerSource::servers, walk};
   co_return resolved;

@@ -179,7 +179,9 @@ void anchors(BytesView bytes) {
   dnssec::read_anchors(bytes, {diagnostics, "a"}, trusted);
   for (const dns::RecordSet& anchor : trusted.anchors) require(trusted.at(anchor.name) == &anchor);
   dnssec::read_insecure_zones(bytes, {diagnostics, "a"}, trusted);
-  for (const dns::Name& zone : trusted.insecure) require(trusted.above(zone) == nullptr);
+  for (const Bytes& zone : trusted.insecure.wires()) {
+    require(trusted.above(dns::Name::from_wire(zone).value()) == nullptr);
+  }
 }
 
 }  // namespace rootwalk::fuzz

@@ -34,7 +34,7 @@ TEST_F(Synthesis, AWildcardServesOtherNamesButNotThoseThatExist) {
 
 TEST_F(Synthesis, AParentsProofSaysNothingOfItsChildOrOfAPrivateZone) {
   auto trusted = std::make_shared<dnssec::TrustAnchors>(*anchors);
-  trusted->insecure.push_back(name("yy"));
+  trusted->insecure.add(name("yy"));
   anchors = trusted;
   settings.routes.push_back(
       Delegation::from_endpoints(name("yy"), {{ip("4.0.0.1"), 53}}, Delegation::Source::configured));

@@ -204,7 +204,9 @@ TEST_F(Validation, AForwarderIsAskedForKeysBesideTheQuestion) {
 }
 
 TEST_F(Validation, APrivateZoneCausesNoQueryToThePublicTree) {
-  anchors = std::make_shared<dnssec::TrustAnchors>(dnssec::TrustAnchors{anchors->anchors, {name("a.b.z")}});
+  auto trusted = std::make_shared<dnssec::TrustAnchors>(*anchors);
+  trusted->insecure.add(name("a.b.z"));
+  anchors = trusted;
   settings.routes.push_back(
       Delegation::from_endpoints(name("a.b.z"), {{ip("8.0.0.1"), 53}}, Delegation::Source::forwarder));
   net.serve("8.0.0.1", "a.b.z", "h A 9.0.0.5");
