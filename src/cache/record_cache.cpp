@@ -10,6 +10,15 @@ using Kind = Key::Kind;
 constexpr uint32_t first_failure_hold = 5;
 constexpr uint32_t longest_failure_hold = 30;
 
+uint32_t longest_hold(const Failure& failure, RecordCache::NeededBy needed_by) {
+  const bool is_brief = needed_by == RecordCache::NeededBy::zone && failure.kind != Failure::Kind::bogus;
+  return is_brief ? first_failure_hold : longest_failure_hold;
+}
+
+bool is_still_held(const ByteStore::Stamp& stamp, uint32_t longest, Instant now) {
+  return now < stamp.stored_at + std::chrono::seconds(std::min(stamp.ttl, longest));
+}
+
 }  // namespace
 
 std::optional<RecordCache::Stored> RecordCache::read(const Key& key, Instant now, Duration grace) const {
@@ -121,18 +130,23 @@ void RecordCache::erase_trust(const dns::Name& zone, Instant stored_before) cons
   }
 }
 
-void RecordCache::store(const dns::Question& question, const Failure& failure, Instant now) const {
+void RecordCache::store(const dns::Question& question, const Failure& failure, Instant now,
+                        NeededBy needed_by) const {
   if (!failure.is_about_the_name()) return;
   const Key key(failures_, question);
   const auto last = read(key, now, std::chrono::seconds(longest_failure_hold));
-  if (last && now < last->stamp.expiry()) return;  // Look-ups that failed side by side are one failure.
-  write(key, failure, now, last ? std::min(2 * last->stamp.ttl, longest_failure_hold) : first_failure_hold);
+  const uint32_t longest = longest_hold(failure, needed_by);
+  // Look-ups that failed side by side are one failure.
+  if (last && is_still_held(last->stamp, longest, now)) return;
+  write(key, failure, now, last ? std::min(2 * last->stamp.ttl, longest) : first_failure_hold);
 }
 
-std::optional<Failure> RecordCache::find_failure(const dns::Question& question, Instant now) const {
+std::optional<Failure> RecordCache::find_failure(const dns::Question& question, Instant now,
+                                                 NeededBy needed_by) const {
   const auto found = read({failures_, question}, now);
   if (!found) return std::nullopt;
   Failure failure = unpack_failure(found->packed);
+  if (!is_still_held(found->stamp, longest_hold(failure, needed_by), now)) return std::nullopt;
   failure.is_held = true;
   return failure;
 }

@@ -53,9 +53,14 @@ class RecordCache {
   /// Forgets the zone's cut, DS records and keys, each if it was stored before that time.
   void erase_trust(const dns::Name& zone, Instant stored_before) const;
 
-  /// Holds a failure briefly, longer each time it repeats (RFC 9520).
-  void store(const dns::Question& question, const Failure& failure, Instant now) const;
-  std::optional<Failure> find_failure(const dns::Question& question, Instant now) const;
+  /// What waits for a question's answer: its own clients, or a whole zone, as for keys or a server's address.
+  enum class NeededBy : uint8_t { name, zone };
+  /// Holds a failure briefly, longer each time it repeats (RFC 9520). For a zone's sake only bogus data is
+  /// held longer, so that the zone is back soon after its servers are.
+  void store(const dns::Question& question, const Failure& failure, Instant now,
+             NeededBy needed_by = NeededBy::name) const;
+  std::optional<Failure> find_failure(const dns::Question& question, Instant now,
+                                      NeededBy needed_by = NeededBy::name) const;
 
  private:
   struct Stored {

@@ -86,9 +86,10 @@ std::optional<Answer> Iterator::alias_of_another_type(const LookUp& look_up,
 /// Many names can be aliases of one that fails, or need the same keys, so such a failure is held.
 Task<Iterator::Step> Iterator::descend_unless_held(LookUp& look_up, const dns::Question& question) {
   const cache::RecordCache& cache = known_to(look_up).cache;
-  if (auto held = cache.find_failure(question, runtime_.now())) co_return std::move(*held);
+  const NeededBy needed_by = look_up.is_for_trust ? NeededBy::zone : NeededBy::name;
+  if (auto held = cache.find_failure(question, runtime_.now(), needed_by)) co_return std::move(*held);
   Step step = co_await descend(look_up, question);
-  if (!step && !reason_to_stop(look_up)) cache.store(question, step.error(), runtime_.now());
+  if (!step && !reason_to_stop(look_up)) cache.store(question, step.error(), runtime_.now(), needed_by);
   co_return step;
 }
 
@@ -109,6 +110,7 @@ Task<Iterator::Step> Iterator::descend(LookUp& look_up, const dns::Question& que
       if (!may_have_moved(*zone, failure) || reason_to_stop(look_up)) co_return failure;
       cuts_.forget(zone->zone);
       zone = cuts_.closest(zone->zone.parent());
+      look_up.probes = 0;  // Or the parent would be shown several labels at once.
     } else if (auto* partial = std::get_if<PartialAnswer>(&*asked.reply)) {
       stop_at_local_name(*partial);
       store(known_to(look_up), question, *partial, *zone);
@@ -130,6 +132,7 @@ bool Iterator::learn_referral(const Delegation& parent, upstream::Referral& refe
   const bool can_be_followed = !child.lacks_all_glue();
   child.ttl = std::min(child.ttl, parent.seconds_left());  // Or a revoked zone lives on in its children.
   if (!can_be_followed) child.ttl = std::min(child.ttl, ttl_without_glue);
+  child.is_signed = child.is_signed && may_vouch_for(parent, child.zone);
   cuts_.learn(child);
   if (validator_) {
     referrals_.push_back({child.zone,

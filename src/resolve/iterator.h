@@ -70,6 +70,7 @@ class Iterator : Pinned {
 
   using Step = Result<upstream::PartialAnswer, Failure>;
   using Consultation = upstream::Consultation;
+  using NeededBy = cache::RecordCache::NeededBy;
 
   Task<Outcome> resolve_for(LookUp* parent, const dns::Question& question, Glue glue = Glue::is_not_enough);
   Task<Outcome> follow_aliases(LookUp* parent, AliasChain chain, Start start,
@@ -100,6 +101,7 @@ class Iterator : Pinned {
   Task<Outcome> follow_and_validate(AliasChain chain, Start start);
   static Task<> keep(Task<Outcome> look_up, std::optional<Outcome>& outcome);
   void prepare_for_dnssec(const LookUp& look_up, Delegation& zone, const dns::Question& question);
+  bool may_vouch_for(const Delegation& parent, const dns::Name& child) const;
   void expect_likely_zones(const dns::Question& question);
   void expect_unreferred_zone(const LookUp& look_up, const dns::RecordSet& servers);
   const SignedReferral* find_referral(const dns::Name& child) const;

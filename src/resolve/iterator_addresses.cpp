@@ -71,7 +71,7 @@ bool Iterator::is_worth_looking_up(const LookUp& look_up, const dns::Question& q
 Task<std::vector<Endpoint>> Iterator::addresses_of(LookUp& look_up, dns::Question question, Glue glue) {
   if (const ServerAddresses* known = known_addresses(look_up, question)) co_return known->endpoints;
   if (!is_worth_looking_up(look_up, question)) co_return std::vector<Endpoint>();
-  std::optional<Failure> held = known_.cache.find_failure(question, runtime_.now());
+  std::optional<Failure> held = known_.cache.find_failure(question, runtime_.now(), NeededBy::zone);
   if (held && held->kind == Failure::Kind::servers_failed && !cached_addresses(question)) {
     note_failed_look_up(look_up, question, std::move(*held));
     co_return std::vector<Endpoint>();
@@ -94,7 +94,7 @@ Task<std::vector<Endpoint>> Iterator::addresses_of(LookUp& look_up, dns::Questio
 void Iterator::note_failed_look_up(LookUp& look_up, const dns::Question& question, Failure failure) {
   if (failure.kind == Failure::Kind::cancelled) return;
   if (!has_left_one_out_ && !upstream_.exhaustion(runtime_.now())) {
-    known_.cache.store(question, failure, runtime_.now());
+    known_.cache.store(question, failure, runtime_.now(), NeededBy::zone);
   }
   look_up.add_failed(
       {question, {}, Cause::Kind::look_up_failed, std::make_shared<Failure>(std::move(failure))});

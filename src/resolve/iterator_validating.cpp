@@ -40,6 +40,12 @@ void Iterator::prepare_for_dnssec(const LookUp& look_up, Delegation& zone, const
   if (find_referral(zone.zone) == nullptr) trust_->expect_cut(zone.zone);
 }
 
+/// An unsigned zone's DS records count for nothing, unless its server also holds an anchored zone in between.
+bool Iterator::may_vouch_for(const Delegation& parent, const dns::Name& child) const {
+  const dns::RecordSet* anchor = anchors_ ? anchors_->above(child) : nullptr;
+  return parent.is_signed || (anchor != nullptr && !parent.zone.is_within(anchor->name));
+}
+
 /// A forwarder gives no referrals. But the root, the top-level domain and the name below that are nearly
 /// always zones.
 void Iterator::expect_likely_zones(const dns::Question& question) {

@@ -4,6 +4,7 @@
 
 #include "dns/edns.h"
 #include "dnssec/checker.h"
+#include "dnssec/signatures.h"
 #include "model/limits.h"
 #include "upstream/scrub.h"
 
@@ -134,17 +135,22 @@ std::optional<Answer> ds_in_referral(const dns::Records& authorities, const dns:
 
 Reading useless(Cause fault) { return {.fault = std::move(fault)}; }
 
+/// A forwarder that does not recurse knows as little as a server without authority.
+bool claims_to_know(const dns::Header& header, const Delegation& zone) {
+  return header.authoritative || (zone.is_forwarded() && header.recursion_available);
+}
+
 /// Records that were not asked for deny nothing. But some load balancers give the name's one record whatever
 /// type is asked, and mean that it has no other.
 Reading read_denial(const dns::Message& reply, const dns::Question& question, const Delegation& zone) {
   const auto is_other_type = [&](const Record& record) {
-    return record.name == question.name && record.type != question.type;
+    return record.name == question.name && record.rclass == question.qclass && record.type != question.type;
   };
   if (!std::ranges::all_of(reply.answers, is_other_type)) return useless({Cause::Kind::unrelated_answer});
   Reading denial{negative(reply.header.rcode)};
   if (!reply.answers.empty()) {
     denial.fault = {Cause::Kind::unrelated_answer};
-  } else if (!reply.header.authoritative && !zone.is_forwarded()) {
+  } else if (!claims_to_know(reply.header, zone)) {
     denial.fault = {Cause::Kind::denial_without_authority};
   }
   return denial;
@@ -160,8 +166,8 @@ Reading read_empty(const dns::Message& reply, const UpstreamQuery& query, const 
   }
   const Record* servers = find_record(reply.authorities, Type::ns, any_owner);
   if (servers != nullptr && !(header.authoritative && servers->name == zone.zone)) {
-    const bool claims_to_know = header.authoritative || (zone.is_forwarded() && header.recursion_available);
-    if (!claims_to_know || servers->name.is_root() || !query.question.name.is_within(servers->name)) {
+    if (!claims_to_know(header, zone) || servers->name.is_root() ||
+        !query.question.name.is_within(servers->name)) {
       return useless({.kind = Cause::Kind::lame_referral, .owner = servers->name});
     }
     return {negative(Rcode::no_error),
@@ -181,7 +187,7 @@ Reading read_referral(const dns::Message& clean, const dns::Name& cut, const Ups
   }
 
   Delegation child = Delegation::from_records(cut, clean.authorities, clean.additionals, port);
-  child.is_signed = ds && ds->has(Type::ds);
+  child.is_signed = ds && ds->has(Type::ds) && !dnssec::lack_of_support(ds->sets.front());
   std::optional<Cause> fault;
   if (child.lacks_all_glue()) {
     fault = {.kind = Cause::Kind::referral_without_glue,
@@ -204,6 +210,13 @@ std::optional<Cause> objection_to_header(const dns::Message& reply) {
   return reply.questions.empty() ? std::optional(Cause{Cause::Kind::malformed}) : std::nullopt;
 }
 
+/// Some parents add their own SOA or NXDOMAIN to a referral. They cannot deny what is in the child.
+bool only_refers(const dns::Header& header, const dns::Question& question, const Record* cut,
+                 const Record* soa) {
+  return cut != nullptr && !header.authoritative && name_held_by_zone(question).is_within(cut->name) &&
+         (soa == nullptr || !soa->name.is_within(cut->name));
+}
+
 /// A reply whose answer section says nothing of the question. `clean` is the same, scrubbed.
 Reading read_unanswered(const dns::Message& reply, const dns::Message& clean, const UpstreamQuery& query,
                         const Delegation& zone, uint16_t port) {
@@ -213,12 +226,13 @@ Reading read_unanswered(const dns::Message& reply, const dns::Message& clean, co
 
   const auto is_above = [&](const dns::Name& owner) { return question.name.is_within(owner); };
   const Record* soa = find_record(clean.authorities, Type::soa, is_above);
-  if (soa != nullptr || reply.header.rcode == Rcode::name_error) {
+  const auto is_closer = [&](const dns::Name& owner) { return is_above(owner) && owner != zone.zone; };
+  const Record* cut = zone.is_forwarded() ? nullptr : find_record(clean.authorities, Type::ns, is_closer);
+  const bool looks_like_denial = soa != nullptr || reply.header.rcode == Rcode::name_error;
+  if (looks_like_denial && !only_refers(reply.header, question, cut, soa)) {
     return with_grounds(read_denial(reply, question, zone), clean.authorities, soa);
   }
 
-  const auto is_closer = [&](const dns::Name& owner) { return is_above(owner) && owner != zone.zone; };
-  const Record* cut = zone.is_forwarded() ? nullptr : find_record(clean.authorities, Type::ns, is_closer);
   if (cut != nullptr) return read_referral(clean, cut->name, query, port);
   if (reply.damage == dns::Damage::authorities) return useless({Cause::Kind::malformed});
   return with_grounds(
@@ -244,8 +258,7 @@ Reading classify(const dns::Message& reply, const UpstreamQuery& query, const De
     partial.answer.proofs = proofs_in(clean.authorities);
   }
   // An alias that comes with a cache's denial is no more certain than that.
-  const bool is_doubtful =
-      reply.header.rcode == Rcode::name_error && !reply.header.authoritative && !zone.is_forwarded();
+  const bool is_doubtful = reply.header.rcode == Rcode::name_error && !claims_to_know(reply.header, zone);
   return {std::move(partial),
           is_doubtful ? std::optional(Cause{Cause::Kind::denial_without_authority}) : std::nullopt};
 }

@@ -1,6 +1,14 @@
 #include "upstream/consultation.h"
 
 namespace rootwalk::upstream {
+namespace {
+
+Pace::Question pace_for(const Consultation::Terms& terms, const Timers& timers) {
+  if (terms.is_dispensable) return Pace::Question::dispensable;
+  return terms.waited >= timers.longest_pause() ? Pace::Question::after_silence : Pace::Question::ordinary;
+}
+
+}  // namespace
 
 Consultation::Consultation(Upstream& upstream, const Delegation& zone, const dns::Question& question,
                            const Terms& terms, TimedWakeup& wakeup)
@@ -11,7 +19,7 @@ Consultation::Consultation(Upstream& upstream, const Delegation& zone, const dns
       terms_(terms),
       wakeup_(wakeup),
       timers_(upstream.context().settings.timeout),
-      pace_(timers_, zone.is_forwarded(), terms.is_dispensable) {
+      pace_(timers_, zone.is_forwarded(), pace_for(terms, timers_)) {
   add_new_addresses();
 }
 
@@ -197,10 +205,11 @@ void Consultation::note_failure_of(const Candidate& candidate) {
   // A doubtful denial is taken, and may be needed again.
   if (candidate.gave_doubtful_reply && !calls_for_tcp(cause)) return;
   const bool is_final = cause.is_silence() ? !terms_.is_dispensable : cause.kind == Cause::Kind::network;
+  const bool is_silent_over_tcp = calls_for_tcp(cause) && !candidate.over_tcp && is_awaited(candidate);
   upstream_.failed().add({.server = candidate.endpoint,
                           .question = question_,
                           .cause = cause,
-                          .over_tcp = candidate.over_tcp,
+                          .over_tcp = is_silent_over_tcp ? candidate.silence() : candidate.over_tcp,
                           .bars_all_questions = is_final,
                           .is_held = suspicion.has_value(),
                           .trace_id = suspicion ? suspicion->trace_id : std::nullopt});

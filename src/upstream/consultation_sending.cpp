@@ -160,7 +160,8 @@ void Consultation::send(Candidate& candidate, Form form, std::string reason, boo
   attempt->on_end = &wakeup_;
   candidate.retries->note_sent(form);
   candidate.last_sent_at = now_;
-  candidate.resend_at = now_ + pace_.resend_after(candidate.standing, candidate.retries->unanswered());
+  candidate.resend_at =
+      now_ + pace_.resend_after(candidate.standing, form.transport, candidate.retries->unanswered());
 
   if (flights_.size() == max_flights) drop_oldest_flight();
   const trace::Race race = flights_.empty() ? trace::Race::none : trace::Race::lost;

@@ -9,6 +9,8 @@ using Step = Retries::Step;
 constexpr std::array usual_steps{Step::same, Step::same, Step::without_edns, Step::over_tcp, Step::same};
 constexpr std::array steps_if_edns_is_doubted{Step::without_edns, Step::same, Step::without_edns,
                                               Step::over_tcp, Step::same};
+/// There is time for no more.
+constexpr std::array steps_after_silence{Step::same, Step::over_tcp, Step::without_edns};
 constexpr std::array steps_of_a_later_address{Step::same, Step::without_edns};
 
 /// A forwarder answers from its cache at once, and takes much longer over the rest.
@@ -21,7 +23,8 @@ Retries::Plan Pace::plan(const Standing& standing, size_t silent) const {
   const bool is_among_first = silent < 2;
   std::span<const Step> steps =
       standing.edns == EdnsSupport::doubted ? steps_if_edns_is_doubted : usual_steps;
-  if (is_dispensable_) steps = steps.first(3);
+  if (question_ == Question::dispensable) steps = steps.first(3);
+  if (question_ == Question::after_silence) steps = steps_after_silence;
   if (!is_among_first) steps = std::span(steps_of_a_later_address).first(silent < 6 ? 2 : 1);
   return {.while_silent = steps,
           .while_failing = standing.is_lame ? uint8_t{1} : uint8_t{3},
@@ -35,14 +38,16 @@ Duration Pace::overdue_after(const Standing& standing, Transport transport, size
   return std::min(wait, timers_.longest_pause()) / static_cast<int>(1 + silent / 3);
 }
 
-Duration Pace::resend_after(const Standing& standing, size_t unanswered) const {
+Duration Pace::resend_after(const Standing& standing, Transport transport, size_t unanswered) const {
   constexpr Duration least = 50ms;
   // Only a server that always takes longer than the timeout is given longer.
-  if (standing.round_trip > timers_.longest_pause()) return standing.limit;
+  if (standing.round_trip > timers_.longest_pause())
+    return transport == Transport::tcp ? 2 * standing.limit : standing.limit;
+  if (transport == Transport::tcp) return timers_.longest_pause();
   Duration wait = timers_.longest_pause();
   if (unanswered == 1) {
     wait = std::max(standing.limit, standing.round_trip ? least : timers_.short_pause());
-  } else if (is_dispensable_) {
+  } else if (question_ == Question::dispensable) {
     wait = std::max(standing.limit, timers_.short_pause());
   } else if (unanswered == 2) {
     wait = std::max(2 * standing.limit, timers_.short_pause());

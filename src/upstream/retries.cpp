@@ -30,14 +30,18 @@ void Retries::note_sent(const Form& form) {
   // A change that a reply called for stays. One that silence called for was only a guess.
   if (next_ && !next_->follows_silence) usual_ = form;
   ++unanswered_;
-  has_tried_tcp_ |= form.transport == Transport::tcp;
+  if (form.transport == Transport::tcp) ++tcp_tries_;
   next_ = after_silence();
 }
 
 void Retries::note_fault(const Form& form, const Cause& fault, const dns::Message* reply) {
   const bool was_a_guess = form.transport != usual_.transport;
   if (fault.is_silence() || (reply == nullptr && was_a_guess)) return;
-  if (reply == nullptr) return stop();
+  if (reply == nullptr) {
+    const bool was_cut_off = form.transport == Transport::tcp && fault.is(NetError::closed);
+    next_ = was_cut_off ? on_a_new_connection(Urgency::last_resort) : std::nullopt;
+    return;
+  }
   const bool is_outdated = (form.edns && !usual_.edns) || (was_a_guess && form.transport == Transport::udp);
   if (is_outdated) return;
   usual_ = form;
@@ -47,7 +51,8 @@ void Retries::note_fault(const Form& form, const Cause& fault, const dns::Messag
 }
 
 std::optional<Retries::Next> Retries::after_silence() {
-  if (usual_.transport == Transport::tcp || plan_.while_silent.empty()) return std::nullopt;
+  if (usual_.transport == Transport::tcp) return on_a_new_connection(Urgency::once_overdue);
+  if (plan_.while_silent.empty()) return std::nullopt;
   const Step step = plan_.while_silent.front();
   plan_.while_silent = plan_.while_silent.subspan(1);
   const Urgency urgency = plan_.is_prompt ? Urgency::once_overdue : Urgency::last_resort;
@@ -63,14 +68,14 @@ std::optional<Retries::Next> Retries::after_bad_reply(const Cause& fault, const 
   if (may_drop_edns() && rejects_edns(reply)) {
     return without_edns(Urgency::at_once, EdnsDoubt::after_rejection);
   }
-  if (calls_for_tcp(fault) && !has_tried_tcp_) {
+  if (calls_for_tcp(fault) && tcp_tries_ == 0) {
     return over_tcp(Urgency::at_once, "again over TCP, for the whole reply");
   }
   const bool is_malformed = fault.kind == Cause::Kind::malformed;
   if (may_drop_edns() && (is_malformed || fault.kind == Cause::Kind::unrelated_answer)) {
     return without_edns(Urgency::last_resort, EdnsDoubt::after_bad_reply);
   }
-  if (is_malformed && !has_tried_tcp_) {
+  if (is_malformed && tcp_tries_ == 0) {
     return over_tcp(Urgency::last_resort, "again over TCP, for a sound reply");
   }
 
@@ -87,6 +92,12 @@ std::optional<Retries::Next> Retries::after_bad_reply(const Cause& fault, const 
   again.form.avoids_ns = true;
   const bool may_pass = fault.kind == Cause::Kind::error_code && faults_ < plan_.while_failing;
   return may_pass ? std::optional(again) : std::nullopt;
+}
+
+/// A busy server sheds connections, and one of the hosts behind an address may hang.
+std::optional<Retries::Next> Retries::on_a_new_connection(Urgency urgency) const {
+  if (tcp_tries_ > 1) return std::nullopt;
+  return over_tcp(urgency, "again over TCP, on a new connection");
 }
 
 Retries::Next Retries::without_edns(Urgency urgency, EdnsDoubt doubt) const {

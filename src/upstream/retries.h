@@ -62,6 +62,7 @@ class Retries {
   bool may_drop_edns() const { return usual_.edns && !plan_.needs_edns; }
   std::optional<Next> after_silence();
   std::optional<Next> after_bad_reply(const Cause& fault, const dns::Message& reply) const;
+  std::optional<Next> on_a_new_connection(Urgency urgency) const;
   Next without_edns(Urgency urgency, EdnsDoubt doubt) const;
   Next over_tcp(Urgency urgency, std::string_view reason) const;
 
@@ -72,7 +73,7 @@ class Retries {
   std::optional<Next> next_;
   uint8_t unanswered_ = 0;
   uint8_t faults_ = 0;
-  bool has_tried_tcp_ = false;
+  uint8_t tcp_tries_ = 0;
 };
 
 }  // namespace rootwalk::upstream

@@ -1,6 +1,12 @@
 #include "upstream/server_record.h"
 
 namespace rootwalk::upstream {
+namespace {
+
+/// Errors cost little, and a load balancer gives them for all names but its own.
+constexpr uint8_t errors_before_a_hold = 16;
+
+}  // namespace
 
 bool ServerRecord::is_worth_timing(Instant now) const {
   constexpr Duration timing_span = 2min;
@@ -25,12 +31,19 @@ EdnsSupport ServerRecord::edns(Instant now) const {
 
 bool ZoneRecord::is_backed_off(Instant now) const {
   constexpr Duration first_back_off = 10s;
-  return failures > 0 && now < failed_at + first_back_off * (1 << (failures - 1));
+  constexpr int most_doublings = 5;
+  return failures > 0 && now < failed_at + first_back_off * (1 << std::min(failures - 1, most_doublings));
+}
+
+bool ZoneRecord::is_suspect_for(dns::Type type) const {
+  const bool has_failed_enough = cause.is_rejection() ? failures >= errors_before_a_hold : is_lame();
+  // Load balancers that reject every other type still answer for A.
+  return has_failed_enough && (type != dns::Type::a || failures_for_a > 1);
 }
 
 void ZoneRecord::add_failure(const dns::Question& question, const Cause& latest, Instant sent_at,
                              Instant now) {
-  constexpr uint8_t most_counted = 6;
+  constexpr uint8_t most_counted = errors_before_a_hold;
   if (sent_at < failed_at && question.name == failed_name) return;
   if (failures == 0) failing_since = now;
   if (failures < most_counted) ++failures;

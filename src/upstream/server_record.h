@@ -64,10 +64,7 @@ struct ZoneRecord {
   bool is_backed_off(Instant now) const;
   /// One request's tries are not enough.
   bool is_lame() const { return failures > 3; }
-  /// Load balancers that reject every other type still answer for A.
-  bool is_suspect_for(dns::Type type) const {
-    return is_lame() && (type != dns::Type::a || failures_for_a > 1);
-  }
+  bool is_suspect_for(dns::Type type) const;
   /// Queries for one name that were in flight together count once.
   void add_failure(const dns::Question& question, const Cause& latest, Instant sent_at, Instant now);
 };

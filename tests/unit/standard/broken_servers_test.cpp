@@ -12,6 +12,7 @@ class BrokenServers : public Standard {
   }
 
   static bool has_edns(const Call& call) { return dns::Edns::of(call.query).has_value(); }
+  static Task<> hang_up() { co_return; }
 };
 
 TEST_F(BrokenServers, ADoubtfulReplyYieldsToASoundOneEvenIfThatIsSlowOrLostOnce) {
@@ -84,6 +85,62 @@ TEST_F(BrokenServers, JunkIsNoDenialButAnotherTypeOfTheNameIs) {
   for (const char* text : {"other.s A", "with-soa.s TXT"}) {
     EXPECT_THAT(ask(text), HasSubstr("answered with records that were not asked for"));
   }
+}
+
+TEST_F(BrokenServers, ARecordOfAnotherClassIsJunk) {
+  delegate("s", {"4.0.0.1"});
+  net.quirk("4.0.0.1", [](Call& call) {
+    call.reply.answers = records("h.s CNAME other.s");
+    call.reply.answers.at(0).rclass = dns::class_chaos;
+  });
+  EXPECT_THAT(ask("h.s A"), HasSubstr("answered with records that were not asked for"));
+}
+
+TEST_F(BrokenServers, TheDenialOfAForwarderThatDoesNotRecurseYieldsToAnother) {
+  settings.routes = {Delegation::from_endpoints({}, {{ip("8.0.0.1"), 53}, {ip("8.0.0.2"), 53}},
+                                                Delegation::Source::forwarder)};
+  size_t asked = 0;
+  for (const char* address : {"8.0.0.1", "8.0.0.2"}) {
+    net.serve(address, ".", "* A 9.0.0.1");
+    net.quirk(address, [&asked](Call& call) {
+      if (asked++ > 0) return;
+      call.clear(Rcode::name_error);
+      call.reply.header.authoritative = false;
+      call.delay = {};
+    });
+  }
+  EXPECT_EQ(ask("h A"), "h A 9.0.0.1");
+}
+
+TEST_F(BrokenServers, AReferralWithTheParentsSoaOrNxdomainIsFollowed) {
+  net.serve("2.0.0.1", "z", "a NS ns.a | ns.a A 4.0.0.1 | b NS ns.b | ns.b A 4.0.0.1");
+  for (const char* zone : {"a.z", "b.z"}) net.serve("4.0.0.1", zone, "h A 9.0.0.1");
+  net.quirk("2.0.0.1", [](Call& call) { call.reply.header.rcode = Rcode::name_error; });
+  EXPECT_EQ(ask("h.a.z A"), "h.a.z A 9.0.0.1");
+  net.quirk("2.0.0.1",
+            [](Call& call) { call.reply.authorities.push_back(records("z SOA a b 1 1 1 1 60").at(0)); });
+  EXPECT_EQ(ask("h.b.z A"), "h.b.z A 9.0.0.1");
+}
+
+TEST_F(BrokenServers, AConnectionThatIsClosedOrIgnoredIsFollowedByOneMore) {
+  delegate("s", {"4.0.0.1"});
+  size_t to_ignore = 1;
+  net.quirk("4.0.0.1", [&to_ignore](Call& call) {
+    call.reply.header.truncated = call.transport == Transport::udp;
+    call.is_dropped = call.transport == Transport::tcp && to_ignore > 0 && to_ignore-- > 0;
+  });
+  EXPECT_LT(time_to("a.s A", "9.0.0.1"), 1s);
+  to_ignore = 2;
+  EXPECT_THAT(ask("b.s A"), HasSubstr("sent a truncated reply, and over TCP timed out"));
+
+  size_t to_close = 1;
+  auto& accept = net.runtime.tcp[ip("4.0.0.1")];
+  accept = [&to_close, converse = accept](Stream& stream) {
+    return to_close > 0 && to_close-- > 0 ? hang_up() : converse(stream);
+  };
+  EXPECT_LT(time_to("c.s A", "9.0.0.1"), 1s);
+  to_close = 2;
+  EXPECT_THAT(ask("d.s A"), HasSubstr("and over TCP closed"));
 }
 
 TEST_F(BrokenServers, AnAliasForOneTypeBreaksNoOther) {
@@ -172,6 +229,13 @@ TEST_F(BrokenServers, AServerThatDropsEdnsOrUdpIsStillReached) {
   EXPECT_LT(time_to("a.t A", "9.0.0.1"), 4s);
 }
 
+TEST_F(BrokenServers, ASilentProbeLeavesTimeForTcp) {
+  net.serve("2.0.0.1", "z", "c NS ns.c | ns.c A 5.0.0.1");
+  net.serve("5.0.0.1", "c.z", "* A 9.0.0.1");
+  net.quirk("5.0.0.1", [](Call& call) { call.is_dropped = call.transport == Transport::udp; });
+  EXPECT_LT(time_to("h.a.c.z A", "9.0.0.1"), 4s);
+}
+
 TEST_F(BrokenServers, AServerThatFailsOnEdnsWithAnyCodeIsReached) {
   delegate("s", {"4.0.0.1"});
   net.quirk("4.0.0.1", [](Call& call) {
@@ -214,6 +278,16 @@ TEST_F(BrokenServers, NeitherLossNorAMissingFamilyShowsATopLevelDomainTheFullNam
   silence("1.0.0.1");
   EXPECT_THAT(ask("secret.a.t A"), StartsWith("SERVFAIL"));
   EXPECT_THAT(net.log, Each(Not(HasSubstr("secret"))));
+}
+
+TEST_F(BrokenServers, AParentThatIsAskedAgainAboutADeadZoneIsShownOnlyThatZone) {
+  net.serve("2.0.0.1", "z", "c NS ns.c | ns.c A 5.0.0.1");
+  net.serve("5.0.0.1", "c.z", "secret.a.b.c.d.e.f A 9.0.0.1");
+  ask("secret.a.b.c.d.e.f.c.z A");
+  net.runtime.advance(32s);
+  silence("5.0.0.1");
+  EXPECT_THAT(ask("secret.a.b.c.d.e.f.c.z AAAA"), StartsWith("SERVFAIL"));
+  EXPECT_THAT(queries_to("2.0.0.1"), ElementsAre("c.z NS", "c.z NS"));
 }
 
 TEST_F(BrokenServers, ATopLevelDomainThatRejectsAProbeEachTimeGetsTheFullName) {

@@ -133,6 +133,35 @@ TEST_F(Holds, ServersThatRejectEveryOtherTypeAreStillAskedForA) {
   EXPECT_EQ(ask("h.t A"), "h.t A 9.0.0.1");
 }
 
+TEST_F(Holds, AFewUnknownNamesDoNotHoldALoadBalancer) {
+  delegate("t", {"5.0.0.1"});
+  net.quirk("5.0.0.1", [](Call& call) {
+    if (call.question().name != name("www.t")) call.clear(Rcode::refused);
+  });
+  for (int host = 0; host < 8; ++host) {
+    net.runtime.advance(300ms);
+    EXPECT_THAT(ask(fmt::format("h{}.t A", host)), HasSubstr("REFUSED"));
+  }
+  EXPECT_EQ(ask("www.t A"), "www.t A 9.0.0.1");
+}
+
+TEST_F(Holds, AZoneIsBackWithinSecondsOfItsServersName) {
+  serve_root("t NS host.z");
+  net.serve("2.0.0.1", "z", "@ A 9.0.0.2 | host A 5.0.0.1");
+  net.serve("5.0.0.1", "t", "* A 9.0.0.1");
+  net.quirk("2.0.0.1", [](Call& call) {
+    if (call.question().name == name("host.z")) call.clear(Rcode::server_failure);
+  });
+  for (int second = 0; second < 38; ++second) {
+    EXPECT_THAT(ask(fmt::format("h{}.t A", second)), StartsWith("SERVFAIL"));
+    ask("host.z A");
+    net.runtime.advance(1s);
+  }
+  net.quirk("2.0.0.1", {});
+  net.runtime.advance(5s);
+  EXPECT_EQ(ask("h.t A"), "h.t A 9.0.0.1");
+}
+
 TEST_F(Holds, AZoneOfManyAddressesIsHeldAfterItsFirstFailure) {
   Texts addresses;
   for (int number = 1; number <= 13; ++number) addresses.push_back(fmt::format("5.0.0.{}", number));

@@ -122,6 +122,33 @@ TEST_F(Validation, ASignedZoneIsNeverAskedWithoutDo) {
   EXPECT_EQ(without_do, 0);
 }
 
+TEST_F(Validation, ADsRecordThatCountsForNothingDoesNotRuleOutAServerWithoutEdns) {
+  sign_z("c NS ns.c | ns.c A 5.0.0.1 | c DS 7 3 2 " + std::string(64, 'a'));
+  net.serve("3.0.0.1", "y", "c NS ns.c | ns.c A 5.0.0.2");
+  net.quirk("3.0.0.1",
+            [](Call& call) { call.reply.authorities.push_back(lab::ds_of(name("c.y"), Signing::sound)); });
+  for (const auto& [address, zone] : {std::pair("5.0.0.1", "c.z"), std::pair("5.0.0.2", "c.y")}) {
+    net.serve(address, zone, "h A 9.0.0.5");
+    net.quirk(address, [](Call& call) {
+      if (dns::Edns::of(call.query)) call.clear(Rcode::format_error);
+    });
+    EXPECT_THAT(check(fmt::format("h.{} A", zone)), StartsWith(fmt::format("insecure h.{} A 9.0.0.5", zone)));
+  }
+}
+
+TEST_F(Validation, AZoneIsBackWithinSecondsOfItsKeys) {
+  net.quirk("2.0.0.1", [](Call& call) {
+    if (call.question().type == Type::dnskey) call.clear(Rcode::server_failure);
+  });
+  for (int second = 0; second < 38; ++second) {
+    EXPECT_THAT(check(fmt::format("h{}.w.z A", second)), HasSubstr("its keys could not be fetched"));
+    net.runtime.advance(1s);
+  }
+  net.quirk("2.0.0.1", {});
+  net.runtime.advance(5s);
+  EXPECT_EQ(check("h.z A"), "secure h.z A 9.0.0.2");
+}
+
 TEST_F(Validation, ChildrenOnTheirParentsServerAreFound) {
   sign_z("s NS ns.z. | u NS ns.z. |" + ds_line("s.z"));
   net.serve("2.0.0.1", "s.z", "@ NS ns.z. | h A 9.0.0.5", Signing::sound);
