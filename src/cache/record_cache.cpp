@@ -48,7 +48,7 @@ void RecordCache::store(const dns::Question& question, const Answer& answer, Ins
   const Key key(records_, question);
   const uint32_t ttl = answer.lifetime(answer.continues_at(question.type) ? dns::Type::cname : question.type);
   // What cannot be kept still outdates what was, which must not come back as a stale answer.
-  ttl > 0 ? write(key, answer, now, ttl) : erase(key);
+  ttl > 0 ? write(key, answer, now, std::min(ttl, longest_life_)) : erase(key);
 }
 
 void RecordCache::store_alias(const Answer& link, Instant now) const {
@@ -57,7 +57,7 @@ void RecordCache::store_alias(const Answer& link, Instant now) const {
   pack(packed, link);
   // Even with TTL 0, since it then still outdates.
   store_->put(Key(records_, link.sets.back().name.wire(), dns::Type::cname).bytes(), packed, now,
-              link.lifetime(dns::Type::cname));
+              std::min(link.lifetime(dns::Type::cname), longest_life_));
 }
 
 bool RecordCache::has_newer_alias(const dns::Name& name, const dns::RecordSet* known,

@@ -30,6 +30,13 @@ class RecordCache {
     return view;
   }
 
+  /// The same cache, but it keeps an answer for no longer than this, whatever its TTLs say.
+  RecordCache for_at_most(uint32_t seconds) const {
+    RecordCache view = *this;
+    view.longest_life_ = seconds;
+    return view;
+  }
+
   void store(const dns::Question& question, const Answer& answer, Instant now) const;
   /// An entry that is valid, or that expired less than `grace` ago.
   std::optional<Entry> find(const dns::Question& question, Instant now, Duration grace = {}) const;
@@ -77,6 +84,7 @@ class RecordCache {
   ByteStore* store_ = nullptr;
   Key::Kind records_ = Key::Kind::records;
   Key::Kind failures_ = Key::Kind::failure;
+  uint32_t longest_life_ = UINT32_MAX;
 };
 
 }  // namespace rootwalk::cache

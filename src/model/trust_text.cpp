@@ -189,6 +189,8 @@ dns::ExtendedError::Code extended_code_of(const TrustFault& fault) { return word
 Party party_at_fault(const TrustFault& fault) {
   if (local_cause_of(fault)) return Party::resolver;
   if (fault.kind == FaultKind::ds_unavailable) return Party::parent;
+  // A zone that rolls its key over owes nothing to an anchor that it does not know of.
+  if (fault.is_anchored && fault.kind == FaultKind::keys_not_signed_by_ds_key) return Party::resolver;
   if (fault.kind < FaultKind::ds_digest_differs || fault.kind > FaultKind::anchor_unusable) {
     return Party::zone;
   }

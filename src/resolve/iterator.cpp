@@ -11,6 +11,7 @@ using upstream::PartialAnswer;
 constexpr Duration age_of_doubt_while_held = 2min;
 /// How long a delegation that cannot be followed spares the parent from being asked again, in seconds.
 constexpr uint32_t ttl_without_glue = 30;
+constexpr uint32_t life_under_cd = 60;
 
 /// Gives one link of an alias chain its own share of what validation made of the whole.
 void add_validation_of(Answer& link, const Answer& chain) {
@@ -113,7 +114,7 @@ Task<Iterator::Step> Iterator::descend(LookUp& look_up, const dns::Question& que
       look_up.probes = 0;  // Or the parent would be shown several labels at once.
     } else if (auto* partial = std::get_if<PartialAnswer>(&*asked.reply)) {
       stop_at_local_name(*partial);
-      store(known_to(look_up), question, *partial, *zone);
+      store(cache_for(look_up, *zone), question, *partial, *zone);
       co_return std::move(*partial);
     } else {
       auto& referral = std::get<upstream::Referral>(*asked.reply);
@@ -163,13 +164,19 @@ void Iterator::stop_at_local_name(PartialAnswer& partial) const {
   }
 }
 
-void Iterator::store(const KnownData& known, const dns::Question& question, const PartialAnswer& partial,
-                     const Delegation& zone) {
+/// What a signed zone gave for a client with CD may be bogus, and must not outlast the repair by long.
+cache::RecordCache Iterator::cache_for(const LookUp& look_up, const Delegation& zone) const {
+  const bool is_for_cd = zone.is_signed && !look_up.is_checked && look_up.depth() == 0;
+  return is_for_cd ? known_.cache.for_at_most(life_under_cd) : known_to(look_up).cache;
+}
+
+void Iterator::store(const cache::RecordCache& cache, const dns::Question& question,
+                     const PartialAnswer& partial, const Delegation& zone) {
   const Instant now = runtime_.now();
   cuts_.add_own_servers(zone, partial.own_servers);
-  known.cache.store(question, partial.answer, now);
-  if (partial.answer.alias_count() > 0) store_each_link(known.cache, question, partial.answer, zone);
-  for (const dns::RecordSet& set : partial.additional) known.cache.store_additional(set, now);
+  cache.store(question, partial.answer, now);
+  if (partial.answer.alias_count() > 0) store_each_link(cache, question, partial.answer, zone);
+  for (const dns::RecordSet& set : partial.additional) cache.store_additional(set, now);
 }
 
 /// Files each alias of a reply, and the data that they led to, under its own name. An alias is followed only
@@ -213,7 +220,7 @@ Task<> Iterator::prime() {
   const upstream::Conclusion asked = co_await ask_zone(look_up, hints, question, terms);
   const auto* partial = asked.reply ? std::get_if<PartialAnswer>(&*asked.reply) : nullptr;
   if (partial == nullptr || partial->own_servers.empty()) co_return;
-  store(known_, question, *partial, hints);
+  store(known_.cache, question, *partial, hints);
   cuts_.learn({.zone = question.name,
                .servers = partial->own_servers,
                .ttl = partial->answer.lifetime(question.type)});

@@ -81,8 +81,9 @@ class Iterator : Pinned {
   std::optional<Answer> alias_of_another_type(const LookUp& look_up, const dns::Question& question) const;
   bool may_have_moved(const Delegation& zone, const Failure& failure) const;
   void stop_at_local_name(upstream::PartialAnswer& partial) const;
-  void store(const KnownData& known, const dns::Question& question, const upstream::PartialAnswer& partial,
-             const Delegation& zone);
+  cache::RecordCache cache_for(const LookUp& look_up, const Delegation& zone) const;
+  void store(const cache::RecordCache& cache, const dns::Question& question,
+             const upstream::PartialAnswer& partial, const Delegation& zone);
   void store_each_link(const cache::RecordCache& cache, const dns::Question& question, const Answer& chain,
                        const Delegation& zone);
   bool speaks_for(const Delegation& zone, const dns::Question& question) const;

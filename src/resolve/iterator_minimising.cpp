@@ -47,7 +47,7 @@ Task<upstream::Conclusion> Iterator::ask_minimally(LookUp& look_up, Delegation& 
     const auto* partial = std::get_if<upstream::PartialAnswer>(&*probed.reply);
     if (partial == nullptr) co_return probed;
     if (partial->answer.rcode != dns::Rcode::no_error) break;
-    if (partial->answer.sets.empty()) store(known_, {probe.name, probed.type}, *partial, zone);
+    if (partial->answer.sets.empty()) store(known_.cache, {probe.name, probed.type}, *partial, zone);
     if (partial->answer.has(dns::Type::ns)) expect_unreferred_zone(look_up, partial->answer.sets.back());
   }
   co_return co_await ask_zone(look_up, zone, question, terms);

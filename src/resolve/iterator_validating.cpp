@@ -94,8 +94,12 @@ Task<std::optional<Failure>> Iterator::validate(LookUp& look_up, Delegation& zon
     doubt_what_is_cached(zone, verdict.error().failure.zone);
     if (replies == limits::bogus_replies || !first->is_about_the_name()) break;
 
-    upstream_.failed().add({.server = asked.server, .question = question, .cause = {Cause::Kind::bogus}});
-    const Consultation::Terms terms = terms_for(look_up);
+    const bool was_asked_with_cd = zone.is_forwarded() && replies == 1;
+    if (!was_asked_with_cd) {
+      upstream_.failed().add({.server = asked.server, .question = question, .cause = {Cause::Kind::bogus}});
+    }
+    Consultation::Terms terms = terms_for(look_up);
+    terms.lets_forwarder_check = true;
     const Duration patience = std::max(last_try_ends_at - runtime_.now(), settings_.timeout / 2);
     std::optional<upstream::Conclusion> next =
         co_await within(runtime_, patience, ask_zone(look_up, zone, question, terms));

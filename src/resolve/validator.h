@@ -41,6 +41,12 @@ class Validator : Pinned {
     Trust trust;
     dnssec::Verified signature;
   };
+  /// An SOA or a proof that has verified. The next denial from its zone is likely to bring it again.
+  struct Checked {
+    dns::Name signer;
+    dns::RecordSet set;
+    dnssec::Verified signature;
+  };
   using Authentication = Result<Signer, Objection>;
   using Work = std::function<void(const dnssec::Checker&)>;
   using ProofCheck = std::function<dnssec::Proof(dnssec::ProofChain&)>;
@@ -57,6 +63,7 @@ class Validator : Pinned {
   Task<Authentication> authenticate(dns::RecordSet& set, const dns::Name& subject, const Delegation& zone);
   Task<Authentication> authenticate_by(dns::RecordSet& set, const dns::Name& signer, const Delegation& zone);
   Task<dnssec::Verification> verify(dns::RecordSet& set, const dns::RecordSet& keys);
+  Task<dnssec::Verification> check_signatures(const dns::RecordSet& set, const dns::RecordSet& keys);
   Task<dnssec::Verification> verify_keys(const Answer& answer, const dns::RecordSet& ds);
   Task<dnssec::Proof> prove(Answer& answer, const dns::RecordSet& keys, const dns::Name& name,
                             const ProofCheck& check);
@@ -68,6 +75,7 @@ class Validator : Pinned {
   TrustChain& chain_;
   dnssec::Crypto& crypto_;
   const Synthesiser* synthesiser_;
+  std::vector<Checked> checked_;
   dnssec::Effort effort_;
   size_t cost_so_far_ = 0;
 };

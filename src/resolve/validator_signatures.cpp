@@ -74,14 +74,28 @@ Task<Validator::Authentication> Validator::authenticate_by(dns::RecordSet& set, 
   co_return Signer{std::move(*keys), *verified};
 }
 
-Task<dnssec::Verification> Validator::verify(dns::RecordSet& set, const dns::RecordSet& keys) {
+Task<dnssec::Verification> Validator::check_signatures(const dns::RecordSet& set,
+                                                       const dns::RecordSet& keys) {
+  const auto same = std::ranges::find_if(checked_, [&](const Checked& each) {
+    return each.signer == keys.name && each.set.name == set.name && each.set.type == set.type &&
+           each.set.rdatas == set.rdatas && each.set.signatures == set.signatures;
+  });
+  if (same != checked_.end()) co_return same->signature;
   dnssec::Verification verified = TrustFault();
   const Work work = [&](const dnssec::Checker& checker) {
     verified = dnssec::verify_set(set, keys, checker);
   };
   co_await compute(dnssec::cost_of(set, keys), work);
+  if (verified && (set.type == dns::Type::soa || dns::is_proof(set.type))) {
+    checked_.push_back({keys.name, set, *verified});
+  }
+  co_return verified;
+}
+
+Task<dnssec::Verification> Validator::verify(dns::RecordSet& set, const dns::RecordSet& keys) {
+  const dnssec::Verification verified = co_await check_signatures(set, keys);
   if (!verified) co_return verified;
-  set.ttl = verified->ttl;
+  set.ttl = std::min(set.ttl, verified->ttl);
   if (verified->is_from_wildcard(set.name)) co_return verified;
   set.security = dns::Security::secure;
   // The signatures that stay say whose word it is, when a reply holds the proofs of several zones.

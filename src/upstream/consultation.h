@@ -24,6 +24,8 @@ class Consultation : Pinned {
     Duration waited{};
     /// It is part of fetching the chain of trust.
     bool is_for_trust = false;
+    /// A forwarder has given bogus data, so now it is to validate, and look for better.
+    bool lets_forwarder_check = false;
   };
 
   Consultation(Upstream& upstream, const Delegation& zone, const dns::Question& question, const Terms& terms,

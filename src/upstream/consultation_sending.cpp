@@ -144,7 +144,7 @@ UpstreamQuery Consultation::query_for(const Candidate& candidate, const Form& fo
           .takes_damaged_reply = true,
           .dnssec_ok = upstream_.wants_signatures(),
           // A forwarder that validates would keep back the data that shows what is broken.
-          .checking_disabled = zone_.is_forwarded() && zone_.is_signed};
+          .checking_disabled = zone_.is_forwarded() && zone_.is_signed && !terms_.lets_forwarder_check};
 }
 
 void Consultation::send(Candidate& candidate, Form form, std::string reason, bool delays_next_address) {

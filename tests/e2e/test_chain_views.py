@@ -37,6 +37,17 @@ def test_every_view_marks_the_broken_link_and_who_must_mend_it(zone, steps, code
     assert re.findall(r'class="zone (\w+)"', page) == ["secure", "secure", "bogus"]
 
 
+def test_the_chain_of_an_anchored_zones_own_keys_starts_at_its_anchor():
+    trust = json.loads(resolve(".", "DNSKEY", "--json").stdout)["dnssec"]
+    assert [[step["kind"] for step in zone["steps"]] for zone in trust["chain"]] == [["anchor", "data"]]
+
+
+def test_an_anchor_for_a_key_that_does_not_sign_is_the_resolvers_to_mend(tmp_path):
+    (tmp_path / "anchor").write_text(re.search(r"\. DNSKEY 256 .*", resolve(".", "DNSKEY").stdout.split("Answer:")[1])[0])
+    trust = json.loads(resolve("secure.test", "--trust-anchor", tmp_path / "anchor", "--json").stdout)["dnssec"]
+    assert (trust["extended_error"], trust["repair"]["by"]) == (10, "resolver")
+
+
 def test_an_exempt_zone_says_which_options_exempt_it():
     assert re.search(r"\n  test\n +unsigned anchor: none, by --insecure", resolve("expired.test", "--insecure", "test").stdout)
 

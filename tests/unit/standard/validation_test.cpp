@@ -136,6 +136,13 @@ TEST_F(Validation, ADsRecordThatCountsForNothingDoesNotRuleOutAServerWithoutEdns
   }
 }
 
+TEST_F(Validation, KeysThatAreLostOverUdpAreSoonAskedOverTcp) {
+  net.quirk("2.0.0.1", [](Call& call) {
+    call.is_dropped = call.question().type == Type::dnskey && call.transport == Transport::udp;
+  });
+  EXPECT_LT(time_to("h.z A", "9.0.0.2"), 2s);
+}
+
 TEST_F(Validation, AZoneIsBackWithinSecondsOfItsKeys) {
   net.quirk("2.0.0.1", [](Call& call) {
     if (call.question().type == Type::dnskey) call.clear(Rcode::server_failure);
@@ -215,7 +222,47 @@ TEST_F(Validation, WorksThroughAForwarderWhichIsAskedWithCd) {
             [](const Call& call) { EXPECT_EQ(call.query.header.reserved, dns::Header::checking_disabled); });
   EXPECT_EQ(check("out.z A"), "insecure out.z CNAME h.y., h.y A 9.0.0.3");
   EXPECT_EQ(check("no.z A"), "secure NXDOMAIN");
+  net.quirk("8.0.0.1", {});
   EXPECT_THAT(check("h.z A"), HasSubstr("h.z A has no signature"));
+}
+
+TEST_F(Validation, AForwarderThatGaveBogusDataIsAskedAgainWithoutCd) {
+  settings.routes = {Delegation::from_endpoints({}, {{ip("8.0.0.1"), 53}}, Delegation::Source::forwarder)};
+  net.serve("8.0.0.1", ".", root_text(), Signing::sound);
+  net.serve("8.0.0.1", "z", z_text("bad A 9.0.0.4"), Signing::sound);
+  net.quirk("8.0.0.1", [](Call& call) {
+    if (call.question().type != Type::a) return;
+    if (call.query.header.reserved == dns::Header::checking_disabled) {
+      call.reply.answers.at(0).rdata = "\6\6\6\6";
+    } else if (call.question().name == name("bad.z")) {
+      call.clear(Rcode::server_failure);
+    }
+  });
+  EXPECT_EQ(check("h.z A"), "secure h.z A 9.0.0.2");
+  EXPECT_THAT(check("bad.z A"), AllOf(HasSubstr("signature on bad.z A"), HasSubstr("does not verify")));
+}
+
+TEST_F(Validation, TheDenialsOnTheWayToADeepNameAreCheckedOnce) {
+  settings.routes = {Delegation::from_endpoints({}, {{ip("8.0.0.1"), 53}}, Delegation::Source::forwarder)};
+  std::string deep = "h";
+  for (int label = 0; label < 36; ++label) deep += ".0";
+  net.serve("8.0.0.1", ".", root_text(), Signing::sound);
+  net.serve("8.0.0.1", "z", z_text(deep + " A 9.0.0.4"), Signing::missing_signature);
+  EXPECT_THAT(check(deep + ".z A"), HasSubstr("A has no signature"));
+}
+
+TEST_F(Validation, AClientWithCdSeesARepairLongBeforeTheTtlEnds) {
+  sign_z("long 1h A 9.0.0.4");
+  forge("2.0.0.1", [](dns::Record& record) {
+    if (record.type == Type::a) record.rdata = "\6\6\6\6";
+    return true;
+  });
+  EXPECT_EQ(check("long.z A", checking_disabled), "unchecked long.z A 6.6.6.6");
+  net.quirk("2.0.0.1", {});
+  net.runtime.advance(50s);
+  EXPECT_EQ(check("long.z A", checking_disabled), "unchecked long.z A 6.6.6.6");
+  net.runtime.advance(11s);
+  EXPECT_EQ(check("long.z A", checking_disabled), "unchecked long.z A 9.0.0.4");
 }
 
 TEST_F(Validation, AForwarderIsAskedForKeysBesideTheQuestion) {
