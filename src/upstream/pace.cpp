@@ -41,8 +41,9 @@ Duration Pace::overdue_after(const Standing& standing, Transport transport, size
 Duration Pace::resend_after(const Standing& standing, Transport transport, size_t unanswered) const {
   constexpr Duration least = 50ms;
   // Only a server that always takes longer than the timeout is given longer.
-  if (standing.round_trip > timers_.longest_pause())
+  if (standing.round_trip > timers_.longest_pause()) {
     return transport == Transport::tcp ? 2 * standing.limit : standing.limit;
+  }
   if (transport == Transport::tcp) return timers_.longest_pause();
   Duration wait = timers_.longest_pause();
   if (unanswered == 1) {

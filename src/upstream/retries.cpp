@@ -60,8 +60,9 @@ std::optional<Retries::Next> Retries::after_silence() {
   Next next{usual_, urgency, "again: the last try is overdue"};
   // A signed zone's replies are large, and may be lost for that alone.
   const bool is_in_place_of_edns = step == Step::without_edns && plan_.needs_edns && tcp_tries_ == 0;
-  if (step == Step::over_tcp || is_in_place_of_edns)
+  if (step == Step::over_tcp || is_in_place_of_edns) {
     next = over_tcp(urgency, "again over TCP, since nothing comes over UDP");
+  }
   if (step == Step::without_edns && may_drop_edns()) next = without_edns(urgency, EdnsDoubt::after_silence);
   next.follows_silence = true;
   return next;
