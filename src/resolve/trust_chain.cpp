@@ -218,8 +218,9 @@ std::vector<ChainLink> TrustChain::links() const {
   // If the client's own question was for an anchored zone's keys, they are no item.
   for (const auto& [question, trust] : read_) {
     const bool is_anchor = question.type == dns::Type::ds && anchors_->at(question.name) != nullptr;
-    if (is_anchor && find({question.name, dns::Type::dnskey}) == nullptr)
+    if (is_anchor && find({question.name, dns::Type::dnskey}) == nullptr) {
       all.push_back({question.name, trust, true});
+    }
   }
   std::ranges::stable_sort(all, {}, [](const ChainLink& link) { return link.zone.label_count(); });
   return all;
