@@ -161,11 +161,12 @@ def test_a_transfer_counts_only_once_the_secondary_has_taken_it(primary, request
     def pull(takes):
         with socket.create_connection(("127.0.0.1", 15354), 10) as link:
             link.sendall(request_)
-            offer = link.recv(4096)
+            if not link.recv(4096).rstrip().endswith(b"3"):
+                return False  # After a refusal the primary closes, and writing on would draw a reset.
             link.sendall(confirmation)
             if takes or not closes_at_once:
                 link.recv(4096, 0 if takes else socket.MSG_PEEK)
-        return offer.rstrip().endswith(b"3")
+        return True
 
     assert pull(takes=False)
     assert eventually(lambda: " EZ " in server.stdout) and " ZT " not in server.stdout
