@@ -6,6 +6,7 @@
 #include "base/text_file.h"
 #include "dnssec/anchor_files.h"
 #include "dnssec/records.h"
+#include "model/trust_text.h"
 
 namespace rootwalk::app {
 namespace {
@@ -62,12 +63,9 @@ dnssec::SharedAnchors load_anchors(const TrustConfig& config, const lab::LabPlan
 std::string describe(const dnssec::TrustAnchors& anchors) {
   std::vector<std::string> zones;
   for (const dns::RecordSet& anchor : anchors.anchors) {
-    std::vector<std::string> tags;
-    for (const dnssec::Ds& ds : dnssec::read_all<dnssec::Ds>(anchor.rdatas)) {
-      tags.push_back(std::to_string(ds.tag));
-    }
-    zones.push_back(
-        fmt::format("{} (key{} {})", anchor.name.to_string(), tags.size() == 1 ? "" : "s", join(tags, ", ")));
+    std::vector<uint16_t> tags;
+    for (const dnssec::Ds& ds : dnssec::read_all<dnssec::Ds>(anchor.rdatas)) tags.push_back(ds.tag);
+    zones.push_back(fmt::format("{} ({})", anchor.name.to_string(), keys_text(tags)));
   }
   return join(zones, ", ");
 }

@@ -33,6 +33,17 @@ dns::Message Answer::to_reply(const dns::Question& question, ReplyForm form) con
   return reply;
 }
 
+void Answer::weaken(dns::Security of_part, const SharedTrustFault& its_note) {
+  security = std::min(security, of_part);
+  if (!note) note = its_note;
+}
+
+void Answer::end_before(size_t index) {
+  sets.resize(index);
+  rcode = dns::Rcode::no_error;
+  zone_labels.reset();
+}
+
 uint32_t Answer::lifetime(dns::Type asked) const {
   return has(asked) || !authority.empty() ? least_ttl().value() : 0;
 }

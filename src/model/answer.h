@@ -41,6 +41,11 @@ struct Answer {
   /// Empty if it has no records.
   std::optional<uint32_t> least_ttl() const;
   bool has(dns::Type asked) const;
+
+  /// Takes in the security of one more part. The first note stays.
+  void weaken(dns::Security of_part, const SharedTrustFault& its_note);
+  /// Keeps only the aliases before this set, so that the rest is asked for again.
+  void end_before(size_t index);
   /// The name that its last alias leads to, if it says nothing of that name.
   std::optional<dns::Name> continues_at(dns::Type asked) const;
   size_t alias_count() const;

@@ -1,6 +1,7 @@
 #include "model/trust_text.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <ctime>
 
@@ -182,6 +183,10 @@ std::string describe_in_zone(const TrustFault& fault) {
 
 std::string describe(const TrustFault& fault) {
   return fmt::format("zone {}: {}", fault.zone.to_string(), describe_in_zone(fault));
+}
+
+std::string keys_text(const std::vector<uint16_t>& tags) {
+  return fmt::format("key{} {}", tags.size() == 1 ? "" : "s", fmt::join(tags, ", "));
 }
 
 dns::ExtendedError::Code extended_code_of(const TrustFault& fault) { return wording_of(fault.kind).code; }

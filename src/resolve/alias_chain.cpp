@@ -33,8 +33,7 @@ void AliasChain::extend(Answer part) {
       answer_.proofs.push_back(std::move(proof));
     }
   }
-  answer_.security = std::min(answer_.security, part.security);
-  if (!answer_.note) answer_.note = std::move(part.note);
+  answer_.weaken(part.security, part.note);
   answer_.rcode = part.rcode;
   answer_.authority = std::move(part.authority);
   answer_.zone_labels = part.zone_labels;

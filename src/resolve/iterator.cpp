@@ -154,13 +154,11 @@ std::optional<Failure::Kind> Iterator::reason_to_stop(const LookUp& look_up) con
 
 /// No server's word on a local name counts, wherever an alias leads.
 void Iterator::stop_at_local_name(PartialAnswer& partial) const {
-  dns::RecordSets& sets = partial.answer.sets;
-  for (auto set = sets.begin(); set != sets.end() && set + 1 != sets.end(); ++set) {
-    if (set->type != dns::Type::cname || !known_.local_answer({set->target()})) continue;
-    partial.answer.rcode = dns::Rcode::no_error;
-    partial.answer.zone_labels.reset();
-    sets.erase(set + 1, sets.end());
-    return;
+  for (size_t next = 1; next < partial.answer.sets.size(); ++next) {
+    const dns::RecordSet& set = partial.answer.sets[next - 1];
+    if (set.type == dns::Type::cname && known_.local_answer({set.target()})) {
+      return partial.answer.end_before(next);
+    }
   }
 }
 

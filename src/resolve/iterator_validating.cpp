@@ -121,8 +121,8 @@ Task<Result<TrustChain::Found, Failure>> Iterator::fetch_for_trust(const dns::Qu
   const bool is_second = opinion == TrustChain::Opinion::second;
   const SignedReferral* referral = question.type == dns::Type::ds ? find_referral(question.name) : nullptr;
   if (referral != nullptr && referral->ds && !is_second) {
-    const SignedReferral given = *referral;  // More may come meanwhile.
-    Answer ds = *given.ds;
+    SignedReferral given = *referral;  // More may come meanwhile.
+    Answer& ds = *given.ds;
     const Validator::Verdict verdict = co_await validator_->validate(ds, question, given.parent);
     trust_sources_.emplace_back(question, given.server);
     if (verdict) co_return TrustChain::Found{std::move(ds), verdict->is_delegation};

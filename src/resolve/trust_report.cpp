@@ -1,7 +1,6 @@
 #include "resolve/trust_report.h"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include "base/text.h"
 #include "dns/presentation.h"
@@ -22,10 +21,6 @@ std::vector<uint16_t> tags_in(const std::vector<Bytes>& rdatas) {
     if (std::ranges::count(tags, each.tag) == 0) tags.push_back(each.tag);
   }
   return tags;
-}
-
-std::string keys_text(const std::vector<uint16_t>& tags) {
-  return fmt::format("key{} {}", tags.size() == 1 ? "" : "s", fmt::join(tags, ", "));
 }
 
 StepKind step_of(const TrustFault& fault) {

@@ -1,22 +1,8 @@
 #include "resolve/validator.h"
 
 namespace rootwalk::resolve {
-namespace {
 
 using dns::Security;
-
-void weaken(Answer& answer, Security security, const SharedTrustFault& note) {
-  answer.security = std::min(answer.security, security);
-  if (!answer.note) answer.note = note;
-}
-
-void end_before(Answer& answer, size_t index) {
-  answer.sets.resize(index);
-  answer.rcode = dns::Rcode::no_error;
-  answer.zone_labels.reset();
-}
-
-}  // namespace
 
 Task<Validator::Verdict> Validator::validate(Answer& answer, const dns::Question& question,
                                              const Delegation& zone) {
@@ -52,8 +38,10 @@ Task<Validator::Verdict> Validator::validate_keys(Answer& answer, const dns::Que
   }
   if (other_cut.kind == Trust::Kind::is_signed) {
     const dnssec::Verification by_other = co_await verify_keys(answer, *other_cut.records);
-    if (by_other) chain_.replace_cut(question.name, *other);
-    if (by_other) verified = by_other;
+    if (by_other) {
+      chain_.replace_cut(question.name, *other);
+      verified = by_other;
+    }
   }
   if (!verified) {
     TrustFault fault = verified.error();
@@ -72,13 +60,13 @@ Task<Validator::Verdict> Validator::validate_records(Answer& answer, const dns::
   dns::Name link = question.name;
   for (size_t index = 0; index < answer.sets.size(); ++index) {
     // Past the first alias, such a reply could lead to a zone whose keys wait for this very reply.
-    if (index > 0 && dns::is_of_trust_chain(question.type)) end_before(answer, index);
+    if (index > 0 && dns::is_of_trust_chain(question.type)) answer.end_before(index);
     if (index == answer.sets.size()) break;
     dns::RecordSet& set = answer.sets[index];
     Verdict verdict = co_await validate_set(set, subject_of(set, link, question), answer, question, zone);
     if (!verdict && index == 0) co_return verdict;
     if (!verdict) {
-      end_before(answer, index);
+      answer.end_before(index);
       break;
     }
     // The CNAME that follows a DNAME is of our own making.
@@ -123,7 +111,7 @@ Task<Validator::Verdict> Validator::validate_set(dns::RecordSet& set, dns::Name 
   if (!signer) co_return signer.error();
   if (signer->trust.kind == Trust::Kind::is_unsigned) {
     set.security = Security::insecure;
-    weaken(answer, set.security, signer->trust.note);
+    answer.weaken(set.security, signer->trust.note);
     co_return Accepted();
   }
   if (!signer->signature.is_from_wildcard(set.name)) co_return Accepted();
@@ -136,7 +124,7 @@ Task<Validator::Verdict> Validator::validate_set(dns::RecordSet& set, dns::Name 
   const dnssec::Proof proof = co_await prove(answer, keys, set.name, check);
   if (!proof) co_return Objection::to_reply(proof.error());
   set.security = proof->security;
-  weaken(answer, set.security, proof->note);
+  answer.weaken(set.security, proof->note);
   const dns::RecordSets proofs = proofs_by(keys.name, answer);
   if (synthesiser_ != nullptr && set.security == Security::secure) {
     synthesiser_->learn_wildcard(keys.name, set, labels, question.type, proofs, runtime_.now());
@@ -162,7 +150,7 @@ Task<Validator::Verdict> Validator::validate_denial(Answer& denial, const dns::Q
   }
   if (!signer) co_return signer.error();
   if (signer->trust.kind == Trust::Kind::is_unsigned) {
-    weaken(denial, Security::insecure, signer->trust.note);
+    denial.weaken(Security::insecure, signer->trust.note);
     co_return Accepted();
   }
 
@@ -175,7 +163,7 @@ Task<Validator::Verdict> Validator::validate_denial(Answer& denial, const dns::Q
   };
   const dnssec::Proof proof = co_await prove(denial, keys, question.name, check);
   if (!proof) co_return Objection::to_reply(proof.error());
-  weaken(denial, proof->security, proof->note);
+  denial.weaken(proof->security, proof->note);
   if (synthesiser_ != nullptr && denial.security == Security::secure) {
     synthesiser_->learn_denial(keys.name, denial.authority, proofs_by(keys.name, denial), runtime_.now());
   }

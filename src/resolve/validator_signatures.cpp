@@ -98,10 +98,11 @@ Task<dnssec::Verification> Validator::verify(dns::RecordSet& set, const dns::Rec
   set.ttl = std::min(set.ttl, verified->ttl);
   if (verified->is_from_wildcard(set.name)) co_return verified;
   set.security = dns::Security::secure;
+  if (!dns::is_proof(set.type)) co_return verified;
   // The signatures that stay say whose word it is, when a reply holds the proofs of several zones.
   std::erase_if(set.signatures, [&](const Bytes& rdata) {
     const auto signature = dnssec::Rrsig::read(rdata);
-    return dns::is_proof(set.type) && (!signature || signature->signer != keys.name);
+    return !signature || signature->signer != keys.name;
   });
   co_return verified;
 }

@@ -7,17 +7,17 @@
 namespace rootwalk::trace {
 namespace {
 
+bool gives_address_of(const dns::Records& records, const Hop& hop) {
+  return hop.address && std::ranges::count(records, hop.address, &dns::Record::address) > 0;
+}
+
 std::string typed_choice(const std::vector<Hop>& hops, size_t index) {
   const Hop& hop = hops[index];
   if (index == 0) return "the first server asked";
   if (hops[index - 1].server == hop.server) return "the same server again";
   for (size_t earlier = index; earlier-- > 0;) {
-    const auto gives_it = [&](const dns::Record& record) {
-      return hop.address && record.address() == hop.address;
-    };
     const auto& reply = hops[earlier].reply;
-    if (reply && (std::ranges::any_of(reply->additionals, gives_it) ||
-                  std::ranges::any_of(reply->answers, gives_it))) {
+    if (reply && (gives_address_of(reply->additionals, hop) || gives_address_of(reply->answers, hop))) {
       return fmt::format("its address came from hop {}", earlier + 1);
     }
   }
@@ -60,11 +60,8 @@ const Hop& deciding_hop(const std::vector<Hop>& hops) {
   const auto final = std::find_if(hops.rbegin(), hops.rend(), may_be_final);
   if (final == hops.rend()) return hops.back();
   const auto went_on = [&](const Hop& later) {
-    const auto is_its_address = [&](const dns::Record& record) {
-      return later.address && record.address() == later.address;
-    };
     return (later.question && later.question != final->question) ||
-           std::ranges::any_of(final->reply->answers, is_its_address);
+           gives_address_of(final->reply->answers, later);
   };
   return std::any_of(hops.rbegin(), final, went_on) ? hops.back() : *final;
 }

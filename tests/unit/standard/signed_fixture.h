@@ -26,6 +26,14 @@ class Signed : public Standard {
     anchors = more;
   }
 
+  /// As --stub or --forward: the zone goes to this server, and is not validated.
+  void make_private(std::string_view zone, std::string_view address, Delegation::Source source) {
+    auto trusted = std::make_shared<dnssec::TrustAnchors>(*anchors);
+    trusted->insecure.add(name(zone));
+    anchors = trusted;
+    settings.routes.push_back(Delegation::from_endpoints(name(zone), {{ip(address), 53}}, source));
+  }
+
   static std::string ds_line(std::string_view zone) {
     return texts({lab::ds_of(name(zone), Signing::sound)}).at(0).insert(zone.size(), ".") + "|";
   }

@@ -33,11 +33,7 @@ TEST_F(Synthesis, AWildcardServesOtherNamesButNotThoseThatExist) {
 }
 
 TEST_F(Synthesis, AParentsProofSaysNothingOfItsChildOrOfAPrivateZone) {
-  auto trusted = std::make_shared<dnssec::TrustAnchors>(*anchors);
-  trusted->insecure.add(name("yy"));
-  anchors = trusted;
-  settings.routes.push_back(
-      Delegation::from_endpoints(name("yy"), {{ip("4.0.0.1"), 53}}, Delegation::Source::configured));
+  make_private("yy", "4.0.0.1", Delegation::Source::configured);
   net.serve("4.0.0.1", "yy", "h A 9.0.0.4");
   EXPECT_EQ(check("ya A"), "secure NXDOMAIN");
   EXPECT_EQ(unasked("y DS"), "secure NOERROR");

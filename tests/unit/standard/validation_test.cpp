@@ -278,11 +278,7 @@ TEST_F(Validation, AForwarderIsAskedForKeysBesideTheQuestion) {
 }
 
 TEST_F(Validation, APrivateZoneCausesNoQueryToThePublicTree) {
-  auto trusted = std::make_shared<dnssec::TrustAnchors>(*anchors);
-  trusted->insecure.add(name("a.b.z"));
-  anchors = trusted;
-  settings.routes.push_back(
-      Delegation::from_endpoints(name("a.b.z"), {{ip("8.0.0.1"), 53}}, Delegation::Source::forwarder));
+  make_private("a.b.z", "8.0.0.1", Delegation::Source::forwarder);
   net.serve("8.0.0.1", "a.b.z", "h A 9.0.0.5");
   EXPECT_EQ(check("h.a.b.z A"), "insecure h.a.b.z A 9.0.0.5");
   EXPECT_THAT(net.log, ElementsAre("8.0.0.1 h.a.b.z A"));
