@@ -8,7 +8,8 @@ function(add_unit name)
 endfunction()
 
 add_unit(base base dns net)
-target_link_libraries(rootwalk_base PUBLIC fmt::fmt Threads::Threads PRIVATE PkgConfig::LDNS PkgConfig::LIBUV)
+target_link_libraries(rootwalk_base PUBLIC fmt::fmt Threads::Threads
+                      PRIVATE PkgConfig::LDNS PkgConfig::LIBUV PkgConfig::SODIUM)
 
 add_unit(formats zone trace)
 target_link_libraries(rootwalk_formats PUBLIC rootwalk_base PRIVATE nlohmann_json::nlohmann_json)
@@ -24,7 +25,7 @@ add_unit(tp2 tp2/*)
 target_link_libraries(rootwalk_tp2 PUBLIC rootwalk_engine PRIVATE spdlog::spdlog)
 
 add_unit(app listen lab admin app)
-target_link_libraries(rootwalk_app PUBLIC rootwalk_tp2 PRIVATE ${HTTP_PARSER})
+target_link_libraries(rootwalk_app PUBLIC rootwalk_tp2 PRIVATE ${HTTP_PARSER} nlohmann_json::nlohmann_json)
 target_compile_definitions(rootwalk_app PUBLIC ROOTWALK_VERSION="${PROJECT_VERSION}")
 
 add_unit(cli cli)

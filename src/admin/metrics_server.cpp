@@ -26,49 +26,36 @@ MetricsServer::MetricsServer(const Endpoint& endpoint, std::vector<listen::Worke
       admission_(admission),
       more_(std::move(more)),
       connections_(max_connections),
-      listener_(
-          runtime_.loop(), listen_for_metrics(endpoint),
-          [this](auto stream, const Endpoint& client) { runtime_.spawn(serve(std::move(stream), client)); }),
-      thread_([this] {
-        runtime_.spawn(listener_.run());
-        runtime_.loop().run();
-      }) {}
+      loop_(listen_for_metrics(endpoint), {}, std::bind_front(&MetricsServer::serve, this)) {}
 
-MetricsServer::~MetricsServer() {
-  runtime_.post([this] { runtime_.loop().interrupt(); });
-}
-
-Task<> MetricsServer::serve(std::unique_ptr<net::TcpStream> stream, Endpoint client) {
+Task<> MetricsServer::serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint client) {
   const listen::Quota::Ticket place = connections_.take(client.address);
-  const HttpHandler handler = std::bind_front(&MetricsServer::respond, this);
-  if (place) co_await serve_http(runtime_, *stream, handler);
+  const HttpHandler handler = std::bind_front(&MetricsServer::respond, this, std::ref(runtime));
+  if (place) co_await serve_http(runtime, *stream, handler);
 }
 
-Task<HttpResponse> MetricsServer::respond(std::string path) {
+Task<HttpResponse> MetricsServer::respond(Runtime& runtime, std::string path) {
   HttpResponse response{404, "Try /metrics or /health.\n"};
   if (path == "/metrics") {
     response = {200, to_text(collect()), "text/plain; version=0.0.4; charset=utf-8"};
   } else if (path == "/health" || path == "/healthz") {
-    const bool is_well = co_await is_healthy();
+    const bool is_well = co_await is_healthy(runtime);
     response = {is_well ? 200 : 503, is_well ? "ok\n" : "a worker does not respond\n"};
   }
   co_return response;
 }
 
 std::vector<Metric> MetricsServer::collect() const {
-  std::vector<const observe::Counters*> counters;
-  counters.reserve(workers_.size());
-  for (listen::Worker* worker : workers_) counters.push_back(&worker->events().counters());
   std::vector<Metric> metrics = more_ ? more_() : std::vector<Metric>();
-  std::ranges::copy(common_metrics(counters, admission_), std::back_inserter(metrics));
+  std::ranges::copy(common_metrics(workers_, admission_), std::back_inserter(metrics));
   return metrics;
 }
 
-Task<bool> MetricsServer::is_healthy() {
+Task<bool> MetricsServer::is_healthy(Runtime& runtime) {
   for (listen::Worker* worker : workers_) {
     const Promise<Done> pong;
     worker->runtime().post([pong] { pong.set({}); });
-    const std::optional<Done> heard = co_await pong.wait(runtime_, runtime_.now() + 1s);
+    const std::optional<Done> heard = co_await pong.wait(runtime, runtime.now() + 1s);
     if (!heard) co_return false;
   }
   co_return true;

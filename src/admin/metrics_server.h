@@ -2,7 +2,7 @@
 
 #include "admin/http.h"
 #include "admin/metrics.h"
-#include "listen/worker.h"
+#include "admin/side_loop.h"
 
 namespace rootwalk::admin {
 
@@ -13,22 +13,19 @@ class MetricsServer : Pinned {
   /// `more` gives the metrics that not every server has. Throws on a busy port.
   MetricsServer(const Endpoint& endpoint, std::vector<listen::Worker*> workers,
                 const listen::Admission& admission, std::function<std::vector<Metric>()> more = {});
-  ~MetricsServer();
 
  private:
-  Task<> serve(std::unique_ptr<net::TcpStream> stream, Endpoint client);
-  Task<HttpResponse> respond(std::string path);
+  Task<> serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint client);
+  Task<HttpResponse> respond(Runtime& runtime, std::string path);
   std::vector<Metric> collect() const;
   /// Whether every worker's loop is turning.
-  Task<bool> is_healthy();
+  Task<bool> is_healthy(Runtime& runtime);
 
   std::vector<listen::Worker*> workers_;
   const listen::Admission& admission_;
   std::function<std::vector<Metric>()> more_;
   listen::Quota connections_;
-  net::UvRuntime runtime_;
-  net::TcpListener listener_;
-  std::jthread thread_;
+  SideLoop loop_;
 };
 
 }  // namespace rootwalk::admin

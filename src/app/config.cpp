@@ -49,10 +49,24 @@ TraceConfig trace_config_of(const Options& options) {
 
 void check_shared_cache(const cache::RedisAddress& address, const ResolverConfig& resolver) {
   require(resolver.profile == Profile::standard, "--shared-cache belongs to the standard profile");
-  require(resolver.only_upstream.contains(address.server.address),
+  require(!address.host.empty() || resolver.only_upstream.contains(address.server.address),
           "--shared-cache is outside --only-upstream");
   require(cache::is_built_with_redis(),
           "--shared-cache needs a build with hiredis: run scripts/package.sh, which installs libhiredis-dev");
+}
+
+/// `instead` names what was chosen in place of the standard profile.
+void reject_standard_options(const Options& options, const std::string& instead) {
+  const policy::PolicyFiles& files = options.policy;
+  const std::initializer_list<std::pair<const char*, bool>> absent{
+      {"--hosts", files.hosts.empty()},
+      {"--local-zone", files.local_zones.empty()},
+      {"--block", files.block.empty()},
+      {"--unblock", files.unblock.empty()},
+      {"--rpz", files.rpz.empty()}};
+  for (const auto& [option, is_absent] : absent) {
+    require(is_absent, fmt::format("{} belongs to the standard profile{}", option, instead));
+  }
 }
 
 ResolverRole resolver_role_of(const Options& options) {
@@ -62,9 +76,15 @@ ResolverRole resolver_role_of(const Options& options) {
                     options.shared_cache,
                     trace_config_of(options),
                     options.log_folder,
-                    options.log_level};
+                    options.log_level,
+                    options.policy,
+                    options.shared_cache_password_file,
+                    options.control};
   role.resolver.settings.max_waiting_in_doubt = std::max<size_t>(1, options.limits.requests / 4);
   if (role.shared_cache) check_shared_cache(*role.shared_cache, role.resolver);
+  require(role.shared_cache || role.shared_cache_password_file.empty(),
+          "--shared-cache-password-file needs --shared-cache");
+  if (role.resolver.profile == Profile::sharif) reject_standard_options(options, "");
   return role;
 }
 
@@ -79,6 +99,8 @@ Tp2Role tp2_role_of(const Options& options) {
           "--ipv4 and --ipv6 belong to the standard profile, not to --tp2-config");
   require(!options.resolver.dnssec.asks_for_validation(),
           "--dnssec and --trust-anchor belong to the standard profile, not to --tp2-config");
+  reject_standard_options(options, ", not to --tp2-config");
+  require(options.control.empty(), "--control belongs to a resolver, not to --tp2-config");
   return {tp2.config,         options.resolver.timeout,      tp2.is_shy, !tp2.no_recursion, tp2.framing,
           options.cache.size, options.resolver.only_upstream};
 }

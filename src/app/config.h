@@ -37,6 +37,10 @@ struct ResolverRole {
   TraceConfig traces;
   std::filesystem::path log_folder;
   observe::LogLevel log_level = observe::LogLevel::info;
+  policy::PolicyFiles policy;
+  // Each is empty for none.
+  std::filesystem::path shared_cache_password_file;
+  std::filesystem::path control;
 };
 
 /// The TP2 server that a file describes.
@@ -55,6 +59,8 @@ struct ListenAddress {
   /// A default that the server can do without: IPv6 on a host that has none, or the gateway's port when it
   /// is busy and the first port was moved.
   bool is_optional = false;
+
+  bool operator==(const ListenAddress&) const = default;
 };
 
 /// All that a server is to do: checked, with every default decided. It is a plain value, and making one

@@ -11,7 +11,7 @@ namespace rootwalk::app {
 class Daemon : Pinned {
  public:
   virtual ~Daemon() = default;
-  /// Reads zones and trust anchors again, and reopens logs. After an error the old data stays.
+  /// Reads its files again, and reopens logs. After an error nothing has changed.
   virtual Result<Done> reload() = 0;
   /// Finishes or fails the requests in flight.
   virtual void stop(std::string_view cause) = 0;

@@ -7,6 +7,7 @@
 #include "listen/admission.h"
 #include "model/delegation.h"
 #include "observe/event_sink.h"
+#include "policy/policy_files.h"
 #include "standard/cache_policy.h"
 #include "tp2/transfer/link.h"
 
@@ -80,11 +81,21 @@ struct Options {
   std::filesystem::path trace_folder = "logs";
   std::filesystem::path log_folder = "logs";
   observe::LogLevel log_level = observe::LogLevel::info;
+  policy::PolicyFiles policy;
+  // Each is empty for none.
+  std::filesystem::path shared_cache_password_file;
+  std::filesystem::path control;
 };
 
 /// Options that cannot work as given.
 struct UsageError : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
+
+/// Throws the first error as a UsageError, or else adds the warnings.
+inline void require_no_error(const Diagnostics& diagnostics, std::vector<std::string>& warnings) {
+  if (diagnostics.error_count() > 0) throw UsageError(diagnostics.summary());
+  for (const Diagnostic& warning : diagnostics.all()) warnings.push_back(warning.to_string());
+}
 
 }  // namespace rootwalk::app

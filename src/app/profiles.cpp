@@ -25,51 +25,66 @@ class SharifSetup final : public ProfileSetup {
     return {worker.make<sharif::SharifService>(context, settings_),
             worker.make<resolve::UncachedResolver>(context.runtime, settings_, sharif::time_limit)};
   }
-  cache::ByteStore::Usage cache_usage() const override { return {}; }
-  void empty_cache() override {}
-  void use_anchors(dnssec::SharedAnchors /*anchors*/) override {}
 
  private:
   Settings settings_;
 };
 
+standard::Rules rules_of(const RootSetup& roots, const ResolverFiles& files) {
+  return standard::Rules(roots.settings_for(Profile::standard), files.local_data, files.filter);
+}
+
+bool asks_the_same_servers(const Settings& left, const Settings& right) {
+  return left.upstream_port == right.upstream_port && left.identity_of_routes() == right.identity_of_routes();
+}
+
 class StandardSetup final : public ProfileSetup {
  public:
-  StandardSetup(const ResolverRole& role, Settings settings, dnssec::SharedAnchors anchors,
+  StandardSetup(const ResolverRole& role, const RootSetup& roots, const ResolverFiles& files,
                 observe::ServiceLog& log)
-      : settings_(std::move(settings)),
-        state_(settings_, role.cache, std::move(anchors)),
-        redis_(role.shared_cache),
-        log_(log) {}
+      : state_(rules_of(roots, files), role.cache, roots.anchors()), redis_(files.shared_cache), log_(log) {}
 
   ForWorker equip(listen::Worker& worker, const observe::ServiceContext& context) override {
-    auto& resolver = worker.make<standard::Resolver>(
-        context.runtime, state_, redis_ ? cache::connect_to_redis(context.runtime, *redis_, log_) : nullptr);
+    auto& resolver =
+        worker.make<standard::Resolver>(context.runtime, state_, connect_to_shared_cache(context.runtime));
+    resolvers_.emplace_back(&worker, &resolver);
     return {worker.make<standard::StandardService>(context, resolver, own_identity()), resolver};
   }
-  cache::ByteStore::Usage cache_usage() const override {
-    const cache::ByteStore::Usage records = state_.store.usage();
-    const cache::ByteStore::Usage proofs = state_.proofs.usage();
-    return {records.entries + proofs.entries, records.bytes + proofs.bytes};
+
+  void apply(const RootSetup& roots, const ResolverFiles& files) override {
+    const auto rules = std::make_shared<const standard::Rules>(rules_of(roots, files));
+    // It outlives the workers' copies, so that no worker spends time on freeing the old lists.
+    const std::shared_ptr<const standard::Rules> old = state_.rules();
+    state_.set_rules(rules);
+    for (const auto& each : resolvers_) each.first->run([&] { each.second->use_rules(*rules); });
+    const bool has_new_anchors = state_.anchors.replace(roots.anchors());
+    // Whoever edits a lab wants to see the change.
+    if (has_new_anchors || roots.has_lab() || !asks_the_same_servers(old->settings, rules->settings)) {
+      return state_.begin_epoch();
+    }
+    // A ready reply has passed the old lists, and is not shown to the new.
+    cache::ReplyCache(state_.store).erase_all();
   }
-  void empty_cache() override { state_.empty_cache(); }
-  void use_anchors(dnssec::SharedAnchors anchors) override {
-    if (state_.anchors.replace(std::move(anchors))) empty_cache();
+
+  standard::SharedResolverState* resolver_state() override { return &state_; }
+  std::shared_ptr<cache::SharedStore> connect_to_shared_cache(Runtime& runtime) override {
+    return redis_ ? cache::connect_to_redis(runtime, *redis_, log_) : nullptr;
   }
 
  private:
-  Settings settings_;
   standard::SharedResolverState state_;
+  std::vector<std::pair<listen::Worker*, standard::Resolver*>> resolvers_;
   std::optional<cache::RedisAddress> redis_;
   observe::ServiceLog& log_;
 };
 
 }  // namespace
 
-std::unique_ptr<ProfileSetup> ProfileSetup::make(const ResolverRole& role, Settings settings,
-                                                 dnssec::SharedAnchors anchors, observe::ServiceLog& log) {
-  if (role.resolver.profile == Profile::sharif) return std::make_unique<SharifSetup>(std::move(settings));
-  return std::make_unique<StandardSetup>(role, std::move(settings), std::move(anchors), log);
+std::unique_ptr<ProfileSetup> ProfileSetup::make(const ResolverRole& role, const RootSetup& roots,
+                                                 const ResolverFiles& files, observe::ServiceLog& log) {
+  if (role.resolver.profile == Profile::standard)
+    return std::make_unique<StandardSetup>(role, roots, files, log);
+  return std::make_unique<SharifSetup>(roots.settings_for(Profile::sharif));
 }
 
 }  // namespace rootwalk::app

@@ -1,10 +1,11 @@
 #pragma once
 
-#include "app/config.h"
-#include "cache/byte_store.h"
+#include "app/resolver_files.h"
+#include "app/root_setup.h"
+#include "cache/shared_cache.h"
 #include "listen/worker.h"
 #include "observe/service_context.h"
-#include "resolve/resolved.h"
+#include "standard/shared_state.h"
 
 namespace rootwalk::app {
 
@@ -17,16 +18,19 @@ class ProfileSetup : Pinned {
     resolve::TypedResolver& resolver;
   };
 
-  static std::unique_ptr<ProfileSetup> make(const ResolverRole& role, Settings settings,
-                                            dnssec::SharedAnchors anchors, observe::ServiceLog& log);
+  static std::unique_ptr<ProfileSetup> make(const ResolverRole& role, const RootSetup& roots,
+                                            const ResolverFiles& files, observe::ServiceLog& log);
   virtual ~ProfileSetup() = default;
 
   /// The worker owns what this makes.
   virtual ForWorker equip(listen::Worker& worker, const observe::ServiceContext& context) = 0;
-  virtual cache::ByteStore::Usage cache_usage() const = 0;
-  virtual void empty_cache() = 0;
-  /// Empties the cache, if they differ from those in force.
-  virtual void use_anchors(dnssec::SharedAnchors anchors) = 0;
+  /// Returns once every worker goes by them, and nothing that is cached contradicts them.
+  virtual void apply(const RootSetup& /*roots*/, const ResolverFiles& /*files*/) {}
+  // Each gives null if the profile has none.
+  virtual standard::SharedResolverState* resolver_state() { return nullptr; }
+  virtual std::shared_ptr<cache::SharedStore> connect_to_shared_cache(Runtime& /*runtime*/) {
+    return nullptr;
+  }
 };
 
 }  // namespace rootwalk::app

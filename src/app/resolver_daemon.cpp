@@ -33,26 +33,34 @@ std::unique_ptr<observe::TraceSink> open_traces(const TraceConfig& config, size_
 
 }  // namespace
 
-ResolverDaemon::ResolverDaemon(Config config)
+ResolverDaemon::ResolverDaemon(Config config, ConfigSource reread)
     : config_(std::move(config)),
       role_(std::get<ResolverRole>(config_.role)),
+      reread_(std::move(reread)),
       root_setup_(role_.resolver),
       log_(role_.log_folder, role_.log_level),
-      profile_(ProfileSetup::make(role_, root_setup_.settings_for(role_.resolver.profile),
-                                  root_setup_.anchors(), log_)),
       traces_(open_traces(role_.traces, config_.limits.requests, log_)),
-      admission_(config_.limits) {
+      admission_(config_.limits),
+      warnings_(root_setup_.warnings()) {
+  const ResolverFiles files = require_resolver_files(role_, warnings_);
+  profile_ = ProfileSetup::make(role_, root_setup_, files, log_);
+  bind_control_socket();
   std::vector<net::Port> ports = bind_dns_ports(config_.dns_ports, role_.workers);
+  for (const net::Port& port : ports) {
+    endpoints_.push_back(port.endpoint());
+    listeners_.push_back("dns " + port.endpoint().to_string());
+  }
   std::optional<net::Port> gateway = bind_gateway();
+  if (gateway) listeners_.push_back("tp2 " + gateway->endpoint().to_string());
   while (workers_.size() < role_.workers) add_worker(ports, gateway);
-  if (config_.metrics) serve_metrics(*config_.metrics);
-  for (const net::Port& port : ports) endpoints_.push_back(port.endpoint());
-  for (std::string& warning : root_setup_.warnings()) warnings_.push_back(std::move(warning));
-  log_start(gateway.has_value());
+  if (config_.metrics)
+    metrics_.emplace(*config_.metrics, workers(), admission_, [this] { return own_metrics(); });
+  log_start(gateway.has_value(), files);
   for (const auto& worker : workers_) worker->start();
+  serve_control();
 }
 
-void ResolverDaemon::log_start(bool has_gateway) {
+void ResolverDaemon::log_start(bool has_gateway, const ResolverFiles& files) {
   Config bound = config_;
   std::erase_if(bound.dns_ports, [this](const ListenAddress& port) {
     return std::ranges::count(endpoints_, port.endpoint) == 0;
@@ -64,12 +72,15 @@ void ResolverDaemon::log_start(bool has_gateway) {
   for (const Endpoint& endpoint : endpoints_) {
     log_.write(observe::LogLevel::info, "listening on " + endpoint.to_string());
   }
-  log_anchors();
+  log_sources(files);
   for (const std::string& warning : config_.warnings) log_.write(observe::LogLevel::warning, warning);
   for (const std::string& warning : warnings_) log_.write(observe::LogLevel::warning, warning);
 }
 
-void ResolverDaemon::log_anchors() {
+void ResolverDaemon::log_sources(const ResolverFiles& files) {
+  if (const size_t rules = files.filter.size(); rules > 0) {
+    log_.write(observe::LogLevel::info, "filtering by " + counted(rules, "rule", "rules"));
+  }
   if (role_.resolver.profile == Profile::standard && root_setup_.anchors()) {
     log_.write(observe::LogLevel::info, "validating from " + describe(*root_setup_.anchors()));
   }
@@ -95,24 +106,11 @@ std::optional<net::Port> ResolverDaemon::bind_gateway() {
   return port;
 }
 
-void ResolverDaemon::serve_metrics(const Endpoint& endpoint) {
-  std::vector<listen::Worker*> workers;
-  for (const auto& worker : workers_) workers.push_back(worker.get());
-  metrics_.emplace(endpoint, workers, admission_, [this]() -> std::vector<admin::Metric> {
-    const auto usage = profile_->cache_usage();
-    return {{admin::Metric::Kind::gauge, "cache_entries",
-             "Record sets, ready replies, delegations and failures in the cache.", usage.entries},
-            {admin::Metric::Kind::gauge, "cache_bytes", "The memory that they take.", usage.bytes},
-            {admin::Metric::Kind::counter, "traces_lost_total", "Trace files that could not be written.",
-             traces_ ? traces_->failures() : 0}};
-  });
-}
-
 void ResolverDaemon::add_worker(std::vector<net::Port>& ports, std::optional<net::Port>& gateway) {
   const observe::Outputs outputs{log_, traces_.get(), role_.traces.policy};
   listen::Worker& worker = *workers_.emplace_back(
-      std::make_unique<listen::Worker>(root_setup_.outbound_rules(), admission_, outputs));
-  const observe::ServiceContext context{worker.runtime(), config_.limits.allowed_clients, worker.events()};
+      std::make_unique<listen::Worker>(root_setup_.outbound_rules(), admission_, config_.limits, outputs));
+  const observe::ServiceContext context{worker.runtime(), worker.limits().allowed_clients, worker.events()};
   const ProfileSetup::ForWorker equipment = profile_->equip(worker, context);
   for (net::Port& port : ports) worker.serve(port, equipment.service);
   if (!gateway) return;
@@ -124,28 +122,13 @@ void ResolverDaemon::add_worker(std::vector<net::Port>& ports, std::optional<net
 }
 
 void ResolverDaemon::stop(std::string_view cause) {
+  control_.reset();  // A reload needs the workers.
+  control_socket_.reset();
   // Workers wait on one another's look-ups, so all are told before any is waited for.
   for (const auto& worker : workers_) worker->stop();
   for (const auto& worker : workers_) worker->join();
   log_.write(observe::LogLevel::info, fmt::format("stopped by {}", cause));
   if (gateway_log_) gateway_log_->about_self(tp2::Event::stopped, nullptr, cause);
-}
-
-Result<Done> ResolverDaemon::reload() {
-  log_.reopen();
-  if (gateway_log_) gateway_log_->reopen();
-  Result<Done> result = root_setup_.lab() != nullptr ? root_setup_.lab()->reload() : Done{};
-  // Whoever edits a lab wants to see the change.
-  if (result && root_setup_.lab() != nullptr) profile_->empty_cache();
-  if (result) result = root_setup_.reload_anchors();
-  if (result) {
-    profile_->use_anchors(root_setup_.anchors());
-    log_anchors();
-    for (const std::string& warning : root_setup_.warnings()) log_.write(observe::LogLevel::warning, warning);
-  }
-  log_.write(result ? observe::LogLevel::info : observe::LogLevel::error,
-             result ? "reloaded" : "not reloaded: " + result.error().message);
-  return result;
 }
 
 }  // namespace rootwalk::app

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "admin/control_server.h"
 #include "admin/metrics_server.h"
 #include "app/daemon.h"
 #include "app/profiles.h"
@@ -8,10 +9,13 @@
 
 namespace rootwalk::app {
 
+/// Reads the options again. Throws UsageError.
+using ConfigSource = std::function<Config()>;
+
 /// The resolver of an RFC 1035 hierarchy, with its TP2 gateway.
 class ResolverDaemon final : public Daemon {
  public:
-  explicit ResolverDaemon(Config config);
+  ResolverDaemon(Config config, ConfigSource reread);
 
   Result<Done> reload() override;
   void stop(std::string_view cause) override;
@@ -22,23 +26,41 @@ class ResolverDaemon final : public Daemon {
 
  private:
   std::optional<net::Port> bind_gateway();
-  void log_start(bool has_gateway);
-  void log_anchors();
-  void serve_metrics(const Endpoint& endpoint);
+  void log_start(bool has_gateway, const ResolverFiles& files);
+  void log_sources(const ResolverFiles& files);
   void add_worker(std::vector<net::Port>& ports, std::optional<net::Port>& gateway);
 
-  Config config_;
+  // In resolver_daemon_admin.cpp.
+  void bind_control_socket();
+  void serve_control();
+  std::vector<listen::Worker*> workers() const;
+  std::vector<admin::Metric> own_metrics() const;
+  admin::Status status();
+  Result<admin::Reloaded> reload_and_report();
+  admin::Reloaded apply(const Config& fresh);
+
+  /// As it was at the start.
+  const Config config_;
   const ResolverRole& role_;
+  ConfigSource reread_;
+  Instant started_at_ = net::now();
+  /// Signals and the control socket reload on different threads. It guards the next two.
+  std::mutex reload_mutex_;
   RootSetup root_setup_;
+  std::vector<std::string> needs_restart_;
   observe::ServiceLog log_;
   std::unique_ptr<ProfileSetup> profile_;
   std::unique_ptr<observe::TraceSink> traces_;
   std::unique_ptr<tp2::FileLog> gateway_log_;
   listen::Admission admission_;
   std::vector<Endpoint> endpoints_;
+  /// Every port, for `ctl status`.
+  std::vector<std::string> listeners_;
   std::vector<std::string> warnings_;
   std::vector<std::unique_ptr<listen::Worker>> workers_;
   std::optional<admin::MetricsServer> metrics_;
+  std::optional<net::UnixListener> control_socket_;
+  std::optional<admin::ControlServer> control_;
 };
 
 }  // namespace rootwalk::app

@@ -6,21 +6,35 @@
 namespace rootwalk::app {
 
 RootSetup::RootSetup(const ResolverConfig& config)
-    : lab_(config.lab ? std::make_unique<lab::Lab>(*config.lab, 0) : nullptr),
-      settings_(lab_ ? with_lab_root(config.settings, lab_->root()) : config.settings),
-      roots_(lab_ ? std::vector{lab_->root().to_string() + "(lab)"} : config.roots),
-      outbound_rules_{config.only_upstream},
-      trust_(config.trust) {
-  if (const Result<Done> loaded = reload_anchors(); !loaded) throw UsageError(loaded.error().message);
+    : lab_(config.lab ? std::make_shared<lab::Lab>(*config.lab, 0) : nullptr),
+      outbound_rules_{config.only_upstream} {
+  load(config, lab_ ? &lab_->files() : nullptr);
 }
 
-Result<Done> RootSetup::reload_anchors() {
-  Diagnostics diagnostics;
-  dnssec::SharedAnchors fresh = load_anchors(trust_, lab_ ? &lab_->plan() : nullptr, diagnostics);
-  if (diagnostics.error_count() > 0) return Error{diagnostics.summary()};
-  anchors_ = std::move(fresh);
-  of_anchors_ = std::move(diagnostics);
-  return Done{};
+RootSetup::RootSetup(const ResolverConfig& config, const RootSetup& running)
+    : lab_(running.lab_), outbound_rules_(running.outbound_rules_) {
+  if (lab_) {
+    Result<lab::Lab::Files> files = lab_->reread();
+    if (!files) throw UsageError(files.error().message);
+    lab_update_ = std::move(*files);
+  }
+  load(config, lab_update_ ? &*lab_update_ : nullptr);
+  settings_.timeout = running.settings_.timeout;
+  if (config.profile == Profile::sharif) roots_ = running.roots_;
+}
+
+void RootSetup::load(const ResolverConfig& config, const lab::Lab::Files* lab_files) {
+  settings_ = lab_ ? with_lab_root(config.settings, lab_->root()) : config.settings;
+  roots_ = lab_ ? std::vector{lab_->root().to_string() + "(lab)"} : config.roots;
+  Diagnostics diagnostics = lab_files != nullptr ? lab_files->warnings : Diagnostics();
+  anchors_ = load_anchors(config.trust, lab_files != nullptr ? &lab_files->plan : nullptr, diagnostics);
+  require_no_error(diagnostics, warnings_);
+  if (config.trust.is_asked_for && !anchors_)
+    warnings_.emplace_back("not validating: there is no trust anchor");
+}
+
+void RootSetup::commit() {
+  if (lab_update_) lab_->serve(*std::exchange(lab_update_, std::nullopt));
 }
 
 std::vector<std::string> RootSetup::starting_points() const {
@@ -32,16 +46,6 @@ std::vector<std::string> RootSetup::starting_points() const {
     }
   }
   return points;
-}
-
-std::vector<std::string> RootSetup::warnings() const {
-  std::vector<std::string> texts;
-  for (const Diagnostic& warning : lab_ ? lab_->warnings() : std::vector<Diagnostic>()) {
-    texts.push_back(warning.to_string());
-  }
-  for (const Diagnostic& warning : of_anchors_.all()) texts.push_back(warning.to_string());
-  if (trust_.is_asked_for && !anchors_) texts.emplace_back("not validating: there is no trust anchor");
-  return texts;
 }
 
 Settings RootSetup::settings_for(Profile profile) const {

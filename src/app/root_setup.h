@@ -10,28 +10,32 @@ class RootSetup {
  public:
   /// Throws if the lab cannot start, or a file of anchors is bad.
   explicit RootSetup(const ResolverConfig& config);
+  /// The setup that is to follow `running`, with every file read again. It changes nothing until `commit`.
+  RootSetup(const ResolverConfig& config, const RootSetup& running);
+
+  /// Has the lab serve the zones that were read.
+  void commit();
 
   Settings settings_for(Profile profile) const;
   const net::OutboundRules& outbound_rules() const { return outbound_rules_; }
   /// Null if nothing is validated.
   const dnssec::SharedAnchors& anchors() const { return anchors_; }
-  /// Reads the files of anchors again. After an error the old ones stay.
-  Result<Done> reload_anchors();
   /// The roots, forwarders and stub zones, for the log.
   std::vector<std::string> starting_points() const;
   /// About the files of the lab and of the anchors.
-  std::vector<std::string> warnings() const;
-  /// Null unless the options asked for one.
-  lab::Lab* lab() const { return lab_.get(); }
+  const std::vector<std::string>& warnings() const { return warnings_; }
+  bool has_lab() const { return lab_ != nullptr; }
 
  private:
-  std::unique_ptr<lab::Lab> lab_;
+  void load(const ResolverConfig& config, const lab::Lab::Files* lab_files);
+
+  std::shared_ptr<lab::Lab> lab_;
+  std::optional<lab::Lab::Files> lab_update_;
   Settings settings_;
   std::vector<std::string> roots_;
   net::OutboundRules outbound_rules_;
-  TrustConfig trust_;
   dnssec::SharedAnchors anchors_;
-  Diagnostics of_anchors_;
+  std::vector<std::string> warnings_;
 };
 
 }  // namespace rootwalk::app

@@ -49,7 +49,7 @@ Tp2Daemon::Tp2Daemon(Config config)
       role_(std::get<Tp2Role>(config_.role)),
       self_(config_.tp2_port.value().endpoint),
       admission_(config_.limits),
-      worker_(outbound_from(self_, role_), admission_,
+      worker_(outbound_from(self_, role_), admission_, config_.limits,
               {.log = service_log_, .on_error = [this](const std::string& what) {
                  log_->about_self(Event::failure, nullptr, what);
                }}) {

@@ -66,6 +66,8 @@ class Cidr {
   /// Whether it holds nothing but loopback addresses.
   bool is_loopback() const;
 
+  bool operator==(const Cidr&) const = default;
+
  private:
   IpAddress network_;
   size_t prefix_bits_ = 0;
@@ -79,6 +81,8 @@ struct AddressSet {
   static AddressSet loopback() { return of({"127.0.0.0/8", "::1"}); }
   static AddressSet loopback_and_private();
   bool contains(const IpAddress& address) const;
+
+  bool operator==(const AddressSet&) const = default;
 };
 
 }  // namespace rootwalk

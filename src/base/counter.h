@@ -8,7 +8,7 @@ namespace rootwalk {
 /// Counted by one thread and read by any, so that counting needs no locked instruction.
 class Counter {
  public:
-  void add() { value_.store(value() + 1, std::memory_order_relaxed); }
+  void add(uint64_t count = 1) { value_.store(value() + count, std::memory_order_relaxed); }
   uint64_t value() const { return value_.load(std::memory_order_relaxed); }
 
  private:

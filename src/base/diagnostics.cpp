@@ -14,8 +14,8 @@ std::string Diagnostic::to_string() const {
 
 void Diagnostics::add(Diagnostic diagnostic) {
   if (diagnostic.severity == Severity::error && errors_++ == 0) first_error_ = diagnostic;
-  if (kept_.size() == max_kept) diagnostic.cause += " (further complaints are not shown)";
-  if (kept_.size() <= max_kept) kept_.push_back(std::move(diagnostic));
+  if (kept_.size() == limit_) diagnostic.cause += " (further complaints are not shown)";
+  if (kept_.size() <= limit_) kept_.push_back(std::move(diagnostic));
 }
 
 std::string Diagnostics::summary() const {

@@ -20,8 +20,11 @@ struct Diagnostic {
 
 class Diagnostics {
  public:
-  /// Complaints past this many are counted, not kept, so that a file of junk costs bounded memory.
   static constexpr size_t max_kept = 100'000;
+
+  Diagnostics() = default;
+  /// Complaints past this many are counted, not kept, so that a file of junk costs bounded memory.
+  explicit Diagnostics(size_t limit) : limit_(limit - 1) {}
 
   void add(Diagnostic diagnostic);
   const std::vector<Diagnostic>& all() const { return kept_; }
@@ -30,6 +33,7 @@ class Diagnostics {
   std::string summary() const;
 
  private:
+  size_t limit_ = max_kept;
   std::vector<Diagnostic> kept_;
   Diagnostic first_error_;
   size_t errors_ = 0;

@@ -51,25 +51,49 @@ size_t blank_length(std::string_view text) {
   return text.starts_with(utf8_mark) ? utf8_mark.size() : 0;
 }
 
+Error too_large(size_t limit) { return {fmt::format("larger than the limit of {} MiB", limit >> 20)}; }
+
+/// Appends up to `count` bytes, and fewer only at the end of the file.
+Result<size_t> read_more(const Descriptor& file, std::string& bytes, size_t count) {
+  const size_t start = bytes.size();
+  for (ssize_t got = 1; got > 0 && bytes.size() < start + count;) {
+    char chunk[1 << 16];
+    got = ::read(file.get(), chunk, std::min(sizeof chunk, start + count - bytes.size()));
+    if (got < 0) return Error{errno_text()};
+    bytes.append(chunk, static_cast<size_t>(got));
+  }
+  return bytes.size() - start;
+}
+
+/// A CR at the very end may be half of a line's end.
+size_t whole_lines_in(std::string_view text) {
+  if (text.ends_with('\r')) text.remove_suffix(1);
+  return text.find_last_of("\r\n") + 1;
+}
+
+/// No large list is in a wide encoding, so such a file is read whole.
+Result<Done> read_wide_text(const Descriptor& file, std::string bytes, const PieceReader& use) {
+  if (const auto count = read_more(file, bytes, max_file_size); !count) return count.error();
+  if (bytes.size() > max_file_size) return too_large(max_file_size);
+  const auto text = decode_text(std::move(bytes));
+  if (!text) return text.error();
+  use(*text, true);
+  return Done{};
+}
+
 }  // namespace
 
 Result<std::string> read_file(const std::filesystem::path& path, size_t limit) {
   const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
   struct stat status {};
   if (!file || ::fstat(file.get(), &status) != 0) return Error{errno_text()};
-  const Error too_large{fmt::format("larger than the limit of {} MiB", limit >> 20)};
-  if (static_cast<size_t>(status.st_size) > limit) return too_large;
+  if (static_cast<size_t>(status.st_size) > limit) return too_large(limit);
 
   std::string bytes;
   bytes.reserve(static_cast<size_t>(status.st_size));
-  char chunk[1 << 16];
-  while (true) {
-    const ssize_t count = ::read(file.get(), chunk, sizeof chunk);
-    if (count == 0) return bytes;
-    if (count < 0) return Error{errno_text()};
-    if (bytes.size() + static_cast<size_t>(count) > limit) return too_large;  // A pipe or device has no size.
-    bytes.append(chunk, static_cast<size_t>(count));
-  }
+  if (const auto count = read_more(file, bytes, limit + 1); !count) return count.error();
+  if (bytes.size() > limit) return too_large(limit);  // A pipe or device has no size.
+  return bytes;
 }
 
 Result<std::string> decode_text(std::string bytes) {
@@ -86,6 +110,29 @@ Result<std::string> read_text_file(const std::filesystem::path& path) {
   auto bytes = read_file(path);
   if (!bytes) return bytes;
   return decode_text(std::move(*bytes));
+}
+
+Result<Done> read_text_in_pieces(const std::filesystem::path& path, size_t limit, const PieceReader& use) {
+  constexpr size_t piece_size = 2 * max_line_length;
+  const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (!file) return Error{errno_text()};
+  std::string text;
+  for (size_t total = 0; total <= limit; total += piece_size) {
+    const auto count = read_more(file, text, piece_size);
+    if (!count) return count.error();
+    if (total == 0 && wide_encoding(text) != nullptr) return read_wide_text(file, std::move(text), use);
+    if (total == 0 && text.starts_with(utf8_mark)) text.erase(0, utf8_mark.size());
+    if (total + *count > limit) break;
+    if (*count < piece_size) {
+      use(text, true);
+      return Done{};
+    }
+    const size_t whole = whole_lines_in(text);
+    // What is kept of an overlong line is enough to have it skipped.
+    if (!text.ends_with('\r')) text.resize(std::min(text.size(), whole + max_line_length + 1));
+    text.erase(0, use(std::string_view(text).substr(0, whole), false));
+  }
+  return too_large(limit);
 }
 
 bool LineScanner::next(Line& line) {

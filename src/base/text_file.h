@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -20,6 +21,11 @@ Result<std::string> decode_text(std::string bytes);
 
 /// The text of a file, however an editor saved it.
 Result<std::string> read_text_file(const std::filesystem::path& path);
+
+/// Gets whole lines, and says how many of the bytes it has used. The rest come again, in front of more.
+using PieceReader = std::function<size_t(std::string_view lines, bool is_last)>;
+/// The same text, for a file that is too large to hold at once.
+Result<Done> read_text_in_pieces(const std::filesystem::path& path, size_t limit, const PieceReader& use);
 
 struct Line {
   size_t number = 0;

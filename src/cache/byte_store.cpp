@@ -1,7 +1,5 @@
 #include "cache/byte_store.h"
 
-#include <sodium.h>
-
 #include <algorithm>
 #include <bit>
 #include <cstring>
@@ -72,19 +70,7 @@ void ByteStore::Shard::evict_next() {
 
 ByteStore::ByteStore(size_t size_limit)
     : shards_(std::bit_floor(std::clamp<size_t>(size_limit / min_shard_size, 1, max_shards))),
-      shard_limit_(size_limit / shards_.size() / 8 * 7) {  // The rest is for the gaps that malloc leaves.
-  if (size_limit == 0) return;
-  if (sodium_init() < 0) throw std::runtime_error("cannot initialise libsodium");
-  crypto_shorthash_keygen(hash_key_.data());
-}
-
-uint64_t ByteStore::hash_of(BytesView key) const {
-  key.remove_prefix(1);
-  std::array<unsigned char, crypto_shorthash_BYTES> digest{};
-  crypto_shorthash(digest.data(), reinterpret_cast<const unsigned char*>(key.data()), key.size(),
-                   hash_key_.data());
-  return std::bit_cast<uint64_t>(digest);
-}
+      shard_limit_(size_limit / shards_.size() / 8 * 7) {}  // The rest is for the gaps that malloc leaves.
 
 void ByteStore::put(BytesView key, BytesView value, Instant stored_at, uint32_t ttl) {
   const uint64_t hash = hash_of(key);
@@ -116,6 +102,41 @@ void ByteStore::clear() {
     const std::lock_guard lock(shard.mutex);
     shard.buckets = std::vector<Link>(1);
     shard.usage = {};
+  }
+}
+
+size_t ByteStore::erase_if(const std::function<bool(BytesView key, BytesView value)>& is_unwanted) {
+  size_t erased = 0;
+  for (Shard& shard : shards_) {
+    const std::lock_guard lock(shard.mutex);
+    const size_t before = shard.usage.entries;
+    for (Link& bucket : shard.buckets) {
+      for (Link* link = &bucket; *link;) {
+        if (is_unwanted((*link)->key(), (*link)->value())) {
+          shard.unlink(*link);
+        } else {
+          link = &(*link)->next;
+        }
+      }
+    }
+    erased += before - shard.usage.entries;
+  }
+  return erased;
+}
+
+void ByteStore::for_each(const std::function<bool(BytesView key)>& is_wanted,
+                         const std::function<void(BytesView, BytesView, const Stamp&)>& use) const {
+  for (const Shard& shard : shards_) {
+    std::vector<Link> copies;
+    std::unique_lock lock(shard.mutex);
+    for (const Link& bucket : shard.buckets) {
+      for (const Node* node = bucket.get(); node != nullptr; node = node->next.get()) {
+        if (is_wanted(node->key()))
+          copies.emplace_back(Node::make(node->key(), node->value()))->stamp = node->stamp;
+      }
+    }
+    lock.unlock();
+    for (const Link& copy : copies) use(copy->key(), copy->value(), copy->stamp);
   }
 }
 

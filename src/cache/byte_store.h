@@ -1,10 +1,10 @@
 #pragma once
 
-#include <array>
 #include <memory>
 #include <mutex>
 #include <vector>
 
+#include "base/keyed_hash.h"
 #include "base/runtime.h"
 
 namespace rootwalk::cache {
@@ -35,6 +35,13 @@ class ByteStore {
   void put(BytesView key, BytesView value, Instant stored_at, uint32_t ttl);
   void erase(BytesView key);
   void clear();
+
+  // These go through the whole store, shard by shard. The tests run under a shard's lock.
+  /// Gives how many it erased.
+  size_t erase_if(const std::function<bool(BytesView key, BytesView value)>& is_unwanted);
+  /// `use` gets copies, with no lock held.
+  void for_each(const std::function<bool(BytesView key)>& is_wanted,
+                const std::function<void(BytesView key, BytesView value, const Stamp& stamp)>& use) const;
 
   /// Calls `read(value, stamp)` under the shard's lock, if the key is there.
   template <class Reader>
@@ -90,13 +97,12 @@ class ByteStore {
     void evict_next();
   };
 
-  uint64_t hash_of(BytesView key) const;
+  uint64_t hash_of(BytesView key) const { return hash_(key.substr(1)); }
   Shard& shard_of(uint64_t hash) { return shards_[(hash >> 32) & (shards_.size() - 1)]; }
 
   std::vector<Shard> shards_;
   size_t shard_limit_;
-  /// Keyed, so that nobody can choose names that share a bucket.
-  std::array<unsigned char, 16> hash_key_{};
+  KeyedHash hash_;
 };
 
 }  // namespace rootwalk::cache

@@ -32,6 +32,12 @@ class Key {
 
   BytesView bytes() const { return {bytes_.data(), size_}; }
 
+  // The parts of a key's bytes.
+  static Kind kind_in(BytesView key) { return static_cast<Kind>(key.front()); }
+  static dns::Question question_in(BytesView key) {
+    return {dns::Name::from_wire(key.substr(3)).value(), dns::Type{get_u16(key, 1)}};
+  }
+
  private:
   std::array<char, dns::Name::max_size + 3> bytes_;
   size_t size_;

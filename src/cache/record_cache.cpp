@@ -72,7 +72,7 @@ std::optional<Entry> RecordCache::find_entry(const Key& key, Instant now, Durati
   const auto found = read(key, now, grace);
   if (!found || found->stamp.ttl == 0) return std::nullopt;
   Entry entry{unpack_answer(found->packed), found->stamp};
-  entry.answer.change_ttls([age = entry.stamp.age(now)](uint32_t ttl) { return ttl - std::min(ttl, age); });
+  entry.answer.count_down(entry.stamp.age(now));
   return entry;
 }
 

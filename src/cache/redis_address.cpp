@@ -1,8 +1,6 @@
 #include "cache/redis_address.h"
 
-#include <netdb.h>
-
-#include <memory>
+#include <algorithm>
 
 #include "base/text.h"
 
@@ -23,22 +21,31 @@ std::string percent_decoded(std::string_view text) {
   return plain;
 }
 
-Result<Endpoint> find_host(std::string_view text) {
-  if (const auto endpoint = Endpoint::parse(text, redis_port)) return *endpoint;
+Result<Done> read_host(std::string_view text, RedisAddress& address) {
+  if (const auto endpoint = Endpoint::parse_with_localhost(text, redis_port)) {
+    address.server = *endpoint;
+    return Done{};
+  }
   const size_t colon = text.find(':');
   const auto port =
       colon == std::string_view::npos ? redis_port : parse_number<uint16_t>(text.substr(colon + 1));
-  const addrinfo hints{.ai_family = AF_INET, .ai_socktype = SOCK_STREAM};
-  addrinfo* found = nullptr;
-  if (!port || getaddrinfo(std::string(text.substr(0, colon)).c_str(), nullptr, &hints, &found) != 0) {
-    return Error{"cannot find the host " + quote(text)};
+  address.host = text.substr(0, colon);
+  address.server.port = port.value_or(0);
+  const auto is_in_names = [](char c) {
+    return is_letter(c) || is_digit(c) || c == '.' || c == '-' || c == '_';
+  };
+  if (address.server.port == 0 || std::ranges::none_of(address.host, is_letter) ||
+      !std::ranges::all_of(address.host, is_in_names)) {
+    return Error{quote(text) + " is not HOST or HOST:PORT"};
   }
-  const std::unique_ptr<addrinfo, decltype(&freeaddrinfo)> owner(found, freeaddrinfo);
-  const BytesView address(reinterpret_cast<const char*>(found->ai_addr), found->ai_addrlen);
-  return Endpoint{IpAddress::from_bytes(address.substr(offsetof(sockaddr_in, sin_addr), 4)).value(), *port};
+  return Done{};
 }
 
 }  // namespace
+
+std::string RedisAddress::to_string() const {
+  return host.empty() ? server.to_string() : host + ":" + std::to_string(server.port);
+}
 
 Result<RedisAddress> RedisAddress::parse(std::string_view url) {
   constexpr std::string_view scheme = "redis://";
@@ -55,9 +62,7 @@ Result<RedisAddress> RedisAddress::parse(std::string_view url) {
   const size_t slash = std::min(url.find('/'), url.size());
   const auto database = slash + 1 < url.size() ? parse_number<uint16_t>(url.substr(slash + 1)) : uint16_t{0};
   if (!database) return Error{quote(url.substr(slash + 1)) + " is not a database number"};
-  const auto server = find_host(url.substr(0, slash));
-  if (!server) return server.error();
-  address.server = *server;
+  if (const auto read = read_host(url.substr(0, slash), address); !read) return read.error();
   address.database = *database;
   return address;
 }

@@ -10,10 +10,15 @@ struct RedisAddress {
   std::string user;
   std::string password;
   uint16_t database = 0;
+  /// If it is set, it is looked up for each connection, and `server` has only the port.
+  std::string host;
 
-  /// Reads `redis://[[USER]:PASSWORD@]HOST[:PORT][/DATABASE]`. A host name is looked up here, once.
-  /// The error never repeats the password.
+  /// Reads `redis://[[USER]:PASSWORD@]HOST[:PORT][/DATABASE]`. The error never repeats the password.
   static Result<RedisAddress> parse(std::string_view url);
+  /// The host and port.
+  std::string to_string() const;
+
+  bool operator==(const RedisAddress&) const = default;
 };
 
 }  // namespace rootwalk::cache

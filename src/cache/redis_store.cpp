@@ -5,19 +5,26 @@
 #include <fmt/format.h>
 #include <hiredis/hiredis.h>
 
+#include <span>
+
 #include "base/promise.h"
 #include "base/scope_exit.h"
+#include "cache/host_look_up.h"
 
 namespace rootwalk::cache {
 namespace {
 
 constexpr Duration redis_patience = 150ms;
 constexpr Duration redis_pause = 2s;
+/// For each step of a flush.
+constexpr Duration operators_patience = 5s;
 /// More than the largest value of ours, and all that is fetched of anyone else's.
 constexpr size_t max_value_size = 70'000;
 
 using RedisReply = std::unique_ptr<redisReply, decltype(&freeReplyObject)>;
 using RedisReplies = std::vector<RedisReply>;
+
+std::string_view text_of(const redisReply& reply) { return {reply.str, reply.len}; }
 
 Bytes redis_command(const std::vector<std::string_view>& words) {
   std::vector<const char*> starts;
@@ -59,6 +66,31 @@ class RedisStore final : public SharedStore {
       note_state(replies[0]->type == REDIS_REPLY_ERROR ? fmt::format("refuses to store: {}", replies[0]->str)
                                                        : "");
     }
+  }
+
+  /// It must have the connection to itself.
+  Task<Result<size_t>> erase_if(std::string prefix, const KeyTest& is_unwanted) override {
+    const Result<Done> connected = co_await connect(runtime_.now() + operators_patience);
+    if (!connected) co_return connected.error();
+    size_t erased = 0;
+    std::string cursor = "0";
+    do {
+      const Bytes scan = redis_command({"SCAN", cursor, "MATCH", prefix + "*", "COUNT", "1000"});
+      const Result<RedisReply> page = co_await command(scan);
+      if (!page) co_return page.error();
+      if ((*page)->elements != 2) co_return Error{"does not speak the Redis protocol"};
+      cursor = text_of(*(*page)->element[0]);
+      std::vector<std::string_view> words{"DEL"};
+      for (const redisReply* key : std::span((*page)->element[1]->element, (*page)->element[1]->elements)) {
+        if (is_unwanted(text_of(*key))) words.push_back(text_of(*key));
+      }
+      if (words.size() == 1) continue;
+      const Bytes erase = redis_command(words);
+      const Result<RedisReply> count = co_await command(erase);
+      if (!count) co_return count.error();
+      erased += static_cast<size_t>((*count)->integer);
+    } while (cursor != "0");
+    co_return erased;
   }
 
  private:
@@ -117,14 +149,40 @@ class RedisStore final : public SharedStore {
     co_return RedisReplies();
   }
 
+  Task<Result<RedisReply>> command(BytesView bytes) {
+    Result<RedisReplies> replies = co_await converse(bytes, 1, runtime_.now() + operators_patience);
+    if (!replies) co_return replies.error();
+    RedisReply& reply = replies->front();
+    if (reply->type == REDIS_REPLY_ERROR) co_return Error{fmt::format("refuses us: {}", reply->str)};
+    co_return std::move(reply);
+  }
+
+  /// A look-up that takes longer goes on, and serves the next try.
+  Task<Result<Endpoint>> find_server(Instant deadline) {
+    if (address_.host.empty()) co_return address_.server;
+    if (!look_up_) look_up_ = look_up_host(address_.host);
+    const std::optional<Result<IpAddress>> found = co_await look_up_->wait(runtime_, deadline);
+    if (!found) co_return Error{"has no address yet"};
+    look_up_.reset();
+    if (!*found) co_return Error{"has no address: " + found->error().message};
+    co_return Endpoint{**found, address_.server.port};
+  }
+
   Task<Result<Done>> connect(Instant deadline) {
-    auto stream = co_await runtime_.connect(address_.server, deadline);
+    const Result<Endpoint> server = co_await find_server(deadline);
+    if (!server) co_return server.error();
+    auto stream = co_await runtime_.connect(*server, deadline);
     if (!stream) co_return Error{std::string(describe(stream.error()))};
     stream_ = std::move(*stream);
     reader_.reset(redisReaderCreate());
-    const Bytes greeting = login_command() + redis_command({"SELECT", std::to_string(address_.database)});
-    const Result<RedisReplies> replies =
-        co_await converse(greeting, address_.password.empty() ? 1 : 2, deadline);
+    Bytes greeting = login_command();
+    size_t count = greeting.empty() ? 0 : 1;
+    // A user who may only read and write may not SELECT, and needs not for the first database.
+    if (address_.database != 0) {
+      greeting += redis_command({"SELECT", std::to_string(address_.database)});
+      ++count;
+    }
+    const Result<RedisReplies> replies = co_await converse(greeting, count, deadline);
     if (!replies) co_return replies.error();
     for (const RedisReply& reply : *replies) {
       if (reply->type == REDIS_REPLY_ERROR) co_return Error{fmt::format("refuses us: {}", reply->str)};
@@ -161,14 +219,15 @@ class RedisStore final : public SharedStore {
   /// Logs a change only. An empty problem means that all is well.
   void note_state(const std::string& problem) {
     if (std::exchange(problem_, problem) == problem) return;
-    log_.write(problem.empty() ? observe::LogLevel::info : observe::LogLevel::warning,
-               fmt::format("shared cache {} {}", address_.server.to_string(),
-                           problem.empty() ? "works again" : problem));
+    log_.write(
+        problem.empty() ? observe::LogLevel::info : observe::LogLevel::warning,
+        fmt::format("shared cache {} {}", address_.to_string(), problem.empty() ? "works again" : problem));
   }
 
   Runtime& runtime_;
   RedisAddress address_;
   observe::ServiceLog& log_;
+  std::optional<Promise<Result<IpAddress>>> look_up_;
   std::unique_ptr<Stream> stream_;
   std::unique_ptr<redisReader, decltype(&redisReaderFree)> reader_{nullptr, redisReaderFree};
   std::vector<Call> queue_;

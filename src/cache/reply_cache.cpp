@@ -29,7 +29,7 @@ void count_down(Bytes& wire, uint32_t age) {
 }  // namespace
 
 std::optional<Bytes> to_wire(const dns::Question& question, const Answer& answer, ReplyForm form) {
-  if (answer.lifetime(question.type) == 0 || answer.note) return std::nullopt;
+  if (answer.lifetime(question.type) == 0 || answer.note || answer.rewrite) return std::nullopt;
   Bytes wire = dns::encode(answer.to_reply(question, form));
   if (dns::Header::read(wire).truncated) return std::nullopt;
   return wire;
@@ -75,6 +75,11 @@ std::optional<Entry> ReplyCache::find(const dns::Question& question, Instant now
 
 void ReplyCache::erase(const dns::Question& question) const {
   for (const Key::Kind kind : reply_kinds) store_.erase(Key(kind, question).bytes());
+}
+
+void ReplyCache::erase_all() const {
+  store_.erase_if(
+      [](BytesView key, BytesView) { return std::ranges::count(reply_kinds, Key::kind_in(key)) > 0; });
 }
 
 }  // namespace rootwalk::cache

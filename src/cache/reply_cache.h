@@ -28,6 +28,8 @@ class ReplyCache {
   /// stamp. It has signatures if a client has asked for them.
   std::optional<Entry> find(const dns::Question& question, Instant now, Duration grace) const;
   void erase(const dns::Question& question) const;
+  /// The records stay, so the replies are soon made again.
+  void erase_all() const;
 
  private:
   ByteStore& store_;

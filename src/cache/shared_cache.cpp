@@ -3,8 +3,6 @@
 #include <fmt/format.h>
 #include <sodium.h>
 
-#include <set>
-
 #include "cache/reply_cache.h"
 #include "dns/decoder.h"
 #include "model/limits.h"
@@ -21,22 +19,7 @@ Bytes digest_of(BytesView bytes) {
   return digest;
 }
 
-uint32_t view_of(const Settings& settings) {
-  std::set<std::string> routes;
-  for (const Delegation& route : settings.routes) {
-    for (const NameServer& server : route.servers) {
-      for (const Endpoint& endpoint : server.endpoints) {
-        // A lab's port is drawn at each start, and its replicas still see one tree.
-        const uint16_t port = endpoint.port != settings.upstream_port ? endpoint.port : 0;
-        routes.insert(fmt::format("{} {} {} {}", route.zone.lowercased().to_absolute(),
-                                  static_cast<int>(route.source), endpoint.address.to_string(), port));
-      }
-    }
-  }
-  std::string text;
-  for (const std::string& route : routes) text.append(route) += ' ';
-  return get_u32(digest_of(text), 0);
-}
+uint32_t view_of(const Settings& settings) { return get_u32(digest_of(settings.identity_of_routes()), 0); }
 
 std::string version_for(const dnssec::SharedAnchors& anchors) {
   if (!anchors) return "1";
@@ -56,7 +39,7 @@ std::optional<Answer> answer_in(const std::string& key, const SharedStore::Value
   const uint32_t lifetime = answer.lifetime(question.type);
   const int64_t remaining = value.remaining / 1s;
   if (remaining <= 0 || remaining > lifetime || lifetime > limits::ttl) return std::nullopt;
-  answer.change_ttls([age = lifetime - static_cast<uint32_t>(remaining)](uint32_t ttl) { return ttl - age; });
+  answer.count_down(lifetime - static_cast<uint32_t>(remaining));
   return answer;
 }
 
@@ -65,13 +48,28 @@ std::optional<Answer> answer_in(const std::string& key, const SharedStore::Value
 SharedCache::SharedCache(std::shared_ptr<SharedStore> store, const Settings& settings)
     : store_(std::move(store)), view_(view_of(settings)), version_(version_for(nullptr)) {}
 
-std::string SharedCache::key_of(const dns::Question& question, const dnssec::SharedAnchors& anchors) {
+void SharedCache::use_routes_of(const Settings& settings) { view_ = view_of(settings); }
+
+std::string SharedCache::prefix_for(const dnssec::SharedAnchors& anchors) {
   if (anchors != anchors_) {
     version_ = version_for(anchors);
     anchors_ = anchors;
   }
-  return fmt::format("rootwalk:{}:{:08x}:{}:{}", version_, view_, static_cast<int>(question.type),
+  return fmt::format("rootwalk:{}:{:08x}:", version_, view_);
+}
+
+std::string SharedCache::key_of(const dns::Question& question, const dnssec::SharedAnchors& anchors) {
+  return fmt::format("{}{}:{}", prefix_for(anchors), static_cast<int>(question.type),
                      question.name.lowercased().to_absolute());
+}
+
+Task<Result<size_t>> SharedCache::flush(const FlushScope& scope, const dnssec::SharedAnchors& anchors) {
+  const std::string prefix = prefix_for(anchors);
+  const SharedStore::KeyTest is_unwanted = [&](std::string_view key) {
+    const auto name = dns::Name::parse(key.substr(key.find(':', prefix.size()) + 1));
+    return scope.is_everything() || (name && scope.covers(*name));
+  };
+  co_return co_await store_->erase_if(prefix, is_unwanted);
 }
 
 Task<std::optional<Answer>> SharedCache::find(const dns::Question& question,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cache/flush_scope.h"
 #include "dnssec/anchors.h"
 #include "model/answer.h"
 #include "model/settings.h"
@@ -17,6 +18,9 @@ class SharedStore : Pinned {
   virtual ~SharedStore() = default;
   virtual Task<std::optional<Value>> get(std::string key) = 0;
   virtual Task<> put(std::string key, Bytes value, uint32_t ttl) = 0;
+  using KeyTest = std::function<bool(std::string_view key)>;
+  /// Of the keys with this prefix. Gives how many it erased.
+  virtual Task<Result<size_t>> erase_if(std::string prefix, const KeyTest& is_unwanted) = 0;
 };
 
 /// Answers in a shared store. They age by the store's own expiry, so the replicas' clocks need not
@@ -28,11 +32,16 @@ class SharedCache {
  public:
   SharedCache(std::shared_ptr<SharedStore> store, const Settings& settings);
 
+  void use_routes_of(const Settings& settings);
+
   /// `anchors` are those that the answer is validated by, and null if it is not.
   Task<std::optional<Answer>> find(const dns::Question& question, const dnssec::SharedAnchors& anchors);
   Task<> store(const dns::Question& question, const Answer& answer, const dnssec::SharedAnchors& anchors);
+  /// Erases the answers to questions for these names, of the replicas that share with this one.
+  Task<Result<size_t>> flush(const FlushScope& scope, const dnssec::SharedAnchors& anchors);
 
  private:
+  std::string prefix_for(const dnssec::SharedAnchors& anchors);
   std::string key_of(const dns::Question& question, const dnssec::SharedAnchors& anchors);
 
   std::shared_ptr<SharedStore> store_;

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "app/config.h"
+#include "app/resolver_files.h"
 #include "base/text_file.h"
 #include "cli/command.h"
 #include "cli/config_file.h"
@@ -52,6 +52,7 @@ void check_options(app::Options options, const FileReport& report, Checked& chec
     }
     if (role->resolver.lab) lab::LabPlan::load(*role->resolver.lab, checked.complaints);
     app::load_anchors(role->resolver.trust, nullptr, checked.complaints);
+    app::load_resolver_files(*role, checked.complaints);
   } catch (const app::UsageError& error) {
     report.error(0, error.what());
   }

@@ -16,18 +16,18 @@ struct LabOptions {
 };
 
 void print_warnings(const lab::Lab& lab) {
-  for (const Diagnostic& warning : lab.warnings()) print_to_stderr(warning.to_string() + "\n");
+  for (const Diagnostic& warning : lab.files().warnings.all()) print_to_stderr(warning.to_string() + "\n");
 }
 
 void describe_lab(const lab::Lab& lab) {
   print_warnings(lab);
   std::string text = fmt::format("rootwalk: the lab serves on port {} until Ctrl-C:\n", lab.root().port);
-  for (const auto& [address, server] : lab.plan().servers) {
+  for (const auto& [address, server] : lab.files().plan.servers) {
     text += fmt::format("  {:15} {}\n", address.to_string(), join(server.zone_names, " "));
   }
   text += fmt::format("Resolve in it with: --root {} --upstream-port {} --only-upstream 127.0.0.0/8\n",
                       lab.root().address.to_string(), lab.root().port);
-  if (const std::optional<Bytes>& ds = lab.plan().root_ds) {
+  if (const std::optional<Bytes>& ds = lab.files().plan.root_ds) {
     text += fmt::format("To validate, put this line in a file for --trust-anchor:\n. DS {}\n",
                         dns::rdata_to_string(dns::Record::of({}, dns::Type::ds, 0, *ds)));
   }
@@ -38,10 +38,12 @@ Exit run_lab(const LabOptions& options) {
   ServingProcess process;
   lab::Lab lab(options.folder.empty() ? lab::bundled_lab() : options.folder, options.port);
   describe_lab(lab);
-  process.wait_for_stop([&] {
-    Result<Done> reloaded = lab.reload();
-    if (reloaded) print_warnings(lab);
-    return reloaded;
+  process.wait_for_stop([&]() -> Result<Done> {
+    Result<lab::Lab::Files> files = lab.reread();
+    if (!files) return files.error();
+    lab.serve(std::move(*files));
+    print_warnings(lab);
+    return Done{};
   });
   return Exit::success;
 }

@@ -20,12 +20,6 @@ void add_route(CLI::App& command, const std::string& name, Delegation::Source so
   repeatable(add_value(command, name, help, "ZONE=ADDR or ZONE=ADDR:PORT", read))->type_name("ZONE=ADDR");
 }
 
-void add_files(CLI::App& command, const std::string& name, std::vector<std::filesystem::path>& target,
-               const std::string& help) {
-  const auto read = [&target](const std::string& text) { return !target.emplace_back(text).empty(); };
-  repeatable(add_value(command, name, help, "a path", read))->type_name("FILE");
-}
-
 void add_dnssec_options(CLI::App& command, app::DnssecOptions& options) {
   command.option_defaults()->group("DNSSEC");
   add_choice<std::optional<bool>>(command, "--dnssec", options.is_on, {{"on", true}, {"off", false}},

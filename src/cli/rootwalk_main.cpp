@@ -13,6 +13,7 @@ int rootwalk_main(int argc, char** argv) {
   add_trace(program, action);
   add_check(program, action);
   add_lab(program, action);
+  add_ctl(program, action);
   program.footer(
       "Examples:\n"
       "  rootwalk resolve shop.test --lab\n"

@@ -31,10 +31,10 @@ void suggest_commands(const app::TraceConfig& traces, const Endpoint& endpoint) 
                               printable(std::filesystem::absolute(traces.folder).string())));
 }
 
-std::unique_ptr<app::Daemon> start_daemon(const app::Config& config) {
+std::unique_ptr<app::Daemon> start_daemon(const app::Config& config, const app::ConfigSource& reread) {
   const auto* role = std::get_if<app::ResolverRole>(&config.role);
   if (role == nullptr) return std::make_unique<app::Tp2Daemon>(config);
-  auto daemon = std::make_unique<app::ResolverDaemon>(config);
+  auto daemon = std::make_unique<app::ResolverDaemon>(config, reread);
   for (const std::string& warning : daemon->warnings()) complain("rootwalk", warning);
   if (role->resolver.is_bundled_lab && !daemon->endpoints().empty()) {
     suggest_commands(role->traces, daemon->endpoints().front());
@@ -42,10 +42,25 @@ std::unique_ptr<app::Daemon> start_daemon(const app::Config& config) {
   return daemon;
 }
 
-Exit serve(const app::Config& config) {
+/// The options of the command line, and then those of the file as it is now.
+app::Config read_config(const CLI::App& given, const std::filesystem::path& file) {
+  app::Options options{.workers = usable_cores()};
+  CLI::App command;
+  add_serve_options(command, options);
+  for (CLI::Option* option : command.get_options()) {
+    const CLI::results_t& values = given.get_option(option->get_name())->results();
+    if (!values.empty()) option->add_result(values)->run_callback();
+  }
+  if (!file.empty()) apply_config_file(command, file);
+  return app::make_config(options);
+}
+
+Exit serve(const app::ConfigSource& read) {
+  const app::Config config = read();
   ServingProcess process;
   for (const std::string& warning : config.warnings) complain("rootwalk", warning);
-  const auto daemon = start_daemon(config);
+  const auto daemon = start_daemon(config, read);
+  process.announce_ready();
   daemon->stop(process.wait_for_stop([&] { return daemon->reload(); }));
   return Exit::success;
 }
@@ -53,8 +68,7 @@ Exit serve(const app::Config& config) {
 }  // namespace
 
 void add_serve(CLI::App& program, Action& action) {
-  auto options = std::make_shared<app::Options>();
-  options->workers = usable_cores();
+  auto checked = std::make_shared<app::Options>();
   CLI::App& command = *program.add_subcommand("serve", "Answer DNS requests until stopped");
   command.footer(
       "Examples:\n"
@@ -65,11 +79,9 @@ void add_serve(CLI::App& program, Action& action) {
   auto config = std::make_shared<std::filesystem::path>();
   add_path(command, "--config", *config,
            "Read options from a file, as 'name = value' lines; the command line wins");
-  add_serve_options(command, *options);
-  on_chosen(command, action, [options, config, &command] {
-    if (!config->empty()) apply_config_file(command, *config);
-    return serve(app::make_config(*options));
-  });
+  add_serve_options(command, *checked);
+  on_chosen(command, action,
+            [checked, config, &command] { return serve([&] { return read_config(command, *config); }); });
 }
 
 }  // namespace rootwalk::cli

@@ -42,6 +42,20 @@ void add_cache_options(CLI::App& command, app::Options& options) {
   add_value(command, "--shared-cache", "A second-level cache: redis://[:PASSWORD@]HOST[:PORT][/DB]", "",
             read_url)
       ->type_name("URL");
+  add_path(command, "--shared-cache-password-file", options.shared_cache_password_file,
+           "Take Redis's password from the first line of this file");
+}
+
+void add_policy_options(CLI::App& command, policy::PolicyFiles& files) {
+  command.option_defaults()->group("Local names and blocking");
+  add_files(command, "--hosts", files.hosts,
+            "Answer for the names and addresses of this hosts file; repeatable");
+  add_files(command, "--local-zone", files.local_zones,
+            "Answer for the zone in this master file; repeatable");
+  add_files(command, "--block", files.block,
+            "Deny the names of this list: hosts, names or ||name^; repeatable");
+  add_files(command, "--unblock", files.unblock, "Never deny the names of this list; repeatable");
+  add_files(command, "--rpz", files.rpz, "Apply this response policy zone; repeatable");
 }
 
 void add_client_options(CLI::App& command, app::Options& options) {
@@ -64,9 +78,10 @@ void add_client_options(CLI::App& command, app::Options& options) {
 }
 
 void add_output_options(CLI::App& command, app::Options& options) {
-  command.option_defaults()->group("Traces and logs");
+  command.option_defaults()->group("Control and output");
   add_endpoints(command, "--metrics", options.metrics, 9153,
                 "Serve /metrics and /health over HTTP (default off)");
+  add_path(command, "--control", options.control, "Take the commands of 'rootwalk ctl' on this Unix socket");
   using observe::TracePolicy;
   add_choice<std::optional<TracePolicy>>(
       command, "--trace", options.tracing,
@@ -92,6 +107,7 @@ void add_serve_options(CLI::App& command, app::Options& options) {
   add_resolver_options(command, options.resolver);
   add_cache_options(command, options);
   add_client_options(command, options);
+  add_policy_options(command, options.policy);
   add_tp2_options(command, options.tp2);
   add_output_options(command, options);
 }

@@ -1,8 +1,10 @@
 #include "cli/signals.h"
 
 #include <sys/resource.h>
+#include <sys/socket.h>
 
 #include "cli/command.h"
+#include "net/unix_socket.h"
 
 namespace rootwalk::cli {
 namespace {
@@ -27,6 +29,12 @@ ServingProcess::ServingProcess() {
     files.rlim_cur = files.rlim_max;
     setrlimit(RLIMIT_NOFILE, &files);
   }
+}
+
+void ServingProcess::announce_ready() const {
+  const char* path = secure_getenv("NOTIFY_SOCKET");
+  if (path == nullptr) return;
+  if (const auto link = net::connect_unix(path, SOCK_DGRAM)) link->write_all("READY=1");
 }
 
 std::string_view ServingProcess::wait_for_stop(const std::function<Result<Done>()>& reload) {

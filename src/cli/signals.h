@@ -16,6 +16,9 @@ class ServingProcess {
  public:
   ServingProcess();
 
+  /// Tells systemd, if that is what started the process, that requests are now answered.
+  void announce_ready() const;
+
   /// Calls `reload` at each SIGHUP, and returns the name of the signal that stops the process. From then
   /// on this object must be gone within seconds, or the process is ended: a disk may never return.
   std::string_view wait_for_stop(const std::function<Result<Done>()>& reload);

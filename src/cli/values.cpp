@@ -105,6 +105,12 @@ CLI::Option* add_path(CLI::App& command, const std::string& name, std::filesyste
   return add_value(command, name, help, "a path", read)->type_name("PATH");
 }
 
+CLI::Option* add_files(CLI::App& command, const std::string& name, std::vector<std::filesystem::path>& target,
+                       const std::string& help) {
+  const auto read = [&target](const std::string& text) { return !target.emplace_back(text).empty(); };
+  return repeatable(add_value(command, name, help, "a path", read))->type_name("FILE");
+}
+
 CLI::Option* add_sections(CLI::App& command, tp2::Sections& target) {
   return add_choice(command, "--tp2-sections", target,
                     {{"nonempty", tp2::Sections::nonempty}, {"all", tp2::Sections::all}},

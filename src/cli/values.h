@@ -78,6 +78,8 @@ CLI::Option* add_endpoints(CLI::App& command, const std::string& name,
                            const std::string& help);
 CLI::Option* add_path(CLI::App& command, const std::string& name, std::filesystem::path& target,
                       const std::string& help);
+CLI::Option* add_files(CLI::App& command, const std::string& name, std::vector<std::filesystem::path>& target,
+                       const std::string& help);
 CLI::Option* add_sections(CLI::App& command, tp2::Sections& target);
 
 }  // namespace rootwalk::cli

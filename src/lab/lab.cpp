@@ -1,19 +1,15 @@
 #include "lab/lab.h"
 
-#include <future>
-
 namespace rootwalk::lab {
 
 Lab::Lab(std::filesystem::path folder, uint16_t port)
-    : folder_(std::move(folder)),
-      plan_(LabPlan::load(folder_, diagnostics_)),
-      port_(port),
-      worker_({}, admission_, {log_}) {
-  if (diagnostics_.error_count() > 0) throw std::runtime_error(diagnostics_.summary());
+    : folder_(std::move(folder)), port_(port), worker_({}, admission_, {}, {log_}) {
+  files_.plan = LabPlan::load(folder_, files_.warnings);
+  if (files_.warnings.error_count() > 0) throw std::runtime_error(files_.warnings.summary());
   for (net::Port& bound : bind_all()) {
     const IpAddress& address = bound.endpoint().address;
     port_ = bound.endpoint().port;
-    services_[address] = &worker_.make<AuthorityService>(plan_.servers.at(address).zones);
+    services_[address] = &worker_.make<AuthorityService>(files_.plan.servers.at(address).zones);
     worker_.serve(bound, *services_[address]);
   }
   worker_.start();
@@ -24,7 +20,7 @@ std::vector<net::Port> Lab::bind_all() const {
   for (int draws_left = port_ == 0 ? 10 : 0;; --draws_left) {
     try {
       std::vector<net::Port> ports;
-      for (const auto& [address, server] : plan_.servers) {
+      for (const auto& [address, server] : files_.plan.servers) {
         ports.emplace_back(Endpoint{address, ports.empty() ? port_ : ports.front().endpoint().port}, 1);
       }
       return ports;
@@ -34,24 +30,24 @@ std::vector<net::Port> Lab::bind_all() const {
   }
 }
 
-Result<Done> Lab::reload() {
-  Diagnostics diagnostics;
-  LabPlan fresh = LabPlan::load(folder_, diagnostics);
-  if (diagnostics.error_count() > 0) return Error{diagnostics.summary()};
-  for (const auto& [address, server] : fresh.servers) {
+Result<Lab::Files> Lab::reread() const {
+  Files fresh;
+  fresh.plan = LabPlan::load(folder_, fresh.warnings);
+  if (fresh.warnings.error_count() > 0) return Error{fresh.warnings.summary()};
+  for (const auto& [address, server] : fresh.plan.servers) {
     if (!services_.contains(address)) {
       return Error{"the new address " + address.to_string() + " needs a restart"};
     }
   }
-  plan_ = std::move(fresh);
-  diagnostics_ = std::move(diagnostics);
-  const auto replace = std::make_shared<std::packaged_task<void()>>([this] {
-    for (const auto& [address, service] : services_) service->replace_zones(plan_.servers[address].zones);
+  return fresh;
+}
+
+void Lab::serve(Files files) {
+  files_ = std::move(files);
+  worker_.run([this] {
+    for (const auto& [address, service] : services_)
+      service->replace_zones(files_.plan.servers[address].zones);
   });
-  std::future<void> replaced = replace->get_future();
-  worker_.runtime().post([replace] { (*replace)(); });
-  replaced.get();
-  return Done{};
 }
 
 }  // namespace rootwalk::lab

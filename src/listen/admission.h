@@ -18,12 +18,18 @@ struct Limits {
   AddressSet allowed_clients = AddressSet::loopback_and_private();
 };
 
-/// Who is let in, and how much of them. One for all ports and workers.
+/// How much is let in. One for all ports and workers.
 struct Admission {
   explicit Admission(const Limits& chosen = {})
-      : limits(chosen), requests(chosen.requests), connections(chosen.connections), rate(chosen.rate) {}
+      : requests(chosen.requests), connections(chosen.connections), rate(chosen.rate) {}
 
-  Limits limits;
+  /// Whoever has a place keeps it.
+  void set_limits(const Limits& chosen) {
+    requests.resize(chosen.requests);
+    connections.resize(chosen.connections);
+    rate.set(chosen.rate);
+  }
+
   Quota requests;
   Quota connections;
   RateLimit rate;

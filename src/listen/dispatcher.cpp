@@ -22,6 +22,16 @@ std::nullopt_t Dispatcher::turn_away(const Request& request, std::string_view re
 
 std::optional<Dispatcher::Admitted> Dispatcher::admit(const Request& request, Bytes& reply) {
   events_.on_request(request.transport);
+  std::optional<Admitted> admitted = decide(request, reply);
+  if (!admitted) finish(reply, {});  // It took microseconds, which are not worth reading the clock for.
+  return admitted;
+}
+
+void Dispatcher::finish(Bytes& reply, Duration waited) {
+  if (!reply.empty()) events_.on_response(service_.code_of(reply), waited);
+}
+
+std::optional<Dispatcher::Admitted> Dispatcher::decide(const Request& request, Bytes& reply) {
   try {
     if (admission_.rate.is_on() && !admission_.rate.allows(request.client.address, runtime_.now())) {
       return turn_away(request, "the client is over --rate-limit", reply);
@@ -45,6 +55,7 @@ void Dispatcher::answer_later(const Request& request, Admitted admitted, Deliver
 Task<> Dispatcher::answer(Request request, Bytes wire, Admitted admitted, Delivery deliver) {
   request.wire = wire;  // Read again only to refuse after an error.
   ++activity_.requests_in_flight;
+  const Instant start = runtime_.now();
   Bytes reply;
   try {
     Task<Bytes> work = std::move(admitted.work);
@@ -54,6 +65,7 @@ Task<> Dispatcher::answer(Request request, Bytes wire, Admitted admitted, Delive
   }
   --activity_.requests_in_flight;
   admitted.place.reset();  // Before the client can hear, and ask again.
+  finish(reply, runtime_.now() - start);
   deliver(reply);
 }
 

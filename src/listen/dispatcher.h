@@ -25,11 +25,16 @@ class Dispatcher {
   };
   using Delivery = std::function<void(BytesView reply)>;
 
-  Dispatcher(Runtime& runtime, Service& service, Admission& admission, Activity& activity,
-             observe::EventSink& events)
-      : runtime_(runtime), service_(service), admission_(admission), activity_(activity), events_(events) {}
+  Dispatcher(Runtime& runtime, Service& service, Admission& admission, const Limits& limits,
+             Activity& activity, observe::EventSink& events)
+      : runtime_(runtime),
+        service_(service),
+        admission_(admission),
+        limits_(limits),
+        activity_(activity),
+        events_(events) {}
 
-  const Limits& limits() const { return admission_.limits; }
+  const Limits& limits() const { return limits_; }
   observe::EventSink& events() const { return events_; }
 
   /// Null if there is no place for the connection.
@@ -42,6 +47,8 @@ class Dispatcher {
   std::optional<Bytes> truncated(BytesView reply) const { return service_.truncated(reply); }
 
  private:
+  std::optional<Admitted> decide(const Request& request, Bytes& reply);
+  void finish(Bytes& reply, Duration waited);
   Task<> answer(Request request, Bytes wire, Admitted admitted, Delivery deliver);
   std::nullopt_t turn_away(const Request& request, std::string_view reason, Bytes& reply);
   Bytes survive(const Request& request, const std::exception& error);
@@ -49,6 +56,7 @@ class Dispatcher {
   Runtime& runtime_;
   Service& service_;
   Admission& admission_;
+  const Limits& limits_;
   Activity& activity_;
   observe::EventSink& events_;
 };

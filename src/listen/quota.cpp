@@ -19,6 +19,11 @@ void Quota::release(const IpAddress& client) {
   if (--held->second == 0) by_client_.erase(held);
 }
 
+void Quota::resize(size_t places) {
+  const std::lock_guard lock(mutex_);
+  places_ = places;
+}
+
 size_t Quota::in_use() const {
   const std::lock_guard lock(mutex_);
   return in_use_;

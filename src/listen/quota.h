@@ -26,6 +26,7 @@ class Quota : Pinned {
   /// Null if there is no place for this client.
   Ticket take(const IpAddress& client);
   size_t in_use() const;
+  void resize(size_t places);
 
  private:
   void release(const IpAddress& client);

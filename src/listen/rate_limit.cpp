@@ -11,7 +11,7 @@ bool RateLimit::allows(const IpAddress& client, Instant now) {
     next_sweep_ = now + 1s;
   }
   Instant& rested_at = rested_at_.try_emplace(client, now).first->second;
-  const Instant later = std::max(rested_at, now) + interval_;
+  const Instant later = std::max(rested_at, now) + interval_.load();
   if (later > now + 1s) return false;
   rested_at = later;
   return true;

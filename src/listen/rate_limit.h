@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <map>
 #include <mutex>
 
@@ -11,14 +12,16 @@ namespace rootwalk::listen {
 class RateLimit {
  public:
   /// Zero is no limit.
-  explicit RateLimit(size_t per_second)
-      : interval_(per_second > 0 ? Duration(1s) / static_cast<int64_t>(per_second) : Duration()) {}
+  explicit RateLimit(size_t per_second) { set(per_second); }
 
-  bool is_on() const { return interval_ > Duration(); }
+  void set(size_t per_second) {
+    interval_ = per_second > 0 ? Duration(1s) / static_cast<int64_t>(per_second) : Duration();
+  }
+  bool is_on() const { return interval_.load() > Duration(); }
   bool allows(const IpAddress& client, Instant now);
 
  private:
-  Duration interval_;
+  std::atomic<Duration> interval_;
   std::mutex mutex_;
   /// When each client's allowance is whole again.
   std::map<IpAddress, Instant> rested_at_;

@@ -1,5 +1,7 @@
 #include "listen/worker.h"
 
+#include <future>
+
 namespace rootwalk::listen {
 
 Worker::~Worker() {
@@ -10,7 +12,7 @@ Worker::~Worker() {
 }
 
 void Worker::serve(net::Port& port, Service& service, RawTcpHandler raw_tcp) {
-  const Dispatcher dispatcher(runtime_, service, admission_, activity_, events_);
+  const Dispatcher dispatcher(runtime_, service, admission_, limits_, activity_, events_);
   frontends_.push_back(std::make_unique<Frontend>(runtime_, port, dispatcher, std::move(raw_tcp)));
 }
 
@@ -19,6 +21,13 @@ void Worker::start() {
     for (const auto& frontend : frontends_) frontend->start();
     runtime_.loop().run();
   });
+}
+
+void Worker::run(const std::function<void()>& action) {
+  const auto task = std::make_shared<std::packaged_task<void()>>(action);
+  std::future<void> done = task->get_future();
+  runtime_.post([task] { (*task)(); });
+  done.get();
 }
 
 void Worker::stop() {

@@ -10,14 +10,19 @@ namespace rootwalk::listen {
 /// A thread with an event loop. It is set up first and started after, so set-up needs no locks.
 class Worker : Pinned {
  public:
-  Worker(net::OutboundRules rules, Admission& admission, observe::Outputs outputs)
-      : runtime_(std::move(rules)), admission_(admission), events_(runtime_, std::move(outputs)) {
+  Worker(net::OutboundRules rules, Admission& admission, Limits limits, observe::Outputs outputs)
+      : runtime_(std::move(rules)),
+        admission_(admission),
+        limits_(std::move(limits)),
+        events_(runtime_, std::move(outputs)) {
     runtime_.loop().set_observer(events_);
   }
   ~Worker();
 
   net::UvRuntime& runtime() { return runtime_; }
   observe::EventSink& events() { return events_; }
+  /// For its own thread.
+  const Limits& limits() const { return limits_; }
 
   /// Makes an object that lives as long as the worker.
   template <class T, class... Arguments>
@@ -30,6 +35,11 @@ class Worker : Pinned {
   void serve(net::Port& port, Service& service, RawTcpHandler raw_tcp = {});
 
   void start();
+  /// Runs `action` on the worker's thread, between two events, and waits for it. The worker must be running.
+  void run(const std::function<void()>& action);
+  void set_limits(const Limits& limits) {
+    run([&] { limits_ = limits; });
+  }
   /// Gives the requests in flight a moment to finish, and then fails the rest. Does not wait.
   void stop();
   void join();
@@ -39,6 +49,7 @@ class Worker : Pinned {
 
   net::UvRuntime runtime_;
   Admission& admission_;
+  Limits limits_;
   observe::EventSink events_;
   Activity activity_;
   std::vector<std::shared_ptr<void>> possessions_;

@@ -40,6 +40,7 @@ void Answer::weaken(dns::Security of_part, const SharedTrustFault& its_note) {
 
 void Answer::end_before(size_t index) {
   sets.resize(index);
+  authority.clear();
   rcode = dns::Rcode::no_error;
   zone_labels.reset();
 }

@@ -4,6 +4,7 @@
 #include "dns/edns.h"
 #include "dns/record_set.h"
 #include "model/failure.h"
+#include "model/rewrite.h"
 
 namespace rootwalk {
 
@@ -29,6 +30,8 @@ struct Answer {
   dns::Security security = dns::Security::unchecked;
   /// Why it is insecure though its zone is signed.
   SharedTrustFault note;
+  /// Set if a rule has changed it. Such an answer is never cached.
+  SharedRewrite rewrite;
 
   /// The reverse of `to_reply`. What has no AD is taken to be `otherwise`.
   static Answer from_reply(const dns::Message& reply, dns::Security otherwise = dns::Security::unchecked);
@@ -56,6 +59,9 @@ struct Answer {
     for (dns::RecordSets* section : {&sets, &authority, &proofs}) {
       for (dns::RecordSet& set : *section) set.ttl = change(set.ttl);
     }
+  }
+  void count_down(uint32_t age) {
+    change_ttls([age](uint32_t ttl) { return ttl - std::min(ttl, age); });
   }
 };
 

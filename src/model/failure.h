@@ -39,6 +39,8 @@ struct Cause {
     look_up_failed,
     // The reply was in order, but not its data.
     bogus,
+    // No server was asked.
+    local_alias,
   };
 
   Kind kind = Kind::network;

@@ -46,11 +46,13 @@ std::string describe_zone(const Failure& failure) {
 }
 
 std::string describe_aliases(const Failure& failure) {
+  const Cause& cause = failure.servers.at(0).cause;
+  const std::string culprit =
+      cause.kind == Cause::Kind::local_alias ? describe(cause) : describe_zone(failure);
   const std::string fault = failure.kind == Failure::Kind::alias_loop
-                                ? "loop at " + failure.servers.at(0).cause.target.to_string()
+                                ? "loop at " + cause.target.to_string()
                                 : fmt::format("are over the limit of {}", limits::aliases);
-  return fmt::format("{}, and the aliases from {} {}", describe_zone(failure), failure.name.to_string(),
-                     fault);
+  return fmt::format("{}, and the aliases from {} {}", culprit, failure.name.to_string(), fault);
 }
 
 std::string describe_cause_of(const Failure& failure) {
@@ -112,6 +114,7 @@ std::string describe(const Cause& cause) {
     case Kind::cycle: return "is needed to find itself: a delegation cycle";
     case Kind::look_up_limit: return "is past the limit on server look-ups";
     case Kind::look_up_failed: return "has no known address";
+    case Kind::local_alias: return "a local zone gives a CNAME for " + cause.owner.to_string();
     case Kind::bogus: return "sent data that failed validation";
   }
   return "failed";

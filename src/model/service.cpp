@@ -11,6 +11,11 @@ std::optional<Bytes> Service::truncated(BytesView reply) const {
   return message ? std::optional(dns::encode(*message, 0)) : std::nullopt;
 }
 
+std::optional<dns::Rcode> Service::code_of(BytesView reply) const {
+  if (reply.size() < dns::header_size) return std::nullopt;
+  return static_cast<dns::Rcode>(get_u8(reply, 3) & 0xf);
+}
+
 Bytes refusal(const Request& request, std::string_view reason) {
   const auto query = dns::Query::read(request.wire, request.transport);
   if (!query) return {};

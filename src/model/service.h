@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/runtime.h"
+#include "dns/message.h"
 
 namespace rootwalk {
 
@@ -26,6 +27,8 @@ class Service : Pinned {
   /// What tells a client that this reply is too big for UDP: by default, TC. Empty if the protocol has no
   /// way.
   virtual std::optional<Bytes> truncated(BytesView reply) const;
+  /// Empty if the reply is no RFC 1035 message.
+  virtual std::optional<dns::Rcode> code_of(BytesView reply) const;
 };
 
 /// REFUSED, with the reason as an extended error.

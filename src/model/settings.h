@@ -7,7 +7,7 @@ namespace rootwalk {
 /// By `smallest_first`, as the Sharif rules have it, only one query is in flight at a time.
 enum class ServerOrder : uint8_t { fastest_first, smallest_first };
 
-/// How names are looked up. Fixed at the start, and shared by all workers.
+/// How names are looked up.
 struct Settings {
   /// Where look-ups start: the root hints, and any stub and forward zones.
   std::vector<Delegation> routes;
@@ -24,6 +24,9 @@ struct Settings {
 
   bool is_serial() const { return order == ServerOrder::smallest_first; }
   bool uses_family_of(const IpAddress& address) const { return address.is_v4() ? ipv4 : ipv6; }
+
+  /// The same for two that ask the same servers, whatever order they were given in.
+  std::string identity_of_routes() const;
 
   /// The route whose zone is closest above `name`, or null.
   const Delegation* route_for(const dns::Name& name) const {

@@ -6,11 +6,6 @@
 
 namespace rootwalk::observe {
 
-EventSink::EventSink(Runtime& runtime, Outputs outputs)
-    : runtime_(runtime),
-      outputs_(std::move(outputs)),
-      wants_every_reply_(outputs_.tracing == TracePolicy::all || outputs_.log.wants(LogLevel::debug)) {}
-
 void EventSink::on_dropped(const Endpoint& peer, std::string_view cause) const {
   outputs_.log.write(LogLevel::warning, fmt::format("client={} dropped: {}", peer.to_string(), cause));
 }
@@ -45,6 +40,11 @@ void EventSink::on_untraced_reply(const ReplyEvent& event) {
 void EventSink::count(const ReplyEvent& event) {
   if (!event.source) return;
   if (event.has_failed) counters_.failures.add();
+  if (event.outcome != nullptr && *event.outcome && (*event.outcome)->rewrite) {
+    ((*event.outcome)->rewrite->action == RuleAction::local_data ? counters_.redirected : counters_.blocked)
+        .add();
+  }
+  if (event.outcome != nullptr && event.source == AnswerSource::servers) count_validation(*event.outcome);
   switch (*event.source) {
     case AnswerSource::servers: return counters_.cache_misses.add();
     case AnswerSource::cache: return counters_.cache_hits.add();
@@ -53,6 +53,12 @@ void EventSink::count(const ReplyEvent& event) {
     case AnswerSource::walk:
     case AnswerSource::local_zone: return;
   }
+}
+
+void EventSink::count_validation(const Outcome& outcome) {
+  if (!outcome && outcome.error().kind == Failure::Kind::bogus) counters_.bogus.add();
+  if (outcome && outcome->security == dns::Security::secure) counters_.secure.add();
+  if (outcome && outcome->security == dns::Security::insecure) counters_.insecure.add();
 }
 
 void EventSink::on_error(const std::string& what) {

@@ -36,6 +36,8 @@ struct ReplyEvent {
   bool has_failed = false;
   /// Null if no server was asked.
   const trace::Walk* walk = nullptr;
+  /// Null under the Sharif rules.
+  const Outcome* outcome = nullptr;
   LogLevel level = LogLevel::info;
   /// Called only if the log wants the line.
   std::function<Words()> describe;
@@ -44,19 +46,26 @@ struct ReplyEvent {
 /// Hears of every request, query and reply on one worker, and feeds the counters, the traces and the log.
 class EventSink final : public RuntimeObserver {
  public:
-  EventSink(Runtime& runtime, Outputs outputs);
+  EventSink(Runtime& runtime, Outputs outputs) : runtime_(runtime), outputs_(std::move(outputs)) {}
 
   const Counters& counters() const { return counters_; }
 
   void on_request(Transport transport) {
     (transport == Transport::udp ? counters_.udp_requests : counters_.tcp_requests).add();
   }
+  /// `code` is empty for a protocol with codes of its own.
+  void on_response(std::optional<dns::Rcode> code, Duration waited) {
+    if (code) counters_.responses[static_cast<size_t>(*code)].add();
+    counters_.latency.add(waited);
+  }
   void on_over_limit() { counters_.over_limit.add(); }
   /// Something from `peer` goes without a reply.
   void on_dropped(const Endpoint& peer, std::string_view cause) const;
 
   /// While this is false, a cache hit need not be described: `on_unobserved_hit` only counts it.
-  bool wants_every_reply() const { return wants_every_reply_; }
+  bool wants_every_reply() const {
+    return outputs_.tracing == TracePolicy::all || outputs_.log.wants(LogLevel::debug);
+  }
   void on_unobserved_hit() { counters_.cache_hits.add(); }
 
   /// Ends once the reply may leave, which is after its trace is on disk.
@@ -76,10 +85,10 @@ class EventSink final : public RuntimeObserver {
 
  private:
   void count(const ReplyEvent& event);
+  void count_validation(const Outcome& outcome);
 
   Runtime& runtime_;
   Outputs outputs_;
-  bool wants_every_reply_;
   Counters counters_;
 };
 

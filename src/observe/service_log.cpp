@@ -77,12 +77,20 @@ class ServiceLog::File {
 
 ServiceLog::ServiceLog() = default;
 
-ServiceLog::ServiceLog(const std::filesystem::path& folder, LogLevel threshold) : threshold_(threshold) {
-  if (threshold == LogLevel::off) return;
+ServiceLog::ServiceLog(std::filesystem::path folder, LogLevel threshold) : folder_(std::move(folder)) {
+  set_threshold(threshold);
+}
+
+void ServiceLog::set_threshold(LogLevel threshold) {
+  if (threshold != LogLevel::off && !spool_) open();
+  threshold_ = threshold;
+}
+
+void ServiceLog::open() {
   try {
-    file_ = std::make_unique<File>(folder / "rootwalk.log");
+    file_ = std::make_unique<File>(folder_ / "rootwalk.log");
   } catch (const std::system_error& error) {
-    throw std::runtime_error(fmt::format("cannot write the log in {} (see --log-dir): {}", folder.string(),
+    throw std::runtime_error(fmt::format("cannot write the log in {} (see --log-dir): {}", folder_.string(),
                                          error.code().message()));
   }
   spool_ = std::make_unique<Spool<Entry>>(

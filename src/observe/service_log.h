@@ -16,10 +16,12 @@ class ServiceLog {
   /// A log that keeps nothing.
   ServiceLog();
   /// Throws if the file cannot be opened.
-  ServiceLog(const std::filesystem::path& folder, LogLevel threshold);
+  ServiceLog(std::filesystem::path folder, LogLevel threshold);
   ~ServiceLog();
 
-  bool wants(LogLevel level) const { return level >= threshold_; }
+  bool wants(LogLevel level) const { return level >= threshold_.load(); }
+  /// For one thread at a time. Throws if the file, which was not needed so far, cannot be opened.
+  void set_threshold(LogLevel threshold);
   /// One line, whatever bytes `text` holds.
   void write(LogLevel level, std::string text);
   /// Later lines go to whatever file then has the log's name.
@@ -34,7 +36,10 @@ class ServiceLog {
 
   class File;
 
-  LogLevel threshold_ = LogLevel::off;
+  void open();
+
+  std::filesystem::path folder_;
+  std::atomic<LogLevel> threshold_ = LogLevel::off;
   std::unique_ptr<File> file_;
   std::unique_ptr<Spool<Entry>> spool_;
 };

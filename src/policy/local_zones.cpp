@@ -4,6 +4,8 @@
 
 #include <fmt/format.h>
 
+#include "policy/own_answers.h"
+
 namespace rootwalk::policy {
 namespace {
 
@@ -29,9 +31,19 @@ std::vector<std::string> empty_reverse_zones() {
   return zones;
 }
 
+Answer answer_of(const zone::Finding<Record>& finding) {
+  dns::Message reply;
+  zone::fill_reply(finding, reply);
+  if (finding.outcome == zone::Outcome::delegated) reply.authorities.clear();
+  return Answer::from_reply(reply);
+}
+
 }  // namespace
 
-LocalZones::LocalZones(const Settings& settings) : settings_(settings) {
+LocalZones::LocalZones(const Settings& settings, LocalData own) : own_(std::move(own)) {
+  for (const Delegation& route : settings.routes) {
+    if (!route.zone.is_root()) routed_.add(route.zone);
+  }
   const IpAddress ipv4 = IpAddress::parse("127.0.0.1").value();
   const IpAddress ipv6 = IpAddress::parse("::1").value();
   const dns::Name localhost = known_name("localhost");
@@ -54,27 +66,46 @@ LocalZones::LocalZones(const Settings& settings) : settings_(settings) {
 void LocalZones::add(std::string_view origin, const dns::Records& records) {
   const dns::Name name = known_name(origin);
   auto zone = std::make_shared<zone::RecordZone>(name);
-  zone->add(Record::of_soa(name, local_ttl,
-                           {name, known_name("nobody.invalid"), 1, 3600, 1200, 604800, local_ttl}));
+  zone->add(own_soa(name, local_ttl));
   zone->add(Record::of_target(name, dns::Type::ns, local_ttl, name));
   for (const Record& record : records) zone->add(record);
-  zones_.put(std::move(zone));
+  built_in_.put(std::move(zone));
   if (std::ranges::count(top_levels_, name.suffix(1)) == 0) top_levels_.push_back(name.suffix(1));
 }
 
 std::optional<Answer> LocalZones::answer(const dns::Question& question) const {
-  if (std::ranges::none_of(top_levels_, [&](const dns::Name& top) { return question.name.is_within(top); })) {
+  std::optional<Answer> answer = own_.hosts ? own_.hosts->answer(question) : std::nullopt;
+  if (answer) return answer;
+  const zone::RecordZone* zone = own_.zones.closest(question.name);
+  answer = zone != nullptr ? from_own_zone(*zone, question) : from_built_in_zone(question);
+  // NXDOMAIN would deny the hosts below it too (RFC 8020).
+  if (answer && answer->sets.empty() && own_.hosts && own_.hosts->leads_to_a_host(question.name)) {
+    answer->rcode = dns::Rcode::no_error;
+  }
+  return answer;
+}
+
+/// What the zone delegates is looked up like any other name.
+std::optional<Answer> LocalZones::from_own_zone(const zone::RecordZone& zone,
+                                                const dns::Question& question) const {
+  const std::optional<dns::Name> routed = routed_.closest_to(question.name);
+  if (routed && !zone.origin().is_within(*routed)) return std::nullopt;
+  const auto finding = own_.zones.look_up(question.name, question.type);
+  if (finding.outcome == zone::Outcome::delegated && finding.values.empty()) return std::nullopt;
+  return answer_of(finding);
+}
+
+std::optional<Answer> LocalZones::from_built_in_zone(const dns::Question& question) const {
+  if (std::ranges::none_of(top_levels_, [&](const dns::Name& top) { return question.name.is_within(top); }) ||
+      routed_.closest_to(question.name)) {
     return std::nullopt;
   }
-  const Delegation* route = settings_.route_for(question.name);
-  if (route != nullptr && !route->zone.is_root()) return std::nullopt;
-  const auto finding = zones_.look_up(question.name, question.type);
+  const auto finding = built_in_.look_up(question.name, question.type);
   if (finding.zone == nullptr) return std::nullopt;
-  dns::Message reply;
-  zone::fill_reply(finding, reply);
-  // That this resolver has no encrypted counterpart is said with NODATA (RFC 9462 section 4).
-  if (question.name.is_within(discovery_zone_)) reply.header.rcode = dns::Rcode::no_error;
-  return Answer::from_reply(reply);
+  Answer answer = answer_of(finding);
+  // That this resolver announces no encrypted counterpart is said with NODATA (RFC 9462 section 4).
+  if (question.name.is_within(discovery_zone_)) answer.rcode = dns::Rcode::no_error;
+  return answer;
 }
 
 }  // namespace rootwalk::policy

@@ -1,26 +1,38 @@
 #pragma once
 
-#include "model/answer.h"
+#include "dns/zone_set.h"
 #include "model/settings.h"
-#include "zone/authority.h"
+#include "policy/hosts.h"
 
 namespace rootwalk::policy {
 
-/// The names that no other server should be asked about (RFC 6761, 6303). A stub or forward zone
-/// overrides them. Under a root on loopback, which is a lab, the reverse tree is the lab's.
+/// What the user's `--hosts` and `--local-zone` files hold.
+struct LocalData {
+  /// Null if there are none.
+  std::shared_ptr<const Hosts> hosts;
+  zone::RecordCatalog zones;
+};
+
+/// The names that no other server is asked about: the user's hosts, then the user's zones, then those of
+/// RFC 6761 and 6303. A stub or forward zone overrides the last, and a user's zone above it. Under a root on
+/// loopback, which is a lab, the reverse tree is the lab's. Copies share the zones.
 class LocalZones {
  public:
-  explicit LocalZones(const Settings& settings);
+  explicit LocalZones(const Settings& settings, LocalData own = {});
 
   std::optional<Answer> answer(const dns::Question& question) const;
 
  private:
   void add(std::string_view origin, const dns::Records& records = {});
+  std::optional<Answer> from_own_zone(const zone::RecordZone& zone, const dns::Question& question) const;
+  std::optional<Answer> from_built_in_zone(const dns::Question& question) const;
 
-  const Settings& settings_;
-  zone::RecordCatalog zones_;
+  LocalData own_;
+  /// The stub and forward zones below the root.
+  dns::ZoneSet routed_;
+  zone::RecordCatalog built_in_;
   dns::Name discovery_zone_ = dns::known_name("resolver.arpa");
-  /// The top-level domains of those zones, to turn other names away cheaply.
+  /// The top-level domains of the built-in zones, to turn other names away cheaply.
   std::vector<dns::Name> top_levels_;
 };
 

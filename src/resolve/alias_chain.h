@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cache/record_cache.h"
+#include "policy/filter.h"
 #include "policy/local_zones.h"
 #include "resolve/synthesiser.h"
 
@@ -23,7 +24,8 @@ struct KnownData {
   bool is_superseded(const dns::Name& name, const cache::Entry& entry) const;
 };
 
-/// The answer to a question as it grows, alias by alias, from local zones, the cache and servers.
+/// The answer to a question as it grows, alias by alias, from local zones, the rules of block lists,
+/// the cache and servers, in that order.
 class AliasChain {
  public:
   enum class State : uint8_t { open, complete, looping, too_long };
@@ -31,8 +33,10 @@ class AliasChain {
   /// Under CD, a client takes data that has not been validated.
   enum class Checking : uint8_t { enabled, disabled };
 
-  explicit AliasChain(const dns::Question& question, Checking checking = Checking::enabled)
-      : question_(question), next_name_(question.name), checking_(checking) {}
+  /// Only a client's question has a `filter`: a list must not keep servers and keys from being found.
+  explicit AliasChain(const dns::Question& question, Checking checking = Checking::enabled,
+                      const policy::Filter* filter = nullptr)
+      : question_(question), next_name_(question.name), checking_(checking), filter_(filter) {}
 
   State state() const { return state_; }
   Checking checking() const { return checking_; }
@@ -42,21 +46,29 @@ class AliasChain {
   Answer& answer() { return answer_; }
   const Answer& answer() const { return answer_; }
   /// That of the known part that expires first. Empty if the cache had no part in it.
-  const std::optional<cache::ByteStore::Stamp>& stamp() const { return stamp_; }
+  std::optional<cache::ByteStore::Stamp> stamp() const { return is_from_cache_ ? stamp_ : std::nullopt; }
 
-  void extend(Answer part);
+  /// Adds what a server said of `next`, up to the first name in it that is local or has a rule.
+  void extend(Answer part, const KnownData& known);
   /// Goes on as far as what is known leads, with entries that expired less than `grace` ago.
   void extend_from(const KnownData& known, Instant now, Duration grace = {});
 
  private:
-  void extend_by_entry(cache::Entry entry);
+  void append(Answer part);
+  bool append_own_answer(const KnownData& known, Instant now);
+  void note_stamp(const cache::ByteStore::Stamp& stamp);
+  bool is_overridden(const dns::Name& name, const KnownData& known);
+  std::optional<Answer> apply(const std::optional<policy::Filter::Match>& match, const dns::Name& name);
 
   dns::Question question_;
   dns::Name next_name_;
   Checking checking_;
+  /// Null once a rule has matched, since the first one decides.
+  const policy::Filter* filter_;
   Answer answer_{.security = dns::Security::secure};
   State state_ = State::open;
   std::optional<cache::ByteStore::Stamp> stamp_;
+  bool is_from_cache_ = false;
 };
 
 }  // namespace rootwalk::resolve

@@ -64,7 +64,7 @@ Task<Outcome> Iterator::follow_aliases(LookUp* parent, AliasChain chain, Start s
       look_up.pass_failures_up();
       co_return step.error();
     }
-    chain.extend(std::move(*link));
+    chain.extend(std::move(*link), usable);
     chain.extend_from(usable, runtime_.now());
   }
   if (chain.state() != AliasChain::State::complete) co_return failure_of(chain);
@@ -111,9 +111,9 @@ Task<Iterator::Step> Iterator::descend(LookUp& look_up, const dns::Question& que
       if (!may_have_moved(*zone, failure) || reason_to_stop(look_up)) co_return failure;
       cuts_.forget(zone->zone);
       zone = cuts_.closest(zone->zone.parent());
-      look_up.probes = 0;  // Or the parent would be shown several labels at once.
+      if (!zone) co_return failure;  // A reload has taken its route away.
+      look_up.probes = 0;            // Or the parent would be shown several labels at once.
     } else if (auto* partial = std::get_if<PartialAnswer>(&*asked.reply)) {
-      stop_at_local_name(*partial);
       store(cache_for(look_up, *zone), question, *partial, *zone);
       co_return std::move(*partial);
     } else {
@@ -150,16 +150,6 @@ bool Iterator::may_have_moved(const Delegation& zone, const Failure& failure) co
 
 std::optional<Failure::Kind> Iterator::reason_to_stop(const LookUp& look_up) const {
   return look_up.is_cancelled() ? Failure::Kind::cancelled : upstream_.exhaustion(runtime_.now());
-}
-
-/// No server's word on a local name counts, wherever an alias leads.
-void Iterator::stop_at_local_name(PartialAnswer& partial) const {
-  for (size_t next = 1; next < partial.answer.sets.size(); ++next) {
-    const dns::RecordSet& set = partial.answer.sets[next - 1];
-    if (set.type == dns::Type::cname && known_.local_answer({set.target()})) {
-      return partial.answer.end_before(next);
-    }
-  }
 }
 
 /// What a signed zone gave for a client with CD may be bogus, and must not outlast the repair by long.

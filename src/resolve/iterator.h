@@ -80,7 +80,6 @@ class Iterator : Pinned {
   bool learn_referral(const Delegation& parent, upstream::Referral& referral, const Endpoint& server);
   std::optional<Answer> alias_of_another_type(const LookUp& look_up, const dns::Question& question) const;
   bool may_have_moved(const Delegation& zone, const Failure& failure) const;
-  void stop_at_local_name(upstream::PartialAnswer& partial) const;
   cache::RecordCache cache_for(const LookUp& look_up, const Delegation& zone) const;
   void store(const cache::RecordCache& cache, const dns::Question& question,
              const upstream::PartialAnswer& partial, const Delegation& zone);

@@ -51,6 +51,7 @@ Failure Iterator::failure_of(const AliasChain& chain) const {
   for (const dns::RecordSet& set : chain.answer().sets) {
     if (set.type == dns::Type::cname && seen++ <= limits::aliases) culprit.cause.owner = set.name;
   }
+  if (known_.local_answer({culprit.cause.owner})) culprit.cause.kind = Cause::Kind::local_alias;
   const Delegation zone = cuts_.closest(culprit.cause.owner).value_or(Delegation());
   if (!zone.servers.empty()) {
     const NameServer& server = zone.servers.front();

@@ -13,11 +13,11 @@ struct Resolved {
   /// Why a stale answer had to do. Null for any other.
   std::shared_ptr<const Failure> stale_reason;
 
-  /// Why it failed or is stale, in words. Empty if it is neither.
+  /// Why it failed, is stale or was rewritten, in words. Empty if it is none of these.
   std::string reason() const;
   /// It points at the walk, and lacks the level and the words.
   observe::ReplyEvent to_event(const Endpoint& client, uint16_t id, Instant asked_at) const {
-    return {client, id, asked_at, source, !outcome, walk.get()};
+    return {client, id, asked_at, source, !outcome, walk.get(), &outcome};
   }
 };
 

@@ -56,7 +56,8 @@ std::optional<dns::Name> RelatedRecords::zone_of(const Answer& answer, const dns
   if (!answer.authority.empty()) return answer.authority.front().name;
   const dns::Name& name = answer.sets.empty() ? question.name : answer.sets.back().name;
   if (const auto local = known_.local_answer({name, dns::Type::soa})) {
-    return (local->sets.empty() ? local->authority : local->sets).at(0).name;
+    const dns::RecordSets& sets = local->sets.empty() ? local->authority : local->sets;
+    return sets.empty() ? name : sets.front().name;
   }
   return answer.zone_labels ? std::optional(name.suffix(*answer.zone_labels)) : std::nullopt;
 }

@@ -35,25 +35,37 @@ Resolver::Resolver(Runtime& runtime, SharedResolverState& state,
                    std::shared_ptr<cache::SharedStore> shared_store)
     : runtime_(runtime),
       state_(state),
+      rules_(*state.rules()),
       replies_(state.store),
       records_(state.store),
       synthesiser_(state.proofs, state.anchors, crypto_),
-      sender_(runtime, state.settings, state.servers, &state.queries),
-      background_({{runtime, state.settings, sender_},
-                   {records_, &state.local_zones, &synthesiser_},
+      sender_(runtime, rules_.settings, state.servers, &state.queries),
+      background_({{runtime, rules_.settings, sender_},
+                   {records_, &rules_.local_zones, &synthesiser_},
                    &state.anchors,
                    &crypto_},
                   state),
       context_(background_.context_for_requests()) {
-  if (shared_store) shared_cache_.emplace(std::move(shared_store), state.settings);
+  if (shared_store) shared_cache_.emplace(std::move(shared_store), rules_.settings);
+}
+
+void Resolver::use_rules(const Rules& rules) {
+  rules_ = rules;
+  ++rules_version_;
+  if (shared_cache_) shared_cache_->use_routes_of(rules_.settings);
+}
+
+Resolver::Miss Resolver::unanswered(const dns::Question& question, Miss::Checking checking) const {
+  return Miss({question.name.lowercased(), question.type}, checking, &rules_.filter);
 }
 
 bool Resolver::copy_ready_reply(BytesView wire_name, dns::Type type, ReplyForm form, Bytes& wire) {
   using Hit = cache::ReplyCache::Hit;
   const Hit hit = replies_.copy(wire_name, type, form, runtime_.now(), wire);
   if (hit == Hit::due_for_refresh && state_.policy.prefetch && refreshes_ < max_refreshes) {
-    const Miss nothing({dns::Name::from_wire(wire_name).value().lowercased(), type});
-    runtime_.spawn(refresh_in_background(nothing, Start::afresh, form));
+    Miss miss = unanswered({dns::Name::from_wire(wire_name).value(), type});
+    miss.extend_from({.local_zones = &rules_.local_zones}, runtime_.now());
+    runtime_.spawn(refresh_in_background(std::move(miss), Start::afresh, form));
   }
   return hit != Hit::none;
 }
@@ -62,8 +74,7 @@ Result<Resolved, Resolver::Miss> Resolver::from_cache(const dns::Question& quest
                                                       const dns::DnssecFlags& client) {
   const Instant now = runtime_.now();
   const bool skips_validation = client.is_checking_disabled && state_.anchors.get();
-  Miss chain({question.name.lowercased(), question.type},
-             skips_validation ? Miss::Checking::disabled : Miss::Checking::enabled);
+  Miss chain = unanswered(question, skips_validation ? Miss::Checking::disabled : Miss::Checking::enabled);
   const resolve::KnownData known = known_for(chain);
   chain.extend_from(known, now);
   if (chain.state() == resolve::AliasChain::State::complete) {
@@ -88,7 +99,7 @@ resolve::KnownData Resolver::known_for(const Miss& miss) const {
 void Resolver::make_reply_ready(const resolve::AliasChain& hit, ReplyForm form, Instant now) {
   const dns::Question& question = hit.question();
   Bytes unsent;
-  if (failing_sentinel(question, hit.answer()) ||
+  if (hit.answer().rewrite || failing_sentinel(question, hit.answer()) ||
       copy_ready_reply(question.name.wire(), question.type, form, unsent)) {
     return;
   }
@@ -169,9 +180,9 @@ Task<> Resolver::refresh_in_background(Miss miss, Start start, ReplyForm form) {
   const ScopeExit uncount([this] { --refreshes_; });
   const dns::Question question = miss.question();
   const bool is_for_anyone = miss.checking() == Miss::Checking::enabled;
-  const dnssec::SharedAnchors anchors = state_.anchors.get();
+  const std::pair began_under(state_.epoch(), rules_version_);
   const Resolved fresh = co_await fetch(std::move(miss), start, patience_for_a_look_up);
-  if (!fresh.outcome || !is_for_anyone || anchors != state_.anchors.get() ||
+  if (!fresh.outcome || !is_for_anyone || began_under != std::pair(state_.epoch(), rules_version_) ||
       failing_sentinel(question, *fresh.outcome)) {
     co_return;
   }
@@ -183,15 +194,12 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
   const dns::Question question = miss.question();
   const cache::RecordCache cache = known_for(miss).cache;
   const bool may_be_shared = shared_cache_ && miss.checking() == Miss::Checking::enabled;
+  const uint64_t epoch = state_.epoch();
+  const auto guard = state_.guard_epoch();
   const dnssec::SharedAnchors anchors = state_.anchors.get();
-  const auto guard = state_.guard_anchors(anchors);
   if (shared_cache_ && start == Start::from_cache) {
-    std::optional<Answer> shared = co_await shared_cache_->find(question, anchors);
-    if (shared) {
-      records_.store(question, *shared, runtime_.now());
-      outdate_reply(question);
-      co_return Resolved{std::move(*shared), AnswerSource::shared_cache};
-    }
+    const bool is_complete = co_await extend_from_shared_cache(miss, anchors);
+    if (is_complete) co_return Resolved{std::move(miss.answer()), AnswerSource::shared_cache};
   }
   background_.prime_if_due(question.name);
   const auto walk = std::make_shared<trace::Walk>();
@@ -202,11 +210,36 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
   if (!outcome) hold(cache, question, outcome.error(), *walk);
   if (outcome) outdate_reply(question);
   // Awaited, so that once a client has the answer every replica has it.
-  if (may_be_shared && outcome && anchors == iterator.anchors()) {
+  if (may_be_shared && outcome && epoch == state_.epoch() && anchors == iterator.anchors() &&
+      !has_local_part(question, *outcome)) {
     co_await shared_cache_->store(question, *outcome, anchors);
   }
   Resolved resolved{std::move(outcome), AnswerSource::servers, walk};
   co_return resolved;
+}
+
+/// Replicas share what servers said, and each applies its own local names and lists to it.
+Task<bool> Resolver::extend_from_shared_cache(Miss& miss, const dnssec::SharedAnchors& anchors) {
+  const dns::Question question = miss.question();
+  const std::optional<Answer> shared = co_await shared_cache_->find(question, anchors);
+  if (!shared) co_return false;
+  records_.store(question, *shared, runtime_.now());
+  outdate_reply(question);
+  miss = unanswered(question, miss.checking());
+  const resolve::KnownData own{.local_zones = &rules_.local_zones};
+  miss.extend_from(own, runtime_.now());
+  if (miss.state() == Miss::State::open && miss.answer().sets.empty()) miss.extend(*shared, own);
+  miss.extend_from(known_for(miss), runtime_.now());
+  co_return miss.state() == Miss::State::complete;
+}
+
+bool Resolver::has_local_part(const dns::Question& question, const Answer& answer) const {
+  const auto is_local = [&](const dns::Name& name) {
+    return rules_.local_zones.answer({name, question.type}).has_value();
+  };
+  return is_local(question.name) || std::ranges::any_of(answer.sets, [&](const dns::RecordSet& set) {
+           return set.type == dns::Type::cname && is_local(set.target());
+         });
 }
 
 void Resolver::hold(const cache::RecordCache& cache, const dns::Question& question, Failure failure,

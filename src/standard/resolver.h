@@ -22,6 +22,9 @@ class Resolver final : public resolve::TypedResolver {
   Resolver(Runtime& runtime, SharedResolverState& state,
            std::shared_ptr<cache::SharedStore> shared_store = nullptr);
 
+  /// Look-ups in flight go on by the new rules.
+  void use_rules(const Rules& rules);
+
   /// Copies the ready reply into `wire`, if there is one. Allocates nothing once `wire` has grown.
   bool copy_ready_reply(BytesView wire_name, dns::Type type, ReplyForm form, Bytes& wire);
   /// What needs no server: local zones, cached records, and failures that are being held.
@@ -42,6 +45,7 @@ class Resolver final : public resolve::TypedResolver {
   /// of their own.
   static constexpr size_t max_refreshes = 1000;
 
+  Miss unanswered(const dns::Question& question, Miss::Checking checking = Miss::Checking::enabled) const;
   resolve::KnownData known_for(const Miss& miss) const;
   void make_reply_ready(const resolve::AliasChain& hit, ReplyForm form, Instant now);
   void outdate_reply(const dns::Question& question) const;
@@ -50,6 +54,8 @@ class Resolver final : public resolve::TypedResolver {
   Task<Resolved> fetch_or_leave_running(Miss miss, Duration patience);
   Task<Resolved> fetch(Miss miss, Start start, Duration patience, TraceId trace_id = {});
   Task<Resolved> iterate(Miss miss, Start start, TraceId trace_id);
+  Task<bool> extend_from_shared_cache(Miss& miss, const dnssec::SharedAnchors& anchors);
+  bool has_local_part(const dns::Question& question, const Answer& answer) const;
   void hold(const cache::RecordCache& cache, const dns::Question& question, Failure failure,
             const trace::Walk& walk) const;
   Task<> refresh_in_background(Miss miss, Start start, ReplyForm form = ReplyForm::plain);
@@ -60,6 +66,7 @@ class Resolver final : public resolve::TypedResolver {
 
   Runtime& runtime_;
   SharedResolverState& state_;
+  Rules rules_;
   cache::ReplyCache replies_;
   cache::RecordCache records_;
   std::optional<cache::SharedCache> shared_cache_;
@@ -69,6 +76,8 @@ class Resolver final : public resolve::TypedResolver {
   BackgroundLookUps background_;
   resolve::Context context_;
   size_t refreshes_ = 0;
+  /// Counts the calls of `use_rules`.
+  size_t rules_version_ = 0;
 };
 
 }  // namespace rootwalk::standard

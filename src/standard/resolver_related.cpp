@@ -13,7 +13,7 @@ Task<Resolved> Resolver::resolve_with_related(dns::Question question, dns::Recor
   for (dns::RecordSet& set : answer.sets) {
     if (set.name == question.name) set.name = question.name;  // In the client's letter case.
   }
-  const RelatedRecords known(runtime_, state_.settings, context_.known, state_.anchors.get());
+  const RelatedRecords known(runtime_, rules_.settings, context_.known, state_.anchors.get());
   const std::optional<dns::Name> zone = known.zone_of(answer, question);
   std::optional<dns::RecordSet> servers = zone ? known.servers_of(*zone) : std::nullopt;
   // A delegation can expire before an answer. And with no servers, TP2's "no such type" reads as a failure.
@@ -35,7 +35,7 @@ Task<Resolved> Resolver::resolve_with_related(dns::Question question, dns::Recor
 Task<std::optional<dns::RecordSet>> Resolver::fetch_servers(dns::Name zone) {
   const dns::Question question{std::move(zone), dns::Type::ns};
   Result<Resolved, Miss> own = from_cache(question);
-  if (!own) own = co_await fetch_or_leave_running(own.error(), state_.settings.timeout);
+  if (!own) own = co_await fetch_or_leave_running(own.error(), rules_.settings.timeout);
   const dns::RecordSet* servers =
       own->outcome ? dns::find_set(own->outcome->sets, question.name, question.type) : nullptr;
   co_return servers != nullptr ? std::optional(*servers) : std::nullopt;
@@ -44,7 +44,7 @@ Task<std::optional<dns::RecordSet>> Resolver::fetch_servers(dns::Name zone) {
 /// For the cache, side by side, and for no longer than one timeout.
 Task<> Resolver::fetch_all(const std::vector<dns::Question>& questions) {
   if (refreshes_ >= max_refreshes) co_return;
-  const Instant deadline = runtime_.now() + state_.settings.timeout;
+  const Instant deadline = runtime_.now() + rules_.settings.timeout;
   for (const dns::Question& question : questions) {
     if (const auto known = from_cache(question); !known) {
       runtime_.spawn(refresh_in_background(known.error(), Start::from_cache));

@@ -20,6 +20,11 @@ Bytes empty_reply(const dns::Query& query, Rcode rcode,
 /// What a client is told beside an answer.
 std::optional<ExtendedError> note_on(const Resolved& resolved) {
   const Answer& answer = *resolved.outcome;
+  if (answer.rewrite) {
+    const bool is_redirected = answer.rewrite->action == RuleAction::local_data;
+    return {{is_redirected ? ExtendedError::Code::forged_answer : ExtendedError::Code::blocked,
+             answer.rewrite->place}};
+  }
   if (resolved.stale_reason) {
     const bool is_denial = answer.rcode == Rcode::name_error;
     return {{is_denial ? ExtendedError::Code::stale_name_error : ExtendedError::Code::stale_answer,
@@ -105,6 +110,8 @@ Bytes StandardService::reply_to(const dns::Query& query, const Resolved& resolve
   if (!resolved.outcome) {
     return empty_reply(query, Rcode::server_failure, to_extended_error(resolved.outcome.error()));
   }
+  const SharedRewrite& rewrite = resolved.outcome->rewrite;
+  if (rewrite && rewrite->action == RuleAction::drop) return {};
   const dns::Question& question = query.question.value();
   const dns::DnssecFlags client = query.dnssec();
   if (const auto sentinel = resolver_.failing_sentinel(question, *resolved.outcome);
@@ -114,7 +121,7 @@ Bytes StandardService::reply_to(const dns::Query& query, const Resolved& resolve
     return empty_reply(query, Rcode::server_failure, ExtendedError{ExtendedError::Code::other, text});
   }
   dns::Message reply = resolved.outcome->to_reply(question, form_for(client));
-  reply.header.authoritative = resolved.source == AnswerSource::local_zone;
+  reply.header.authoritative = resolved.source == AnswerSource::local_zone && !rewrite;
   return query.finish(std::move(reply), note_on(resolved));
 }
 

@@ -31,6 +31,10 @@ class FadingMap {
   }
 
   void erase(const Key& key) { entries_.erase(key); }
+  template <class Test>
+  void erase_if(Test is_unwanted) {
+    std::erase_if(entries_, [&](const auto& entry) { return is_unwanted(entry.first, entry.second.value); });
+  }
 
  private:
   struct Entry {

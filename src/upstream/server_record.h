@@ -21,6 +21,7 @@ struct ServerRecord {
   Instant answered_at = Instant::min();
   /// It cannot be reached, or is lame for one zone after another.
   Instant avoided_until = Instant::min();
+  NetError last_error = NetError::unreachable;
   Instant without_edns_until = Instant::min();
   Instant ignores_ns_until = Instant::min();
   uint8_t replies = 0;

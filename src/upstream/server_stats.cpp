@@ -85,6 +85,34 @@ ServerStats::Permission ServerStats::take_turn(const Endpoint& server, const Del
           .trace_id = in_zone->hold.trace_id};
 }
 
+ServerReport ServerStats::report(const Endpoint& server, const Delegation& zone, Instant now) {
+  using State = ServerReport::State;
+  const Standing known = standing(server, zone, now);
+  ServerReport report{known.round_trip ? State::working : State::untimed, known.round_trip, known.limit};
+  const std::lock_guard lock(mutex_);
+  const ServerRecord* record = servers_.find(server, now);
+  if (record == nullptr) return report;
+  if (record->replies > 0) report.since_last_reply = now - record->replied_at;
+  const ZoneRecord* in_zone = find_zone_record(*record, server, zone.zone, now);
+  const bool is_held =
+      record->hold.has_started(now) || (in_zone != nullptr && in_zone->hold.has_started(now));
+  if (!is_held && known.rank != Standing::Rank::failing) return report;
+  report.state = is_held ? State::held : State::failing;
+  const bool is_zones_fault = in_zone != nullptr && in_zone->failures > 0 && !record->is_silent(now);
+  report.cause = is_zones_fault
+                     ? in_zone->cause
+                     : Cause{.error = record->is_silent(now) ? NetError::timed_out : record->last_error};
+  return report;
+}
+
+void ServerStats::forgive(const std::function<bool(const Endpoint&)>& is_meant, Instant now) {
+  const std::lock_guard lock(mutex_);
+  servers_.erase_if([&](const Endpoint& server, const ServerRecord& record) {
+    return is_meant(server) && (record.is_silent(now) || now < record.avoided_until);
+  });
+  zones_.erase_if([&](const ZoneKey& key, const ZoneRecord&) { return is_meant(key.first); });
+}
+
 bool ServerStats::is_family_down(bool is_v4, Instant now) {
   const std::lock_guard lock(mutex_);
   return families_.is_down(is_v4, now);
@@ -133,6 +161,7 @@ void ServerStats::note_no_reply(const UpstreamQuery& query, NetError error, Inst
   if (error == NetError::no_route) families_.note_no_route(query.server.address.is_v4(), now);
   if (error == NetError::no_route || error == NetError::forbidden || error == NetError::unreachable) {
     record.avoided_until = now + pause;
+    record.last_error = error;
   }
 }
 

@@ -8,6 +8,7 @@
 #include "upstream/exploration_budget.h"
 #include "upstream/fading_map.h"
 #include "upstream/server_record.h"
+#include "upstream/server_report.h"
 
 namespace rootwalk::upstream {
 
@@ -37,6 +38,10 @@ class ServerStats : Pinned {
   bool is_family_down(bool is_v4, Instant now);
   /// Whether a query may go to look for a faster server. If so, it is charged.
   bool spend_on_exploring(Duration worth);
+
+  ServerReport report(const Endpoint& server, const Delegation& zone, Instant now);
+  /// Those of them that have failed start afresh, as if they had never been asked.
+  void forgive(const std::function<bool(const Endpoint&)>& is_meant, Instant now);
 
   // What became of a query. They see every one that is sent, once.
   void note_sent(const UpstreamQuery& query, Instant now);

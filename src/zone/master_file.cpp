@@ -22,6 +22,8 @@ constexpr size_t max_generated = 1 << 18;
 /// What the files of one load share.
 struct Load {
   Diagnostics& diagnostics;
+  /// If set, it gets the records in place of `result`.
+  RecordReader use;
   MasterFile result;
   size_t bytes_read = 0;
   size_t generated = 0;
@@ -49,9 +51,9 @@ class MasterParser {
     load.result.files.push_back(report_.file);
   }
 
+  /// The whole file, or its next statements.
   void parse(std::string_view text) {
-    load_.bytes_read += text.size();
-    StatementScanner scanner(text, report_);
+    StatementScanner scanner(text, report_, lines_passed_);
     for (Statement statement; !load_.lacks_origin && scanner.next(statement);) {
       line_ = statement.line;
       const bool is_directive = statement.words.front().starts_with('$');
@@ -59,6 +61,7 @@ class MasterParser {
           is_directive ? directive(statement.words) : record(statement.words, statement.is_indented);
       if (!done) report_.error(line_, done.error().message);
     }
+    lines_passed_ = scanner.lines_passed();
   }
 
  private:
@@ -67,7 +70,8 @@ class MasterParser {
     if (!origin_ && !is_absolute(word)) {
       load_.lacks_origin = true;
       return Error{fmt::format(
-          "{} is relative, and the zone has no name: pass --origin, or add $ORIGIN above it", quote(word))};
+          "{} is relative, and the zone has no name: add $ORIGIN above it, or give check an --origin",
+          quote(word))};
     }
     if (word == "@") return *origin_;
     return dns::Name::parse(word, origin_.value_or(dns::Name()));
@@ -112,6 +116,7 @@ class MasterParser {
     const auto path = std::filesystem::path(report_.file).parent_path() / unquoted(words[1]);
     const auto text = read_text_file(path);
     if (!text) return Error{fmt::format("cannot read {}: {}", quote(path.string()), text.error().message)};
+    load_.bytes_read += text->size();
     MasterParser(load_, path, origin, depth_ + 1).parse(*text);
     return Done{};
   }
@@ -175,7 +180,8 @@ class MasterParser {
     for (const std::string& warning : data->warnings) report_.warning(line_, warning);
     dns::Record read = dns::Record::of(*owner_, *type, 0, std::move(data->bytes));
     read.ttl = choose_ttl(*ttl, read);
-    load_.result.items.push_back({std::move(read), file_index_, line_});
+    load_.use ? load_.use(read, report_.file, line_)
+              : load_.result.items.push_back({std::move(read), file_index_, line_});
     return Done{};
   }
 
@@ -211,15 +217,28 @@ class MasterParser {
   std::optional<dns::Name> owner_;
   size_t depth_;
   size_t line_ = 0;
+  size_t lines_passed_ = 0;
 };
 
 }  // namespace
 
 MasterFile parse_master_file(std::string_view text, const std::filesystem::path& path,
                              const std::optional<dns::Name>& origin, Diagnostics& diagnostics) {
-  Load load{diagnostics};
+  Load load{.diagnostics = diagnostics, .bytes_read = text.size()};
   MasterParser(load, path, origin, 0).parse(text);
   return std::move(load.result);
+}
+
+Result<Done> stream_master_file(const std::filesystem::path& path, size_t limit, const dns::Name& origin,
+                                Diagnostics& diagnostics, const RecordReader& use) {
+  Load load{diagnostics, use};
+  MasterParser parser(load, path, origin, 0);
+  return read_text_in_pieces(path, limit, [&](std::string_view lines, bool is_last) {
+    size_t size = is_last ? 0 : StatementScanner::whole_statements_in(lines);
+    if (size == 0) size = lines.size();  // No sound statement fills a whole piece.
+    parser.parse(lines.substr(0, size));
+    return size;
+  });
 }
 
 }  // namespace rootwalk::zone

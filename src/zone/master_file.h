@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 
 #include "base/diagnostics.h"
 #include "dns/record.h"
@@ -24,5 +25,10 @@ struct MasterFile {
 /// `$INCLUDE`. ldns's reader is not used, since it misreads common files.
 MasterFile parse_master_file(std::string_view text, const std::filesystem::path& path,
                              const std::optional<dns::Name>& origin, Diagnostics& diagnostics);
+
+using RecordReader = std::function<void(const dns::Record& record, const std::string& file, size_t line)>;
+/// The same for a file of up to `limit` bytes. Neither its text nor its records are held.
+Result<Done> stream_master_file(const std::filesystem::path& path, size_t limit, const dns::Name& origin,
+                                Diagnostics& diagnostics, const RecordReader& use);
 
 }  // namespace rootwalk::zone

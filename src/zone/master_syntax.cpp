@@ -37,6 +37,7 @@ uint64_t seconds_in(char unit) {
 bool StatementScanner::next(Statement& statement) {
   for (Line line; lines_.next(line);) {
     if (open_parentheses_ == 0) {
+      unfinished_ = line.text.data();
       statement.line = line.number;
       statement.is_indented = !line.text.empty() && is_space(line.text.front());
       statement.words.clear();
@@ -48,8 +49,19 @@ bool StatementScanner::next(Statement& statement) {
       return true;
     }
   }
+  if (open_parentheses_ == 0) unfinished_ = nullptr;
   if (std::exchange(open_parentheses_, 0) > 0) report_.error(statement.line, "a '(' is never closed");
   return false;
+}
+
+size_t StatementScanner::whole_statements_in(std::string_view text) {
+  if (text.find('(') == std::string_view::npos) return text.size();
+  Diagnostics ignored(1);
+  StatementScanner scanner(text, {ignored, ""});
+  for (Statement statement; scanner.next(statement);) {
+  }
+  return scanner.unfinished_ != nullptr ? static_cast<size_t>(scanner.unfinished_ - text.data())
+                                        : text.size();
 }
 
 Result<Done> StatementScanner::scan(std::string_view text, Statement& statement) {

@@ -20,10 +20,16 @@ Result<std::vector<std::string_view>> split_statement(std::string_view line);
 
 class StatementScanner {
  public:
-  StatementScanner(std::string_view text, const FileReport& report) : lines_(text, report), report_(report) {}
+  /// `lines_before` is for a text that is only part of its file.
+  StatementScanner(std::string_view text, const FileReport& report, size_t lines_before = 0)
+      : lines_(text, report, lines_before), report_(report) {}
+
+  /// How much of the text comes before a statement that goes on past its end.
+  static size_t whole_statements_in(std::string_view text);
 
   /// False at the end. A broken statement is reported and skipped.
   bool next(Statement& statement);
+  size_t lines_passed() const { return lines_.lines_passed(); }
 
  private:
   Result<Done> scan(std::string_view text, Statement& statement);
@@ -31,6 +37,8 @@ class StatementScanner {
   LineScanner lines_;
   FileReport report_;
   size_t open_parentheses_ = 0;
+  /// Where the latest statement starts. Null if it has ended.
+  const char* unfinished_ = nullptr;
 };
 
 /// The word without the quotes around it, if it has any.

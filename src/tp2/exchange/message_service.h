@@ -12,6 +12,7 @@ class MessageService : public Service {
   PendingReply handle(const Request& request, Bytes& reply) final;
   Bytes refuse(const Request& request, std::string_view reason) final;
   std::optional<Bytes> truncated(BytesView /*reply*/) const final { return std::nullopt; }
+  std::optional<dns::Rcode> code_of(BytesView /*reply*/) const final { return std::nullopt; }
 
  protected:
   MessageService(Log& log, Sections sections) : log_(log), sections_(sections) {}

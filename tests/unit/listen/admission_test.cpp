@@ -42,6 +42,7 @@ TEST(RedisAddress, ReadsAUrlAndNeverRepeatsThePassword) {
   EXPECT_EQ(std::tuple(full->user, full->password, full->server.to_string(), full->database),
             std::tuple("me", "p@ss", "127.0.0.2:7000", 3));
   EXPECT_EQ(cache::RedisAddress::parse("redis://[::1]/")->server.to_string(), "[::1]:6379");
+  EXPECT_EQ(cache::RedisAddress::parse("redis://not-yet.invalid")->to_string(), "not-yet.invalid:6379");
   for (const char* bad :
        {"http://:secret@127.0.0.1", "redis://:secret@127.0.0.1/x", "redis://:secret@127.0.0.1:port"}) {
     EXPECT_THAT(cache::RedisAddress::parse(bad).error().message, Not(HasSubstr("secret")));

@@ -48,7 +48,7 @@ class Dispatching : public testing::Test {
   /// Made at first use, so that a test can change the limits before.
   listen::Dispatcher& dispatcher() {
     if (!dispatcher_) {
-      dispatcher_.emplace(runtime, service, admission.emplace(limits), activity, observed.events);
+      dispatcher_.emplace(runtime, service, admission.emplace(limits), limits, activity, observed.events);
     }
     return *dispatcher_;
   }

@@ -114,6 +114,7 @@ TEST_F(Holds, AZoneThatLiveServersDropOrAlwaysTruncateIsHeld) {
 
 TEST_F(Holds, OnlySoManyRequestsWaitOnAServerThatIsProbablyDead) {
   settings.max_waiting_in_doubt = 10;
+  resolver().use_rules(standard::Rules(settings));
   break_servers([](Call& call) { call.is_dropped = true; });
   for (int round = 0; round < 50; ++round) {
     flood(100ms);

@@ -39,7 +39,8 @@ void try_hierarchy(uint32_t seed, Tally& tally) {
       .routes = {Delegation::from_endpoints({}, {{ip("1.0.0.1"), 53}}, Delegation::Source::configured)},
       .timeout = 300ms,
       .minimise = seed % 2 == 0};
-  standard::SharedResolverState state(settings, {.size = seed % 5 == 0 ? 0U : 1U << 20, .prefetch = false});
+  standard::SharedResolverState state(standard::Rules(settings),
+                                      {.size = seed % 5 == 0 ? 0U : 1U << 20, .prefetch = false});
   state.next_priming = Instant::max();  // Its queries would be counted as the request's.
   standard::Resolver resolver(net.runtime, state);
   for (int round = 0; round < 25; ++round) {

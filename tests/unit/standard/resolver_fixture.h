@@ -25,7 +25,7 @@ class Standard : public testing::Test {
 
   /// Made at first use, so that a test can change the settings before.
   standard::Resolver& resolver() {
-    if (!resolver_) resolver_.emplace(net.runtime, state.emplace(settings, policy, anchors));
+    if (!resolver_) resolver_.emplace(net.runtime, state.emplace(standard::Rules(settings), policy, anchors));
     return *resolver_;
   }
 

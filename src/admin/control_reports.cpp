@@ -1,0 +1,199 @@
+#include "admin/control_reports.h"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "dns/presentation.h"
+#include "model/failure_text.h"
+
+namespace rootwalk::admin {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+Report report_with(std::string text, const Json& json) {
+  return {std::move(text), json.dump(2, ' ', true, Json::error_handler_t::replace) + "\n"};
+}
+
+std::string utc_text(WallTime time) {
+  const std::time_t seconds = std::chrono::system_clock::to_time_t(time);
+  std::tm parts{};
+  char text[32];
+  return {text, std::strftime(text, sizeof text, "%FT%TZ", gmtime_r(&seconds, &parts))};
+}
+
+std::string_view word_for(RuleAction action) {
+  constexpr std::array<std::string_view, 5> words{"pass", "nxdomain", "nodata", "drop", "local-data"};
+  return words.at(static_cast<size_t>(action));
+}
+
+std::string_view verb_for(RuleAction action) {
+  if (action == RuleAction::pass) return "unblocked";
+  return action == RuleAction::local_data ? "redirected" : "blocked";
+}
+
+std::string_view word_for(dns::Security security) {
+  constexpr std::array<std::string_view, 3> words{"not validated", "insecure", "secure"};
+  return words.at(static_cast<size_t>(security));
+}
+
+std::string_view word_for(upstream::ServerReport::State state) {
+  constexpr std::array<std::string_view, 4> words{"untimed", "working", "failing", "held"};
+  return words.at(static_cast<size_t>(state));
+}
+
+std::string_view kind_of(const cache::Holding& holding) {
+  if (std::holds_alternative<Delegation>(holding.value)) return "delegation";
+  const auto* answer = std::get_if<Answer>(&holding.value);
+  if (answer == nullptr) return "failure";
+  if (holding.kind == cache::Key::Kind::cut) return "trust";
+  if (holding.kind == cache::Key::Kind::additional) return "additional";
+  if (answer->rcode == dns::Rcode::name_error) return "nxdomain";
+  return answer->authority.empty() ? "answer" : "nodata";
+}
+
+/// The records of an answer, the servers of a delegation, or the reason of a failure.
+std::vector<std::string> lines_of(const cache::Holding& holding) {
+  std::vector<std::string> lines;
+  if (const auto* answer = std::get_if<Answer>(&holding.value)) {
+    for (const dns::Record& record : dns::to_records(answer->sets)) {
+      lines.push_back(fmt::format("{} {} {} {}", record.name.to_absolute(), record.ttl,
+                                  dns::to_string(record.type), dns::rdata_to_string(record)));
+    }
+  } else if (const auto* delegation = std::get_if<Delegation>(&holding.value)) {
+    for (const NameServer& server : delegation->servers) {
+      std::string& line = lines.emplace_back(server.name.to_absolute());
+      for (const Endpoint& endpoint : server.endpoints) line += " " + endpoint.address.to_string();
+    }
+  } else {
+    lines.push_back(printable(describe(std::get<Failure>(holding.value))));
+  }
+  return lines;
+}
+
+Json milliseconds_or_null(const std::optional<Duration>& duration) {
+  return duration ? Json(std::round(100 * in_milliseconds(*duration)) / 100) : Json();
+}
+
+std::string describe_address(const upstream::ServerReport& report) {
+  std::string text(word_for(report.state));
+  if (report.cause) text += ": " + describe(*report.cause);
+  if (report.round_trip) {
+    text += fmt::format("; {:.1f} ms, overdue after {:.0f} ms", in_milliseconds(*report.round_trip),
+                        in_milliseconds(report.limit));
+  }
+  if (report.since_last_reply) text += fmt::format("; last reply {} s ago", *report.since_last_reply / 1s);
+  return text;
+}
+
+}  // namespace
+
+std::string Reloaded::summary() const {
+  if (needs_restart.empty()) return "reloaded";
+  return fmt::format("reloaded, but {} {} a restart", join(needs_restart, ", "),
+                     needs_restart.size() == 1 ? "needs" : "need");
+}
+
+Report report_of(const Status& status) {
+  std::string text;
+  const auto row = [&](std::string_view label, const std::string& value) {
+    if (!value.empty()) text += fmt::format("{:<20}{}\n", label, printable(value));
+  };
+  row("version", ROOTWALK_VERSION);
+  row("profile", std::string(status.profile));
+  row("pid", std::to_string(::getpid()));
+  row("uptime", fmt::format("{} s", status.uptime / 1s));
+  row("listening", join(status.listeners, ", "));
+  row("roots", join(status.roots, ", "));
+  row("validating", status.anchors.empty() ? "no" : "from " + status.anchors);
+  row("needs a restart", join(status.needs_restart, ", "));
+  Json counts = Json::object();
+  for (const Metric& metric : status.metrics) {
+    if (!metric.samples.empty()) continue;
+    std::string name(metric.name.substr(0, metric.name.rfind("_total")));
+    counts[name] = metric.value;
+    std::ranges::replace(name, '_', ' ');
+    row(name, std::to_string(metric.value));
+  }
+  return report_with(text, {{"version", ROOTWALK_VERSION},
+                            {"profile", status.profile},
+                            {"pid", ::getpid()},
+                            {"uptime_s", status.uptime / 1s},
+                            {"listening", status.listeners},
+                            {"roots", status.roots},
+                            {"validating", !status.anchors.empty()},
+                            {"needs_restart", status.needs_restart},
+                            {"counts", counts}});
+}
+
+Report report_of(const Reloaded& reloaded) {
+  std::string text;
+  for (const std::string& warning : reloaded.warnings) text += printable(warning) + "\n";
+  return report_with(
+      text + reloaded.summary() + "\n",
+      {{"reloaded", true}, {"needs_restart", reloaded.needs_restart}, {"warnings", reloaded.warnings}});
+}
+
+Report report_of(const Flushed& flushed) {
+  const std::optional<size_t>& shared = flushed.shared_entries;
+  return report_with(fmt::format("flushed {}{}\n", counted(flushed.entries, "entry", "entries"),
+                                 shared ? fmt::format(", and {} in Redis", *shared) : ""),
+                     {{"flushed", flushed.entries}, {"flushed_shared", shared ? Json(*shared) : Json()}});
+}
+
+Report report_of(const dns::Name& name, const standard::NameReport& report, WallTime now) {
+  std::string text;
+  Json json{
+      {"name", name.to_string()}, {"local", report.is_local}, {"rule", nullptr}, {"entries", Json::array()}};
+  if (report.is_local) text += name.to_string() + " is a local name\n";
+  if (const std::optional<Rewrite>& rule = report.rule) {
+    text += fmt::format("{} is {} by {}\n", name.to_string(), verb_for(rule->action), rule->place);
+    json["rule"] = {{"action", word_for(rule->action)}, {"place", rule->place}};
+  }
+  if (report.holdings.empty()) text += "nothing is cached for " + name.to_string() + "\n";
+  for (const cache::Holding& holding : report.holdings) {
+    const auto* answer = std::get_if<Answer>(&holding.value);
+    const std::string_view security =
+        word_for(answer != nullptr ? answer->security : dns::Security::unchecked);
+    const int64_t ttl = std::chrono::ceil<std::chrono::seconds>(holding.time_left).count();
+    const std::string until = utc_text(now + holding.time_left);
+    const std::vector<std::string> lines = lines_of(holding);
+    text += fmt::format("{} {}: {}{}, for {} s, until {}\n", name.to_string(), dns::to_string(holding.type),
+                        kind_of(holding), answer != nullptr ? fmt::format(", {}", security) : "", ttl, until);
+    for (const std::string& line : lines) text += "  " + line + "\n";
+    json["entries"].push_back({{"type", dns::to_string(holding.type)},
+                               {"kind", kind_of(holding)},
+                               {"security", security},
+                               {"ttl", ttl},
+                               {"expires", until},
+                               {"data", lines}});
+  }
+  return report_with(text, json);
+}
+
+Report report_of(const dns::Name& name, const standard::ZoneReport& report) {
+  constexpr std::array<std::string_view, 3> sources{"delegated", "configured", "forwarded"};
+  const std::string zone = report.zone.zone.to_string();
+  const std::string_view source = sources.at(static_cast<size_t>(report.zone.source));
+  std::string text = fmt::format("zone {} ({})", zone, source);
+  text += report.zone.zone == name ? "\n" : ", the closest that is known above " + name.to_string() + "\n";
+  Json servers = Json::array();
+  for (const auto& [server, endpoint, state] : report.addresses) {
+    const std::string label = server == report.zone.zone ? "" : server.to_string() + " ";
+    text += endpoint ? fmt::format("  {}{}  {}\n", label, endpoint->to_string(), describe_address(state))
+                     : fmt::format("  {}has no known address\n", label);
+    servers.push_back({{"name", server.to_string()},
+                       {"address", endpoint ? Json(endpoint->address.to_string()) : Json()},
+                       {"port", endpoint ? Json(endpoint->port) : Json()},
+                       {"state", word_for(state.state)},
+                       {"cause", state.cause ? Json(describe(*state.cause)) : Json()},
+                       {"round_trip_ms", milliseconds_or_null(state.round_trip)},
+                       {"last_reply_ms_ago", milliseconds_or_null(state.since_last_reply)}});
+  }
+  return report_with(text, {{"zone", zone}, {"source", source}, {"servers", servers}});
+}
+
+Report report_of(const Error& error) { return report_with("", {{"error", error.message}}); }
+
+}  // namespace rootwalk::admin

@@ -1,0 +1,76 @@
+#include "admin/control_server.h"
+
+namespace rootwalk::admin {
+namespace {
+
+using Command = ControlRequest::Command;
+
+/// For a client to send its request, and again to take the response.
+constexpr Duration control_patience = 5s;
+
+Task<Result<ControlRequest>> read_request(Stream& stream, Instant deadline) {
+  Bytes bytes;
+  while (bytes.find('\n') == Bytes::npos) {
+    if (bytes.size() > ControlRequest::max_size) co_return Error{"the request is too long"};
+    const NetStatus status = co_await stream.read(bytes, deadline);
+    if (!status) co_return Error{"the request has no line end"};
+  }
+  co_return ControlRequest::parse(BytesView(bytes).substr(0, bytes.find('\n')));
+}
+
+}  // namespace
+
+ControlServer::ControlServer(net::UnixListener& socket, net::OutboundRules rules, Controls controls)
+    : controls_(std::move(controls)),
+      loop_(socket.take_socket(), std::move(rules), std::bind_front(&ControlServer::serve, this)) {}
+
+Task<> ControlServer::serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint /*client*/) {
+  const Result<ControlRequest> request = co_await read_request(*stream, runtime.now() + control_patience);
+  Result<Report> done = request ? Error() : request.error();
+  if (request) done = co_await carry_out(runtime, *request);
+  const Report report = done ? *done : report_of(done.error());
+  const ControlResponse response{done ? "" : done.error().message,
+                                 request && request->wants_json ? report.json : report.text};
+  const Bytes bytes = response.to_bytes();
+  static_cast<void>(co_await stream->write(bytes, runtime.now() + control_patience));
+}
+
+Task<Result<Report>> ControlServer::carry_out(Runtime& runtime, const ControlRequest& request) {
+  if (request.command == Command::status) co_return report_of(controls_.status());
+  if (request.command == Command::reload) {
+    const Result<Reloaded> reloaded = controls_.reload();
+    if (!reloaded) co_return Error{"not reloaded: " + reloaded.error().message};
+    co_return report_of(*reloaded);
+  }
+  if (controls_.resolver == nullptr) co_return Error{"the sharif profile keeps no cache and no timings"};
+  const dns::Name& name = request.name;
+  if (request.command == Command::lookup) {
+    co_return report_of(name, standard::report_on_name(*controls_.resolver, name, runtime.now()),
+                        runtime.wall_clock());
+  }
+  if (request.command == Command::servers) {
+    const auto zone = standard::report_on_zone(*controls_.resolver, runtime, name);
+    if (!zone) co_return Error{"no --root, --forward or --stub covers " + name.to_string()};
+    co_return report_of(name, *zone);
+  }
+  const cache::FlushScope scope{name, request.command == Command::flush_zone};
+  co_return co_await flush(runtime, scope);
+}
+
+/// Redis comes first, or it would fill the cache again.
+Task<Result<Report>> ControlServer::flush(Runtime& runtime, const cache::FlushScope& scope) {
+  standard::SharedResolverState& state = *controls_.resolver;
+  std::optional<Result<size_t>> shared;
+  if (auto store = controls_.connect_to_shared_cache(runtime)) {
+    cache::SharedCache shared_cache(std::move(store), state.rules()->settings);
+    const dnssec::SharedAnchors anchors = state.anchors.get();
+    shared.emplace(co_await shared_cache.flush(scope, anchors));
+  }
+  Flushed flushed{standard::flush(state, runtime, scope)};
+  if (shared && !*shared)
+    co_return Error{"only the server's own cache is flushed: Redis " + shared->error().message};
+  if (shared) flushed.shared_entries = **shared;
+  co_return report_of(flushed);
+}
+
+}  // namespace rootwalk::admin

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "admin/control_protocol.h"
+#include "admin/control_reports.h"
+#include "admin/side_loop.h"
+#include "cache/shared_cache.h"
+#include "net/unix_socket.h"
+
+namespace rootwalk::admin {
+
+/// What the control socket may ask of a server. All is called on the socket's thread.
+struct Controls {
+  std::function<Status()> status;
+  std::function<Result<Reloaded>()> reload;
+  /// Null under the Sharif profile.
+  standard::SharedResolverState* resolver = nullptr;
+  /// Gives null if there is no shared cache.
+  std::function<std::shared_ptr<cache::SharedStore>(Runtime&)> connect_to_shared_cache;
+};
+
+/// Carries out the commands of `rootwalk ctl`.
+class ControlServer : Pinned {
+ public:
+  ControlServer(net::UnixListener& socket, net::OutboundRules rules, Controls controls);
+
+ private:
+  Task<> serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint client);
+  Task<Result<Report>> carry_out(Runtime& runtime, const ControlRequest& request);
+  Task<Result<Report>> flush(Runtime& runtime, const cache::FlushScope& scope);
+
+  Controls controls_;
+  SideLoop loop_;
+};
+
+}  // namespace rootwalk::admin

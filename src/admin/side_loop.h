@@ -1,0 +1,36 @@
+#pragma once
+
+#include <thread>
+
+#include "net/tcp_listener.h"
+#include "net/uv_runtime.h"
+
+namespace rootwalk::admin {
+
+/// Serves the connections of one socket on a thread of its own, so that no worker waits for them. It starts
+/// at once, so it must be the last member of its owner.
+class SideLoop : Pinned {
+ public:
+  using Handler = std::function<Task<>(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint client)>;
+
+  SideLoop(Descriptor listening, net::OutboundRules rules, Handler handler)
+      : runtime_(std::move(rules)),
+        listener_(runtime_.loop(), std::move(listening),
+                  [this, serve = std::move(handler)](std::unique_ptr<Stream> stream, const Endpoint& client) {
+                    runtime_.spawn(serve(runtime_, std::move(stream), client));
+                  }),
+        thread_([this] {
+          runtime_.spawn(listener_.run());
+          runtime_.loop().run();
+        }) {}
+  ~SideLoop() {
+    runtime_.post([this] { runtime_.loop().interrupt(); });
+  }
+
+ private:
+  net::UvRuntime runtime_;
+  net::TcpListener listener_;
+  std::jthread thread_;
+};
+
+}  // namespace rootwalk::admin

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "app/config.h"
+
+namespace rootwalk::app {
+
+/// What a resolver has read from the files that its options name, but for the roots and anchors.
+struct ResolverFiles {
+  policy::LocalData local_data;
+  policy::Filter filter;
+  /// With its password.
+  std::optional<cache::RedisAddress> shared_cache;
+};
+
+/// It is of use only if no error was added.
+ResolverFiles load_resolver_files(const ResolverRole& role, Diagnostics& diagnostics);
+/// The same, but it throws UsageError.
+ResolverFiles require_resolver_files(const ResolverRole& role, std::vector<std::string>& warnings);
+
+}  // namespace rootwalk::app

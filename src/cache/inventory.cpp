@@ -1,0 +1,53 @@
+#include "cache/inventory.h"
+
+#include <map>
+
+#include "cache/packing.h"
+#include "dns/decoder.h"
+
+namespace rootwalk::cache {
+namespace {
+
+bool is_reply(Key::Kind kind) { return kind == Key::Kind::reply || kind == Key::Kind::signed_reply; }
+
+decltype(Holding::value) value_of(Key::Kind kind, BytesView value) {
+  if (is_reply(kind)) return Answer::from_reply(*dns::decode(value));
+  if (kind == Key::Kind::delegation) return unpack_delegation(value);
+  if (kind == Key::Kind::failure || kind == Key::Kind::unchecked_failure) return unpack_failure(value);
+  return unpack_answer(value);
+}
+
+}  // namespace
+
+std::vector<Holding> holdings_of(const ByteStore& store, const dns::Name& name, Instant now) {
+  std::map<std::pair<dns::Type, Key::Kind>, Holding> found;
+  const auto add = [&](BytesView key, BytesView value, const ByteStore::Stamp& stamp) {
+    if (now >= stamp.expiry()) return;
+    const Key::Kind kind = Key::kind_in(key);
+    Holding holding{kind, Key::question_in(key).type, stamp.expiry() - now, value_of(kind, value)};
+    if (auto* answer = std::get_if<Answer>(&holding.value)) answer->count_down(stamp.age(now));
+    const std::pair place(holding.type, is_reply(kind) ? Key::Kind::records : kind);
+    is_reply(kind) ? found.try_emplace(place, std::move(holding))
+                   : found.insert_or_assign(place, std::move(holding));
+  };
+  store.for_each([&](BytesView key) { return Key::question_in(key).name == name; }, add);
+  std::vector<Holding> holdings;
+  holdings.reserve(found.size());
+  for (auto& [place, holding] : found) holdings.push_back(std::move(holding));
+  return holdings;
+}
+
+size_t flush(ByteStore& store, const FlushScope& scope) {
+  const auto leads_there = [&](const dns::RecordSet& set) {
+    return set.type == dns::Type::cname && scope.covers(set.target());
+  };
+  return store.erase_if([&](BytesView key, BytesView value) {
+    if (scope.covers(Key::question_in(key).name)) return true;
+    const auto held = value_of(Key::kind_in(key), value);
+    if (const auto* failure = std::get_if<Failure>(&held)) return scope.covers(failure->name);
+    const auto* answer = std::get_if<Answer>(&held);
+    return answer != nullptr && std::ranges::any_of(answer->sets, leads_there);
+  });
+}
+
+}  // namespace rootwalk::cache

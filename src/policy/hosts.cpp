@@ -1,0 +1,56 @@
+#include "policy/hosts.h"
+
+#include "base/text_file.h"
+#include "policy/host_names.h"
+#include "policy/own_answers.h"
+
+namespace rootwalk::policy {
+namespace {
+
+constexpr uint32_t hosts_ttl = 60;
+
+}  // namespace
+
+void Hosts::read(std::string_view text, const FileReport& report) {
+  LineScanner lines(text, report);
+  for (Line line; lines.next(line);) {
+    std::vector<std::string_view> words = words_before_comment(line.text);
+    if (words.empty()) continue;
+    const auto address = IpAddress::parse(words.front().substr(0, words.front().find('%')));
+    if (!address || words.size() == 1) {
+      report.error(line.number, quote(line.text) + " is not an address and names");
+      continue;
+    }
+    words.erase(words.begin());
+    std::erase_if(words, is_stock_host_name);
+    for (const std::string_view word : words) {
+      const Result<Bytes> name = parse_host_name(word);
+      name ? add(*address, dns::Name::from_wire(*name).value())
+           : report.error(line.number, name.error().message);
+    }
+  }
+}
+
+/// An address leads back to the first name that it was given.
+void Hosts::add(const IpAddress& address, const dns::Name& name) {
+  dns::Record record = dns::Record::of_address(name, hosts_ttl, address);
+  for (const dns::Record* known : names_.find(name, record.type)) {
+    if (known->rdata == record.rdata) return;
+  }
+  names_.add(std::move(record));
+  const dns::Name reverse = dns::Name::reverse_of(address);
+  const bool is_localhost = address == IpAddress::parse("127.0.0.1") || address == IpAddress::parse("::1");
+  if (!address.is_unspecified() && !is_localhost && names_.find(reverse, dns::Type::ptr).empty()) {
+    names_.add(dns::Record::of_target(reverse, dns::Type::ptr, hosts_ttl, name));
+  }
+}
+
+std::optional<Answer> Hosts::answer(const dns::Question& question) const {
+  // A client that validates needs the true keys of a listed name, for the names below it.
+  if (dns::is_of_trust_chain(question.type)) return std::nullopt;
+  const zone::RecordZone::Node* records = names_.node(to_lower(question.name.wire()));
+  if (records == nullptr || records->empty()) return std::nullopt;
+  return answer_from(*records, question, hosts_ttl);
+}
+
+}  // namespace rootwalk::policy

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "base/diagnostics.h"
+#include "model/answer.h"
+#include "zone/authority.h"
+
+namespace rootwalk::policy {
+
+/// The names and addresses of hosts files. Each stands for itself alone, and hides no name below it.
+class Hosts {
+ public:
+  /// Adds the lines of one file. One that cannot be used is reported as an error, and skipped.
+  void read(std::string_view text, const FileReport& report);
+
+  /// Empty if neither the name is listed, nor the address that it stands for.
+  std::optional<Answer> answer(const dns::Question& question) const;
+  /// Whether it is listed, or a name below it is.
+  bool leads_to_a_host(const dns::Name& name) const { return names_.node(to_lower(name.wire())) != nullptr; }
+
+ private:
+  void add(const IpAddress& address, const dns::Name& name);
+
+  zone::RecordZone names_{dns::Name()};
+};
+
+}  // namespace rootwalk::policy

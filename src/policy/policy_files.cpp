@@ -1,0 +1,162 @@
+#include "policy/policy_files.h"
+
+#include <fmt/format.h>
+
+#include "base/text_file.h"
+#include "policy/list_line.h"
+#include "policy/rpz.h"
+#include "zone/zone_loader.h"
+
+namespace rootwalk::policy {
+namespace {
+
+using Path = std::filesystem::path;
+
+/// The complaints about one file's lines, none of which is fatal.
+class UnusedLines {
+ public:
+  explicit UnusedLines(const Path& file) : report_{complaints_, file} {}
+
+  const FileReport& report() const { return report_; }
+  size_t count() const { return complaints_.error_count(); }
+
+  void warn_in(Diagnostics& diagnostics) const {
+    for (Diagnostic complaint : complaints_.all()) {
+      complaint.severity = Severity::warning;
+      diagnostics.add(std::move(complaint));
+    }
+    if (count() == 0) return;
+    diagnostics.add(
+        {report_.file, 0, Severity::warning, counted(count(), "line", "lines") + " could not be used"});
+  }
+
+ private:
+  static constexpr size_t shown = 5;
+
+  Diagnostics complaints_{shown};
+  FileReport report_;
+};
+
+class FilterLoader {
+ public:
+  FilterLoader(const PolicyFiles& files, Diagnostics& diagnostics)
+      : files_(files), diagnostics_(diagnostics) {}
+
+  Filter load() {
+    for (const Path& file : files_.unblock) read_list(file, RuleAction::pass);
+    uint32_t rank = exception_rank;
+    for (const Path& file : files_.rpz) read_rpz(file, ++rank);
+    for (const Path& file : files_.block) read_list(file, RuleAction::name_error);
+    table_->sort();
+    return table_->size() > 0 ? Filter(std::move(table_)) : Filter();
+  }
+
+ private:
+  // The policy zones lie between, in the order given.
+  static constexpr uint32_t exception_rank = 0;
+  static constexpr uint32_t block_rank = UINT32_MAX;
+
+  /// Clients are told no folder, unless it takes one to tell two lists apart.
+  std::string label_of(const Path& file) const {
+    for (const PolicyFiles::Paths* paths : {&files_.block, &files_.unblock, &files_.rpz}) {
+      for (const Path& other : *paths) {
+        if (other != file && other.filename() == file.filename()) return printable(file.string());
+      }
+    }
+    return printable(file.filename().string());
+  }
+
+  void read_list(const Path& file, RuleAction action) {
+    const RuleTable::EffectId pass = table_->intern({label_of(file), exception_rank, RuleAction::pass});
+    const RuleTable::EffectId usual =
+        action == RuleAction::pass ? pass : table_->intern({label_of(file), block_rank, action});
+    const UnusedLines unused(file);
+    size_t lines_before = 0;
+    const auto read_lines = [&](std::string_view text, bool /*is_last*/) {
+      LineScanner lines(text, unused.report(), lines_before);
+      for (Line line; lines.next(line);) {
+        const ListLine read = parse_list_line(line.text);
+        if (read.fault) unused.report().error(line.number, read.fault->message);
+        for (const Bytes& name : read.names) {
+          table_->add(name, read.scope, read.is_exception ? pass : usual, line.number);
+        }
+      }
+      lines_before = lines.lines_passed();
+      return text.size();
+    };
+    conclude(read_text_in_pieces(file, max_list_size, read_lines), unused);
+  }
+
+  void read_rpz(const Path& file, uint32_t rank) {
+    const UnusedLines unused(file);
+    RpzReader reader(*table_, rank);
+    std::map<std::string, std::string> labels;
+    const auto add = [&](const dns::Record& record, const std::string& from, size_t line) {
+      std::string& label = labels[from];
+      if (label.empty()) label = label_of(from);
+      const Result<Done> added = reader.add(record, label, line);
+      if (!added) FileReport{unused.report().diagnostics, from}.error(line, added.error().message);
+    };
+    conclude(zone::stream_master_file(file, max_list_size, RpzReader::default_origin(),
+                                      unused.report().diagnostics, add),
+             unused);
+    if (unused.count() > 0 && labels.empty()) {
+      diagnostics_.add({file, 0, Severity::error, "not a master file; a list of names is for --block"});
+    }
+  }
+
+  void conclude(const Result<Done>& read, const UnusedLines& unused) {
+    const FileReport report{diagnostics_, unused.report().file};
+    unused.warn_in(diagnostics_);
+    if (!read) report.error(0, read.error().message);
+    if (table_->is_over_limit()) {
+      report.error(0, fmt::format("the lists together are over the limit of {} rules", RuleTable::max_rules));
+    }
+  }
+
+  const PolicyFiles& files_;
+  Diagnostics& diagnostics_;
+  std::shared_ptr<RuleTable> table_ = std::make_shared<RuleTable>();
+};
+
+std::optional<std::string> text_of(const Path& file, Diagnostics& diagnostics) {
+  Result<std::string> text = read_text_file(file);
+  if (text) return std::move(*text);
+  diagnostics.add({file, 0, Severity::error, text.error().message});
+  return std::nullopt;
+}
+
+void add_local_zone(const Path& file, zone::RecordCatalog& zones, Diagnostics& diagnostics) {
+  const auto text = text_of(file, diagnostics);
+  if (!text) return;
+  zone::MasterFile parsed = zone::parse_master_file(*text, file, std::nullopt, diagnostics);
+  const auto zone = zone::build_zone(parsed, std::nullopt, diagnostics);
+  if (!zone) return;
+  if (const auto* other = zones.closest(zone->origin());
+      other != nullptr && other->origin() == zone->origin()) {
+    diagnostics.add(
+        {file, 0, Severity::error, "another --local-zone is " + zone->origin().to_absolute() + " too"});
+  }
+  zones.put(zone);
+}
+
+}  // namespace
+
+LocalData load_local_data(const PolicyFiles& files, Diagnostics& diagnostics) {
+  LocalData data;
+  const auto hosts = std::make_shared<Hosts>();
+  for (const Path& file : files.hosts) {
+    const UnusedLines unused(file);
+    hosts->read(text_of(file, diagnostics).value_or(""), unused.report());
+    unused.warn_in(diagnostics);
+    data.hosts = hosts;
+  }
+  for (const Path& file : files.local_zones) add_local_zone(file, data.zones, diagnostics);
+  return data;
+}
+
+Filter load_filter(const PolicyFiles& files, Diagnostics& diagnostics) {
+  return FilterLoader(files, diagnostics).load();
+}
+
+}  // namespace rootwalk::policy

@@ -1,0 +1,87 @@
+#include "policy/rpz.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "base/text.h"
+
+namespace rootwalk::policy {
+namespace {
+
+/// The zone's own records, which are no policy.
+bool is_infrastructure(dns::Type type) {
+  return type == dns::Type::soa || type == dns::Type::rrsig || dns::is_proof(type);
+}
+
+std::optional<RuleAction> action_named(const dns::Name& target) {
+  if (target.is_root()) return RuleAction::name_error;
+  const std::string word = to_lower(target.to_string());
+  if (word == "*") return RuleAction::no_data;
+  if (word == "rpz-passthru") return RuleAction::pass;
+  if (word == "rpz-drop") return RuleAction::drop;
+  return word.starts_with("rpz-") ? std::nullopt : std::optional(RuleAction::local_data);
+}
+
+}  // namespace
+
+std::optional<Prefix> parse_address_trigger(const std::vector<BytesView>& labels) {
+  if (labels.size() < 2) return std::nullopt;
+  std::vector<std::string> parts(labels.rbegin(), labels.rend() - 1);
+  const auto zeros = std::ranges::find(parts, "zz");
+  const bool is_v4 = parts.size() == 4 && zeros == parts.end();
+  if (zeros != parts.end()) {
+    const int ends = static_cast<int>(zeros == parts.begin()) + static_cast<int>(zeros + 1 == parts.end());
+    zeros->assign(ends, ':');
+  }
+  const auto address = IpAddress::parse(join(parts, is_v4 ? "." : ":"));
+  const auto length = parse_number<uint8_t>(labels.front());
+  // An IPv4-mapped address is IPv4 here, so its first 96 bits do not count.
+  const int skipped = address && address->is_v4() && !is_v4 ? 96 : 0;
+  if (!address || !length || *length < skipped || *length > (is_v4 ? 32 : 128)) return std::nullopt;
+  return Prefix{*address, static_cast<uint8_t>(*length - skipped)};
+}
+
+Result<Effect> RpzReader::effect_of(const dns::Record& record, const std::string& file) const {
+  if (record.type == dns::Type::ns || record.type == dns::Type::dname) {
+    return Error{"NS and DNAME records are no policy"};
+  }
+  const auto action =
+      record.type == dns::Type::cname ? action_named(record.target().value()) : RuleAction::local_data;
+  if (!action) return Error{fmt::format("the action {} is not supported", record.target()->to_absolute())};
+  if (action != RuleAction::local_data) return Effect{file, rank_, *action};
+  return Effect{file, rank_, *action, record.type, record.ttl, record.rdata};
+}
+
+Result<Done> RpzReader::add(const dns::Record& record, const std::string& file, size_t line) {
+  if (record.type == dns::Type::soa) apex_ = record.name;
+  if (is_infrastructure(record.type)) return Done{};
+  const dns::Name apex = record.name.is_within(apex_) ? apex_ : default_origin();
+  if (!record.name.is_within(apex)) {
+    return Error{record.name.to_absolute() + " is outside the zone: a trigger has no final dot"};
+  }
+  const dns::Name trigger = record.name.rebased(apex, {}).value().lowercased();
+  if (trigger.is_root()) return Done{};
+  Result<Effect> effect = effect_of(record, file);
+  if (!effect) return effect.error();
+  // The older way to write a pass-through.
+  if (record.type == dns::Type::cname && record.target() == trigger)
+    effect = Effect{file, rank_, RuleAction::pass};
+
+  std::vector<BytesView> labels = trigger.labels();
+  if (labels.back() == "rpz-ip") {
+    labels.pop_back();
+    const std::optional<Prefix> prefix = parse_address_trigger(labels);
+    if (!prefix) return Error{trigger.to_string() + " is not a prefix, as 24.0.2.0.192.rpz-ip is"};
+    table_.add(*prefix, table_.intern(*effect), line);
+  } else if (labels.back().starts_with("rpz-")) {
+    return Error{fmt::format("{} triggers are not supported", labels.back())};
+  } else {
+    const bool is_wildcard = labels.front() == "*";
+    table_.add(trigger.wire().substr(is_wildcard ? 2 : 0), is_wildcard ? Scope::below : Scope::name,
+               table_.intern(*effect), line);
+  }
+  return Done{};
+}
+
+}  // namespace rootwalk::policy

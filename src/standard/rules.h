@@ -1,0 +1,19 @@
+#pragma once
+
+#include "policy/filter.h"
+#include "policy/local_zones.h"
+
+namespace rootwalk::standard {
+
+/// How names are answered: all of a resolver that a reload replaces, but for the trust anchors. Each worker
+/// has a copy, and replaces it between two events, so reading it takes no lock.
+struct Rules {
+  explicit Rules(Settings chosen, policy::LocalData own = {}, policy::Filter lists = {})
+      : settings(std::move(chosen)), local_zones(settings, std::move(own)), filter(std::move(lists)) {}
+
+  Settings settings;
+  policy::LocalZones local_zones;
+  policy::Filter filter;
+};
+
+}  // namespace rootwalk::standard

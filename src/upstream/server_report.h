@@ -1,0 +1,20 @@
+#pragma once
+
+#include "model/failure.h"
+
+namespace rootwalk::upstream {
+
+/// What an operator is told of one address as a server of one zone.
+struct ServerReport {
+  enum class State : uint8_t { untimed, working, failing, held };
+
+  State state = State::untimed;
+  std::optional<Duration> round_trip;
+  /// When its reply is overdue.
+  Duration limit{};
+  std::optional<Duration> since_last_reply;
+  /// Set if it is failing or held.
+  std::optional<Cause> cause;
+};
+
+}  // namespace rootwalk::upstream
