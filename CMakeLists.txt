@@ -40,10 +40,11 @@ find_package(fmt REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
-find_package(OpenSSL 3 REQUIRED COMPONENTS Crypto)
+find_package(OpenSSL 3 REQUIRED COMPONENTS Crypto SSL)
 pkg_check_modules(LIBUV REQUIRED IMPORTED_TARGET libuv)
 pkg_search_module(LDNS REQUIRED IMPORTED_TARGET ldns libldns)  # Before 1.8 it is libldns.
 pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET libsodium)
+pkg_check_modules(NGHTTP2 REQUIRED IMPORTED_TARGET libnghttp2)
 find_library(HTTP_PARSER http_parser REQUIRED)
 pkg_check_modules(HIREDIS IMPORTED_TARGET hiredis)  # Only --shared-cache needs it.
 

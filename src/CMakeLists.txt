@@ -7,9 +7,9 @@ function(add_unit name)
   target_include_directories(rootwalk_${name} PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
 endfunction()
 
-add_unit(base base dns net)
+add_unit(base base dns net tls)
 target_link_libraries(rootwalk_base PUBLIC fmt::fmt Threads::Threads
-                      PRIVATE PkgConfig::LDNS PkgConfig::LIBUV PkgConfig::SODIUM)
+                      PRIVATE PkgConfig::LDNS PkgConfig::LIBUV PkgConfig::SODIUM OpenSSL::SSL)
 
 add_unit(formats zone trace)
 target_link_libraries(rootwalk_formats PUBLIC rootwalk_base PRIVATE nlohmann_json::nlohmann_json)
@@ -25,7 +25,7 @@ add_unit(tp2 tp2/*)
 target_link_libraries(rootwalk_tp2 PUBLIC rootwalk_engine PRIVATE spdlog::spdlog)
 
 add_unit(app listen lab admin app)
-target_link_libraries(rootwalk_app PUBLIC rootwalk_tp2 PRIVATE ${HTTP_PARSER} nlohmann_json::nlohmann_json)
+target_link_libraries(rootwalk_app PUBLIC rootwalk_tp2 PRIVATE ${HTTP_PARSER} PkgConfig::NGHTTP2 PkgConfig::SODIUM nlohmann_json::nlohmann_json)
 target_compile_definitions(rootwalk_app PUBLIC ROOTWALK_VERSION="${PROJECT_VERSION}")
 
 add_unit(cli cli)

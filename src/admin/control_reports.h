@@ -9,7 +9,7 @@ namespace rootwalk::admin {
 struct Status {
   std::string_view profile;
   Duration uptime{};
-  /// Each with what it serves, as `udp+tcp 127.0.0.1:53`.
+  /// As `127.0.0.1:53` or `127.0.0.1:853 (TLS)`.
   std::vector<std::string> listeners;
   std::vector<std::string> roots;
   /// Empty if nothing is validated.

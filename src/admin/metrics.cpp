@@ -67,9 +67,19 @@ std::vector<Metric> common_metrics(const Workers& workers, const listen::Admissi
   const auto total = [&](std::string_view name, Counter Counters::*counter, std::string_view help) {
     return Metric{Metric::Kind::counter, name, help, sum_over(workers, counter)};
   };
+  const auto requests = [&](std::string_view name, Transport transport, std::string_view help) {
+    const auto pick = [transport](const Counters& each) -> auto& {
+      return each.requests[static_cast<size_t>(transport)];
+    };
+    return Metric{Metric::Kind::counter, name, help, sum_over(workers, pick)};
+  };
   return {
-      total("udp_requests_total", &Counters::udp_requests, "Requests received over UDP."),
-      total("tcp_requests_total", &Counters::tcp_requests, "Requests received over TCP."),
+      requests("udp_requests_total", Transport::udp, "Requests received over UDP."),
+      requests("tcp_requests_total", Transport::tcp, "Requests received over TCP."),
+      requests("tls_requests_total", Transport::tls, "Requests received over TLS."),
+      requests("https_requests_total", Transport::https, "Requests received over HTTPS."),
+      total("failed_handshakes_total", &Counters::failed_handshakes,
+            "Clients that began TLS and did not finish."),
       total("over_limit_total", &Counters::over_limit, "Requests and connections refused by a limit."),
       total("cache_hits_total", &Counters::cache_hits,
             "Requests of the standard profile answered from its cache."),

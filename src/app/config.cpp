@@ -55,6 +55,15 @@ void check_shared_cache(const cache::RedisAddress& address, const ResolverConfig
           "--shared-cache needs a build with hiredis: run scripts/package.sh, which installs libhiredis-dev");
 }
 
+TlsConfig tls_config_of(const TlsOptions& options) {
+  const std::vector<Endpoint> none;
+  TlsConfig config{options.tls_listen.value_or(none), options.https_listen.value_or(none),
+                   options.certificate, options.key};
+  require(!config.is_on() || (!config.certificate.empty() && !config.key.empty()),
+          "--tls-listen and --https-listen need --tls-cert and --tls-key");
+  return config;
+}
+
 /// `instead` names what was chosen in place of the standard profile.
 void reject_standard_options(const Options& options, const std::string& instead) {
   const policy::PolicyFiles& files = options.policy;
@@ -63,7 +72,9 @@ void reject_standard_options(const Options& options, const std::string& instead)
       {"--local-zone", files.local_zones.empty()},
       {"--block", files.block.empty()},
       {"--unblock", files.unblock.empty()},
-      {"--rpz", files.rpz.empty()}};
+      {"--rpz", files.rpz.empty()},
+      {"--tls-listen", !options.tls.tls_listen || options.tls.tls_listen->empty()},
+      {"--https-listen", !options.tls.https_listen || options.tls.https_listen->empty()}};
   for (const auto& [option, is_absent] : absent) {
     require(is_absent, fmt::format("{} belongs to the standard profile{}", option, instead));
   }
@@ -78,6 +89,7 @@ ResolverRole resolver_role_of(const Options& options) {
                     options.log_folder,
                     options.log_level,
                     options.policy,
+                    tls_config_of(options.tls),
                     options.shared_cache_password_file,
                     options.control};
   role.resolver.settings.max_waiting_in_doubt = std::max<size_t>(1, options.limits.requests / 4);
@@ -142,6 +154,8 @@ ResolverConfig make_resolver_config(const ResolverOptions& options) {
                         .roots = options.roots,
                         .only_upstream = options.only_upstream,
                         .trust = trust_config_of(options)};
+  if (std::ranges::any_of(config.settings.routes, &Delegation::is_encrypted))
+    config.tls_authorities = options.tls_authorities;
   if (options.lab) {
     config.is_bundled_lab = options.lab->empty();
     config.lab = config.is_bundled_lab ? lab::bundled_lab() : std::filesystem::path(*options.lab);
@@ -161,7 +175,9 @@ Config make_config(const Options& options) {
   } else {
     config.role = resolver_role_of(options);
   }
-  require(!config.dns_ports.empty() || config.tp2_port, "every port is off, so there is nothing to serve");
+  const auto* resolver = std::get_if<ResolverRole>(&config.role);
+  require(!config.dns_ports.empty() || config.tp2_port || (resolver != nullptr && resolver->tls.is_on()),
+          "every port is off, so there is nothing to serve");
   if (options.metrics && !options.metrics->empty()) config.metrics = options.metrics->back();
   if (const size_t size = options.cache.size; size > 0 && size < smallest_useful_cache) {
     config.warnings.push_back(fmt::format(

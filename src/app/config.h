@@ -20,6 +20,18 @@ struct ResolverConfig {
   std::vector<std::string> roots;
   AddressSet only_upstream;
   TrustConfig trust;
+  /// Set if a forwarder is asked over TLS. Empty for the system's.
+  std::optional<std::filesystem::path> tls_authorities;
+};
+
+/// The encrypted ports.
+struct TlsConfig {
+  std::vector<Endpoint> tls_ports;
+  std::vector<Endpoint> https_ports;
+  std::filesystem::path certificate;
+  std::filesystem::path key;
+
+  bool is_on() const { return !tls_ports.empty() || !https_ports.empty(); }
 };
 
 struct TraceConfig {
@@ -38,6 +50,7 @@ struct ResolverRole {
   std::filesystem::path log_folder;
   observe::LogLevel log_level = observe::LogLevel::info;
   policy::PolicyFiles policy;
+  TlsConfig tls;
   // Each is empty for none.
   std::filesystem::path shared_cache_password_file;
   std::filesystem::path control;

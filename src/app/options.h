@@ -16,6 +16,7 @@ namespace rootwalk::app {
 
 constexpr uint16_t default_dns_port = 15353;
 constexpr uint16_t default_tp2_port = 15354;
+constexpr uint16_t default_tls_port = 853;
 
 enum class Profile { standard, sharif };
 
@@ -25,6 +26,8 @@ struct RouteOption {
   /// Port 0 stands for `--upstream-port`.
   Endpoint server;
   Delegation::Source source;
+  /// Set for `tls://`: what the certificate must be valid for.
+  std::optional<dns::Name> tls_name;
 };
 
 struct DnssecOptions {
@@ -51,6 +54,17 @@ struct ResolverOptions {
   Duration timeout = 800ms;
   AddressSet only_upstream = AddressSet::everything();
   DnssecOptions dnssec;
+  /// Empty for the system's.
+  std::filesystem::path tls_authorities;
+};
+
+/// `--tls-listen` and `--https-listen`.
+struct TlsOptions {
+  /// Unset or empty for none.
+  std::optional<std::vector<Endpoint>> tls_listen;
+  std::optional<std::vector<Endpoint>> https_listen;
+  std::filesystem::path certificate;
+  std::filesystem::path key;
 };
 
 struct Tp2Options {
@@ -82,6 +96,7 @@ struct Options {
   std::filesystem::path log_folder = "logs";
   observe::LogLevel log_level = observe::LogLevel::info;
   policy::PolicyFiles policy;
+  TlsOptions tls;
   // Each is empty for none.
   std::filesystem::path shared_cache_password_file;
   std::filesystem::path control;

@@ -45,19 +45,32 @@ ResolverDaemon::ResolverDaemon(Config config, ConfigSource reread)
   const ResolverFiles files = require_resolver_files(role_, warnings_);
   profile_ = ProfileSetup::make(role_, root_setup_, files, log_);
   bind_control_socket();
-  std::vector<net::Port> ports = bind_dns_ports(config_.dns_ports, role_.workers);
-  for (const net::Port& port : ports) {
-    endpoints_.push_back(port.endpoint());
-    listeners_.push_back("dns " + port.endpoint().to_string());
-  }
-  std::optional<net::Port> gateway = bind_gateway();
-  if (gateway) listeners_.push_back("tp2 " + gateway->endpoint().to_string());
-  while (workers_.size() < role_.workers) add_worker(ports, gateway);
+  Ports ports = bind_ports();
+  while (workers_.size() < role_.workers) add_worker(ports, files);
   if (config_.metrics)
     metrics_.emplace(*config_.metrics, workers(), admission_, [this] { return own_metrics(); });
-  log_start(gateway.has_value(), files);
+  log_start(ports.gateway.has_value(), files);
   for (const auto& worker : workers_) worker->start();
   serve_control();
+}
+
+ResolverDaemon::Ports ResolverDaemon::bind_ports() {
+  Ports ports;
+  for (const Endpoint& endpoint : role_.tls.tls_ports)
+    ports.encrypted.emplace_back(Transport::tls, net::Port(endpoint, 0));
+  for (const Endpoint& endpoint : role_.tls.https_ports)
+    ports.encrypted.emplace_back(Transport::https, net::Port(endpoint, 0));
+  ports.dns = bind_dns_ports(config_.dns_ports, role_.workers);
+  ports.gateway = bind_gateway();
+  for (const net::Port& port : ports.dns) {
+    endpoints_.push_back(port.endpoint());
+    listeners_.push_back(port.endpoint().to_string());
+  }
+  for (const auto& [transport, port] : ports.encrypted) {
+    listeners_.push_back(fmt::format("{} ({})", port.endpoint().to_string(), to_string(transport)));
+  }
+  if (ports.gateway) listeners_.push_back(ports.gateway->endpoint().to_string() + " (TP2)");
+  return ports;
 }
 
 void ResolverDaemon::log_start(bool has_gateway, const ResolverFiles& files) {
@@ -69,9 +82,8 @@ void ResolverDaemon::log_start(bool has_gateway, const ResolverFiles& files) {
   const bool is_sharif = role_.resolver.profile == Profile::sharif;
   log_.write(observe::LogLevel::info,
              start_line(is_sharif ? "sharif" : "standard", root_setup_.starting_points(), bound));
-  for (const Endpoint& endpoint : endpoints_) {
-    log_.write(observe::LogLevel::info, "listening on " + endpoint.to_string());
-  }
+  for (const std::string& listener : listeners_)
+    log_.write(observe::LogLevel::info, "listening on " + listener);
   log_sources(files);
   for (const std::string& warning : config_.warnings) log_.write(observe::LogLevel::warning, warning);
   for (const std::string& warning : warnings_) log_.write(observe::LogLevel::warning, warning);
@@ -106,17 +118,19 @@ std::optional<net::Port> ResolverDaemon::bind_gateway() {
   return port;
 }
 
-void ResolverDaemon::add_worker(std::vector<net::Port>& ports, std::optional<net::Port>& gateway) {
+void ResolverDaemon::add_worker(Ports& ports, const ResolverFiles& files) {
   const observe::Outputs outputs{log_, traces_.get(), role_.traces.policy};
   listen::Worker& worker = *workers_.emplace_back(
       std::make_unique<listen::Worker>(root_setup_.outbound_rules(), admission_, config_.limits, outputs));
   const observe::ServiceContext context{worker.runtime(), worker.limits().allowed_clients, worker.events()};
   const ProfileSetup::ForWorker equipment = profile_->equip(worker, context);
-  for (net::Port& port : ports) worker.serve(port, equipment.service);
-  if (!gateway) return;
+  for (net::Port& port : ports.dns) worker.serve(port, equipment.service);
+  worker.set_certificate(files.certificate);
+  for (auto& [transport, port] : ports.encrypted) worker.serve_encrypted(port, equipment.service, transport);
+  if (!ports.gateway) return;
   auto& primary_of_nothing = worker.make<tp2::Primary>(worker.runtime(), *gateway_log_, config_.tp2_sections);
   worker.serve(
-      *gateway,
+      *ports.gateway,
       worker.make<tp2::GatewayService>(context, equipment.resolver, *gateway_log_, config_.tp2_sections),
       std::bind_front(&tp2::Primary::serve, &primary_of_nothing));
 }

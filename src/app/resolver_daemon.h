@@ -25,10 +25,17 @@ class ResolverDaemon final : public Daemon {
   const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
+  struct Ports {
+    std::vector<net::Port> dns;
+    std::vector<std::pair<Transport, net::Port>> encrypted;
+    std::optional<net::Port> gateway;
+  };
+
+  Ports bind_ports();
   std::optional<net::Port> bind_gateway();
   void log_start(bool has_gateway, const ResolverFiles& files);
   void log_sources(const ResolverFiles& files);
-  void add_worker(std::vector<net::Port>& ports, std::optional<net::Port>& gateway);
+  void add_worker(Ports& ports, const ResolverFiles& files);
 
   // In resolver_daemon_admin.cpp.
   void bind_control_socket();
@@ -54,7 +61,7 @@ class ResolverDaemon final : public Daemon {
   std::unique_ptr<tp2::FileLog> gateway_log_;
   listen::Admission admission_;
   std::vector<Endpoint> endpoints_;
-  /// Every port, for `ctl status`.
+  /// Every port, for the log and `ctl status`.
   std::vector<std::string> listeners_;
   std::vector<std::string> warnings_;
   std::vector<std::unique_ptr<listen::Worker>> workers_;

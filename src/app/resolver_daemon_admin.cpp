@@ -97,7 +97,13 @@ admin::Reloaded ResolverDaemon::apply(const Config& fresh) {
   needs_restart_ = reloaded.needs_restart;
   profile_->apply(root_setup_, files);
   admission_.set_limits(fresh.limits);
-  for (const auto& worker : workers_) worker->set_limits(fresh.limits);
+  for (const auto& worker : workers_) {
+    worker->run([&] {
+      worker->set_limits(fresh.limits);
+      // The ports stay open until a restart, even if the file no longer has them.
+      if (files.certificate) worker->set_certificate(files.certificate);
+    });
+  }
   log_sources(files);
   return reloaded;
 }

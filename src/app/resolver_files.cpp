@@ -16,11 +16,25 @@ std::string read_password(const std::filesystem::path& file, Diagnostics& diagno
   return password;
 }
 
+template <class Loaded>
+Loaded or_complain(Result<Loaded, Diagnostic> loaded, Diagnostics& diagnostics) {
+  if (loaded) return std::move(*loaded);
+  diagnostics.add(loaded.error());
+  return nullptr;
+}
+
 }  // namespace
+
+std::shared_ptr<const tls::Client> load_authorities(const ResolverConfig& config, Diagnostics& diagnostics) {
+  return config.tls_authorities ? or_complain(tls::Client::load(*config.tls_authorities), diagnostics)
+                                : nullptr;
+}
 
 ResolverFiles load_resolver_files(const ResolverRole& role, Diagnostics& diagnostics) {
   ResolverFiles files{policy::load_local_data(role.policy, diagnostics),
                       policy::load_filter(role.policy, diagnostics), role.shared_cache};
+  if (role.tls.is_on())
+    files.certificate = or_complain(tls::Server::load(role.tls.certificate, role.tls.key), diagnostics);
   if (files.shared_cache && !role.shared_cache_password_file.empty()) {
     files.shared_cache->password = read_password(role.shared_cache_password_file, diagnostics);
   }

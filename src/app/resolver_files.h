@@ -10,7 +10,12 @@ struct ResolverFiles {
   policy::Filter filter;
   /// With its password.
   std::optional<cache::RedisAddress> shared_cache;
+  /// Null without an encrypted port.
+  std::shared_ptr<const tls::Server> certificate;
 };
+
+/// Null if no forwarder is asked over TLS.
+std::shared_ptr<const tls::Client> load_authorities(const ResolverConfig& config, Diagnostics& diagnostics);
 
 /// It is of use only if no error was added.
 ResolverFiles load_resolver_files(const ResolverRole& role, Diagnostics& diagnostics);

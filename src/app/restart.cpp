@@ -23,6 +23,8 @@ std::vector<std::string> options_needing_restart(const Config& running, const Co
   const bool is_sharif = old.resolver.profile == Profile::sharif;
   const std::initializer_list<std::pair<const char*, bool>> unchanged{
       {"--listen", std::ranges::is_permutation(running.dns_ports, fresh.dns_ports)},
+      {"--tls-listen", std::ranges::is_permutation(old.tls.tls_ports, now.tls.tls_ports)},
+      {"--https-listen", std::ranges::is_permutation(old.tls.https_ports, now.tls.https_ports)},
       {"--tp2-listen", endpoint_of(running.tp2_port) == endpoint_of(fresh.tp2_port)},
       {"--tp2-sections", running.tp2_sections == fresh.tp2_sections},
       {"--metrics", running.metrics == fresh.metrics},

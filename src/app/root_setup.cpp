@@ -1,5 +1,6 @@
 #include "app/root_setup.h"
 
+#include "app/resolver_files.h"
 #include "app/routes.h"
 #include "sharif/walk.h"
 
@@ -28,6 +29,7 @@ void RootSetup::load(const ResolverConfig& config, const lab::Lab::Files* lab_fi
   roots_ = lab_ ? std::vector{lab_->root().to_string() + "(lab)"} : config.roots;
   Diagnostics diagnostics = lab_files != nullptr ? lab_files->warnings : Diagnostics();
   anchors_ = load_anchors(config.trust, lab_files != nullptr ? &lab_files->plan : nullptr, diagnostics);
+  settings_.tls = load_authorities(config, diagnostics);
   require_no_error(diagnostics, warnings_);
   if (config.trust.is_asked_for && !anchors_)
     warnings_.emplace_back("not validating: there is no trust anchor");
@@ -42,7 +44,8 @@ std::vector<std::string> RootSetup::starting_points() const {
   for (const Delegation& route : settings_.routes) {
     if (route.zone.is_root() && route.source == Delegation::Source::configured && !roots_.empty()) continue;
     for (const NameServer& server : route.servers) {
-      points.push_back(server.endpoints.front().to_string() + "(for " + route.zone.to_string() + ")");
+      points.push_back((route.is_encrypted ? "tls://" : "") + server.endpoints.front().to_string() + "(for " +
+                       route.zone.to_string() + ")");
     }
   }
   return points;

@@ -6,14 +6,27 @@ namespace rootwalk::app {
 namespace {
 
 /// Gives the zone's route, which has another source if it was there before.
-const Delegation& add_route(Settings& settings, const dns::Name& zone, Delegation::Source source,
-                            NameServer server) {
+Delegation& add_route(Settings& settings, const dns::Name& zone, Delegation::Source source,
+                      NameServer server) {
   auto route = std::ranges::find(settings.routes, zone, &Delegation::zone);
   if (route == settings.routes.end()) route = settings.routes.insert(route, {.zone = zone, .source = source});
   const bool is_local = std::ranges::any_of(server.endpoints, &IpAddress::is_local, &Endpoint::address);
   settings.follow_loopback_glue |= is_local && zone.is_root() && source == Delegation::Source::configured;
   route->servers.push_back(std::move(server));
   return *route;
+}
+
+Result<Done> add_option(Settings& settings, const RouteOption& option) {
+  const auto& [zone, server, source, tls_name] = option;
+  const uint16_t usual_port = tls_name ? default_tls_port : settings.upstream_port;
+  const Endpoint endpoint{server.address, server.port != 0 ? server.port : usual_port};
+  Delegation& route = add_route(settings, zone, source, {tls_name.value_or(zone), {endpoint}});
+  if (route.source != source) return Error{zone.to_absolute() + " cannot be both forwarded and walked"};
+  if (route.servers.size() > 1 && route.is_encrypted != tls_name.has_value()) {
+    return Error{zone.to_absolute() + " cannot be forwarded both over TLS and in clear"};
+  }
+  route.is_encrypted = tls_name.has_value();
+  return Done{};
 }
 
 bool can_be_reached(const Delegation& route, const Settings& settings) {
@@ -32,11 +45,8 @@ Result<Settings> settings_of(const ResolverOptions& options) {
                     .minimise = options.minimise,
                     .ipv4 = options.ipv4,
                     .ipv6 = options.ipv6};
-  for (const auto& [zone, server, source] : options.routes) {
-    const Endpoint endpoint{server.address, server.port != 0 ? server.port : port};
-    if (add_route(settings, zone, source, {zone, {endpoint}}).source != source) {
-      return Error{zone.to_absolute() + " cannot be both forwarded and walked"};
-    }
+  for (const RouteOption& option : options.routes) {
+    if (const auto added = add_option(settings, option); !added) return added.error();
   }
   const bool is_root_routed = settings.route_for({}) != nullptr;
   for (const std::string& root : options.roots) {

@@ -2,6 +2,11 @@
 
 namespace rootwalk {
 
+std::string_view to_string(Transport transport) {
+  constexpr std::array<std::string_view, 4> names{"UDP", "TCP", "TLS", "HTTPS"};
+  return names.at(static_cast<size_t>(transport));
+}
+
 std::string_view describe(NetError error) {
   switch (error) {
     case NetError::timed_out: return "timed out";
@@ -12,6 +17,12 @@ std::string_view describe(NetError error) {
     case NetError::exhausted: return "was not asked: out of sockets";
     case NetError::cancelled: return "was no longer awaited";
     case NetError::stopping: return "was not awaited: shutting down";
+    case NetError::tls_failed: return "did not speak TLS, or refused the handshake";
+    case NetError::certificate_untrusted:
+      return "has a certificate that no trusted authority signed (see --tls-ca)";
+    case NetError::certificate_expired: return "has a certificate that has expired";
+    case NetError::certificate_not_yet_valid: return "has a certificate that is not yet valid";
+    case NetError::certificate_for_another_name: return "has a certificate for another name";
   }
   return "failed";
 }

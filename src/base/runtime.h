@@ -21,7 +21,10 @@ inline double in_milliseconds(Duration duration) {
   return std::chrono::duration<double, std::milli>(duration).count();
 }
 
-enum class Transport : uint8_t { udp, tcp };
+enum class Transport : uint8_t { udp, tcp, tls, https };
+
+/// In capitals.
+std::string_view to_string(Transport transport);
 
 enum class NetError : uint8_t {
   timed_out,
@@ -31,7 +34,13 @@ enum class NetError : uint8_t {
   closed,
   exhausted,
   cancelled,
-  stopping
+  stopping,
+  // Only over TLS.
+  tls_failed,
+  certificate_untrusted,
+  certificate_expired,
+  certificate_not_yet_valid,
+  certificate_for_another_name,
 };
 
 /// What happened, worded to follow a server's address.

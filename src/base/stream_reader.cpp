@@ -23,14 +23,20 @@ Task<NetStatus> StreamReader::fill(size_t count, Instant deadline) {
   co_return Done{};
 }
 
-Task<Result<Bytes, NetError>> StreamReader::read_frame(Instant deadline) {
-  NetStatus status = co_await fill(2, deadline);
-  if (!status) co_return status.error();
+std::optional<Bytes> StreamReader::take_frame() {
+  if (buffered().size() < 2) return std::nullopt;
   const size_t length = get_u16(buffered(), 0);
-  status = co_await fill(2 + length, deadline);
-  if (!status) co_return status.error();
+  if (buffered().size() < 2 + length) return std::nullopt;
   taken_ += 2;
-  co_return take(length);
+  return take(length);
+}
+
+Task<Result<Bytes, NetError>> StreamReader::read_frame(Instant deadline) {
+  while (true) {
+    if (std::optional<Bytes> frame = take_frame()) co_return std::move(*frame);
+    const NetStatus status = co_await fill(buffered().size() + 1, deadline);
+    if (!status) co_return status.error();
+  }
 }
 
 }  // namespace rootwalk

@@ -10,15 +10,18 @@ Bytes framed(BytesView message);
 /// Cuts a stream into messages.
 class StreamReader {
  public:
-  explicit StreamReader(Stream& stream) : stream_(stream) {}
+  /// `unread` has come over the stream already.
+  explicit StreamReader(Stream& stream, Bytes unread = {}) : stream_(stream), buffer_(std::move(unread)) {}
 
   /// What has arrived and is not yet taken.
   BytesView buffered() const { return BytesView(buffer_).substr(taken_); }
   Bytes take(size_t count);
+  /// The next message that has a two-byte length before it, if all of it has arrived.
+  std::optional<Bytes> take_frame();
 
   /// Waits until at least `count` bytes are buffered.
   Task<NetStatus> fill(size_t count, Instant deadline);
-  /// The next message that has a two-byte length before it.
+  /// Waits for `take_frame`.
   Task<Result<Bytes, NetError>> read_frame(Instant deadline);
 
  private:

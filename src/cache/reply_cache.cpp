@@ -3,6 +3,7 @@
 #include "cache/key.h"
 #include "dns/decoder.h"
 #include "dns/encoder.h"
+#include "dns/in_place.h"
 
 namespace rootwalk::cache {
 namespace {
@@ -12,18 +13,10 @@ constexpr std::array reply_kinds{Key::Kind::reply, Key::Kind::signed_reply};
 
 Key::Kind kind_of(ReplyForm form) { return reply_kinds[static_cast<size_t>(form)]; }
 
-size_t skip_name(BytesView wire, size_t at) {
-  while (wire[at] != 0 && get_u8(wire, at) <= dns::Name::max_label_size) at += 1 + get_u8(wire, at);
-  return at + (wire[at] == 0 ? 1 : 2);
-}
-
-/// For a message that `to_wire` made, and so needs no checking.
 void count_down(Bytes& wire, uint32_t age) {
-  for (size_t at = skip_name(wire, dns::header_size) + 4; at < wire.size();) {
-    at = skip_name(wire, at);
-    set_u32(wire, at + 4, get_u32(wire, at + 4) - age);
-    at += 10 + get_u16(wire, at + 8);
-  }
+  dns::for_each_record(wire, [&](size_t at) {
+    set_u32(wire, at + dns::ttl_offset, get_u32(wire, at + dns::ttl_offset) - age);
+  });
 }
 
 }  // namespace

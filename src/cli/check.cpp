@@ -52,6 +52,7 @@ void check_options(app::Options options, const FileReport& report, Checked& chec
     }
     if (role->resolver.lab) lab::LabPlan::load(*role->resolver.lab, checked.complaints);
     app::load_anchors(role->resolver.trust, nullptr, checked.complaints);
+    app::load_authorities(role->resolver, checked.complaints);
     app::load_resolver_files(*role, checked.complaints);
   } catch (const app::UsageError& error) {
     report.error(0, error.what());

@@ -7,17 +7,34 @@ namespace rootwalk::cli {
 
 namespace {
 
+std::optional<app::RouteOption> parse_route(std::string_view text, Delegation::Source source) {
+  constexpr std::string_view scheme = "tls://";
+  const size_t equals = text.rfind('=');
+  const auto zone = dns::Name::parse(text.substr(0, equals));
+  if (equals == std::string_view::npos || !zone) return std::nullopt;
+  std::string_view address = text.substr(equals + 1);
+  std::optional<dns::Name> tls_name;
+  if (const size_t hash = address.find('#'); address.starts_with(scheme) && hash != std::string_view::npos) {
+    const auto name = dns::Name::parse(address.substr(hash + 1));
+    if (!name || name->is_root() || source != Delegation::Source::forwarder) return std::nullopt;
+    tls_name = *name;
+    address = address.substr(scheme.size(), hash - scheme.size());
+  }
+  const auto server = Endpoint::parse_with_localhost(address, 0);
+  return server ? std::optional(app::RouteOption{*zone, *server, source, tls_name}) : std::nullopt;
+}
+
 void add_route(CLI::App& command, const std::string& name, Delegation::Source source,
                app::ResolverOptions& options, const std::string& help) {
   const auto read = [&options, source](std::string_view text) {
-    const size_t equals = text.rfind('=');
-    const auto zone = dns::Name::parse(text.substr(0, equals));
-    const auto server = Endpoint::parse_with_localhost(text.substr(equals + 1), 0);
-    const bool is_valid = equals != std::string_view::npos && zone && server;
-    if (is_valid) options.routes.push_back({*zone, *server, source});
-    return is_valid;
+    const auto route = parse_route(text, source);
+    if (route) options.routes.push_back(*route);
+    return route.has_value();
   };
-  repeatable(add_value(command, name, help, "ZONE=ADDR or ZONE=ADDR:PORT", read))->type_name("ZONE=ADDR");
+  const char* forms = source == Delegation::Source::forwarder
+                          ? "ZONE=ADDR, ZONE=ADDR:PORT or ZONE=tls://ADDR[:PORT]#NAME"
+                          : "ZONE=ADDR or ZONE=ADDR:PORT";
+  repeatable(add_value(command, name, help, forms, read))->type_name("ZONE=ADDR");
 }
 
 void add_dnssec_options(CLI::App& command, app::DnssecOptions& options) {
@@ -60,7 +77,9 @@ void add_resolver_options(CLI::App& command, app::ResolverOptions& options) {
   add_value(command, "--lab-dir", "Like --lab, with the hierarchy in this folder", "a path", set_lab)
       ->type_name("PATH");
   add_route(command, "--forward", Delegation::Source::forwarder, options,
-            "Ask this resolver about the zone; repeatable");
+            "Ask this resolver about the zone, or over TLS tls://ADDR[:PORT]#NAME; repeatable");
+  add_path(command, "--tls-ca", options.tls_authorities,
+           "Verify forwarders against these certificates (default: the system's)");
   add_route(command, "--stub", Delegation::Source::configured, options,
             "Start at this authoritative server for the zone; repeatable");
   add_switch(command, "--qname-minimisation", options.minimise,

@@ -77,6 +77,16 @@ void add_client_options(CLI::App& command, app::Options& options) {
                    "Close a connection that is idle this long (default 10000)");
 }
 
+void add_tls_options(CLI::App& command, app::TlsOptions& options) {
+  command.option_defaults()->group("Encrypted DNS");
+  repeatable(add_endpoints(command, "--tls-listen", options.tls_listen, app::default_tls_port,
+                           "Serve DNS over TLS; repeatable (default off; port 853)"));
+  repeatable(add_endpoints(command, "--https-listen", options.https_listen, 443,
+                           "Serve DNS over HTTP/2 at /dns-query; repeatable (default off; port 443)"));
+  add_path(command, "--tls-cert", options.certificate, "Their certificate and its chain, in PEM form");
+  add_path(command, "--tls-key", options.key, "Its private key, in PEM form");
+}
+
 void add_output_options(CLI::App& command, app::Options& options) {
   command.option_defaults()->group("Control and output");
   add_endpoints(command, "--metrics", options.metrics, 9153,
@@ -107,6 +117,7 @@ void add_serve_options(CLI::App& command, app::Options& options) {
   add_resolver_options(command, options.resolver);
   add_cache_options(command, options);
   add_client_options(command, options);
+  add_tls_options(command, options.tls);
   add_policy_options(command, options.policy);
   add_tp2_options(command, options.tp2);
   add_output_options(command, options);

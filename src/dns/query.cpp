@@ -40,7 +40,7 @@ Header reply_header(const Header& request, Rcode rcode) {
 }
 
 size_t reply_limit(const std::optional<Edns>& edns, Transport transport) {
-  if (transport == Transport::tcp) return max_message_size;
+  if (transport != Transport::udp) return max_message_size;
   return edns ? std::clamp<size_t>(edns->udp_size, plain_udp_size, edns_udp_size) : plain_udp_size;
 }
 

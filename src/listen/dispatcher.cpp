@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "dns/in_place.h"
+
 namespace rootwalk::listen {
 
 Quota::Ticket Dispatcher::admit_connection(const Endpoint& client) {
@@ -23,12 +25,16 @@ std::nullopt_t Dispatcher::turn_away(const Request& request, std::string_view re
 std::optional<Dispatcher::Admitted> Dispatcher::admit(const Request& request, Bytes& reply) {
   events_.on_request(request.transport);
   std::optional<Admitted> admitted = decide(request, reply);
-  if (!admitted) finish(reply, {});  // It took microseconds, which are not worth reading the clock for.
+  if (!admitted)
+    finish(request, reply, {});  // It took microseconds, which are not worth reading the clock for.
   return admitted;
 }
 
-void Dispatcher::finish(Bytes& reply, Duration waited) {
-  if (!reply.empty()) events_.on_response(service_.code_of(reply), waited);
+void Dispatcher::finish(const Request& request, Bytes& reply, Duration waited) {
+  if (reply.empty()) return;
+  if (request.transport >= Transport::tls && dns::has_padding(request.wire))
+    dns::pad(reply, dns::reply_padding);
+  events_.on_response(service_.code_of(reply), waited);
 }
 
 std::optional<Dispatcher::Admitted> Dispatcher::decide(const Request& request, Bytes& reply) {
@@ -53,7 +59,7 @@ void Dispatcher::answer_later(const Request& request, Admitted admitted, Deliver
 }
 
 Task<> Dispatcher::answer(Request request, Bytes wire, Admitted admitted, Delivery deliver) {
-  request.wire = wire;  // Read again only to refuse after an error.
+  request.wire = wire;  // Read again only to pad, or to refuse after an error.
   ++activity_.requests_in_flight;
   const Instant start = runtime_.now();
   Bytes reply;
@@ -65,7 +71,7 @@ Task<> Dispatcher::answer(Request request, Bytes wire, Admitted admitted, Delive
   }
   --activity_.requests_in_flight;
   admitted.place.reset();  // Before the client can hear, and ask again.
-  finish(reply, runtime_.now() - start);
+  finish(request, reply, runtime_.now() - start);
   deliver(reply);
 }
 

@@ -48,7 +48,7 @@ class Dispatcher {
 
  private:
   std::optional<Admitted> decide(const Request& request, Bytes& reply);
-  void finish(Bytes& reply, Duration waited);
+  void finish(const Request& request, Bytes& reply, Duration waited);
   Task<> answer(Request request, Bytes wire, Admitted admitted, Delivery deliver);
   std::nullopt_t turn_away(const Request& request, std::string_view reason, Bytes& reply);
   Bytes survive(const Request& request, const std::exception& error);

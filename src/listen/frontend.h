@@ -1,6 +1,6 @@
 #pragma once
 
-#include "listen/dispatcher.h"
+#include "listen/connection.h"
 #include "net/port.h"
 #include "net/tcp_listener.h"
 #include "net/udp_listener.h"
@@ -16,18 +16,24 @@ class Frontend : Pinned {
  public:
   /// Without a `raw_tcp`, TCP carries the same requests as UDP.
   Frontend(net::UvRuntime& runtime, net::Port& port, const Dispatcher& dispatcher, RawTcpHandler raw_tcp);
+  /// For `tls` or `https`. `certificate` is read for each connection, so a reload can replace it.
+  Frontend(net::UvRuntime& runtime, net::Port& port, const Dispatcher& dispatcher, Transport transport,
+           const std::shared_ptr<const tls::Server>& certificate);
 
   void start();
 
  private:
   void on_datagram(BytesView wire, const net::ReturnPath& path, Bytes& reply);
   void on_connection(std::unique_ptr<net::TcpStream> stream, const Endpoint& client);
-  Task<> serve_raw(std::unique_ptr<net::TcpStream> stream, Endpoint client, Quota::Ticket place);
+  Task<> serve(Connection connection);
+  Task<> serve_raw(Connection connection);
 
   Runtime& runtime_;
   Dispatcher dispatcher_;
   RawTcpHandler raw_tcp_;
-  net::UdpListener udp_;
+  Transport transport_ = Transport::tcp;
+  const std::shared_ptr<const tls::Server>* certificate_ = nullptr;
+  std::unique_ptr<net::UdpListener> udp_;
   net::TcpListener tcp_;
 };
 

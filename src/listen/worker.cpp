@@ -16,6 +16,11 @@ void Worker::serve(net::Port& port, Service& service, RawTcpHandler raw_tcp) {
   frontends_.push_back(std::make_unique<Frontend>(runtime_, port, dispatcher, std::move(raw_tcp)));
 }
 
+void Worker::serve_encrypted(net::Port& port, Service& service, Transport transport) {
+  const Dispatcher dispatcher(runtime_, service, admission_, limits_, activity_, events_);
+  frontends_.push_back(std::make_unique<Frontend>(runtime_, port, dispatcher, transport, certificate_));
+}
+
 void Worker::start() {
   thread_ = std::thread([this] {
     for (const auto& frontend : frontends_) frontend->start();

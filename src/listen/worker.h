@@ -33,12 +33,16 @@ class Worker : Pinned {
   }
 
   void serve(net::Port& port, Service& service, RawTcpHandler raw_tcp = {});
+  /// Over `tls` or `https`.
+  void serve_encrypted(net::Port& port, Service& service, Transport transport);
 
   void start();
   /// Runs `action` on the worker's thread, between two events, and waits for it. The worker must be running.
   void run(const std::function<void()>& action);
-  void set_limits(const Limits& limits) {
-    run([&] { limits_ = limits; });
+  // For its own thread, or before the start.
+  void set_limits(const Limits& limits) { limits_ = limits; }
+  void set_certificate(std::shared_ptr<const tls::Server> certificate) {
+    certificate_ = std::move(certificate);
   }
   /// Gives the requests in flight a moment to finish, and then fails the rest. Does not wait.
   void stop();
@@ -50,6 +54,7 @@ class Worker : Pinned {
   net::UvRuntime runtime_;
   Admission& admission_;
   Limits limits_;
+  std::shared_ptr<const tls::Server> certificate_;
   observe::EventSink events_;
   Activity activity_;
   std::vector<std::shared_ptr<void>> possessions_;

@@ -7,7 +7,7 @@
 
 namespace rootwalk {
 
-/// A configured server has no name but its zone's.
+/// A configured server has no name but its zone's, or over TLS that of its certificate.
 struct NameServer {
   dns::Name name;
   std::vector<Endpoint> endpoints;
@@ -25,6 +25,8 @@ struct Delegation {
   Duration age{};
   /// It has a DS record or a trust anchor, so its replies are of use only with their signatures.
   bool is_signed = false;
+  /// Its forwarders are asked over TLS, and in no other way.
+  bool is_encrypted = false;
 
   /// From the NS records of `zone` in `records`, with addresses from `glue`.
   static Delegation from_records(const dns::Name& zone, const dns::Records& records, const dns::Records& glue,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/delegation.h"
+#include "tls/contexts.h"
 
 namespace rootwalk {
 
@@ -21,6 +22,8 @@ struct Settings {
   ServerOrder order = ServerOrder::fastest_first;
   /// How many questions may wait on servers that are probably dead. The rest fail at once.
   size_t max_waiting_in_doubt = 2500;
+  /// Null unless a route is encrypted.
+  std::shared_ptr<const tls::Client> tls;
 
   bool is_serial() const { return order == ServerOrder::smallest_first; }
   bool uses_family_of(const IpAddress& address) const { return address.is_v4() ? ipv4 : ipv6; }

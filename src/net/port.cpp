@@ -60,7 +60,7 @@ Descriptor listen_tcp(const Endpoint& endpoint) {
 
 Port::Port(const Endpoint& endpoint, size_t shares) : tcp_(listen_tcp(endpoint)) {
   endpoint_ = local_endpoint(tcp_);
-  udp_.push_back(listen_udp(endpoint_, true));
+  if (shares > 0) udp_.push_back(listen_udp(endpoint_, true));
   if (shares > 1) set_option(udp_.front(), SOL_SOCKET, SO_REUSEPORT, 1);
   while (udp_.size() < shares) udp_.push_back(listen_udp(endpoint_, false));
 }

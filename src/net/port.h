@@ -16,7 +16,8 @@ bool is_own_address(const IpAddress& address);
 /// One endpoint bound for UDP and TCP, before any loop exists, so that a busy port stops the start.
 class Port {
  public:
-  /// Binds a UDP socket for each of `shares` workers. Port 0 picks a free one. Throws on failure.
+  /// Binds a UDP socket for each of `shares` workers, which may be none. Port 0 picks a free one. Throws on
+  /// failure.
   Port(const Endpoint& endpoint, size_t shares);
 
   const Endpoint& endpoint() const { return endpoint_; }

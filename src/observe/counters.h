@@ -26,8 +26,9 @@ struct Histogram {
 
 /// What one worker has done.
 struct Counters {
-  Counter udp_requests;
-  Counter tcp_requests;
+  /// By transport.
+  std::array<Counter, 4> requests;
+  Counter failed_handshakes;
   Counter over_limit;
   Counter cache_hits;
   Counter cache_misses;

@@ -10,6 +10,13 @@ void EventSink::on_dropped(const Endpoint& peer, std::string_view cause) const {
   outputs_.log.write(LogLevel::warning, fmt::format("client={} dropped: {}", peer.to_string(), cause));
 }
 
+/// Scanners fail at it all day, so the log has it only on request.
+void EventSink::on_failed_handshake(const Endpoint& peer, NetError error) {
+  counters_.failed_handshakes.add();
+  outputs_.log.write(LogLevel::debug,
+                     fmt::format("client={} no TLS handshake: it {}", peer.to_string(), describe(error)));
+}
+
 bool EventSink::needs_trace(const ReplyEvent& event) const {
   if (outputs_.traces == nullptr || !event.source) return false;
   if (outputs_.tracing != TracePolicy::failures) return outputs_.tracing == TracePolicy::all;

@@ -50,9 +50,8 @@ class EventSink final : public RuntimeObserver {
 
   const Counters& counters() const { return counters_; }
 
-  void on_request(Transport transport) {
-    (transport == Transport::udp ? counters_.udp_requests : counters_.tcp_requests).add();
-  }
+  void on_request(Transport transport) { counters_.requests[static_cast<size_t>(transport)].add(); }
+  void on_failed_handshake(const Endpoint& peer, NetError error);
   /// `code` is empty for a protocol with codes of its own.
   void on_response(std::optional<dns::Rcode> code, Duration waited) {
     if (code) counters_.responses[static_cast<size_t>(*code)].add();

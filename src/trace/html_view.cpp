@@ -122,10 +122,9 @@ std::string packet(const WalkReport& report, size_t index, std::string_view numb
   if (hop.is_for_trust) facts += "Part of fetching the chain of trust. ";
   if (hop.reply) {
     const dns::Header& header = hop.reply->header;
-    facts +=
-        fmt::format("Reply over {}: id {}, {}{}{}.", hop.transport == Transport::tcp ? "TCP" : "UDP",
-                    header.id, dns::to_string(header.rcode), header.authoritative ? ", authoritative" : "",
-                    header.truncated ? ", truncated" : "");
+    facts += fmt::format("Reply over {}: id {}, {}{}{}.", to_string(hop.transport), header.id,
+                         dns::to_string(header.rcode), header.authoritative ? ", authoritative" : "",
+                         header.truncated ? ", truncated" : "");
   }
   // A link to an id inside a closed <details> opens it.
   return fmt::format(

@@ -50,7 +50,7 @@ Json hop_json(const WalkReport& report, size_t index) {
           {"address", hop.address ? Json(hop.address->to_string()) : Json()},
           {"depth", hop.depth},
           {"for_trust", hop.is_for_trust},
-          {"transport", hop.transport == Transport::tcp ? "tcp" : "udp"},
+          {"transport", to_lower(to_string(hop.transport))},
           {"question", question_json(hop.question)},
           {"rtt_ms", hop.round_trip ? Json(in_milliseconds(*hop.round_trip)) : Json()},
           {"sent_ms", hop.sent_after ? Json(in_milliseconds(*hop.sent_after)) : Json()},

@@ -48,7 +48,7 @@ std::string TerminalView::hop(const Hop& hop) {
   text +=
       margin + fmt::format("{:>{}} ", numbers_.next(hop), hop.depth == 0 ? 3 : 1) + paint(bold, hop.server);
   if (const std::string alias = names_.alias_of(hop); !alias.empty()) text += paint("", " (" + alias + ")");
-  if (hop.transport == Transport::tcp) text += " over TCP";
+  if (hop.transport != Transport::udp) text.append(" over ") += to_string(hop.transport);
   if (hop.round_trip) text += paint(faint, fmt::format("  {:.1f} ms", in_milliseconds(*hop.round_trip)));
   if (hop.race != Race::none) text += paint(hop.race == Race::won ? green : faint, "  " + describe_race(hop));
   if (hop.line > 0) text += paint(faint, fmt::format("  line {}", hop.line));

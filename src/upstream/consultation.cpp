@@ -100,7 +100,7 @@ void Consultation::note_fault(const Flight& flight, const Try::Ending& ending) {
     candidate.remedy_due_at = now_ + 2 * (ending.at - flight.attempt->sent_at) + timers_.short_pause();
     if (has_remedy) candidate.suspicion.reset();
   }
-  if (flight.form.transport == Transport::udp) {
+  if (flight.form.transport != Transport::tcp) {
     if (!fault.is_silence() || !candidate.fault) candidate.fault = fault;
   } else if (fault != candidate.fault.value_or(candidate.silence())) {
     candidate.over_tcp = fault;

@@ -65,8 +65,8 @@ Instant Consultation::next_address_at() const {
 /// Whether it may be asked now, although it may be dead.
 bool Consultation::take_turn(Candidate& candidate) {
   if (candidate.urgency() == Urgency::at_once) return true;
-  ServerStats::Permission permission =
-      upstream_.context().sender.take_turn(candidate.endpoint, zone_, question_.type);
+  ServerStats::Permission permission = upstream_.context().sender.take_turn(
+      candidate.endpoint, zone_.servers[candidate.server].name, zone_, question_.type);
   Turn& turn = permission.turn;
   if (!candidate.retries && (turn.kind == Turn::Kind::ask_in_doubt || turn.kind == Turn::Kind::wait)) {
     if (!waiting_place_) {
@@ -99,7 +99,8 @@ void Consultation::block(Candidate& candidate, const Turn& turn) const {
 
 void Consultation::ask_first_time(Candidate& candidate, std::string reason, bool delays_next_address) {
   const auto ignores_ns = [](const Candidate& each) { return each.standing.ignores_ns; };
-  const Form form{.edns = zone_.is_signed || candidate.standing.edns != EdnsSupport::rejected,
+  const Form form{.transport = zone_.is_encrypted ? Transport::tls : Transport::udp,
+                  .edns = zone_.is_signed || candidate.standing.edns != EdnsSupport::rejected,
                   .recursion_desired = zone_.is_forwarded(),
                   .avoids_ns = std::ranges::any_of(candidates_, ignores_ns)};
   Retries::Plan plan = pace_.plan(candidate.standing, count_awaited());
@@ -144,7 +145,8 @@ UpstreamQuery Consultation::query_for(const Candidate& candidate, const Form& fo
           .takes_damaged_reply = true,
           .dnssec_ok = upstream_.wants_signatures(),
           // A forwarder that validates would keep back the data that shows what is broken.
-          .checking_disabled = zone_.is_forwarded() && zone_.is_signed && !terms_.lets_forwarder_check};
+          .checking_disabled = zone_.is_forwarded() && zone_.is_signed && !terms_.lets_forwarder_check,
+          .server_name = zone_.is_encrypted ? zone_.servers[candidate.server].name : dns::Name()};
 }
 
 void Consultation::send(Candidate& candidate, Form form, std::string reason, bool delays_next_address) {

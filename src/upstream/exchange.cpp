@@ -8,6 +8,7 @@
 #include "dns/decoder.h"
 #include "dns/edns.h"
 #include "dns/encoder.h"
+#include "dns/in_place.h"
 #include "dns/salvage.h"
 
 namespace rootwalk::upstream {
@@ -72,7 +73,9 @@ Bytes encode_query(uint16_t id, const UpstreamQuery& query) {
   message.questions.push_back(query.question);
   if (query.checking_disabled) message.header.reserved = dns::Header::checking_disabled;
   if (query.edns) message.additionals.push_back(dns::Edns{.dnssec_ok = query.dnssec_ok}.to_record());
-  return dns::encode(message);
+  Bytes wire = dns::encode(message);
+  if (query.transport == Transport::tls) dns::pad(wire, dns::query_padding);
+  return wire;
 }
 
 Task<NetStatus> exchange_over_tcp(Runtime& runtime, const UpstreamQuery& query, BytesView wire,
@@ -88,6 +91,16 @@ Task<NetStatus> exchange_over_tcp(Runtime& runtime, const UpstreamQuery& query, 
     if (!packet) co_return packet.error();
     if (matcher.offer(*packet) || matcher.has_reply()) co_return Done{};
   }
+}
+
+Task<NetStatus> exchange_over_tls(TlsConnections& connections, const UpstreamQuery& query, BytesView wire,
+                                  ReplyMatcher& matcher) {
+  Task<Result<Bytes, NetError>> pending =
+      connections.exchange(query.server, query.server_name.to_string(), wire, query.deadline);
+  const Result<Bytes, NetError> packet = co_await pending;
+  if (!packet) co_return packet.error();
+  matcher.offer(*packet);
+  co_return NetError::timed_out;  // If that was not its reply, none will come.
 }
 
 Task<Reply> first_try(Runtime& runtime, UpstreamQuery query, Duration timeout,
@@ -116,12 +129,16 @@ Task<Reply> ask_up_to_twice(Runtime& runtime, UpstreamQuery query, Duration time
                               second_try(runtime, query, timeout, first_failure));
 }
 
-Task<Reply> ask(Runtime& runtime, UpstreamQuery query, std::function<void()> on_garbage) {
+Task<Reply> ask(Runtime& runtime, UpstreamQuery query, std::function<void()> on_garbage,
+                TlsConnections* connections) {
   const auto id = static_cast<uint16_t>(runtime.random(1 << 16));
   const Bytes wire = encode_query(id, query);
   ReplyMatcher matcher(id, query, std::move(on_garbage));
-  if (query.transport == Transport::tcp) {
-    const NetStatus status = co_await exchange_over_tcp(runtime, query, wire, matcher);
+  if (query.transport != Transport::udp) {
+    const Task<NetStatus> streamed = query.transport == Transport::tcp
+                                         ? exchange_over_tcp(runtime, query, wire, matcher)
+                                         : exchange_over_tls(*connections, query, wire, matcher);
+    const NetStatus status = co_await streamed;
     co_return matcher.result(status);
   }
   UdpExchange exchange{query.server, wire, query.deadline};

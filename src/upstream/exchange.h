@@ -2,6 +2,7 @@
 
 #include "base/runtime.h"
 #include "model/failure.h"
+#include "upstream/tls_connections.h"
 
 namespace rootwalk::upstream {
 
@@ -18,6 +19,8 @@ struct UpstreamQuery {
   /// DO, which needs `edns`, and CD.
   bool dnssec_ok = false;
   bool checking_disabled = false;
+  /// Over TLS, what the certificate must be valid for.
+  dns::Name server_name;
 };
 
 struct NoReply {
@@ -31,8 +34,10 @@ struct NoReply {
 using Reply = Result<dns::Message, NoReply>;
 
 /// Sends the query under a fresh random id, and waits for the packet whose id and question match.
-/// `on_garbage` hears of each packet under that id which is passed over.
-Task<Reply> ask(Runtime& runtime, UpstreamQuery query, std::function<void()> on_garbage = {});
+/// `on_garbage` hears of each packet under that id which is passed over. A query over TLS needs
+/// `connections`.
+Task<Reply> ask(Runtime& runtime, UpstreamQuery query, std::function<void()> on_garbage = {},
+                TlsConnections* connections = nullptr);
 
 /// Asks again if the first try fails or `timeout` passes. The first goes on listening, so that a
 /// slow server is not taken for a silent one.

@@ -44,7 +44,7 @@ Duration Pace::resend_after(const Standing& standing, Transport transport, size_
   if (standing.round_trip > timers_.longest_pause()) {
     return transport == Transport::tcp ? 2 * standing.limit : standing.limit;
   }
-  if (transport == Transport::tcp) return timers_.longest_pause();
+  if (transport != Transport::udp) return timers_.longest_pause();
   Duration wait = timers_.longest_pause();
   if (unanswered == 1) {
     wait = std::max(standing.limit, standing.round_trip ? least : timers_.short_pause());

@@ -40,6 +40,9 @@ void Retries::note_fault(const Form& form, const Cause& fault, const dns::Messag
   if (reply == nullptr) {
     const bool was_cut_off = form.transport == Transport::tcp && fault.is(NetError::closed);
     next_ = was_cut_off ? on_a_new_connection(Urgency::last_resort) : std::nullopt;
+    if (form.transport == Transport::tls && fault.is(NetError::closed) && faults_++ == 0) {
+      next_ = Next{usual_, Urgency::last_resort, "again, on a new connection"};
+    }
     return;
   }
   const bool is_outdated = (form.edns && !usual_.edns) || (was_a_guess && form.transport == Transport::udp);
@@ -58,6 +61,7 @@ std::optional<Retries::Next> Retries::after_silence() {
   const Urgency urgency = plan_.is_prompt ? Urgency::once_overdue : Urgency::last_resort;
   usual_.avoids_ns |= unanswered_ >= 2;
   Next next{usual_, urgency, "again: the last try is overdue"};
+  if (usual_.transport == Transport::tls) return next;  // It is never asked in clear, nor without padding.
   // A signed zone's replies are large, and may be lost for that alone.
   const bool is_in_place_of_edns = step == Step::without_edns && plan_.needs_edns && tcp_tries_ == 0;
   if (step == Step::over_tcp || is_in_place_of_edns) {
@@ -72,14 +76,14 @@ std::optional<Retries::Next> Retries::after_bad_reply(const Cause& fault, const 
   if (may_drop_edns() && rejects_edns(reply)) {
     return without_edns(Urgency::at_once, EdnsDoubt::after_rejection);
   }
-  if (calls_for_tcp(fault) && tcp_tries_ == 0) {
+  if (calls_for_tcp(fault) && may_switch_to_tcp()) {
     return over_tcp(Urgency::at_once, "again over TCP, for the whole reply");
   }
   const bool is_malformed = fault.kind == Cause::Kind::malformed;
   if (may_drop_edns() && (is_malformed || fault.kind == Cause::Kind::unrelated_answer)) {
     return without_edns(Urgency::last_resort, EdnsDoubt::after_bad_reply);
   }
-  if (is_malformed && tcp_tries_ == 0) {
+  if (is_malformed && may_switch_to_tcp()) {
     return over_tcp(Urgency::last_resort, "again over TCP, for a sound reply");
   }
 

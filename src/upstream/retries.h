@@ -60,6 +60,7 @@ class Retries {
 
  private:
   bool may_drop_edns() const { return usual_.edns && !plan_.needs_edns; }
+  bool may_switch_to_tcp() const { return usual_.transport != Transport::tls && tcp_tries_ == 0; }
   std::optional<Next> after_silence();
   std::optional<Next> after_bad_reply(const Cause& fault, const dns::Message& reply) const;
   std::optional<Next> on_a_new_connection(Urgency urgency) const;

@@ -4,11 +4,12 @@ namespace rootwalk::upstream {
 namespace {
 
 /// It owns what it uses, since a cancelled exchange may end after its sender.
-Task<Reply> ask_and_time(Runtime& runtime, std::shared_ptr<ServerStats> stats, UpstreamQuery query) {
+Task<Reply> ask_and_time(Runtime& runtime, std::shared_ptr<ServerStats> stats,
+                         std::shared_ptr<TlsConnections> connections, UpstreamQuery query) {
   const Instant start = runtime.now();
   stats->note_sent(query, start);
   const auto on_garbage = [&] { stats->note_garbage(query.server, runtime.now()); };
-  Task<Reply> exchange = ask(runtime, query, std::cref(on_garbage));
+  Task<Reply> exchange = ask(runtime, query, std::cref(on_garbage), connections.get());
   Reply reply = co_await exchange;
   const Instant end = runtime.now();
   reply ? stats->note_reply(query, end - start, end) : stats->note_no_reply(query, reply.error().error, end);
@@ -18,7 +19,7 @@ Task<Reply> ask_and_time(Runtime& runtime, std::shared_ptr<ServerStats> stats, U
 /// Whether the fault shows that the server does not work for the zone, rather than how to ask it.
 bool is_the_servers_failure(const Cause& fault, Transport transport) {
   if (fault.kind == Cause::Kind::network) {
-    return fault.is(NetError::unreachable) && transport == Transport::udp;
+    return fault.is(NetError::unreachable) && transport != Transport::tcp;
   }
   return fault.kind != Cause::Kind::truncated && fault.kind != Cause::Kind::garbage;
 }
@@ -26,11 +27,12 @@ bool is_the_servers_failure(const Cause& fault, Transport transport) {
 }  // namespace
 
 Task<Reply> Sender::exchange(const Try& attempt) {
-  if (!attempt.may_be_shared || !is_long_lived()) return ask_and_time(runtime_, stats_, attempt.query);
+  if (!attempt.may_be_shared || !is_long_lived())
+    return ask_and_time(runtime_, stats_, connections_, attempt.query);
   UpstreamQuery endless = attempt.query;  // It listens for as long as anyone waits for it.
   endless.deadline = Instant::max();
   return shared_queries_->ask(runtime_, attempt.query, attempt.overdue_at,
-                              ask_and_time(runtime_, stats_, std::move(endless)));
+                              ask_and_time(runtime_, stats_, connections_, std::move(endless)));
 }
 
 Task<> Sender::listen(std::shared_ptr<Try> attempt) {
@@ -66,31 +68,37 @@ void Sender::abandon(const std::shared_ptr<Try>& attempt) {
   }
 }
 
-ServerStats::Permission Sender::take_turn(const Endpoint& server, const Delegation& zone, dns::Type type) {
+ServerStats::Permission Sender::take_turn(const Endpoint& server, const dns::Name& its_name,
+                                          const Delegation& zone, dns::Type type) {
   if (!is_long_lived()) return {};
   ServerStats::Permission permission = stats_->take_turn(server, zone, type, runtime_.now());
   if (permission.turn.starts_check) {
     const dns::Question& question = permission.check.value();
     const dns::Name& its_zone = question.name.is_within(zone.zone) ? zone.zone : question.name;
-    runtime_.spawn(
-        check(server, {.zone = its_zone, .source = zone.source, .is_signed = zone.is_signed}, question));
+    runtime_.spawn(check(server, its_name,
+                         {.zone = its_zone,
+                          .source = zone.source,
+                          .is_signed = zone.is_signed,
+                          .is_encrypted = zone.is_encrypted},
+                         question));
   }
   return permission;
 }
 
 /// A server may fail only for some names or types, or with EDNS, or over UDP. Then it must not be held.
-Task<> Sender::check(Endpoint server, Delegation zone, dns::Question question) {
+Task<> Sender::check(Endpoint server, dns::Name its_name, Delegation zone, dns::Question question) {
   const bool is_stranger = !stats_->standing(server, zone, runtime_.now()).round_trip;
   for (const Transport transport : {Transport::udp, Transport::tcp}) {
     const Instant now = runtime_.now();
     const UpstreamQuery query{.server = server,
                               .question = question,
-                              .transport = transport,
-                              .edns = zone.is_signed,
+                              .transport = zone.is_encrypted ? Transport::tls : transport,
+                              .edns = zone.is_signed || zone.is_encrypted,
                               .recursion_desired = zone.is_forwarded(),
                               .deadline = now + settings_.timeout,
                               .takes_damaged_reply = true,
-                              .dnssec_ok = zone.is_signed};
+                              .dnssec_ok = zone.is_signed,
+                              .server_name = its_name};
     const auto attempt = std::make_shared<Try>(query, zone, now);
     // If this is the first that it ever answers, it may be for the want of EDNS.
     if (transport == Transport::udp && is_stranger && !query.edns) {

@@ -43,7 +43,11 @@ class Sender : Pinned {
   /// Without `shared_queries` it serves a single request, and nothing that it starts outlives that.
   Sender(Runtime& runtime, const Settings& settings, std::shared_ptr<ServerStats> stats,
          SharedQueries* shared_queries = nullptr)
-      : runtime_(runtime), settings_(settings), stats_(std::move(stats)), shared_queries_(shared_queries) {}
+      : runtime_(runtime),
+        settings_(settings),
+        stats_(std::move(stats)),
+        shared_queries_(shared_queries),
+        connections_(std::make_shared<TlsConnections>(runtime, settings.tls, settings.timeout)) {}
 
   ServerStats& stats() const { return *stats_; }
 
@@ -51,19 +55,21 @@ class Sender : Pinned {
   /// The request no longer waits. The try listens on, since a late reply still tells of the server.
   void abandon(const std::shared_ptr<Try>& attempt);
   /// Asks whether the server may be asked now. If it is newly suspect, that starts its check.
-  ServerStats::Permission take_turn(const Endpoint& server, const Delegation& zone, dns::Type type);
+  ServerStats::Permission take_turn(const Endpoint& server, const dns::Name& its_name, const Delegation& zone,
+                                    dns::Type type);
 
  private:
   bool is_long_lived() const { return shared_queries_ != nullptr; }
   Task<Reply> exchange(const Try& attempt);
   Task<> listen(std::shared_ptr<Try> attempt);
-  Task<> check(Endpoint server, Delegation zone, dns::Question question);
+  Task<> check(Endpoint server, dns::Name its_name, Delegation zone, dns::Question question);
   void note_meaning(const Try& attempt);
 
   Runtime& runtime_;
   const Settings& settings_;
   std::shared_ptr<ServerStats> stats_;
   SharedQueries* shared_queries_;
+  std::shared_ptr<TlsConnections> connections_;
   /// Each holds a socket, so the oldest gives way to the next.
   std::array<std::weak_ptr<Try>, 256> abandoned_;
   size_t abandoned_count_ = 0;

@@ -159,7 +159,8 @@ void ServerStats::note_no_reply(const UpstreamQuery& query, NetError error, Inst
   record.silence.take_back(now);
   families_.take_back(query.server.address.is_v4(), now);
   if (error == NetError::no_route) families_.note_no_route(query.server.address.is_v4(), now);
-  if (error == NetError::no_route || error == NetError::forbidden || error == NetError::unreachable) {
+  if (error == NetError::no_route || error == NetError::forbidden || error == NetError::unreachable ||
+      error >= NetError::tls_failed) {
     record.avoided_until = now + pause;
     record.last_error = error;
   }
@@ -180,7 +181,7 @@ void ServerStats::note_usable(const UpstreamQuery& query, const dns::Name& zone,
   record.zones_failed_in_a_row = 0;
   if (record.has_zone_records) zones_.erase(key_of(query.server, zone));
 
-  if (query.transport == Transport::udp && query.edns) {
+  if (query.transport != Transport::tcp && query.edns) {
     record.has_answered_edns = true;
     record.may_drop_edns = false;
   }

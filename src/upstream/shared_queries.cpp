@@ -14,7 +14,7 @@ Bytes key_of(const UpstreamQuery& query) {
     put_u16(key, field);
   }
   put_u32(key, query.server.address.scope());
-  return key;
+  return query.transport == Transport::tls ? key.append(query.server_name.wire()) : key;
 }
 
 }  // namespace

@@ -27,7 +27,7 @@ TEST_F(Dispatch, ReadsEachRequestOnceAndHoldsAPlaceOnlyWhileItWaits) {
   EXPECT_THAT(replies, ElementsAre("b", "slow a"));
   EXPECT_EQ(admission->requests.in_use() + activity.requests_in_flight, 0U);
   EXPECT_EQ(service.handled, 2U);
-  EXPECT_EQ(observed.events.counters().udp_requests.value(), 2U);
+  EXPECT_EQ(observed.events.counters().requests[static_cast<size_t>(Transport::udp)].value(), 2U);
 }
 
 TEST_F(Dispatch, PastTheCapWorkIsRefusedUnstartedAndWhatIsReadyStillAnswered) {

@@ -13,8 +13,14 @@ class TcpSessions : public Dispatching {
     const Endpoint peer{ip("10.0.0.1"), 1};
     auto ends = runtime.make_pipe(capacity);
     client = std::move(ends.first);
-    runtime.spawn(listen::TcpSession::run(std::make_shared<listen::TcpSession>(
-        runtime, dispatcher(), std::move(ends.second), peer, dispatcher().admit_connection(peer))));
+    runtime.spawn(serve({std::move(ends.second), peer, dispatcher().admit_connection(peer)}));
+  }
+
+  Task<> serve(listen::Connection connection) {
+    const bool is_open = co_await listen::open_connection(runtime, dispatcher(), connection);
+    if (is_open)
+      runtime.spawn(listen::Session::run(
+          std::make_shared<listen::TcpSession>(runtime, dispatcher(), std::move(connection))));
   }
 
   void send(const Bytes& bytes) { ASSERT_TRUE(runtime.run(client->write(bytes, Instant::max()))); }
@@ -38,7 +44,7 @@ TEST_F(TcpSessions, RepliesLeaveAsTheyAreReadyHoweverRequestsAreCut) {
     runtime.advance(2ms);
   }
   EXPECT_THAT(read_all(), ElementsAre("b", "slow a"));
-  EXPECT_EQ(observed.events.counters().tcp_requests.value(), 4U);
+  EXPECT_EQ(observed.events.counters().requests[static_cast<size_t>(Transport::tcp)].value(), 4U);
   EXPECT_FALSE(is_open());
 }
 

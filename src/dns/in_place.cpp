@@ -1,0 +1,53 @@
+#include "dns/in_place.h"
+
+#include <algorithm>
+
+namespace rootwalk::dns {
+namespace {
+
+constexpr uint16_t padding_option = 12;
+constexpr size_t option_header_size = 4;
+
+bool is_opt_at(BytesView wire, size_t at) { return Type{get_u16(wire, at)} == Type::opt; }
+
+/// The offset behind its name, or else 0.
+size_t find_opt(BytesView wire) {
+  size_t found = 0;
+  for_each_record(wire, [&](size_t at) { found = is_opt_at(wire, at) ? at : found; });
+  return found;
+}
+
+}  // namespace
+
+uint32_t least_ttl(BytesView wire) {
+  std::optional<uint32_t> least;
+  for_each_record(wire, [&](size_t at) {
+    if (!is_opt_at(wire, at)) least = std::min(least.value_or(UINT32_MAX), get_u32(wire, at + ttl_offset));
+  });
+  return least.value_or(0);
+}
+
+bool has_padding(BytesView wire) {
+  const size_t opt = find_opt(wire);
+  if (opt == 0) return false;
+  const BytesView options = wire.substr(opt + rdata_offset, get_u16(wire, opt + rdlength_offset));
+  for (size_t at = 0; at + option_header_size <= options.size();
+       at += option_header_size + get_u16(options, at + 2)) {
+    if (get_u16(options, at) == padding_option) return true;
+  }
+  return false;
+}
+
+void pad(Bytes& wire, size_t block) {
+  const size_t opt = find_opt(wire);
+  const size_t unpadded = wire.size() + option_header_size;
+  const bool is_last = opt != 0 && opt + rdata_offset + get_u16(wire, opt + rdlength_offset) == wire.size();
+  if (!is_last || unpadded > max_message_size) return;
+  const size_t padded = std::min((unpadded + block - 1) / block * block, max_message_size);
+  put_u16(wire, padding_option);
+  put_u16(wire, padded - unpadded);
+  wire.resize(padded);
+  set_u16(wire, opt + rdlength_offset, padded - opt - rdata_offset);
+}
+
+}  // namespace rootwalk::dns

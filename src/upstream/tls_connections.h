@@ -1,0 +1,33 @@
+#pragma once
+
+#include <map>
+
+#include "tls/contexts.h"
+
+namespace rootwalk::upstream {
+
+/// One worker's connections to forwarders over TLS (RFC 7858). There is one in use for each, and queries are
+/// pipelined on it.
+class TlsConnections : Pinned {
+ public:
+  /// `client` is read at each query, so a reload can replace it.
+  TlsConnections(Runtime& runtime, const std::shared_ptr<const tls::Client>& client, Duration timeout)
+      : runtime_(runtime), client_(client), timeout_(timeout) {}
+  ~TlsConnections();
+
+  /// The reply with the query's id. `name` is what the certificate must be valid for.
+  Task<Result<Bytes, NetError>> exchange(Endpoint server, std::string name, BytesView query,
+                                         Instant deadline);
+
+ private:
+  class Link;
+
+  std::shared_ptr<Link> link_to(const Endpoint& server, const std::string& name);
+
+  Runtime& runtime_;
+  const std::shared_ptr<const tls::Client>& client_;
+  Duration timeout_;
+  std::map<std::pair<Endpoint, std::string>, std::weak_ptr<Link>> links_;
+};
+
+}  // namespace rootwalk::upstream
