@@ -73,6 +73,7 @@ void reject_standard_options(const Options& options, const std::string& instead)
       {"--block", files.block.empty()},
       {"--unblock", files.unblock.empty()},
       {"--rpz", files.rpz.empty()},
+      {"--cache-file", options.cache_file.path.empty()},
       {"--tls-listen", !options.tls.tls_listen || options.tls.tls_listen->empty()},
       {"--https-listen", !options.tls.https_listen || options.tls.https_listen->empty()}};
   for (const auto& [option, is_absent] : absent) {
@@ -90,6 +91,7 @@ ResolverRole resolver_role_of(const Options& options) {
                     options.log_level,
                     options.policy,
                     tls_config_of(options.tls),
+                    options.cache_file,
                     options.shared_cache_password_file,
                     options.control};
   role.resolver.settings.max_waiting_in_doubt = std::max<size_t>(1, options.limits.requests / 4);

@@ -51,6 +51,7 @@ struct ResolverRole {
   observe::LogLevel log_level = observe::LogLevel::info;
   policy::PolicyFiles policy;
   TlsConfig tls;
+  CacheFile cache_file;
   // Each is empty for none.
   std::filesystem::path shared_cache_password_file;
   std::filesystem::path control;

@@ -67,6 +67,12 @@ struct TlsOptions {
   std::filesystem::path key;
 };
 
+struct CacheFile {
+  /// Empty for none.
+  std::filesystem::path path;
+  std::chrono::seconds interval{600};
+};
+
 struct Tp2Options {
   /// Empty for the gateway.
   std::filesystem::path config;
@@ -97,6 +103,7 @@ struct Options {
   observe::LogLevel log_level = observe::LogLevel::info;
   policy::PolicyFiles policy;
   TlsOptions tls;
+  CacheFile cache_file;
   // Each is empty for none.
   std::filesystem::path shared_cache_password_file;
   std::filesystem::path control;

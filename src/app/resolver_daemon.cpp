@@ -45,6 +45,8 @@ ResolverDaemon::ResolverDaemon(Config config, ConfigSource reread)
   const ResolverFiles files = require_resolver_files(role_, warnings_);
   profile_ = ProfileSetup::make(role_, root_setup_, files, log_);
   bind_control_socket();
+  if (!role_.cache_file.path.empty())
+    cache_keeper_.emplace(role_, *profile_->resolver_state(), log_, warnings_);
   Ports ports = bind_ports();
   while (workers_.size() < role_.workers) add_worker(ports, files);
   if (config_.metrics)
@@ -141,6 +143,7 @@ void ResolverDaemon::stop(std::string_view cause) {
   // Workers wait on one another's look-ups, so all are told before any is waited for.
   for (const auto& worker : workers_) worker->stop();
   for (const auto& worker : workers_) worker->join();
+  if (cache_keeper_) cache_keeper_->finish();
   log_.write(observe::LogLevel::info, fmt::format("stopped by {}", cause));
   if (gateway_log_) gateway_log_->about_self(tp2::Event::stopped, nullptr, cause);
 }

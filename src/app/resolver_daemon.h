@@ -2,6 +2,7 @@
 
 #include "admin/control_server.h"
 #include "admin/metrics_server.h"
+#include "app/cache_keeper.h"
 #include "app/daemon.h"
 #include "app/profiles.h"
 #include "app/root_setup.h"
@@ -64,6 +65,7 @@ class ResolverDaemon final : public Daemon {
   /// Every port, for the log and `ctl status`.
   std::vector<std::string> listeners_;
   std::vector<std::string> warnings_;
+  std::optional<CacheKeeper> cache_keeper_;
   std::vector<std::unique_ptr<listen::Worker>> workers_;
   std::optional<admin::MetricsServer> metrics_;
   std::optional<net::UnixListener> control_socket_;

@@ -36,6 +36,8 @@ std::vector<std::string> options_needing_restart(const Config& running, const Co
       {"--timeout", old.resolver.settings.timeout == now.resolver.settings.timeout},
       {"--only-upstream", old.resolver.only_upstream == now.resolver.only_upstream},
       {"--cache-size", old.cache.size == now.cache.size},
+      {"--cache-file", old.cache_file.path == now.cache_file.path},
+      {"--cache-file-interval", old.cache_file.interval == now.cache_file.interval},
       {"--prefetch", old.cache.prefetch == now.cache.prefetch},
       {"--serve-stale", old.cache.serve_stale == now.cache.serve_stale},
       {"--shared-cache", old.shared_cache == now.shared_cache},

@@ -1,8 +1,8 @@
 #include "cache/shared_cache.h"
 
 #include <fmt/format.h>
-#include <sodium.h>
 
+#include "cache/digest.h"
 #include "cache/reply_cache.h"
 #include "dns/decoder.h"
 #include "model/limits.h"
@@ -10,28 +10,19 @@
 namespace rootwalk::cache {
 namespace {
 
-constexpr size_t digest_size = 16;
-
-Bytes digest_of(BytesView bytes) {
-  Bytes digest(digest_size, '\0');
-  crypto_generichash(reinterpret_cast<unsigned char*>(digest.data()), digest.size(),
-                     reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size(), nullptr, 0);
-  return digest;
-}
-
-uint32_t view_of(const Settings& settings) { return get_u32(digest_of(settings.identity_of_routes()), 0); }
+uint32_t view_of(const Settings& settings) { return get_u32(Digest::of(settings.identity_of_routes()), 0); }
 
 std::string version_for(const dnssec::SharedAnchors& anchors) {
   if (!anchors) return "1";
-  const Bytes digest = digest_of(anchors->identity());
+  const Bytes digest = Digest::of(anchors->identity());
   return fmt::format("2:{:08x}{:08x}", get_u32(digest, 0), get_u32(digest, 4));
 }
 
 std::optional<Answer> answer_in(const std::string& key, const SharedStore::Value& value,
                                 const dns::Question& question, dns::Security without_ad) {
-  if (value.bytes.size() < digest_size) return std::nullopt;
-  const Bytes wire = value.bytes.substr(digest_size);
-  if (!value.bytes.starts_with(digest_of(key + wire))) return std::nullopt;
+  if (value.bytes.size() < Digest::size) return std::nullopt;
+  const Bytes wire = value.bytes.substr(Digest::size);
+  if (!value.bytes.starts_with(Digest::of(key + wire))) return std::nullopt;
   const auto reply = dns::decode(wire);
   if (!reply) return std::nullopt;
 
@@ -85,7 +76,7 @@ Task<> SharedCache::store(const dns::Question& question, const Answer& answer,
   const auto wire = to_wire(question, answer, anchors ? ReplyForm::with_dnssec : ReplyForm::plain);
   if (!wire) co_return;
   const std::string key = key_of(question, anchors);
-  co_await store_->put(key, digest_of(key + *wire) + *wire, answer.lifetime(question.type));
+  co_await store_->put(key, Digest::of(key + *wire) + *wire, answer.lifetime(question.type));
 }
 
 }  // namespace rootwalk::cache

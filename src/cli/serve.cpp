@@ -61,7 +61,10 @@ Exit serve(const app::ConfigSource& read) {
   for (const std::string& warning : config.warnings) complain("rootwalk", warning);
   const auto daemon = start_daemon(config, read);
   process.announce_ready();
-  daemon->stop(process.wait_for_stop([&] { return daemon->reload(); }));
+  const auto* role = std::get_if<app::ResolverRole>(&config.role);
+  const bool saves_cache = role != nullptr && !role->cache_file.path.empty();
+  daemon->stop(process.wait_for_stop([&] { return daemon->reload(); },
+                                     saves_cache ? 60s : ServingProcess::usual_patience));
   return Exit::success;
 }
 

@@ -33,6 +33,9 @@ void add_cache_options(CLI::App& command, app::Options& options) {
   add_switch(command, "--prefetch", policy.prefetch,
              "Refresh a name that is asked just before it expires (default on)");
   command.add_flag("--serve-stale", policy.serve_stale, "Give expired answers while their servers are down");
+  add_path(command, "--cache-file", options.cache_file.path, "Keep the cache in this file across restarts");
+  add_number(command, "--cache-file-interval", options.cache_file.interval, 1, 86400,
+             "Seconds between writes of that file (default 600)");
   const auto read_url = [&options](const std::string& url) {
     auto address = cache::RedisAddress::parse(url);
     if (!address) throw CLI::ValidationError("--shared-cache", address.error().message);

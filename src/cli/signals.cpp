@@ -9,8 +9,7 @@
 namespace rootwalk::cli {
 namespace {
 
-void exit_unless_stopped_in_time(std::future<void> stopped) {
-  constexpr std::chrono::seconds patience{6};
+void exit_unless_stopped_in_time(std::future<void> stopped, std::chrono::seconds patience) {
   if (stopped.wait_for(patience) == std::future_status::ready) return;
   complain("rootwalk", "stopping without the last traces and log lines: the disk does not respond");
   std::_Exit(static_cast<int>(Exit::failure));
@@ -37,14 +36,15 @@ void ServingProcess::announce_ready() const {
   if (const auto link = net::connect_unix(path, SOCK_DGRAM)) link->write_all("READY=1");
 }
 
-std::string_view ServingProcess::wait_for_stop(const std::function<Result<Done>()>& reload) {
+std::string_view ServingProcess::wait_for_stop(const std::function<Result<Done>()>& reload,
+                                               std::chrono::seconds patience) {
   int signal = 0;
   while (sigwait(&held_, &signal) == 0 && signal == SIGHUP) {
     if (const auto reloaded = reload(); !reloaded) {
       complain("rootwalk", "keeping the old data: " + reloaded.error().message);
     }
   }
-  watchdog_ = std::jthread(exit_unless_stopped_in_time, alive_.get_future());
+  watchdog_ = std::jthread(exit_unless_stopped_in_time, alive_.get_future(), patience);
   return signal == SIGINT ? "SIGINT" : "SIGTERM";
 }
 

@@ -14,14 +14,17 @@ namespace rootwalk::cli {
 /// is raised. Comes before any thread, since threads inherit the signal mask.
 class ServingProcess {
  public:
+  static constexpr std::chrono::seconds usual_patience{6};
+
   ServingProcess();
 
   /// Tells systemd, if that is what started the process, that requests are now answered.
   void announce_ready() const;
 
   /// Calls `reload` at each SIGHUP, and returns the name of the signal that stops the process. From then
-  /// on this object must be gone within seconds, or the process is ended: a disk may never return.
-  std::string_view wait_for_stop(const std::function<Result<Done>()>& reload);
+  /// on this object must be gone within `patience`, or the process is ended: a disk may never return.
+  std::string_view wait_for_stop(const std::function<Result<Done>()>& reload,
+                                 std::chrono::seconds patience = usual_patience);
 
  private:
   sigset_t held_{};

@@ -18,5 +18,7 @@ constexpr size_t bogus_replies = 6;
 constexpr Duration time = 10s;
 constexpr uint32_t ttl = 86400;
 constexpr uint32_t negative_ttl = 3600;
+/// How long past its TTL an answer may be served stale (RFC 8767 section 5).
+constexpr Duration staleness = 24h;
 
 }  // namespace rootwalk::limits

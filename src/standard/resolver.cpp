@@ -9,7 +9,6 @@ namespace {
 
 // RFC 8767 sections 4 and 5.
 constexpr uint32_t stale_ttl = 30;
-constexpr Duration longest_staleness = 24h;
 constexpr Duration patience_before_stale = 1800ms;
 
 /// A look-up ends by its own budget. This adds time for the shared cache, before and after.
@@ -115,11 +114,11 @@ void Resolver::outdate_reply(const dns::Question& question) const {
 std::optional<Resolved> Resolver::stale_answer(const Miss& miss) const {
   if (!state_.policy.serve_stale) return std::nullopt;
   resolve::AliasChain chain = miss;
-  chain.extend_from(known_for(miss), runtime_.now(), longest_staleness);
+  chain.extend_from(known_for(miss), runtime_.now(), limits::staleness);
   std::optional<Answer> answer;
   if (chain.state() == resolve::AliasChain::State::complete) {
     answer = std::move(chain.answer());
-  } else if (auto ready = replies_.find(miss.question(), runtime_.now(), longest_staleness)) {
+  } else if (auto ready = replies_.find(miss.question(), runtime_.now(), limits::staleness)) {
     // Hits read only the ready reply, so a full cache evicts the records of the most popular names.
     if (!context_.known.is_superseded(miss.question().name, *ready)) answer = std::move(ready->answer);
   }

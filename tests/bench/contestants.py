@@ -6,7 +6,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from harness import ROOTWALK, Process, wait_for_port
+from harness import ROOTWALK, Process, eventually, wait_for_port
 from upstreams import start_nsd
 
 ROOT, TLD, LEAF, DEAD, PORT = "11.0.0.1", "11.0.0.2", "11.0.0.3", "11.0.0.4", 15353
@@ -99,8 +99,12 @@ AS_SHIPPED = {**{name: functools.partial(peer, is_tuned=False) for name, peer in
 
 
 class Contestant:
-    def __init__(self, pid):
-        self.pid = pid
+    def __init__(self, pid, folder):
+        self.pid, self.folder = pid, folder
+
+    def await_log(self, words):
+        if not eventually(lambda: words in (self.folder / "logs/rootwalk.log").read_text(), 60):
+            raise SystemExit(f"the log never said {words}")
 
     def cpu_seconds(self):
         """User and system time of all threads."""
@@ -117,4 +121,4 @@ def running(command, work, cores="0"):
         argv = ["taskset", "-c", cores, *command(Path(folder), work / "hints")]
         with Process(argv, folder, must_end_cleanly=False) as process:
             wait_for_port(process, "127.0.0.1", PORT)
-            yield Contestant(process.pid)
+            yield Contestant(process.pid, Path(folder))

@@ -5,7 +5,10 @@ Each figure is a median of the rounds. Only ratios within one run carry over to 
 
 import argparse
 import contextlib
+import os
+import random
 import resource
+import signal
 import socket
 import statistics
 import subprocess
@@ -14,9 +17,10 @@ import time
 from collections import defaultdict
 from pathlib import Path
 
+import dns.rcode
 import network
-from contestants import DEAD, PEERS, PORT, ZONES, rootwalk, running, start_hierarchy
-from harness import BUILD, ROOTWALK, query, udp_client
+from contestants import DEAD, PEERS, PORT, ZONES, rootwalk, running, start_hierarchy, unbound
+from harness import BUILD, ROOTWALK, ask, query, udp_client
 
 NEW_ZONES, ONE_ZONE, HOT_NAMES, FOREVER = "h.d{:05}.bench", "h{:07}.d00000.bench", 10_000, 10**9
 
@@ -151,8 +155,52 @@ def workers(work):
             yield from ((f"{count} worker(s), {key}", figures[key]) for key in ("qps", "us"))
 
 
+def write_lists(work, count):
+    """The same names as a hosts file, a policy zone and Unbound's local zones. They are 24 characters on average."""
+    chance = random.Random(1)
+    names = [f"{chance.getrandbits(4 * chance.randint(2, 14)):x}.ads{number}.{chance.choice(('com', 'net', 'info'))}" for number in range(count)]
+    (work / "list").write_text("".join(f"0.0.0.0 {name}\n" for name in names))
+    (work / "rpz").write_text("$TTL 60\n@ SOA a b 1 2 3 4 5\n@ NS a\n" + "".join(f"{name} CNAME .\n" for name in names))
+    (work / "zones").write_text("".join(f'local-zone: "{name}" always_nxdomain\n' for name in names))
+    return names[-1]
+
+
+def lists(work):
+    def blocking_unbound(folder, hints):
+        command = unbound(folder, hints)
+        with (folder / "conf").open("a") as conf:
+            conf.write(f"include: {work / 'zones'}\n")
+        return command
+
+    last = write_lists(work, 2_000_000)
+    for name, command in {"Unbound": blocking_unbound, "rootwalk --rpz": rootwalk("--rpz", work / "rpz"),
+                          "rootwalk --block": rootwalk("--block", work / "list"), "rootwalk": rootwalk()}.items():
+        start = time.monotonic()
+        with running(command, work) as server:
+            if name != "rootwalk":
+                if ask(last, timeout=120).rcode() != dns.rcode.NXDOMAIN:
+                    raise SystemExit(f"{name} does not block {last}")
+                yield f"start, s: {name}", time.monotonic() - start
+                yield f"peak MB: {name}", server.peak_mb()
+            if name == "rootwalk --block":
+                os.kill(server.pid, signal.SIGHUP)
+                server.await_log("reloaded")
+                yield f"peak MB of a reload: {name}", server.peak_mb()
+            if name in ("rootwalk --block", "rootwalk"):
+                yield f"miss, us: {name}", fill(server, NEW_ZONES, ZONES)["us"]
+                yield f"hit, us: {name}", hits(server, seconds=5)["us"]
+
+
+def list_ratios(median):
+    for name in ("rootwalk --block", "rootwalk --rpz"):
+        yield f"start / Unbound: {name}", median[f"start, s: {name}"] / median["start, s: Unbound"], 0.2
+        yield f"peak MB: {name}", median[f"peak MB: {name}"], 130
+    for kind, target in (("hit", 1.1), ("miss", None)):
+        yield f"{kind} / without lists", median[f"{kind}, us: rootwalk --block"] / median[f"{kind}, us: rootwalk"], target
+
+
 SUITES = {"peers": (peers, peer_ratios), "tp2": (tp2, tp2_ratios), "scale": (scale, scale_ratios),
-          "latency": (latency, None), "workers": (workers, None)}
+          "lists": (lists, list_ratios), "latency": (latency, None), "workers": (workers, None)}
 
 
 def report(name, work, rounds):

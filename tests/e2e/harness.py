@@ -2,11 +2,13 @@
 
 import contextlib
 import os
+import re
 import signal
 import socket
 import subprocess
 import tempfile
 import time
+import urllib.request
 from pathlib import Path
 
 import dns.message
@@ -114,3 +116,18 @@ def values(reply):
 def route(trace):
     lines = trace.read_text(errors="replace").splitlines()
     return [line.removeprefix("connecting to ") for line in lines if line.startswith("connecting to ")]
+
+
+def ctl(folder, *arguments):
+    """Through the socket `control` in that folder."""
+    return run(ROOTWALK, "ctl", *arguments, "--control", "control", cwd=folder)
+
+
+def http(path, host="127.0.0.1", port=9153):
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"http://{host}:{port}{path}", timeout=10) as page:
+        return page.read().decode()
+
+
+def metrics(port=9153):
+    """By name and labels, without the `rootwalk_` in front."""
+    return {name: float(value) for name, value in re.findall(r"^rootwalk_(\S+) (\S+)$", http("/metrics", port=port), re.M)}

@@ -140,7 +140,7 @@ def test_a_bad_http_request_gets_its_status(encrypted, authority, tmp_path):
 
 def test_unbound_forwards_to_it(encrypted, authority, start, tmp_path):
     encrypted()
-    start_unbound(start, tmp_path, 5300, f"tls-cert-bundle: {authority.file}\n"
+    start_unbound(start, tmp_path, 5300, f"do-not-query-localhost: no\ntls-cert-bundle: {authority.file}\n"
                   "forward-zone:\nname: .\nforward-tls-upstream: yes\nforward-addr: 127.0.0.1@853#dns.test")
     assert [values(ask(f"h{number}.z", port=5300)) for number in range(5)] == [["192.0.2.1"]] * 5
 

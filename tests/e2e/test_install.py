@@ -6,7 +6,8 @@ import pytest
 from harness import BUILD, IS_SANITIZED, PROJECT, dig, run
 
 pytestmark = pytest.mark.skipif(IS_SANITIZED, reason="only the release build is packaged")
-COMMANDS = ["", "serve", "resolve", "trace", "trace show", "trace check", "trace diff", "check", "lab"]
+COMMANDS = ["", "serve", "resolve", "trace", "trace show", "trace check", "trace diff", "check", "lab", "ctl",
+            "ctl status", "ctl lookup", "ctl flush", "ctl servers", "ctl reload"]
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +29,7 @@ def prefix(request, package, tmp_path_factory):
 
 def test_the_package_depends_on_what_it_links(package):
     depends = run("dpkg-deb", "--field", package, "Depends").stdout
-    assert all(library in depends for library in ("libuv1", "libldns", "libspdlog", "libhiredis", "libsodium"))
+    assert all(library in depends for library in ("libuv1", "libldns", "libspdlog", "libhiredis", "libsodium", "libnghttp2", "libssl"))
 
 
 def test_it_works_with_the_source_tree_gone(prefix, start, tmp_path):
@@ -51,7 +52,7 @@ def test_every_command_has_examples_and_every_option_is_in_the_manual(prefix):
 
 
 @pytest.mark.parametrize("line, offered", [("tra", "trace"), ("trace d", "diff"), ("serve --shar", "--shared-cache"),
-                                           ("serve --profile sh", "sharif")])
+                                           ("serve --profile sh", "sharif"), ("ctl flush --z", "--zone")])
 def test_completion(prefix, line, offered):
     script = ('source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1));'
               '_rootwalk_complete "$1" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo "${COMPREPLY[@]}"')
@@ -63,6 +64,7 @@ def test_the_unit_is_hardened_and_its_configuration_starts(prefix, start, tmp_pa
     unit = prefix / "lib/systemd/system/rootwalk.service"
     verdict = run("systemd-analyze", "security", "--offline=true", "--threshold=20", unit)
     assert verdict.returncode == 0, verdict.stdout + verdict.stderr
+    assert {"Before=nss-lookup.target", "StartLimitIntervalSec=0", "Type=notify"} <= set(unit.read_text().splitlines())
     start([prefix / "bin/rootwalk", "serve", "--config", prefix / "share/rootwalk/rootwalk.conf",
            "--trace-dir", tmp_path, "--log-dir", tmp_path, "--only-upstream", "127.0.0.0/8"], port=53)
     assert "zone .: a.root-servers.net at 198.41.0.4 is outside --only-upstream" in dig("h.z", port=53)

@@ -1,27 +1,21 @@
 """Configuration, signals, metrics and limits."""
 
 import contextlib
-import re
+import os
 import resource
 import signal
 import socket
 import time
-import urllib.request
 
 import dns.message
 import dns.query
 import dns.rcode
 import pytest
-from harness import BUILD, IS_SANITIZED, ROOTWALK, ask, dig, eventually, query, route, run, udp_client, values
+from harness import BUILD, IS_SANITIZED, ROOTWALK, ask, dig, eventually, http, metrics, query, route, run, udp_client, values
 from upstreams import Scripted, answer
 
 ROOT = "11.0.0.1"
 FORWARD = ("--forward", f".={ROOT}")
-
-
-def http(path, host="127.0.0.1"):
-    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    return opener.open(f"http://{host}:9153{path}", timeout=10).read().decode()
 
 
 def slow_for_some(request):
@@ -96,12 +90,34 @@ def test_metrics_pass_promtool_and_count(serve):
     serve("--lab", "--metrics", "127.0.0.1:9153", "--workers", 3)
     for name in ("shop.test", "shop.test", "shop.test", "dead.test"):
         ask(name)
-    text = http("/metrics")
-    checked = run("promtool", "check", "metrics", input=text)
+    counts = metrics()
+    assert [counts[f"{name}_total"] for name in ("udp_requests", "cache_hits", "cache_misses", "failures")] == [4, 2, 2, 1]
+    for name in ("no.secure.test", "secure.test", "expired.test"):
+        ask(name)
+    counts = metrics()
+    assert [counts[f'responses_total{{rcode="{code}"}}'] for code in ("NOERROR", "NXDOMAIN", "SERVFAIL", "REFUSED")] == [4, 1, 2, 0]
+    assert [counts[f'validations_total{{result="{result}"}}'] for result in ("secure", "insecure", "bogus")] == [2, 1, 1]
+    checked = run("promtool", "check", "metrics", input=http("/metrics"))
     assert checked.returncode == 0, checked.stdout + checked.stderr
-    counts = dict(re.findall(r"^rootwalk_(\w+) (\d+)", text, re.M))
-    assert [counts[f"{name}_total"] for name in ("udp_requests", "cache_hits", "cache_misses", "failures")] == list("4221")
     assert http("/health") == "ok\n"
+
+
+def test_a_slow_reply_is_in_its_bucket_of_the_histogram(serve, stack):
+    stack.enter_context(Scripted(ROOT, lambda request: [(0.3, answer(request))]))
+    serve(*FORWARD, "--metrics", 9153)
+    for _ in range(3):
+        ask("h.z")
+    counts = metrics()
+    assert [counts[f'request_duration_seconds_bucket{{le="{bound}"}}'] for bound in ("0.001", "0.25", "10", "+Inf")] == [2, 2, 3, 3]
+    assert counts["request_duration_seconds_sum"] >= 0.3 and counts["request_duration_seconds_count"] == 3
+
+
+def test_systemd_is_told_when_it_is_ready(serve, tmp_path):
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+        systemd.bind(str(tmp_path / "notify"))
+        systemd.settimeout(10)
+        serve("--lab", env={**os.environ, "NOTIFY_SOCKET": str(tmp_path / "notify")})
+        assert systemd.recv(100) == b"READY=1"
 
 
 def test_metrics_listen_on_ipv6_and_outlast_idle_clients(serve, stack, tmp_path):

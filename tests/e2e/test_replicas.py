@@ -2,14 +2,14 @@
 
 import contextlib
 import signal
-import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 
 import dns.exception
 import dns.rcode
+import dns.rrset
 import pytest
-from harness import Process, ask, dig, eventually, exchange, query, run, values
-from upstreams import Scripted
+from harness import ROOTWALK, Process, ask, ctl, dig, eventually, exchange, metrics, query, run, values
+from upstreams import Scripted, answer
 
 ROOT = "11.0.0.1"
 PORTS = (5301, 5302)
@@ -50,7 +50,7 @@ def balanced(replicas, start, start_redis, tmp_path):
     servers = replicas("--proxy-from", "127.0.0.1", "--allow", "127.0.0.0/29", "--log-level", "debug")
     (tmp_path / "dnsdist.conf").write_text(
         'setSecurityPollSuffix("")\nsetLocal("127.0.0.1:15353")\nsetServerPolicy(roundrobin)\n' + "".join(
-            f'newServer({{address="127.0.0.1:{port}", useProxyProtocol=true, checkName="localhost."}})\n' for port in PORTS))
+            f'newServer({{address="127.0.0.1:{port}", useProxyProtocol=true, sockets=32, checkName="localhost."}})\n' for port in PORTS))
     start(["dnsdist", "--supervised", "--disable-syslog", "-C", "dnsdist.conf"], must_end_cleanly=False)
     assert eventually(lambda: dig("+short", "+time=1", "localhost") == "127.0.0.1\n")
     return servers
@@ -138,6 +138,60 @@ def test_validated_answers_are_shared_whole_and_only_under_the_same_anchors(serv
     for name in ("a.users.secure.test", "no.secure.test", "shop.test"):
         first, second = (ask(name, port=port, want_dnssec=True) for port in PORTS)
         assert (first.flags, first.answer, first.authority) == (second.flags, second.answer, second.authority)
-    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open("http://127.0.0.1:5312/metrics") as page:
-        assert "rootwalk_shared_cache_hits_total 3\n" in page.read().decode()
+    assert metrics(5312)["shared_cache_hits_total"] == 3
     assert {key.split(":")[1] for key in redis("keys", "*").split()} == {"1", "2"}
+
+
+def test_a_user_who_may_only_read_and_write_has_the_password_in_a_file(start_redis, replicas, upstream, tmp_path):
+    start_redis()
+    redis("acl", "setuser", "dns", "on", ">pass word", "~rootwalk:*", "+@read", "+@write")
+    (tmp_path / "password").write_text("pass word\r\n")
+    replicas("--shared-cache", "redis://dns:@localhost", "--shared-cache-password-file", "password")
+    assert is_shared(upstream, "h.z.")
+
+
+def test_flush_reaches_redis_and_spares_what_is_not_ours(start_redis, serve, upstream, tmp_path):
+    server = start_redis()
+    redis("acl", "setuser", "dns", "on", ">word", "~*", "+@read", "+@write", "+select")
+    serve("--forward", f".={ROOT}", "--shared-cache", "redis://dns:word@127.0.0.1/2", "--control", "control")
+    redis("mset", "other", 1, "rootwalk:1:00000000:1:a.z.", 1)
+    for name in ("a.z", "b.a.z", "c.y", *(f"h{number}.x" for number in range(1500))):
+        ask(name)
+    for arguments, count in ((["a.z"], 1), (["--zone", "z"], 1), (["--all"], 1501)):
+        assert f"and {count} in Redis" in ctl(tmp_path, "flush", *arguments).stdout
+    assert redis("dbsize") == "2\n"
+    ask("c.y")
+    server.stop()
+    failed = ctl(tmp_path, "flush", "--all")
+    assert failed.returncode == 1 and "own cache is flushed: Redis is unreachable" in failed.stderr
+    ask("c.y")
+    assert upstream.names.count("c.y.") == 3
+
+
+def test_each_replica_applies_its_own_names_and_lists_to_what_is_shared(start_redis, serve, stack, tmp_path):
+    def alias(request):
+        reply = answer(request)
+        if request.question[0].name[0] != b"target":
+            reply.answer = [dns.rrset.from_text(request.question[0].name, 300, "IN", "CNAME", "target.z."),
+                            dns.rrset.from_text("target.z.", 300, "IN", "A", "192.0.2.1")]
+        return reply
+
+    stack.enter_context(Scripted(ROOT, alias))
+    start_redis()
+    (tmp_path / "names").write_text("10.0.0.1 target.z\n")
+    for port, options in {5301: [], 5302: ["--block", "names"], 5303: ["--hosts", "names"]}.items():
+        serve("--forward", f".={ROOT}", "--listen", port, "--tp2-listen", "off", "--shared-cache", "redis://:secret@127.0.0.1/2", *options, port=port)
+    expected = {5301: ["192.0.2.1", "target.z."], 5302: ["target.z."], 5303: ["10.0.0.1", "target.z."]}
+    for name, ports in (("first.z", (5301, 5302, 5303)), ("second.z", (5303, 5302, 5301))):
+        assert {port: values(ask(name, port=port)) for port in ports} == expected
+
+
+def test_a_redis_host_that_does_not_resolve_yet_is_found_later(start_redis, start, upstream, tmp_path):
+    start_redis()
+    (tmp_path / "hosts").write_text("")
+    start(["unshare", "--mount", "sh", "-c", 'mount --bind hosts /etc/hosts && exec "$@"', "sh", ROOTWALK, "serve", "--forward", f".={ROOT}",
+           "--shared-cache", "redis://:secret@redis.invalid/2", "--workers", 1])
+    assert values(ask("h.z")) == ["192.0.2.1"]
+    assert eventually(lambda: "shared cache redis.invalid:6379 has no address" in (tmp_path / "logs/rootwalk.log").read_text())
+    (tmp_path / "hosts").write_text("127.0.0.1 redis.invalid\n")
+    assert eventually(lambda: ask(f"h{len(upstream.names)}.z") and redis("dbsize") != "0\n")

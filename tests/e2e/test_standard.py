@@ -11,6 +11,7 @@ import dns.query
 import dns.rcode
 import pytest
 from harness import ROOTWALK, ask, dig, eventually, exchange, query, route, run, values
+from peers import start_unbound
 from upstreams import Scripted, answer, start_nsd
 
 ROOT, TLD, LEAF = "11.0.0.1", "11.0.0.2", "11.0.0.3"
@@ -136,10 +137,7 @@ def hierarchy(start, tmp_path):
 
 @pytest.mark.parametrize("minimisation", ["on", "off"])
 def test_agrees_with_unbound(hierarchy, serve, start, tmp_path, minimisation):
-    (tmp_path / "unbound.conf").write_text(
-        f'server:\n interface: 127.0.0.1@5300\n username: ""\n chroot: ""\n pidfile: ""\n use-syslog: no\n'
-        f' directory: "{tmp_path}"\n root-hints: hints\n module-config: iterator\n do-ip6: no\n')
-    start(["unbound", "-d", "-c", tmp_path / "unbound.conf"], port=5300)
+    start_unbound(start, tmp_path, 5300, "root-hints: hints\ndo-ip6: no")
     serve("--root", "hints", "--qname-minimisation", minimisation)
 
     generator = random.Random(11)

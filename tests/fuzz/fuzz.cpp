@@ -15,6 +15,7 @@
 #include "dns/salvage.h"
 #include "dnssec_targets.h"
 #include "listen/proxy_header.h"
+#include "service_targets.h"
 #include "sharif/audit.h"
 #include "sharif/rules.h"
 #include "support/fake_runtime.h"
@@ -226,7 +227,13 @@ Target chosen_target() {
                                                    {"proofs", proofs},
                                                    {"anchors", anchors},
                                                    {"proxy", proxy},
-                                                   {"http", http}};
+                                                   {"http", http},
+                                                   {"block_list", block_list},
+                                                   {"policy_zone", policy_zone},
+                                                   {"cache_file", cache_file},
+                                                   {"control", control},
+                                                   {"https", https},
+                                                   {"padding", padding}};
   const char* name = secure_getenv("FUZZ_TARGET");
   return targets.at(name != nullptr ? name : "");
 }

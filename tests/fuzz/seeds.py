@@ -8,6 +8,7 @@ from pathlib import Path
 import dns.message
 import dns.rdatatype
 import dns.zonefile
+import h2.connection
 from harness import BUILD, PROJECT, ROOTWALK, Process, exchange, query, run, wait_for_port
 from signed_zones import HOSTS, sign
 from test_master_files import FORMS, Values
@@ -56,9 +57,28 @@ def signed_replies(folder):
             yield reply.to_wire(max_size=65535)
 
 
+def cached_entries(folder):
+    with Process([ROOTWALK, "serve", "--lab", "--cache-file", "cache"], folder) as resolver:
+        wait_for_port(resolver, "127.0.0.1", 15353)
+        exchange(query("news.shop.test").to_wire())
+    return Path(folder, "cache").read_bytes()[41:-17]
+
+
+def https_dialogue():
+    client = h2.connection.H2Connection()
+    client.initiate_connection()
+    common = [(":scheme", "https"), (":authority", "h")]
+    client.send_headers(1, [(":method", "GET"), (":path", "/dns-query?dns=AAABAAABAAAAAAAAAXoAAAEAAQ"), *common], end_stream=True)
+    client.send_headers(3, [(":method", "POST"), (":path", "/dns-query"), *common, ("content-type", "application/dns-message")])
+    client.send_data(3, query("z", id=0).to_wire(), end_stream=True)
+    client.reset_stream(1)
+    return client.data_to_send()[24:]
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder:
         seeds = from_the_lab(folder)
+        seeds["cache_file"] = [cached_entries(folder)]
         seeds["signed_reply"] = list(signed_replies(Path(folder)))
         seeds["anchors"] = [file.read_bytes() for file in Path(folder).glob("keys-*/*.key")] + [b". DS 1 8 2 (ab ; c\n)\n# d\nz\n"]
     seeds["proofs"] = [bytes([kind, 1, 2, 3, 4, 5, 1, 2, 5, 0xc3, 9, 0x15]) for kind in range(4)]
@@ -69,6 +89,12 @@ def main():
     seeds["trace_file"] += [text.replace(b"\x0ev=spf1", b"\x0ev\r\n}\n1") for text in seeds["trace_file"] if b"v=spf1" in text]
     seeds["proxy"] = [PROXY + b"\x20\0\0\0", PROXY + b"\x21\x12\0\x0c" + bytes(12), PROXY + b"\x21\x21\0\x24" + bytes(36)]
     seeds["http"] = [b"GET /metrics?a=b HTTP/1.1\r\nHo\xffst: h\r\n\r\n", b"POST http://h/ HTTP/1.1\r\nContent-Length: 1\r\n\r\nx"]
+    seeds["https"] = [https_dialogue()]
+    seeds["padding"] = seeds["wire"]
+    seeds["control"] = [b"flush-zone a\\032b.z. json", b"me:p%40@host.z:1/2"]
+    seeds["block_list"] = [b"# c\r\n127.0.0.1 localhost\n::1%lo a.z b.z # c\n! c\n*.z\n@@||a.z^|\n||*.z^$important\na.z##.ad\n"]
+    seeds["policy_zone"] = [b"$TTL 1\n@ SOA a b (1 2\n3 4 5)\na CNAME .\n*.b CNAME *.c.\nd A 1.2.3.4\ne CNAME rpz-passthru.\n"
+                            b"24.0.3.2.1.rpz-ip CNAME a.\n64.zz.1.rpz-ip CNAME rpz-drop.\n"]
     offer = b"1,A,0,1,0,0;z.,AXFR;z. AXFR 1 0;"
     seeds["transfer"] = [b"\xff".join(dialogue) for dialogue in (
         [b'domain: "z"\n', b"ok: 1\n"], [b"entries: 1\n", b"1: h A 10.0.0.1 60\n"],

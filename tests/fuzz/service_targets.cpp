@@ -1,0 +1,134 @@
+#include "service_targets.h"
+
+#include <sstream>
+
+#include "admin/control_protocol.h"
+#include "admin/control_reports.h"
+#include "base/text_file.h"
+#include "cache/cache_file.h"
+#include "cache/digest.h"
+#include "cache/redis_address.h"
+#include "dns/decoder.h"
+#include "dns/encoder.h"
+#include "dns/in_place.h"
+#include "dnssec_targets.h"
+#include "listen/doh.h"
+#include "policy/list_line.h"
+#include "policy/rpz.h"
+#include "resolve/alias_chain.h"
+#include "zone/master_file.h"
+#include "zone/master_syntax.h"
+
+namespace rootwalk::fuzz {
+namespace {
+
+void require_sound_reply(const dns::Question& question, const Answer& answer) {
+  require(static_cast<bool>(dns::decode(dns::encode(answer.to_reply(question, ReplyForm::with_dnssec)))));
+}
+
+}  // namespace
+
+/// It is also read as a hosts file.
+void block_list(BytesView bytes) {
+  Diagnostics diagnostics;
+  policy::Hosts hosts;
+  hosts.read(bytes, {diagnostics, ""});
+  LineScanner lines(bytes, {diagnostics, ""});
+  for (Line line; lines.next(line);) {
+    const policy::ListLine read = policy::parse_list_line(line.text);
+    require(!read.fault || printable(read.fault->message).find('\x1b') == std::string::npos);
+    for (const Bytes& wire : read.names) {
+      const dns::Question question{dns::Name::from_wire(wire).value()};
+      require(question.name.wire() == wire &&
+              to_lower(line.text).find(question.name.to_string()) != std::string::npos);
+      if (const auto answer = hosts.answer(question)) require_sound_reply(question, *answer);
+    }
+  }
+}
+
+void policy_zone(BytesView bytes) {
+  if (to_lower(bytes).find("$include") != std::string::npos) return;
+  require(zone::StatementScanner::whole_statements_in(bytes) <= bytes.size());
+  Diagnostics diagnostics;
+  const dns::Name origin = policy::RpzReader::default_origin();
+  const zone::MasterFile file = zone::parse_master_file(bytes, "z", origin, diagnostics);
+  const auto table = std::make_shared<policy::RuleTable>();
+  policy::RpzReader reader(*table, 1);
+  for (const auto& item : file.items) static_cast<void>(reader.add(item.record, "z", item.line));
+  table->sort();
+  const policy::Filter filter(table);
+  for (const auto& item : std::span(file.items).first(std::min<size_t>(file.items.size(), 50))) {
+    const dns::Name& owner = item.record.name;
+    const dns::Question question{owner.is_within(origin) ? owner.rebased(origin, {}).value() : owner,
+                                 item.record.type};
+    resolve::AliasChain chain(question, resolve::AliasChain::Checking::enabled, &filter);
+    chain.extend_from({}, {});
+    if (chain.state() == resolve::AliasChain::State::open) {
+      chain.extend(
+          {.sets = {dns::RecordSet::of(dns::Record::of(chain.next().name, dns::Type::a, 1, "\1\2\3\4"))}},
+          {});
+    }
+    require_sound_reply(question, chain.answer());
+  }
+}
+
+/// The input is the entries. They get a right header and checksum, which no mutation would keep.
+void cache_file(BytesView bytes) {
+  const cache::Circumstances circumstances;
+  cache::ByteStore store(1 << 20);
+  Bytes file;
+  cache::write_cache(store, circumstances, [&](BytesView written) { file += written; });
+  file.resize(file.size() - 1 - cache::Digest::size);
+  file.append(bytes) += '\0';
+  std::istringstream stream(file + cache::Digest::of(file));
+  if (!cache::read_cache(stream, circumstances, store)) return;
+  store.for_each(
+      [](BytesView) { return true; },
+      [&](BytesView key, BytesView, const auto&) {
+        resolve::AliasChain chain(cache::Key::question_in(key));
+        chain.extend_from({cache::RecordCache(store).unchecked()}, {});
+        require_sound_reply(chain.question(), chain.answer());
+        const standard::NameReport report{.holdings = cache::holdings_of(store, chain.question().name, {})};
+        require(admin::report_of(chain.question().name, report, {}).text.find('\x1b') == std::string::npos);
+      });
+  cache::write_cache(store, circumstances, [](BytesView) {});
+  cache::flush(store, {dns::known_name("z")});
+}
+
+void control(BytesView bytes) {
+  const auto request = admin::ControlRequest::parse(bytes);
+  require(!request || *admin::ControlRequest::parse(request->to_line()) == *request);
+  const auto redis = cache::RedisAddress::parse("redis://" + Bytes(bytes));
+  require(!redis || printable(redis->to_string()) == redis->to_string());
+}
+
+/// What follows a client's preface, in the pieces that 0xff bytes mark.
+void https(BytesView bytes) {
+  listen::Http2Server server;
+  server.feed("PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n");
+  for (const BytesView piece : split(bytes, '\xff')) {
+    for (const listen::Http2Request& request : server.feed(piece)) {
+      const auto message = listen::read_doh_request(request);
+      require(!message || (message->size() >= dns::header_size && message->size() <= dns::max_message_size));
+      if (request.stream % 5 == 0) server.cancel(request.stream);
+      server.respond(request.stream, message ? listen::doh_response(*message) : message.error());
+    }
+    server.take_output();
+  }
+  server.go_away();
+  server.take_output();
+}
+
+void padding(BytesView bytes) {
+  dns::has_padding(bytes);
+  dns::least_ttl(bytes);
+  const auto message = dns::decode(bytes);
+  Bytes wire = message ? dns::encode(*message) : Bytes(bytes);
+  const size_t size = wire.size();
+  dns::pad(wire, dns::reply_padding);
+  require(wire.size() == size || wire.size() % dns::reply_padding == 0 ||
+          wire.size() == dns::max_message_size);
+  require(!message || dns::decode(wire));
+}
+
+}  // namespace rootwalk::fuzz
