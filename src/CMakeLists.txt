@@ -24,14 +24,20 @@ endif()
 add_unit(tp2 tp2/*)
 target_link_libraries(rootwalk_tp2 PUBLIC rootwalk_engine PRIVATE spdlog::spdlog)
 
-add_unit(app listen lab admin app)
-target_link_libraries(rootwalk_app PUBLIC rootwalk_tp2 PRIVATE ${HTTP_PARSER} PkgConfig::NGHTTP2 PkgConfig::SODIUM nlohmann_json::nlohmann_json)
+add_unit(serving listen lab)
+target_link_libraries(rootwalk_serving PUBLIC rootwalk_engine PRIVATE PkgConfig::NGHTTP2 PkgConfig::SODIUM)
+
+add_unit(app admin app)
+target_link_libraries(rootwalk_app PUBLIC rootwalk_serving rootwalk_tp2 PRIVATE ${HTTP_PARSER} nlohmann_json::nlohmann_json)
 target_compile_definitions(rootwalk_app PUBLIC ROOTWALK_VERSION="${PROJECT_VERSION}")
 
 add_unit(cli cli)
 target_link_libraries(rootwalk_cli PUBLIC rootwalk_app PRIVATE CLI11::CLI11)
-# Option parsing runs once and is slow to optimise.
-target_compile_options(rootwalk_cli PRIVATE $<$<CONFIG:Release>:-Og>)
+
+# No request runs through these, and they are slow to optimise.
+foreach(unit app cli)
+  target_compile_options(rootwalk_${unit} PRIVATE $<$<CONFIG:Release>:-Og>)
+endforeach()
 
 foreach(program rootwalk dnscl)
   add_executable(${program} cli/main/${program}.cpp)

@@ -51,6 +51,18 @@ size_t blank_length(std::string_view text) {
   return text.starts_with(utf8_mark) ? utf8_mark.size() : 0;
 }
 
+/// It looks a short way ahead at a time, since a text may have only one of the two line ends.
+size_t line_length(std::string_view text) {
+  constexpr size_t reach = 128;
+  for (size_t start = 0; start < text.size(); start += reach) {
+    const std::string_view part(text.data() + start, std::min(reach, text.size() - start));
+    const size_t line_feed = part.find('\n');
+    const size_t end = std::min(line_feed, part.substr(0, line_feed).find('\r'));
+    if (end != std::string_view::npos) return start + end;
+  }
+  return text.size();
+}
+
 Error too_large(size_t limit) { return {fmt::format("larger than the limit of {} MiB", limit >> 20)}; }
 
 /// Appends up to `count` bytes, and fewer only at the end of the file.
@@ -137,8 +149,7 @@ Result<Done> read_text_in_pieces(const std::filesystem::path& path, size_t limit
 
 bool LineScanner::next(Line& line) {
   while (!rest_.empty()) {
-    const auto* end = std::ranges::find_if(rest_, [](char c) { return c == '\n' || c == '\r'; });
-    line = {++number_, {rest_.begin(), end}};
+    line = {++number_, {rest_.data(), line_length(rest_)}};
     rest_.remove_prefix(line.text.size());
     rest_.remove_prefix(rest_.starts_with("\r\n") ? 2 : std::min<size_t>(1, rest_.size()));
     if (line.text.size() <= max_line_length) return true;
@@ -148,15 +159,19 @@ bool LineScanner::next(Line& line) {
 }
 
 std::vector<std::string_view> words_before_comment(std::string_view line) {
+  line = line.substr(0, line.find('#'));
   std::vector<std::string_view> words;
-  while (!line.empty() && line.front() != '#') {
-    size_t length = blank_length(line);
-    if (length == 0) {
-      while (length < line.size() && line[length] != '#' && blank_length(line.substr(length)) == 0) ++length;
-      words.push_back(line.substr(0, length));
-    }
-    line.remove_prefix(length);
+  words.reserve(4);
+  const char* end = line.data() + line.size();
+  const char* word = line.data();
+  for (const char* at = word; at != end;) {
+    const bool may_be_blank = static_cast<signed char>(*at) <= ' ';
+    const size_t blank = may_be_blank ? blank_length({at, end}) : 0;
+    if (blank > 0 && at != word) words.emplace_back(word, at);
+    at += blank > 0 ? blank : 1;
+    if (blank > 0) word = at;
   }
+  if (word != end) words.emplace_back(word, end);
   return words;
 }
 

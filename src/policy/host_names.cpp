@@ -6,6 +6,18 @@
 #include "dns/name.h"
 
 namespace rootwalk::policy {
+namespace {
+
+/// Each character of a host name in lower case, and zero for the others. Tests on each would be mispredicted.
+constexpr std::array<char, 256> host_characters = [] {
+  std::array<char, 256> table{};
+  for (char c = '-'; c <= 'z'; ++c) {
+    if (is_letter(c) || is_digit(c) || c == '-' || c == '_' || c == '.') table[c] = to_lower(c);
+  }
+  return table;
+}();
+
+}  // namespace
 
 Result<Bytes> parse_host_name(std::string_view text) {
   const auto bad = [text](const char* why) { return Error{quote(text) + why}; };
@@ -15,20 +27,16 @@ Result<Bytes> parse_host_name(std::string_view text) {
   Bytes wire(name.size() + 2, '.');
   name.copy(&wire[1], name.size());
   size_t start = 0;
-  bool is_number = true;
   for (size_t at = 1; at < wire.size(); ++at) {
-    const char c = wire[at] = to_lower(wire[at]);
-    if (is_letter(c) || c == '-' || c == '_') {
-      is_number = false;
-    } else if (c == '.') {
-      const size_t length = at - start - 1;
-      if (length == 0 || length > dns::Name::max_label_size) return bad(" has an empty or overlong label");
-      wire[std::exchange(start, at)] = static_cast<char>(length);
-    } else if (!is_digit(c)) {
-      return bad(get_u8(wire, at) < 0x80 ? " is not a host name" : " is not ASCII: write it as xn--");
-    }
+    const uint8_t byte = get_u8(wire, at);
+    wire[at] = host_characters[byte];
+    if (wire[at] == 0) return bad(byte < 0x80 ? " is not a host name" : " is not ASCII: write it as xn--");
+    if (byte != '.') continue;
+    const size_t length = at - start - 1;
+    if (length == 0 || length > dns::Name::max_label_size) return bad(" has an empty or overlong label");
+    wire[std::exchange(start, at)] = static_cast<char>(length);
   }
-  if (is_number) return bad(" is an address, not a name");
+  if (is_digit(name.back()) && IpAddress::parse(name)) return bad(" is an address, not a name");
   wire.back() = 0;
   return wire;
 }
@@ -40,8 +48,9 @@ bool is_stock_host_name(std::string_view text) {
                              "broadcasthost"sv, "localhost6.localdomain6"sv, "0.0.0.0"sv};
   if (text.ends_with('.')) text.remove_suffix(1);
   const bool is_for_ipv6 = text.starts_with("ip6-") && text.find('.') == std::string_view::npos;
-  return is_for_ipv6 ||
-         std::ranges::any_of(stock, [&](auto each) { return equals_ignoring_case(each, text); });
+  return is_for_ipv6 || std::ranges::any_of(stock, [&](auto each) {
+           return each.size() == text.size() && equals_ignoring_case(each, text);
+         });
 }
 
 }  // namespace rootwalk::policy

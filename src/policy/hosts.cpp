@@ -16,7 +16,7 @@ void Hosts::read(std::string_view text, const FileReport& report) {
   for (Line line; lines.next(line);) {
     std::vector<std::string_view> words = words_before_comment(line.text);
     if (words.empty()) continue;
-    const auto address = IpAddress::parse(words.front().substr(0, words.front().find('%')));
+    const auto address = parse_hosts_address(words.front());
     if (!address || words.size() == 1) {
       report.error(line.number, quote(line.text) + " is not an address and names");
       continue;

@@ -37,9 +37,12 @@ bool hides_elements(std::string_view line, std::string_view first_word) {
 
 ListLine read_hosts_line(std::span<const std::string_view> names) {
   ListLine line;
-  if (is_stock_host_name(names.front())) return line;  // The rest are this host's other names.
-  for (const std::string_view name : names) {
-    if (!is_stock_host_name(name)) add_name(line, name);
+  for (const std::string_view& name : names) {
+    if (!is_stock_host_name(name)) {
+      add_name(line, name);
+    } else if (&name == &names.front()) {
+      break;  // The rest are this host's other names.
+    }
   }
   return line;
 }
@@ -74,8 +77,7 @@ ListLine parse_list_line(std::string_view line) {
   if (words.empty() || (words.front().starts_with('[') && words.back().ends_with(']'))) return {};
   if (hides_elements(line, words.front())) return {.fault = Error{quote(line) + " is a rule for browsers"}};
   if (words.size() == 1) return read_pattern(words.front());
-  // The interface of `fe80::1%lo0` need not exist here.
-  if (!IpAddress::parse(words.front().substr(0, words.front().find('%')))) {
+  if (words.front() != "0.0.0.0" && !parse_hosts_address(words.front())) {
     return {.fault = Error{quote(line) + " is not a name, or an address and names"}};
   }
   return read_hosts_line(std::span(words).subspan(1));

@@ -40,9 +40,20 @@ class UnusedLines {
 class FilterLoader {
  public:
   FilterLoader(const PolicyFiles& files, Diagnostics& diagnostics)
-      : files_(files), diagnostics_(diagnostics) {}
+      : files_(files), diagnostics_(diagnostics) {
+    for (const PolicyFiles::Paths* paths : {&files.block, &files.unblock, &files.rpz}) {
+      all_.insert(all_.end(), paths->begin(), paths->end());
+    }
+  }
 
   Filter load() {
+    size_t bytes = 0;
+    for (const Path& file : all_) {
+      std::error_code error;
+      const size_t size = std::filesystem::file_size(file, error);
+      bytes += error ? 0 : size;
+    }
+    table_->reserve_for(bytes);
     for (const Path& file : files_.unblock) read_list(file, RuleAction::pass);
     uint32_t rank = exception_rank;
     for (const Path& file : files_.rpz) read_rpz(file, ++rank);
@@ -58,12 +69,10 @@ class FilterLoader {
 
   /// Clients are told no folder, unless it takes one to tell two lists apart.
   std::string label_of(const Path& file) const {
-    for (const PolicyFiles::Paths* paths : {&files_.block, &files_.unblock, &files_.rpz}) {
-      for (const Path& other : *paths) {
-        if (other != file && other.filename() == file.filename()) return printable(file.string());
-      }
-    }
-    return printable(file.filename().string());
+    const auto is_namesake = [&](const Path& other) {
+      return other != file && other.filename() == file.filename();
+    };
+    return printable((std::ranges::any_of(all_, is_namesake) ? file : file.filename()).string());
   }
 
   void read_list(const Path& file, RuleAction action) {
@@ -116,6 +125,7 @@ class FilterLoader {
 
   const PolicyFiles& files_;
   Diagnostics& diagnostics_;
+  PolicyFiles::Paths all_;
   std::shared_ptr<RuleTable> table_ = std::make_shared<RuleTable>();
 };
 

@@ -49,6 +49,9 @@ class RuleTable : Pinned {
 
   using EffectId = uint32_t;
   EffectId intern(const Effect& effect);
+  /// Room for the rules that files of this size can be expected to hold, so that the table need not be moved
+  /// as it grows. What stays unused takes no memory.
+  void reserve_for(size_t bytes) { rules_.reserve(std::min(bytes / sizeof(Rule), max_rules)); }
   /// `name` is in wire form and lower case. Past `max_rules` they only set `is_over_limit`.
   void add(BytesView name, Scope scope, EffectId effect, size_t line);
   void add(const Prefix& prefix, EffectId effect, size_t line);

@@ -166,14 +166,18 @@ def write_lists(work, count):
 
 
 def lists(work):
-    def blocking_unbound(folder, hints):
-        command = unbound(folder, hints)
-        with (folder / "conf").open("a") as conf:
-            conf.write(f"include: {work / 'zones'}\n")
+    def unbound_with(lines):
+        def command(folder, hints):
+            argv = unbound(folder, hints)
+            (folder / "conf").write_text((folder / "conf").read_text() + lines)
+            return argv
+
         return command
 
     last = write_lists(work, 2_000_000)
-    for name, command in {"Unbound": blocking_unbound, "rootwalk --rpz": rootwalk("--rpz", work / "rpz"),
+    for name, command in {"Unbound --block": unbound_with(f"include: {work}/zones\n"),
+                          "Unbound --rpz": unbound_with(f'module-config: "respip iterator"\nrpz:\nname: rpz\nzonefile: {work}/rpz\n'),
+                          "rootwalk --rpz": rootwalk("--rpz", work / "rpz"),
                           "rootwalk --block": rootwalk("--block", work / "list"), "rootwalk": rootwalk()}.items():
         start = time.monotonic()
         with running(command, work) as server:
@@ -188,12 +192,12 @@ def lists(work):
                 yield f"peak MB of a reload: {name}", server.peak_mb()
             if name in ("rootwalk --block", "rootwalk"):
                 yield f"miss, us: {name}", fill(server, NEW_ZONES, ZONES)["us"]
-                yield f"hit, us: {name}", hits(server, seconds=5)["us"]
+                yield f"hit, us: {name}", statistics.median(hits(server)["us"] for _ in range(5))
 
 
 def list_ratios(median):
     for name in ("rootwalk --block", "rootwalk --rpz"):
-        yield f"start / Unbound: {name}", median[f"start, s: {name}"] / median["start, s: Unbound"], 0.2
+        yield f"start / Unbound: {name}", median[f"start, s: {name}"] / median[f"start, s: {name.replace('rootwalk', 'Unbound')}"], 0.2
         yield f"peak MB: {name}", median[f"peak MB: {name}"], 130
     for kind, target in (("hit", 1.1), ("miss", None)):
         yield f"{kind} / without lists", median[f"{kind}, us: rootwalk --block"] / median[f"{kind}, us: rootwalk"], target

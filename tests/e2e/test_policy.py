@@ -28,7 +28,8 @@ def server(serve, files):
 
 def test_a_blocked_name_gets_nxdomain_and_its_line(server):
     for transport in ("+notcp", "+tcp", "+dnssec"):
-        assert all(part in dig(transport, "Ads.test") for part in ("NXDOMAIN", "EDE: 15 (Blocked): (hosts.txt:3)"))
+        reply = dig(transport, "Ads.test")
+        assert "NXDOMAIN" in reply and "EDE: 15 (Blocked): (hosts.txt:3)" in reply
     assert "(hosts.txt:5)" in dig("www.hosted.example")
     assert values(ask("blog.example")) == ["192.0.2.90"] and values(ask("localhost")) == ["127.0.0.1"]
     assert ",R,2,0,0,0;ads.test.,A;" in run(BUILD / "dnscl", "127.0.0.1", "ads.test", "A").stdout
