@@ -59,8 +59,9 @@ Result<ControlResponse> ask_server(const std::filesystem::path& socket, const Co
     received.append(chunk, static_cast<size_t>(std::max<ssize_t>(count, 0)));
   }
   const size_t end = received.find('\n');
-  if (count < 0 || end == std::string::npos)
+  if (count < 0 || end == std::string::npos) {
     return Error{"the server at " + socket.string() + " did not answer"};
+  }
   return ControlResponse{received.substr(0, end), received.substr(end + 1)};
 }
 

@@ -148,7 +148,8 @@ Report report_of(const dns::Name& name, const standard::NameReport& report, Wall
       {"name", name.to_string()}, {"local", report.is_local}, {"rule", nullptr}, {"entries", Json::array()}};
   if (report.is_local) text += name.to_string() + " is a local name\n";
   if (const std::optional<Rewrite>& rule = report.rule) {
-    text += fmt::format("{} is {} by {}\n", name.to_string(), verb_for(rule->action), rule->place);
+    text += fmt::format("{} is {} by {}{}\n", name.to_string(), verb_for(rule->action), rule->place,
+                        report.is_indirect ? ", for the alias or address that it leads to" : "");
     json["rule"] = {{"action", word_for(rule->action)}, {"place", rule->place}};
   }
   if (report.holdings.empty()) text += "nothing is cached for " + name.to_string() + "\n";
@@ -159,13 +160,14 @@ Report report_of(const dns::Name& name, const standard::NameReport& report, Wall
     const int64_t ttl = std::chrono::ceil<std::chrono::seconds>(holding.time_left).count();
     const std::string until = utc_text(now + holding.time_left);
     const std::vector<std::string> lines = lines_of(holding);
-    text += fmt::format("{} {}: {}{}, for {} s, until {}\n", name.to_string(), dns::to_string(holding.type),
-                        kind_of(holding), answer != nullptr ? fmt::format(", {}", security) : "", ttl, until);
+    const std::string life = ttl > 0 ? fmt::format("for {} s, until {}", ttl, until) : "stale since " + until;
+    text += fmt::format("{} {}: {}{}, {}\n", name.to_string(), dns::to_string(holding.type), kind_of(holding),
+                        answer != nullptr ? fmt::format(", {}", security) : "", life);
     for (const std::string& line : lines) text += "  " + line + "\n";
     json["entries"].push_back({{"type", dns::to_string(holding.type)},
                                {"kind", kind_of(holding)},
                                {"security", security},
-                               {"ttl", ttl},
+                               {"ttl", std::max<int64_t>(ttl, 0)},
                                {"expires", until},
                                {"data", lines}});
   }

@@ -24,7 +24,7 @@ ControlServer::ControlServer(net::UnixListener& socket, net::OutboundRules rules
     : controls_(std::move(controls)),
       loop_(socket.take_socket(), std::move(rules), std::bind_front(&ControlServer::serve, this)) {}
 
-Task<> ControlServer::serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint /*client*/) {
+Task<> ControlServer::serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint /*client*/) const {
   const Result<ControlRequest> request = co_await read_request(*stream, runtime.now() + control_patience);
   Result<Report> done = request ? Error() : request.error();
   if (request) done = co_await carry_out(runtime, *request);
@@ -35,7 +35,7 @@ Task<> ControlServer::serve(Runtime& runtime, std::unique_ptr<Stream> stream, En
   static_cast<void>(co_await stream->write(bytes, runtime.now() + control_patience));
 }
 
-Task<Result<Report>> ControlServer::carry_out(Runtime& runtime, const ControlRequest& request) {
+Task<Result<Report>> ControlServer::carry_out(Runtime& runtime, const ControlRequest& request) const {
   if (request.command == Command::status) co_return report_of(controls_.status());
   if (request.command == Command::reload) {
     const Result<Reloaded> reloaded = controls_.reload();
@@ -58,7 +58,7 @@ Task<Result<Report>> ControlServer::carry_out(Runtime& runtime, const ControlReq
 }
 
 /// Redis comes first, or it would fill the cache again.
-Task<Result<Report>> ControlServer::flush(Runtime& runtime, const cache::FlushScope& scope) {
+Task<Result<Report>> ControlServer::flush(Runtime& runtime, const cache::FlushScope& scope) const {
   standard::SharedResolverState& state = *controls_.resolver;
   std::optional<Result<size_t>> shared;
   if (auto store = controls_.connect_to_shared_cache(runtime)) {
@@ -67,8 +67,10 @@ Task<Result<Report>> ControlServer::flush(Runtime& runtime, const cache::FlushSc
     shared.emplace(co_await shared_cache.flush(scope, anchors));
   }
   Flushed flushed{standard::flush(state, runtime, scope)};
-  if (shared && !*shared)
+  controls_.on_flushed();
+  if (shared && !*shared) {
     co_return Error{"only the server's own cache is flushed: Redis " + shared->error().message};
+  }
   if (shared) flushed.shared_entries = **shared;
   co_return report_of(flushed);
 }

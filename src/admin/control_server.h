@@ -16,6 +16,7 @@ struct Controls {
   standard::SharedResolverState* resolver = nullptr;
   /// Gives null if there is no shared cache.
   std::function<std::shared_ptr<cache::SharedStore>(Runtime&)> connect_to_shared_cache;
+  std::function<void()> on_flushed;
 };
 
 /// Carries out the commands of `rootwalk ctl`.
@@ -24,9 +25,9 @@ class ControlServer : Pinned {
   ControlServer(net::UnixListener& socket, net::OutboundRules rules, Controls controls);
 
  private:
-  Task<> serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint client);
-  Task<Result<Report>> carry_out(Runtime& runtime, const ControlRequest& request);
-  Task<Result<Report>> flush(Runtime& runtime, const cache::FlushScope& scope);
+  Task<> serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint client) const;
+  Task<Result<Report>> carry_out(Runtime& runtime, const ControlRequest& request) const;
+  Task<Result<Report>> flush(Runtime& runtime, const cache::FlushScope& scope) const;
 
   Controls controls_;
   SideLoop loop_;

@@ -15,6 +15,12 @@ namespace fs = std::filesystem;
 
 fs::path with_suffix(fs::path path, const char* suffix) { return path += suffix; }
 
+fs::path behind_link(const fs::path& path) {
+  std::error_code is_no_link;
+  const fs::path target = fs::read_symlink(path, is_no_link);
+  return is_no_link ? path : path.parent_path() / target;
+}
+
 /// What is no file, such as /dev/null, must not be read, nor renamed over.
 bool is_file_or_absent(const fs::path& path) {
   std::error_code ignored;
@@ -33,7 +39,7 @@ bool is_foreign(const fs::path& path) {
 
 CacheKeeper::CacheKeeper(const ResolverRole& role, standard::SharedResolverState& state,
                          observe::ServiceLog& log, std::vector<std::string>& warnings)
-    : path_(role.cache_file.path),
+    : path_(behind_link(role.cache_file.path)),
       interval_(role.cache_file.interval),
       has_lab_(role.resolver.lab.has_value()),
       state_(state),
@@ -83,16 +89,19 @@ Result<size_t> CacheKeeper::save() const {
   const Descriptor file(::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR));
   if (!file) return Error{errno_text()};
   const ScopeExit tidy([&] { ::unlink(draft.c_str()); });
-  const uint64_t epoch = state_.epoch();
+  const cache::ByteStore::Epoch epoch = state_.store.epoch();
   int error = 0;
   const size_t count = cache::write_cache(state_.store, circumstances(), [&](BytesView bytes) {
     if (error == 0 && !file.write_all(bytes)) error = errno;
   });
   if (error == 0 && ::fsync(file.get()) != 0) error = errno;
   if (error != 0) return Error{errno_text(error)};
-  if (epoch != state_.epoch()) return Error{"a reload emptied it meanwhile"};
+  if (epoch != state_.store.epoch()) return Error{"a reload or a flush came between"};
   if (const fs::path aside = with_suffix(path_, ".foreign"); is_foreign(path_)) {
-    if (::rename(path_.c_str(), aside.c_str()) != 0) return Error{errno_text()};
+    if (::link(path_.c_str(), aside.c_str()) != 0) {
+      return Error{
+          fmt::format("it is no cache file, and cannot be kept as {}: {}", aside.string(), errno_text())};
+    }
     log_.write(observe::LogLevel::warning,
                fmt::format("{} was no cache file, and is now {}", path_.string(), aside.string()));
   }
@@ -113,11 +122,19 @@ void CacheKeeper::save_and_log(observe::LogLevel level) const {
             : fmt::format("the cache was not saved in {}: {}", path_.string(), saved.error().message));
 }
 
-void CacheKeeper::save_now_and_then(const std::stop_token& stop) const {
-  std::mutex mutex;
-  std::unique_lock lock(mutex);
-  std::condition_variable_any stopped;
-  while (!stopped.wait_for(lock, stop, interval_, [&] { return stop.stop_requested(); })) {
+void CacheKeeper::save_soon() {
+  const std::lock_guard lock(mutex_);
+  is_due_ = true;
+  wake_.notify_one();
+}
+
+void CacheKeeper::save_now_and_then(const std::stop_token& stop) {
+  while (true) {
+    std::unique_lock lock(mutex_);
+    wake_.wait_for(lock, stop, interval_, [this] { return is_due_; });
+    is_due_ = false;
+    lock.unlock();
+    if (stop.stop_requested()) return;
     save_and_log(observe::LogLevel::debug);
   }
 }

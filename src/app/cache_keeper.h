@@ -15,6 +15,8 @@ class CacheKeeper : Pinned {
   CacheKeeper(const ResolverRole& role, standard::SharedResolverState& state, observe::ServiceLog& log,
               std::vector<std::string>& warnings);
 
+  /// For any thread: what was flushed must not come back from the file.
+  void save_soon();
   /// Writes it a last time.
   void finish();
 
@@ -23,13 +25,16 @@ class CacheKeeper : Pinned {
   Result<size_t> load();
   Result<size_t> save() const;
   void save_and_log(observe::LogLevel level) const;
-  void save_now_and_then(const std::stop_token& stop) const;
+  void save_now_and_then(const std::stop_token& stop);
 
   std::filesystem::path path_;
   Duration interval_;
   bool has_lab_;
   standard::SharedResolverState& state_;
   observe::ServiceLog& log_;
+  std::mutex mutex_;
+  std::condition_variable_any wake_;
+  bool is_due_ = false;
   std::jthread thread_;
 };
 

@@ -156,8 +156,9 @@ ResolverConfig make_resolver_config(const ResolverOptions& options) {
                         .roots = options.roots,
                         .only_upstream = options.only_upstream,
                         .trust = trust_config_of(options)};
-  if (std::ranges::any_of(config.settings.routes, &Delegation::is_encrypted))
+  if (std::ranges::any_of(config.settings.routes, &Delegation::is_encrypted)) {
     config.tls_authorities = options.tls_authorities;
+  }
   if (options.lab) {
     config.is_bundled_lab = options.lab->empty();
     config.lab = config.is_bundled_lab ? lab::bundled_lab() : std::filesystem::path(*options.lab);
@@ -181,6 +182,10 @@ Config make_config(const Options& options) {
   require(!config.dns_ports.empty() || config.tp2_port || (resolver != nullptr && resolver->tls.is_on()),
           "every port is off, so there is nothing to serve");
   if (options.metrics && !options.metrics->empty()) config.metrics = options.metrics->back();
+  if (!options.resolver.tls_authorities.empty() &&
+      (resolver == nullptr || !resolver->resolver.tls_authorities)) {
+    config.warnings.emplace_back("--tls-ca is not used: no --forward is a tls:// address");
+  }
   if (const size_t size = options.cache.size; size > 0 && size < smallest_useful_cache) {
     config.warnings.push_back(fmt::format(
         "--cache-size is only {} bytes, which holds next to nothing; a size takes a unit, as in 512M", size));

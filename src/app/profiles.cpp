@@ -2,6 +2,7 @@
 
 #include <sys/utsname.h>
 
+#include "cache/inventory.h"
 #include "cache/redis_store.h"
 #include "resolve/uncached.h"
 #include "sharif/service.h"
@@ -59,11 +60,11 @@ class StandardSetup final : public ProfileSetup {
     for (const auto& each : resolvers_) each.first->run([&] { each.second->use_rules(*rules); });
     const bool has_new_anchors = state_.anchors.replace(roots.anchors());
     // Whoever edits a lab wants to see the change.
-    if (has_new_anchors || roots.has_lab() || !asks_the_same_servers(old->settings, rules->settings)) {
-      return state_.begin_epoch();
-    }
-    // A ready reply has passed the old lists, and is not shown to the new.
-    cache::ReplyCache(state_.store).erase_all();
+    const bool keeps_records =
+        !has_new_anchors && !roots.has_lab() && asks_the_same_servers(old->settings, rules->settings);
+    keeps_records ? cache::keep_only_records(state_.store) : state_.empty_cache();
+    // The reload may have been meant to mend a failure.
+    state_.servers->forgive([](const Endpoint&) { return true; }, net::now());
   }
 
   standard::SharedResolverState* resolver_state() override { return &state_; }
@@ -82,8 +83,9 @@ class StandardSetup final : public ProfileSetup {
 
 std::unique_ptr<ProfileSetup> ProfileSetup::make(const ResolverRole& role, const RootSetup& roots,
                                                  const ResolverFiles& files, observe::ServiceLog& log) {
-  if (role.resolver.profile == Profile::standard)
+  if (role.resolver.profile == Profile::standard) {
     return std::make_unique<StandardSetup>(role, roots, files, log);
+  }
   return std::make_unique<SharifSetup>(roots.settings_for(Profile::sharif));
 }
 

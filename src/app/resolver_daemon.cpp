@@ -45,12 +45,14 @@ ResolverDaemon::ResolverDaemon(Config config, ConfigSource reread)
   const ResolverFiles files = require_resolver_files(role_, warnings_);
   profile_ = ProfileSetup::make(role_, root_setup_, files, log_);
   bind_control_socket();
-  if (!role_.cache_file.path.empty())
+  if (!role_.cache_file.path.empty()) {
     cache_keeper_.emplace(role_, *profile_->resolver_state(), log_, warnings_);
+  }
   Ports ports = bind_ports();
   while (workers_.size() < role_.workers) add_worker(ports, files);
-  if (config_.metrics)
+  if (config_.metrics) {
     metrics_.emplace(*config_.metrics, workers(), admission_, [this] { return own_metrics(); });
+  }
   log_start(ports.gateway.has_value(), files);
   for (const auto& worker : workers_) worker->start();
   serve_control();
@@ -58,10 +60,12 @@ ResolverDaemon::ResolverDaemon(Config config, ConfigSource reread)
 
 ResolverDaemon::Ports ResolverDaemon::bind_ports() {
   Ports ports;
-  for (const Endpoint& endpoint : role_.tls.tls_ports)
+  for (const Endpoint& endpoint : role_.tls.tls_ports) {
     ports.encrypted.emplace_back(Transport::tls, net::Port(endpoint, 0));
-  for (const Endpoint& endpoint : role_.tls.https_ports)
+  }
+  for (const Endpoint& endpoint : role_.tls.https_ports) {
     ports.encrypted.emplace_back(Transport::https, net::Port(endpoint, 0));
+  }
   ports.dns = bind_dns_ports(config_.dns_ports, role_.workers);
   ports.gateway = bind_gateway();
   for (const net::Port& port : ports.dns) {
@@ -84,8 +88,9 @@ void ResolverDaemon::log_start(bool has_gateway, const ResolverFiles& files) {
   const bool is_sharif = role_.resolver.profile == Profile::sharif;
   log_.write(observe::LogLevel::info,
              start_line(is_sharif ? "sharif" : "standard", root_setup_.starting_points(), bound));
-  for (const std::string& listener : listeners_)
+  for (const std::string& listener : listeners_) {
     log_.write(observe::LogLevel::info, "listening on " + listener);
+  }
   log_sources(files);
   for (const std::string& warning : config_.warnings) log_.write(observe::LogLevel::warning, warning);
   for (const std::string& warning : warnings_) log_.write(observe::LogLevel::warning, warning);

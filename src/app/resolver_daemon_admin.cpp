@@ -22,7 +22,10 @@ void ResolverDaemon::serve_control() {
       *control_socket_, root_setup_.outbound_rules(),
       admin::Controls{[this] { return status(); }, [this] { return reload_and_report(); },
                       profile_->resolver_state(),
-                      [this](Runtime& runtime) { return profile_->connect_to_shared_cache(runtime); }});
+                      [this](Runtime& runtime) { return profile_->connect_to_shared_cache(runtime); },
+                      [this] {
+                        if (cache_keeper_) cache_keeper_->save_soon();
+                      }});
 }
 
 std::vector<listen::Worker*> ResolverDaemon::workers() const {

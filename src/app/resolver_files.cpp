@@ -33,10 +33,11 @@ std::shared_ptr<const tls::Client> load_authorities(const ResolverConfig& config
 ResolverFiles load_resolver_files(const ResolverRole& role, Diagnostics& diagnostics) {
   ResolverFiles files{policy::load_local_data(role.policy, diagnostics),
                       policy::load_filter(role.policy, diagnostics), role.shared_cache};
-  if (role.tls.is_on())
+  if (role.tls.is_on()) {
     files.certificate = or_complain(tls::Server::load(role.tls.certificate, role.tls.key), diagnostics);
+  }
   if (files.shared_cache && !role.shared_cache_password_file.empty()) {
-    files.shared_cache->password = read_password(role.shared_cache_password_file, diagnostics);
+    files.shared_cache->use_password(read_password(role.shared_cache_password_file, diagnostics));
   }
   return files;
 }

@@ -31,8 +31,9 @@ void RootSetup::load(const ResolverConfig& config, const lab::Lab::Files* lab_fi
   anchors_ = load_anchors(config.trust, lab_files != nullptr ? &lab_files->plan : nullptr, diagnostics);
   settings_.tls = load_authorities(config, diagnostics);
   require_no_error(diagnostics, warnings_);
-  if (config.trust.is_asked_for && !anchors_)
+  if (config.trust.is_asked_for && !anchors_) {
     warnings_.emplace_back("not validating: there is no trust anchor");
+  }
 }
 
 void RootSetup::commit() {

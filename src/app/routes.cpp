@@ -20,7 +20,9 @@ Result<Done> add_option(Settings& settings, const RouteOption& option) {
   const auto& [zone, server, source, tls_name] = option;
   const uint16_t usual_port = tls_name ? default_tls_port : settings.upstream_port;
   const Endpoint endpoint{server.address, server.port != 0 ? server.port : usual_port};
-  Delegation& route = add_route(settings, zone, source, {tls_name.value_or(zone), {endpoint}});
+  Delegation& route =
+      add_route(settings, zone, source,
+                {zone, {endpoint}, tls_name ? std::make_shared<dns::Name>(*tls_name) : nullptr});
   if (route.source != source) return Error{zone.to_absolute() + " cannot be both forwarded and walked"};
   if (route.servers.size() > 1 && route.is_encrypted != tls_name.has_value()) {
     return Error{zone.to_absolute() + " cannot be forwarded both over TLS and in clear"};

@@ -20,6 +20,7 @@ std::string_view describe(NetError error) {
     case NetError::tls_failed: return "did not speak TLS, or refused the handshake";
     case NetError::certificate_untrusted:
       return "has a certificate that no trusted authority signed (see --tls-ca)";
+    case NetError::certificate_unfit: return "has a certificate that is too weak, or not meant for a server";
     case NetError::certificate_expired: return "has a certificate that has expired";
     case NetError::certificate_not_yet_valid: return "has a certificate that is not yet valid";
     case NetError::certificate_for_another_name: return "has a certificate for another name";

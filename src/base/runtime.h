@@ -38,6 +38,7 @@ enum class NetError : uint8_t {
   // Only over TLS.
   tls_failed,
   certificate_untrusted,
+  certificate_unfit,
   certificate_expired,
   certificate_not_yet_valid,
   certificate_for_another_name,

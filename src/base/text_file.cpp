@@ -151,7 +151,7 @@ bool LineScanner::next(Line& line) {
   while (!rest_.empty()) {
     line = {++number_, {rest_.data(), line_length(rest_)}};
     rest_.remove_prefix(line.text.size());
-    rest_.remove_prefix(rest_.starts_with("\r\n") ? 2 : std::min<size_t>(1, rest_.size()));
+    skip_line_end();
     if (line.text.size() <= max_line_length) return true;
     report_.error(number_, fmt::format("the line is longer than the limit of {} KiB", max_line_length >> 10));
   }

@@ -40,8 +40,18 @@ class LineScanner {
       : rest_(text), report_(std::move(report)), number_(lines_before) {}
   bool next(Line& line);
   size_t lines_passed() const { return number_; }
+  /// The next line is the one after this, which it has yielded.
+  void go_back_to(const Line& line) {
+    rest_ = {line.text.data() + line.text.size(), rest_.data() + rest_.size()};
+    number_ = line.number;
+    skip_line_end();
+  }
 
  private:
+  void skip_line_end() {
+    rest_.remove_prefix(rest_.starts_with("\r\n") ? 2 : std::min<size_t>(1, rest_.size()));
+  }
+
   std::string_view rest_;
   FileReport report_;
   size_t number_;

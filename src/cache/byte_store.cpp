@@ -72,7 +72,8 @@ ByteStore::ByteStore(size_t size_limit)
     : shards_(std::bit_floor(std::clamp<size_t>(size_limit / min_shard_size, 1, max_shards))),
       shard_limit_(size_limit / shards_.size() / 8 * 7) {}  // The rest is for the gaps that malloc leaves.
 
-void ByteStore::put(BytesView key, BytesView value, Instant stored_at, uint32_t ttl) {
+void ByteStore::put(BytesView key, BytesView value, Instant stored_at, uint32_t ttl,
+                    std::optional<Epoch> learned_in) {
   const uint64_t hash = hash_of(key);
   Link node = Node::make(key, value);
   node->hash = static_cast<uint32_t>(hash);
@@ -81,6 +82,7 @@ void ByteStore::put(BytesView key, BytesView value, Instant stored_at, uint32_t 
 
   Shard& shard = shard_of(hash);
   const std::lock_guard lock(shard.mutex);
+  if (learned_in && *learned_in != epoch_) return;
   if (Link& old = shard.link_to(key, hash)) shard.unlink(old);
   if (footprint > shard_limit_ / 2) return;
   if (shard.usage.entries >= shard.buckets.size()) shard.grow();
@@ -131,8 +133,9 @@ void ByteStore::for_each(const std::function<bool(BytesView key)>& is_wanted,
     std::unique_lock lock(shard.mutex);
     for (const Link& bucket : shard.buckets) {
       for (const Node* node = bucket.get(); node != nullptr; node = node->next.get()) {
-        if (is_wanted(node->key()))
+        if (is_wanted(node->key())) {
           copies.emplace_back(Node::make(node->key(), node->value()))->stamp = node->stamp;
+        }
       }
     }
     lock.unlock();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <mutex>
 #include <vector>
@@ -32,7 +33,15 @@ class ByteStore {
   /// A store of size zero keeps nothing.
   explicit ByteStore(size_t size_limit);
 
-  void put(BytesView key, BytesView value, Instant stored_at, uint32_t ttl);
+  /// Counts the reloads and flushes. What was learned in an earlier epoch may be what they were to get rid
+  /// of.
+  using Epoch = uint64_t;
+  Epoch epoch() const { return epoch_; }
+  void begin_epoch() { ++epoch_; }
+
+  /// It does nothing if the epoch that the value was `learned_in` is over.
+  void put(BytesView key, BytesView value, Instant stored_at, uint32_t ttl,
+           std::optional<Epoch> learned_in = {});
   void erase(BytesView key);
   void clear();
 
@@ -103,6 +112,7 @@ class ByteStore {
   std::vector<Shard> shards_;
   size_t shard_limit_;
   KeyedHash hash_;
+  std::atomic<Epoch> epoch_ = 0;
 };
 
 }  // namespace rootwalk::cache

@@ -60,8 +60,9 @@ class CacheReader {
     const Bytes found = take(Digest::size);
     if (!file_) return Error{"it is cut short"};
     if (found != expected) return Error{"it is damaged"};
-    if (view_ != Digest::of(circumstances_.view))
+    if (view_ != Digest::of(circumstances_.view)) {
       return Error{"it was made under other roots, routes or trust anchors"};
+    }
     if (is_from_future_) return Error{"its date is in the future, so its age is not known"};
     return std::nullopt;
   }

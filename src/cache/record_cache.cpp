@@ -37,7 +37,7 @@ void RecordCache::write(const Key& key, const Value& value, Instant stored_at, u
   Bytes packed;
   packed.reserve(usual_size);
   pack(packed, value);
-  store_->put(key.bytes(), packed, stored_at, ttl);
+  store_->put(key.bytes(), packed, stored_at, ttl, epoch_);
 }
 
 void RecordCache::erase(const Key& key) const {
@@ -57,7 +57,7 @@ void RecordCache::store_alias(const Answer& link, Instant now) const {
   pack(packed, link);
   // Even with TTL 0, since it then still outdates.
   store_->put(Key(records_, link.sets.back().name.wire(), dns::Type::cname).bytes(), packed, now,
-              std::min(link.lifetime(dns::Type::cname), longest_life_));
+              std::min(link.lifetime(dns::Type::cname), longest_life_), epoch_);
 }
 
 bool RecordCache::has_newer_alias(const dns::Name& name, const dns::RecordSet* known,

@@ -37,6 +37,13 @@ class RecordCache {
     return view;
   }
 
+  /// The same cache, but it takes nothing once the present epoch is over.
+  RecordCache for_this_epoch() const {
+    RecordCache view = *this;
+    if (store_ != nullptr) view.epoch_ = store_->epoch();
+    return view;
+  }
+
   void store(const dns::Question& question, const Answer& answer, Instant now) const;
   /// An entry that is valid, or that expired less than `grace` ago.
   std::optional<Entry> find(const dns::Question& question, Instant now, Duration grace = {}) const;
@@ -85,6 +92,7 @@ class RecordCache {
   Key::Kind records_ = Key::Kind::records;
   Key::Kind failures_ = Key::Kind::failure;
   uint32_t longest_life_ = UINT32_MAX;
+  std::optional<ByteStore::Epoch> epoch_;
 };
 
 }  // namespace rootwalk::cache

@@ -57,6 +57,7 @@ Result<RedisAddress> RedisAddress::parse(std::string_view url) {
     const size_t colon = login.find(':');
     address.user = percent_decoded(colon != std::string_view::npos ? login.substr(0, colon) : "");
     address.password = percent_decoded(login.substr(colon + 1));
+    address.is_login_one_word = colon == std::string_view::npos;
     url.remove_prefix(at + 1);
   }
   const size_t slash = std::min(url.find('/'), url.size());

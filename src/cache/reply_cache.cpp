@@ -29,11 +29,11 @@ std::optional<Bytes> to_wire(const dns::Question& question, const Answer& answer
 }
 
 void ReplyCache::store(const dns::Question& question, ReplyForm form, Answer answer,
-                       const ByteStore::Stamp& stamp, Instant now) const {
+                       const ByteStore::Stamp& stamp, Instant now, ByteStore::Epoch learned_in) const {
   // The reply is backdated to its stamp, so that it expires, and is refreshed, when its records are.
   answer.change_ttls([age = stamp.age(now)](uint32_t ttl) { return ttl + age; });
   const auto wire = to_wire(question, answer, form);
-  wire ? store_.put(Key(kind_of(form), question).bytes(), *wire, stamp.stored_at, stamp.ttl)
+  wire ? store_.put(Key(kind_of(form), question).bytes(), *wire, stamp.stored_at, stamp.ttl, learned_in)
        : erase(question);
 }
 
@@ -68,11 +68,6 @@ std::optional<Entry> ReplyCache::find(const dns::Question& question, Instant now
 
 void ReplyCache::erase(const dns::Question& question) const {
   for (const Key::Kind kind : reply_kinds) store_.erase(Key(kind, question).bytes());
-}
-
-void ReplyCache::erase_all() const {
-  store_.erase_if(
-      [](BytesView key, BytesView) { return std::ranges::count(reply_kinds, Key::kind_in(key)) > 0; });
 }
 
 }  // namespace rootwalk::cache

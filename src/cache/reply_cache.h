@@ -17,7 +17,7 @@ class ReplyCache {
 
   /// `stamp` is that of the part of the answer that expires first.
   void store(const dns::Question& question, ReplyForm form, Answer answer, const ByteStore::Stamp& stamp,
-             Instant now) const;
+             Instant now, ByteStore::Epoch learned_in) const;
 
   enum class Hit : uint8_t { none, fresh, due_for_refresh };
   /// Copies the ready reply into `wire` and counts its TTLs down there. `due_for_refresh` is given
@@ -28,8 +28,6 @@ class ReplyCache {
   /// stamp. It has signatures if a client has asked for them.
   std::optional<Entry> find(const dns::Question& question, Instant now, Duration grace) const;
   void erase(const dns::Question& question) const;
-  /// The records stay, so the replies are soon made again.
-  void erase_all() const;
 
  private:
   ByteStore& store_;

@@ -70,8 +70,9 @@ std::optional<SavedEntry> SavedEntry::of(BytesView key, BytesView value, const B
 
 bool SavedEntry::restore(ByteStore& store, Instant saved_at, uint16_t port) const {
   const auto read = dns::decode(message);
-  if (kind == 0 || kind > saved_kinds.size() || ttl > limits::ttl || !read || read->questions.size() != 1)
+  if (kind == 0 || kind > saved_kinds.size() || ttl > limits::ttl || !read || read->questions.size() != 1) {
     return false;
+  }
   const dns::Question& question = read->questions.front();
   const Key::Kind own_kind = saved_kinds.at(kind - 1);
   Bytes packed;

@@ -1,4 +1,5 @@
 #include "admin/control_protocol.h"
+#include "admin/control_reports.h"
 #include "app/options.h"
 #include "cli/command.h"
 #include "cli/values.h"
@@ -18,6 +19,7 @@ struct CtlOptions {
 
 Exit send_request(const CtlOptions& options, Command command, const dns::Name& name = {}) {
   const auto response = admin::ask_server(options.socket, {command, name, options.json});
+  if (!response && options.json) print(admin::report_of(response.error()).json);
   if (!response) throw std::runtime_error(response.error().message);
   print(response->output);
   if (!response->error.empty()) throw std::runtime_error(response->error);
@@ -28,6 +30,9 @@ Exit send_flush(const CtlOptions& options) {
   if (std::ranges::count(std::array{options.name.has_value(), options.zone.has_value(), options.all}, true) !=
       1) {
     throw app::UsageError("flush takes one of NAME, --zone ZONE and --all");
+  }
+  if (options.name && (options.name == dns::known_name("all") || options.name->wire().starts_with("\1*"))) {
+    throw app::UsageError("flush takes one name; for several, use --zone ZONE or --all");
   }
   if (options.name) return send_request(options, Command::flush_name, *options.name);
   return send_request(options, Command::flush_zone, options.zone.value_or(dns::Name()));
@@ -40,7 +45,7 @@ CLI::Option* add_name(CLI::App& command, const std::string& label, std::optional
     const auto address = IpAddress::parse(text);
     const auto name = address ? dns::Name::reverse_of(*address) : dns::Name::parse(text);
     if (name) target = *name;
-    return static_cast<bool>(name);
+    return name && text.find("://") == std::string::npos;
   };
   return add_value(command, label, help, "a domain name", read);
 }

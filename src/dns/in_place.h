@@ -14,8 +14,9 @@ constexpr size_t rdata_offset = 10;
 
 /// Where the name at `at` ends. That is past the end of the message if it is cut short.
 inline size_t skip_name(BytesView wire, size_t at) {
-  while (at < wire.size() && wire[at] != 0 && get_u8(wire, at) <= Name::max_label_size)
+  while (at < wire.size() && wire[at] != 0 && get_u8(wire, at) <= Name::max_label_size) {
     at += 1 + get_u8(wire, at);
+  }
   return at + (at < wire.size() && wire[at] == 0 ? 1 : 2);
 }
 

@@ -45,8 +45,9 @@ Result<Lab::Files> Lab::reread() const {
 void Lab::serve(Files files) {
   files_ = std::move(files);
   worker_.run([this] {
-    for (const auto& [address, service] : services_)
+    for (const auto& [address, service] : services_) {
       service->replace_zones(files_.plan.servers[address].zones);
+    }
   });
 }
 

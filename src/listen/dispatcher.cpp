@@ -25,15 +25,16 @@ std::nullopt_t Dispatcher::turn_away(const Request& request, std::string_view re
 std::optional<Dispatcher::Admitted> Dispatcher::admit(const Request& request, Bytes& reply) {
   events_.on_request(request.transport);
   std::optional<Admitted> admitted = decide(request, reply);
-  if (!admitted)
-    finish(request, reply, {});  // It took microseconds, which are not worth reading the clock for.
+  // It took microseconds, which are not worth reading the clock for.
+  if (!admitted) finish(request, reply, {});
   return admitted;
 }
 
 void Dispatcher::finish(const Request& request, Bytes& reply, Duration waited) {
   if (reply.empty()) return;
-  if (request.transport >= Transport::tls && dns::has_padding(request.wire))
+  if (request.transport >= Transport::tls && dns::has_padding(request.wire)) {
     dns::pad(reply, dns::reply_padding);
+  }
   events_.on_response(service_.code_of(reply), waited);
 }
 

@@ -48,8 +48,9 @@ Result<Bytes, Http2Response> message_in(const Http2Request& request) {
   if (!equals_ignoring_case(trim(type.substr(0, type.find(';'))), dns_media_type)) {
     return complaint(415, "The content type must be application/dns-message.");
   }
-  if (request.body.size() > dns::max_message_size)
+  if (request.body.size() > dns::max_message_size) {
     return complaint(413, "That is larger than any DNS message.");
+  }
   return request.body;
 }
 

@@ -46,8 +46,9 @@ void Frontend::on_datagram(BytesView wire, const net::ReturnPath& path, Bytes& r
 
 void Frontend::on_connection(std::unique_ptr<net::TcpStream> stream, const Endpoint& client) {
   Connection connection{std::move(stream), client, dispatcher_.admit_connection(client), transport_};
-  if (connection.place)
+  if (connection.place) {
     runtime_.spawn(raw_tcp_ ? serve_raw(std::move(connection)) : serve(std::move(connection)));
+  }
 }
 
 Task<> Frontend::serve(Connection connection) {

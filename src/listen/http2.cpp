@@ -23,8 +23,9 @@ struct Http2Server::Callbacks {
   static int with(void* owner, int32_t stream, Action action) noexcept {
     auto& self = *static_cast<Http2Server*>(owner);
     try {
-      if (const auto found = self.exchanges_.find(stream); found != self.exchanges_.end())
+      if (const auto found = self.exchanges_.find(stream); found != self.exchanges_.end()) {
         action(self, found->second);
+      }
     } catch (const std::exception&) {
       return NGHTTP2_ERR_CALLBACK_FAILURE;
     }
@@ -63,10 +64,8 @@ struct Http2Server::Callbacks {
     const nghttp2_frame_hd& head = frame->hd;
     const bool ends_request = (head.type == NGHTTP2_HEADERS || head.type == NGHTTP2_DATA) &&
                               (head.flags & NGHTTP2_FLAG_END_STREAM) != 0;
-    return with(owner, ends_request ? head.stream_id : 0, [&](Http2Server& self, Exchange& exchange) {
-      self.unfinished_bytes_ -= std::exchange(exchange.size, 0);
-      self.completed_.push_back(head.stream_id);
-    });
+    return with(owner, ends_request ? head.stream_id : 0,
+                [&](Http2Server& self, const Exchange&) { self.completed_.push_back(head.stream_id); });
   }
 
   static int on_invalid_frame(nghttp2_session* /*session*/, const nghttp2_frame* /*frame*/, int /*error*/,
@@ -78,7 +77,9 @@ struct Http2Server::Callbacks {
 
   static int on_close(nghttp2_session* /*session*/, int32_t stream, uint32_t /*error*/, void* owner) {
     return with(owner, stream, [&](Http2Server& self, const Exchange& exchange) {
-      self.unfinished_bytes_ -= exchange.size;
+      self.request_bytes_ -= exchange.size;
+      self.unsent_bytes_ -= exchange.response_body.size();
+      std::erase(self.completed_, stream);
       ++(exchange.is_answered ? self.answered_ : self.wasted_);
       self.exchanges_.erase(stream);
     });
@@ -118,19 +119,18 @@ void Http2Server::keep(Exchange& exchange, std::string& field, BytesView bytes) 
   if (field.size() > dns::max_message_size) return;
   field += bytes;
   exchange.size += bytes.size();
-  unfinished_bytes_ += bytes.size();
+  request_bytes_ += bytes.size();
 }
 
 /// Browsers cancel some streams. A client that cancels most is getting past the limit on open ones.
 bool Http2Server::is_over_limit() const {
-  constexpr size_t max_unfinished_bytes = 256 << 10;
+  constexpr size_t max_request_bytes = 256 << 10;
   constexpr size_t wasted_for_free = 5 * max_streams;
-  return unfinished_bytes_ > max_unfinished_bytes || wasted_ > wasted_for_free + answered_;
+  return request_bytes_ > max_request_bytes || wasted_ > wasted_for_free + answered_;
 }
 
-std::vector<Http2Request> Http2Server::feed(BytesView bytes) {
-  std::vector<Http2Request> requests;
-  if (has_failed_) return requests;
+void Http2Server::feed(BytesView bytes) {
+  if (has_failed_) return;
   const auto result =
       nghttp2_session_mem_recv(session_.get(), reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size());
   if (result < 0 || is_over_limit()) {
@@ -138,14 +138,16 @@ std::vector<Http2Request> Http2Server::feed(BytesView bytes) {
     is_flooded_ = is_over_limit() || result == NGHTTP2_ERR_FLOODED;
     nghttp2_session_terminate_session(session_.get(),
                                       is_flooded_ ? NGHTTP2_ENHANCE_YOUR_CALM : NGHTTP2_PROTOCOL_ERROR);
-    return requests;
   }
-  for (const int32_t stream : std::exchange(completed_, {})) {
-    if (const auto found = exchanges_.find(stream); found != exchanges_.end()) {
-      requests.push_back(std::move(found->second.request));
-    }
-  }
-  return requests;
+}
+
+std::optional<Http2Request> Http2Server::take_request() {
+  constexpr size_t max_unsent_bytes = 128 << 10;
+  if (has_failed_ || completed_.empty() || unsent_bytes_ > max_unsent_bytes) return std::nullopt;
+  Exchange& exchange = exchanges_.at(completed_.front());
+  completed_.pop_front();
+  request_bytes_ -= std::exchange(exchange.size, 0);
+  return std::move(exchange.request);
 }
 
 void Http2Server::respond(int32_t stream, Http2Response response) {
@@ -158,14 +160,16 @@ void Http2Server::respond(int32_t stream, Http2Response response) {
   headers.reserve(response.headers.size());
   for (auto& [name, value] : response.headers) headers.push_back(header_of(name, value));
   exchange.response_body = std::move(response.body);
+  unsent_bytes_ += exchange.response_body.size();
   exchange.is_answered = true;
   const nghttp2_data_provider body{{.ptr = &exchange}, Callbacks::read_body};
   nghttp2_submit_response(session_.get(), stream, headers.data(), headers.size(), &body);
 }
 
 void Http2Server::refuse(int32_t stream) {
-  if (exchanges_.contains(stream))
+  if (exchanges_.contains(stream)) {
     nghttp2_submit_rst_stream(session_.get(), NGHTTP2_FLAG_NONE, stream, NGHTTP2_REFUSED_STREAM);
+  }
 }
 
 void Http2Server::cancel(int32_t stream) {
@@ -185,8 +189,9 @@ Bytes Http2Server::take_output() {
   Bytes output;
   const uint8_t* piece = nullptr;
   ssize_t size = 0;
-  while ((size = nghttp2_session_mem_send(session_.get(), &piece)) > 0)
+  while ((size = nghttp2_session_mem_send(session_.get(), &piece)) > 0) {
     output += view_of(piece, static_cast<size_t>(size));
+  }
   has_failed_ |= size < 0;
   is_flooded_ |= is_over_limit();
   return output;

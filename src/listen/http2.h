@@ -1,7 +1,9 @@
 #pragma once
 
+#include <deque>
 #include <map>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "base/bytes.h"
@@ -35,8 +37,10 @@ class Http2Server : Pinned {
   Http2Server();
   ~Http2Server();
 
-  /// Gives the requests that these bytes complete.
-  std::vector<Http2Request> feed(BytesView bytes);
+  void feed(BytesView bytes);
+  /// The next whole request. Empty also while the client is slow to take the responses that it has been
+  /// given.
+  std::optional<Http2Request> take_request();
   // These do nothing if the client has cancelled the stream.
   void respond(int32_t stream, Http2Response response);
   /// The client may try again.
@@ -56,7 +60,7 @@ class Http2Server : Pinned {
   struct Callbacks;
   struct Exchange {
     Http2Request request;
-    /// Of the request, for as long as it is unfinished.
+    /// Of the request, until that is taken.
     size_t size = 0;
     Bytes response_body;
     size_t sent = 0;
@@ -68,8 +72,9 @@ class Http2Server : Pinned {
 
   std::unique_ptr<nghttp2_session, void (*)(nghttp2_session*)> session_;
   std::map<int32_t, Exchange> exchanges_;
-  std::vector<int32_t> completed_;
-  size_t unfinished_bytes_ = 0;
+  std::deque<int32_t> completed_;
+  size_t request_bytes_ = 0;
+  size_t unsent_bytes_ = 0;
   size_t answered_ = 0;
   size_t wasted_ = 0;
   bool is_flooded_ = false;

@@ -5,12 +5,22 @@
 namespace rootwalk::listen {
 
 bool HttpsSession::consume(StreamReader& reader) {
-  is_consuming_ = true;
-  for (const Http2Request& request : http_.feed(reader.take(reader.buffered().size()))) handle(request);
-  is_consuming_ = false;
-  send(http_.take_output());
+  http_.feed(reader.take(reader.buffered().size()));
+  // A client that takes no replies gets no more, and so falls idle.
+  do {
+    send(http_.take_output());
+  } while (has_room() && handle_requests());
   if (http_.is_flooded()) drop("a flood of HTTP/2 streams");
   return !http_.is_over();
+}
+
+/// False if there was none.
+bool HttpsSession::handle_requests() {
+  size_t count = 0;
+  is_batching_ = true;
+  for (; const std::optional<Http2Request> request = http_.take_request(); ++count) handle(*request);
+  is_batching_ = false;
+  return count > 0;
 }
 
 void HttpsSession::handle(const Http2Request& request) {
@@ -20,7 +30,7 @@ void HttpsSession::handle(const Http2Request& request) {
   if (unanswered() >= max_unanswered) return http_.refuse(request.stream);
   dispatch(*wire, [this, stream = request.stream](BytesView reply) {
     reply.empty() ? http_.cancel(stream) : http_.respond(stream, doh_response(reply));
-    if (!is_consuming_) send(http_.take_output());
+    if (!is_batching_) send(http_.take_output());
   });
 }
 

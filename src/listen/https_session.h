@@ -15,11 +15,12 @@ class HttpsSession final : public Session {
   /// HTTP/2 must always be read, for its flow control. It has its own limit on requests.
   bool takes_requests() const override { return true; }
   void say_goodbye() override;
+  bool handle_requests();
   void handle(const Http2Request& request);
 
   Http2Server http_;
   /// The replies to one read leave in one write.
-  bool is_consuming_ = false;
+  bool is_batching_ = false;
 };
 
 }  // namespace rootwalk::listen

@@ -7,10 +7,15 @@
 
 namespace rootwalk {
 
-/// A configured server has no name but its zone's, or over TLS that of its certificate.
+/// A configured server has no name but its zone's.
 struct NameServer {
   dns::Name name;
   std::vector<Endpoint> endpoints;
+  /// Set for a forwarder over TLS: what its certificate must be valid for. It is never looked up.
+  std::shared_ptr<const dns::Name> certified;
+
+  /// What people know it by.
+  const dns::Name& label() const { return certified ? *certified : name; }
 };
 
 /// A zone, and the servers to ask about it. Its glue serves only to reach them, never as an answer.

@@ -13,7 +13,7 @@ std::string Settings::identity_of_routes() const {
       for (const Endpoint& endpoint : server.endpoints) {
         // A lab's port is drawn at each start, and its replicas still see one tree.
         const uint16_t port = endpoint.port != upstream_port ? endpoint.port : 0;
-        const std::string certified = route.is_encrypted ? "#" + server.name.lowercased().to_string() : "";
+        const std::string certified = route.is_encrypted ? "#" + server.label().lowercased().to_string() : "";
         entries.insert(fmt::format("{} {} {} {}{}", route.zone.lowercased().to_absolute(),
                                    static_cast<int>(route.source), endpoint.address.to_string(), port,
                                    certified));

@@ -34,8 +34,9 @@ void remove_dead_socket(const std::filesystem::path& path) {
 
 UnixListener::UnixListener(std::filesystem::path path)
     : path_(std::move(path)), socket_(::socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0)) {
-  if (path_.string().starts_with('@'))
+  if (path_.string().starts_with('@')) {
     throw std::runtime_error("an abstract socket would be open to every user");
+  }
   remove_dead_socket(path_);
   // Linux gives the file the socket's mode, so it is never open to others.
   if (!socket_ || ::fchmod(socket_.get(), S_IRUSR | S_IWUSR) != 0 ||

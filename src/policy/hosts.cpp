@@ -32,16 +32,16 @@ void Hosts::read(std::string_view text, const FileReport& report) {
 }
 
 /// An address leads back to the first name that it was given.
-void Hosts::add(const IpAddress& address, const dns::Name& name) {
-  dns::Record record = dns::Record::of_address(name, hosts_ttl, address);
-  for (const dns::Record* known : names_.find(name, record.type)) {
+void Hosts::add(const IpAddress& address, const dns::Name& host) {
+  dns::Record record = dns::Record::of_address(host, hosts_ttl, address);
+  for (const dns::Record* known : names_.find(host, record.type)) {
     if (known->rdata == record.rdata) return;
   }
   names_.add(std::move(record));
   const dns::Name reverse = dns::Name::reverse_of(address);
   const bool is_localhost = address == IpAddress::parse("127.0.0.1") || address == IpAddress::parse("::1");
   if (!address.is_unspecified() && !is_localhost && names_.find(reverse, dns::Type::ptr).empty()) {
-    names_.add(dns::Record::of_target(reverse, dns::Type::ptr, hosts_ttl, name));
+    names_.add(dns::Record::of_target(reverse, dns::Type::ptr, hosts_ttl, host));
   }
 }
 

@@ -18,7 +18,7 @@ class Hosts {
   bool leads_to_a_host(const dns::Name& name) const { return names_.node(to_lower(name.wire())) != nullptr; }
 
  private:
-  void add(const IpAddress& address, const dns::Name& name);
+  void add(const IpAddress& address, const dns::Name& host);
 
   zone::RecordZone names_{dns::Name()};
 };

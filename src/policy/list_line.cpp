@@ -50,20 +50,22 @@ ListLine read_hosts_line(std::span<const std::string_view> names) {
 ListLine read_pattern(const std::string_view word) {
   std::string_view rest = word;
   ListLine line{.is_exception = take_prefix(rest, "@@")};
-  take_suffix(rest, "$important");
+  if (!take_suffix(rest, "$important")) take_suffix(rest, "$all");
   if (rest.find('$') != std::string_view::npos) {
     return {.fault = Error{quote(word) + " has a $ condition, which is not supported"}};
   }
-  const bool has_bar = take_prefix(rest, "|");
+  const bool has_bar = take_prefix(rest, "|") || take_prefix(rest, "://");
   const bool has_two_bars = has_bar && take_prefix(rest, "|");
-  const bool has_star = take_prefix(rest, "*.");
   const bool has_end_bar = take_suffix(rest, "|");
   const bool has_end = take_suffix(rest, "^") || has_end_bar;
+  const bool has_star = take_prefix(rest, "*.");
+  const bool is_only_below = (has_bar && has_star) || (has_end && take_prefix(rest, "."));
   // Without its end, `||ads.` stands for every name that starts so.
   if ((has_bar && !has_end && rest.ends_with('.')) || rest.find_first_of("*/") != std::string_view::npos) {
     return {.fault = Error{quote(word) + " is a pattern or a URL, not a whole name"}};
   }
-  if (has_two_bars || has_star) line.scope = has_bar && has_star ? Scope::below : Scope::name_and_below;
+  if (has_two_bars || has_star) line.scope = Scope::name_and_below;
+  if (is_only_below) line.scope = Scope::below;
   if (line.scope != Scope::name || !is_stock_host_name(rest)) add_name(line, rest);
   return line;
 }

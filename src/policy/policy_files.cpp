@@ -56,8 +56,10 @@ class FilterLoader {
     table_->reserve_for(bytes);
     for (const Path& file : files_.unblock) read_list(file, RuleAction::pass);
     uint32_t rank = exception_rank;
-    for (const Path& file : files_.rpz) read_rpz(file, ++rank);
-    for (const Path& file : files_.block) read_list(file, RuleAction::name_error);
+    for (const Path& file : files_.rpz) expect_rules(file, [&] { read_rpz(file, ++rank); });
+    for (const Path& file : files_.block) {
+      expect_rules(file, [&] { read_list(file, RuleAction::name_error); });
+    }
     table_->sort();
     return table_->size() > 0 ? Filter(std::move(table_)) : Filter();
   }
@@ -73,6 +75,15 @@ class FilterLoader {
       return other != file && other.filename() == file.filename();
     };
     return printable((std::ranges::any_of(all_, is_namesake) ? file : file.filename()).string());
+  }
+
+  /// A download that went wrong must not turn blocking off in silence.
+  void expect_rules(const Path& file, const std::function<void()>& read) {
+    const std::pair before(table_->size(), diagnostics_.error_count());
+    read();
+    if (before == std::pair(table_->size(), diagnostics_.error_count())) {
+      diagnostics_.add({file, 0, Severity::warning, "it holds no rule, and so blocks nothing"});
+    }
   }
 
   void read_list(const Path& file, RuleAction action) {
@@ -98,18 +109,18 @@ class FilterLoader {
 
   void read_rpz(const Path& file, uint32_t rank) {
     const UnusedLines unused(file);
-    RpzReader reader(*table_, rank);
-    std::map<std::string, std::string> labels;
-    const auto add = [&](const dns::Record& record, const std::string& from, size_t line) {
-      std::string& label = labels[from];
-      if (label.empty()) label = label_of(from);
-      const Result<Done> added = reader.add(record, label, line);
-      if (!added) FileReport{unused.report().diagnostics, from}.error(line, added.error().message);
+    RpzReader reader(*table_, label_of(file), rank);
+    size_t records = 0;
+    const auto add = [&](const dns::Record& record, const dns::Name& origin, size_t line) {
+      ++records;
+      if (const auto added = reader.add(record, origin, line); !added) {
+        unused.report().error(line, added.error().message);
+      }
     };
     conclude(zone::stream_master_file(file, max_list_size, RpzReader::default_origin(),
                                       unused.report().diagnostics, add),
              unused);
-    if (unused.count() > 0 && labels.empty()) {
+    if (unused.count() > 0 && records == 0) {
       diagnostics_.add({file, 0, Severity::error, "not a master file; a list of names is for --block"});
     }
   }
@@ -146,6 +157,12 @@ void add_local_zone(const Path& file, zone::RecordCatalog& zones, Diagnostics& d
       other != nullptr && other->origin() == zone->origin()) {
     diagnostics.add(
         {file, 0, Severity::error, "another --local-zone is " + zone->origin().to_absolute() + " too"});
+  }
+  for (const zone::MasterFile::Item& item : parsed.items) {
+    if (item.record.type != dns::Type::ns || item.record.name == zone->origin()) continue;
+    diagnostics.add({parsed.files[item.file_index], item.line, Severity::warning,
+                     "this delegation is not followed; a --stub or --forward for " +
+                         item.record.name.to_string() + " is"});
   }
   zones.put(zone);
 }

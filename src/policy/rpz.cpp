@@ -42,31 +42,33 @@ std::optional<Prefix> parse_address_trigger(const std::vector<BytesView>& labels
   return Prefix{*address, static_cast<uint8_t>(*length - skipped)};
 }
 
-Result<Effect> RpzReader::effect_of(const dns::Record& record, const std::string& file) const {
+Result<Effect> RpzReader::effect_of(const dns::Record& record) const {
   if (record.type == dns::Type::ns || record.type == dns::Type::dname) {
     return Error{"NS and DNAME records are no policy"};
   }
   const auto action =
       record.type == dns::Type::cname ? action_named(record.target().value()) : RuleAction::local_data;
   if (!action) return Error{fmt::format("the action {} is not supported", record.target()->to_absolute())};
-  if (action != RuleAction::local_data) return Effect{file, rank_, *action};
-  return Effect{file, rank_, *action, record.type, record.ttl, record.rdata};
+  if (action != RuleAction::local_data) return Effect{file_, rank_, *action};
+  return Effect{file_, rank_, *action, record.type, record.ttl, record.rdata};
 }
 
-Result<Done> RpzReader::add(const dns::Record& record, const std::string& file, size_t line) {
+Result<Done> RpzReader::add(const dns::Record& record, const dns::Name& origin, size_t line) {
+  if (apex_ == unnamed_) apex_ = origin;
   if (record.type == dns::Type::soa) apex_ = record.name;
   if (is_infrastructure(record.type)) return Done{};
-  const dns::Name apex = record.name.is_within(apex_) ? apex_ : default_origin();
+  const dns::Name& apex = record.name.is_within(unnamed_) ? unnamed_ : apex_;
   if (!record.name.is_within(apex)) {
-    return Error{record.name.to_absolute() + " is outside the zone: a trigger has no final dot"};
+    return Error{record.name.to_absolute() + " is outside the zone; write a trigger without a final dot"};
   }
   const dns::Name trigger = record.name.rebased(apex, {}).value().lowercased();
   if (trigger.is_root()) return Done{};
-  Result<Effect> effect = effect_of(record, file);
+  Result<Effect> effect = effect_of(record);
   if (!effect) return effect.error();
   // The older way to write a pass-through.
-  if (record.type == dns::Type::cname && record.target() == trigger)
-    effect = Effect{file, rank_, RuleAction::pass};
+  if (record.type == dns::Type::cname && record.target() == trigger) {
+    effect = Effect{file_, rank_, RuleAction::pass};
+  }
 
   std::vector<BytesView> labels = trigger.labels();
   if (labels.back() == "rpz-ip") {

@@ -8,20 +8,24 @@ namespace rootwalk::policy {
 class RpzReader {
  public:
   /// What relative names stand under in a file without `$ORIGIN`, as most are published.
-  static dns::Name default_origin() { return dns::known_name("rpz"); }
+  static dns::Name default_origin() { return dns::known_name("_rpz"); }
 
-  RpzReader(RuleTable& table, uint32_t rank) : table_(table), rank_(rank) {}
+  /// `file` is as clients are told it.
+  RpzReader(RuleTable& table, std::string file, uint32_t rank)
+      : table_(table), file_(std::move(file)), rank_(rank) {}
 
   /// The error says why the record cannot be used.
-  Result<Done> add(const dns::Record& record, const std::string& file, size_t line);
+  Result<Done> add(const dns::Record& record, const dns::Name& origin, size_t line);
 
  private:
-  Result<Effect> effect_of(const dns::Record& record, const std::string& file) const;
+  Result<Effect> effect_of(const dns::Record& record) const;
 
   RuleTable& table_;
+  std::string file_;
   uint32_t rank_;
-  /// The owner of the SOA, once that has been read.
-  dns::Name apex_ = default_origin();
+  const dns::Name unnamed_ = default_origin();
+  /// The owner of the SOA, or for want of that the first `$ORIGIN`.
+  dns::Name apex_ = unnamed_;
 };
 
 /// Reads the labels in front of `rpz-ip`: a length, and then an address from its last part to its first.

@@ -58,8 +58,9 @@ void AliasChain::extend(Answer part, const KnownData& known) {
     break;
   }
   std::optional<Answer> rewritten;
-  if (filter_ != nullptr && !part.sets.empty())
+  if (filter_ != nullptr && !part.sets.empty()) {
     rewritten = apply(filter_->match(part), part.sets.back().name);
+  }
   if (rewritten) {
     part.sets.pop_back();
     rewritten->sets.insert(rewritten->sets.begin(), part.sets.begin(), part.sets.end());

@@ -97,9 +97,8 @@ Task<Iterator::Step> Iterator::descend_unless_held(LookUp& look_up, const dns::Q
 Task<Iterator::Step> Iterator::descend(LookUp& look_up, const dns::Question& question) {
   const dns::Name goal = name_held_by_zone(question);
   std::optional<Delegation> zone = cuts_.closest(goal);
-  if (!zone) co_return Failure{.kind = Failure::Kind::no_route, .name = goal};
   look_up.probes = 0;
-  while (true) {
+  while (zone) {
     add_known_addresses(*zone);
     prepare_for_dnssec(look_up, *zone, question);
     upstream::Conclusion asked = co_await ask_minimally(look_up, *zone, question);
@@ -111,8 +110,7 @@ Task<Iterator::Step> Iterator::descend(LookUp& look_up, const dns::Question& que
       if (!may_have_moved(*zone, failure) || reason_to_stop(look_up)) co_return failure;
       cuts_.forget(zone->zone);
       zone = cuts_.closest(zone->zone.parent());
-      if (!zone) co_return failure;  // A reload has taken its route away.
-      look_up.probes = 0;            // Or the parent would be shown several labels at once.
+      look_up.probes = 0;  // Or the parent would be shown several labels at once.
     } else if (auto* partial = std::get_if<PartialAnswer>(&*asked.reply)) {
       store(cache_for(look_up, *zone), question, *partial, *zone);
       co_return std::move(*partial);
@@ -124,6 +122,7 @@ Task<Iterator::Step> Iterator::descend(LookUp& look_up, const dns::Question& que
       zone = std::move(referral.child);
     }
   }
+  co_return Failure{.kind = Failure::Kind::no_route, .name = goal};
 }
 
 /// False if it cannot be followed.

@@ -30,8 +30,8 @@ class Iterator : Pinned {
       : context_(context),
         runtime_(context.upstream.runtime),
         settings_(context.upstream.settings),
+        checked_{context.known.cache.for_this_epoch(), context.known.local_zones, context.known.synthesiser},
         anchors_(context.anchors != nullptr ? context.anchors->get() : nullptr),
-        checked_(context.known),
         known_(anchors_ ? checked_.unchecked() : checked_),
         upstream_(context.upstream, budget, walk),
         serial_tries_(upstream_),
@@ -150,9 +150,10 @@ class Iterator : Pinned {
   const Context& context_;
   Runtime& runtime_;
   const Settings& settings_;
-  dnssec::SharedAnchors anchors_;
-  /// What a client may be given, and all that is known. They differ only if there are anchors.
+  /// What a client may be given. Its epoch is taken first, so that it is never later than the anchors'.
   KnownData checked_;
+  dnssec::SharedAnchors anchors_;
+  /// All that is known, which is more only if there are anchors.
   KnownData known_;
   upstream::Upstream upstream_;
   upstream::SerialTries serial_tries_;

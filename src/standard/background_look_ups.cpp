@@ -20,7 +20,7 @@ Task<> BackgroundLookUps::find_server(dns::Question question) {
   const ScopeExit leave([&] { std::erase(running_, question); });
   trace::Walk unread;
   Budget budget(limits::background_queries, runtime_.now() + limits::time);
-  const auto guard = state_.guard_epoch();
+  const auto guard = state_.guard_proofs();
   resolve::Iterator iterator(context_, budget, unread);
   co_await iterator.find_server(question);
 }
@@ -39,7 +39,7 @@ void BackgroundLookUps::prime_if_due(const dns::Name& name) {
 Task<> BackgroundLookUps::prime() {
   trace::Walk unread;
   Budget budget(limits::queries, runtime_.now() + limits::time);
-  const auto guard = state_.guard_epoch();
+  const auto guard = state_.guard_proofs();
   resolve::Iterator iterator(context_, budget, unread);
   co_await iterator.prime();
 }

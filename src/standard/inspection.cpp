@@ -1,5 +1,6 @@
 #include "standard/inspection.h"
 
+#include "model/limits.h"
 #include "resolve/alias_chain.h"
 #include "resolve/zone_cuts.h"
 
@@ -15,8 +16,9 @@ std::vector<Endpoint> known_endpoints(const NameServer& server, const Delegation
     resolve::AliasChain chain({server.name, type});
     chain.extend_from(known, now);
     for (const IpAddress& address : chain.answer().addresses()) {
-      if (std::ranges::count(endpoints, address, &Endpoint::address) == 0)
+      if (std::ranges::count(endpoints, address, &Endpoint::address) == 0) {
         endpoints.push_back({address, port});
+      }
     }
   }
   return endpoints;
@@ -24,11 +26,20 @@ std::vector<Endpoint> known_endpoints(const NameServer& server, const Delegation
 
 }  // namespace
 
-NameReport report_on_name(const SharedResolverState& state, const dns::Name& name, Instant now) {
+NameReport report_on_name(SharedResolverState& state, const dns::Name& name, Instant now) {
   const std::shared_ptr<const Rules> rules = state.rules();
+  const Duration grace = state.policy.serve_stale ? limits::staleness : Duration();
   NameReport report{.is_local = rules->local_zones.answer({name}).has_value(),
-                    .holdings = cache::holdings_of(state.store, name, now)};
+                    .holdings = cache::holdings_of(state.store, name, now, grace)};
   if (const auto match = rules->filter.match(name); match && !report.is_local) report.rule = match->rewrite;
+  for (const dns::Type type : {dns::Type::a, dns::Type::aaaa}) {
+    resolve::AliasChain chain({name, type}, resolve::AliasChain::Checking::enabled, &rules->filter);
+    chain.extend_from({cache::RecordCache(state.store), &rules->local_zones}, now, limits::staleness);
+    const Answer& answer = chain.answer();
+    if (report.rule || !answer.rewrite) continue;
+    report.rule = *answer.rewrite;
+    report.is_indirect = true;
+  }
   return report;
 }
 
@@ -47,7 +58,7 @@ std::optional<ZoneReport> report_on_zone(SharedResolverState& state, const Runti
     if (endpoints.empty()) report.addresses.push_back({server.name});
     for (const Endpoint& endpoint : endpoints) {
       report.addresses.push_back(
-          {server.name, endpoint, state.servers->report(endpoint, report.zone, runtime.now())});
+          {server.label(), endpoint, state.servers->report(endpoint, report.zone, runtime.now())});
     }
   }
   return report;

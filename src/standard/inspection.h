@@ -8,12 +8,14 @@ namespace rootwalk::standard {
 
 struct NameReport {
   bool is_local = false;
-  /// The rule that matches the name itself.
+  /// The rule that matches the name itself, or else an alias or address that it was last seen with.
   std::optional<Rewrite> rule;
+  /// It is the latter.
+  bool is_indirect = false;
   std::vector<cache::Holding> holdings;
 };
 
-NameReport report_on_name(const SharedResolverState& state, const dns::Name& name, Instant now);
+NameReport report_on_name(SharedResolverState& state, const dns::Name& name, Instant now);
 
 struct ZoneReport {
   struct Address {

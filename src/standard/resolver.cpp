@@ -50,7 +50,6 @@ Resolver::Resolver(Runtime& runtime, SharedResolverState& state,
 
 void Resolver::use_rules(const Rules& rules) {
   rules_ = rules;
-  ++rules_version_;
   if (shared_cache_) shared_cache_->use_routes_of(rules_.settings);
 }
 
@@ -72,13 +71,14 @@ bool Resolver::copy_ready_reply(BytesView wire_name, dns::Type type, ReplyForm f
 Result<Resolved, Resolver::Miss> Resolver::from_cache(const dns::Question& question,
                                                       const dns::DnssecFlags& client) {
   const Instant now = runtime_.now();
+  const cache::ByteStore::Epoch epoch = state_.store.epoch();
   const bool skips_validation = client.is_checking_disabled && state_.anchors.get();
   Miss chain = unanswered(question, skips_validation ? Miss::Checking::disabled : Miss::Checking::enabled);
   const resolve::KnownData known = known_for(chain);
   chain.extend_from(known, now);
   if (chain.state() == resolve::AliasChain::State::complete) {
     const bool is_for_anyone = !skips_validation || chain.answer().security != dns::Security::unchecked;
-    if (chain.stamp() && is_for_anyone) make_reply_ready(chain, form_for(client), now);
+    if (chain.stamp() && is_for_anyone) make_reply_ready(chain, form_for(client), now, epoch);
     return Resolved{std::move(chain.answer()),
                     chain.stamp() ? AnswerSource::cache : AnswerSource::local_zone};
   }
@@ -95,14 +95,15 @@ resolve::KnownData Resolver::known_for(const Miss& miss) const {
 }
 
 /// A ready reply also knows whether its refresh has begun, so every hit is shown to it.
-void Resolver::make_reply_ready(const resolve::AliasChain& hit, ReplyForm form, Instant now) {
+void Resolver::make_reply_ready(const resolve::AliasChain& hit, ReplyForm form, Instant now,
+                                cache::ByteStore::Epoch epoch) {
   const dns::Question& question = hit.question();
   Bytes unsent;
   if (hit.answer().rewrite || failing_sentinel(question, hit.answer()) ||
       copy_ready_reply(question.name.wire(), question.type, form, unsent)) {
     return;
   }
-  replies_.store(question, form, hit.answer(), hit.stamp().value(), now);
+  replies_.store(question, form, hit.answer(), hit.stamp().value(), now, epoch);
   copy_ready_reply(question.name.wire(), question.type, form, unsent);
 }
 
@@ -163,11 +164,12 @@ Task<Resolved> Resolver::fetch_or_leave_running(Miss miss, Duration patience) {
   co_return co_await fetch(std::move(miss), Start::from_cache, patience);
 }
 
-/// Identical questions in flight are looked up once.
+/// Identical questions in flight are looked up once, unless a reload or a flush has come between them.
 Task<Resolved> Resolver::fetch(Miss miss, Start start, Duration patience, TraceId trace_id) {
   const auto kind = miss.checking() == Miss::Checking::enabled ? cache::Key::Kind::records
                                                                : cache::Key::Kind::unchecked_records;
   std::string key(cache::Key(kind, miss.question()).bytes());
+  put_u16(key, state_.store.epoch());
   std::optional<Resolved> resolved = co_await state_.questions.share(
       runtime_, std::move(key), runtime_.now() + patience, iterate(std::move(miss), start, trace_id));
   if (!resolved) resolved = Resolved{Failure{Failure::Kind::overdue}, AnswerSource::servers};
@@ -179,22 +181,21 @@ Task<> Resolver::refresh_in_background(Miss miss, Start start, ReplyForm form) {
   const ScopeExit uncount([this] { --refreshes_; });
   const dns::Question question = miss.question();
   const bool is_for_anyone = miss.checking() == Miss::Checking::enabled;
-  const std::pair began_under(state_.epoch(), rules_version_);
+  const cache::ByteStore::Epoch epoch = state_.store.epoch();
   const Resolved fresh = co_await fetch(std::move(miss), start, patience_for_a_look_up);
-  if (!fresh.outcome || !is_for_anyone || began_under != std::pair(state_.epoch(), rules_version_) ||
-      failing_sentinel(question, *fresh.outcome)) {
+  if (!fresh.outcome || !is_for_anyone || failing_sentinel(question, *fresh.outcome)) {
     co_return;
   }
   const Instant now = runtime_.now();
-  replies_.store(question, form, *fresh.outcome, {now, fresh.outcome->lifetime(question.type)}, now);
+  replies_.store(question, form, *fresh.outcome, {now, fresh.outcome->lifetime(question.type)}, now, epoch);
 }
 
 Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
   const dns::Question question = miss.question();
-  const cache::RecordCache cache = known_for(miss).cache;
+  const cache::RecordCache cache = known_for(miss).cache.for_this_epoch();
   const bool may_be_shared = shared_cache_ && miss.checking() == Miss::Checking::enabled;
-  const uint64_t epoch = state_.epoch();
-  const auto guard = state_.guard_epoch();
+  const cache::ByteStore::Epoch epoch = state_.store.epoch();
+  const auto guard = state_.guard_proofs();
   const dnssec::SharedAnchors anchors = state_.anchors.get();
   if (shared_cache_ && start == Start::from_cache) {
     const bool is_complete = co_await extend_from_shared_cache(miss, anchors);
@@ -209,7 +210,7 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
   if (!outcome) hold(cache, question, outcome.error(), *walk);
   if (outcome) outdate_reply(question);
   // Awaited, so that once a client has the answer every replica has it.
-  if (may_be_shared && outcome && epoch == state_.epoch() && anchors == iterator.anchors() &&
+  if (may_be_shared && outcome && epoch == state_.store.epoch() && anchors == iterator.anchors() &&
       !has_local_part(question, *outcome)) {
     co_await shared_cache_->store(question, *outcome, anchors);
   }
@@ -220,9 +221,10 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
 /// Replicas share what servers said, and each applies its own local names and lists to it.
 Task<bool> Resolver::extend_from_shared_cache(Miss& miss, const dnssec::SharedAnchors& anchors) {
   const dns::Question question = miss.question();
+  const cache::RecordCache records = records_.for_this_epoch();
   const std::optional<Answer> shared = co_await shared_cache_->find(question, anchors);
   if (!shared) co_return false;
-  records_.store(question, *shared, runtime_.now());
+  records.store(question, *shared, runtime_.now());
   outdate_reply(question);
   miss = unanswered(question, miss.checking());
   const resolve::KnownData own{.local_zones = &rules_.local_zones};

@@ -47,7 +47,8 @@ class Resolver final : public resolve::TypedResolver {
 
   Miss unanswered(const dns::Question& question, Miss::Checking checking = Miss::Checking::enabled) const;
   resolve::KnownData known_for(const Miss& miss) const;
-  void make_reply_ready(const resolve::AliasChain& hit, ReplyForm form, Instant now);
+  void make_reply_ready(const resolve::AliasChain& hit, ReplyForm form, Instant now,
+                        cache::ByteStore::Epoch epoch);
   void outdate_reply(const dns::Question& question) const;
   std::optional<Resolved> stale_answer(const Miss& miss) const;
   Task<Resolved> fetch_or_serve_stale(Miss miss, Resolved stale);
@@ -76,8 +77,6 @@ class Resolver final : public resolve::TypedResolver {
   BackgroundLookUps background_;
   resolve::Context context_;
   size_t refreshes_ = 0;
-  /// Counts the calls of `use_rules`.
-  size_t rules_version_ = 0;
 };
 
 }  // namespace rootwalk::standard

@@ -41,21 +41,15 @@ struct SharedResolverState : Pinned {
   }
 
   void empty_cache() {
+    store.begin_epoch();
     store.clear();
     proofs.clear();
   }
 
-  /// Counts the changes of anchors and routes, each of which makes all that was cached worthless.
-  uint64_t epoch() const { return epoch_; }
-  void begin_epoch() {
-    ++epoch_;
-    empty_cache();
-  }
-  /// For as long as a look-up runs. If an epoch begins meanwhile, the look-up has gone on filling the cache
-  /// by the old anchors or routes, so that is emptied again.
-  [[nodiscard]] auto guard_epoch() {
-    return ScopeExit([this, began_in = epoch()] {
-      if (began_in != epoch()) empty_cache();
+  /// For as long as a look-up runs. The store takes nothing from one whose epoch is over, but the proofs do.
+  [[nodiscard]] auto guard_proofs() {
+    return ScopeExit([this, began_in = store.epoch()] {
+      if (began_in != store.epoch()) proofs.clear();
     });
   }
 
@@ -63,7 +57,7 @@ struct SharedResolverState : Pinned {
   /// It holds both the ready replies and the records.
   cache::ByteStore store;
   cache::ProofCache proofs;
-  /// Whoever replaces them begins an epoch.
+  /// Whoever replaces them empties the cache.
   dnssec::AnchorStore anchors;
   SingleFlight<resolve::Resolved> questions;
   upstream::SharedQueries queries;
@@ -73,7 +67,6 @@ struct SharedResolverState : Pinned {
  private:
   mutable std::mutex mutex_;
   std::shared_ptr<const Rules> rules_;
-  std::atomic<uint64_t> epoch_ = 0;
 };
 
 }  // namespace rootwalk::standard

@@ -101,7 +101,7 @@ Result<std::shared_ptr<const Server>, Diagnostic> Server::load(const Path& chain
     return complaint_about(chain, "a usable certificate in PEM form");
   }
   if (SSL_CTX_check_private_key(context.get()) != 1) {
-    return Diagnostic{key, 0, Severity::error, "not the key of the certificate in " + chain.string()};
+    return Diagnostic{key, 0, Severity::error, "not the key of the first certificate in " + chain.string()};
   }
   // HTTP/2 forbids the other suites of TLS 1.2 (RFC 9113 section 9.2.2).
   SSL_CTX_set_cipher_list(context.get(), "ECDHE+AESGCM:ECDHE+CHACHA20");

@@ -12,6 +12,10 @@ NetError error_of_verification(long result) {
     case X509_V_ERR_CERT_NOT_YET_VALID: return NetError::certificate_not_yet_valid;
     case X509_V_ERR_HOSTNAME_MISMATCH:
     case X509_V_ERR_IP_ADDRESS_MISMATCH: return NetError::certificate_for_another_name;
+    case X509_V_ERR_INVALID_PURPOSE:
+    case X509_V_ERR_EE_KEY_TOO_SMALL:
+    case X509_V_ERR_CA_KEY_TOO_SMALL:
+    case X509_V_ERR_CA_MD_TOO_WEAK: return NetError::certificate_unfit;
     default: return NetError::certificate_untrusted;
   }
 }
@@ -47,8 +51,9 @@ class TlsStream final : public Stream {
     while (!is_open_) {
       ERR_clear_error();
       const int result = SSL_do_handshake(session_.get());
-      if (result != 1 && !wants_input(result))
+      if (result != 1 && !wants_input(result)) {
         co_return error_of_verification(SSL_get_verify_result(session_.get()));
+      }
       NetStatus status = co_await send_output(deadline);
       if (status && result != 1) status = co_await receive_input(deadline);
       if (!status) co_return status;
@@ -94,9 +99,8 @@ class TlsStream final : public Stream {
     }
     // A peer that only draws alerts must not fill our memory with them.
     if (wants_input(count) && BIO_ctrl_pending(outgoing()) < sizeof record) return std::nullopt;
-    if (SSL_get_error(session_.get(), count) == SSL_ERROR_ZERO_RETURN) return NetError::closed;
-    is_open_ = false;
-    return NetError::tls_failed;
+    is_open_ &= SSL_get_error(session_.get(), count) == SSL_ERROR_ZERO_RETURN;
+    return NetError::closed;
   }
 
   Bytes take_output() {

@@ -66,7 +66,7 @@ Instant Consultation::next_address_at() const {
 bool Consultation::take_turn(Candidate& candidate) {
   if (candidate.urgency() == Urgency::at_once) return true;
   ServerStats::Permission permission = upstream_.context().sender.take_turn(
-      candidate.endpoint, zone_.servers[candidate.server].name, zone_, question_.type);
+      candidate.endpoint, zone_.servers[candidate.server].label(), zone_, question_.type);
   Turn& turn = permission.turn;
   if (!candidate.retries && (turn.kind == Turn::Kind::ask_in_doubt || turn.kind == Turn::Kind::wait)) {
     if (!waiting_place_) {
@@ -146,7 +146,7 @@ UpstreamQuery Consultation::query_for(const Candidate& candidate, const Form& fo
           .dnssec_ok = upstream_.wants_signatures(),
           // A forwarder that validates would keep back the data that shows what is broken.
           .checking_disabled = zone_.is_forwarded() && zone_.is_signed && !terms_.lets_forwarder_check,
-          .server_name = zone_.is_encrypted ? zone_.servers[candidate.server].name : dns::Name()};
+          .server_name = zone_.is_encrypted ? zone_.servers[candidate.server].label() : dns::Name()};
 }
 
 void Consultation::send(Candidate& candidate, Form form, std::string reason, bool delays_next_address) {

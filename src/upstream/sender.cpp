@@ -27,8 +27,9 @@ bool is_the_servers_failure(const Cause& fault, Transport transport) {
 }  // namespace
 
 Task<Reply> Sender::exchange(const Try& attempt) {
-  if (!attempt.may_be_shared || !is_long_lived())
+  if (!attempt.may_be_shared || !is_long_lived()) {
     return ask_and_time(runtime_, stats_, connections_, attempt.query);
+  }
   UpstreamQuery endless = attempt.query;  // It listens for as long as anyone waits for it.
   endless.deadline = Instant::max();
   return shared_queries_->ask(runtime_, attempt.query, attempt.overdue_at,

@@ -23,8 +23,9 @@ class TlsConnections::Link : public std::enable_shared_from_this<Link>, Pinned {
     }
     // One that could not be made stands for its failure a moment longer, which spares the server a handshake
     // for each query.
-    if (!link->stream_)
+    if (!link->stream_) {
       co_await link->runtime_.sleep(link->timers_.short_pause() / 2).under(link->cancellation_);
+    }
   }
 
   Task<Outcome> exchange(Bytes query, Instant deadline) {
@@ -39,7 +40,7 @@ class TlsConnections::Link : public std::enable_shared_from_this<Link>, Pinned {
       if (is_retired_) retire();
     });
     if (!silent_since_) silent_since_ = runtime_.now();
-    writer_ ? writer_->send(framed(query), shared_from_this()) : static_cast<void>(unsent_ += framed(query));
+    writer_ ? writer_->send(framed(query), shared_from_this()) : unsent_.push_back(framed(query));
     std::optional<Outcome> outcome = co_await promise.wait(runtime_, deadline);
     if (!outcome) co_return runtime_.now() >= deadline ? NetError::timed_out : NetError::cancelled;
     if (*outcome) set_u16(**outcome, 0, own_id);
@@ -79,8 +80,9 @@ class TlsConnections::Link : public std::enable_shared_from_this<Link>, Pinned {
     auto secured = co_await handshake;
     if (!secured) co_return secured.error();
     stream_ = std::move(*secured);
-    writer_.emplace(runtime_, *stream_, timers_.patience())
-        .send(std::exchange(unsent_, {}), shared_from_this());
+    writer_.emplace(runtime_, *stream_, timers_.patience());
+    // Each in a TLS record of its own: of several in one, dnsdist 1.7 answers only the first.
+    for (const Bytes& query : std::exchange(unsent_, {})) writer_->send(query, shared_from_this());
     StreamReader reader(*stream_);
     while (true) {
       Result<Bytes, NetError> reply = co_await reader.read_frame(runtime_.now() + idle_time);
@@ -110,7 +112,7 @@ class TlsConnections::Link : public std::enable_shared_from_this<Link>, Pinned {
   /// Both are set once the handshake is over.
   std::unique_ptr<Stream> stream_;
   std::optional<StreamWriter> writer_;
-  Bytes unsent_;
+  std::vector<Bytes> unsent_;
   std::map<uint16_t, Promise<Outcome>> waiting_;
   /// When the first query left that no reply has followed.
   std::optional<Instant> silent_since_;
@@ -128,7 +130,7 @@ TlsConnections::~TlsConnections() {
 std::shared_ptr<TlsConnections::Link> TlsConnections::link_to(const Endpoint& server,
                                                               const std::string& name) {
   std::weak_ptr<Link>& place = links_[{server, name}];
-  const std::shared_ptr<Link> old = place.lock();
+  std::shared_ptr<Link> old = place.lock();
   if (old && old->takes_queries(client_)) return old;
   auto link = std::make_shared<Link>(runtime_, client_, timeout_);
   place = link;
@@ -139,14 +141,14 @@ std::shared_ptr<TlsConnections::Link> TlsConnections::link_to(const Endpoint& se
 
 Task<Result<Bytes, NetError>> TlsConnections::exchange(Endpoint server, std::string name, BytesView query,
                                                        Instant deadline) {
-  while (client_) {
+  if (latest_client_) client_ = latest_client_;
+  while (true) {
     const std::shared_ptr<Link> link = link_to(server, name);
     Task<Link::Outcome> pending = link->exchange(Bytes(query), deadline);
     Link::Outcome reply = co_await pending;
     // Servers close a connection that is idle, or has had its share of queries, whatever is on its way.
     if (reply || reply.error() != NetError::closed || !link->has_replied()) co_return reply;
   }
-  co_return NetError::cancelled;  // A reload has taken the forwarder away.
 }
 
 }  // namespace rootwalk::upstream

@@ -12,7 +12,7 @@ class TlsConnections : Pinned {
  public:
   /// `client` is read at each query, so a reload can replace it.
   TlsConnections(Runtime& runtime, const std::shared_ptr<const tls::Client>& client, Duration timeout)
-      : runtime_(runtime), client_(client), timeout_(timeout) {}
+      : runtime_(runtime), latest_client_(client), client_(client), timeout_(timeout) {}
   ~TlsConnections();
 
   /// The reply with the query's id. `name` is what the certificate must be valid for.
@@ -25,7 +25,9 @@ class TlsConnections : Pinned {
   std::shared_ptr<Link> link_to(const Endpoint& server, const std::string& name);
 
   Runtime& runtime_;
-  const std::shared_ptr<const tls::Client>& client_;
+  const std::shared_ptr<const tls::Client>& latest_client_;
+  /// The last that was not null, for the look-ups that outlive their route.
+  std::shared_ptr<const tls::Client> client_;
   Duration timeout_;
   std::map<std::pair<Endpoint, std::string>, std::weak_ptr<Link>> links_;
 };

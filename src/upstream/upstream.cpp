@@ -82,12 +82,12 @@ Failure Upstream::failure_of(const Delegation& zone) const {
   for (const NameServer& server : zone.servers) {
     for (const Endpoint& endpoint : server.endpoints) {
       if (const FailedTries::Entry* last = failed_.last_of(endpoint)) {
-        failure.add({server.name, endpoint.address, last->cause, last->over_tcp});
+        failure.add({server.label(), endpoint.address, last->cause, last->over_tcp});
         was_any_tried |= failed_.was_tried(endpoint) && !last->cause.is(NetError::no_route);
         failure.is_held |= last->is_held;
         if (!failure.trace_id) failure.trace_id = last->trace_id;
       } else if (const auto objection = objection_to(zone, endpoint.address)) {
-        failure.add({server.name, endpoint.address, {*objection}});
+        failure.add({server.label(), endpoint.address, {*objection}});
       }
     }
   }

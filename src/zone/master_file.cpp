@@ -53,7 +53,8 @@ class MasterParser {
 
   /// The whole file, or its next statements.
   void parse(std::string_view text) {
-    StatementScanner scanner(text, report_, lines_passed_);
+    StatementScanner scanner(
+        text, report_, load_.use ? std::optional(StatementScanner::FeedPiece{lines_passed_}) : std::nullopt);
     for (Statement statement; !load_.lacks_origin && scanner.next(statement);) {
       line_ = statement.line;
       const bool is_directive = statement.words.front().starts_with('$');
@@ -70,7 +71,7 @@ class MasterParser {
     if (!origin_ && !is_absolute(word)) {
       load_.lacks_origin = true;
       return Error{fmt::format(
-          "{} is relative, and the zone has no name: add $ORIGIN above it, or give check an --origin",
+          "{} is relative, and the zone has no name: add $ORIGIN above it (check also takes --origin)",
           quote(word))};
     }
     if (word == "@") return *origin_;
@@ -100,6 +101,7 @@ class MasterParser {
   }
 
   Result<Done> include(Words words) {
+    if (load_.use) return Error{"$INCLUDE is not followed here: name that file in an option of its own"};
     if (depth_ >= max_include_depth) {
       return Error{fmt::format("$INCLUDE is nested over {} deep", max_include_depth)};
     }
@@ -180,7 +182,7 @@ class MasterParser {
     for (const std::string& warning : data->warnings) report_.warning(line_, warning);
     dns::Record read = dns::Record::of(*owner_, *type, 0, std::move(data->bytes));
     read.ttl = choose_ttl(*ttl, read);
-    load_.use ? load_.use(read, report_.file, line_)
+    load_.use ? load_.use(read, origin_.value(), line_)
               : load_.result.items.push_back({std::move(read), file_index_, line_});
     return Done{};
   }

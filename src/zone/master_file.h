@@ -26,8 +26,10 @@ struct MasterFile {
 MasterFile parse_master_file(std::string_view text, const std::filesystem::path& path,
                              const std::optional<dns::Name>& origin, Diagnostics& diagnostics);
 
-using RecordReader = std::function<void(const dns::Record& record, const std::string& file, size_t line)>;
-/// The same for a file of up to `limit` bytes. Neither its text nor its records are held.
+/// `origin` is the one in force at the record.
+using RecordReader = std::function<void(const dns::Record& record, const dns::Name& origin, size_t line)>;
+/// The same for a feed of up to `limit` bytes. Neither its text nor its records are held. Others have written
+/// it, so it may not `$INCLUDE` our files.
 Result<Done> stream_master_file(const std::filesystem::path& path, size_t limit, const dns::Name& origin,
                                 Diagnostics& diagnostics, const RecordReader& use);
 

@@ -35,9 +35,20 @@ uint64_t seconds_in(char unit) {
 }  // namespace
 
 bool StatementScanner::next(Statement& statement) {
-  for (Line line; lines_.next(line);) {
+  constexpr size_t most_lines_in_a_feed = 32;
+  for (Line first, line; true;) {
+    const bool has_line = lines_.next(line);
+    if (open_parentheses_ > 0 &&
+        (!has_line || (is_feed_ && line.number > first.number + most_lines_in_a_feed))) {
+      report_.error(first.number, "a '(' is never closed");
+      open_parentheses_ = 0;
+      if (!has_line && unfinished_ == nullptr) unfinished_ = first.text.data();
+      if (is_feed_) lines_.go_back_to(first);
+      continue;
+    }
+    if (!has_line) return false;
     if (open_parentheses_ == 0) {
-      unfinished_ = line.text.data();
+      first = line;
       statement.line = line.number;
       statement.is_indented = !line.text.empty() && is_space(line.text.front());
       statement.words.clear();
@@ -49,15 +60,12 @@ bool StatementScanner::next(Statement& statement) {
       return true;
     }
   }
-  if (open_parentheses_ == 0) unfinished_ = nullptr;
-  if (std::exchange(open_parentheses_, 0) > 0) report_.error(statement.line, "a '(' is never closed");
-  return false;
 }
 
 size_t StatementScanner::whole_statements_in(std::string_view text) {
   if (text.find('(') == std::string_view::npos) return text.size();
   Diagnostics ignored(1);
-  StatementScanner scanner(text, {ignored, ""});
+  StatementScanner scanner(text, {ignored, ""}, FeedPiece());
   for (Statement statement; scanner.next(statement);) {
   }
   return scanner.unfinished_ != nullptr ? static_cast<size_t>(scanner.unfinished_ - text.data())

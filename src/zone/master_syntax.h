@@ -20,11 +20,16 @@ Result<std::vector<std::string_view>> split_statement(std::string_view line);
 
 class StatementScanner {
  public:
-  /// `lines_before` is for a text that is only part of its file.
-  StatementScanner(std::string_view text, const FileReport& report, size_t lines_before = 0)
-      : lines_(text, report, lines_before), report_(report) {}
+  /// A piece of a feed: a file that others publish, in which one bad line must not cost the rest. A statement
+  /// that a '(' keeps open for many lines is given up, and reading goes on at its second line.
+  struct FeedPiece {
+    size_t lines_before = 0;
+  };
 
-  /// How much of the text comes before a statement that goes on past its end.
+  StatementScanner(std::string_view text, const FileReport& report, std::optional<FeedPiece> piece = {})
+      : lines_(text, report, piece ? piece->lines_before : 0), report_(report), is_feed_(piece) {}
+
+  /// How much of a feed's piece comes before a statement that goes on past its end.
   static size_t whole_statements_in(std::string_view text);
 
   /// False at the end. A broken statement is reported and skipped.
@@ -37,7 +42,8 @@ class StatementScanner {
   LineScanner lines_;
   FileReport report_;
   size_t open_parentheses_ = 0;
-  /// Where the latest statement starts. Null if it has ended.
+  bool is_feed_;
+  /// Where the first statement starts that the end of the text has cut off.
   const char* unfinished_ = nullptr;
 };
 

@@ -10,7 +10,7 @@ import time
 import dns.flags
 import dns.message
 import pytest
-from harness import ROOTWALK, ask, eventually, metrics, values
+from harness import ROOTWALK, ask, ctl, eventually, metrics, values
 from upstreams import Scripted, answer
 
 ROOT = "11.0.0.1"
@@ -97,6 +97,13 @@ def test_it_is_written_now_and_then_and_a_kill_leaves_the_last_good_one(serve, u
     server = serve(*FORWARD)
     assert values(ask("later.z")) == values(ask("h.z")) and upstream.names == ["later.z."]
     assert server.stop() == 0 and server.stderr == "" and not (tmp_path / "cache.tmp").exists()
+
+
+def test_what_is_flushed_leaves_the_file_and_a_link_stays_a_link(serve, upstream, saved, tmp_path):
+    (tmp_path / "link").symlink_to("cache")
+    serve(*FORWARD, "--cache-file", "link", "--control", "control")
+    assert b"\1h\1z" in saved.read_bytes() and ctl(tmp_path, "flush", "h.z").stdout == "flushed 1 entry\n"
+    assert eventually(lambda: b"\1h\1z" not in saved.read_bytes()) and (tmp_path / "link").is_symlink()
 
 
 def test_a_write_that_fails_halfway_leaves_the_last_good_one(start, upstream, saved):

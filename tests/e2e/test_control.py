@@ -94,7 +94,7 @@ def test_flush_forgets_a_name_a_zone_or_all(serve, upstreams, tmp_path):
         for name in names * 3:
             ask(name)
         assert upstreams[0].names == forgotten
-    assert [ctl(tmp_path, "flush", *arguments).returncode for arguments in ([], ["z", "--all"], ["a..z"])] == [2] * 3
+    assert [ctl(tmp_path, "flush", *arguments).returncode for arguments in ([], ["z", "--all"], ["a..z"], ["all"], ["*.z"], ["http://z"])] == [2] * 6
 
 
 def test_the_sharif_profile_has_status_and_reload_but_no_cache(serve, tmp_path):
@@ -168,6 +168,7 @@ def test_what_the_old_route_answers_late_is_not_kept(serve, upstreams, configure
         assert eventually(lambda: upstreams[0].names)
         configure(f"forward = .={SECOND}")
         ctl(tmp_path, "reload")
+        assert values(ask("slow.z")) == ["192.0.2.2"]
         link.recv(512)
     assert values(ask("slow.z")) == ["192.0.2.2"]
 

@@ -18,7 +18,7 @@ import h2.errors
 import h2.events
 import pytest
 from certificates import Authority
-from harness import ROOTWALK, ask, dig, eventually, query, run, values
+from harness import ROOTWALK, ask, dig, eventually, metrics, query, run, values
 from peers import start_unbound
 from upstreams import Scripted, answer
 
@@ -238,6 +238,25 @@ def test_a_flood_of_cancelled_streams_ends_its_connection_alone(encrypted, conne
     assert values(exchange_on(connect(), "h.z")) == ["192.0.2.1"]
 
 
+def test_a_client_gets_large_replies_no_faster_than_it_takes_them(encrypted, connect, tmp_path):
+    strings = " ".join(["x" * 255] * 200)
+    (tmp_path / "big").write_text(f"$ORIGIN big.\n$TTL 1\n@ SOA a b 1 2 3 4 5\n@ NS a.\n@ TXT {strings}\n")
+    encrypted("--local-zone", "big", "--metrics", 9153, "--tcp-idle", 2000)
+    idle, reading = Http2(connect(443, ["h2"])), Http2(connect(443, ["h2"]))
+    for client in (idle, reading):
+        for _ in range(100):
+            client.post(query("big", "TXT").to_wire())
+    ended = 0
+    for event in reading.events():
+        if isinstance(event, h2.events.DataReceived):
+            reading.state.acknowledge_received_data(event.flow_controlled_length, event.stream_id)
+            reading.link.sendall(reading.state.data_to_send())
+        if (ended := ended + isinstance(event, h2.events.StreamEnded)) == 100:
+            break
+    assert ended == 100 and sum(isinstance(event, h2.events.ResponseReceived) for event in idle.events()) < 6
+    assert metrics()["https_requests_total"] < 106
+
+
 def test_a_reload_takes_a_new_certificate_but_no_broken_one(encrypted, authority, connect, tmp_path):
     def subject():
         return connect().getpeercert()["subject"][0][0][1]
@@ -247,7 +266,7 @@ def test_a_reload_takes_a_new_certificate_but_no_broken_one(encrypted, authority
     certificate, key = authority.issue("second")
     certificate.replace(tmp_path / "first.pem")
     refused = run(ROOTWALK, "ctl", "reload", "--control", tmp_path / "control")
-    assert refused.returncode == 1 and "first.key: error: not the key of the certificate" in refused.stderr
+    assert refused.returncode == 1 and "first.key: error: not the key of the first certificate" in refused.stderr
     assert subject() == "first"
     key.replace(tmp_path / "first.key")
     server.popen.send_signal(signal.SIGHUP)

@@ -146,7 +146,7 @@ def test_a_user_who_may_only_read_and_write_has_the_password_in_a_file(start_red
     start_redis()
     redis("acl", "setuser", "dns", "on", ">pass word", "~rootwalk:*", "+@read", "+@write")
     (tmp_path / "password").write_text("pass word\r\n")
-    replicas("--shared-cache", "redis://dns:@localhost", "--shared-cache-password-file", "password")
+    replicas("--shared-cache", "redis://dns@localhost", "--shared-cache-password-file", "password")
     assert is_shared(upstream, "h.z.")
 
 

@@ -10,10 +10,11 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import dns.flags
+import dns.message
 import dns.query
 import pytest
 from certificates import Authority
-from harness import ROOTWALK, ask, dig, eventually, run, values
+from harness import ROOTWALK, ask, ctl, dig, eventually, run, values
 from peers import start_unbound
 from upstreams import Scripted, answer
 
@@ -105,6 +106,42 @@ def test_padded_queries_are_pipelined_on_one_connection(tls_server, forwarder):
     assert ask_all(10) == [["192.0.2.1"]] * 10 and values(ask("later.z")) == ["192.0.2.1"]
     assert (server.connections, len(server.requests)) == (1, 11)
     assert {len(request.to_wire()) for request in server.requests} == {128}
+
+
+def test_each_query_has_a_tls_record_of_its_own(tls_server, forwarder):
+    sizes = []
+
+    def answer_each_record(link, _):
+        while record := link.recv(65536):
+            sizes.append(len(record))
+            dns.query.send_tcp(link, reply_to(dns.message.from_wire(record[2:130])))
+
+    tls_server(answer_each_record).context.sni_callback = lambda *_: time.sleep(0.3)
+    forwarder()
+    assert ask_all(5) == [["192.0.2.1"]] * 5 and set(sizes) == {130}
+
+
+def test_the_name_of_a_certificate_is_never_looked_up(stack, serve, authority):
+    clear = stack.enter_context(Scripted("127.0.0.3"))
+    serve("--forward", ".=127.0.0.3", "--forward", f"z=tls://{SERVER}#dns.test", "--tls-ca", authority.file)
+    assert f"(zone z: dns.test at {SERVER} is unreachable)" in dig("h.z") and clear.names == []
+
+
+def test_a_query_in_flight_outlives_its_route(tls_server, serve, authority, tmp_path):
+    def answer_late(link, server):
+        request = server.receive(link)
+        time.sleep(1.5)
+        dns.query.send_tcp(link, reply_to(request))
+        answer_each(link, server)
+
+    server = tls_server(answer_late)
+    (tmp_path / "conf").write_text(f"forward = {ROUTE}\ntls-ca = {authority.file}\n")
+    serve("--config", "conf", "--control", "control")
+    with ThreadPoolExecutor() as pool:
+        pending = pool.submit(ask, "h.z")
+        assert eventually(lambda: server.requests)
+        (tmp_path / "conf").write_text("forward = .=127.0.0.3\n")
+        assert ctl(tmp_path, "reload").returncode == 0 and values(pending.result()) == ["192.0.2.1"]
 
 
 def test_a_server_that_closes_after_each_reply_loses_no_query(tls_server, forwarder):

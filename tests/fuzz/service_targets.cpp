@@ -48,13 +48,14 @@ void block_list(BytesView bytes) {
 
 void policy_zone(BytesView bytes) {
   if (to_lower(bytes).find("$include") != std::string::npos) return;
-  require(zone::StatementScanner::whole_statements_in(bytes) <= bytes.size());
+  const size_t whole = zone::StatementScanner::whole_statements_in(bytes);
+  require(whole == 0 || whole == bytes.size() || bytes[whole - 1] == '\n' || bytes[whole - 1] == '\r');
   Diagnostics diagnostics;
   const dns::Name origin = policy::RpzReader::default_origin();
   const zone::MasterFile file = zone::parse_master_file(bytes, "z", origin, diagnostics);
   const auto table = std::make_shared<policy::RuleTable>();
-  policy::RpzReader reader(*table, 1);
-  for (const auto& item : file.items) static_cast<void>(reader.add(item.record, "z", item.line));
+  policy::RpzReader reader(*table, "z", 1);
+  for (const auto& item : file.items) static_cast<void>(reader.add(item.record, origin, item.line));
   table->sort();
   const policy::Filter filter(table);
   for (const auto& item : std::span(file.items).first(std::min<size_t>(file.items.size(), 50))) {
@@ -107,7 +108,9 @@ void https(BytesView bytes) {
   listen::Http2Server server;
   server.feed("PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n");
   for (const BytesView piece : split(bytes, '\xff')) {
-    for (const listen::Http2Request& request : server.feed(piece)) {
+    server.feed(piece);
+    while (const auto taken = server.take_request()) {
+      const listen::Http2Request& request = *taken;
       const auto message = listen::read_doh_request(request);
       require(!message || (message->size() >= dns::header_size && message->size() <= dns::max_message_size));
       if (request.stream % 5 == 0) server.cancel(request.stream);

@@ -18,9 +18,10 @@ class TcpSessions : public Dispatching {
 
   Task<> serve(listen::Connection connection) {
     const bool is_open = co_await listen::open_connection(runtime, dispatcher(), connection);
-    if (is_open)
+    if (is_open) {
       runtime.spawn(listen::Session::run(
           std::make_shared<listen::TcpSession>(runtime, dispatcher(), std::move(connection))));
+    }
   }
 
   void send(const Bytes& bytes) { ASSERT_TRUE(runtime.run(client->write(bytes, Instant::max()))); }

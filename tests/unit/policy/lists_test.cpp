@@ -39,6 +39,8 @@ TEST(ListLine, ReadsEachPublishedForm) {
                                                         {"||zip^$important", "+zip"},
                                                         {"||*.a.z^", "*.a.z"},
                                                         {"|a.z^", "a.z"},
+                                                        {"://a.z^$all", "a.z"},
+                                                        {".a.z^", "*.a.z"},
                                                         {"@@||a.z^|", "@@+a.z"},
                                                         {"@@|a.z^|", "@@a.z"}}) {
     EXPECT_EQ(reading_of(line), expected) << line;
@@ -163,8 +165,9 @@ TEST_F(Lists, BadLinesAreCountedAndOnlyAMissingFileIsAnError) {
   load();
   const Texts complaints = texts(diagnostics);
   ASSERT_THAT(complaints, SizeIs(12));
-  for (const char* part : {"rpz-nsdname triggers", "rpz-client-ip triggers", "rpz-tcp-only. is not",
-                           "has no final dot", "5 lines could not be used", "1000 lines could not be used"}) {
+  for (const char* part :
+       {"rpz-nsdname triggers", "rpz-client-ip triggers", "rpz-tcp-only. is not", "without a final dot",
+        "5 lines could not be used", "1000 lines could not be used"}) {
     EXPECT_THAT(complaints, Contains(HasSubstr(part)));
   }
   EXPECT_THAT(complaints, Each(Not(HasSubstr("\x1b"))));
@@ -192,6 +195,33 @@ TEST_F(Lists, LinesAndRecordsKeepTheirNumbersAcrossThePiecesOfALargeFile) {
   EXPECT_EQ(rule_for("r39999.z"), "r:119999");
   EXPECT_THAT(texts(diagnostics),
               ElementsAre(HasSubstr("longer than the limit"), HasSubstr("1 line could not")));
+}
+
+TEST_F(Lists, AStrayParenthesisCostsAPolicyZoneOneLine) {
+  std::string zone = "$TTL 1\nbad(.z CNAME .\n";
+  for (int number = 0; number < 100; ++number) zone += fmt::format("r{}.z CNAME .\n", number);
+  files.rpz = {folder.write("r", zone + "worse(.z CNAME .\r\nlast.z CNAME .\n$INCLUDE r")};
+  load();
+  EXPECT_EQ(std::tuple(filter.size(), rule_for("r0.z"), rule_for("last.z")),
+            std::tuple(101U, "r:3", "r:104"));
+  EXPECT_THAT(texts(diagnostics), Contains(HasSubstr("3 lines could not")));
+}
+
+TEST_F(Lists, APolicyZoneIsReadWhateverNamesIt) {
+  for (const std::string start :
+       {"", "@ SOA a b 1 2 3 4 5", "p. SOA a b 1 2 3 4 5", "$ORIGIN p.rpz.",
+        "$ORIGIN p.\n@ SOA a b 202412241806 2 3 4 5", "@ SOA a b 1 2 3 4 5\n$ORIGIN p.",
+        "$ORIGIN .\nrpz SOA a b 1 2 3 4 5\n$ORIGIN rpz."}) {
+    files.rpz = {folder.write("r", "$TTL 1\n" + start + "\na.z CNAME .\n$ORIGIN y\nb CNAME .")};
+    load();
+    EXPECT_THAT(Texts({rule_for("a.z"), rule_for("b.y")}), Each(StartsWith("r:"))) << start;
+  }
+}
+
+TEST_F(Lists, AListWithoutARuleIsWarnedOf) {
+  files = {.block = {folder.write("l", "")}, .unblock = {folder.write("u", "# none")}};
+  load();
+  EXPECT_THAT(texts(diagnostics), ElementsAre(HasSubstr("holds no rule")));
 }
 
 TEST_F(Lists, AListInUtf16IsRead) {

@@ -49,8 +49,9 @@ TEST_F(CacheFile, EveryEntryComesBackAsItWas) {
   ASSERT_EQ(load(file, circumstances()), "");
   EXPECT_EQ(contents(), before);
   net.log.clear();
-  for (size_t index = 0; index < questions.size(); ++index)
+  for (size_t index = 0; index < questions.size(); ++index) {
     EXPECT_EQ(check(questions[index]), answers[index]);
+  }
   EXPECT_THAT(net.log, IsEmpty());
   EXPECT_EQ(check("b.w.z A"), "secure b.w.z A 9.0.0.9");
   EXPECT_THAT(queries_to("1.0.0.1"), IsEmpty());

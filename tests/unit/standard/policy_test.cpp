@@ -33,9 +33,10 @@ class Policy : public Signed {
     const auto rules =
         std::make_shared<standard::Rules>(settings, rootwalk::policy::load_local_data(files, diagnostics),
                                           rootwalk::policy::load_filter(files, diagnostics));
-    EXPECT_THAT(texts(diagnostics), IsEmpty());
+    EXPECT_THAT(texts(diagnostics), Each(HasSubstr("holds no rule")));
     resolver().use_rules(*rules);
     state->set_rules(rules);
+    cache::keep_only_records(state->store);
   }
 
   /// The code, the records, and the place of the rule.
@@ -164,6 +165,36 @@ TEST_F(Policy, ALookUpInFlightMeetsTheNewLists) {
   use({.block = "h.z"});
   net.runtime.advance(1s);
   EXPECT_THAT(results, ElementsAre("out.y CNAME h.z."));
+}
+
+TEST_F(Policy, ARequestAfterAReloadDoesNotJoinALookUpUnderTheOldLists) {
+  use({.block = "h.y\n@@||in.y^"});
+  delay("3.0.0.1", 100ms);
+  start("in.y A");
+  net.runtime.advance(50ms);
+  use({.block = "h.y"});
+  EXPECT_EQ(see("in.y A"), "in.y CNAME h.y., NXDOMAIN by block:1");
+}
+
+TEST_F(Policy, ALookUpInFlightNeitherUndoesAFlushNorCostsWhatFollowsIt) {
+  ask("h.y AAAA");
+  delay("3.0.0.1", 30ms);
+  start("h.y A");
+  net.runtime.advance(1ms);
+  standard::flush(*state, net.runtime, {name("h.y")});
+  ask("h.z A");
+  net.runtime.advance(1s);
+  EXPECT_THAT(results, ElementsAre("h.y A 9.0.0.3"));
+  EXPECT_FALSE(resolver().from_cache(question("h.y A")));
+  EXPECT_TRUE(resolver().from_cache(question("h.z A")));
+}
+
+TEST_F(Policy, AReportOnANameHasTheRuleThatItsAliasMeets) {
+  use({.block = "h.z"});
+  ask("out.y A");
+  const standard::NameReport report = standard::report_on_name(*state, name("out.y"), net.runtime.now());
+  EXPECT_EQ(std::pair(report.rule.value().place, report.is_indirect),
+            std::pair(std::string("block:1"), true));
 }
 
 TEST_F(Policy, FlushingANameAlsoForgetsTheAliasesThatLeadToIt) {

@@ -423,7 +423,7 @@ TEST_F(Validation, ALookUpThatOutlivesItsAnchorsLeavesNothingBehind) {
   auto others = std::make_shared<dnssec::TrustAnchors>();
   others->add({}, lab::ds_of({}, Signing::wrong_ds).rdata);
   ASSERT_TRUE(state->anchors.replace(others));
-  state->begin_epoch();
+  state->empty_cache();
   net.runtime.advance(1s);
   EXPECT_THAT(results, ElementsAre("h.z A 9.0.0.2"));
   EXPECT_THAT(check("h.z A"), HasSubstr("the trust anchor names key"));
