@@ -51,7 +51,7 @@ def test_every_command_has_examples_and_every_option_is_in_the_manual(prefix):
             assert all(option in manual.stdout for option in re.findall(r"--[\w-]+", text))
 
 
-@pytest.mark.parametrize("line, offered", [("tra", "trace"), ("trace d", "diff"), ("serve --shar", "--shared-cache"),
+@pytest.mark.parametrize("line, offered", [("tra", "trace"), ("trace d", "diff"), ("serve --shar", "--shared-cache --shared-cache-password-file"),
                                            ("serve --profile sh", "sharif"), ("ctl flush --z", "--zone")])
 def test_completion(prefix, line, offered):
     script = ('source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1));'

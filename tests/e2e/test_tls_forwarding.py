@@ -58,6 +58,7 @@ class TlsServer:
 
     def _serve(self, link):
         self.connections += 1
+        link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # Or a close with queries unread discards the reply.
         with contextlib.suppress(OSError, EOFError), self.context.wrap_socket(link, server_side=True) as secured:
             self.converse(secured, self)
 
