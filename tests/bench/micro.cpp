@@ -67,7 +67,7 @@ void cache_hit(benchmark::State& state) {
   std::vector<Bytes> requests;
   for (int64_t number = 0; number < state.range(0); ++number) {
     const dns::Question question = numbered_question(number);
-    cache.store(question, ReplyForm::plain, address_for(question), {Instant(), 3600}, Instant());
+    cache.store(question, ReplyForm::plain, address_for(question), {Instant(), 3600}, Instant(), {});
     requests.push_back(dns::encode({.questions = {question}}));
   }
   Bytes reply;
