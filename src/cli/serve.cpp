@@ -55,11 +55,20 @@ app::Config read_config(const CLI::App& given, const std::filesystem::path& file
   return app::make_config(options);
 }
 
-Exit serve(const app::ConfigSource& read) {
-  const app::Config config = read();
+/// A pipe would now be empty, and its options would fall back to their defaults.
+app::Config reread_config(const CLI::App& given, const std::filesystem::path& file) {
+  std::error_code ignored;
+  if (std::filesystem::is_fifo(file, ignored)) {
+    throw app::UsageError(file.string() + " is a pipe, and cannot be read again");
+  }
+  return read_config(given, file);
+}
+
+Exit serve(const CLI::App& given, const std::filesystem::path& file) {
+  const app::Config config = read_config(given, file);
   ServingProcess process;
   for (const std::string& warning : config.warnings) complain("rootwalk", warning);
-  const auto daemon = start_daemon(config, read);
+  const auto daemon = start_daemon(config, [&] { return reread_config(given, file); });
   process.announce_ready();
   const auto* role = std::get_if<app::ResolverRole>(&config.role);
   const bool saves_cache = role != nullptr && !role->cache_file.path.empty();
@@ -71,6 +80,7 @@ Exit serve(const app::ConfigSource& read) {
 }  // namespace
 
 void add_serve(CLI::App& program, Action& action) {
+  // It takes the values only to check them. `read_config` reads them again for each load.
   auto checked = std::make_shared<app::Options>();
   CLI::App& command = *program.add_subcommand("serve", "Answer DNS requests until stopped");
   command.footer(
@@ -83,8 +93,7 @@ void add_serve(CLI::App& program, Action& action) {
   add_path(command, "--config", *config,
            "Read options from a file, as 'name = value' lines; the command line wins");
   add_serve_options(command, *checked);
-  on_chosen(command, action,
-            [checked, config, &command] { return serve([&] { return read_config(command, *config); }); });
+  on_chosen(command, action, [checked, config, &command] { return serve(command, *config); });
 }
 
 }  // namespace rootwalk::cli

@@ -69,7 +69,7 @@ class TlsConnections::Link : public std::enable_shared_from_this<Link>, Pinned {
   bool is_stalled() const {
     const Duration silence = runtime_.now() - silent_since_.value_or(runtime_.now());
     if (silence < timers_.longest_pause()) return false;
-    return silence >= timers_.hold_after(false) || !stream_ || stream_->unacknowledged() != 0U;
+    return silence >= timers_.hold_after(false) || (stream_ && stream_->unacknowledged() != 0U);
   }
 
   Task<NetError> serve(const Endpoint& server, const std::string& name) {
@@ -80,6 +80,7 @@ class TlsConnections::Link : public std::enable_shared_from_this<Link>, Pinned {
     auto secured = co_await handshake;
     if (!secured) co_return secured.error();
     stream_ = std::move(*secured);
+    silent_since_ = runtime_.now();
     writer_.emplace(runtime_, *stream_, timers_.patience());
     // Each in a TLS record of its own: of several in one, dnsdist 1.7 answers only the first.
     for (const Bytes& query : std::exchange(unsent_, {})) writer_->send(query, shared_from_this());
@@ -114,7 +115,7 @@ class TlsConnections::Link : public std::enable_shared_from_this<Link>, Pinned {
   std::optional<StreamWriter> writer_;
   std::vector<Bytes> unsent_;
   std::map<uint16_t, Promise<Outcome>> waiting_;
-  /// When the first query left that no reply has followed.
+  /// When the handshake began, or else when the first query left that no reply has followed.
   std::optional<Instant> silent_since_;
   std::optional<NetError> error_;
   bool has_replied_ = false;

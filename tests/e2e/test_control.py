@@ -85,6 +85,19 @@ def test_status_lookup_and_servers(serve, tmp_path):
     assert "zone test (delegated), the closest" in ctl(tmp_path, "servers", "unasked.test").stdout
 
 
+def test_lookup_shows_what_can_be_served_stale(serve, stack, tmp_path):
+    stack.enter_context(Scripted(FIRST, lambda request: answer(request, ttl=1)))
+    serve("--forward", f".={FIRST}", "--serve-stale", "--control", "control")
+    ask("h.z")
+    assert eventually(lambda: "h.z A: answer, not validated, stale since" in ctl(tmp_path, "lookup", "h.z").stdout)
+
+
+def test_options_from_a_pipe_are_not_replaced_by_nothing(start, tmp_path):
+    start(["bash", "-c", 'exec "$0" serve --lab --control control --config <(echo allow = 127.0.0.1)', ROOTWALK])
+    assert "cannot be read again" in ctl(tmp_path, "reload").stderr
+    assert ask("shop.test", source="127.0.0.2").rcode() == dns.rcode.REFUSED
+
+
 def test_flush_forgets_a_name_a_zone_or_all(serve, upstreams, tmp_path):
     serve("--forward", f".={FIRST}", "--control", "control")
     names = ["a.z.", "b.a.z.", "c.y."]

@@ -122,6 +122,13 @@ def test_each_query_has_a_tls_record_of_its_own(tls_server, forwarder):
     assert ask_all(5) == [["192.0.2.1"]] * 5 and set(sizes) == {130}
 
 
+def test_a_slow_handshake_is_waited_for(tls_server, forwarder):
+    server = tls_server()
+    server.context.sni_callback = lambda *_: time.sleep(1.2)
+    forwarder()
+    assert [values(ask(name)) for name in ("a.z", "b.z")] == [["192.0.2.1"]] * 2 and server.connections == 1
+
+
 def test_the_name_of_a_certificate_is_never_looked_up(stack, serve, authority):
     clear = stack.enter_context(Scripted("127.0.0.3"))
     serve("--forward", ".=127.0.0.3", "--forward", f"z=tls://{SERVER}#dns.test", "--tls-ca", authority.file)
