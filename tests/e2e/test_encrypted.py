@@ -242,10 +242,14 @@ def test_a_client_gets_large_replies_no_faster_than_it_takes_them(encrypted, con
     strings = " ".join(["x" * 255] * 200)
     (tmp_path / "big").write_text(f"$ORIGIN big.\n$TTL 1\n@ SOA a b 1 2 3 4 5\n@ NS a.\n@ TXT {strings}\n")
     encrypted("--local-zone", "big", "--metrics", 9153, "--tcp-idle", 2000)
-    idle, reading = Http2(connect(443, ["h2"])), Http2(connect(443, ["h2"]))
-    for client in (idle, reading):
+
+    def ask_a_hundred():
+        client = Http2(connect(443, ["h2"]))
         for _ in range(100):
             client.post(query("big", "TXT").to_wire())
+        return client
+
+    reading = ask_a_hundred()
     ended = 0
     for event in reading.events():
         if isinstance(event, h2.events.DataReceived):
@@ -253,7 +257,7 @@ def test_a_client_gets_large_replies_no_faster_than_it_takes_them(encrypted, con
             reading.link.sendall(reading.state.data_to_send())
         if (ended := ended + isinstance(event, h2.events.StreamEnded)) == 100:
             break
-    assert ended == 100 and sum(isinstance(event, h2.events.ResponseReceived) for event in idle.events()) < 6
+    assert ended == 100 and 0 < sum(isinstance(event, h2.events.ResponseReceived) for event in ask_a_hundred().events()) < 6
     assert metrics()["https_requests_total"] < 106
 
 

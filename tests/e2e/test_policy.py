@@ -3,7 +3,7 @@
 import dns.flags
 import dns.rcode
 import pytest
-from harness import BUILD, ROOTWALK, ask, dig, exchange, metrics, query, run, values
+from harness import BUILD, ROOTWALK, ask, dig, eventually, exchange, metrics, query, run, values
 
 FILES = {
     "hosts.txt": "\ufeff# A list\r\n127.0.0.1 localhost\r\n0.0.0.0 ads.test shop.test\r\nshop.test##.ad\r\n||example^\r\n",
@@ -39,7 +39,7 @@ def test_a_blocked_name_gets_nxdomain_and_its_line(server):
 def test_what_cannot_be_used_is_shown_and_counted(server):
     for line in ("hosts.txt:4: warning: 'shop.test##.ad' is a rule for browsers", "hosts.txt: warning: 1 line could not be used",
                  "policy.rpz:8: warning: rpz-nsdname triggers are not supported"):
-        assert line in server.stderr
+        assert eventually(lambda: line in server.stderr)
 
 
 def test_a_policy_zone_drops_empties_and_redirects(server):
