@@ -6,7 +6,6 @@
 #include <fstream>
 
 #include "base/descriptor.h"
-#include "model/limits.h"
 
 namespace rootwalk::app {
 namespace {
@@ -70,7 +69,7 @@ cache::Circumstances CacheKeeper::circumstances() const {
   return {fmt::format("{}\n{}\n{}", settings.identity_of_routes(), has_lab_ ? 0 : settings.upstream_port,
                       anchors ? anchors->identity() : ""),
           settings.upstream_port, std::chrono::steady_clock::now(), std::chrono::system_clock::now(),
-          state_.policy.serve_stale ? limits::staleness : Duration()};
+          state_.policy.grace()};
 }
 
 Result<size_t> CacheKeeper::load() {

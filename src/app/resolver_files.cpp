@@ -6,13 +6,10 @@ namespace rootwalk::app {
 namespace {
 
 /// The first line of the file. No complaint repeats it.
-std::string read_password(const std::filesystem::path& file, Diagnostics& diagnostics) {
-  const Result<std::string> text = read_text_file(file);
+std::string read_password(const FileReport& report) {
+  const std::optional<std::string> text = read_or_report(report);
   std::string password = text ? text->substr(0, text->find_first_of("\r\n")) : "";
-  if (password.empty()) {
-    diagnostics.add(
-        {file, 0, Severity::error, text ? "the first line holds no password" : text.error().message});
-  }
+  if (text && password.empty()) report.error(0, "the first line holds no password");
   return password;
 }
 
@@ -37,7 +34,7 @@ ResolverFiles load_resolver_files(const ResolverRole& role, Diagnostics& diagnos
     files.certificate = or_complain(tls::Server::load(role.tls.certificate, role.tls.key), diagnostics);
   }
   if (files.shared_cache && !role.shared_cache_password_file.empty()) {
-    files.shared_cache->use_password(read_password(role.shared_cache_password_file, diagnostics));
+    files.shared_cache->use_password(read_password({diagnostics, role.shared_cache_password_file}));
   }
   return files;
 }

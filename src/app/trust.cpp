@@ -39,8 +39,7 @@ dnssec::SharedAnchors load_anchors(const TrustConfig& config, const lab::LabPlan
   const auto read_each = [&](const std::vector<std::filesystem::path>& files, auto read) {
     for (const std::filesystem::path& file : files) {
       const FileReport report{diagnostics, file};
-      const Result<std::string> text = read_text_file(file);
-      text ? read(*text, report, trusted) : report.error(0, text.error().message);
+      if (const auto text = read_or_report(report)) read(*text, report, trusted);
     }
   };
   read_each(config.anchor_files, dnssec::read_anchors);

@@ -124,6 +124,13 @@ Result<std::string> read_text_file(const std::filesystem::path& path) {
   return decode_text(std::move(*bytes));
 }
 
+std::optional<std::string> read_or_report(const FileReport& report) {
+  Result<std::string> text = read_text_file(report.file);
+  if (text) return std::move(*text);
+  report.error(0, text.error().message);
+  return std::nullopt;
+}
+
 Result<Done> read_text_in_pieces(const std::filesystem::path& path, size_t limit, const PieceReader& use) {
   constexpr size_t piece_size = 2 * max_line_length;
   const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));

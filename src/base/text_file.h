@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,8 @@ Result<std::string> decode_text(std::string bytes);
 
 /// The text of a file, however an editor saved it.
 Result<std::string> read_text_file(const std::filesystem::path& path);
+/// The same for the file of a report, which gets the error.
+std::optional<std::string> read_or_report(const FileReport& report);
 
 /// Gets whole lines, and says how many of the bytes it has used. The rest come again, in front of more.
 using PieceReader = std::function<size_t(std::string_view lines, bool is_last)>;

@@ -140,15 +140,8 @@ class FilterLoader {
   std::shared_ptr<RuleTable> table_ = std::make_shared<RuleTable>();
 };
 
-std::optional<std::string> text_of(const Path& file, Diagnostics& diagnostics) {
-  Result<std::string> text = read_text_file(file);
-  if (text) return std::move(*text);
-  diagnostics.add({file, 0, Severity::error, text.error().message});
-  return std::nullopt;
-}
-
 void add_local_zone(const Path& file, zone::RecordCatalog& zones, Diagnostics& diagnostics) {
-  const auto text = text_of(file, diagnostics);
+  const auto text = read_or_report({diagnostics, file});
   if (!text) return;
   zone::MasterFile parsed = zone::parse_master_file(*text, file, std::nullopt, diagnostics);
   const auto zone = zone::build_zone(parsed, std::nullopt, diagnostics);
@@ -174,7 +167,7 @@ LocalData load_local_data(const PolicyFiles& files, Diagnostics& diagnostics) {
   const auto hosts = std::make_shared<Hosts>();
   for (const Path& file : files.hosts) {
     const UnusedLines unused(file);
-    hosts->read(text_of(file, diagnostics).value_or(""), unused.report());
+    hosts->read(read_or_report({diagnostics, file}).value_or(""), unused.report());
     unused.warn_in(diagnostics);
     data.hosts = hosts;
   }

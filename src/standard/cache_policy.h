@@ -1,6 +1,6 @@
 #pragma once
 
-#include <cstddef>
+#include "model/limits.h"
 
 namespace rootwalk::standard {
 
@@ -11,6 +11,8 @@ struct CachePolicy {
 
   /// The part of `size` that a resolver which validates keeps for answering from proofs.
   size_t size_for_proofs() const { return size / 16; }
+  /// For how long an answer is still of use after it has expired.
+  Duration grace() const { return serve_stale ? limits::staleness : Duration(); }
 };
 
 }  // namespace rootwalk::standard

@@ -28,9 +28,8 @@ std::vector<Endpoint> known_endpoints(const NameServer& server, const Delegation
 
 NameReport report_on_name(SharedResolverState& state, const dns::Name& name, Instant now) {
   const std::shared_ptr<const Rules> rules = state.rules();
-  const Duration grace = state.policy.serve_stale ? limits::staleness : Duration();
   NameReport report{.is_local = rules->local_zones.answer({name}).has_value(),
-                    .holdings = cache::holdings_of(state.store, name, now, grace)};
+                    .holdings = cache::holdings_of(state.store, name, now, state.policy.grace())};
   if (const auto match = rules->filter.match(name); match && !report.is_local) report.rule = match->rewrite;
   for (const dns::Type type : {dns::Type::a, dns::Type::aaaa}) {
     resolve::AliasChain chain({name, type}, resolve::AliasChain::Checking::enabled, &rules->filter);
