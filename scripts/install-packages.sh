@@ -16,9 +16,10 @@ declare -A groups=(
           dnsdist redis-server prometheus man-db systemd bind9-utils netbase knot-dnsutils curl openssl python3-h2"
   [bench]="libbenchmark-dev knot-resolver pdns-recursor bind9 python3-cryptography"
   [ci]="libbenchmark-dev libclang-rt-dev clang clang-format clang-tidy g++-11 shellcheck mypy python3-pyflakes
-        faketime python3-cryptography git"
+        faketime python3-cryptography git node-typescript"
 )
-grep -qx ID=ubuntu /etc/os-release 2>/dev/null || groups[test]+=" chromium" # There it is only a snap.
+# On Ubuntu, Chromium is only a snap.
+grep -qx ID=ubuntu /etc/os-release 2>/dev/null || groups[test]+=" chromium chromium-driver python3-selenium"
 # These ship services that would start by themselves, and some would contact the internet.
 daemons=" nsd unbound dnsdist redis-server prometheus knot-resolver pdns-recursor bind9 "
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Checks format, layers, shell scripts and Python, and runs clang-tidy on every source file, tests too.
+# Checks format, layers, the page's types, shell scripts and Python, and runs clang-tidy on every source file, tests too.
 # Given a pattern, such as rootwalk_engine, clang-tidy runs on the units that match.
 set -euo pipefail
 cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.."
@@ -35,7 +35,7 @@ check_rows() {
 }
 
 check_layers() {
-  check_rows '' base 'dns net tls' 'model zone trace' 'dnssec observe' 'upstream cache policy' 'resolve listen' \
+  check_rows '' base 'dns net tls' 'model zone trace' 'dnssec history' observe 'upstream cache policy' 'resolve listen' \
     'sharif standard tp2 lab' admin app cli
   check_rows tp2/ wire files exchange transfer node gateway
   forbid "only net may include libuv" -E '#include (<uv\.h>|"net/handle\.h")' src --exclude-dir=net
@@ -45,7 +45,8 @@ check_layers() {
     --exclude-dir={net,listen,lab,admin,app,cli}
 }
 
-files '*.cpp' '*.h' | xargs -0 clang-format --dry-run --Werror
+files '*.cpp' '*.h' '*.js' '*.ts' | xargs -0 clang-format --dry-run --Werror
+tsc --project src/admin/web/page
 check_layers
 files '*.sh' '*.bash' .ci/run packaging/{postinst,prerm,postrm} | xargs -0 shellcheck
 files '*.py' | xargs -0 /usr/bin/python3 -m pyflakes

@@ -14,7 +14,7 @@ target_link_libraries(rootwalk_base PUBLIC fmt::fmt Threads::Threads
 add_unit(formats zone trace)
 target_link_libraries(rootwalk_formats PUBLIC rootwalk_base PRIVATE nlohmann_json::nlohmann_json)
 
-add_unit(engine model dnssec observe upstream cache policy resolve sharif standard)
+add_unit(engine model dnssec history observe upstream cache policy resolve sharif standard)
 target_link_libraries(rootwalk_engine PUBLIC rootwalk_formats PRIVATE spdlog::spdlog PkgConfig::SODIUM OpenSSL::Crypto)
 if(HIREDIS_FOUND)
   target_link_libraries(rootwalk_engine PRIVATE PkgConfig::HIREDIS)
@@ -27,7 +27,18 @@ target_link_libraries(rootwalk_tp2 PUBLIC rootwalk_engine PRIVATE spdlog::spdlog
 add_unit(serving listen lab)
 target_link_libraries(rootwalk_serving PUBLIC rootwalk_engine PRIVATE PkgConfig::NGHTTP2 PkgConfig::SODIUM)
 
-add_unit(app admin app)
+# The live page goes into the program as it is written, each file as a string.
+file(GLOB page_files CONFIGURE_DEPENDS admin/web/page/*.html admin/web/page/*.css admin/web/page/*.js admin/web/page/*.svg)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${page_files})
+foreach(path IN LISTS page_files)
+  cmake_path(GET path FILENAME name)
+  file(READ "${path}" text)
+  string(APPEND PAGE_FILES "\n{\"/${name}\", R\"page(${text})page\"},")
+endforeach()
+configure_file(admin/web/page_files.h.in generated/admin/web/page_files.h @ONLY)
+
+add_unit(app admin admin/web app)
+target_include_directories(rootwalk_app SYSTEM PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/generated")
 target_link_libraries(rootwalk_app PUBLIC rootwalk_serving rootwalk_tp2 PRIVATE ${HTTP_PARSER} nlohmann_json::nlohmann_json)
 target_compile_definitions(rootwalk_app PUBLIC ROOTWALK_VERSION="${PROJECT_VERSION}")
 

@@ -13,8 +13,49 @@ namespace rootwalk::admin {
 namespace {
 
 /// In the order of `Command`.
-constexpr std::array<std::string_view, 6> command_words{"status",     "lookup",  "flush",
-                                                        "flush-zone", "servers", "reload"};
+constexpr std::array<std::string_view, 8> command_words{"status",  "lookup", "flush", "flush-zone",
+                                                        "servers", "reload", "why",   "tail"};
+/// In the order of `Form`.
+constexpr std::array<std::string_view, 3> form_words{"text", "colour", "json"};
+
+/// Reads `key=value`. False if it is not known.
+bool read_setting(std::string_view word, ControlRequest& request) {
+  const std::string_view key = word.substr(0, word.find('='));
+  const std::string_view value = word.substr(std::min(word.size(), key.size() + 1));
+  history::RequestFilter& filter = request.filter;
+  if (key == "client") return (filter.client = Cidr::parse(value)).has_value();
+  if (key == "type") return (filter.type = dns::parse_type(value)).has_value();
+  if (key == "result")
+    return history::RequestFilter::is_result_word(filter.results.emplace_back(to_lower(value)));
+  request.count = parse_number<size_t>(value).value_or(0);
+  return key == "last" && request.count > 0 && request.count <= ControlRequest::max_count;
+}
+
+/// Takes the line of the error off the front of what arrives, and passes the rest on.
+class ResponseReader {
+ public:
+  explicit ResponseReader(const ControlListener& listener) : listener_(listener) {}
+
+  void feed(std::string_view piece) {
+    if (!has_error_line_) {
+      const size_t end = piece.find('\n');
+      error_ += piece.substr(0, end);
+      if (end == std::string_view::npos) return;
+      piece.remove_prefix(end + 1);
+      has_error_line_ = true;
+      if (error_.empty() && listener_.on_accepted) listener_.on_accepted();
+    }
+    listener_.on_output(piece);
+  }
+
+  bool has_error_line() const { return has_error_line_; }
+  const std::string& error() const { return error_; }
+
+ private:
+  const ControlListener& listener_;
+  std::string error_;
+  bool has_error_line_ = false;
+};
 
 std::string advice_on(int errno_code) {
   if (errno_code == EACCES) return "; it is for the server's own user, and root";
@@ -25,44 +66,54 @@ std::string advice_on(int errno_code) {
 }  // namespace
 
 std::string ControlRequest::to_line() const {
-  return fmt::format("{} {} {}", command_words.at(static_cast<size_t>(command)), dns::to_master_text(name),
-                     wants_json ? "json" : "text");
+  std::string line = fmt::format("{} {} {}", command_words.at(static_cast<size_t>(command)),
+                                 dns::to_master_text(name), form_words.at(static_cast<size_t>(form)));
+  if (count != ControlRequest().count) line += fmt::format(" last={}", count);
+  if (filter.client) line += " client=" + filter.client->to_string();
+  if (filter.type) line += fmt::format(" type=TYPE{}", static_cast<uint16_t>(*filter.type));
+  for (const std::string& result : filter.results) line += " result=" + result;
+  return line;
 }
 
 Result<ControlRequest> ControlRequest::parse(std::string_view line) {
+  const Error unknown{"the server does not know the request " + quote(line)};
   const std::vector<std::string_view> words = split_words(line);
-  const auto* command = words.empty() ? command_words.end() : std::ranges::find(command_words, words.front());
-  if (command == command_words.end() || words.size() != 3) {
-    return Error{"the server does not know the request " + quote(line)};
-  }
+  if (words.size() < 3) return unknown;
+  const auto* command = std::ranges::find(command_words, words[0]);
+  const auto* form = std::ranges::find(form_words, words[2]);
+  if (command == command_words.end() || form == form_words.end()) return unknown;
   const Result<dns::Name> name = dns::Name::parse(words[1]);
   if (!name) return name.error();
-  return ControlRequest{static_cast<Command>(command - command_words.begin()), *name, words[2] == "json"};
+  ControlRequest request{static_cast<Command>(command - command_words.begin()), *name,
+                         static_cast<Form>(form - form_words.begin())};
+  for (size_t index = 3; index < words.size(); ++index) {
+    if (!read_setting(words[index], request)) return unknown;
+  }
+  return request;
 }
 
 Bytes ControlResponse::to_bytes() const { return printable(error) + "\n" + output; }
 
-Result<ControlResponse> ask_server(const std::filesystem::path& socket, const ControlRequest& request) {
+Result<std::string> ask_server(const std::filesystem::path& socket, const ControlRequest& request,
+                               const ControlListener& listener) {
   const auto link = net::connect_unix(socket.string(), SOCK_STREAM);
   if (!link) {
     return Error{fmt::format("cannot connect to {}: {}{}", socket.string(), errno_text(link.error()),
                              advice_on(link.error()))};
   }
-  const timeval patience{.tv_sec = 120};
+  const timeval patience{.tv_sec = request.command == ControlRequest::Command::tail ? 0 : 120};
   ::setsockopt(link->get(), SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
   const std::string line = request.to_line() + "\n";
   ssize_t count = ::send(link->get(), line.data(), line.size(), MSG_NOSIGNAL);
-  std::string received;
-  while (count > 0) {
+  ResponseReader response(listener);
+  while (count > 0 || (count < 0 && errno == EINTR)) {
     char chunk[4096];
     count = ::recv(link->get(), chunk, sizeof chunk, 0);
-    received.append(chunk, static_cast<size_t>(std::max<ssize_t>(count, 0)));
+    if (count > 0) response.feed({chunk, static_cast<size_t>(count)});
   }
-  const size_t end = received.find('\n');
-  if (count < 0 || end == std::string::npos) {
+  if (count < 0 || !response.has_error_line())
     return Error{"the server at " + socket.string() + " did not answer"};
-  }
-  return ControlResponse{received.substr(0, end), received.substr(end + 1)};
+  return response.error();
 }
 
 }  // namespace rootwalk::admin

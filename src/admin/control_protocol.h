@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "dns/name.h"
+#include "history/request_filter.h"
 
 /// What `rootwalk ctl` and a server say to each other. A connection carries one line of words, and then the
 /// response: a line that is empty or holds an error, and the text to print.
@@ -12,13 +12,19 @@ namespace rootwalk::admin {
 constexpr std::string_view default_control_path = "/run/rootwalk/control";
 
 struct ControlRequest {
-  enum class Command : uint8_t { status, lookup, flush_name, flush_zone, servers, reload };
+  enum class Command : uint8_t { status, lookup, flush_name, flush_zone, servers, reload, why, tail };
+  enum class Form : uint8_t { text, coloured_text, json };
 
   static constexpr size_t max_size = 2048;
+  static constexpr size_t max_count = 1000;
 
   Command command = Command::status;
   dns::Name name;
-  bool wants_json = false;
+  Form form = Form::text;
+  /// For `why` and `tail`. The line carries its client, type and results.
+  history::RequestFilter filter;
+  /// How many episodes `why` tells of.
+  size_t count = 5;
 
   /// Without its line end.
   std::string to_line() const;
@@ -35,7 +41,15 @@ struct ControlResponse {
   Bytes to_bytes() const;
 };
 
-/// Blocks until the server has carried the request out.
-Result<ControlResponse> ask_server(const std::filesystem::path& socket, const ControlRequest& request);
+struct ControlListener {
+  /// The server has taken the request, and has no objection.
+  std::function<void()> on_accepted;
+  std::function<void(std::string_view)> on_output;
+};
+
+/// Blocks until the server has carried the request out, or for `tail` has stopped. Gives the server's own
+/// error, which is empty if there is none.
+Result<std::string> ask_server(const std::filesystem::path& socket, const ControlRequest& request,
+                               const ControlListener& listener);
 
 }  // namespace rootwalk::admin

@@ -4,24 +4,17 @@
 
 #include <nlohmann/json.hpp>
 
+#include "admin/dates.h"
 #include "dns/presentation.h"
 #include "model/failure_text.h"
+#include "trace/json_view.h"
 
 namespace rootwalk::admin {
 namespace {
 
-using Json = nlohmann::ordered_json;
+using trace::Json;
 
-Report report_with(std::string text, const Json& json) {
-  return {std::move(text), json.dump(2, ' ', true, Json::error_handler_t::replace) + "\n"};
-}
-
-std::string utc_text(WallTime time) {
-  const std::time_t seconds = std::chrono::system_clock::to_time_t(time);
-  std::tm parts{};
-  char text[32];
-  return {text, std::strftime(text, sizeof text, "%FT%TZ", gmtime_r(&seconds, &parts))};
-}
+Report report_with(std::string text, const Json& json) { return {std::move(text), trace::dump(json)}; }
 
 std::string_view word_for(RuleAction action) {
   constexpr std::array<std::string_view, 5> words{"pass", "nxdomain", "nodata", "drop", "local-data"};

@@ -26,11 +26,15 @@ ControlServer::ControlServer(net::UnixListener& socket, net::OutboundRules rules
 
 Task<> ControlServer::serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint /*client*/) const {
   const Result<ControlRequest> request = co_await read_request(*stream, runtime.now() + control_patience);
+  if (request && request->command == Command::tail && !controls_.history.recorders.empty()) {
+    co_return co_await follow_requests(runtime, *stream, controls_.history, *request);
+  }
   Result<Report> done = request ? Error() : request.error();
   if (request) done = co_await carry_out(runtime, *request);
   const Report report = done ? *done : report_of(done.error());
-  const ControlResponse response{done ? "" : done.error().message,
-                                 request && request->wants_json ? report.json : report.text};
+  const ControlResponse response{
+      done ? "" : done.error().message,
+      request && request->form == ControlRequest::Form::json ? report.json : report.text};
   const Bytes bytes = response.to_bytes();
   static_cast<void>(co_await stream->write(bytes, runtime.now() + control_patience));
 }
@@ -41,6 +45,12 @@ Task<Result<Report>> ControlServer::carry_out(Runtime& runtime, const ControlReq
     const Result<Reloaded> reloaded = controls_.reload();
     if (!reloaded) co_return Error{"not reloaded: " + reloaded.error().message};
     co_return report_of(*reloaded);
+  }
+  if (request.command == Command::why || request.command == Command::tail) {
+    if (controls_.history.recorders.empty())
+      co_return Error{"the server keeps no history: it has --history off"};
+    const std::string told = tell_why(controls_.history, request, runtime.wall_clock());
+    co_return Report{told, told};
   }
   if (controls_.resolver == nullptr) co_return Error{"the sharif profile keeps no cache and no timings"};
   const dns::Name& name = request.name;

@@ -2,6 +2,7 @@
 
 #include "admin/control_protocol.h"
 #include "admin/control_reports.h"
+#include "admin/history_commands.h"
 #include "admin/side_loop.h"
 #include "cache/shared_cache.h"
 #include "net/unix_socket.h"
@@ -17,6 +18,7 @@ struct Controls {
   /// Gives null if there is no shared cache.
   std::function<std::shared_ptr<cache::SharedStore>(Runtime&)> connect_to_shared_cache;
   std::function<void()> on_flushed;
+  History history;
 };
 
 /// Carries out the commands of `rootwalk ctl`.

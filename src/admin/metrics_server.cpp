@@ -1,22 +1,11 @@
 #include "admin/metrics_server.h"
 
-#include <fmt/format.h>
-
 #include "base/promise.h"
 
 namespace rootwalk::admin {
 namespace {
 
 constexpr size_t max_connections = 256;
-
-Descriptor listen_for_metrics(const Endpoint& endpoint) {
-  try {
-    return net::listen_tcp(endpoint);
-  } catch (const std::system_error& error) {
-    throw std::runtime_error(
-        fmt::format("cannot serve --metrics on {}: {}", endpoint.to_string(), error.code().message()));
-  }
-}
 
 }  // namespace
 
@@ -26,7 +15,7 @@ MetricsServer::MetricsServer(const Endpoint& endpoint, std::vector<listen::Worke
       admission_(admission),
       more_(std::move(more)),
       connections_(max_connections),
-      loop_(listen_for_metrics(endpoint), {}, std::bind_front(&MetricsServer::serve, this)) {}
+      loop_(listen_for("--metrics", endpoint), {}, std::bind_front(&MetricsServer::serve, this)) {}
 
 Task<> MetricsServer::serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint client) {
   const listen::Quota::Ticket place = connections_.take(client.address);
@@ -34,7 +23,8 @@ Task<> MetricsServer::serve(Runtime& runtime, std::unique_ptr<Stream> stream, En
   if (place) co_await serve_http(runtime, *stream, handler);
 }
 
-Task<HttpResponse> MetricsServer::respond(Runtime& runtime, std::string path) {
+Task<HttpResponse> MetricsServer::respond(Runtime& runtime, const HttpRequest& request) {
+  const std::string& path = request.path;
   HttpResponse response{404, "Try /metrics or /health.\n"};
   if (path == "/metrics") {
     response = {200, to_text(collect()), "text/plain; version=0.0.4; charset=utf-8"};

@@ -16,7 +16,7 @@ class MetricsServer : Pinned {
 
  private:
   Task<> serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint client);
-  Task<HttpResponse> respond(Runtime& runtime, std::string path);
+  Task<HttpResponse> respond(Runtime& runtime, const HttpRequest& request);
   std::vector<Metric> collect() const;
   /// Whether every worker's loop is turning.
   Task<bool> is_healthy(Runtime& runtime);

@@ -64,6 +64,27 @@ TlsConfig tls_config_of(const TlsOptions& options) {
   return config;
 }
 
+WebConfig web_config_of(const WebOptions& options) {
+  if (!options.listen || options.listen->empty()) return {};
+  const Endpoint& port = options.listen->back();
+  require(AddressSet::loopback().contains(port.address) || !options.token_file.empty(),
+          fmt::format("--web {} is not on loopback, and the page shows who asked what: add --web-token-file",
+                      port.to_string()));
+  return {port, options.token_file, options.hosts};
+}
+
+/// Only `ctl` and the page can read it.
+size_t history_size_of(const Options& options, bool has_page) {
+  constexpr size_t default_size = 16 << 20;
+  const size_t size = options.history_size.value_or(default_size);
+  if (size == 0 || (options.control.empty() && !has_page)) return 0;
+  const size_t least = options.workers * history::Recorder::min_size;
+  require(size >= least || !options.history_size,
+          fmt::format("--history needs at least {}K for {}; a size takes a unit, as in 16M", least >> 10,
+                      counted(options.workers, "worker", "workers")));
+  return size;
+}
+
 /// `instead` names what was chosen in place of the standard profile.
 void reject_standard_options(const Options& options, const std::string& instead) {
   const policy::PolicyFiles& files = options.policy;
@@ -93,7 +114,9 @@ ResolverRole resolver_role_of(const Options& options) {
                     tls_config_of(options.tls),
                     options.cache_file,
                     options.shared_cache_password_file,
-                    options.control};
+                    options.control,
+                    web_config_of(options.web)};
+  role.history_size = history_size_of(options, role.web.port.has_value());
   role.resolver.settings.max_waiting_in_doubt = std::max<size_t>(1, options.limits.requests / 4);
   if (role.shared_cache) check_shared_cache(*role.shared_cache, role.resolver);
   require(role.shared_cache || role.shared_cache_password_file.empty(),
@@ -115,6 +138,7 @@ Tp2Role tp2_role_of(const Options& options) {
           "--dnssec and --trust-anchor belong to the standard profile, not to --tp2-config");
   reject_standard_options(options, ", not to --tp2-config");
   require(options.control.empty(), "--control belongs to a resolver, not to --tp2-config");
+  require(!web_config_of(options.web).port, "--web belongs to a resolver, not to --tp2-config");
   return {tp2.config,         options.resolver.timeout,      tp2.is_shy, !tp2.no_recursion, tp2.framing,
           options.cache.size, options.resolver.only_upstream};
 }
@@ -185,6 +209,9 @@ Config make_config(const Options& options) {
   if (!options.resolver.tls_authorities.empty() &&
       (resolver == nullptr || !resolver->resolver.tls_authorities)) {
     config.warnings.emplace_back("--tls-ca is not used: no --forward is a tls:// address");
+  }
+  if (options.history_size > 0 && (resolver == nullptr || resolver->history_size == 0)) {
+    config.warnings.emplace_back("--history is not used: it needs --control or --web");
   }
   if (const size_t size = options.cache.size; size > 0 && size < smallest_useful_cache) {
     config.warnings.push_back(fmt::format(

@@ -34,6 +34,13 @@ struct TlsConfig {
   bool is_on() const { return !tls_ports.empty() || !https_ports.empty(); }
 };
 
+struct WebConfig {
+  /// Empty if there is no page.
+  std::optional<Endpoint> port;
+  std::filesystem::path token_file;
+  std::vector<std::string> hosts;
+};
+
 struct TraceConfig {
   observe::TracePolicy policy = observe::TracePolicy::off;
   std::filesystem::path folder;
@@ -55,6 +62,9 @@ struct ResolverRole {
   // Each is empty for none.
   std::filesystem::path shared_cache_password_file;
   std::filesystem::path control;
+  WebConfig web;
+  /// For all workers together. Zero if none is kept.
+  size_t history_size = 0;
 };
 
 /// The TP2 server that a file describes.

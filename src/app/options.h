@@ -17,6 +17,7 @@ namespace rootwalk::app {
 constexpr uint16_t default_dns_port = 15353;
 constexpr uint16_t default_tp2_port = 15354;
 constexpr uint16_t default_tls_port = 853;
+constexpr uint16_t default_web_port = 8053;
 
 enum class Profile { standard, sharif };
 
@@ -73,6 +74,14 @@ struct CacheFile {
   std::chrono::seconds interval{600};
 };
 
+struct WebOptions {
+  /// Unset or empty for none.
+  std::optional<std::vector<Endpoint>> listen;
+  /// Empty for none.
+  std::filesystem::path token_file;
+  std::vector<std::string> hosts;
+};
+
 struct Tp2Options {
   /// Empty for the gateway.
   std::filesystem::path config;
@@ -107,6 +116,9 @@ struct Options {
   // Each is empty for none.
   std::filesystem::path shared_cache_password_file;
   std::filesystem::path control;
+  WebOptions web;
+  /// Zero for `off`.
+  std::optional<size_t> history_size;
 };
 
 /// Options that cannot work as given.

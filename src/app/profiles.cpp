@@ -20,15 +20,18 @@ policy::Identity own_identity() {
 
 class SharifSetup final : public ProfileSetup {
  public:
-  explicit SharifSetup(Settings settings) : settings_(std::move(settings)) {}
+  explicit SharifSetup(const RootSetup& roots) : setup_(LookUpSetup::of(roots, Profile::sharif)) {}
 
   ForWorker equip(listen::Worker& worker, const observe::ServiceContext& context) override {
-    return {worker.make<sharif::SharifService>(context, settings_),
-            worker.make<resolve::UncachedResolver>(context.runtime, settings_, sharif::time_limit)};
+    const Settings& settings = setup_.sharif.value();
+    return {worker.make<sharif::SharifService>(context, settings),
+            worker.make<resolve::UncachedResolver>(context.runtime, settings, sharif::time_limit)};
   }
 
+  LookUpSetup look_up_setup() const override { return setup_; }
+
  private:
-  Settings settings_;
+  const LookUpSetup setup_;
 };
 
 standard::Rules rules_of(const RootSetup& roots, const ResolverFiles& files) {
@@ -46,8 +49,8 @@ class StandardSetup final : public ProfileSetup {
       : state_(rules_of(roots, files), role.cache, roots.anchors()), redis_(files.shared_cache), log_(log) {}
 
   ForWorker equip(listen::Worker& worker, const observe::ServiceContext& context) override {
-    auto& resolver =
-        worker.make<standard::Resolver>(context.runtime, state_, connect_to_shared_cache(context.runtime));
+    auto& resolver = worker.make<standard::Resolver>(
+        context.runtime, state_, connect_to_shared_cache(context.runtime), context.events.recorder());
     resolvers_.emplace_back(&worker, &resolver);
     return {worker.make<standard::StandardService>(context, resolver, own_identity()), resolver};
   }
@@ -67,6 +70,9 @@ class StandardSetup final : public ProfileSetup {
     state_.servers->forgive([](const Endpoint&) { return true; }, net::now());
   }
 
+  LookUpSetup look_up_setup() const override {
+    return {.rules = state_.rules(), .anchors = state_.anchors.get()};
+  }
   standard::SharedResolverState* resolver_state() override { return &state_; }
   std::shared_ptr<cache::SharedStore> connect_to_shared_cache(Runtime& runtime) override {
     return redis_ ? cache::connect_to_redis(runtime, *redis_, log_) : nullptr;
@@ -86,7 +92,7 @@ std::unique_ptr<ProfileSetup> ProfileSetup::make(const ResolverRole& role, const
   if (role.resolver.profile == Profile::standard) {
     return std::make_unique<StandardSetup>(role, roots, files, log);
   }
-  return std::make_unique<SharifSetup>(roots.settings_for(Profile::sharif));
+  return std::make_unique<SharifSetup>(roots);
 }
 
 }  // namespace rootwalk::app

@@ -2,6 +2,7 @@
 
 #include "app/resolver_files.h"
 #include "app/root_setup.h"
+#include "app/single_look_up.h"
 #include "cache/shared_cache.h"
 #include "listen/worker.h"
 #include "observe/service_context.h"
@@ -26,6 +27,8 @@ class ProfileSetup : Pinned {
   virtual ForWorker equip(listen::Worker& worker, const observe::ServiceContext& context) = 0;
   /// Returns once every worker goes by them, and nothing that is cached contradicts them.
   virtual void apply(const RootSetup& /*roots*/, const ResolverFiles& /*files*/) {}
+  /// For any thread.
+  virtual LookUpSetup look_up_setup() const = 0;
   // Each gives null if the profile has none.
   virtual standard::SharedResolverState* resolver_state() { return nullptr; }
   virtual std::shared_ptr<cache::SharedStore> connect_to_shared_cache(Runtime& /*runtime*/) {

@@ -53,6 +53,7 @@ ResolverDaemon::ResolverDaemon(Config config, ConfigSource reread)
   if (config_.metrics) {
     metrics_.emplace(*config_.metrics, workers(), admission_, [this] { return own_metrics(); });
   }
+  if (ports.web) serve_page(std::move(ports.web), files);
   log_start(ports.gateway.has_value(), files);
   for (const auto& worker : workers_) worker->start();
   serve_control();
@@ -76,6 +77,10 @@ ResolverDaemon::Ports ResolverDaemon::bind_ports() {
     listeners_.push_back(fmt::format("{} ({})", port.endpoint().to_string(), to_string(transport)));
   }
   if (ports.gateway) listeners_.push_back(ports.gateway->endpoint().to_string() + " (TP2)");
+  if (const std::optional<Endpoint>& web = role_.web.port) {
+    ports.web = admin::listen_for("--web", *web);
+    listeners_.push_back(web->to_string() + " (web)");
+  }
   return ports;
 }
 
@@ -126,7 +131,12 @@ std::optional<net::Port> ResolverDaemon::bind_gateway() {
 }
 
 void ResolverDaemon::add_worker(Ports& ports, const ResolverFiles& files) {
-  const observe::Outputs outputs{log_, traces_.get(), role_.traces.policy};
+  observe::Outputs outputs{log_, traces_.get(), role_.traces.policy};
+  if (role_.history_size > 0) {
+    recorders_.push_back(
+        std::make_unique<history::Recorder>(role_.history_size / role_.workers, workers_.size()));
+    outputs.recorder = recorders_.back().get();
+  }
   listen::Worker& worker = *workers_.emplace_back(
       std::make_unique<listen::Worker>(root_setup_.outbound_rules(), admission_, config_.limits, outputs));
   const observe::ServiceContext context{worker.runtime(), worker.limits().allowed_clients, worker.events()};
@@ -145,6 +155,7 @@ void ResolverDaemon::add_worker(Ports& ports, const ResolverFiles& files) {
 void ResolverDaemon::stop(std::string_view cause) {
   control_.reset();  // A reload needs the workers.
   control_socket_.reset();
+  web_.reset();
   // Workers wait on one another's look-ups, so all are told before any is waited for.
   for (const auto& worker : workers_) worker->stop();
   for (const auto& worker : workers_) worker->join();

@@ -2,6 +2,7 @@
 
 #include "admin/control_server.h"
 #include "admin/metrics_server.h"
+#include "admin/web/web_server.h"
 #include "app/cache_keeper.h"
 #include "app/daemon.h"
 #include "app/profiles.h"
@@ -30,6 +31,7 @@ class ResolverDaemon final : public Daemon {
     std::vector<net::Port> dns;
     std::vector<std::pair<Transport, net::Port>> encrypted;
     std::optional<net::Port> gateway;
+    Descriptor web;
   };
 
   Ports bind_ports();
@@ -41,6 +43,9 @@ class ResolverDaemon final : public Daemon {
   // In resolver_daemon_admin.cpp.
   void bind_control_socket();
   void serve_control();
+  void serve_page(Descriptor listening, const ResolverFiles& files);
+  Task<> look_up_for_page(Runtime& runtime, dns::Question request, trace::WalkReport& report) const;
+  admin::History history() const { return {recorders_, role_.resolver.profile == Profile::sharif}; }
   std::vector<listen::Worker*> workers() const;
   std::vector<admin::Metric> own_metrics() const;
   admin::Status status();
@@ -66,8 +71,10 @@ class ResolverDaemon final : public Daemon {
   std::vector<std::string> listeners_;
   std::vector<std::string> warnings_;
   std::optional<CacheKeeper> cache_keeper_;
+  history::Recorders recorders_;
   std::vector<std::unique_ptr<listen::Worker>> workers_;
   std::optional<admin::MetricsServer> metrics_;
+  std::optional<admin::WebServer> web_;
   std::optional<net::UnixListener> control_socket_;
   std::optional<admin::ControlServer> control_;
 };

@@ -1,4 +1,5 @@
-// The part of ResolverDaemon that its operator reaches while it runs: metrics, status and reloading.
+// The part of ResolverDaemon that its operator reaches while it runs: metrics, status, the page and
+// reloading.
 
 #include <fmt/format.h>
 
@@ -25,7 +26,23 @@ void ResolverDaemon::serve_control() {
                       [this](Runtime& runtime) { return profile_->connect_to_shared_cache(runtime); },
                       [this] {
                         if (cache_keeper_) cache_keeper_->save_soon();
-                      }});
+                      },
+                      history()});
+}
+
+void ResolverDaemon::serve_page(Descriptor listening, const ResolverFiles& files) {
+  web_.emplace(std::move(listening), root_setup_.outbound_rules(),
+               admin::WebServer::Sources{history(), workers(),
+                                         std::bind_front(&ResolverDaemon::look_up_for_page, this)},
+               files.web_access);
+}
+
+Task<> ResolverDaemon::look_up_for_page(Runtime& runtime, dns::Question request,
+                                        trace::WalkReport& report) const {
+  const LookUpSetup setup = profile_->look_up_setup();
+  report = setup.report_on(request);
+  const Task<trace::Walk> look_up = look_up_afresh(runtime, setup, std::move(request), report);
+  co_await look_up;
 }
 
 std::vector<listen::Worker*> ResolverDaemon::workers() const {
@@ -100,6 +117,8 @@ admin::Reloaded ResolverDaemon::apply(const Config& fresh) {
   needs_restart_ = reloaded.needs_restart;
   profile_->apply(root_setup_, files);
   admission_.set_limits(fresh.limits);
+  // The port stays until a restart, and must not lose its token because the file now names another.
+  if (web_ && role.web.port == role_.web.port) web_->set_access(files.web_access);
   for (const auto& worker : workers_) {
     worker->run([&] {
       worker->set_limits(fresh.limits);

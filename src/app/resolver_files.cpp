@@ -1,5 +1,8 @@
 #include "app/resolver_files.h"
 
+#include <fmt/format.h>
+
+#include "base/text.h"
 #include "base/text_file.h"
 
 namespace rootwalk::app {
@@ -11,6 +14,19 @@ std::string read_password(const FileReport& report) {
   std::string password = text ? text->substr(0, text->find_first_of("\r\n")) : "";
   if (text && password.empty()) report.error(0, "the first line holds no password");
   return password;
+}
+
+std::string read_token(const FileReport& report) {
+  const std::optional<std::string> text = read_or_report(report);
+  if (!text) return "";
+  std::string token(trim(std::string_view(*text).substr(0, text->find_first_of("\r\n"))));
+  const auto is_visible = [](char c) { return c > ' ' && c <= '~'; };
+  if (token.size() < admin::WebAccess::min_token_size || !std::ranges::all_of(token, is_visible)) {
+    report.error(0,
+                 fmt::format("the first line must hold a token: at least {} ASCII characters, without spaces",
+                             admin::WebAccess::min_token_size));
+  }
+  return token;
 }
 
 template <class Loaded>
@@ -36,6 +52,8 @@ ResolverFiles load_resolver_files(const ResolverRole& role, Diagnostics& diagnos
   if (files.shared_cache && !role.shared_cache_password_file.empty()) {
     files.shared_cache->use_password(read_password({diagnostics, role.shared_cache_password_file}));
   }
+  files.web_access.hosts = role.web.hosts;
+  if (!role.web.token_file.empty()) files.web_access.token = read_token({diagnostics, role.web.token_file});
   return files;
 }
 

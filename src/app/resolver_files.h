@@ -1,5 +1,6 @@
 #pragma once
 
+#include "admin/web/access.h"
 #include "app/config.h"
 
 namespace rootwalk::app {
@@ -12,6 +13,7 @@ struct ResolverFiles {
   std::optional<cache::RedisAddress> shared_cache;
   /// Null without an encrypted port.
   std::shared_ptr<const tls::Server> certificate;
+  admin::WebAccess web_access;
 };
 
 /// Null if no forwarder is asked over TLS.

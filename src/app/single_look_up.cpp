@@ -2,10 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "dns/presentation.h"
+#include "model/answer_text.h"
 #include "model/failure_text.h"
 #include "model/limits.h"
-#include "policy/local_zones.h"
 #include "resolve/trust_report.h"
 #include "resolve/uncached.h"
 #include "sharif/walk.h"
@@ -13,58 +12,53 @@
 namespace rootwalk::app {
 namespace {
 
-Outcome standard_outcome(net::UvRuntime& runtime, const RootSetup& root_setup, const dns::Question& question,
-                         trace::Walk& walk, resolve::UncachedResolver::Validation& validation) {
-  const Settings settings = root_setup.settings_for(Profile::standard);
-  const policy::LocalZones local_zones(settings);
-  const resolve::UncachedResolver resolver(runtime, settings, limits::time, &local_zones);
-  return runtime.run(resolver.resolve(question, walk, validation));
+resolve::UncachedResolver resolver_of(Runtime& runtime, const standard::Rules& rules) {
+  return {runtime, rules.settings, limits::time, &rules.local_zones, &rules.filter};
 }
 
-std::string explain_denial(const Answer& answer, const dns::Question& question, bool asked_anyone) {
-  const auto target = answer.sets.empty() ? std::nullopt : answer.sets.back().record().target();
-  const std::string subject = question.name.to_string() +
-                              (target ? fmt::format(" is an alias of {}, which", target->to_string()) : "");
-  if (answer.rcode == dns::Rcode::name_too_long) {
-    return fmt::format("a DNAME would make {} longer than a name may be.", question.name.to_string());
-  }
-  const std::string fact = answer.rcode == dns::Rcode::name_error
-                               ? "does not exist (NXDOMAIN)"
-                               : fmt::format("has no {} record", dns::to_string(question.type));
-  return fmt::format("{} {}{}.", subject, fact, asked_anyone ? "" : "; such names are answered locally");
-}
-
-void tell_standard(net::UvRuntime& runtime, const RootSetup& root_setup, const dns::Question& question,
-                   trace::WalkReport& report, trace::Walk& walk) {
-  resolve::UncachedResolver::Validation validation{root_setup.anchors()};
-  const Outcome outcome = standard_outcome(runtime, root_setup, question, walk, validation);
-  if (validation.anchors) {
-    report.trust = resolve::report_trust(*validation.anchors, validation.chain, question, outcome);
-  }
+void tell_outcome(const Outcome& outcome, const dns::Question& question, trace::WalkReport& report) {
   if (!outcome) {
+    report.has_failed = true;
     report.explanation = describe(outcome.error()) + ".";
-  } else if (outcome->has(question.type)) {
-    report.answer = dns::to_records(outcome->sets);
-  } else {
-    report.explanation = explain_denial(*outcome, question, !report.hops.empty());
-  }
-}
-
-void tell_sharif(net::UvRuntime& runtime, const RootSetup& root_setup, const dns::Question& request,
-                 trace::WalkReport& report, trace::Walk& walk) {
-  const Settings settings = root_setup.settings_for(Profile::sharif);
-  const auto goal = sharif::Goal::of_request(request.name);
-  const Result<dns::Record> found = runtime.run(sharif::walk(runtime, settings, goal, walk));
-  if (found) {
-    report.answer = {*found};
     return;
   }
+  if (outcome->has(question.type)) {
+    report.answer = dns::to_records(outcome->sets);
+  } else {
+    report.explanation = explain_denial(*outcome, question, report.hops.empty());
+  }
+  if (const SharedRewrite& rule = outcome->rewrite) {
+    (report.answer.empty() ? report.explanation : report.hint) =
+        explain_rule(question.name, rule->action == RuleAction::local_data, rule->place);
+  }
+}
+
+Task<> tell_standard(Runtime& runtime, const LookUpSetup& setup, const dns::Question& question,
+                     trace::WalkReport& report, trace::Walk& walk) {
+  const resolve::UncachedResolver resolver = resolver_of(runtime, *setup.rules);
+  resolve::UncachedResolver::Validation validation{setup.anchors};
+  const Outcome outcome = co_await resolver.resolve(question, walk, validation);
+  if (setup.anchors)
+    report.trust = resolve::report_trust(*setup.anchors, validation.chain, question, outcome);
+  tell_outcome(outcome, question, report);
+}
+
+Task<> tell_sharif(Runtime& runtime, const LookUpSetup& setup, const dns::Question& request,
+                   trace::WalkReport& report, trace::Walk& walk) {
+  const auto goal = sharif::Goal::of_request(request.name);
+  const Result<dns::Record> found = co_await sharif::walk(runtime, setup.sharif.value(), goal, walk);
+  if (found) {
+    report.answer.push_back(*found);
+    co_return;
+  }
+  report.has_failed = true;
   report.explanation = "Refused, as " + found.error().message + ".";
   const dns::Question typed{goal.name, goal.is_reverse ? dns::Type::ptr : dns::Type::a};
+  const resolve::UncachedResolver resolver = resolver_of(runtime, *setup.rules);
   trace::Walk unshown;
-  resolve::UncachedResolver::Validation validation{root_setup.anchors()};
-  if (const auto other = standard_outcome(runtime, root_setup, typed, unshown, validation);
-      other && other->has(typed.type)) {
+  resolve::UncachedResolver::Validation validation{setup.anchors};
+  const Outcome other = co_await resolver.resolve(typed, unshown, validation);
+  if (other && other->has(typed.type)) {
     report.hint = fmt::format("The standard profile would resolve it (--profile standard): {}",
                               trace::shown(dns::to_records(other->sets).back()));
   }
@@ -72,12 +66,27 @@ void tell_sharif(net::UvRuntime& runtime, const RootSetup& root_setup, const dns
 
 }  // namespace
 
-trace::Walk look_up_once(const RootSetup& root_setup, const dns::Question& request, trace::WalkReport& report,
-                         const std::function<void(const trace::Hop&)>& on_hop) {
-  net::UvRuntime runtime(root_setup.outbound_rules());
-  trace::Walk walk{.observer = [&](const trace::Hop& hop) { on_hop(report.hops.emplace_back(hop)); }};
-  (report.is_sharif ? tell_sharif : tell_standard)(runtime, root_setup, request, report, walk);
-  return {std::move(walk.hops)};
+LookUpSetup LookUpSetup::of(const RootSetup& root_setup, Profile profile) {
+  return {profile == Profile::sharif ? std::optional(root_setup.settings_for(profile)) : std::nullopt,
+          std::make_shared<const standard::Rules>(root_setup.settings_for(Profile::standard)),
+          root_setup.anchors()};
+}
+
+trace::WalkReport LookUpSetup::report_on(const dns::Question& request) const {
+  if (!sharif) return {request};
+  return {dns::Question{sharif::Goal::of_request(request.name).name, dns::Type::any}, true};
+}
+
+Task<trace::Walk> look_up_afresh(Runtime& runtime, LookUpSetup setup, dns::Question request,
+                                 trace::WalkReport& report, std::function<void(const trace::Hop&)> on_hop) {
+  trace::Walk walk{.observer = [&](const trace::Hop& hop) {
+    report.hops.push_back(hop);
+    if (on_hop) on_hop(hop);
+  }};
+  const Task<> telling = (setup.sharif ? tell_sharif : tell_standard)(runtime, setup, request, report, walk);
+  co_await telling;
+  walk.observer = nullptr;
+  co_return walk;
 }
 
 }  // namespace rootwalk::app

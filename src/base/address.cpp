@@ -136,6 +136,10 @@ bool Cidr::contains(const IpAddress& address) const {
   return rest == 0 || (address.octets_[whole] ^ network_.octets_[whole]) >> (8 - rest) == 0;
 }
 
+std::string Cidr::to_string() const {
+  return network_.to_string() + "/" + std::to_string(prefix_bits_ - 128 + 8 * network_.bytes().size());
+}
+
 bool Cidr::is_loopback() const {
   return AddressSet::loopback().contains(network_) && prefix_bits_ >= (network_.is_v4() ? 104 : 128);
 }

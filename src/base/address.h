@@ -65,6 +65,7 @@ class Cidr {
   bool contains(const IpAddress& address) const;
   /// Whether it holds nothing but loopback addresses.
   bool is_loopback() const;
+  std::string to_string() const;
 
   bool operator==(const Cidr&) const = default;
 

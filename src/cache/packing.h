@@ -3,8 +3,7 @@
 #include "model/answer.h"
 #include "model/delegation.h"
 
-/// Values as the record cache holds them: one run of bytes each. They never leave the process, so
-/// unpacking trusts them.
+/// Values as the record cache holds them.
 namespace rootwalk::cache {
 
 void pack(Bytes& packed, const Answer& answer);

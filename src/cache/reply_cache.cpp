@@ -37,18 +37,18 @@ void ReplyCache::store(const dns::Question& question, ReplyForm form, Answer ans
        : erase(question);
 }
 
-ReplyCache::Hit ReplyCache::copy(BytesView wire_name, dns::Type type, ReplyForm form, Instant now,
-                                 Bytes& wire) const {
-  Hit hit = Hit::none;
+std::optional<ReplyCache::Hit> ReplyCache::copy(BytesView wire_name, dns::Type type, ReplyForm form,
+                                                Instant now, Bytes& wire) const {
+  std::optional<Hit> hit;
   uint32_t age = 0;
   store_.visit(Key(kind_of(form), wire_name, type).bytes(), [&](BytesView value, ByteStore::Stamp& stamp) {
     age = stamp.age(now);
     if (age >= stamp.ttl) return;
     wire.assign(value);
     const bool is_due = 10 * age >= 9 * stamp.ttl && !std::exchange(stamp.is_refreshing, true);
-    hit = is_due ? Hit::due_for_refresh : Hit::fresh;
+    hit = {stamp.stored_at, is_due};
   });
-  if (hit != Hit::none && age > 0) count_down(wire, age);
+  if (hit && age > 0) count_down(wire, age);
   return hit;
 }
 

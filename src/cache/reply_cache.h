@@ -19,10 +19,14 @@ class ReplyCache {
   void store(const dns::Question& question, ReplyForm form, Answer answer, const ByteStore::Stamp& stamp,
              Instant now, ByteStore::Epoch learned_in) const;
 
-  enum class Hit : uint8_t { none, fresh, due_for_refresh };
-  /// Copies the ready reply into `wire` and counts its TTLs down there. `due_for_refresh` is given
-  /// once, in the last tenth of an entry's life.
-  Hit copy(BytesView wire_name, dns::Type type, ReplyForm form, Instant now, Bytes& wire) const;
+  struct Hit {
+    Instant stored_at;
+    /// Set once, in the last tenth of an entry's life.
+    bool is_due_for_refresh = false;
+  };
+  /// Copies the ready reply into `wire` and counts its TTLs down there.
+  std::optional<Hit> copy(BytesView wire_name, dns::Type type, ReplyForm form, Instant now,
+                          Bytes& wire) const;
 
   /// The answer in a reply that is valid, or that expired less than `grace` ago. Its TTLs are those of its
   /// stamp. It has signatures if a client has asked for them.

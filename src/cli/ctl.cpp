@@ -2,7 +2,9 @@
 #include "admin/control_reports.h"
 #include "app/options.h"
 #include "cli/command.h"
+#include "cli/report_output.h"
 #include "cli/values.h"
+#include "dns/presentation.h"
 
 namespace rootwalk::cli {
 namespace {
@@ -15,14 +17,23 @@ struct CtlOptions {
   std::optional<dns::Name> name;
   std::optional<dns::Name> zone;
   bool all = false;
+  history::RequestFilter filter;
+  size_t last = admin::ControlRequest().count;
 };
 
 Exit send_request(const CtlOptions& options, Command command, const dns::Name& name = {}) {
-  const auto response = admin::ask_server(options.socket, {command, name, options.json});
-  if (!response && options.json) print(admin::report_of(response.error()).json);
-  if (!response) throw std::runtime_error(response.error().message);
-  print(response->output);
-  if (!response->error.empty()) throw std::runtime_error(response->error);
+  using Form = admin::ControlRequest::Form;
+  const Form text_form = command == Command::why && wants_colour() ? Form::coloured_text : Form::text;
+  const admin::ControlRequest request{command, name, options.json ? Form::json : text_form, options.filter,
+                                      options.last};
+  admin::ControlListener listener{.on_output = print};
+  if (command == Command::tail)
+    listener.on_accepted = [] { complain("rootwalk", "following requests until Ctrl-C"); };
+  const Result<std::string> objection = admin::ask_server(options.socket, request, listener);
+  if (!objection && options.json) print(admin::report_of(objection.error()).json);
+  if (!objection) throw std::runtime_error(objection.error().message);
+  if (!objection->empty()) throw std::runtime_error(*objection);
+  if (command == Command::tail) throw std::runtime_error("the server has stopped");
   return Exit::success;
 }
 
@@ -42,8 +53,7 @@ Exit send_flush(const CtlOptions& options) {
 CLI::Option* add_name(CLI::App& command, const std::string& label, std::optional<dns::Name>& target,
                       const std::string& help) {
   const auto read = [&target](const std::string& text) {
-    const auto address = IpAddress::parse(text);
-    const auto name = address ? dns::Name::reverse_of(*address) : dns::Name::parse(text);
+    const auto name = dns::parse_name_or_address(text);
     if (name) target = *name;
     return name && text.find("://") == std::string::npos;
   };
@@ -56,6 +66,38 @@ void add_ctl_options(CLI::App& command, CtlOptions& options) {
            "The server's socket (default " + options.socket.string() + ")");
   command.add_flag_callback(
       "--json", [&options] { options.json = true; }, "Print JSON");
+}
+
+void add_filters(CLI::App& command, history::RequestFilter& filter) {
+  const auto read_client = [&filter](const std::string& text) {
+    return (filter.client = Cidr::parse(text)).has_value();
+  };
+  add_value(command, "--client", "Only requests from this address or range",
+            "an address, or a range such as 10.0.0.0/8", read_client)
+      ->type_name("CIDR");
+  const auto read_results = [&filter](const std::string& text) {
+    for (const std::string_view word : split(text, ',')) filter.results.push_back(to_lower(trim(word)));
+    return std::ranges::all_of(filter.results, history::RequestFilter::is_result_word);
+  };
+  const std::string words = join({history::result_words.begin(), history::result_words.end()}, ", ") +
+                            ", slow, or a code such as SERVFAIL";
+  repeatable(
+      add_value(command, "--result", "Only these, between commas: " + words, "one of " + words, read_results))
+      ->type_name("WORD");
+}
+
+void add_why_options(CLI::App& command, CtlOptions& options) {
+  add_name(command, "NAME", options.name, "A name, or an address for its reverse name")->required();
+  add_type(command, options.filter.type, "Only requests for this record type");
+  add_number(command, "--last", options.last, 1, admin::ControlRequest::max_count,
+             "How many to tell of; requests that ended alike count as one (default 5)");
+  add_filters(command, options.filter);
+}
+
+void add_tail_options(CLI::App& command, CtlOptions& options) {
+  add_name(command, "NAME,--name", options.name, "Only requests for this name and all below it")
+      ->type_name("NAME");
+  add_filters(command, options.filter);
 }
 
 }  // namespace
@@ -83,6 +125,11 @@ void add_ctl(CLI::App& program, Action& action) {
     return command;
   };
   add("status", Command::status, "Show what the server listens on, and its counters", " --json");
+  add_why_options(
+      *add("why", Command::why, "Show what happened the last times that a name was asked", " dead.test"),
+      *options);
+  add_tail_options(
+      *add("tail", Command::tail, "Follow requests as they are answered", " --result failed,slow"), *options);
   add_name(*add("lookup", Command::lookup, "Show what is cached or blocked of a name, and until when",
                 " shop.test"),
            "NAME", options->name, "A name, or an address for its reverse name")

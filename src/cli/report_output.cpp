@@ -21,10 +21,6 @@ std::string_view environment(const char* name) {
   return value != nullptr ? value : "";
 }
 
-bool wants_colour() {
-  return isatty(STDOUT_FILENO) != 0 && environment("NO_COLOR").empty() && environment("TERM") != "dumb";
-}
-
 /// Whether anything but the text takes standard output.
 bool is_output_taken(const OutputOptions& options) {
   const int takers =
@@ -46,6 +42,10 @@ void write_output(const std::filesystem::path& path, std::string_view text) {
 }
 
 }  // namespace
+
+bool wants_colour() {
+  return isatty(STDOUT_FILENO) != 0 && environment("NO_COLOR").empty() && environment("TERM") != "dumb";
+}
 
 void add_report_options(CLI::App& command, OutputOptions& options) {
   command.add_flag("--json", options.json, "Print JSON instead of text");

@@ -14,6 +14,9 @@ struct OutputOptions {
   std::filesystem::path trace_file;
 };
 
+/// Whether standard output is a terminal that takes it.
+bool wants_colour();
+
 void add_report_options(CLI::App& command, OutputOptions& options);
 
 /// Sends a report where the options say: text as it unfolds or JSON at its end, and perhaps a page

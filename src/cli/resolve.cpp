@@ -19,7 +19,7 @@ struct ResolveOptions {
 /// As a client would send it.
 dns::Question request_of(const ResolveOptions& options) {
   const auto address = IpAddress::parse(options.subject);
-  const auto name = address ? dns::Name::reverse_of(*address) : dns::Name::parse(options.subject);
+  const auto name = dns::parse_name_or_address(options.subject);
   if (!name) throw app::UsageError(name.error().message);
   if (options.resolver.profile == app::Profile::standard) {
     return {*name, options.type.value_or(address ? dns::Type::ptr : dns::Type::a)};
@@ -37,13 +37,14 @@ dns::Question request_of(const ResolveOptions& options) {
 
 Exit resolve_once(const ResolveOptions& options) {
   const dns::Question request = request_of(options);
-  trace::WalkReport report{request, options.resolver.profile == app::Profile::sharif};
-  if (report.is_sharif) report.question->name = sharif::Goal::of_request(request.name).name;
   const app::RootSetup root_setup(app::make_resolver_config(options.resolver));
   for (const std::string& warning : root_setup.warnings()) complain("rootwalk", warning);
+  const auto setup = app::LookUpSetup::of(root_setup, options.resolver.profile);
+  trace::WalkReport report = setup.report_on(request);
   ReportOutput output(options.output, report);
-  const trace::Walk walk =
-      app::look_up_once(root_setup, request, report, [&](const trace::Hop& hop) { output.hop(hop); });
+  net::UvRuntime runtime(root_setup.outbound_rules());
+  const trace::Walk walk = runtime.run(
+      app::look_up_afresh(runtime, setup, request, report, [&](const trace::Hop& hop) { output.hop(hop); }));
   output.finish(report);
   output.write_trace(walk);
   return report.answer.empty() ? Exit::failure : Exit::success;
@@ -60,14 +61,7 @@ void add_resolve(CLI::App& program, Action& action) {
       "  rootwalk resolve shop.test MX --lab\n"
       "  rootwalk resolve 192.0.2.80 --lab --profile sharif --html walk.html\n");
   command.add_option("NAME", options->subject, "A name, or an address to look up in reverse")->required();
-  const auto read_type = [options](const std::string& text) {
-    const auto number = parse_number<uint16_t>(text);
-    options->type = number ? dns::Type{*number} : dns::parse_type(text);
-    return options->type && options->type != dns::Type::axfr && options->type != dns::Type::ixfr &&
-           options->type != dns::Type::opt;
-  };
-  add_value(command, "TYPE", "The record type (default A, or PTR for an address)", "a record type to look up",
-            read_type);
+  add_type(command, options->type, "The record type (default A, or PTR for an address)");
   add_report_options(command, options->output);
   add_path(command, "--trace-file", options->output.trace_file,
            "Also write the trace that a server would; - is standard output");

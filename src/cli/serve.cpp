@@ -39,6 +39,9 @@ std::unique_ptr<app::Daemon> start_daemon(const app::Config& config, const app::
   if (role->resolver.is_bundled_lab && !daemon->endpoints().empty()) {
     suggest_commands(role->traces, daemon->endpoints().front());
   }
+  if (role->web.port && role->resolver.is_bundled_lab) {
+    print_to_stderr(fmt::format("The live page is at http://{}/\n", role->web.port->to_string()));
+  }
   return daemon;
 }
 

@@ -90,6 +90,31 @@ void add_tls_options(CLI::App& command, app::TlsOptions& options) {
   add_path(command, "--tls-key", options.key, "Its private key, in PEM form");
 }
 
+void add_history_options(CLI::App& command, app::Options& options) {
+  command.option_defaults()->group("History and the live page");
+  const auto read_size = [&options](const std::string& text) {
+    options.history_size = as_choice(text) == "off" ? 0 : parse_size(text);
+    return options.history_size.has_value();
+  };
+  add_value(command, "--history",
+            "Memory for recent requests and walks, with --control or --web (default 16M)",
+            "a size such as 16M, or off", read_size)
+      ->type_name("SIZE|off");
+  add_endpoints(command, "--web", options.web.listen, app::default_web_port,
+                "Serve the live page (default off; port 8053)");
+  add_path(command, "--web-token-file", options.web.token_file,
+           "The page asks for the first line of this file as its password; needed beyond loopback");
+  const auto read_host = [&options](const std::string& text) {
+    const auto name = dns::Name::parse(text);
+    if (name) options.web.hosts.push_back(name->to_string());
+    return name && text.find_first_of(":/") == std::string::npos;
+  };
+  repeatable(add_value(command, "--web-host",
+                       "A name that the page is opened under, beside localhost; repeatable",
+                       "a host name, without a port", read_host))
+      ->type_name("NAME");
+}
+
 void add_output_options(CLI::App& command, app::Options& options) {
   command.option_defaults()->group("Control and output");
   add_endpoints(command, "--metrics", options.metrics, 9153,
@@ -124,6 +149,7 @@ void add_serve_options(CLI::App& command, app::Options& options) {
   add_policy_options(command, options.policy);
   add_tp2_options(command, options.tp2);
   add_output_options(command, options);
+  add_history_options(command, options);
 }
 
 }  // namespace rootwalk::cli

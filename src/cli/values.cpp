@@ -1,5 +1,7 @@
 #include "cli/values.h"
 
+#include "dns/presentation.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -109,6 +111,13 @@ CLI::Option* add_files(CLI::App& command, const std::string& name, std::vector<s
                        const std::string& help) {
   const auto read = [&target](const std::string& text) { return !target.emplace_back(text).empty(); };
   return repeatable(add_value(command, name, help, "a path", read))->type_name("FILE");
+}
+
+CLI::Option* add_type(CLI::App& command, std::optional<dns::Type>& target, const std::string& help) {
+  const auto read = [&target](const std::string& text) {
+    return (target = dns::parse_type_to_look_up(text)).has_value();
+  };
+  return add_value(command, "TYPE", help, "a record type to look up", read);
 }
 
 CLI::Option* add_sections(CLI::App& command, tp2::Sections& target) {

@@ -7,6 +7,7 @@
 #include "base/address.h"
 #include "base/runtime.h"
 #include "base/text.h"
+#include "dns/record.h"
 #include "tp2/wire/message.h"
 
 /// Options whose values have types of ours. Each rejects a bad value by naming it and the right form.
@@ -80,6 +81,8 @@ CLI::Option* add_path(CLI::App& command, const std::string& name, std::filesyste
                       const std::string& help);
 CLI::Option* add_files(CLI::App& command, const std::string& name, std::vector<std::filesystem::path>& target,
                        const std::string& help);
+/// A positional TYPE.
+CLI::Option* add_type(CLI::App& command, std::optional<dns::Type>& target, const std::string& help);
 CLI::Option* add_sections(CLI::App& command, tp2::Sections& target);
 
 }  // namespace rootwalk::cli

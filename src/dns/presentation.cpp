@@ -68,6 +68,17 @@ std::optional<Type> parse_type(std::string_view text) {
   return known != 0 ? std::optional(static_cast<Type>(known)) : std::nullopt;
 }
 
+std::optional<Type> parse_type_to_look_up(std::string_view text) {
+  const auto number = parse_number<uint16_t>(text);
+  const std::optional<Type> type = number ? Type{*number} : parse_type(text);
+  return type == Type::axfr || type == Type::ixfr || type == Type::opt ? std::nullopt : type;
+}
+
+Result<Name> parse_name_or_address(std::string_view text) {
+  const auto address = IpAddress::parse(text);
+  return address ? Name::reverse_of(*address) : Name::parse(text);
+}
+
 std::string to_string(Rcode rcode) {
   const ldns_lookup_table* known = ldns_lookup_by_id(ldns_rcodes, static_cast<int>(rcode));
   return known != nullptr ? known->name : fmt::format("RCODE{}", static_cast<int>(rcode));

@@ -8,6 +8,11 @@ namespace rootwalk::dns {
 /// The mnemonic, or TYPEnnn.
 std::string to_string(Type type);
 std::optional<Type> parse_type(std::string_view text);
+/// Also takes a bare number, but no type that is never a question of its own.
+std::optional<Type> parse_type_to_look_up(std::string_view text);
+
+/// An address stands for its reverse name.
+Result<Name> parse_name_or_address(std::string_view text);
 
 /// NOERROR, NXDOMAIN and so on.
 std::string to_string(Rcode rcode);

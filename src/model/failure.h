@@ -109,6 +109,11 @@ struct Failure {
   static Failure of(TrustFault fault);
   /// Lists only the first few, since a failure is cached and holds those of its servers' look-ups.
   void add(ServerFailure server);
+  /// Whether `zone`, and not this resolver, is where it went wrong.
+  bool is_the_zones() const {
+    return kind == Kind::servers_failed || kind == Kind::bogus || kind == Kind::out_of_time ||
+           kind == Kind::out_of_queries;
+  }
   /// Whether it says something new of the name, and so is worth holding.
   bool is_about_the_name() const {
     if (trust && trust->kind == TrustFault::Kind::request_too_costly) return false;

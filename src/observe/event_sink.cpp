@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "base/text.h"
+#include "dns/decoder.h"
 
 namespace rootwalk::observe {
 
@@ -66,6 +67,26 @@ void EventSink::count_validation(const Outcome& outcome) {
   if (!outcome && outcome.error().kind == Failure::Kind::bogus) counters_.bogus.add();
   if (outcome && outcome->security == dns::Security::secure) counters_.secure.add();
   if (outcome && outcome->security == dns::Security::insecure) counters_.insecure.add();
+}
+
+void EventSink::record(history::RequestRecord request) const {
+  request.head.ended_at = runtime_.now();
+  request.head.date = runtime_.wall_clock();
+  outputs_.recorder->add(request);
+}
+
+void EventSink::record_direct_reply(const Request& request, BytesView reply, std::string_view reason) const {
+  if (outputs_.recorder == nullptr || reply.empty()) return;
+  const std::optional<dns::Question> question = dns::decode_question(request.wire);
+  history::RequestRecord direct = history::RequestRecord::of(
+      request.client, request.transport, get_u16(reply, 0), question ? &*question : nullptr, reply);
+  if (direct.head.result == history::ResultKind::failed) {
+    direct.head.result = history::ResultKind::refused;
+    direct.reason = reason;
+  } else {
+    direct.head.source = AnswerSource::local_zone;
+  }
+  record(direct);
 }
 
 void EventSink::on_error(const std::string& what) {

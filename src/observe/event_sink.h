@@ -1,7 +1,9 @@
 #pragma once
 
 #include "base/runtime_observer.h"
+#include "history/recorder.h"
 #include "model/answer.h"
+#include "model/service.h"
 #include "observe/counters.h"
 #include "observe/trace_sink.h"
 
@@ -17,6 +19,8 @@ struct Outputs {
   TracePolicy tracing = TracePolicy::off;
   /// If set, it takes internal errors instead of the log.
   std::function<void(const std::string& what)> on_error;
+  /// The worker's own. Null if no history is kept.
+  history::Recorder* recorder = nullptr;
 };
 
 /// A reply that is about to leave.
@@ -77,6 +81,12 @@ class EventSink final : public RuntimeObserver {
   }
   /// The same without waiting, for a reply that needs no trace.
   void on_untraced_reply(const ReplyEvent& event);
+
+  history::Recorder* recorder() const { return outputs_.recorder; }
+  /// For a reply that is leaving now, if there is a recorder. It adds the time.
+  void record(history::RequestRecord request) const;
+  /// The same for one to a request that was not looked up, which is a refusal unless the reply has an answer.
+  void record_direct_reply(const Request& request, BytesView reply, std::string_view reason) const;
 
   void on_query_sent() override { counters_.upstream_queries.add(); }
   void on_query_unanswered() override { counters_.upstream_timeouts.add(); }

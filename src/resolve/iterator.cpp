@@ -26,8 +26,8 @@ void add_validation_of(Answer& link, const Answer& chain) {
 
 }  // namespace
 
-Task<Outcome> Iterator::resolve(const dns::Question& question) {
-  AliasChain chain(question);
+Task<Outcome> Iterator::resolve(const dns::Question& question, const policy::Filter* filter) {
+  AliasChain chain(question, AliasChain::Checking::enabled, filter);
   chain.extend_from(checked_, runtime_.now());
   return complete(std::move(chain), Start::from_cache);
 }

@@ -39,7 +39,7 @@ class Iterator : Pinned {
     if (anchors_) upstream_.want_signatures();
   }
 
-  Task<Outcome> resolve(const dns::Question& question);
+  Task<Outcome> resolve(const dns::Question& question, const policy::Filter* filter = nullptr);
   /// Goes on with a client's question from where the cache left off, without asking it again.
   Task<Outcome> complete(AliasChain chain, Start start);
   /// Asks the hints for the current root servers (RFC 8109).
@@ -49,7 +49,7 @@ class Iterator : Pinned {
 
   /// Those that the request began with. Null if it validates nothing.
   const dnssec::SharedAnchors& anchors() const { return anchors_; }
-  /// The part of the chain of trust that the request has fetched.
+  /// The part of the chain of trust that the request has used.
   std::vector<ChainLink> chain_of_trust() const {
     return trust_ ? trust_->links() : std::vector<ChainLink>();
   }

@@ -10,6 +10,9 @@ struct Resolved {
   AnswerSource source = AnswerSource::cache;
   /// Null if no server was asked. Requests that were joined share it.
   std::shared_ptr<const trace::Walk> walk;
+  history::WalkId recorded_as{};
+  /// Of a cache hit: when the part of it that expires first was stored.
+  Instant cached_at;
   /// Why a stale answer had to do. Null for any other.
   std::shared_ptr<const Failure> stale_reason;
 
@@ -19,6 +22,8 @@ struct Resolved {
   observe::ReplyEvent to_event(const Endpoint& client, uint16_t id, Instant asked_at) const {
     return {client, id, asked_at, source, !outcome, walk.get(), &outcome};
   }
+  /// Adds how it ended to what is known of a request and its reply, and records that.
+  void record(history::RequestRecord request, observe::EventSink& events) const;
 };
 
 /// A profile's ordinary typed look-up, for a protocol whose responses also name the zone's servers.

@@ -203,6 +203,12 @@ std::vector<ChainLink> TrustChain::links() const {
     return item != nullptr && item->result &&
            (*item->result || item->result->error().kind != Failure::Kind::cancelled);
   };
+  const auto keys_met = [&](const dns::Name& zone) -> std::optional<TrustOrFailure> {
+    const dns::Question question{zone, dns::Type::dnskey};
+    if (const Item* fetched = find(question); has_ended(fetched)) return fetched->result;
+    const auto cached = std::ranges::find(read_, question, &decltype(read_)::value_type::first);
+    return cached != read_.end() ? std::optional<TrustOrFailure>(cached->second) : std::nullopt;
+  };
   std::vector<ChainLink> all;
   for (const Item& item : items_) {
     const dns::Name& zone = item.question.name;
@@ -211,16 +217,14 @@ std::vector<ChainLink> TrustChain::links() const {
     ChainLink link{zone, anchor != nullptr ? trust_by(*anchor) : *item.result, anchor != nullptr,
                    cuts_.find(zone).has_value()};
     if (link.cut && link.cut->kind == Trust::Kind::no_zone) continue;
-    const Item* keys = find({zone, dns::Type::dnskey});
-    if (has_ended(keys) && link.cut && link.cut->kind == Trust::Kind::is_signed) link.keys = keys->result;
+    if (link.cut && link.cut->kind == Trust::Kind::is_signed) link.keys = keys_met(zone);
     all.push_back(std::move(link));
   }
-  // If the client's own question was for an anchored zone's keys, they are no item.
   for (const auto& [question, trust] : read_) {
-    const bool is_anchor = question.type == dns::Type::ds && anchors_->at(question.name) != nullptr;
-    if (is_anchor && find({question.name, dns::Type::dnskey}) == nullptr) {
-      all.push_back({question.name, trust, true});
-    }
+    const dns::Name& zone = question.name;
+    const bool is_cut = question.type == dns::Type::ds && trust.kind != Trust::Kind::no_zone;
+    if (!is_cut || std::ranges::count(all, zone, &ChainLink::zone) > 0) continue;
+    all.push_back({zone, trust, anchors_->at(zone) != nullptr, true, keys_met(zone)});
   }
   std::ranges::stable_sort(all, {}, [](const ChainLink& link) { return link.zone.label_count(); });
   return all;

@@ -84,7 +84,7 @@ class TrustChain : Pinned {
   /// Takes this for what the parent says, from now on.
   void replace_cut(const dns::Name& zone, const Found& found);
 
-  /// From the top down. Zones that the cache knew are not among them.
+  /// From the top down, starting at the closest zone that the cache knew to be signed or unsigned.
   std::vector<ChainLink> links() const;
 
  private:

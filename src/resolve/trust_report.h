@@ -5,7 +5,7 @@
 
 namespace rootwalk::resolve {
 
-/// Tells the chain of trust of a look-up that had no cache, zone by zone. Empty if validation played no part
+/// Tells the chain of trust of a look-up, zone by zone. Empty if validation played no part
 /// in how it ended.
 std::optional<trace::TrustReport> report_trust(const dnssec::TrustAnchors& anchors,
                                                const std::vector<ChainLink>& chain,

@@ -39,7 +39,7 @@ Task<Outcome> UncachedResolver::run(dns::Question question, trace::Walk& walk, B
   }
   Budget budget(limits::queries, runtime_.now() + time_limit_, whole);
   Iterator iterator(context, budget, walk);
-  Outcome outcome = co_await iterator.resolve(question);
+  Outcome outcome = co_await iterator.resolve(question, filter_);
   if (validation != nullptr) validation->chain = iterator.chain_of_trust();
   co_return outcome;
 }

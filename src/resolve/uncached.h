@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/budget.h"
+#include "policy/filter.h"
 #include "policy/local_zones.h"
 #include "resolve/resolved.h"
 #include "resolve/trust_chain.h"
@@ -11,8 +12,12 @@ namespace rootwalk::resolve {
 class UncachedResolver final : public TypedResolver {
  public:
   UncachedResolver(Runtime& runtime, const Settings& settings, Duration time_limit,
-                   const policy::LocalZones* local_zones = nullptr)
-      : runtime_(runtime), settings_(settings), time_limit_(time_limit), local_zones_(local_zones) {}
+                   const policy::LocalZones* local_zones = nullptr, const policy::Filter* filter = nullptr)
+      : runtime_(runtime),
+        settings_(settings),
+        time_limit_(time_limit),
+        local_zones_(local_zones),
+        filter_(filter) {}
 
   /// What a look-up is validated by, and then the chain of trust that it found.
   struct Validation {
@@ -38,6 +43,7 @@ class UncachedResolver final : public TypedResolver {
   const Settings& settings_;
   Duration time_limit_;
   const policy::LocalZones* local_zones_;
+  const policy::Filter* filter_;
 };
 
 }  // namespace rootwalk::resolve

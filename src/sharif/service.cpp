@@ -3,6 +3,7 @@
 #include "dns/decoder.h"
 #include "dns/encoder.h"
 #include "dns/presentation.h"
+#include "sharif/recording.h"
 #include "sharif/walk.h"
 
 namespace rootwalk::sharif {
@@ -46,7 +47,9 @@ observe::ReplyEvent::Words words_for(const std::optional<dns::Question>& questio
 PendingReply SharifService::handle(const Request& request, Bytes& reply) {
   auto objection = objection_to_form(request.wire);
   if (!context_.allowed_clients.contains(request.client.address)) objection = "the client is outside --allow";
-  if (!objection) return answer(request.client, get_u16(request.wire, 0), dns::decode_question(request.wire));
+  if (!objection)
+    return answer(request.client, request.transport, get_u16(request.wire, 0),
+                  dns::decode_question(request.wire));
   reply = refuse(request, *objection);
   return std::nullopt;
 }
@@ -57,21 +60,32 @@ Bytes SharifService::refuse(const Request& request, std::string_view reason) {
   observe::ReplyEvent event{request.client, get_u16(request.wire, 0), context_.runtime.now()};
   event.describe = [&] { return words_for(dns::decode_question(request.wire), refusal); };
   context_.events.on_untraced_reply(event);
-  return sharif_reply(event.id, refusal);
+  Bytes reply = sharif_reply(event.id, refusal);
+  context_.events.record_direct_reply(request, reply, reason);
+  return reply;
 }
 
-Task<Bytes> SharifService::answer(Endpoint client, uint16_t id, std::optional<dns::Question> question) {
+Task<Bytes> SharifService::answer(Endpoint client, Transport transport, uint16_t id,
+                                  std::optional<dns::Question> question) {
   const Instant start = context_.runtime.now();
   trace::Walk hops;
+  std::optional<Recording> recording;
+  if (context_.events.recorder() != nullptr) recording.emplace(context_, start, hops);
   Result<dns::Record> result = Error{"no readable question"};
   if (question) {
     const auto goal = Goal::of_request(question->name);
     result = co_await walk(context_.runtime, settings_, goal, hops);
+    if (recording) recording->add_walk(goal, result);
   }
   observe::ReplyEvent event{client, id, start, AnswerSource::walk, !result, &hops};
   event.describe = [&] { return words_for(question, result); };
   co_await context_.events.on_reply(event);
-  co_return sharif_reply(id, result);
+  Bytes reply = sharif_reply(id, result);
+  if (recording) {
+    recording->add_request(
+        history::RequestRecord::of(client, transport, id, question ? &*question : nullptr, reply), result);
+  }
+  co_return reply;
 }
 
 }  // namespace rootwalk::sharif

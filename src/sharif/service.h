@@ -16,7 +16,8 @@ class SharifService final : public Service {
   Bytes refuse(const Request& request, std::string_view reason) override;
 
  private:
-  Task<Bytes> answer(Endpoint client, uint16_t id, std::optional<dns::Question> question);
+  Task<Bytes> answer(Endpoint client, Transport transport, uint16_t id,
+                     std::optional<dns::Question> question);
 
   observe::ServiceContext context_;
   const Settings& settings_;

@@ -22,7 +22,8 @@ class Walker {
         settings_(settings),
         goal_(std::move(goal)),
         walk_(walk),
-        deadline_(runtime.now() + time_limit),
+        began_at_(runtime.now()),
+        deadline_(began_at_ + time_limit),
         budget_(max_look_up_queries, deadline_) {}
 
   Task<Result<dns::Record>> run() {
@@ -76,8 +77,9 @@ class Walker {
     if (const auto* address = std::get_if<IpAddress>(&candidate)) co_return *address;
     trace::Walk aside;
     if (walk_.observer) {
-      aside.observer = [this](trace::Hop hop) {
+      aside.observer = [this, offset = runtime_.now() - began_at_](trace::Hop hop) {
         ++hop.depth;
+        hop.sent_after = offset + hop.sent_after.value_or(Duration());
         walk_.observer(hop);
       };
     }
@@ -109,6 +111,7 @@ class Walker {
   /// One block of the trace: up to two tries.
   Task<std::optional<NextStep>> exchange(trace::Hop hop) {
     const Instant start = runtime_.now();
+    hop.sent_after = start - began_at_;
     upstream::UpstreamQuery query{.server = {hop.address.value(), settings_.upstream_port},
                                   .question = hop.question.value(),
                                   .transport = hop.transport,
@@ -120,6 +123,7 @@ class Walker {
       hop.reply = std::move(*reply);
       hop.round_trip = runtime_.now() - start;
     } else {
+      hop.waited_in_vain = runtime_.now() - start;
       hop.problem = describe(reply.error().cause());
       is_stopping_ = reply.error().error == NetError::stopping;
     }
@@ -131,6 +135,7 @@ class Walker {
   const Settings& settings_;
   Goal goal_;
   trace::Walk& walk_;
+  Instant began_at_;
   Instant deadline_;
   Budget budget_;
   std::vector<IpAddress> asked_;

@@ -3,6 +3,7 @@
 #include "base/scope_exit.h"
 #include "dnssec/signatures.h"
 #include "model/limits.h"
+#include "resolve/trust_report.h"
 
 namespace rootwalk::standard {
 namespace {
@@ -31,9 +32,10 @@ bool may_be_served_stale(const Answer& answer, WallTime now) {
 }  // namespace
 
 Resolver::Resolver(Runtime& runtime, SharedResolverState& state,
-                   std::shared_ptr<cache::SharedStore> shared_store)
+                   std::shared_ptr<cache::SharedStore> shared_store, history::Recorder* recorder)
     : runtime_(runtime),
       state_(state),
+      recorder_(recorder),
       rules_(*state.rules()),
       replies_(state.store),
       records_(state.store),
@@ -57,15 +59,16 @@ Resolver::Miss Resolver::unanswered(const dns::Question& question, Miss::Checkin
   return Miss({question.name.lowercased(), question.type}, checking, &rules_.filter);
 }
 
-bool Resolver::copy_ready_reply(BytesView wire_name, dns::Type type, ReplyForm form, Bytes& wire) {
-  using Hit = cache::ReplyCache::Hit;
-  const Hit hit = replies_.copy(wire_name, type, form, runtime_.now(), wire);
-  if (hit == Hit::due_for_refresh && state_.policy.prefetch && refreshes_ < max_refreshes) {
+std::optional<Instant> Resolver::copy_ready_reply(BytesView wire_name, dns::Type type, ReplyForm form,
+                                                  Bytes& wire) {
+  const auto hit = replies_.copy(wire_name, type, form, runtime_.now(), wire);
+  if (!hit) return std::nullopt;
+  if (hit->is_due_for_refresh && state_.policy.prefetch && refreshes_ < max_refreshes) {
     Miss miss = unanswered({dns::Name::from_wire(wire_name).value(), type});
     miss.extend_from({.local_zones = &rules_.local_zones}, runtime_.now());
     runtime_.spawn(refresh_in_background(std::move(miss), Start::afresh, form));
   }
-  return hit != Hit::none;
+  return hit->stored_at;
 }
 
 Result<Resolved, Resolver::Miss> Resolver::from_cache(const dns::Question& question,
@@ -79,8 +82,8 @@ Result<Resolved, Resolver::Miss> Resolver::from_cache(const dns::Question& quest
   if (chain.state() == resolve::AliasChain::State::complete) {
     const bool is_for_anyone = !skips_validation || chain.answer().security != dns::Security::unchecked;
     if (chain.stamp() && is_for_anyone) make_reply_ready(chain, form_for(client), now, epoch);
-    return Resolved{std::move(chain.answer()),
-                    chain.stamp() ? AnswerSource::cache : AnswerSource::local_zone};
+    if (!chain.stamp()) return Resolved{std::move(chain.answer()), AnswerSource::local_zone};
+    return Resolved{.outcome = std::move(chain.answer()), .cached_at = chain.stamp()->stored_at};
   }
   std::optional<Failure> held = known.cache.find_failure(question, now);
   if (!held) return chain;
@@ -154,6 +157,7 @@ Task<Resolved> Resolver::fetch_or_serve_stale(Miss miss, Resolved stale) {
   if (fresh.outcome) co_return fresh;
   stale.stale_reason = std::make_shared<Failure>(fresh.outcome.error());
   stale.walk = fresh.walk;
+  stale.recorded_as = fresh.recorded_as;
   co_return stale;
 }
 
@@ -204,9 +208,11 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
   background_.prime_if_due(question.name);
   const auto walk = std::make_shared<trace::Walk>();
   walk->id = trace_id;
-  Budget budget(limits::queries, runtime_.now() + limits::time);
+  const Instant began_at = runtime_.now();
+  Budget budget(limits::queries, began_at + limits::time);
   resolve::Iterator iterator(context_, budget, *walk);
   Outcome outcome = co_await iterator.complete(std::move(miss), start);
+  const history::WalkId recorded_as = record(question, began_at, *walk, outcome, iterator);
   if (!outcome) hold(cache, question, outcome.error(), *walk);
   if (outcome) outdate_reply(question);
   // Awaited, so that once a client has the answer every replica has it.
@@ -214,8 +220,20 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
       !has_local_part(question, *outcome)) {
     co_await shared_cache_->store(question, *outcome, anchors);
   }
-  Resolved resolved{std::move(outcome), AnswerSource::servers, walk};
+  Resolved resolved{std::move(outcome), AnswerSource::servers, walk, recorded_as};
   co_return resolved;
+}
+
+/// It is recorded here, and not with a request, since a refresh has none and joined requests have one walk.
+history::WalkId Resolver::record(const dns::Question& question, Instant began_at, const trace::Walk& walk,
+                                 const Outcome& outcome, const resolve::Iterator& iterator) const {
+  if (recorder_ == nullptr || walk.hops.empty()) return {};
+  std::optional<trace::TrustReport> trust;
+  if (iterator.anchors()) {
+    trust = resolve::report_trust(*iterator.anchors(), iterator.chain_of_trust(), question, outcome);
+  }
+  return recorder_->add(history::head_of_walk(question, began_at, runtime_.now(), walk, outcome), walk.hops,
+                        trust);
 }
 
 /// Replicas share what servers said, and each applies its own local names and lists to it.

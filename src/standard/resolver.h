@@ -18,15 +18,16 @@ class Resolver final : public resolve::TypedResolver {
   using Miss = resolve::AliasChain;
   using TraceId = std::optional<uint16_t>;
 
-  /// `shared_store` is the second-level cache, if there is one.
+  /// `shared_store` is the second-level cache, and `recorder` gets the walks. Either may be null.
   Resolver(Runtime& runtime, SharedResolverState& state,
-           std::shared_ptr<cache::SharedStore> shared_store = nullptr);
+           std::shared_ptr<cache::SharedStore> shared_store = nullptr, history::Recorder* recorder = nullptr);
 
   /// Look-ups in flight go on by the new rules.
   void use_rules(const Rules& rules);
 
-  /// Copies the ready reply into `wire`, if there is one. Allocates nothing once `wire` has grown.
-  bool copy_ready_reply(BytesView wire_name, dns::Type type, ReplyForm form, Bytes& wire);
+  /// Copies the ready reply into `wire`, if there is one, and gives when it was cached. Allocates nothing
+  /// once `wire` has grown.
+  std::optional<Instant> copy_ready_reply(BytesView wire_name, dns::Type type, ReplyForm form, Bytes& wire);
   /// What needs no server: local zones, cached records, and failures that are being held.
   Result<Resolved, Miss> from_cache(const dns::Question& question, const dns::DnssecFlags& client = {});
   /// `trace_id` names the trace that a failure would get, for those who meet it while it is held.
@@ -55,6 +56,8 @@ class Resolver final : public resolve::TypedResolver {
   Task<Resolved> fetch_or_leave_running(Miss miss, Duration patience);
   Task<Resolved> fetch(Miss miss, Start start, Duration patience, TraceId trace_id = {});
   Task<Resolved> iterate(Miss miss, Start start, TraceId trace_id);
+  history::WalkId record(const dns::Question& question, Instant began_at, const trace::Walk& walk,
+                         const Outcome& outcome, const resolve::Iterator& iterator) const;
   Task<bool> extend_from_shared_cache(Miss& miss, const dnssec::SharedAnchors& anchors);
   bool has_local_part(const dns::Question& question, const Answer& answer) const;
   void hold(const cache::RecordCache& cache, const dns::Question& question, Failure failure,
@@ -67,6 +70,7 @@ class Resolver final : public resolve::TypedResolver {
 
   Runtime& runtime_;
   SharedResolverState& state_;
+  history::Recorder* recorder_;
   Rules rules_;
   cache::ReplyCache replies_;
   cache::RecordCache records_;

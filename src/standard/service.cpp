@@ -45,13 +45,23 @@ PendingReply StandardService::handle(const Request& request, Bytes& reply) {
                      : dns::Query::read(request.wire, request.transport);
   if (!query) return std::nullopt;
   if (!is_allowed) {
-    reply = query->refuse({ExtendedError::Code::prohibited, "the client is outside --allow"});
+    const ExtendedError why{ExtendedError::Code::prohibited, "the client is outside --allow"};
+    reply = query->refuse(why);
+    context_.events.record_direct_reply(request, reply, why.text);
   } else if (query->rejection) {
     reply = reply_to_rejected(*query);
+    context_.events.record_direct_reply(request, reply,
+                                        "the request is malformed, or of a kind that is not served");
   } else {
-    return answer({std::move(*query), request.client, context_.runtime.now()}, reply);
+    return answer(request, {std::move(*query), request.client, context_.runtime.now()}, reply);
   }
   return std::nullopt;
+}
+
+Bytes StandardService::refuse(const Request& request, std::string_view reason) {
+  Bytes reply = refusal(request, reason);
+  context_.events.record_direct_reply(request, reply, reason);
+  return reply;
 }
 
 /// Other classes than IN are refused, but for the questions about the server itself.
@@ -62,35 +72,44 @@ Bytes StandardService::reply_to_rejected(const dns::Query& query) const {
 }
 
 bool StandardService::copy_ready_reply(const dns::PlainQuery& query, const Request& request, Bytes& reply) {
-  if (context_.events.wants_every_reply() ||
-      !resolver_.copy_ready_reply(query.name, query.type, form_for(query.dnssec), reply)) {
-    return false;
-  }
+  if (context_.events.wants_every_reply()) return false;
+  const auto cached_at = resolver_.copy_ready_reply(query.name, query.type, form_for(query.dnssec), reply);
+  if (!cached_at) return false;
   query.personalise(request.wire, reply);
   if (reply.size() > dns::reply_limit(query.edns, request.transport)) {
     reply.clear();
     return false;
   }
   context_.events.on_unobserved_hit();
+  if (context_.events.recorder() == nullptr) return true;
+  context_.events.record({.head = {.cached_at = *cached_at,
+                                   .client = request.client,
+                                   .message_id = get_u16(reply, 0),
+                                   .type = query.type,
+                                   .transport = request.transport,
+                                   .result = history::result_in(reply),
+                                   .source = AnswerSource::cache},
+                          .name = query.name,
+                          .reply = reply});
   return true;
 }
 
-PendingReply StandardService::answer(Asked asked, Bytes& reply) {
+PendingReply StandardService::answer(const Request& request, Asked asked, Bytes& reply) {
   Result<Resolved, Resolver::Miss> known =
       resolver_.from_cache(asked.query.question.value(), asked.query.dnssec());
   if (!known && asked.query.header.recursion_desired) {
     return answer_from_servers(std::move(asked), known.error());
   }
   if (!known) {
-    reply =
-        empty_reply(asked.query, Rcode::refused,
-                    ExtendedError{ExtendedError::Code::not_authoritative, "not in the cache, and RD is 0"});
+    const ExtendedError why{ExtendedError::Code::not_authoritative, "not in the cache, and RD is 0"};
+    reply = empty_reply(asked.query, Rcode::refused, why);
+    context_.events.record_direct_reply(request, reply, why.text);
     return std::nullopt;
   }
   const observe::ReplyEvent event = event_of(asked, *known);
   if (context_.events.needs_trace(event)) return report_and_reply(std::move(asked), std::move(*known));
   context_.events.on_untraced_reply(event);
-  reply = reply_to(asked.query, *known);
+  reply = reply_and_record(asked, *known);
   return std::nullopt;
 }
 
@@ -103,7 +122,18 @@ Task<Bytes> StandardService::answer_from_servers(Asked asked, Resolver::Miss mis
 Task<Bytes> StandardService::report_and_reply(Asked asked, Resolved resolved) {
   const observe::ReplyEvent event = event_of(asked, resolved);
   co_await context_.events.on_reply(event);
-  co_return reply_to(asked.query, resolved);
+  co_return reply_and_record(asked, resolved);
+}
+
+Bytes StandardService::reply_and_record(const Asked& asked, const Resolved& resolved) const {
+  const dns::Query& query = asked.query;
+  Bytes reply = reply_to(query, resolved);
+  if (context_.events.recorder() == nullptr) return reply;
+  auto request = history::RequestRecord::of(asked.client, query.transport, query.header.id,
+                                            &query.question.value(), reply);
+  request.head.took = context_.runtime.now() - asked.at;
+  resolved.record(request, context_.events);
+  return reply;
 }
 
 Bytes StandardService::reply_to(const dns::Query& query, const Resolved& resolved) const {

@@ -15,7 +15,7 @@ class StandardService final : public Service {
       : context_(context), resolver_(resolver), identity_(std::move(identity)) {}
 
   PendingReply handle(const Request& request, Bytes& reply) override;
-  Bytes refuse(const Request& request, std::string_view reason) override { return refusal(request, reason); }
+  Bytes refuse(const Request& request, std::string_view reason) override;
 
  private:
   /// A request that has been read, and has a question.
@@ -27,9 +27,10 @@ class StandardService final : public Service {
 
   bool copy_ready_reply(const dns::PlainQuery& query, const Request& request, Bytes& reply);
   Bytes reply_to_rejected(const dns::Query& query) const;
-  PendingReply answer(Asked asked, Bytes& reply);
+  PendingReply answer(const Request& request, Asked asked, Bytes& reply);
   Task<Bytes> answer_from_servers(Asked asked, Resolver::Miss miss);
   Task<Bytes> report_and_reply(Asked asked, Resolved resolved);
+  Bytes reply_and_record(const Asked& asked, const Resolved& resolved) const;
   Bytes reply_to(const dns::Query& query, const Resolved& resolved) const;
   static observe::ReplyEvent event_of(const Asked& asked, const Resolved& resolved);
 

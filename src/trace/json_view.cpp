@@ -10,10 +10,6 @@
 namespace rootwalk::trace {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
-Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
-
 Json question_json(const std::optional<dns::Question>& question) {
   if (!question) return nullptr;
   return {{"name", question->name.to_string()}, {"type", dns::to_string(question->type)}};
@@ -48,16 +44,20 @@ Json hop_json(const WalkReport& report, size_t index) {
   const Hop& hop = report.hops[index];
   return {{"server", hop.server},
           {"address", hop.address ? Json(hop.address->to_string()) : Json()},
+          {"zone", hop.zone ? Json(hop.zone->to_string()) : Json()},
           {"depth", hop.depth},
           {"for_trust", hop.is_for_trust},
           {"transport", to_lower(to_string(hop.transport))},
           {"question", question_json(hop.question)},
           {"rtt_ms", hop.round_trip ? Json(in_milliseconds(*hop.round_trip)) : Json()},
           {"sent_ms", hop.sent_after ? Json(in_milliseconds(*hop.sent_after)) : Json()},
+          {"waited_ms", hop.waited_in_vain ? Json(in_milliseconds(*hop.waited_in_vain)) : Json()},
           {"race", hop.race == Race::none ? Json() : Json(hop.race == Race::won ? "won" : "lost")},
           {"line", hop.line > 0 ? Json(hop.line) : Json()},
           {"why", text_or_null(hop.choice)},
           {"summary", summarise(hop)},
+          {"useless", is_useless_reply(hop)},
+          {"dropped", was_dropped(hop)},
           {"reply", hop.reply ? reply_json(report, index) : Json()}};
 }
 
@@ -84,24 +84,31 @@ Json side_json(const Difference::Side& side) {
   return {{"line", side.line}, {"text", text_or_null(side.text)}};
 }
 
-std::string dump(const Json& json) { return json.dump(2, ' ', true, Json::error_handler_t::replace) + "\n"; }
-
 }  // namespace
 
-std::string to_json(const WalkReport& report) {
+Json text_or_null(std::string_view text) { return text.empty() ? Json() : Json(text); }
+
+std::string dump(const Json& json) { return json.dump(2, ' ', true, Json::error_handler_t::replace) + "\n"; }
+std::string dump_line(const Json& json) {
+  return json.dump(-1, ' ', true, Json::error_handler_t::replace) + "\n";
+}
+
+std::string to_json(const WalkReport& report) { return dump(json_of(report)); }
+
+Json json_of(const WalkReport& report) {
   Json hops = Json::array();
   Json answer = Json::array();
   for (size_t index = 0; index < report.hops.size(); ++index) hops.push_back(hop_json(report, index));
   for (const dns::Record& record : report.answer) answer.push_back(record_json(record));
-  return dump({{"question", question_json(report.question)},
-               {"profile", report.is_sharif ? "sharif" : "standard"},
-               {"answered", !report.answer.empty()},
-               {"cut_short", report.is_cut_short()},
-               {"answer", answer},
-               {"explanation", text_or_null(report.explanation)},
-               {"hint", text_or_null(report.hint)},
-               {"dnssec", report.trust ? trust_json(*report.trust) : Json()},
-               {"hops", hops}});
+  return {{"question", question_json(report.question)},
+          {"profile", report.is_sharif ? "sharif" : "standard"},
+          {"answered", !report.answer.empty()},
+          {"cut_short", report.is_cut_short()},
+          {"answer", answer},
+          {"explanation", text_or_null(report.explanation)},
+          {"hint", text_or_null(report.hint)},
+          {"dnssec", report.trust ? trust_json(*report.trust) : Json()},
+          {"hops", hops}};
 }
 
 std::string to_json(const std::vector<CheckReport>& reports) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <nlohmann/json_fwd.hpp>
+
 #include "trace/reports.h"
 #include "trace/walk_report.h"
 
@@ -9,5 +11,14 @@ namespace rootwalk::trace {
 std::string to_json(const WalkReport& report);
 std::string to_json(const std::vector<CheckReport>& reports);
 std::string to_json(const std::vector<DiffReport>& reports);
+
+// For documents that hold a walk among other things.
+using Json = nlohmann::ordered_json;
+
+Json json_of(const WalkReport& report);
+Json text_or_null(std::string_view text);
+/// Both end with a line end.
+std::string dump(const Json& json);
+std::string dump_line(const Json& json);
 
 }  // namespace rootwalk::trace

@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "dns/presentation.h"
+#include "trace/timing.h"
 
 namespace rootwalk::trace {
 namespace {
@@ -28,9 +29,11 @@ std::string TerminalView::paint(std::string_view code, std::string_view text) co
                                        : printable(text);
 }
 
-std::string TerminalView::opening(const WalkReport& report) {
+std::string TerminalView::opening(const WalkReport& report, const std::vector<std::string>& remarks) {
   shows_questions_ = !report.is_sharif;
-  return paint(bold, report.title()) + "\n\n";
+  std::string lines;
+  for (const std::string& remark : remarks) lines += paint("", remark) + "\n";
+  return paint(bold, report.title()) + "\n" + lines + "\n";
 }
 
 std::string TerminalView::nesting(const Hop& hop) {
@@ -50,6 +53,7 @@ std::string TerminalView::hop(const Hop& hop) {
   if (const std::string alias = names_.alias_of(hop); !alias.empty()) text += paint("", " (" + alias + ")");
   if (hop.transport != Transport::udp) text.append(" over ") += to_string(hop.transport);
   if (hop.round_trip) text += paint(faint, fmt::format("  {:.1f} ms", in_milliseconds(*hop.round_trip)));
+  if (hop.waited_in_vain) text += paint(faint, "  waited " + time_text(*hop.waited_in_vain));
   if (hop.race != Race::none) text += paint(hop.race == Race::won ? green : faint, "  " + describe_race(hop));
   if (hop.line > 0) text += paint(faint, fmt::format("  line {}", hop.line));
   text += '\n';

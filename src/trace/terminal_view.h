@@ -9,7 +9,8 @@ class TerminalView {
  public:
   explicit TerminalView(bool uses_colour) : uses_colour_(uses_colour) {}
 
-  std::string opening(const WalkReport& report);
+  /// The remarks stand under the title, a line each.
+  std::string opening(const WalkReport& report, const std::vector<std::string>& remarks = {});
   std::string hop(const Hop& hop);
   std::string ending(const WalkReport& report) const;
 

@@ -29,6 +29,8 @@ struct Hop {
   std::optional<Duration> round_trip;
   /// How long after the look-up's first query it was sent.
   std::optional<Duration> sent_after;
+  /// How long it was awaited, if no reply came.
+  std::optional<Duration> waited_in_vain;
   Race race = Race::none;
   /// It fetches keys or DS records to validate with, beside the walk itself.
   bool is_for_trust = false;

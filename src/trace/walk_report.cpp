@@ -107,6 +107,15 @@ std::string summarise(const Hop& hop) {
              : fmt::format("{}; the server {}", summary, hop.problem);
 }
 
+bool is_useless_reply(const Hop& hop) {
+  if (!hop.reply || hop.reply->header.truncated) return false;
+  const dns::Rcode code = hop.reply->header.rcode;
+  return !hop.problem.empty() || (code != dns::Rcode::no_error && code != dns::Rcode::name_error &&
+                                  code != dns::Rcode::name_too_long);
+}
+
+bool was_dropped(const Hop& hop) { return !hop.reply && hop.problem == describe(NetError::cancelled); }
+
 std::string describe_race(const Hop& hop) {
   if (hop.race == Race::none) return "";
   return fmt::format("raced from {:.0f} ms, and {}", in_milliseconds(hop.sent_after.value_or(Duration())),

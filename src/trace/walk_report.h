@@ -21,6 +21,8 @@ struct WalkReport {
   std::string hint;
   /// Empty if nothing was validated.
   std::optional<TrustReport> trust;
+  /// A look-up that was just made got neither an answer nor a denial.
+  bool has_failed = false;
 
   std::string title() const;
   /// Then nothing is known of how the walk ended.
@@ -33,6 +35,12 @@ struct WalkReport {
 
 /// What came back, in a few words.
 std::string summarise(const Hop& hop);
+
+/// Whether a reply came, but one that shows its server not to work for the zone.
+bool is_useless_reply(const Hop& hop);
+
+/// Whether it was no longer awaited, as when another had won the race. That says nothing of its server.
+bool was_dropped(const Hop& hop);
 
 /// Its part in a race, in a few words. Empty if it had none.
 std::string describe_race(const Hop& hop);

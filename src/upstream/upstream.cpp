@@ -49,6 +49,8 @@ void Upstream::record(Try& attempt, Note note, const Cause& unanswered) {
     if (ending->reading.content && context_.on_reply) context_.on_reply(scrub(*ending->reply, attempt.zone));
     hop.reply = std::move(*ending->reply);
     hop.round_trip = ending->at - attempt.sent_at;
+  } else {
+    hop.waited_in_vain = (ending ? ending->at : context_.runtime.now()) - attempt.sent_at;
   }
   hops_.fill(note.place, std::move(hop));
 }

@@ -60,8 +60,24 @@ def peer_ratios(median):
 
     yield "hit / best peer", median["hit, us: rootwalk"] / best("hit, us"), 0.65
     yield "miss / best peer", median["miss, us: rootwalk"] / best("miss, us"), 0.6
-    yield "Sharif walk / best peer's miss", median["Sharif walk, us: rootwalk"] / best("miss, us"), 1.5
-    yield "memory / Unbound", median["peak MB: rootwalk"] / median["peak MB: Unbound"], 0.5
+    yield "Sharif walk / best peer's miss", median["Sharif walk, us: rootwalk"] / best("miss, us"), 1.1
+    yield "memory / best peer", median["peak MB: rootwalk"] / best("peak MB"), 1
+
+
+def history(work):
+    """The two take turns, since the machine's speed drifts by more than the difference."""
+    for name, options in (("off", ["--history", "off"]), ("on", [])) * 2:
+        with running(rootwalk("--control", "control", *options), work) as server:
+            yield f"miss, us: {name}", fill(server, NEW_ZONES, ZONES)["us"]
+            yield f"hit, us: {name}", hits(server)["us"]
+            yield f"peak MB: {name}", server.peak_mb()
+        with running(rootwalk("--profile", "sharif", "--control", "control", *options), work) as server:
+            yield f"Sharif walk, us: {name}", fill(server, NEW_ZONES, HOT_NAMES)["us"]
+
+
+def history_ratios(median):
+    for kind in ("hit", "miss", "Sharif walk"):
+        yield f"{kind}, with history / without", median[f"{kind}, us: on"] / median[f"{kind}, us: off"], 1.1
 
 
 def zone_text(kind, records):
@@ -203,7 +219,8 @@ def list_ratios(median):
         yield f"{kind} / without lists", median[f"{kind}, us: rootwalk --block"] / median[f"{kind}, us: rootwalk"], target
 
 
-SUITES = {"peers": (peers, peer_ratios), "tp2": (tp2, tp2_ratios), "scale": (scale, scale_ratios),
+SUITES = {"peers": (peers, peer_ratios), "history": (history, history_ratios), "tp2": (tp2, tp2_ratios),
+          "scale": (scale, scale_ratios),
           "lists": (lists, list_ratios), "latency": (latency, None), "workers": (workers, None)}
 
 

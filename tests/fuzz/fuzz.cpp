@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <map>
 
-#include "admin/http.h"
+#include "admin/web/access.h"
 #include "app/options_file.h"
 #include "base/text.h"
 #include "base/text_file.h"
@@ -200,7 +200,10 @@ void proxy(BytesView bytes) {
   require(!header || header->size <= bytes.size());
 }
 
-Task<admin::HttpResponse> judge_path(std::string path) {
+Task<admin::HttpResponse> judge_path(const admin::HttpRequest& request) {
+  const std::string& path = request.path;
+  // Nothing but the token lets a request in.
+  require(admin::WebAccess{"a token that no seed holds\n"}.objection_to(request).has_value());
   require(path.size() <= admin::max_http_request_size && path.find_first_of("\r\n") == std::string::npos);
   co_return admin::HttpResponse();
 }

@@ -20,6 +20,8 @@ class GatewayService final : public MessageService {
   bool is_silent_about(const Question& /*question*/) override { return false; }
   std::optional<Message> respond_at_once(const Message& query, const Endpoint& client) override;
   Task<Result<Message>> respond(const Message& query, Endpoint client) override;
+  void record(const observe::ReplyEvent& event, const dns::Question& asked,
+              resolve::Resolved& resolved) const;
 
   observe::ServiceContext context_;
   resolve::TypedResolver& resolver_;

@@ -6,8 +6,8 @@
 namespace rootwalk::test {
 namespace {
 
-Task<admin::HttpResponse> echo_path(std::string path) {
-  admin::HttpResponse response{200, std::move(path)};
+Task<admin::HttpResponse> echo_path(const admin::HttpRequest& request) {
+  admin::HttpResponse response{200, request.path};
   co_return response;
 }
 

@@ -1,0 +1,33 @@
+#include "admin/dates.h"
+
+#include <fmt/format.h>
+
+#include <ctime>
+
+namespace rootwalk::admin {
+namespace {
+
+std::string date_text(WallTime time, const char* format, std::tm* (*split)(const std::time_t*, std::tm*)) {
+  const std::time_t seconds = std::chrono::system_clock::to_time_t(time);
+  std::tm parts{};
+  char text[32];
+  return {text, std::strftime(text, sizeof text, format, split(&seconds, &parts))};
+}
+
+std::string fraction_of(WallTime time) { return fmt::format(".{:03}", time.time_since_epoch() / 1ms % 1000); }
+
+}  // namespace
+
+std::string utc_text(WallTime time) { return date_text(time, "%FT%TZ", gmtime_r); }
+std::string precise_utc_text(WallTime time) {
+  return date_text(time, "%FT%T", gmtime_r) + fraction_of(time) + "Z";
+}
+std::string local_text(WallTime time) { return date_text(time, "%F %T", localtime_r) + fraction_of(time); }
+
+std::string span_text(Duration span) {
+  if (span < 1s) return fmt::format("{} ms", std::max(span, Duration()) / 1ms);
+  if (span < 2min) return fmt::format("{} s", span / 1s);
+  return span < 2h ? fmt::format("{} min", span / 1min) : fmt::format("{} h", span / 1h);
+}
+
+}  // namespace rootwalk::admin

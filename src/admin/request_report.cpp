@@ -1,0 +1,193 @@
+#include "admin/request_report.h"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "admin/dates.h"
+#include "base/text.h"
+#include "dns/decoder.h"
+#include "dns/presentation.h"
+#include "model/answer_text.h"
+#include "trace/timing.h"
+
+namespace rootwalk::admin {
+namespace {
+
+using history::RequestRecord;
+using history::ResultKind;
+using trace::Json;
+using trace::text_or_null;
+using Role = history::WalkLink::Role;
+
+/// Empty if it was turned away.
+std::string_view source_word(const RequestRecord::Head& head) {
+  constexpr std::array<std::string_view, 6> words{"servers", "servers", "cache", "redis", "cache", "local"};
+  if (head.is_held && head.result == ResultKind::failed) return "held";
+  return head.source ? words.at(static_cast<size_t>(*head.source)) : "";
+}
+
+std::string_view protocol_of(const RequestRecord::Head& head) {
+  return head.is_tp2 ? "TP2" : to_string(head.transport);
+}
+
+dns::Message reply_of(const RequestRecord& request) {
+  Result<dns::Message> reply = dns::decode(request.reply);
+  return reply ? std::move(*reply) : dns::Message();
+}
+
+/// Its reason, its rule, or the start of its answer.
+std::string detail_of(const RequestRecord& request) {
+  constexpr size_t longest_data = 60;
+  if (!request.reason.empty()) return std::string(request.reason);
+  if (!request.rule.empty()) return fmt::format("by the rule at {}", request.rule);
+  if (request.head.result != ResultKind::answered) return "";
+  const dns::RecordSets sets = dns::to_sets(reply_of(request).answers);
+  if (sets.empty()) return "";
+  const std::string data = dns::rdata_to_string(sets.back().record());
+  const size_t others = sets.back().rdatas.size() - 1;
+  return data.substr(0, longest_data) + (data.size() > longest_data ? "..." : "") +
+         (others > 0 ? fmt::format(" and {} more", others) : "");
+}
+
+Json time_shares_json(const std::vector<trace::Hop>& hops, Duration total) {
+  Json shares = Json::array();
+  for (const trace::TimeShare& share : trace::share_time(hops, total)) {
+    shares.push_back({{"server", text_or_null(share.server)},
+                      {"replied", share.got_reply},
+                      {"ms", in_milliseconds(share.time)}});
+  }
+  return shares;
+}
+
+}  // namespace
+
+std::string line_of(const RequestRecord& request) {
+  const RequestRecord::Head& head = request.head;
+  const std::optional<dns::Question> question = request.question();
+  const std::string line = fmt::format("{}  {:<15} {:<5} {:<9} {:<7} {:>7}  {}  {}", local_text(head.date),
+                                       head.client.address.to_string(), protocol_of(head),
+                                       to_string(head.result), head.source ? source_word(head) : "-",
+                                       head.took > Duration() ? trace::time_text(head.took) : "0 ms",
+                                       question ? dns::to_string(*question) : "-", detail_of(request));
+  return printable(trim(line));
+}
+
+Json json_of(const RequestRecord& request) {
+  const RequestRecord::Head& head = request.head;
+  const std::optional<dns::Question> question = request.question();
+  const std::optional<dns::Rcode> code = request.rcode();
+  return {{"id", static_cast<uint64_t>(head.id)},
+          {"time", precise_utc_text(head.date)},
+          {"client", head.client.address.to_string()},
+          {"port", head.client.port},
+          {"protocol", to_lower(protocol_of(head))},
+          {"message_id", head.message_id},
+          {"name", text_or_null(question ? question->name.to_string() : "")},
+          {"type", text_or_null(question ? dns::to_string(question->type) : "")},
+          {"result", to_string(head.result)},
+          {"rcode", text_or_null(code ? dns::to_string(*code) : "")},
+          {"source", text_or_null(source_word(head))},
+          {"took_ms", in_milliseconds(head.took)},
+          {"slow", request.is_slow()},
+          {"rule", text_or_null(request.rule)},
+          {"detail", text_or_null(detail_of(request))}};
+}
+
+RequestReport::RequestReport(const RequestRecord& request, const history::WalkSnapshot& walks, bool is_sharif)
+    : request_(request), report_{request.question(), is_sharif && !request.head.is_tp2} {
+  if (std::optional<history::WalkLink> link = history::find_walk_behind(request, walks)) {
+    role_ = link->role;
+    walk_ = std::move(link->walk.head);
+    report_.hops = std::move(link->walk.hops);
+    report_.trust = std::move(link->walk.trust);
+  }
+  tell_result();
+}
+
+void RequestReport::tell_result() {
+  const ResultKind result = request_.head.result;
+  const dns::Question question = report_.question.value_or(dns::Question());
+  const Answer answer = Answer::from_reply(reply_of(request_));
+  const bool is_refusal =
+      result == ResultKind::refused || (result == ResultKind::failed && report_.is_sharif);
+  if (is_refusal) {
+    report_.explanation = fmt::format("Refused, as {}.", request_.reason);
+  } else if (result == ResultKind::failed) {
+    report_.explanation = request_.reason.empty() ? "the reply was " + dns::to_string(answer.rcode) + "."
+                                                  : fmt::format("{}.", request_.reason);
+  } else if (result == ResultKind::truncated) {
+    report_.explanation = "the reply was too large for UDP, and told the client to ask over TCP.";
+  } else if (report_.is_sharif || answer.has(question.type)) {
+    report_.answer = dns::to_records(answer.sets);
+  } else {
+    report_.explanation = explain_denial(answer, question, request_.head.source == AnswerSource::local_zone);
+  }
+  if (result == ResultKind::stale)
+    report_.hint = fmt::format("This had expired, but no fresh answer came: {}.", request_.reason);
+  if (request_.rule.empty()) return;
+  (report_.answer.empty() ? report_.explanation : report_.hint) =
+      explain_rule(question.name, result == ResultKind::redirected, request_.rule);
+}
+
+std::string RequestReport::asker() const {
+  const RequestRecord::Head& head = request_.head;
+  return fmt::format("Asked by {} over {}, with id {}.", head.client.to_string(), protocol_of(head),
+                     head.message_id);
+}
+
+std::string RequestReport::origin(std::string_view where) const {
+  const RequestRecord::Head& head = request_.head;
+  if (walk_) return origin_by_walk(where);
+  if (head.walk != history::WalkId()) return "Servers were asked, but that walk is no longer held.";
+  if (head.is_held)
+    return "No server was asked: an earlier failure was still held. Its walk is not in the history.";
+  if (head.source == AnswerSource::shared_cache) return "From Redis, where a replica had put it.";
+  if (head.source == AnswerSource::stale_cache)
+    return "From the cache, while a look-up went on. That walk is not in the history.";
+  if (head.cached_at == Instant()) return "No server was asked.";
+  return fmt::format("From the cache, where it had been for {}. No walk that put it there is held.",
+                     span_text(head.ended_at - head.cached_at));
+}
+
+std::string RequestReport::origin_by_walk(std::string_view where) const {
+  const std::string age = span_text(request_.head.ended_at - walk_->ended_at);
+  const bool is_the_same = report_.is_sharif ? walk_->question.name == report_.question.value().name
+                                             : walk_->question == report_.question;
+  const std::string subject =
+      report_.is_sharif ? walk_->question.name.to_string() : dns::to_string(walk_->question);
+  const std::string walk = fmt::format("the walk {}{}", where, is_the_same ? "" : " (for " + subject + ")");
+  switch (role_) {
+    case Role::own: return fmt::format("It waited for {}.", walk);
+    case Role::filled_cache: return fmt::format("From the cache, which {} had filled {} before.", walk, age);
+    case Role::failed_first: return fmt::format("No server was asked: {} had failed {} before.", walk, age);
+    case Role::went_on: break;
+  }
+  return fmt::format("It stopped waiting for {}, which {} later.", walk,
+                     walk_->has_failed() ? "failed" : "succeeded");
+}
+
+std::string RequestReport::timing() const {
+  return walk_ ? fmt::format("The walk took {}.", trace::describe_time(report_.hops, walk_->took())) : "";
+}
+
+Json RequestReport::to_json() const {
+  constexpr std::array<std::string_view, 4> roles{"own", "filled_cache", "failed_first", "went_on"};
+  Json json = trace::json_of(report_);
+  json["request"] = json_of(request_);
+  json["asker"] = asker();
+  json["origin"] = origin("below");
+  json["walk"] = nullptr;
+  if (!walk_) return json;
+  json["walk"] = {{"id", static_cast<uint64_t>(walk_->id)},
+                  {"role", roles.at(static_cast<size_t>(role_))},
+                  {"name", walk_->question.name.to_string()},
+                  {"type", dns::to_string(walk_->question.type)},
+                  {"time", precise_utc_text(request_.head.date + (walk_->began_at - request_.head.ended_at))},
+                  {"took_ms", in_milliseconds(walk_->took())},
+                  {"time_shares", time_shares_json(report_.hops, walk_->took())},
+                  {"timing", timing()}};
+  return json;
+}
+
+}  // namespace rootwalk::admin

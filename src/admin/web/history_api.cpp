@@ -1,0 +1,73 @@
+#include "admin/web/history_api.h"
+
+#include <nlohmann/json.hpp>
+
+#include "admin/request_report.h"
+#include "base/text.h"
+#include "dns/presentation.h"
+#include "history/trouble.h"
+
+namespace rootwalk::admin {
+
+HttpResponse json_response(const trace::Json& json, int status) {
+  return {status, trace::dump_line(json), "application/json"};
+}
+
+HttpResponse error_response(int status, const std::string& message) {
+  return json_response({{"error", message}}, status);
+}
+
+HttpResponse list_requests(const History& history, const HttpRequest& request) {
+  constexpr size_t max_listed = 100;
+  history::RequestFilter filter{.text = to_lower(trim(request.parameter("search")))};
+  if (const std::string result = to_lower(request.parameter("result")); !result.empty()) {
+    if (!history::RequestFilter::is_result_word(result))
+      return error_response(400, quote(result) + " is no result");
+    filter.results = {result};
+  }
+  const history::RequestSnapshot requests(history.recorders);
+  trace::Json listed = trace::Json::array();
+  bool has_more = false;
+  requests.for_each(filter, [&](const history::RequestRecord& each) {
+    has_more = listed.size() == max_listed;
+    if (!has_more) listed.push_back(json_of(each));
+    return !has_more;
+  });
+  return json_response({{"held", requests.size()}, {"more", has_more}, {"requests", listed}});
+}
+
+HttpResponse show_request(const History& history, const HttpRequest& request) {
+  const auto id = parse_number<uint64_t>(request.parameter("id"));
+  if (!id) return error_response(400, "the id is no number");
+  const history::RequestSnapshot requests(history.recorders);
+  const std::optional<history::RequestRecord> found = requests.find(history::RequestId{*id});
+  if (!found) return error_response(404, "That request has left the history.");
+  const history::WalkSnapshot walks(history.recorders);
+  return json_response(RequestReport(*found, walks, history.is_sharif).to_json());
+}
+
+HttpResponse list_trouble(const History& history, Instant now) {
+  constexpr size_t max_listed = 25;
+  const history::WalkSnapshot walks(history.recorders, now - history::trouble_span);
+  trace::Json zones = trace::Json::array();
+  trace::Json servers = trace::Json::array();
+  size_t unlisted = 0;
+  for (const history::Trouble& each : history::find_trouble(walks)) {
+    trace::Json& list = each.server ? servers : zones;
+    if (list.size() == max_listed) {
+      ++unlisted;
+      continue;
+    }
+    list.push_back({{"zone", each.zone.to_string()},
+                    {"server", trace::text_or_null(each.server ? each.server->to_string() : "")},
+                    {"state", each.state == history::Trouble::State::failing ? "failing" : "slow"},
+                    {"reason", each.reason},
+                    {"age_ms", (now - each.last_seen) / 1ms},
+                    {"name", each.question.name.to_string()},
+                    {"walks", each.walks},
+                    {"bad_walks", each.bad_walks}});
+  }
+  return json_response({{"zones", zones}, {"servers", servers}, {"unlisted", unlisted}});
+}
+
+}  // namespace rootwalk::admin

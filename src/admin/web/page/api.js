@@ -1,0 +1,58 @@
+// Asking the server.
+
+import {byId, setText} from './dom.js';
+
+/**
+ * Throws what the server objects to.
+ * @param {string} path
+ * @param {Record<string, string>} parameters
+ * @param {RequestInit} options
+ */
+export async function ask(path, parameters = {}, options = {}) {
+  // The page's own address may hold a password, which fetch does not take.
+  const url = new URL(`api/${path}?${new URLSearchParams(parameters)}`, location.origin + location.pathname);
+  const response = await fetch(url, options).catch(() => {
+    throw new Error('The server does not answer.');
+  });
+  if (response.ok) return response;
+  const isJson = response.headers.get('Content-Type') === 'application/json';
+  throw new Error(isJson ? (await response.json()).error : await response.text());
+}
+
+/**
+ * @param {string} path
+ * @param {Record<string, string>} parameters
+ */
+export async function askJson(path, parameters = {}) { return (await ask(path, parameters)).json(); }
+
+/** @param {unknown} error */
+export function messageOf(error) { return error instanceof Error ? error.message : String(error); }
+
+/**
+ * Runs `update` again and again while the page is in view, one at a time. Gives a function to run it at once.
+ * @param {() => Promise<void>} update
+ * @param {number} pause In milliseconds.
+ */
+export function poll(update, pause) {
+  let timer = 0;
+  let isRunning = false;
+  let isWanted = false;
+  async function run() {
+    clearTimeout(timer);
+    isWanted = isRunning;
+    if (isRunning || document.hidden) return;
+    isRunning = true;
+    try {
+      await update();
+      byId('alarm').hidden = true;
+    } catch (error) {
+      setText(byId('alarm'), `${messageOf(error)} What is shown may be out of date.`);
+      byId('alarm').hidden = false;
+    }
+    isRunning = false;
+    timer = setTimeout(run, isWanted ? 0 : pause);
+  }
+  document.addEventListener('visibilitychange', run);
+  run();
+  return run;
+}

@@ -1,0 +1,130 @@
+// The JSON that the page reads. Only the type checker reads this file.
+
+interface DnsRecord {
+  name: string;
+  type: string;
+  ttl: number;
+  data: string;
+  chosen?: boolean
+}
+interface Question {
+  name: string;
+  type: string
+}
+
+interface Reply {
+  id: number;
+  rcode: string;
+  authoritative: boolean;
+  truncated: boolean;
+  answer: DnsRecord[];
+  authority: DnsRecord[];
+  additional: DnsRecord[];
+}
+
+interface Hop {
+  server: string;
+  address: string|null;
+  zone: string|null;
+  depth: number;
+  for_trust: boolean;
+  transport: string;
+  question: Question|null;
+  rtt_ms: number|null;
+  sent_ms: number|null;
+  waited_ms: number|null;
+  race: string|null;
+  why: string|null;
+  summary: string;
+  useless: boolean;
+  dropped: boolean;
+  reply: Reply|null;
+}
+
+interface TrustStep {
+  kind: string;
+  status: string;
+  text: string
+}
+interface Trust {
+  status: string;
+  repair: {text: string}|null;
+  chain: {zone: string; steps: TrustStep[]}[]
+}
+
+interface WalkReport {
+  question: Question|null;
+  profile: string;
+  answer: DnsRecord[];
+  explanation: string|null;
+  hint: string|null;
+  dnssec: Trust|null;
+  hops: Hop[];
+}
+
+interface PastRequest {
+  id: number;
+  time: string;
+  client: string;
+  name: string|null;
+  type: string|null;
+  result: string;
+  source: string|null;
+  took_ms: number;
+  slow: boolean;
+  detail: string|null;
+}
+
+interface RequestReport extends WalkReport {
+  request: PastRequest;
+  asker: string;
+  origin: string;
+  walk: {timing: string}|null
+}
+interface LiveReport extends WalkReport {
+  done: boolean;
+  failed: boolean;
+  timing?: string
+}
+interface RequestList {
+  held: number;
+  more: boolean;
+  requests: PastRequest[]
+}
+
+interface Trouble {
+  zone: string;
+  server: string|null;
+  state: string;
+  reason: string;
+  age_ms: number;
+  name: string;
+  walks: number;
+  bad_walks: number;
+}
+interface TroubleList {
+  zones: Trouble[];
+  servers: Trouble[];
+  unlisted: number
+}
+
+interface Counts {
+  ms: number;
+  requests: number;
+  hits: number;
+  misses: number;
+  failures: number;
+  blocked: number;
+  replies: number;
+  slow: number;
+  waited_us: number;
+}
+interface Step extends Counts {
+  age_ms: number
+}
+interface Status {
+  version: string;
+  profile: string;
+  has_history: boolean;
+  steps: Step[]
+}

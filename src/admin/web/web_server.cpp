@@ -1,0 +1,86 @@
+#include "admin/web/web_server.h"
+
+#include <nlohmann/json.hpp>
+
+#include "admin/web/history_api.h"
+#include "admin/web/page_files.h"
+
+namespace rootwalk::admin {
+namespace {
+
+constexpr size_t max_web_connections = 64;
+
+/// The page's own files are all that may run or load, and its scripts cannot turn text into markup.
+constexpr std::string_view security_headers =
+    "Content-Security-Policy: default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+    "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+    "require-trusted-types-for 'script'; trusted-types 'none'\r\n"
+    "X-Content-Type-Options: nosniff\r\n"
+    "Cross-Origin-Resource-Policy: same-origin\r\n"
+    "Referrer-Policy: same-origin\r\n"
+    "Cache-Control: no-store\r\n";
+
+std::string_view content_type_of(std::string_view file) {
+  if (file.ends_with(".js")) return "text/javascript; charset=utf-8";
+  if (file.ends_with(".css")) return "text/css; charset=utf-8";
+  return file.ends_with(".svg") ? "image/svg+xml" : "text/html; charset=utf-8";
+}
+
+HttpResponse page_file(std::string_view path) {
+  for (const auto& [name, text] : page_files) {
+    if (name == (path == "/" ? "/index.html" : path)) return {200, std::string(text), content_type_of(name)};
+  }
+  return {404, "There is no such page. Try /.\n"};
+}
+
+}  // namespace
+
+WebServer::WebServer(Descriptor listening, net::OutboundRules rules, Sources sources, WebAccess access)
+    : history_(sources.history),
+      activity_(std::move(sources.workers)),
+      look_ups_(std::move(sources.look_up)),
+      access_(std::move(access)),
+      connections_(max_web_connections),
+      loop_(std::move(listening), std::move(rules), std::bind_front(&WebServer::serve, this)) {
+  loop_.post([this](Runtime& runtime) { runtime.spawn(activity_.sample(runtime)); });
+}
+
+void WebServer::set_access(WebAccess access) {
+  loop_.post([this, fresh = std::move(access)](Runtime&) { access_ = fresh; });
+}
+
+Task<> WebServer::serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint client) {
+  const listen::Quota::Ticket place = connections_.take(client.address);
+  const HttpHandler handler = std::bind_front(&WebServer::respond, this, std::ref(runtime));
+  if (place) co_await serve_http(runtime, *stream, handler);
+}
+
+Task<HttpResponse> WebServer::respond(Runtime& runtime, const HttpRequest& request) {
+  std::optional<HttpResponse> response = access_.objection_to(request);
+  if (!response) response = route(runtime, request);
+  response->headers += security_headers;
+  co_return std::move(*response);
+}
+
+HttpResponse WebServer::route(Runtime& runtime, const HttpRequest& request) {
+  const std::string& path = request.path;
+  const std::string method = path == "/api/resolve" ? "POST" : "GET";
+  if (request.method != method) {
+    return {.status = 405, .body = "Use " + method + " here.\n", .headers = "Allow: " + method + "\r\n"};
+  }
+  if (path == "/api/resolve") return look_ups_.start(runtime, request);
+  if (path == "/api/status") return status(runtime.now());
+  if (path == "/api/requests") return list_requests(history_, request);
+  if (path == "/api/request") return show_request(history_, request);
+  if (path == "/api/trouble") return list_trouble(history_, runtime.now());
+  return page_file(path);
+}
+
+HttpResponse WebServer::status(Instant now) const {
+  return json_response({{"version", ROOTWALK_VERSION},
+                        {"profile", history_.is_sharif ? "sharif" : "standard"},
+                        {"has_history", !history_.recorders.empty()},
+                        {"steps", activity_.to_json(now)}});
+}
+
+}  // namespace rootwalk::admin

@@ -1,0 +1,51 @@
+#include "history/request_filter.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "dns/presentation.h"
+
+namespace rootwalk::history {
+namespace {
+
+constexpr std::string_view slow_word = "slow";
+
+bool is_word_for(dns::Rcode code, std::string_view word) {
+  return equals_ignoring_case(dns::to_string(code), word);
+}
+
+bool has_result(const RequestRecord& request, std::string_view word) {
+  if (word == slow_word) return request.is_slow();
+  const std::optional<dns::Rcode> code = request.rcode();
+  return word == to_string(request.head.result) || (code && is_word_for(*code, word));
+}
+
+bool has_text(const RequestRecord& request, std::string_view text) {
+  const auto question = request.question();
+  return (question && to_lower(question->name.to_absolute()).find(text) != std::string::npos) ||
+         request.head.client.address.to_string().find(text) != std::string::npos;
+}
+
+}  // namespace
+
+bool RequestFilter::matches(const RequestRecord& request) const {
+  if ((client && !client->contains(request.head.client.address)) || (type && type != request.head.type)) {
+    return false;
+  }
+  if (name) {
+    const auto asked = dns::Name::from_wire(request.name);
+    if (!asked || !(takes_names_below ? asked->is_within(*name) : asked == name)) return false;
+  }
+  const auto is_its_result = [&](const std::string& word) { return has_result(request, word); };
+  return (results.empty() || std::ranges::any_of(results, is_its_result)) &&
+         (text.empty() || has_text(request, text));
+}
+
+bool RequestFilter::is_result_word(std::string_view word) {
+  for (uint8_t code = 0; dns::Rcode{code} <= dns::Rcode::name_too_long; ++code) {
+    if (is_word_for(dns::Rcode{code}, word)) return true;
+  }
+  return word == slow_word || std::ranges::count(result_words, word) > 0;
+}
+
+}  // namespace rootwalk::history

@@ -1,0 +1,89 @@
+#include "history/snapshot.h"
+
+#include <algorithm>
+#include <queue>
+
+namespace rootwalk::history {
+namespace {
+
+uint64_t number_in(BytesView packed) { return Recorder::number_of(RequestRecord::unpack(packed).head.id); }
+
+/// With only the requests numbered from after `start` up to `end`.
+Ring::Snapshot part_of(const Ring& ring, uint64_t start, uint64_t end) {
+  Ring::Snapshot snapshot = ring.snapshot([start](BytesView first) { return number_in(first) <= start; });
+  std::vector<BytesView>& records = snapshot.records;
+  records.erase(std::ranges::upper_bound(records, end, {}, number_in), records.end());
+  records.erase(records.begin(), std::ranges::upper_bound(records, start, {}, number_in));
+  return snapshot;
+}
+
+}  // namespace
+
+Cursor end_of(const Recorders& recorders) {
+  Cursor end;
+  for (const auto& recorder : recorders) end.push_back(recorder->request_count());
+  return end;
+}
+
+RequestSnapshot::RequestSnapshot(const Recorders& recorders, Cursor start) : end_(end_of(recorders)) {
+  start.resize(recorders.size());
+  for (size_t worker = 0; worker < recorders.size(); ++worker) {
+    for (const Ring& ring : recorders[worker]->requests()) {
+      size_ += rings_.emplace_back(part_of(ring, start[worker], end_[worker])).records.size();
+    }
+    lost_ += end_[worker] - start[worker];
+  }
+  lost_ -= size_;
+}
+
+/// Each ring is in order, so they are merged, and a reader who wants a few pays for a few.
+void RequestSnapshot::for_each(const RequestFilter& filter,
+                               const std::function<bool(const RequestRecord&)>& use) const {
+  struct Place {
+    RequestRecord request;
+    const std::vector<BytesView>* records;
+    size_t index;
+
+    bool operator<(const Place& other) const { return request.head.ended_at < other.request.head.ended_at; }
+  };
+  std::priority_queue<Place> newest;
+  const auto offer_one_before = [&](const std::vector<BytesView>& records, size_t index) {
+    while (index-- > 0) {
+      const RequestRecord request = RequestRecord::unpack(records[index]);
+      if (filter.matches(request)) return newest.push({request, &records, index});
+    }
+  };
+  for (const Ring::Snapshot& ring : rings_) offer_one_before(ring.records, ring.records.size());
+  while (!newest.empty() && use(newest.top().request)) {
+    const Place used = newest.top();
+    newest.pop();
+    offer_one_before(*used.records, used.index);
+  }
+}
+
+std::optional<RequestRecord> RequestSnapshot::find(RequestId id) const {
+  for (const Ring::Snapshot& ring : rings_) {
+    const auto found = std::ranges::lower_bound(ring.records, Recorder::number_of(id), {}, number_in);
+    if (found == ring.records.end()) continue;
+    if (const RequestRecord request = RequestRecord::unpack(*found); request.head.id == id) return request;
+  }
+  return std::nullopt;
+}
+
+WalkSnapshot::WalkSnapshot(const Recorders& recorders, Instant since) {
+  const auto is_old = [since](BytesView packed) { return WalkRecord::unpack_head(packed).ended_at < since; };
+  std::vector<std::pair<Instant, BytesView>> by_end;
+  for (const auto& recorder : recorders) {
+    for (const Ring& ring : recorder->walks()) {
+      for (const BytesView packed : rings_.emplace_back(ring.snapshot(is_old)).records) {
+        by_end.emplace_back(WalkRecord::unpack_head(packed).ended_at, packed);
+      }
+    }
+  }
+  std::ranges::sort(by_end, std::greater(), &std::pair<Instant, BytesView>::first);
+  for (const auto& [ended_at, packed] : by_end) {
+    if (ended_at >= since) entries_.push_back({WalkRecord::unpack_head(packed), packed});
+  }
+}
+
+}  // namespace rootwalk::history

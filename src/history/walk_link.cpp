@@ -1,0 +1,113 @@
+#include "history/walk_link.h"
+
+#include <algorithm>
+
+#include "dns/decoder.h"
+
+namespace rootwalk::history {
+namespace {
+
+using Entry = WalkSnapshot::Entry;
+using Role = WalkLink::Role;
+
+/// A refreshed reply is stored just after its walk has ended.
+constexpr Duration storing_delay = 100ms;
+/// A server that fails is probed more often than this, so an older failure is not the one that is held.
+constexpr Duration longest_hold = 15min;
+
+/// The name that was asked, and those that its aliases lead to.
+std::vector<dns::Name> names_in(const RequestRecord& request, const dns::Question& question) {
+  std::vector<dns::Name> names{question.name};
+  if (const auto reply = dns::decode(request.reply)) {
+    for (const dns::Record& record : reply->answers) {
+      if (record.type == dns::Type::cname) names.push_back(record.target().value());
+    }
+  }
+  return names;
+}
+
+/// A walk also caches the targets of aliases, servers' addresses, keys, and that nothing is below a name.
+bool brought(const trace::Hop& hop, const std::vector<dns::Name>& names, dns::Type type) {
+  if (!hop.reply || !hop.question) return false;
+  const bool denies_name = hop.reply->header.rcode == dns::Rcode::name_error;
+  return std::ranges::any_of(names, [&](const dns::Name& name) {
+    const auto is_its_data = [&](const dns::Record& record) {
+      return record.name == name && (record.type == type || record.type == dns::Type::cname);
+    };
+    return hop.question == dns::Question{name, type} || (denies_name && name.is_within(hop.question->name)) ||
+           std::ranges::any_of(hop.reply->answers, is_its_data);
+  });
+}
+
+class Search {
+ public:
+  Search(const RequestRecord& request, const dns::Question& question, const WalkSnapshot& walks)
+      : request_(request), head_(request.head), question_(question), walks_(walks.entries()) {}
+
+  std::optional<WalkLink> own() const {
+    return latest(Role::own, [&](const Entry& each) { return each.head.id == head_.walk; });
+  }
+
+  std::optional<WalkLink> filler() const {
+    const auto is_in_time = [&](const Entry& each) {
+      return each.head.began_at <= head_.ended_at && each.head.ended_at + storing_delay >= head_.cached_at;
+    };
+    auto link = latest(Role::filled_cache, [&](const Entry& each) {
+      return is_in_time(each) && each.head.ended_at <= head_.ended_at && each.head.question == question_ &&
+             !each.head.has_failed();
+    });
+    if (link) return link;
+    const std::vector<dns::Name> names = names_in(request_, question_);
+    const auto is_source = [&](const trace::Hop& hop) { return brought(hop, names, question_.type); };
+    return latest(Role::filled_cache, [&](const Entry& each) {
+      return is_in_time(each) && each.head.began_at <= head_.cached_at &&
+             std::ranges::any_of(each.unpack().hops, is_source);
+    });
+  }
+
+  std::optional<WalkLink> abandoned() const {
+    return latest(Role::went_on, [&](const Entry& each) {
+      return each.head.question == question_ && each.head.began_at <= head_.ended_at &&
+             each.head.ended_at >= head_.ended_at;
+    });
+  }
+
+  /// That of the same question, or else of another in the same zone.
+  std::optional<WalkLink> first_failure() const {
+    const std::optional<dns::Name> zone = dns::Name::from_wire(request_.failed_zone);
+    const auto failed_before = [&](const Entry& each) {
+      return each.head.has_failed() && each.head.zone == zone && each.head.ended_at <= head_.ended_at &&
+             each.head.ended_at + longest_hold >= head_.ended_at;
+    };
+    auto link = latest(Role::failed_first, [&](const Entry& each) {
+      return failed_before(each) && each.head.question == question_;
+    });
+    if (link) return link;
+    return latest(Role::failed_first, failed_before);
+  }
+
+ private:
+  std::optional<WalkLink> latest(Role role, const std::function<bool(const Entry&)>& is_meant) const {
+    const auto found = std::ranges::find_if(walks_, is_meant);
+    return found != walks_.end() ? std::optional(WalkLink{role, found->unpack()}) : std::nullopt;
+  }
+
+  const RequestRecord& request_;
+  const RequestRecord::Head& head_;
+  dns::Question question_;
+  const std::vector<Entry>& walks_;
+};
+
+}  // namespace
+
+std::optional<WalkLink> find_walk_behind(const RequestRecord& request, const WalkSnapshot& walks) {
+  const std::optional<dns::Question> question = request.question();
+  if (!question) return std::nullopt;
+  const Search search(request, *question, walks);
+  if (request.head.walk != WalkId()) return search.own();
+  if (request.head.is_held) return search.first_failure();
+  if (request.has_failed()) return search.abandoned();
+  return request.head.cached_at != Instant() ? search.filler() : std::nullopt;
+}
+
+}  // namespace rootwalk::history

@@ -1,0 +1,78 @@
+#include "history/walk_record.h"
+
+#include "dns/packer.h"
+#include "model/failure_text.h"
+
+namespace rootwalk::history {
+namespace {
+
+using dns::Is;
+
+struct WalkLayouts {
+  static void fields(auto& each, Is<WalkRecord::Head> auto& head) {
+    each(head.id, head.began_at, head.ended_at, head.question, head.zone, head.failure, head.blames_zone);
+  }
+  static void fields(auto& each, Is<dns::Question> auto& question) {
+    each(question.name, question.type, question.qclass);
+  }
+  static void fields(auto& each, Is<dns::Record> auto& record) {
+    each(record.name, record.type, record.rclass, record.ttl, record.rdata, record.wire_length);
+  }
+  static void fields(auto& each, Is<dns::Message> auto& message) {
+    each(message.header, message.questions, message.answers, message.authorities, message.additionals,
+         message.damage);
+  }
+  static void fields(auto& each, Is<trace::Hop> auto& hop) {
+    each(hop.server, hop.reply, hop.address, hop.question, hop.zone, hop.transport, hop.depth, hop.round_trip,
+         hop.sent_after, hop.waited_in_vain, hop.race, hop.is_for_trust, hop.choice, hop.problem);
+  }
+  static void fields(auto& each, Is<trace::TrustReport::Step> auto& step) {
+    each(step.kind, step.status, step.text, step.key_tags);
+  }
+  static void fields(auto& each, Is<trace::TrustReport::Zone> auto& zone) {
+    each(zone.name, zone.parent, zone.steps);
+  }
+  static void fields(auto& each, Is<trace::TrustReport::Repair> auto& repair) {
+    each(repair.party, repair.sentence);
+  }
+  static void fields(auto& each, Is<trace::TrustReport> auto& trust) {
+    each(trust.status, trust.zones, trust.extended_error, trust.repair);
+  }
+};
+
+}  // namespace
+
+void WalkRecord::pack(Bytes& packed, const Head& head, const std::vector<trace::Hop>& hops,
+                      const std::optional<trace::TrustReport>& trust) {
+  packed.clear();
+  dns::Packer<WalkLayouts>{packed}(head, hops, trust);
+}
+
+WalkRecord::Head WalkRecord::unpack_head(BytesView packed) {
+  return dns::Unpacker<WalkLayouts>(packed).next<Head>();
+}
+
+WalkRecord WalkRecord::unpack(BytesView packed) {
+  WalkRecord walk;
+  dns::Unpacker<WalkLayouts>{packed}(walk.head, walk.hops, walk.trust);
+  return walk;
+}
+
+WalkRecord::Head head_of_walk(const dns::Question& question, Instant began_at, Instant ended_at,
+                              const trace::Walk& walk, const Outcome& outcome) {
+  WalkRecord::Head head{.began_at = began_at, .ended_at = ended_at, .question = question};
+  head.zone = outcome ? last_zone_of(walk.hops) : outcome.error().zone;
+  if (outcome) return head;
+  head.failure = describe(outcome.error());
+  head.blames_zone = outcome.error().is_the_zones();
+  return head;
+}
+
+dns::Name last_zone_of(const std::vector<trace::Hop>& hops) {
+  const auto last = std::find_if(hops.rbegin(), hops.rend(), [](const trace::Hop& hop) {
+    return hop.zone && hop.depth == 0 && !hop.is_for_trust;
+  });
+  return last != hops.rend() ? *last->zone : dns::Name();
+}
+
+}  // namespace rootwalk::history
