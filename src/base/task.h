@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "base/cancellation.h"
-#include "base/frame_pool.h"
 
 namespace rootwalk {
 namespace detail {
@@ -24,12 +23,6 @@ struct TaskValue<void> {
   void take() {}
 };
 
-struct PooledFrame {
-  // NOLINTNEXTLINE(misc-new-delete-overloads,cert-dcl54-cpp): the sized delete is its pair.
-  static void* operator new(size_t size) { return frame_pool::allocate(size); }
-  static void operator delete(void* frame, size_t size) { frame_pool::release(frame, size); }
-};
-
 }  // namespace detail
 
 /// A coroutine that starts when it is awaited, and is cancelled with the one that awaits it.
@@ -45,7 +38,7 @@ class [[nodiscard]] Task {
     std::coroutine_handle<> await_suspend(Handle self) noexcept { return self.promise().caller; }
   };
 
-  struct promise_type : detail::TaskValue<T>, detail::PooledFrame {
+  struct promise_type : detail::TaskValue<T> {
     std::coroutine_handle<> caller;
     std::exception_ptr exception;
     Cancellation* cancellation = nullptr;
@@ -94,7 +87,7 @@ class [[nodiscard]] Task {
 
 /// A coroutine that starts at once, frees itself and must not throw. `spawn` and `first_of` are built on it.
 struct Detached {
-  struct promise_type : detail::PooledFrame {
+  struct promise_type {
     Cancellation never;
     Cancellation* cancellation = &never;
 

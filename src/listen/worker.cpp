@@ -2,6 +2,8 @@
 
 #include <future>
 
+#include "base/block_pool.h"
+
 namespace rootwalk::listen {
 
 Worker::~Worker() {
@@ -23,6 +25,7 @@ void Worker::serve_encrypted(net::Port& port, Service& service, Transport transp
 
 void Worker::start() {
   thread_ = std::thread([this] {
+    BlockPool pool;
     for (const auto& frontend : frontends_) frontend->start();
     runtime_.loop().run();
   });

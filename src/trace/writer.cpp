@@ -7,6 +7,8 @@
 namespace rootwalk::trace {
 namespace {
 
+using namespace std::string_view_literals;
+
 struct Rdata {
   const dns::Record& record;
 };
@@ -63,15 +65,24 @@ class FileWriter {
   void braces(const std::array<std::string_view, sizeof...(Values)>& keys, const Values&... values) {
     text_ += "{\n";
     const auto* key = keys.begin();
-    ((text_.append(*key++).append(" :"), value(values), text_ += '\n'), ...);
+    (field(*key++, values), ...);
     text_ += '}';
   }
 
-  template <std::unsigned_integral Number>
-  void value(Number number) {
-    append_number(text_ += ' ', number);
+  // Most lines are of the first two kinds, and each is written at once.
+  void field(std::string_view key, bool flag) {
+    append_all(text_, key, flag ? " : True\n"sv : " : False\n"sv);
   }
-  void value(bool flag) { text_ += flag ? " True" : " False"; }
+  void field(std::string_view key, const std::unsigned_integral auto& number) {
+    append_all(text_, key, " : "sv, number, '\n');
+  }
+  void field(std::string_view key, const auto& other) {
+    append_all(text_, key, " :"sv);
+    value(other);
+    text_ += '\n';
+  }
+
+  void value(size_t number) { append_number(text_ += ' ', number); }
   void value(std::string_view word) { (text_ += ' ') += word; }
   void value(const dns::Name& name) { name.append_to(text_ += ' '); }
 
