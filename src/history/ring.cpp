@@ -37,6 +37,7 @@ void Ring::append_in_new_block(BytesView record) {
   block->append(record);
   newest_ = block.get();
   size_ += block->capacity;
+  if (size_ > size_limit_) has_wrapped_ = true;
   const std::lock_guard lock(mutex_);
   blocks_.push_back(std::move(block));
   for (; size_ > size_limit_; blocks_.pop_front()) size_ -= blocks_.front()->capacity;

@@ -40,6 +40,8 @@ class Ring : Pinned {
     return index(std::move(blocks));
   }
   Snapshot snapshot() const { return index(copy_of_list()); }
+  /// Whether any record has had to make room.
+  bool has_wrapped() const { return has_wrapped_; }
 
  private:
   using Length = uint32_t;
@@ -65,6 +67,7 @@ class Ring : Pinned {
   const size_t block_size_;
   size_t size_ = 0;
   Block* newest_ = nullptr;
+  std::atomic<bool> has_wrapped_ = false;
   mutable std::mutex mutex_;
   std::deque<std::shared_ptr<const Block>> blocks_;
 };

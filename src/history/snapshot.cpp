@@ -70,14 +70,17 @@ std::optional<RequestRecord> RequestSnapshot::find(RequestId id) const {
   return std::nullopt;
 }
 
-WalkSnapshot::WalkSnapshot(const Recorders& recorders, Instant since) {
+WalkSnapshot::WalkSnapshot(const Recorders& recorders, Instant since) : complete_since_(since) {
   const auto is_old = [since](BytesView packed) { return WalkRecord::unpack_head(packed).ended_at < since; };
   std::vector<std::pair<Instant, BytesView>> by_end;
   for (const auto& recorder : recorders) {
     for (const Ring& ring : recorder->walks()) {
+      const size_t oldest = by_end.size();
       for (const BytesView packed : rings_.emplace_back(ring.snapshot(is_old)).records) {
         by_end.emplace_back(WalkRecord::unpack_head(packed).ended_at, packed);
       }
+      if (ring.has_wrapped() && oldest < by_end.size())
+        complete_since_ = std::max(complete_since_, by_end[oldest].first);
     }
   }
   std::ranges::sort(by_end, std::greater(), &std::pair<Instant, BytesView>::first);

@@ -47,10 +47,13 @@ class WalkSnapshot {
 
   /// The one that ended last comes first.
   const std::vector<Entry>& entries() const { return entries_; }
+  /// From when on no walk is missing, of any kind. It is not before `since`.
+  Instant complete_since() const { return complete_since_; }
 
  private:
   std::vector<Ring::Snapshot> rings_;
   std::vector<Entry> entries_;
+  Instant complete_since_;
 };
 
 }  // namespace rootwalk::history

@@ -91,7 +91,9 @@ class Tally {
 
 std::vector<Trouble> find_trouble(const WalkSnapshot& walks) {
   Tally tally;
-  for (const WalkSnapshot::Entry& entry : walks.entries()) tally.add(entry.unpack());
+  for (const WalkSnapshot::Entry& entry : walks.entries()) {
+    if (entry.head.ended_at >= walks.complete_since()) tally.add(entry.unpack());
+  }
   return tally.take();
 }
 

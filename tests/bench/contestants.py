@@ -2,8 +2,8 @@
 
 import contextlib
 import functools
-import os
 import tempfile
+import time
 from pathlib import Path
 
 from harness import ROOTWALK, Process, eventually, wait_for_port
@@ -28,8 +28,8 @@ def start_hierarchy(stack, work):
     (work / "hints").write_text(f". 86400 NS r.\nr. 86400 A {ROOT}\n")
 
 
-def rootwalk(*options):
-    return lambda _folder, _hints: [ROOTWALK, "serve", "--root", ROOT, "--listen", f"127.0.0.1:{PORT}", "--workers", 1,
+def rootwalk(*options, port=PORT):
+    return lambda _folder, _hints: [ROOTWALK, "serve", "--root", ROOT, "--listen", f"127.0.0.1:{port}", "--workers", 1,
                                     "--tp2-listen", "off", "--qname-minimisation", "off", "--cache-size", "512M", *options]
 
 
@@ -99,26 +99,25 @@ AS_SHIPPED = {**{name: functools.partial(peer, is_tuned=False) for name, peer in
 
 
 class Contestant:
-    def __init__(self, pid, folder):
-        self.pid, self.folder = pid, folder
+    def __init__(self, pid, folder, port):
+        self.pid, self.folder, self.port = pid, folder, port
 
     def await_log(self, words):
         if not eventually(lambda: words in (self.folder / "logs/rootwalk.log").read_text(), 60):
             raise SystemExit(f"the log never said {words}")
 
     def cpu_seconds(self):
-        """User and system time of all threads."""
-        fields = Path(f"/proc/{self.pid}/stat").read_text().rpartition(")")[2].split()
-        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+        """User and system time of all threads, by the process's own clock (see clock_getcpuclockid)."""
+        return time.clock_gettime(~self.pid << 3 | 2)
 
     def peak_mb(self):
         return int(Path(f"/proc/{self.pid}/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
 
 
 @contextlib.contextmanager
-def running(command, work, cores="0"):
+def running(command, work, cores="0", port=PORT):
     with tempfile.TemporaryDirectory(dir=work) as folder:
         argv = ["taskset", "-c", cores, *command(Path(folder), work / "hints")]
         with Process(argv, folder, must_end_cleanly=False) as process:
-            wait_for_port(process, "127.0.0.1", PORT)
-            yield Contestant(process.pid, Path(folder))
+            wait_for_port(process, "127.0.0.1", port)
+            yield Contestant(process.pid, Path(folder), port)

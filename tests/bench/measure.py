@@ -27,7 +27,7 @@ NEW_ZONES, ONE_ZONE, HOT_NAMES, FOREVER = "h.d{:05}.bench", "h{:07}.d00000.bench
 
 def load(server, pattern, names, count=FOREVER, seconds=2, rate=0, protocol="dns", sockets=1):
     cpu, start = server.cpu_seconds(), time.monotonic()
-    argv = ["taskset", "-c", 1, BUILD / "load", protocol, PORT, pattern, names, count, seconds, rate, sockets]
+    argv = ["taskset", "-c", 1, BUILD / "load", protocol, server.port, pattern, names, count, seconds, rate, sockets]
     sent, _, good, p50, p99 = map(float, subprocess.check_output([str(word) for word in argv]).split())
     if good < 0.999 * sent:
         raise SystemExit(f"only {good:.0f} of {sent:.0f} queries were answered")
@@ -50,8 +50,9 @@ def peers(work):
             yield f"miss, us: {name}", fill(server, NEW_ZONES, ZONES)["us"]
             yield f"hit, us: {name}", hits(server)["us"]
             yield f"peak MB: {name}", server.peak_mb()
-    with running(rootwalk("--profile", "sharif"), work) as server:
-        yield "Sharif walk, us: rootwalk", fill(server, NEW_ZONES, HOT_NAMES)["us"]
+    for name, tracing in (("rootwalk", "all"), ("without its file", "off")):
+        with running(rootwalk("--profile", "sharif", "--trace", tracing), work) as server:
+            yield f"Sharif walk, us: {name}", fill(server, NEW_ZONES, HOT_NAMES)["us"]
 
 
 def peer_ratios(median):
@@ -65,14 +66,27 @@ def peer_ratios(median):
 
 
 def history(work):
-    """The two take turns, since the machine's speed drifts by more than the difference."""
-    for name, options in (("off", ["--history", "off"]), ("on", [])) * 2:
-        with running(rootwalk("--control", "control", *options), work) as server:
-            yield f"miss, us: {name}", fill(server, NEW_ZONES, ZONES)["us"]
-            yield f"hit, us: {name}", hits(server)["us"]
-            yield f"peak MB: {name}", server.peak_mb()
-        with running(rootwalk("--profile", "sharif", "--control", "control", *options), work) as server:
-            yield f"Sharif walk, us: {name}", fill(server, NEW_ZONES, HOT_NAMES)["us"]
+    """Both servers run at once and take turns, since the machine's speed drifts by more than they differ."""
+    def in_turns(kind, count, burst):
+        costs = [{name: burst(server, turn)["us"] for name, server in servers.items()} for turn in range(count)]
+        return [(f"{kind}, us: {name}", statistics.fmean(cost[name] for cost in costs)) for name in servers]
+
+    def new_zones(server, turn):
+        return fill(server, f"h.d{turn:02}{{:03}}.bench", 1000)
+
+    for profile in ("standard", "sharif"):
+        with contextlib.ExitStack() as stack:
+            servers = {name: stack.enter_context(running(
+                rootwalk("--profile", profile, "--control", "control", "--history", size, port=port), work, port=port))
+                for name, size, port in (("off", "off", PORT), ("on", "16M", PORT + 1))}
+            if profile == "sharif":
+                yield from in_turns("Sharif walk", 10, new_zones)
+                continue
+            yield from in_turns("miss", ZONES // 1000, new_zones)
+            for server in servers.values():
+                fill(server, NEW_ZONES, HOT_NAMES)  # It makes the replies ready.
+            yield from in_turns("hit", 30, lambda server, _: load(server, NEW_ZONES, HOT_NAMES, count=20_000))
+            yield from ((f"peak MB: {name}", server.peak_mb()) for name, server in servers.items())
 
 
 def history_ratios(median):

@@ -1,7 +1,7 @@
 """The script that graders run."""
 
 import pytest
-from harness import BUILD, PROJECT, dig, eventually, route, run
+from harness import BUILD, PROJECT, ctl, dig, eventually, http, route, run
 
 pytestmark = pytest.mark.skipif(BUILD != PROJECT / "build", reason="dns.sh runs the release build")
 
@@ -14,6 +14,14 @@ def test_without_arguments_it_serves_the_lab_from_any_folder(start):
     assert len(route(trace)) == 3
     trace.unlink()
     assert server.stop() == 0 and server.stdout == ""
+
+
+def test_it_passes_on_the_options_of_the_history(start, tmp_path):
+    server = start([PROJECT / "dns.sh", "--web", "127.0.0.1:8053", "--control", "control", "--trace-dir", "."])
+    assert eventually(lambda: "http://127.0.0.1:8053/" in server.stderr)
+    dig("shop.test")
+    assert "shop.test, by the Sharif rules" in ctl(tmp_path, "why", "shop.test").stdout
+    assert '"name":"shop.test"' in http("/api/requests", port=8053)
 
 
 def test_a_bad_root_is_one_line():

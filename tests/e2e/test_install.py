@@ -7,7 +7,7 @@ from harness import BUILD, IS_SANITIZED, PROJECT, dig, run
 
 pytestmark = pytest.mark.skipif(IS_SANITIZED, reason="only the release build is packaged")
 COMMANDS = ["", "serve", "resolve", "trace", "trace show", "trace check", "trace diff", "check", "lab", "ctl",
-            "ctl status", "ctl lookup", "ctl flush", "ctl servers", "ctl reload"]
+            "ctl status", "ctl why", "ctl tail", "ctl lookup", "ctl flush", "ctl servers", "ctl reload"]
 
 
 @pytest.fixture(scope="module")

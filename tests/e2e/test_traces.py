@@ -8,6 +8,7 @@ import shutil
 import subprocess
 
 import pytest
+from browser import chromium_flags, needs_chromium
 from harness import PROJECT, ROOTWALK, dig, run
 
 HOSTILE = '<img src=x onerror=alert(1)></td>"'
@@ -136,12 +137,8 @@ def test_the_page_goes_to_standard_output_and_numbers_hops_as_the_terminal_does(
     assert resolve(*arguments, "--html", "-", "--json").returncode == 2
 
 
-needs_chromium = pytest.mark.skipif(not shutil.which("chromium"), reason="Ubuntu has no Chromium package")
-
-
 def in_browser(folder, page):
-    flags = ["--no-sandbox"] if os.geteuid() == 0 else []
-    return run("chromium", "--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking", *flags,
+    return run("chromium", *chromium_flags(),
                "--allow-file-access-from-files", f"--user-data-dir={folder / 'browser'}", "--dump-dom",
                f"file://{folder}/{page}").stdout
 

@@ -202,8 +202,8 @@ void proxy(BytesView bytes) {
 
 Task<admin::HttpResponse> judge_path(const admin::HttpRequest& request) {
   const std::string& path = request.path;
-  // Nothing but the token lets a request in.
-  require(admin::WebAccess{"a token that no seed holds\n"}.objection_to(request).has_value());
+  // No request is large enough to hold this token.
+  require(admin::WebAccess{std::string(admin::max_http_request_size, 't')}.objection_to(request).has_value());
   require(path.size() <= admin::max_http_request_size && path.find_first_of("\r\n") == std::string::npos);
   co_return admin::HttpResponse();
 }

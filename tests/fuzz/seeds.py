@@ -88,10 +88,12 @@ def main():
     seeds["master_file"] += [f"$ORIGIN z.\n{Values(0).record(0, form)}".encode() for form in FORMS]
     seeds["trace_file"] += [text.replace(b"\x0ev=spf1", b"\x0ev\r\n}\n1") for text in seeds["trace_file"] if b"v=spf1" in text]
     seeds["proxy"] = [PROXY + b"\x20\0\0\0", PROXY + b"\x21\x12\0\x0c" + bytes(12), PROXY + b"\x21\x21\0\x24" + bytes(36)]
-    seeds["http"] = [b"GET /metrics?a=b HTTP/1.1\r\nHo\xffst: h\r\n\r\n", b"POST http://h/ HTTP/1.1\r\nContent-Length: 1\r\n\r\nx"]
+    seeds["http"] = [b"GET /metrics?a=b HTTP/1.1\r\nHo\xffst: h\r\n\r\n", b"POST http://h/ HTTP/1.1\r\nContent-Length: 1\r\n\r\nx",
+                     b"GET /?a=%41+b HTTP/1.1\r\nHost: [::1]:1\r\nOrigin: http://[::1]:1\r\nAuthorization: Basic YTpi\r\n\r\n"]
     seeds["https"] = [https_dialogue()]
     seeds["padding"] = seeds["wire"]
-    seeds["control"] = [b"flush-zone a\\032b.z. json", b"me:p%40@host.z:1/2"]
+    seeds["control"] = [b"flush-zone a\\032b.z. json", b"me:p%40@host.z:1/2",
+                        b"why a. colour last=9 client=10.0.0.0/8 type=MX result=failed"]
     seeds["block_list"] = [b"# c\r\n127.0.0.1 localhost\n::1%lo a.z b.z # c\n! c\n*.z\n@@||a.z^|\n||*.z^$important\na.z##.ad\n"]
     seeds["policy_zone"] = [b"$TTL 1\n@ SOA a b (1 2\n3 4 5)\na CNAME .\n*.b CNAME *.c.\nd A 1.2.3.4\ne CNAME rpz-passthru.\n"
                             b"24.0.3.2.1.rpz-ip CNAME a.\n64.zz.1.rpz-ip CNAME rpz-drop.\n"]

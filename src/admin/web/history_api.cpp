@@ -67,7 +67,10 @@ HttpResponse list_trouble(const History& history, Instant now) {
                     {"walks", each.walks},
                     {"bad_walks", each.bad_walks}});
   }
-  return json_response({{"zones", zones}, {"servers", servers}, {"unlisted", unlisted}});
+  return json_response({{"zones", zones},
+                        {"servers", servers},
+                        {"unlisted", unlisted},
+                        {"span_ms", (now - walks.complete_since()) / 1ms}});
 }
 
 }  // namespace rootwalk::admin

@@ -8,6 +8,8 @@ namespace {
 
 Task<admin::HttpResponse> echo_path(const admin::HttpRequest& request) {
   admin::HttpResponse response{200, request.path};
+  if (request.header("empty") == "")
+    response.body += request.parameter("a") + " from " + request.header("host").value();
   co_return response;
 }
 
@@ -45,6 +47,15 @@ TEST(Http, FindsThePathHoweverItIsAsked) {
     EXPECT_EQ(http_response_to(pieces), head + "/a") << pieces.front();
   }
   EXPECT_EQ(http_response_to({"HEAD /a HTTP/1.1\r\n\r\n"}), head);
+}
+
+TEST(Http, ReadsHeadersAndParametersFromPiecesOfAnySize) {
+  const std::string request = "GET /?a=%3c+%zz%4&&b HTTP/1.1\r\nEmpty:\r\nHOST:  h:1 \r\nhost: i\r\n\r\n";
+  Texts bytes;
+  for (const char byte : request) bytes.emplace_back(1, byte);
+  for (const Texts& pieces : {Texts{request}, bytes}) {
+    EXPECT_THAT(http_response_to(pieces), testing::EndsWith("\r\n\r\n/< %zz%4 from h:1, i"));
+  }
 }
 
 TEST(Http, TurnsAwayJunkBulkAndTrickles) {

@@ -24,7 +24,7 @@ export function watchTrouble(onChosen) {
   let showsAll = false;
   const refresh = poll(async () => {
     /** @type {TroubleList} */
-    const {zones, servers, unlisted} = await askJson('trouble');
+    const {zones, servers, unlisted, span_ms} = await askJson('trouble');
     if (byId('trouble').querySelector('li :focus-visible')) return;
     for (const [id, troubles] of Object.entries({zones, servers})) {
       byId(id).hidden = troubles.length === 0;
@@ -32,6 +32,7 @@ export function watchTrouble(onChosen) {
       byId(id).lastElementChild?.replaceChildren(...shown.map((each) => rowOf(each, onChosen)));
     }
     const hidden = Math.max(0, zones.length - fewRows) + Math.max(0, servers.length - fewRows);
+    setText(byId('trouble-span'), `by the walks of the last ${spanText(span_ms)}`);
     byId('no-trouble').hidden = zones.length + servers.length > 0;
     byId('more-trouble').hidden = hidden === 0;
     const fewer = `Show fewer${unlisted > 0 ? ` (${unlisted} older ones are not listed)` : ''}`;

@@ -105,7 +105,8 @@ interface Trouble {
 interface TroubleList {
   zones: Trouble[];
   servers: Trouble[];
-  unlisted: number
+  unlisted: number;
+  span_ms: number
 }
 
 interface Counts {

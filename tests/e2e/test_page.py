@@ -1,0 +1,170 @@
+"""The live page, in a browser."""
+
+import shutil
+
+import dns.rcode
+import pytest
+from browser import Browser, needs_chromium
+from harness import PROJECT, ask, ctl, dig, eventually, values
+from upstreams import Scripted, answer
+
+pytestmark = needs_chromium
+
+MARKUP = "<img/src=x/onerror=alert(1)>"
+
+
+@pytest.fixture(scope="module")
+def page():
+    browser = Browser()
+    yield browser
+    browser.driver.quit()
+
+
+@pytest.fixture
+def lab(serve, tmp_path):
+    """A server that has been asked a healthy, a dead, a bogus and a blocked name."""
+    (tmp_path / "ads.txt").write_text("ads.shop.test\n")
+    server = serve("--lab", "--web", "8053", "--block", "ads.txt")
+    for name in ("secure.test", "secure.test", "dead.test", "wrong-ds.test", "ads.shop.test"):
+        ask(name)
+    return server
+
+
+def test_a_name_that_failed_and_recovered_is_explained_afterwards(serve, stack, page, tmp_path):
+    upstream = stack.enter_context(Scripted("11.0.0.1", lambda _: None))
+    stack.enter_context(Scripted("11.0.0.2"))
+    serve("--stub", "corp.example=11.0.0.1", "--forward", ".=11.0.0.2", "--timeout", 200, "--control", "control", "--web", "8053",
+          "--history", "256K", "--workers", 2)
+    assert ask("mail.corp.example", source="127.0.0.5").rcode() == dns.rcode.SERVFAIL
+    page.open()
+    page.shows("#zones li", "failing corp.example")
+    page.shows("#servers li", "11.0.0.1 for corp.example")
+
+    upstream.respond = answer
+    assert eventually(lambda: values(ask("mail.corp.example")), 60)
+    for number in range(1000):  # More than the history holds.
+        ask(f"n{number}.example")
+    assert values(ask("mail.corp.example")) == ["192.0.2.1"]
+
+    assert "none is for n0.example" in ctl(tmp_path, "why", "n0.example").stdout
+    text = ctl(tmp_path, "why", "mail.corp.example", "--last", 1000).stdout
+    order = [text.index(words) for words in ("failed (SERVFAIL)", "Asked by 127.0.0.5:", "waiting in vain for 11.0.0.1", "the server timed out",
+                                             "No answer: zone corp.example: 11.0.0.1 timed out", "Answer: mail.corp.example A 192.0.2.1")]
+    assert order == sorted(order)
+    brief = ctl(tmp_path, "why", "mail.corp.example").stdout
+    assert "the server timed out" in brief and "Answer: mail.corp.example" in brief
+
+    page.click("#search")
+    page.press("127.0.0.5")
+    page.shows("#list-state", "1 matching")
+    page.click("summary.row", "mail.corp.example A failed")
+    page.shows(".verdict.bad", "zone corp.example: 11.0.0.1 timed out")
+    page.shows(".hop", "11.0.0.1 (corp.example) mail.corp.example A no reply: the server timed out")
+    assert eventually(lambda: not any("failing" in row for row in page.texts("#zones li")))
+    assert page.complaints() == []
+
+
+def test_each_kind_of_name_opens_to_its_walk(lab, page):
+    page.open()
+    page.shows("#plots", "5 in all, 2 failed, 1 blocked")
+    page.shows("#plots", "25% 1 hit")
+    page.click("summary.row", "cache")
+    page.shows(".walk", "From the cache, which the walk below had filled")
+    page.shows(".chain", "secure.test A, signed by key")
+    page.click("summary.hop", "referral to secure.test")
+    page.shows(".packets .chosen", "ns.secure.test 86400 A 127.53.7.1")
+    starts = page.run("return [...document.querySelectorAll('.span')].map(each => each.offsetLeft)")
+    assert starts == sorted(starts) and starts[-1] > starts[0]
+    for name, selector, words in (("dead.test", ".hop .bad", "the server is unreachable"), ("wrong-ds.test", ".chain", "broken keys the parent's DS"),
+                                  ("ads.shop.test", ".verdict", "blocked by the rule at ads.txt:1")):
+        page.click("summary.row", name)
+        page.shows(selector, words)
+    assert page.complaints() == []
+
+
+def test_the_list_is_live_but_stands_still_for_a_reader(lab, page):
+    page.open()
+    page.click("#zones button", "dead.test")
+    assert eventually(lambda: len(page.texts("summary.row")) == 1)
+    ask("a.dead.test")
+    page.click("summary.row", "a.dead.test")
+    page.shows("#list-state", "Paused while a request is open")
+    ask("b.dead.test")
+    page.shows("#plots", "7 in all")
+    assert len(page.texts("summary.row")) == 2
+    page.click("#pause", "Resume")
+    page.shows("summary.row", "b.dead.test")
+    page.click("#result option", "blocked")
+    page.shows("#list-state", "0 matching")
+    lab.stop()
+    page.shows("#alarm", "The server does not answer")
+
+
+def test_by_keyboard_alone(lab, page):
+    page.open()
+    page.shows("summary.row", "dead.test")
+    page.press("TAB", "shop.test", "TAB", "MX", "ENTER")
+    page.shows("#fresh .verdict.good", "shop.test MX 10 mail.shop.test.")
+    page.press("TAB", "TAB", "TAB", "ENTER")
+    page.shows("#fresh .packets", "Why this server: the only address for the root")
+    for _ in range(40):
+        page.press("TAB")
+        if page.run("return document.activeElement.matches('summary.row')"):
+            break
+    page.press("SPACE")
+    page.shows("#requests .verdict", "ads.shop.test is blocked")
+
+
+def test_the_box_goes_by_the_lists_and_names_a_mistake(lab, page):
+    for name, words in (("ads.shop.test", "blocked by the rule at ads.txt:1"), ("expired.test", "expired"), ("192.0.2.80", "PTR"), ("a..b", "empty label")):
+        page.open()
+        page.click("#name")
+        page.press(name)
+        page.click("#look-up button")
+        page.shows("#fresh .verdict", words)
+
+
+def test_text_from_the_network_stays_text_and_fits_a_phone_in_both_schemes(serve, page, tmp_path):
+    lab = shutil.copytree(PROJECT / "lab", tmp_path / "lab")
+    with (lab / "shop.zone").open("a") as zone:
+        zone.write(f'*.users TXT "{MARKUP}{"w" * 200}"\n')
+    serve("--lab-dir", lab, "--web", "8053")
+    ask(f"{MARKUP}.{'x' * 63}.users.shop.test", "TXT")
+    ask(f"{MARKUP}.dead.test")
+    backgrounds = set()
+    for scheme in ("light", "dark"):
+        page.open(width=375, scheme=scheme)
+        page.shows("#zones", "dead.test")
+        page.click("summary.row", "users.shop.test")
+        page.click("summary.hop", "answer: TXT")
+        page.shows(".packets", MARKUP)
+        assert page.run("return document.images.length") == 1
+        assert page.run("""return [...document.querySelectorAll('body *')].filter(each =>
+            each.getBoundingClientRect().right > document.documentElement.clientWidth).map(each => each.outerHTML)""") == []
+        backgrounds.add(page.run("return getComputedStyle(document.body).backgroundColor"))
+        assert page.complaints() == []
+    assert len(backgrounds) == 2
+
+
+def test_a_student_sees_sharif_walks_behind_a_token(serve, page, tmp_path):
+    (tmp_path / "token").write_text("correct-horse-battery\n")
+    serve("--lab", "--profile", "sharif", "--web", "8053", "--web-token-file", "token")
+    dig("flaky.test")
+    page.open("http://me:correct-horse-battery@localhost:8053/")
+    page.shows("#about", "Sharif profile")
+    page.shows("#servers li", "127.53.5.1 for flaky.test")
+    page.click("summary.row", "flaky.test")
+    page.click("summary.hop", "127.53.5.2")
+    page.shows(".packets", "next smallest of 2 addresses")
+    page.click("#name")
+    page.press("store.shop.test", "ENTER")
+    page.shows("#fresh .verdict", "The standard profile would resolve it")
+
+
+def test_without_a_history_the_plots_and_the_box_remain(serve, page):
+    serve("--lab", "--web", "8053", "--history", "off")
+    ask("shop.test")
+    page.open()
+    page.shows("#no-history", "--history off")
+    page.shows("#plots", "1 in all")
+    assert page.texts("#history") == [] and page.complaints() == []
