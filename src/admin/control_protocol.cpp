@@ -25,8 +25,9 @@ bool read_setting(std::string_view word, ControlRequest& request) {
   history::RequestFilter& filter = request.filter;
   if (key == "client") return (filter.client = Cidr::parse(value)).has_value();
   if (key == "type") return (filter.type = dns::parse_type(value)).has_value();
-  if (key == "result")
+  if (key == "result") {
     return history::RequestFilter::is_result_word(filter.results.emplace_back(to_lower(value)));
+  }
   request.count = parse_number<size_t>(value).value_or(0);
   return key == "last" && request.count > 0 && request.count <= ControlRequest::max_count;
 }
@@ -111,8 +112,9 @@ Result<std::string> ask_server(const std::filesystem::path& socket, const Contro
     count = ::recv(link->get(), chunk, sizeof chunk, 0);
     if (count > 0) response.feed({chunk, static_cast<size_t>(count)});
   }
-  if (count < 0 || !response.has_error_line())
+  if (count < 0 || !response.has_error_line()) {
     return Error{"the server at " + socket.string() + " did not answer"};
+  }
   return response.error();
 }
 

@@ -47,8 +47,9 @@ Task<Result<Report>> ControlServer::carry_out(Runtime& runtime, const ControlReq
     co_return report_of(*reloaded);
   }
   if (request.command == Command::why || request.command == Command::tail) {
-    if (controls_.history.recorders.empty())
+    if (controls_.history.recorders.empty()) {
       co_return Error{"the server keeps no history: it has --history off"};
+    }
     const std::string told = tell_why(controls_.history, request, runtime.wall_clock());
     co_return Report{told, told};
   }

@@ -27,11 +27,10 @@ std::vector<std::string> clients_of(const Episode& episode) {
 }
 
 std::string heading_of(const history::RequestRecord& request, WallTime now) {
-  const std::optional<dns::Rcode> code = request.rcode();
   const std::string wait = request.head.took >= 1ms ? " after " + trace::time_text(request.head.took) : "";
   return fmt::format("{}, {} ago: {} ({}){}.", local_text(request.head.date),
                      span_text(now - request.head.date), to_string(request.head.result),
-                     code ? dns::to_string(*code) : "no reply was sent", wait);
+                     request.reply.empty() ? "no reply was sent" : request.rcode(), wait);
 }
 
 /// Tells one episode after another, and each walk once.
@@ -40,9 +39,7 @@ class WhyText {
   WhyText(bool uses_colour, WallTime now) : uses_colour_(uses_colour), now_(now) {}
 
   std::string of(const Episode& episode, const RequestReport& report) {
-    const bool is_told =
-        report.walk_id() != history::WalkId() && std::ranges::count(told_, report.walk_id()) > 0;
-    told_.push_back(report.walk_id());
+    const std::optional<std::string> told_at = place_of(report.walk_id());
     std::vector<std::string> remarks{heading_of(episode.request, now_), report.asker()};
     if (episode.count > 1) {
       remarks.push_back(
@@ -50,13 +47,16 @@ class WhyText {
                       local_text(episode.first_date), join(clients_of(episode), ", "),
                       episode.clients.size() == Episode::max_clients ? " and perhaps others" : ""));
     }
-    remarks.push_back(report.origin(is_told ? "above" : "below"));
+    remarks.push_back(report.origin(told_at.value_or("below")));
     trace::WalkReport shown = report.walk_report();
-    if (is_told) {
+    if (told_at) {
       shown.hops.clear();
       shown.trust.reset();
     }
-    if (!shown.hops.empty()) remarks.push_back(report.timing());
+    if (!shown.hops.empty()) {
+      remarks.push_back(report.timing());
+      told_.emplace_back(report.walk_id(), episode.request.head.date);
+    }
 
     trace::TerminalView view(uses_colour_);
     std::string text = view.opening(shown, remarks);
@@ -65,10 +65,25 @@ class WhyText {
   }
 
  private:
+  /// Empty if it has not been told.
+  std::optional<std::string> place_of(history::WalkId walk) const {
+    const auto told = std::ranges::find(told_, walk, &decltype(told_)::value_type::first);
+    if (told == told_.end()) return std::nullopt;
+    return told + 1 == told_.end() ? "above" : "shown under " + local_text(told->second);
+  }
+
   bool uses_colour_;
   WallTime now_;
-  std::vector<history::WalkId> told_;
+  /// Each with the time of the request that it stands under.
+  std::vector<std::pair<history::WalkId, WallTime>> told_;
 };
+
+std::string subject_of(const history::RequestFilter& filter) {
+  std::string subject = filter.name.value().to_string();
+  if (filter.type) subject += " " + dns::to_string(*filter.type);
+  if (filter.client) subject += " from " + filter.client->to_string();
+  return filter.results.empty() ? subject : subject + " with the result " + join(filter.results, " or ");
+}
 
 std::string summary_of(const history::Episodes& episodes, const std::string& subject, size_t all_requests) {
   if (episodes.requests == 0) {
@@ -78,8 +93,9 @@ std::string summary_of(const history::Episodes& episodes, const std::string& sub
   size_t shown = 0;
   for (const Episode& episode : episodes.shown) shown += episode.count;
   const size_t hidden = episodes.requests - shown;
-  return fmt::format("The history holds {} for {}, of which {} failed.{}\n",
+  return fmt::format("The history holds {} for {}, of which {} failed{}.{}\n",
                      counted(episodes.requests, "request", "requests"), subject, episodes.failures,
+                     episodes.stale > 0 ? fmt::format(" and {} got a stale answer", episodes.stale) : "",
                      hidden > 0 ? fmt::format(" A larger --last shows the other {}.", hidden) : "");
 }
 
@@ -126,11 +142,13 @@ std::string tell_why(const History& history, const ControlRequest& request, Wall
                        {"since", precise_utc_text(episode.first_date)},
                        {"clients", clients_of(episode)}};
     }
-    return trace::dump(
-        {{"name", name}, {"asked", episodes.requests}, {"failed", episodes.failures}, {"requests", shown}});
+    return trace::dump({{"name", name},
+                        {"asked", episodes.requests},
+                        {"failed", episodes.failures},
+                        {"stale", episodes.stale},
+                        {"requests", shown}});
   }
-  std::string text =
-      summary_of(episodes, filter.type ? name + " " + dns::to_string(*filter.type) : name, requests.size());
+  std::string text = summary_of(episodes, subject_of(filter), requests.size());
   WhyText why(request.form == Form::coloured_text, now);
   for (const Episode& episode : episodes.shown) {
     text += "\n" + std::string(72, '-') + "\n" +

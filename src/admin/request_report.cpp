@@ -76,7 +76,6 @@ std::string line_of(const RequestRecord& request) {
 Json json_of(const RequestRecord& request) {
   const RequestRecord::Head& head = request.head;
   const std::optional<dns::Question> question = request.question();
-  const std::optional<dns::Rcode> code = request.rcode();
   return {{"id", static_cast<uint64_t>(head.id)},
           {"time", precise_utc_text(head.date)},
           {"client", head.client.address.to_string()},
@@ -86,7 +85,7 @@ Json json_of(const RequestRecord& request) {
           {"name", text_or_null(question ? question->name.to_string() : "")},
           {"type", text_or_null(question ? dns::to_string(question->type) : "")},
           {"result", to_string(head.result)},
-          {"rcode", text_or_null(code ? dns::to_string(*code) : "")},
+          {"rcode", text_or_null(request.rcode())},
           {"source", text_or_null(source_word(head))},
           {"took_ms", in_milliseconds(head.took)},
           {"slow", request.is_slow()},
@@ -123,31 +122,36 @@ void RequestReport::tell_result() {
   } else {
     report_.explanation = explain_denial(answer, question, request_.head.source == AnswerSource::local_zone);
   }
-  if (result == ResultKind::stale)
+  if (result == ResultKind::stale) {
     report_.hint = fmt::format("This had expired, but no fresh answer came: {}.", request_.reason);
+  }
   if (request_.rule.empty()) return;
   (report_.answer.empty() ? report_.explanation : report_.hint) =
-      explain_rule(question.name, result == ResultKind::redirected, request_.rule);
+      explain_rule(answer, question.name, result == ResultKind::redirected, request_.rule);
 }
 
 std::string RequestReport::asker() const {
   const RequestRecord::Head& head = request_.head;
-  return fmt::format("Asked by {} over {}, with id {}.", head.client.to_string(), protocol_of(head),
-                     head.message_id);
+  return fmt::format("Asked by {} over {}, with id {}{}.", head.client.to_string(), protocol_of(head),
+                     head.message_id,
+                     request_.is_checking_disabled() ? " and CD, which turns validation off" : "");
 }
 
 std::string RequestReport::origin(std::string_view where) const {
   const RequestRecord::Head& head = request_.head;
   if (walk_) return origin_by_walk(where);
   if (head.walk != history::WalkId()) return "Servers were asked, but that walk is no longer held.";
-  if (head.is_held)
+  if (head.is_held) {
     return "No server was asked: an earlier failure was still held. Its walk is not in the history.";
+  }
   if (head.source == AnswerSource::shared_cache) return "From Redis, where a replica had put it.";
-  if (head.source == AnswerSource::stale_cache)
-    return "From the cache, while a look-up went on. That walk is not in the history.";
+  if (head.source == AnswerSource::stale_cache) {
+    return "From the cache, while a look-up went on. That walk has not ended, or is no longer held.";
+  }
   if (head.cached_at == Instant()) return "No server was asked.";
-  return fmt::format("From the cache, where it had been for {}. No walk that put it there is held.",
-                     span_text(head.ended_at - head.cached_at));
+  const bool is_denial = head.result == ResultKind::nxdomain || head.result == ResultKind::nodata;
+  return std::string("From the cache. No walk that put it there is held") +
+         (is_denial ? "; a denial can also follow from the cached proof of another (RFC 8198)." : ".");
 }
 
 std::string RequestReport::origin_by_walk(std::string_view where) const {

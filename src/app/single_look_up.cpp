@@ -29,7 +29,7 @@ void tell_outcome(const Outcome& outcome, const dns::Question& question, trace::
   }
   if (const SharedRewrite& rule = outcome->rewrite) {
     (report.answer.empty() ? report.explanation : report.hint) =
-        explain_rule(question.name, rule->action == RuleAction::local_data, rule->place);
+        explain_rule(*outcome, question.name, rule->action == RuleAction::local_data, rule->place);
   }
 }
 
@@ -38,8 +38,9 @@ Task<> tell_standard(Runtime& runtime, const LookUpSetup& setup, const dns::Ques
   const resolve::UncachedResolver resolver = resolver_of(runtime, *setup.rules);
   resolve::UncachedResolver::Validation validation{setup.anchors};
   const Outcome outcome = co_await resolver.resolve(question, walk, validation);
-  if (setup.anchors)
+  if (setup.anchors) {
     report.trust = resolve::report_trust(*setup.anchors, validation.chain, question, outcome);
+  }
   tell_outcome(outcome, question, report);
 }
 

@@ -63,8 +63,9 @@ void BlockPool::release_all() noexcept {
 }
 
 [[gnu::noinline]] void operator delete(void* block) noexcept {
-  if (block == nullptr || rootwalk::threads_pool == nullptr || !rootwalk::threads_pool->keep(block))
+  if (block == nullptr || rootwalk::threads_pool == nullptr || !rootwalk::threads_pool->keep(block)) {
     std::free(block);
+  }
 }
 
 [[gnu::noinline]] void operator delete(void* block, size_t /*size*/) noexcept { ::operator delete(block); }

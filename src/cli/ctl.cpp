@@ -27,8 +27,9 @@ Exit send_request(const CtlOptions& options, Command command, const dns::Name& n
   const admin::ControlRequest request{command, name, options.json ? Form::json : text_form, options.filter,
                                       options.last};
   admin::ControlListener listener{.on_output = print};
-  if (command == Command::tail)
+  if (command == Command::tail) {
     listener.on_accepted = [] { complain("rootwalk", "following requests until Ctrl-C"); };
+  }
   const Result<std::string> objection = admin::ask_server(options.socket, request, listener);
   if (!objection && options.json) print(admin::report_of(objection.error()).json);
   if (!objection) throw std::runtime_error(objection.error().message);
@@ -95,7 +96,7 @@ void add_why_options(CLI::App& command, CtlOptions& options) {
 }
 
 void add_tail_options(CLI::App& command, CtlOptions& options) {
-  add_name(command, "NAME,--name", options.name, "Only requests for this name and all below it")
+  add_name(command, "--name", options.name, "Only requests for this name and all below it")
       ->type_name("NAME");
   add_filters(command, options.filter);
 }

@@ -28,7 +28,7 @@ void suggest_commands(const app::TraceConfig& traces, const Endpoint& endpoint) 
   if (traces.policy == observe::TracePolicy::off) return;
   print_to_stderr(fmt::format("{} goes to {}/<id>.txt, where <id> is the id that dig prints.\n",
                               traces_all ? "A trace" : "The trace of a failure, such as dead.test,",
-                              printable(std::filesystem::absolute(traces.folder).string())));
+                              printable(std::filesystem::weakly_canonical(traces.folder).string())));
 }
 
 std::unique_ptr<app::Daemon> start_daemon(const app::Config& config, const app::ConfigSource& reread) {

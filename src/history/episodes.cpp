@@ -9,7 +9,8 @@ namespace {
 bool is_repeat(const RequestRecord& left, const RequestRecord& right) {
   const auto cause_of = [](const RequestRecord& each) {
     const RequestRecord::Head& head = each.head;
-    return std::tie(head.result, head.source, head.walk, head.cached_at, each.reason, each.rule);
+    return std::tuple(head.result, head.source, head.walk, head.cached_at, each.reason, each.rule,
+                      each.is_slow(), each.is_checking_disabled());
   };
   return cause_of(left) == cause_of(right);
 }
@@ -32,7 +33,8 @@ Episodes find_episodes(const RequestSnapshot& requests, const RequestFilter& fil
   bool shows_failure = false;
   requests.for_each(filter, [&](const RequestRecord& request) {
     ++found.requests;
-    found.failures += request.has_failed() ? 1 : 0;
+    found.failures += request.head.result == ResultKind::failed ? 1 : 0;
+    found.stale += request.head.result == ResultKind::stale ? 1 : 0;
     const auto run = open.find(request.head.type);
     if (run != open.end() && is_repeat(found.shown[run->second].request, request)) {
       add_earlier(found.shown[run->second], request);

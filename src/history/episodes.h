@@ -22,6 +22,7 @@ struct Episodes {
   /// Of all that match, shown or not.
   size_t requests = 0;
   size_t failures = 0;
+  size_t stale = 0;
 };
 
 /// The last `count`, and also the last failure if it is not among them: that is usually what is being asked

@@ -9,19 +9,18 @@ namespace rootwalk::history {
 namespace {
 
 constexpr std::string_view slow_word = "slow";
-
-bool is_word_for(dns::Rcode code, std::string_view word) {
-  return equals_ignoring_case(dns::to_string(code), word);
-}
+constexpr BytesView arpa("\4arpa\0", 6);
 
 bool has_result(const RequestRecord& request, std::string_view word) {
   if (word == slow_word) return request.is_slow();
-  const std::optional<dns::Rcode> code = request.rcode();
-  return word == to_string(request.head.result) || (code && is_word_for(*code, word));
+  return word == to_string(request.head.result) || equals_ignoring_case(request.rcode(), word);
 }
 
 bool has_text(const RequestRecord& request, std::string_view text) {
   const auto question = request.question();
+  const auto address =
+      question && question->name.wire().ends_with(arpa) ? IpAddress::parse(text) : std::nullopt;
+  if (address && question->name == dns::Name::reverse_of(*address)) return true;
   return (question && to_lower(question->name.to_absolute()).find(text) != std::string::npos) ||
          request.head.client.address.to_string().find(text) != std::string::npos;
 }
@@ -43,9 +42,9 @@ bool RequestFilter::matches(const RequestRecord& request) const {
 
 bool RequestFilter::is_result_word(std::string_view word) {
   for (uint8_t code = 0; dns::Rcode{code} <= dns::Rcode::name_too_long; ++code) {
-    if (is_word_for(dns::Rcode{code}, word)) return true;
+    if (equals_ignoring_case(dns::to_string(dns::Rcode{code}), word)) return true;
   }
-  return word == slow_word || std::ranges::count(result_words, word) > 0;
+  return word == slow_word || word == "badvers" || std::ranges::count(result_words, word) > 0;
 }
 
 }  // namespace rootwalk::history

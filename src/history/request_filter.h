@@ -13,7 +13,8 @@ struct RequestFilter {
   std::optional<dns::Type> type;
   /// Any of them will do. Each is in lower case, and `is_result_word`.
   std::vector<std::string> results;
-  /// In lower case: a part of the name or of the client's address.
+  /// In lower case: a part of the name or of the client's address, or an address that was looked up in
+  /// reverse.
   std::string text;
 
   bool matches(const RequestRecord& request) const;

@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "dns/in_place.h"
+#include "dns/presentation.h"
 
 namespace rootwalk::history {
 namespace {
@@ -76,8 +77,17 @@ std::optional<dns::Question> RequestRecord::question() const {
   return asked ? std::optional(dns::Question{*asked, head.type}) : std::nullopt;
 }
 
-std::optional<dns::Rcode> RequestRecord::rcode() const {
-  return reply.size() >= dns::header_size ? std::optional(dns::Header::read(reply).rcode) : std::nullopt;
+std::string RequestRecord::rcode() const {
+  if (reply.size() < dns::header_size) return "";
+  const dns::Rcode code = dns::Header::read(reply).rcode;
+  // The one refusal whose code is all in OPT.
+  return code == dns::Rcode::no_error && head.result == ResultKind::refused ? "BADVERS"
+                                                                            : dns::to_string(code);
+}
+
+bool RequestRecord::is_checking_disabled() const {
+  return reply.size() >= dns::header_size &&
+         (dns::Header::read(reply).reserved & dns::Header::checking_disabled) != 0;
 }
 
 }  // namespace rootwalk::history

@@ -79,7 +79,10 @@ struct RequestRecord {
   static RequestRecord unpack(BytesView packed);
 
   std::optional<dns::Question> question() const;
-  std::optional<dns::Rcode> rcode() const;
+  /// Its name, as NOERROR. Empty if no reply was sent.
+  std::string rcode() const;
+  /// The client set CD, and so takes data that has not been validated.
+  bool is_checking_disabled() const;
   bool is_slow() const { return head.took >= slow_from; }
   bool has_failed() const { return head.result == ResultKind::failed || head.result == ResultKind::stale; }
 };

@@ -79,8 +79,9 @@ WalkSnapshot::WalkSnapshot(const Recorders& recorders, Instant since) : complete
       for (const BytesView packed : rings_.emplace_back(ring.snapshot(is_old)).records) {
         by_end.emplace_back(WalkRecord::unpack_head(packed).ended_at, packed);
       }
-      if (ring.has_wrapped() && oldest < by_end.size())
+      if (ring.has_wrapped() && oldest < by_end.size()) {
         complete_since_ = std::max(complete_since_, by_end[oldest].first);
+      }
     }
   }
   std::ranges::sort(by_end, std::greater(), &std::pair<Instant, BytesView>::first);

@@ -15,10 +15,16 @@ struct Showing {
   std::string reason;
 };
 
-Showing showing_of_zone(const WalkRecord& walk) {
-  if (walk.head.blames_zone) return {Trouble::State::failing, walk.head.failure};
-  if (walk.head.took() < slow_from) return {};
-  return {Trouble::State::slow, "took " + trace::describe_time(walk.hops, walk.head.took())};
+/// That of the server which was awaited the longest. Null if the time went elsewhere.
+const dns::Name* slowest_zone_of(const WalkRecord& walk) {
+  const std::string server = trace::share_time(walk.hops, walk.head.took()).front().server;
+  const trace::Hop* longest = nullptr;
+  for (const trace::Hop& hop : walk.hops) {
+    if (hop.server == server && (longest == nullptr || hop.time_awaited() > longest->time_awaited())) {
+      longest = &hop;
+    }
+  }
+  return longest != nullptr && longest->zone ? &*longest->zone : nullptr;
 }
 
 Showing showing_of_reply(const trace::Hop& hop) {
@@ -29,9 +35,9 @@ Showing showing_of_reply(const trace::Hop& hop) {
   return {Trouble::State::slow, "replied after " + trace::time_text(hop.round_trip.value())};
 }
 
-/// Empty for a try that was dropped too early to tell, since another had won.
+/// Empty if it tells nothing: a truncated reply, or a try that was soon dropped since another had won.
 std::optional<Showing> showing_of_server(const trace::Hop& hop) {
-  if (hop.reply) return showing_of_reply(hop);
+  if (hop.reply) return hop.reply->header.truncated ? std::nullopt : std::optional(showing_of_reply(hop));
   if (!trace::was_dropped(hop)) return {{Trouble::State::failing, hop.problem}};
   if (hop.waited_in_vain < slow_from / 2) return std::nullopt;
   return {{Trouble::State::slow, "had not replied after " + trace::time_text(hop.waited_in_vain.value())}};
@@ -41,7 +47,13 @@ std::optional<Showing> showing_of_server(const trace::Hop& hop) {
 class Tally {
  public:
   void add(const WalkRecord& walk) {
-    note(walk, walk.head.zone, std::nullopt, showing_of_zone(walk));
+    if (walk.head.blames_zone) {
+      note(walk, walk.head.zone, std::nullopt, {Trouble::State::failing, walk.head.failure});
+    }
+    if (const dns::Name* slowest = walk.head.took() >= slow_from ? slowest_zone_of(walk) : nullptr) {
+      note(walk, *slowest, std::nullopt,
+           {Trouble::State::slow, "took " + trace::describe_time(walk.hops, walk.head.took())});
+    }
     // A server that was asked again, in another way, is judged by its best reply.
     for (const bool takes_useful : {true, false}) {
       for (const trace::Hop& hop : walk.hops) {
@@ -66,7 +78,8 @@ class Tally {
     const std::optional<Showing> showing = showing_of_server(hop);
     if (!showing || !hop.zone || !hop.address) return;
     note(walk, *hop.zone, hop.address, *showing);
-    if (is_useful) note(walk, *hop.zone, std::nullopt, {});
+    // Without validation, a bogus zone would seem well.
+    if (is_useful && !walk.head.is_unchecked) note(walk, *hop.zone, std::nullopt, {});
   }
 
   void note(const WalkRecord& walk, const dns::Name& zone, const std::optional<IpAddress>& server,

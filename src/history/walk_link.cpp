@@ -26,16 +26,14 @@ std::vector<dns::Name> names_in(const RequestRecord& request, const dns::Questio
   return names;
 }
 
-/// A walk also caches the targets of aliases, servers' addresses, keys, and that nothing is below a name.
+/// A walk also caches the targets of aliases, servers' addresses, and keys.
 bool brought(const trace::Hop& hop, const std::vector<dns::Name>& names, dns::Type type) {
   if (!hop.reply || !hop.question) return false;
-  const bool denies_name = hop.reply->header.rcode == dns::Rcode::name_error;
   return std::ranges::any_of(names, [&](const dns::Name& name) {
     const auto is_its_data = [&](const dns::Record& record) {
       return record.name == name && (record.type == type || record.type == dns::Type::cname);
     };
-    return hop.question == dns::Question{name, type} || (denies_name && name.is_within(hop.question->name)) ||
-           std::ranges::any_of(hop.reply->answers, is_its_data);
+    return hop.question == dns::Question{name, type} || std::ranges::any_of(hop.reply->answers, is_its_data);
   });
 }
 
@@ -49,20 +47,23 @@ class Search {
   }
 
   std::optional<WalkLink> filler() const {
-    const auto is_in_time = [&](const Entry& each) {
-      return each.head.began_at <= head_.ended_at && each.head.ended_at + storing_delay >= head_.cached_at;
+    const auto could_be_it = [&](const Entry& each) {
+      return each.head.began_at <= head_.ended_at && each.head.ended_at + storing_delay >= head_.cached_at &&
+             (!each.head.is_unchecked || request_.is_checking_disabled());
     };
     auto link = latest(Role::filled_cache, [&](const Entry& each) {
-      return is_in_time(each) && each.head.ended_at <= head_.ended_at && each.head.question == question_ &&
+      return could_be_it(each) && each.head.ended_at <= head_.ended_at && each.head.question == question_ &&
              !each.head.has_failed();
     });
     if (link) return link;
     const std::vector<dns::Name> names = names_in(request_, question_);
     const auto is_source = [&](const trace::Hop& hop) { return brought(hop, names, question_.type); };
-    return latest(Role::filled_cache, [&](const Entry& each) {
-      return is_in_time(each) && each.head.began_at <= head_.cached_at &&
+    link = latest(Role::filled_cache, [&](const Entry& each) {
+      return could_be_it(each) && each.head.began_at <= head_.cached_at &&
              std::ranges::any_of(each.unpack().hops, is_source);
     });
+    if (link) link->walk.trust.reset();  // It judges another answer.
+    return link;
   }
 
   std::optional<WalkLink> abandoned() const {

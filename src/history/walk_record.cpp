@@ -10,7 +10,8 @@ using dns::Is;
 
 struct WalkLayouts {
   static void fields(auto& each, Is<WalkRecord::Head> auto& head) {
-    each(head.id, head.began_at, head.ended_at, head.question, head.zone, head.failure, head.blames_zone);
+    each(head.id, head.began_at, head.ended_at, head.question, head.zone, head.failure, head.blames_zone,
+         head.is_unchecked);
   }
   static void fields(auto& each, Is<dns::Question> auto& question) {
     each(question.name, question.type, question.qclass);

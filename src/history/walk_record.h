@@ -20,6 +20,8 @@ struct WalkRecord {
     std::string failure;
     /// The failure is the zone's, and not that a name is missing or that the resolver gave up.
     bool blames_zone = false;
+    /// It skipped validation, as its client asked with CD.
+    bool is_unchecked = false;
 
     Duration took() const { return ended_at - began_at; }
     bool has_failed() const { return !failure.empty(); }

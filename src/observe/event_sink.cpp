@@ -80,7 +80,7 @@ void EventSink::record_direct_reply(const Request& request, BytesView reply, std
   const std::optional<dns::Question> question = dns::decode_question(request.wire);
   history::RequestRecord direct = history::RequestRecord::of(
       request.client, request.transport, get_u16(reply, 0), question ? &*question : nullptr, reply);
-  if (direct.head.result == history::ResultKind::failed) {
+  if (direct.head.result != history::ResultKind::answered) {
     direct.head.result = history::ResultKind::refused;
     direct.reason = reason;
   } else {

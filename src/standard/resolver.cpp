@@ -29,6 +29,12 @@ bool may_be_served_stale(const Answer& answer, WallTime now) {
          std::ranges::all_of(answer.proofs, is_current);
 }
 
+std::optional<trace::TrustReport> trust_of(const resolve::Iterator& iterator, const dns::Question& question,
+                                           const Outcome& outcome) {
+  if (!iterator.anchors()) return std::nullopt;
+  return resolve::report_trust(*iterator.anchors(), iterator.chain_of_trust(), question, outcome);
+}
+
 }  // namespace
 
 Resolver::Resolver(Runtime& runtime, SharedResolverState& state,
@@ -197,7 +203,8 @@ Task<> Resolver::refresh_in_background(Miss miss, Start start, ReplyForm form) {
 Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
   const dns::Question question = miss.question();
   const cache::RecordCache cache = known_for(miss).cache.for_this_epoch();
-  const bool may_be_shared = shared_cache_ && miss.checking() == Miss::Checking::enabled;
+  const Miss::Checking checking = miss.checking();
+  const bool may_be_shared = shared_cache_ && checking == Miss::Checking::enabled;
   const cache::ByteStore::Epoch epoch = state_.store.epoch();
   const auto guard = state_.guard_proofs();
   const dnssec::SharedAnchors anchors = state_.anchors.get();
@@ -212,7 +219,13 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
   Budget budget(limits::queries, began_at + limits::time);
   resolve::Iterator iterator(context_, budget, *walk);
   Outcome outcome = co_await iterator.complete(std::move(miss), start);
-  const history::WalkId recorded_as = record(question, began_at, *walk, outcome, iterator);
+  history::WalkId recorded_as{};
+  if (recorder_ != nullptr &&
+      !walk->hops.empty()) {  // Here, since a refresh has no request, and joined ones share it.
+    auto head = history::head_of_walk(question, began_at, runtime_.now(), *walk, outcome);
+    head.is_unchecked = checking == Miss::Checking::disabled;
+    recorded_as = recorder_->add(std::move(head), walk->hops, trust_of(iterator, question, outcome));
+  }
   if (!outcome) hold(cache, question, outcome.error(), *walk);
   if (outcome) outdate_reply(question);
   // Awaited, so that once a client has the answer every replica has it.
@@ -222,18 +235,6 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
   }
   Resolved resolved{std::move(outcome), AnswerSource::servers, walk, recorded_as};
   co_return resolved;
-}
-
-/// It is recorded here, and not with a request, since a refresh has none and joined requests have one walk.
-history::WalkId Resolver::record(const dns::Question& question, Instant began_at, const trace::Walk& walk,
-                                 const Outcome& outcome, const resolve::Iterator& iterator) const {
-  if (recorder_ == nullptr || walk.hops.empty()) return {};
-  std::optional<trace::TrustReport> trust;
-  if (iterator.anchors()) {
-    trust = resolve::report_trust(*iterator.anchors(), iterator.chain_of_trust(), question, outcome);
-  }
-  return recorder_->add(history::head_of_walk(question, began_at, runtime_.now(), walk, outcome), walk.hops,
-                        trust);
 }
 
 /// Replicas share what servers said, and each applies its own local names and lists to it.

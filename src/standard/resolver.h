@@ -56,8 +56,6 @@ class Resolver final : public resolve::TypedResolver {
   Task<Resolved> fetch_or_leave_running(Miss miss, Duration patience);
   Task<Resolved> fetch(Miss miss, Start start, Duration patience, TraceId trace_id = {});
   Task<Resolved> iterate(Miss miss, Start start, TraceId trace_id);
-  history::WalkId record(const dns::Question& question, Instant began_at, const trace::Walk& walk,
-                         const Outcome& outcome, const resolve::Iterator& iterator) const;
   Task<bool> extend_from_shared_cache(Miss& miss, const dnssec::SharedAnchors& anchors);
   bool has_local_part(const dns::Question& question, const Answer& answer) const;
   void hold(const cache::RecordCache& cache, const dns::Question& question, Failure failure,

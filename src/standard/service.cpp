@@ -17,6 +17,14 @@ Bytes empty_reply(const dns::Query& query, Rcode rcode,
   return query.finish({.header = {.recursion_available = true, .rcode = rcode}}, error);
 }
 
+std::string_view reason_for(Rcode rejection) {
+  switch (rejection) {
+    case Rcode::no_error: return "its EDNS version is not 0";
+    case Rcode::format_error: return "the request is malformed";
+    default: return "its opcode, class or type is not served";
+  }
+}
+
 /// What a client is told beside an answer.
 std::optional<ExtendedError> note_on(const Resolved& resolved) {
   const Answer& answer = *resolved.outcome;
@@ -50,8 +58,7 @@ PendingReply StandardService::handle(const Request& request, Bytes& reply) {
     context_.events.record_direct_reply(request, reply, why.text);
   } else if (query->rejection) {
     reply = reply_to_rejected(*query);
-    context_.events.record_direct_reply(request, reply,
-                                        "the request is malformed, or of a kind that is not served");
+    context_.events.record_direct_reply(request, reply, reason_for(*query->rejection));
   } else {
     return answer(request, {std::move(*query), request.client, context_.runtime.now()}, reply);
   }

@@ -11,9 +11,7 @@ namespace rootwalk::trace {
 namespace {
 
 Duration start_of(const Hop& hop) { return hop.sent_after.value_or(Duration()); }
-Duration end_of(const Hop& hop) {
-  return start_of(hop) + hop.round_trip.value_or(hop.waited_in_vain.value_or(Duration()));
-}
+Duration end_of(const Hop& hop) { return start_of(hop) + hop.time_awaited(); }
 
 /// Null if none is in flight then.
 const Hop* awaited_at(const std::vector<Hop>& hops, Duration time) {

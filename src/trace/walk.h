@@ -42,6 +42,8 @@ struct Hop {
   size_t line = 0;
   /// That file ends inside this hop, so what came of it is not known.
   bool is_cut_short = false;
+
+  Duration time_awaited() const { return round_trip.value_or(waited_in_vain.value_or(Duration())); }
 };
 
 struct Walk {

@@ -102,7 +102,7 @@ std::string summarise(const Hop& hop) {
   if (!hop.reply) return hop.problem.empty() ? "no reply" : "no reply: the server " + hop.problem;
   const std::string summary =
       (hop.reply->header.truncated ? "truncated; " : "") + summarise_reply(*hop.reply);
-  return hop.problem.empty() || hop.problem == summary
+  return hop.problem.empty() || hop.problem == summary || hop.reply->header.truncated
              ? summary
              : fmt::format("{}; the server {}", summary, hop.problem);
 }

@@ -84,10 +84,10 @@ Duration worth_of_other_family(const Candidate& leader) {
   return over_time(gain_by_near_miss(leader, leader.estimate), leader) / 2;
 }
 
-std::string explain_choice(const Candidates& all, const Candidate& chosen) {
+std::string explain_choice(const Candidates& all, const Candidate& chosen, bool has_barred_any) {
   if (chosen.suspicion) return "a probe of a held address";
   const auto left = std::ranges::count_if(all, [](const Candidate& each) { return !each.retries; });
-  if (left == 1) return all.size() == 1 ? "the only address" : "the only address left";
+  if (left == 1) return all.size() == 1 && !has_barred_any ? "the only address" : "the only address left";
   switch (chosen.standing.rank) {
     case Standing::Rank::timed: return fmt::format("fastest of {} addresses", left);
     case Standing::Rank::untimed: return fmt::format("not yet timed, one of {} addresses", left);

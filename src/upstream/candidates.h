@@ -63,6 +63,6 @@ Duration worth_of_unknown_server(const Candidate& leader);
 Duration worth_of_other_family(const Candidate& leader);
 
 /// Why it is asked now, for the trace.
-std::string explain_choice(const Candidates& all, const Candidate& chosen);
+std::string explain_choice(const Candidates& all, const Candidate& chosen, bool has_barred_any);
 
 }  // namespace rootwalk::upstream

@@ -32,7 +32,11 @@ void Consultation::add_new_addresses() {
   for (size_t server = 0; server < zone_.servers.size(); ++server) {
     for (const Endpoint& endpoint : zone_.servers[server].endpoints) {
       if (std::ranges::count(candidates_, endpoint, &Candidate::endpoint) > 0 ||
-          upstream_.objection_to(zone_, endpoint.address) || upstream_.failed().bars(endpoint, question_)) {
+          upstream_.objection_to(zone_, endpoint.address)) {
+        continue;
+      }
+      if (upstream_.failed().bars(endpoint, question_)) {
+        has_barred_any_ = true;
         continue;
       }
       candidates_.push_back({.endpoint = endpoint,

@@ -100,6 +100,8 @@ class Consultation : Pinned {
   Pace pace_;
   Instant now_;
   Candidates candidates_;
+  /// An address is no candidate, since it has already failed this request.
+  bool has_barred_any_ = false;
   std::vector<Flight> flights_;
   bool may_race_ = true;
   /// Held while it waits on a suspect server.

@@ -22,7 +22,7 @@ bool Consultation::send_next() {
   } else {
     // Servers that lack authority too will only agree, so they are all asked at once.
     const bool is_promising = last_resort_.is_empty() || next->standing.rank != Standing::Rank::doubtful;
-    ask_first_time(*next, explain_choice(candidates_, *next), is_promising);
+    ask_first_time(*next, explain_choice(candidates_, *next, has_barred_any_), is_promising);
   }
   return true;
 }

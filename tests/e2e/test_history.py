@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import dns.rcode
 import pytest
-from harness import BUILD, ROOTWALK, Process, ask, ctl, dig, eventually, query, run, udp_client
+from harness import BUILD, ROOTWALK, Process, ask, ctl, dig, eventually, http, query, run, udp_client
 from upstreams import Scripted, answer
 
 UPSTREAM = "11.0.0.1"
@@ -28,9 +28,9 @@ def tail(stack, tmp_path):
 
 
 def test_why_tells_who_asked_the_servers_the_chain_and_the_rule(serve, tmp_path):
-    (tmp_path / "ads.txt").write_text("# a list\nads.shop.test\n")
+    (tmp_path / "ads.txt").write_text("# a list\nads.shop.test\nshop.test\n")
     serve("--lab", "--control", "control", "--block", "ads.txt")
-    for name in ("secure.test", "wrong-ds.test", "ads.shop.test"):
+    for name in ("secure.test", "wrong-ds.test", "ads.shop.test", "store.shop.test"):
         ask(name, source="127.0.0.7")
     dig("+tcp", "+qid=77", "secure.test")
     text = ctl(tmp_path, "why", "Secure.test.").stdout
@@ -40,9 +40,12 @@ def test_why_tells_who_asked_the_servers_the_chain_and_the_rule(serve, tmp_path)
     assert text.count("Chain of trust") == 1
     text = ctl(tmp_path, "why", "wrong-ds.test").stdout
     assert "BROKEN" in text and "test vouches for key" in text and "The parent, test, must replace" in text
+    assert "why: the only address left for test" in text
+    assert "none is for secure.test with the result failed" in ctl(tmp_path, "why", "secure.test", "--result", "failed").stdout
+    assert "store.shop.test is an alias of shop.test, which is blocked by the rule at ads.txt:3." in ctl(tmp_path, "why", "store.shop.test").stdout
     assert "ads.shop.test is blocked by the rule at ads.txt:2." in ctl(tmp_path, "why", "ads.shop.test").stdout
     unknown = ctl(tmp_path, "why", "other.test")
-    assert (unknown.returncode, unknown.stdout) == (0, "The history holds 4 requests, and none is for other.test.\n")
+    assert (unknown.returncode, unknown.stdout) == (0, "The history holds 5 requests, and none is for other.test.\n")
 
 
 def test_the_json_of_why_is_that_of_resolve_and_more(serve, tmp_path):
@@ -59,19 +62,34 @@ def test_the_json_of_why_is_that_of_resolve_and_more(serve, tmp_path):
     assert [each["request"]["result"] for each in why(tmp_path, "secure.test", "--last", "1")] == ["nodata"]
 
 
+def test_neither_cd_nor_a_shared_walk_blurs_which_answer_was_bogus(serve, tmp_path):
+    serve("--lab", "--control", "control", "--web", "8053")
+    for flag in ("+cd", "+nocd", "+cd"):
+        dig(flag, "expired.test")
+    text = ctl(tmp_path, "why", "expired.test").stdout
+    assert text.count("and CD, which turns validation off") == 2 and "which the walk shown under " in text
+    dig("+cd", "expired.test", "MX")
+    assert [each["zone"] for each in json.loads(http("/api/trouble", port=8053))["zones"]] == ["expired.test"]
+    ask("test", "DNSKEY")
+    [keys] = why(tmp_path, "test")
+    assert (keys["walk"]["name"], keys["dnssec"]) == ("expired.test", None)
+
+
 def test_requests_that_are_turned_away_or_come_through_the_gateway_are_recorded_too(serve, tmp_path):
     serve("--lab", "--control", "control", "--allow", "127.0.0.1")
     ask("shop.test", source="127.0.0.9")
     dig("+norecurse", "shop.test")
     run(BUILD / "dnscl", "127.0.0.1", "shop.test.", "A")
-    outside, uncached, tp2 = why(tmp_path, "shop.test")
+    dig("+edns=1", "+noednsneg", "shop.test")
+    outside, uncached, tp2, newer = why(tmp_path, "shop.test")
+    assert (newer["request"]["rcode"], newer["explanation"]) == ("BADVERS", "Refused, as its EDNS version is not 0.")
     assert outside["explanation"] == "Refused, as the client is outside --allow."
     assert "RD is 0" in uncached["explanation"]
     assert (tp2["request"]["protocol"], len(tp2["answer"]), bool(tp2["hops"])) == ("tp2", 2, True)
 
 
 def test_under_the_sharif_profile_why_also_shows_the_look_ups_that_the_trace_leaves_out(serve, tail, tmp_path):
-    serve("--lab", "--profile", "sharif", "--control", "control")
+    serve("--lab", "--profile", "sharif", "--control", "control", "--web", "8053")
     follower = tail()
     for name in ("www.shop.test", "dead.test", "192.0.2.80"):
         dig(name)
@@ -79,6 +97,7 @@ def test_under_the_sharif_profile_why_also_shows_the_look_ups_that_the_trace_lea
     assert "No answer: Refused, as no server is left to ask: 127.53.9.1 is unreachable." in ctl(tmp_path, "why", "dead.test").stdout
     [reverse] = why(tmp_path, "192.0.2.80")
     assert reverse["profile"] == "sharif" and reverse["answer"][0]["type"] == "PTR"
+    assert "80.2.0.192.in-addr.arpa" in http("/api/requests?search=192.0.2.80", port=8053)
     assert any(hop["depth"] > 0 for hop in reverse["hops"])
     starts = [hop["sent_ms"] for hop in reverse["hops"]]
     assert starts == sorted(starts) and starts[-1] > 0

@@ -111,6 +111,7 @@ def test_by_keyboard_alone(lab, page):
         page.press("TAB")
         if page.run("return document.activeElement.matches('summary.row')"):
             break
+    page.shows("#list-state", "Paused while the keyboard is in the list")
     page.press("SPACE")
     page.shows("#requests .verdict", "ads.shop.test is blocked")
 

@@ -15,8 +15,9 @@ std::string_view host_in(std::string_view authority) {
   if (colon != std::string_view::npos && parse_number<uint16_t>(authority.substr(colon + 1))) {
     authority = authority.substr(0, colon);
   }
-  if (authority.starts_with('[') && authority.ends_with(']'))
+  if (authority.starts_with('[') && authority.ends_with(']')) {
     return authority.substr(1, authority.size() - 2);
+  }
   if (authority.ends_with('.')) authority.remove_suffix(1);
   return authority.find(':') == std::string_view::npos ? authority : "";
 }
@@ -59,8 +60,7 @@ bool is_same_secret(std::string_view left, std::string_view right) {
 std::optional<HttpResponse> WebAccess::objection_to(const HttpRequest& request) const {
   const std::string authority = request.header("host").value_or("");
   if (!is_our_host(*this, host_in(authority))) {
-    return {{403, "The page is not served under the host " + quote(authority) +
-                      ". Use its address, or see --web-host.\n"}};
+    return {{403, "The page is not served under the host " + quote(authority) + ". See --web-host.\n"}};
   }
   if (is_from_another_site(request, authority)) return {{403, "Requests from other sites are not served.\n"}};
   if (token.empty() || is_same_secret(token, token_in(request.header("authorization").value_or("")))) {

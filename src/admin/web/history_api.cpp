@@ -21,8 +21,9 @@ HttpResponse list_requests(const History& history, const HttpRequest& request) {
   constexpr size_t max_listed = 100;
   history::RequestFilter filter{.text = to_lower(trim(request.parameter("search")))};
   if (const std::string result = to_lower(request.parameter("result")); !result.empty()) {
-    if (!history::RequestFilter::is_result_word(result))
+    if (!history::RequestFilter::is_result_word(result)) {
       return error_response(400, quote(result) + " is no result");
+    }
     filter.results = {result};
   }
   const history::RequestSnapshot requests(history.recorders);

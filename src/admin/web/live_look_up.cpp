@@ -16,11 +16,13 @@ constexpr size_t max_live_look_ups = 4;
 Result<dns::Question> question_in(const HttpRequest& request) {
   const std::string subject(trim(request.parameter("name")));
   if (subject.empty()) return Error{"Give a name, or an address."};
+  if (subject.find("://") != std::string::npos) return Error{"Give the name alone, and not a URL."};
   const Result<dns::Name> name = dns::parse_name_or_address(subject);
   if (!name) return name.error();
   const std::string type_text(trim(request.parameter("type")));
-  if (type_text.empty())
+  if (type_text.empty()) {
     return dns::Question{*name, IpAddress::parse(subject) ? dns::Type::ptr : dns::Type::a};
+  }
   const std::optional<dns::Type> type = dns::parse_type_to_look_up(type_text);
   if (!type) return Error{quote(type_text) + " is not a record type to look up"};
   return dns::Question{*name, *type};
@@ -29,9 +31,11 @@ Result<dns::Question> question_in(const HttpRequest& request) {
 std::string state_line(const trace::WalkReport& report, const std::optional<Duration>& took) {
   trace::Json json = trace::json_of(report);
   json["done"] = took.has_value();
+  if (took) json["took_ms"] = in_milliseconds(*took);
   json["failed"] = report.has_failed;
-  if (took && !report.hops.empty())
+  if (took && !report.hops.empty()) {
     json["timing"] = "The walk took " + trace::describe_time(report.hops, *took) + ".";
+  }
   return trace::dump_line(json);
 }
 

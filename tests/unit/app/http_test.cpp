@@ -8,8 +8,9 @@ namespace {
 
 Task<admin::HttpResponse> echo_path(const admin::HttpRequest& request) {
   admin::HttpResponse response{200, request.path};
-  if (request.header("empty") == "")
+  if (request.header("empty") == "") {
     response.body += request.parameter("a") + " from " + request.header("host").value();
+  }
   co_return response;
 }
 

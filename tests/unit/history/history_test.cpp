@@ -34,8 +34,9 @@ class History : public Standard {
     }
     const Bytes wire = dns::encode({.header = {.recursion_desired = true}, .questions = {question(text)}});
     Bytes reply;
-    if (PendingReply work = service_->handle({wire, {ip(client), 1}}, reply))
+    if (PendingReply work = service_->handle({wire, {ip(client), 1}}, reply)) {
       net.runtime.run(std::move(*work));
+    }
     net.runtime.advance(1ms);
   }
 
@@ -186,6 +187,22 @@ TEST_F(History, TroubleIsWhatDidBadlyTheLastTime) {
   EXPECT_THAT(trouble(), Each(StartsWith("z ")));
   net.runtime.advance(history::trouble_span);
   EXPECT_THAT(trouble(), IsEmpty());
+}
+
+TEST_F(History, TheSlowZoneIsTheOneWhoseServerTookTheTime) {
+  net.serve("2.0.0.1", "z", "@ NS ns | ns A 2.0.0.1 | away CNAME h.y.");
+  delay("2.0.0.1", 600ms);
+  send("away.z A");
+  EXPECT_THAT(trouble(), ElementsAre(StartsWith("z itself: took"), StartsWith("z 2.0.0.1")));
+}
+
+TEST_F(History, AServerThatTruncatesAndIsSilentOverTcpIsFailing) {
+  net.quirk("3.0.0.1", [](Call& call) {
+    call.reply.header.truncated = true;
+    call.is_dropped = call.transport == Transport::tcp;
+  });
+  send("h.y A");
+  EXPECT_THAT(trouble(), Contains(StartsWith("y 3.0.0.1")));
 }
 
 TEST_F(History, AFailureThatOutlastsTheWalkThatShowedItsEndIsNoTrouble) {

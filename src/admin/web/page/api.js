@@ -44,7 +44,6 @@ export function poll(update, pause) {
     isRunning = true;
     try {
       await update();
-      byId('alarm').hidden = true;
     } catch (error) {
       setText(byId('alarm'), `${messageOf(error)} What is shown may be out of date.`);
       byId('alarm').hidden = false;

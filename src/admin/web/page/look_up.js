@@ -30,7 +30,7 @@ async function follow(walk, signal) {
     setText(
         byId('fresh-title'),
         `${report.question?.name} ${report.profile === 'sharif' ? '' : report.question?.type}`);
-    waterfall.show(report);
+    waterfall.show(report, report.took_ms);
     if (!report.done) continue;
     walk.prepend(verdict(report, report.failed), make('p', report.timing ?? 'No server was asked.'));
     walk.append(chainOfTrust(report.dnssec) ?? '');

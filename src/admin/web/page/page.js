@@ -14,6 +14,7 @@ poll(async () => {
   byId('type').hidden = status.profile === 'sharif';  // Its rules ignore the type.
   byId('history').hidden = byId('trouble').hidden = !status.has_history;
   byId('no-history').hidden = status.has_history;
+  byId('alarm').hidden = true;
   showPlots(status);
 }, 2000);
 

@@ -9,33 +9,36 @@ function storyOf(report) {
   const isFailure = ['failed', 'refused'].includes(report.request.result);
   return make(
       'div.walk', verdict(report, isFailure),
-      make('p', [report.asker, report.origin, report.walk?.timing].join(' ')), new Waterfall().show(report),
-      chainOfTrust(report.dnssec));
+      make('p', [report.asker, report.origin, report.walk?.timing].join(' ')),
+      new Waterfall().show(report, report.walk?.took_ms), chainOfTrust(report.dnssec));
+}
+
+/** @param {PastRequest} request */
+function summaryOf(request) {
+  const date = new Date(request.time);
+  const time = make('span.time.mono.soft', date.toLocaleTimeString('en-GB'));
+  time.title = date.toString();
+  const name = make('b', request.name ?? '(no question)');
+  const took = request.source === 'servers' ? timeText(request.took_ms) : request.source;
+  const cells = [
+    time,
+    make('span.question', name, ' ', make('span.soft', request.type)),
+    make('span.result', badge(request.result)),
+    make('span.detail.soft', request.detail),
+    make('span.client.mono.soft', request.client),
+    make(`span.took.mono.${request.slow ? 'warn' : 'soft'}`, took),
+  ];
+  return make('summary.row', ...cells);
 }
 
 /** @param {PastRequest} request */
 function rowOf(request) {
-  const date = new Date(request.time);
-  const time = make('span.time.mono.soft', date.toLocaleTimeString('en-GB'));
-  time.title = date.toString();
-  const details = /** @type {HTMLDetailsElement} */ (make(
-      'details',
-      make(
-          'summary.row', time,
-          make(
-              'span.question', make('b', request.name ?? '(no question)'), ' ',
-              make('span.soft', request.type)),
-          make('span.result', badge(request.result)), make('span.detail.soft', request.detail),
-          make('span.client.mono.soft', request.client),
-          make(
-              `span.took.mono.${request.slow ? 'warn' : 'soft'}`,
-              request.source === 'servers' ? timeText(request.took_ms) : request.source))));
+  const details = /** @type {HTMLDetailsElement} */ (make('details', summaryOf(request)));
   details.addEventListener('toggle', async () => {
     details.querySelector('.walk')?.remove();
     if (!details.open) return;
-    const story = await askJson('request', {
-                    id: String(request.id)
-                  }).then(storyOf, (error) => make('div.walk', make('p.soft', messageOf(error))));
+    const asked = askJson('request', {id: String(request.id)});
+    const story = await asked.then(storyOf, (error) => make('div.walk', make('p.soft', messageOf(error))));
     if (details.open && !details.querySelector('.walk')) details.append(story);
   });
   return make('li', details);
@@ -72,7 +75,7 @@ export class RequestView {
   }
 
   togglePause() {
-    const wasStill = this.stillness() !== '';
+    const wasStill = byId('pause').textContent === 'Resume';  // The click has moved the focus by now.
     this.isPaused = !wasStill;
     if (wasStill) this.list.querySelectorAll('[open]').forEach((each) => each.removeAttribute('open'));
     this.refresh();
@@ -108,8 +111,7 @@ export class RequestView {
     });
     const all = `${counted(held, 'request')} in the history`;
     const part = `${more ? 'The latest ' : ''}${requests.length}${isFiltered ? ' matching' : ''}`;
-    this.summary = held === 0 ? 'No request has come yet.' :
-        more || isFiltered    ? `${part}, of ${all}.` :
-                                `${all}.`;
+    this.summary = more || isFiltered ? `${part}, of ${all}.` : `${all}.`;
+    if (held === 0) this.summary = 'No request has come yet.';
   }
 }

@@ -79,11 +79,12 @@ interface RequestReport extends WalkReport {
   request: PastRequest;
   asker: string;
   origin: string;
-  walk: {timing: string}|null
+  walk: {timing: string; took_ms: number}|null
 }
 interface LiveReport extends WalkReport {
   done: boolean;
   failed: boolean;
+  took_ms?: number;
   timing?: string
 }
 interface RequestList {

@@ -91,12 +91,15 @@ export class Waterfall {
     this.element.hidden = true;
   }
 
-  /** @param {WalkReport} report */
-  show({hops, profile}) {
+  /**
+   * @param {WalkReport} report
+   * @param {number} took The whole walk's time, once it has ended.
+   */
+  show({hops, profile}, took = 0.01) {
     this.element.hidden = hops.length === 0;
     this.rows.append(
         ...hops.slice(this.rows.children.length).map((hop) => hopRow(hop, profile === 'sharif')));
-    const total = Math.max(0.01, ...hops.map((hop) => (hop.sent_ms ?? 0) + lengthOf(hop)));
+    const total = Math.max(took, ...hops.map((hop) => (hop.sent_ms ?? 0) + lengthOf(hop)));
     this.end.textContent = timeText(total);
     hops.forEach((hop, index) => {
       const {style} = /** @type {HTMLElement} */ (this.rows.children[index]);
