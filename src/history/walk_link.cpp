@@ -39,8 +39,8 @@ bool brought(const trace::Hop& hop, const std::vector<dns::Name>& names, dns::Ty
 
 class Search {
  public:
-  Search(const RequestRecord& request, const dns::Question& question, const WalkSnapshot& walks)
-      : request_(request), head_(request.head), question_(question), walks_(walks.entries()) {}
+  Search(const RequestRecord& request, dns::Question question, const WalkSnapshot& walks)
+      : request_(request), head_(request.head), question_(std::move(question)), walks_(walks.entries()) {}
 
   std::optional<WalkLink> own() const {
     return latest(Role::own, [&](const Entry& each) { return each.head.id == head_.walk; });

@@ -29,6 +29,12 @@ bool may_be_served_stale(const Answer& answer, WallTime now) {
          std::ranges::all_of(answer.proofs, is_current);
 }
 
+/// A failure that was held asks nobody, though it may have begun to fetch the chain of trust.
+bool tells_anything_new(const trace::Walk& walk, const Outcome& outcome) {
+  const bool is_held = !outcome && outcome.error().is_held;
+  return std::ranges::any_of(walk.hops, [&](const trace::Hop& hop) { return !is_held || !hop.is_for_trust; });
+}
+
 std::optional<trace::TrustReport> trust_of(const resolve::Iterator& iterator, const dns::Question& question,
                                            const Outcome& outcome) {
   if (!iterator.anchors()) return std::nullopt;
@@ -220,8 +226,8 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
   resolve::Iterator iterator(context_, budget, *walk);
   Outcome outcome = co_await iterator.complete(std::move(miss), start);
   history::WalkId recorded_as{};
-  if (recorder_ != nullptr &&
-      !walk->hops.empty()) {  // Here, since a refresh has no request, and joined ones share it.
+  // It is recorded here, since a refresh has no request, and joined requests have one walk.
+  if (recorder_ != nullptr && tells_anything_new(*walk, outcome)) {
     auto head = history::head_of_walk(question, began_at, runtime_.now(), *walk, outcome);
     head.is_unchecked = checking == Miss::Checking::disabled;
     recorded_as = recorder_->add(std::move(head), walk->hops, trust_of(iterator, question, outcome));

@@ -1,5 +1,6 @@
 """The flight recorder, through `rootwalk ctl why` and `tail`."""
 
+import itertools
 import json
 import signal
 import socket
@@ -73,6 +74,19 @@ def test_neither_cd_nor_a_shared_walk_blurs_which_answer_was_bogus(serve, tmp_pa
     ask("test", "DNSKEY")
     [keys] = why(tmp_path, "test")
     assert (keys["walk"]["name"], keys["dnssec"]) == ("expired.test", None)
+
+
+def test_a_new_name_in_a_held_zone_points_to_the_walk_that_found_it_dead(serve, tmp_path):
+    serve("--lab", "--control", "control")
+    names = (f"n{number}.dead.test" for number in itertools.count())
+
+    def held_failure():
+        ask(name := next(names))
+        [told] = why(tmp_path, name)
+        return told if "is held" in told["explanation"] else None
+
+    told = eventually(held_failure)
+    assert (told["walk"]["role"], told["hops"][-1]["server"]) == ("failed_first", "127.53.9.1")
 
 
 def test_requests_that_are_turned_away_or_come_through_the_gateway_are_recorded_too(serve, tmp_path):

@@ -16,7 +16,8 @@ function rowOf(trouble, onChosen) {
   link.addEventListener('click', () => onChosen(trouble.name));
   const when = `${trouble.bad_walks} of ${counted(trouble.walks, 'walk')}, ${spanText(trouble.age_ms)} ago`;
   return make(
-      'li', make('div', badge(trouble.state), link, make('span.when.soft', when)), make('p', trouble.reason.replace(`zone ${trouble.zone}: `, '')));
+      'li', make('div', badge(trouble.state), link, make('span.when.soft', when)),
+      make('p', trouble.reason.replace(`zone ${trouble.zone}: `, '')));
 }
 
 /** @param {(name: string) => void} onChosen */
