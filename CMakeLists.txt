@@ -25,7 +25,7 @@ set(CMAKE_OPTIMIZE_DEPENDENCIES ON)
 # happen, and takes the sources of a unity build for headers.
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
                     -Wno-missing-field-initializers "$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-subobject-linkage>"
-                    -fstack-protector-strong $<$<BOOL:${ROOTWALK_WERROR}>:-Werror>)
+                    -fsized-deallocation -fstack-protector-strong $<$<BOOL:${ROOTWALK_WERROR}>:-Werror>)
 add_link_options(LINKER:-z,relro,-z,now)
 if(ROOTWALK_SANITIZE)
   add_compile_options(-fsanitize=${ROOTWALK_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)

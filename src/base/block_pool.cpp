@@ -1,7 +1,5 @@
 #include "base/block_pool.h"
 
-#include <malloc.h>
-
 #include <cstdlib>
 #include <new>
 #include <utility>
@@ -21,25 +19,24 @@ BlockPool::~BlockPool() {
 }
 
 void* BlockPool::take(size_t size) noexcept {
-  if (size > (size_classes - 1) * step) return nullptr;
-  const size_t steps = size > step ? (size - spare + step - 1) / step : 1;
-  Link*& first = free_[steps];
+  if (!is_small(size)) return nullptr;
+  Link*& first = free_[class_of(size)];
   if (first == nullptr) return nullptr;
-  bytes_ -= steps * step;
+  bytes_ -= room_for(size);
   return std::exchange(first, first->next);
 }
 
-bool BlockPool::keep(void* block) noexcept {
-  const size_t steps = (::malloc_usable_size(block) - spare) / step;
-  if (steps == 0 || steps >= size_classes) return false;
+bool BlockPool::keep(void* block, size_t size) noexcept {
+  if (!is_small(size)) return false;
   // Starting afresh also gets rid of the sizes that are no longer asked for.
   if (bytes_ >= max_bytes) release_all();
-  free_[steps] = new (block) Link{free_[steps]};
-  bytes_ += steps * step;
+  Link*& first = free_[class_of(size)];
+  first = new (block) Link{first};
+  bytes_ += room_for(size);
   return true;
 }
 
-void BlockPool::release_all() noexcept {
+[[gnu::noinline]] void BlockPool::release_all() noexcept {
   for (Link*& first : free_) {
     while (first != nullptr) std::free(std::exchange(first, first->next));
   }
@@ -54,7 +51,7 @@ void BlockPool::release_all() noexcept {
 
 [[gnu::noinline]] void* operator new(size_t size) {
   void* block = rootwalk::threads_pool != nullptr ? rootwalk::threads_pool->take(size) : nullptr;
-  while (block == nullptr && (block = std::malloc(size > 0 ? size : 1)) == nullptr) {
+  while (block == nullptr && (block = std::malloc(rootwalk::BlockPool::room_for(size))) == nullptr) {
     const std::new_handler handler = std::get_new_handler();
     if (handler == nullptr) throw std::bad_alloc();
     handler();
@@ -62,12 +59,11 @@ void BlockPool::release_all() noexcept {
   return block;
 }
 
-[[gnu::noinline]] void operator delete(void* block) noexcept {
-  if (block == nullptr || rootwalk::threads_pool == nullptr || !rootwalk::threads_pool->keep(block)) {
-    std::free(block);
-  }
-}
+[[gnu::noinline]] void operator delete(void* block) noexcept { std::free(block); }
 
-[[gnu::noinline]] void operator delete(void* block, size_t /*size*/) noexcept { ::operator delete(block); }
+[[gnu::noinline]] void operator delete(void* block, size_t size) noexcept {
+  rootwalk::BlockPool* pool = rootwalk::threads_pool;
+  if (block == nullptr || pool == nullptr || !pool->keep(block, size)) std::free(block);
+}
 
 #endif

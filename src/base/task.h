@@ -23,6 +23,13 @@ struct TaskValue<void> {
   void take() {}
 };
 
+/// GCC gives a frame back without its size unless asked, and `BlockPool` needs that.
+struct SizedFrame {
+  // NOLINTNEXTLINE(misc-new-delete-overloads,cert-dcl54-cpp): the sized delete is its pair.
+  static void* operator new(size_t size) { return ::operator new(size); }
+  static void operator delete(void* frame, size_t size) { ::operator delete(frame, size); }
+};
+
 }  // namespace detail
 
 /// A coroutine that starts when it is awaited, and is cancelled with the one that awaits it.
@@ -38,7 +45,7 @@ class [[nodiscard]] Task {
     std::coroutine_handle<> await_suspend(Handle self) noexcept { return self.promise().caller; }
   };
 
-  struct promise_type : detail::TaskValue<T> {
+  struct promise_type : detail::TaskValue<T>, detail::SizedFrame {
     std::coroutine_handle<> caller;
     std::exception_ptr exception;
     Cancellation* cancellation = nullptr;
@@ -87,7 +94,7 @@ class [[nodiscard]] Task {
 
 /// A coroutine that starts at once, frees itself and must not throw. `spawn` and `first_of` are built on it.
 struct Detached {
-  struct promise_type {
+  struct promise_type : detail::SizedFrame {
     Cancellation never;
     Cancellation* cancellation = &never;
 

@@ -32,7 +32,10 @@ std::string to_lower(std::string_view text) {
 }
 
 bool equals_ignoring_case(std::string_view left, std::string_view right) {
-  return std::ranges::equal(left, right, [](char a, char b) { return to_lower(a) == to_lower(b); });
+  if (left.size() != right.size()) return false;
+  if (left == right) return true;  // The usual way to be equal, and much the quickest to see.
+  return std::ranges::equal(
+      left, right, [](char one, char other) { return one == other || to_lower(one) == to_lower(other); });
 }
 
 std::string_view trim(std::string_view text) {

@@ -11,9 +11,9 @@ namespace rootwalk::test {
 TEST(BlockPool, NeverGivesABlockThatIsTooSmall) {
   BlockPool pool;
   size_t reused = 0;
-  for (size_t size = 1; size < 5000; ++size) {
-    void* block = std::malloc(size);
-    if (!pool.keep(block)) std::free(block);
+  for (size_t size = 0; size < 5000; ++size) {
+    void* block = std::malloc(BlockPool::room_for(size));
+    if (!pool.keep(block, size)) std::free(block);
     for (const size_t wanted : {size + 17, size + 1, size}) {
       void* again = pool.take(wanted);
       if (again == nullptr) continue;
