@@ -33,7 +33,8 @@ class Recorder : Pinned {
   static uint64_t number_of(RequestId id) { return static_cast<uint64_t>(id) / max_workers; }
 
  private:
-  static constexpr uint64_t max_workers = 256;
+  /// As many as a `cpu_set_t` has cores, since the default is one a core.
+  static constexpr uint64_t max_workers = 1024;
 
   size_t worker_;
   std::array<Ring, 3> requests_;
