@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <http_parser.h>
 
+#include <algorithm>
+
 #include "base/text.h"
 
 namespace rootwalk::admin {

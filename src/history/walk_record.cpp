@@ -1,5 +1,7 @@
 #include "history/walk_record.h"
 
+#include <algorithm>
+
 #include "dns/packer.h"
 #include "model/failure_text.h"
 
