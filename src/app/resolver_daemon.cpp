@@ -67,6 +67,8 @@ ResolverDaemon::Ports ResolverDaemon::bind_ports() {
   for (const Endpoint& endpoint : role_.tls.https_ports) {
     ports.encrypted.emplace_back(Transport::https, net::Port(endpoint, 0));
   }
+  if (role_.web.port) ports.web = admin::listen_for("--web", *role_.web.port);
+  // After those, since scripts take an open DNS port to mean that all are.
   ports.dns = bind_dns_ports(config_.dns_ports, role_.workers);
   ports.gateway = bind_gateway();
   for (const net::Port& port : ports.dns) {
@@ -77,10 +79,7 @@ ResolverDaemon::Ports ResolverDaemon::bind_ports() {
     listeners_.push_back(fmt::format("{} ({})", port.endpoint().to_string(), to_string(transport)));
   }
   if (ports.gateway) listeners_.push_back(ports.gateway->endpoint().to_string() + " (TP2)");
-  if (const std::optional<Endpoint>& web = role_.web.port) {
-    ports.web = admin::listen_for("--web", *web);
-    listeners_.push_back(web->to_string() + " (web)");
-  }
+  if (role_.web.port) listeners_.push_back(role_.web.port->to_string() + " (web)");
   return ports;
 }
 

@@ -80,8 +80,9 @@ def test_browsers_that_read_nothing_hold_up_no_reply(serve, stack):
 
 
 @pytest.mark.parametrize("options, status, words", [
-    (["--lab", "--web", "15353"], 1, "cannot serve --web on 127.0.0.1:15353"),
+    (["--lab", "--web", "8053"], 1, "cannot serve --web on 127.0.0.1:8053"),
     (["--tp2-config", "any", "--web", "8053"], 2, "--web belongs to a resolver")])
 def test_a_page_that_cannot_be_served_stops_the_start(options, status, words, tmp_path):
-    result = run(ROOTWALK, "serve", *options, cwd=tmp_path)
+    with socket.create_server(("127.0.0.1", 8053)):
+        result = run(ROOTWALK, "serve", *options, cwd=tmp_path)
     assert result.returncode == status and words in result.stderr
