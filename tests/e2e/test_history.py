@@ -76,17 +76,22 @@ def test_neither_cd_nor_a_shared_walk_blurs_which_answer_was_bogus(serve, tmp_pa
     assert (keys["walk"]["name"], keys["dnssec"]) == ("expired.test", None)
 
 
-def test_a_new_name_in_a_held_zone_points_to_the_walk_that_found_it_dead(serve, tmp_path):
+def test_a_new_name_in_a_held_zone_points_to_the_walk_that_found_it_dead_unless_it_is_the_probe(serve, tmp_path):
     serve("--lab", "--control", "control")
     names = (f"n{number}.dead.test" for number in itertools.count())
 
-    def held_failure():
-        ask(name := next(names))
-        [told] = why(tmp_path, name)
-        return told if "is held" in told["explanation"] else None
+    def first_told(is_wanted):
+        """The clock decides which request is the probe, so a few are sent at once and all are read."""
+        batch = list(itertools.islice(names, 3))
+        for name in batch:
+            ask(name)
+        return next((told for name in batch for told in why(tmp_path, name) if is_wanted(told)), None)
 
-    told = eventually(held_failure)
-    assert (told["walk"]["role"], told["hops"][-1]["server"]) == ("failed_first", "127.53.9.1")
+    held = eventually(lambda: first_told(lambda told: told["request"]["source"] == "held"), 60)
+    assert (held["walk"]["role"], held["hops"][-1]["server"]) == ("failed_first", "127.53.9.1")
+    probe = eventually(lambda: first_told(lambda told: any("a probe of a held address" in hop["why"] for hop in told["hops"])
+                                          and told["request"]["source"] == "servers"), 60)
+    assert (probe["walk"]["role"], probe["walk"]["name"]) == ("own", probe["request"]["name"])
 
 
 def test_requests_that_are_turned_away_or_come_through_the_gateway_are_recorded_too(serve, tmp_path):
