@@ -75,7 +75,7 @@ void TrustChain::expect_keys(const dns::Name& zone) {
 void TrustChain::expect_cut(const dns::Name& zone) {
   const auto [closest, trust] = closest_known(zone);
   if (closest != zone && trust.kind == Trust::Kind::is_signed && !known({zone, dns::Type::ds})) {
-    start({zone, dns::Type::ds});
+    start({zone, dns::Type::ds}, When::next_turn);
   }
 }
 
@@ -126,19 +126,20 @@ const TrustChain::Item* TrustChain::find(const dns::Question& question) const {
   return found != items_.end() ? &*found : nullptr;
 }
 
-TrustChain::Item& TrustChain::start(const dns::Question& question) {
+TrustChain::Item& TrustChain::start(const dns::Question& question, When when) {
   if (const auto running = std::ranges::find(items_, question, &Item::question); running != items_.end()) {
     return *running;
   }
   Item& item = items_.emplace_back(Item{question});
-  look_ups_.start(look_up(item));
+  look_ups_.start(look_up(item, when));
   return item;
 }
 
-Task<> TrustChain::look_up(Item& item) {
+Task<> TrustChain::look_up(Item& item, When when) {
   const ScopeExit wake_all([&item] {
     while (!item.waiters.empty()) item.waiters.back()->signal();
   });
+  if (when == When::next_turn) co_await runtime_.sleep({});
   const dns::Question& question = item.question;
   Result<Found, Failure> found = co_await fetch_(question, Opinion::first);
   if (!found) {

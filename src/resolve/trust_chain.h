@@ -47,8 +47,8 @@ class TrustChain : Pinned {
   enum class Opinion : uint8_t { first, second };
   using Fetch = std::function<Task<Result<Found, Failure>>(const dns::Question&, Opinion)>;
 
-  TrustChain(const Runtime& runtime, dnssec::SharedAnchors anchors, cache::RecordCache cache,
-             const ZoneCuts& cuts, Fetch fetch)
+  TrustChain(Runtime& runtime, dnssec::SharedAnchors anchors, cache::RecordCache cache, const ZoneCuts& cuts,
+             Fetch fetch)
       : runtime_(runtime),
         anchors_(std::move(anchors)),
         cache_(cache),
@@ -67,6 +67,8 @@ class TrustChain : Pinned {
   }
   /// Starts to fetch the zone's keys, unless they are known or not needed.
   void expect_keys(const dns::Name& zone);
+  /// The same for its DS records, but only once the request waits for something. One that fails at once, as
+  /// in a held zone, would drop the reply, and so every new name would ask the parent again.
   void expect_cut(const dns::Name& zone);
 
   // The name is below an anchor.
@@ -88,6 +90,8 @@ class TrustChain : Pinned {
   std::vector<ChainLink> links() const;
 
  private:
+  enum class When : uint8_t { now, next_turn };
+
   struct Item {
     dns::Question question;
     std::optional<TrustOrFailure> result;
@@ -95,8 +99,8 @@ class TrustChain : Pinned {
   };
 
   const Item* find(const dns::Question& question) const;
-  Item& start(const dns::Question& question);
-  Task<> look_up(Item& item);
+  Item& start(const dns::Question& question, When when = When::now);
+  Task<> look_up(Item& item, When when);
   Task<TrustOrFailure> result_of(Item& item);
   Trust trust_by(const dns::RecordSet& anchor) const;
   Trust learn_cut(const dns::Name& name, const Found& found) const;
@@ -104,7 +108,7 @@ class TrustChain : Pinned {
   std::optional<Trust> read(const dns::Question& question) const;
   Failure as_failure_of_trust(Failure failure, const dns::Question& question) const;
 
-  const Runtime& runtime_;
+  Runtime& runtime_;
   dnssec::SharedAnchors anchors_;
   cache::RecordCache cache_;
   const ZoneCuts& cuts_;

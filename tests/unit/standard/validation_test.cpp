@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "dnssec/signing_key.h"
 #include "unit/standard/signed_fixture.h"
 
@@ -33,6 +35,24 @@ TEST_F(Validation, AnUnsignedZoneIsAskedForNoKeys) {
   EXPECT_EQ(check("h.y A"), "insecure h.y A 9.0.0.3");
   EXPECT_THAT(queries_to("3.0.0.1"), ElementsAre("h.y A"));
   EXPECT_THAT(queries_to("1.0.0.1"), Not(Contains("y DS")));
+}
+
+TEST_F(Validation, NewNamesInAHeldZoneDoNotBurdenItsParent) {
+  sign_root("glueless NS host.y");
+  delay("1.0.0.1", 50ms);
+  for (const char* address : {"2.0.0.1", "3.0.0.1"}) silence(address);
+  for (const std::string zone : {"y", "z", "glueless"}) {
+    EXPECT_THAT(check("h." + zone + " A"), HasSubstr("timed out"));
+    for (int number = 0; number < 8; ++number) {
+      EXPECT_THAT(check(fmt::format("h{}.{} A", number, zone)), HasSubstr("is held"));
+      net.runtime.advance(100ms);
+    }
+    EXPECT_LE(std::ranges::count(queries_to("1.0.0.1"), zone + " DS"), 1) << zone;
+  }
+  for (const char* address : {"2.0.0.1", "3.0.0.1"}) net.quirk(address, {});
+  net.runtime.advance(10s);
+  EXPECT_EQ(check("h.y A"), "insecure h.y A 9.0.0.3");
+  EXPECT_EQ(check("h.z A"), "secure h.z A 9.0.0.2");
 }
 
 TEST_F(Validation, StrippingRecordsDoesNotMakeAZoneUnsigned) {
