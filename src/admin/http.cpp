@@ -10,19 +10,10 @@
 namespace rootwalk::admin {
 namespace {
 
-/// A broken escape stays as it is.
-std::string percent_decoded(std::string_view text) {
-  std::string decoded;
-  for (size_t at = 0; at < text.size(); ++at) {
-    uint8_t byte = 0;
-    const std::string_view digits = text.substr(at + 1, 2);
-    const char* end = digits.data() + digits.size();
-    const bool is_escape =
-        text[at] == '%' && digits.size() == 2 && std::from_chars(digits.data(), end, byte, 16).ptr == end;
-    decoded += is_escape ? static_cast<char>(byte) : text[at] == '+' ? ' ' : text[at];
-    at += is_escape ? 2 : 0;
-  }
-  return decoded;
+std::string form_decoded(std::string_view text) {
+  std::string spaced(text);
+  std::ranges::replace(spaced, '+', ' ');
+  return percent_decoded(spaced);
 }
 
 HttpRequest::Fields parse_query(std::string_view query) {
@@ -30,7 +21,7 @@ HttpRequest::Fields parse_query(std::string_view query) {
   for (const std::string_view field : split(query, '&')) {
     const size_t equals = field.find('=');
     if (equals == std::string_view::npos) continue;
-    fields.emplace_back(percent_decoded(field.substr(0, equals)), percent_decoded(field.substr(equals + 1)));
+    fields.emplace_back(form_decoded(field.substr(0, equals)), form_decoded(field.substr(equals + 1)));
   }
   return fields;
 }

@@ -116,6 +116,28 @@ void print_error(std::string_view text) {
   std::fputs(("rootwalk: " + printable(text) + "\n").c_str(), stderr);
 }
 
+std::string percent_decoded(std::string_view text) {
+  std::string plain;
+  while (!text.empty()) {
+    uint8_t byte = 0;
+    const bool is_escape = text.front() == '%' && text.size() >= 3 &&
+                           std::from_chars(&text[1], &text[1] + 2, byte, 16).ptr == &text[1] + 2;
+    plain += is_escape ? static_cast<char>(byte) : text.front();
+    text.remove_prefix(is_escape ? 3 : 1);
+  }
+  return plain;
+}
+
+std::string shortened(std::string text, size_t limit) {
+  constexpr std::string_view mark = " ...";
+  if (text.size() <= limit) return text;
+  const size_t room = limit - std::min(limit, mark.size());
+  const size_t space = text.rfind(' ', room);
+  // Part of a very long name says more than none of it.
+  text.resize(space != std::string::npos && space >= room / 2 ? space : room);
+  return text.append(mark, 0, limit);
+}
+
 std::string quote(std::string_view text) {
   constexpr size_t longest = 80;
   return "'" + printable(text.substr(0, longest)) + (text.size() > longest ? "...'" : "'");

@@ -30,6 +30,12 @@ void append_escaped(std::string& text, char byte);
 /// Takes a backslash, and the character or three digits behind it, off the front. Empty if they are broken.
 std::optional<char> take_escaped(std::string_view& text);
 
+/// As in a URL: %41 is A. A broken escape stays as it is.
+std::string percent_decoded(std::string_view text);
+
+/// If it is longer than `limit` bytes, it is cut between words, and "..." within the limit shows that.
+std::string shortened(std::string text, size_t limit);
+
 /// Text that is safe on one line of a log or terminal. All is escaped but printable ASCII and UTF-8
 /// letters, which file names need.
 std::string printable(std::string_view text);

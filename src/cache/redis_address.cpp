@@ -9,18 +9,6 @@ namespace {
 
 constexpr uint16_t redis_port = 6379;
 
-std::string percent_decoded(std::string_view text) {
-  std::string plain;
-  while (!text.empty()) {
-    uint8_t byte = 0;
-    const bool is_escape = text.front() == '%' && text.size() >= 3 &&
-                           std::from_chars(&text[1], &text[1] + 2, byte, 16).ptr == &text[1] + 2;
-    plain += is_escape ? static_cast<char>(byte) : text.front();
-    text.remove_prefix(is_escape ? 3 : 1);
-  }
-  return plain;
-}
-
 Result<Done> read_host(std::string_view text, RedisAddress& address) {
   if (const auto endpoint = Endpoint::parse_with_localhost(text, redis_port)) {
     address.server = *endpoint;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/text.h"
 #include "dns/decoder.h"
 #include "dns/encoder.h"
 
@@ -86,7 +87,7 @@ Bytes Query::finish(Message reply, const std::optional<ExtendedError>& error) co
   Record& opt = reply.additionals.emplace_back();
   // The error's text, and then its code, give way before the answer does (RFC 8914 section 3).
   if (error) {
-    const ExtendedError shorter{error->code, error->text.substr(0, ExtendedError::max_text)};
+    const ExtendedError shorter{error->code, shortened(error->text, ExtendedError::max_text)};
     for (const ExtendedError& form : {*error, shorter, ExtendedError{error->code}}) {
       opt = ours.to_record(form);
       if (Bytes wire = encode(reply, limit); !Header::read(wire).truncated) return wire;

@@ -42,7 +42,7 @@ std::string describe_zone(const Failure& failure) {
   if (failure.trust) {
     subject = describe(*failure.trust) + (failure.trust->zone != failure.zone ? " from " + subject : "");
   }
-  return fmt::format("{}: {}", subject, join(parts, "; ")).substr(0, max_text);
+  return shortened(fmt::format("{}: {}", subject, join(parts, "; ")), max_text);
 }
 
 std::string describe_aliases(const Failure& failure) {
@@ -127,7 +127,7 @@ dns::ExtendedError to_extended_error(const Failure& failure) {
   if (failure.kind == Failure::Kind::bogus) return {extended_code_of(failure), describe(failure)};
   const std::string hold = describe_hold(failure);
   return {extended_code_of(failure),
-          describe_cause_of(failure).substr(0, dns::ExtendedError::max_text - hold.size()) + hold};
+          shortened(describe_cause_of(failure), dns::ExtendedError::max_text - hold.size()) + hold};
 }
 
 }  // namespace rootwalk

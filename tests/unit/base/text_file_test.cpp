@@ -30,6 +30,16 @@ TEST(Text, PrintableKeepsLettersButNoUnicodeControls) {
             "a\u00e7\\194\\133\\226\\128\\174\\226\\128\\172\\195");
 }
 
+TEST(Text, IsShortenedBetweenWordsAndWithinTheLimit) {
+  EXPECT_EQ(shortened("ask 192.0.2.1 or 192.0.2.200", 28), "ask 192.0.2.1 or 192.0.2.200");
+  EXPECT_EQ(shortened("ask 192.0.2.1 or 192.0.2.200", 27), "ask 192.0.2.1 or ...");
+  EXPECT_EQ(shortened("ask 192.0.2.1 or 192.0.2.200", 20), "ask 192.0.2.1 or ...");
+  EXPECT_EQ(shortened("zone aaaaaaaaaaaaaaaaaaaaaaa", 20), "zone aaaaaaaaaaa ...");
+  for (size_t limit = 0; limit < 9; ++limit) EXPECT_LE(shortened("a bc def g", limit).size(), limit);
+}
+
+TEST(Text, BrokenPercentEscapesStay) { EXPECT_EQ(percent_decoded("%41+%2b%zz%-1%4"), "A++%zz%-1%4"); }
+
 TEST(Text, PrintableLeavesNoControlByte) { EXPECT_EQ(printable("a\n\x1b[0m\xff"), "a\\010\\027[0m\\255"); }
 
 }  // namespace rootwalk::test

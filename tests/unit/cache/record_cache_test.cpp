@@ -51,7 +51,8 @@ TEST_F(Records, AHeldFailureKeepsItsTypeAndItsCauses) {
             "REFUSED; 2.0.0.1 answered REFUSED; and 2 more; this failure is held, and the first is traced in "
             "7.txt");
   EXPECT_THAT(to_extended_error(held).text,
-              AllOf(SizeIs(dns::ExtendedError::max_text), testing::EndsWith("in 7.txt")));
+              AllOf(SizeIs(testing::Le(dns::ExtendedError::max_text)),
+                    testing::EndsWith(" ...; this failure is held, and the first is traced in 7.txt")));
 }
 
 TEST_F(Records, AFailureOfOurOwnIsNotHeld) {
