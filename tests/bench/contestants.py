@@ -7,14 +7,16 @@ import time
 from pathlib import Path
 
 from harness import ROOTWALK, Process, eventually, wait_for_port
+from signed_zones import sign
 from upstreams import start_nsd
 
 ROOT, TLD, LEAF, DEAD, PORT = "11.0.0.1", "11.0.0.2", "11.0.0.3", "11.0.0.4", 15353
+SIGNED_ROOT = "11.0.0.5"
 ZONES = 40_000
 
 
 def start_hierarchy(stack, work):
-    """Three NSD servers on core 1: the root, `bench` with its delegations, and one for all of those."""
+    """NSD servers on core 1: the root, `bench` with its delegations, one for all of those, and a signed root."""
     def start(argv, address, port, **options):
         process = stack.enter_context(Process(["taskset", "-c", 1, *argv], work, **options))
         wait_for_port(process, address, port)
@@ -25,11 +27,14 @@ def start_hierarchy(stack, work):
     start_nsd(start, work, ROOT, {".": f"@ 1d NS r\nr 1d A {ROOT}\n{apex}dead NS ns.dead\nns.dead A {DEAD}"}, minimal)
     start_nsd(start, work, TLD, {"bench.": apex + delegations}, minimal)
     start_nsd(start, work, LEAF, {"bench.": f"{apex}* 1d A {LEAF}"}, minimal)
+    signed, anchor = sign(work, ".", f"$TTL 1d\n@ NS r\nr A {SIGNED_ROOT}\n{apex}")
+    start_nsd(start, work, SIGNED_ROOT, {".": signed}, minimal, has_soa=True)
+    (work / "signed-root.ds").write_text(anchor)
     (work / "hints").write_text(f". 86400 NS r.\nr. 86400 A {ROOT}\n")
 
 
-def rootwalk(*options, port=PORT):
-    return lambda _folder, _hints: [ROOTWALK, "serve", "--root", ROOT, "--listen", f"127.0.0.1:{port}", "--workers", 1,
+def rootwalk(*options, port=PORT, root=ROOT):
+    return lambda _folder, _hints: [ROOTWALK, "serve", "--root", root, "--listen", f"127.0.0.1:{port}", "--workers", 1,
                                     "--tp2-listen", "off", "--qname-minimisation", "off", "--cache-size", "512M", *options]
 
 

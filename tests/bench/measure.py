@@ -19,7 +19,7 @@ from pathlib import Path
 
 import dns.rcode
 import network
-from contestants import DEAD, PEERS, PORT, ZONES, rootwalk, running, start_hierarchy, unbound
+from contestants import DEAD, PEERS, PORT, SIGNED_ROOT, ZONES, rootwalk, running, start_hierarchy, unbound
 from harness import BUILD, ROOTWALK, ask, query, udp_client
 
 NEW_ZONES, ONE_ZONE, HOT_NAMES, FOREVER = "h.d{:05}.bench", "h{:07}.d00000.bench", 10_000, 10**9
@@ -67,30 +67,34 @@ def peer_ratios(median):
 
 def history(work):
     """Both servers run at once and take turns, since the machine's speed drifts by more than they differ."""
-    def in_turns(kind, count, burst):
+    @contextlib.contextmanager
+    def pair(*options, **where):
+        with contextlib.ExitStack() as stack:
+            yield {name: stack.enter_context(running(
+                rootwalk(*options, "--control", "control", "--history", size, port=port, **where), work, port=port))
+                for name, size, port in (("off", "off", PORT), ("on", "16M", PORT + 1))}
+
+    def in_turns(servers, kind, count, burst):
         costs = [{name: burst(server, turn)["us"] for name, server in servers.items()} for turn in range(count)]
         return [(f"{kind}, us: {name}", statistics.fmean(cost[name] for cost in costs)) for name in servers]
 
     def new_zones(server, turn):
         return fill(server, f"h.d{turn:02}{{:03}}.bench", 1000)
 
-    for profile in ("standard", "sharif"):
-        with contextlib.ExitStack() as stack:
-            servers = {name: stack.enter_context(running(
-                rootwalk("--profile", profile, "--control", "control", "--history", size, port=port), work, port=port))
-                for name, size, port in (("off", "off", PORT), ("on", "16M", PORT + 1))}
-            if profile == "sharif":
-                yield from in_turns("Sharif walk", 10, new_zones)
-                continue
-            yield from in_turns("miss", ZONES // 1000, new_zones)
-            for server in servers.values():
-                fill(server, NEW_ZONES, HOT_NAMES)  # It makes the replies ready.
-            yield from in_turns("hit", 30, lambda server, _: load(server, NEW_ZONES, HOT_NAMES, count=20_000))
-            yield from ((f"peak MB: {name}", server.peak_mb()) for name, server in servers.items())
+    with pair() as servers:
+        yield from in_turns(servers, "miss", ZONES // 1000, new_zones)
+        for server in servers.values():
+            fill(server, NEW_ZONES, HOT_NAMES)  # It makes the replies ready.
+        yield from in_turns(servers, "hit", 30, lambda server, _: load(server, NEW_ZONES, HOT_NAMES, count=20_000))
+        yield from ((f"peak MB: {name}", server.peak_mb()) for name, server in servers.items())
+    with pair("--trust-anchor", work / "signed-root.ds", root=SIGNED_ROOT) as servers:
+        yield from in_turns(servers, "validating miss", 40, lambda server, turn: fill(server, f"t{turn}{ONE_ZONE}", 2000))
+    with pair("--profile", "sharif") as servers:
+        yield from in_turns(servers, "Sharif walk", 10, new_zones)
 
 
 def history_ratios(median):
-    for kind in ("hit", "miss", "Sharif walk"):
+    for kind in ("hit", "miss", "validating miss", "Sharif walk"):
         yield f"{kind}, with history / without", median[f"{kind}, us: on"] / median[f"{kind}, us: off"], 1.1
 
 
