@@ -126,8 +126,7 @@ void RequestReport::tell_result() {
     report_.hint = fmt::format("This had expired, but no fresh answer came: {}.", request_.reason);
   }
   if (request_.rule.empty()) return;
-  (report_.answer.empty() ? report_.explanation : report_.hint) =
-      explain_rule(answer, question.name, result == ResultKind::redirected, request_.rule);
+  report_.tell_of_rule(explain_rule(answer, question.name, result == ResultKind::redirected, request_.rule));
 }
 
 std::string RequestReport::asker() const {
@@ -172,7 +171,7 @@ std::string RequestReport::origin_by_walk(std::string_view where) const {
 }
 
 std::string RequestReport::timing() const {
-  return walk_ ? fmt::format("The walk took {}.", trace::describe_time(report_.hops, walk_->took())) : "";
+  return walk_ ? trace::timing_sentence(report_.hops, walk_->took()) : "";
 }
 
 Json RequestReport::to_json() const {

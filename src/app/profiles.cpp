@@ -24,8 +24,9 @@ class SharifSetup final : public ProfileSetup {
 
   ForWorker equip(listen::Worker& worker, const observe::ServiceContext& context) override {
     const Settings& settings = setup_.sharif.value();
-    return {worker.make<sharif::SharifService>(context, settings),
-            worker.make<resolve::UncachedResolver>(context.runtime, settings, sharif::time_limit)};
+    auto& resolver = worker.make<resolve::UncachedResolver>(context.runtime, settings, sharif::time_limit);
+    resolver.record_in(context.events.recorder());
+    return {worker.make<sharif::SharifService>(context, settings), resolver};
   }
 
   LookUpSetup look_up_setup() const override { return setup_; }

@@ -28,8 +28,8 @@ void tell_outcome(const Outcome& outcome, const dns::Question& question, trace::
     report.explanation = explain_denial(*outcome, question, report.hops.empty());
   }
   if (const SharedRewrite& rule = outcome->rewrite) {
-    (report.answer.empty() ? report.explanation : report.hint) =
-        explain_rule(*outcome, question.name, rule->action == RuleAction::local_data, rule->place);
+    const bool is_redirected = rule->action == RuleAction::local_data;
+    report.tell_of_rule(explain_rule(*outcome, question.name, is_redirected, rule->place));
   }
 }
 

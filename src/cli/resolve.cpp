@@ -18,14 +18,13 @@ struct ResolveOptions {
 
 /// As a client would send it.
 dns::Question request_of(const ResolveOptions& options) {
-  const auto address = IpAddress::parse(options.subject);
   const auto name = dns::parse_name_or_address(options.subject);
   if (!name) throw app::UsageError(name.error().message);
   if (options.resolver.profile == app::Profile::standard) {
-    return {*name, options.type.value_or(address ? dns::Type::ptr : dns::Type::a)};
+    return {*name, options.type.value_or(dns::default_type_for(options.subject))};
   }
 
-  if (address && !address->is_v4()) {
+  if (const auto address = IpAddress::parse(options.subject); address && !address->is_v4()) {
     throw app::UsageError("the Sharif rules reverse only IPv4 addresses: use --profile standard");
   }
   const auto goal = sharif::Goal::of_request(*name);

@@ -79,6 +79,8 @@ Result<Name> parse_name_or_address(std::string_view text) {
   return address ? Name::reverse_of(*address) : Name::parse(text);
 }
 
+Type default_type_for(std::string_view text) { return IpAddress::parse(text) ? Type::ptr : Type::a; }
+
 std::string to_string(Rcode rcode) {
   const ldns_lookup_table* known = ldns_lookup_by_id(ldns_rcodes, static_cast<int>(rcode));
   return known != nullptr ? known->name : fmt::format("RCODE{}", static_cast<int>(rcode));

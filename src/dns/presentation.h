@@ -13,6 +13,8 @@ std::optional<Type> parse_type_to_look_up(std::string_view text);
 
 /// An address stands for its reverse name.
 Result<Name> parse_name_or_address(std::string_view text);
+/// What is meant by a name or address that comes without a type: A or PTR.
+Type default_type_for(std::string_view text);
 
 /// NOERROR, NXDOMAIN and so on.
 std::string to_string(Rcode rcode);

@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "dns/edns.h"
 #include "dns/in_place.h"
 #include "dns/presentation.h"
 
@@ -23,6 +24,16 @@ bool has_soa_after_answers(BytesView reply, size_t answers) {
     has_soa |= index++ >= answers && dns::Type{get_u16(reply, at)} == dns::Type::soa;
   });
   return has_soa;
+}
+
+/// That code is all in OPT, where it is the first byte of the TTL field.
+bool is_bad_version(BytesView reply) {
+  bool is_bad = false;
+  dns::for_each_record(reply, [&](size_t at) {
+    is_bad |= dns::Type{get_u16(reply, at)} == dns::Type::opt &&
+              get_u8(reply, at + dns::ttl_offset) == dns::Edns::bad_version;
+  });
+  return is_bad;
 }
 
 }  // namespace
@@ -79,10 +90,7 @@ std::optional<dns::Question> RequestRecord::question() const {
 
 std::string RequestRecord::rcode() const {
   if (reply.size() < dns::header_size) return "";
-  const dns::Rcode code = dns::Header::read(reply).rcode;
-  // The one refusal whose code is all in OPT.
-  return code == dns::Rcode::no_error && head.result == ResultKind::refused ? "BADVERS"
-                                                                            : dns::to_string(code);
+  return is_bad_version(reply) ? "BADVERS" : dns::to_string(dns::Header::read(reply).rcode);
 }
 
 bool RequestRecord::is_checking_disabled() const {

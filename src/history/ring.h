@@ -39,7 +39,6 @@ class Ring : Pinned {
     blocks.erase(blocks.begin(), start);
     return index(std::move(blocks));
   }
-  Snapshot snapshot() const { return index(copy_of_list()); }
   /// Whether any record has had to make room.
   bool has_wrapped() const { return has_wrapped_; }
 

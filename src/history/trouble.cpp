@@ -38,7 +38,7 @@ Showing showing_of_reply(const trace::Hop& hop) {
 /// Empty if it tells nothing: a truncated reply, or a try that was soon dropped since another had won.
 std::optional<Showing> showing_of_server(const trace::Hop& hop) {
   if (hop.reply) return hop.reply->header.truncated ? std::nullopt : std::optional(showing_of_reply(hop));
-  if (!trace::was_dropped(hop)) return {{Trouble::State::failing, hop.problem}};
+  if (!hop.was_dropped) return {{Trouble::State::failing, hop.problem}};
   if (hop.waited_in_vain < slow_from / 2) return std::nullopt;
   return {{Trouble::State::slow, "had not replied after " + trace::time_text(hop.waited_in_vain.value())}};
 }

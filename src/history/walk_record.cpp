@@ -27,7 +27,8 @@ struct WalkLayouts {
   }
   static void fields(auto& each, Is<trace::Hop> auto& hop) {
     each(hop.server, hop.reply, hop.address, hop.question, hop.zone, hop.transport, hop.depth, hop.round_trip,
-         hop.sent_after, hop.waited_in_vain, hop.race, hop.is_for_trust, hop.choice, hop.problem);
+         hop.sent_after, hop.waited_in_vain, hop.race, hop.is_for_trust, hop.was_dropped, hop.choice,
+         hop.problem);
   }
   static void fields(auto& each, Is<trace::TrustReport::Step> auto& step) {
     each(step.kind, step.status, step.text, step.key_tags);

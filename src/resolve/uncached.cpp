@@ -47,8 +47,14 @@ Task<Outcome> UncachedResolver::run(dns::Question question, trace::Walk& walk, B
 Task<Resolved> UncachedResolver::resolve_with_related(dns::Question question, dns::RecordSets& related,
                                                       std::optional<uint16_t> /*trace_id*/) {
   const auto walk = std::make_shared<trace::Walk>();
-  Outcome outcome = co_await run(std::move(question), *walk, nullptr, &related, nullptr);
-  Resolved resolved{std::move(outcome), AnswerSource::walk, walk};
+  const Instant began_at = runtime_.now();
+  Outcome outcome = co_await run(question, *walk, nullptr, &related, nullptr);
+  history::WalkId recorded_as{};
+  if (recorder_ != nullptr && !walk->hops.empty()) {
+    recorded_as =
+        recorder_->add(history::head_of_walk(question, began_at, runtime_.now(), *walk, outcome), walk->hops);
+  }
+  Resolved resolved{std::move(outcome), AnswerSource::walk, walk, recorded_as};
   co_return resolved;
 }
 

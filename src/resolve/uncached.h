@@ -19,6 +19,9 @@ class UncachedResolver final : public TypedResolver {
         local_zones_(local_zones),
         filter_(filter) {}
 
+  /// It gets the walks of `resolve_with_related`. It may be null.
+  void record_in(history::Recorder* recorder) { recorder_ = recorder; }
+
   /// What a look-up is validated by, and then the chain of trust that it found.
   struct Validation {
     dnssec::SharedAnchors anchors;
@@ -44,6 +47,7 @@ class UncachedResolver final : public TypedResolver {
   Duration time_limit_;
   const policy::LocalZones* local_zones_;
   const policy::Filter* filter_;
+  history::Recorder* recorder_ = nullptr;
 };
 
 }  // namespace rootwalk::resolve

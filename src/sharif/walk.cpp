@@ -125,6 +125,7 @@ class Walker {
     } else {
       hop.waited_in_vain = runtime_.now() - start;
       hop.problem = describe(reply.error().cause());
+      hop.was_dropped = reply.error().error == NetError::cancelled;
       is_stopping_ = reply.error().error == NetError::stopping;
     }
     walk_.add(std::move(hop));

@@ -57,7 +57,7 @@ Json hop_json(const WalkReport& report, size_t index) {
           {"why", text_or_null(hop.choice)},
           {"summary", summarise(hop)},
           {"useless", is_useless_reply(hop)},
-          {"dropped", was_dropped(hop)},
+          {"dropped", hop.was_dropped},
           {"reply", hop.reply ? reply_json(report, index) : Json()}};
 }
 

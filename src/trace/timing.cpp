@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "trace/walk_report.h"
 
 namespace rootwalk::trace {
 namespace {
@@ -16,7 +15,7 @@ Duration end_of(const Hop& hop) { return start_of(hop) + hop.time_awaited(); }
 /// Null if none is in flight then.
 const Hop* awaited_at(const std::vector<Hop>& hops, Duration time) {
   const auto claim_of = [](const Hop& hop) {
-    return std::tuple(!hop.reply, was_dropped(hop), hop.reply ? end_of(hop) : start_of(hop));
+    return std::tuple(!hop.reply, hop.was_dropped, hop.reply ? end_of(hop) : start_of(hop));
   };
   const Hop* awaited = nullptr;
   for (const Hop& hop : hops) {
@@ -71,6 +70,10 @@ std::string describe_time(const std::vector<Hop>& hops, Duration total) {
     if (parts.size() < max_parts && share.time >= total / 20) parts.push_back(describe_share(share));
   }
   return time_text(total) + (parts.empty() ? "" : ": " + join(parts, ", "));
+}
+
+std::string timing_sentence(const std::vector<Hop>& hops, Duration total) {
+  return "The walk took " + describe_time(hops, total) + ".";
 }
 
 }  // namespace rootwalk::trace

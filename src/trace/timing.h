@@ -21,5 +21,7 @@ std::vector<TimeShare> share_time(const std::vector<Hop>& hops, Duration total);
 std::string time_text(Duration duration);
 /// "1.62 s: 1.60 s waiting in vain for 192.0.2.1, 20 ms waiting for 192.0.2.2"
 std::string describe_time(const std::vector<Hop>& hops, Duration total);
+/// The same as a sentence.
+std::string timing_sentence(const std::vector<Hop>& hops, Duration total);
 
 }  // namespace rootwalk::trace

@@ -34,6 +34,8 @@ struct Hop {
   Race race = Race::none;
   /// It fetches keys or DS records to validate with, beside the walk itself.
   bool is_for_trust = false;
+  /// It was no longer awaited, as when another had won the race. That says nothing of its server.
+  bool was_dropped = false;
   /// Why this server was chosen.
   std::string choice;
   /// Why there is no reply, or why it was of no use.

@@ -114,8 +114,6 @@ bool is_useless_reply(const Hop& hop) {
                                   code != dns::Rcode::name_too_long);
 }
 
-bool was_dropped(const Hop& hop) { return !hop.reply && hop.problem == describe(NetError::cancelled); }
-
 std::string describe_race(const Hop& hop) {
   if (hop.race == Race::none) return "";
   return fmt::format("raced from {:.0f} ms, and {}", in_milliseconds(hop.sent_after.value_or(Duration())),

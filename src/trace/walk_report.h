@@ -29,6 +29,8 @@ struct WalkReport {
   bool is_cut_short() const { return !hops.empty() && hops.back().is_cut_short; }
   /// What to say in place of an answer.
   std::string conclusion() const { return (is_cut_short() ? "Cut short: " : "No answer: ") + explanation; }
+  /// What a list or policy zone did goes beside the answer, or in place of it.
+  void tell_of_rule(std::string sentence) { (answer.empty() ? explanation : hint) = std::move(sentence); }
   /// Whether this record of hop `index` gave the answer, or the server that was asked next.
   bool is_chosen(size_t index, const dns::Record& record) const;
 };
@@ -38,9 +40,6 @@ std::string summarise(const Hop& hop);
 
 /// Whether a reply came, but one that shows its server not to work for the zone.
 bool is_useless_reply(const Hop& hop);
-
-/// Whether it was no longer awaited, as when another had won the race. That says nothing of its server.
-bool was_dropped(const Hop& hop);
 
 /// Its part in a race, in a few words. Empty if it had none.
 std::string describe_race(const Hop& hop);

@@ -43,6 +43,7 @@ void Upstream::record(Try& attempt, Note note, const Cause& unanswered) {
                  .sent_after = attempt.sent_at - first_sent_at_.value(),
                  .race = note.race,
                  .is_for_trust = note.is_for_trust,
+                 .was_dropped = failed_by(NetError::cancelled),
                  .choice = std::move(note.reason)};
   if (fault != nullptr) hop.problem = describe(*fault);
   if (ending && ending->reply) {

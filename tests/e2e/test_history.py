@@ -121,6 +121,9 @@ def test_under_the_sharif_profile_why_also_shows_the_look_ups_that_the_trace_lea
     starts = [hop["sent_ms"] for hop in reverse["hops"]]
     assert starts == sorted(starts) and starts[-1] > 0
     assert eventually(lambda: follower.stdout.count("\n") == 3)
+    run(BUILD / "dnscl", "127.0.0.1", "mail.shop.test.", "A")
+    [tp2] = why(tmp_path, "mail.shop.test")
+    assert (tp2["request"]["protocol"], tp2["walk"]["role"], tp2["hops"][0]["server"]) == ("tp2", "own", "127.53.0.1")
 
 
 def test_tail_filters_by_client_name_and_result_and_ends_with_the_server(serve, tail):

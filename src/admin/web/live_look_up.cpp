@@ -20,9 +20,7 @@ Result<dns::Question> question_in(const HttpRequest& request) {
   const Result<dns::Name> name = dns::parse_name_or_address(subject);
   if (!name) return name.error();
   const std::string type_text(trim(request.parameter("type")));
-  if (type_text.empty()) {
-    return dns::Question{*name, IpAddress::parse(subject) ? dns::Type::ptr : dns::Type::a};
-  }
+  if (type_text.empty()) return dns::Question{*name, dns::default_type_for(subject)};
   const std::optional<dns::Type> type = dns::parse_type_to_look_up(type_text);
   if (!type) return Error{quote(type_text) + " is not a record type to look up"};
   return dns::Question{*name, *type};
@@ -33,9 +31,7 @@ std::string state_line(const trace::WalkReport& report, const std::optional<Dura
   json["done"] = took.has_value();
   if (took) json["took_ms"] = in_milliseconds(*took);
   json["failed"] = report.has_failed;
-  if (took && !report.hops.empty()) {
-    json["timing"] = "The walk took " + trace::describe_time(report.hops, *took) + ".";
-  }
+  if (took && !report.hops.empty()) json["timing"] = trace::timing_sentence(report.hops, *took);
   return trace::dump_line(json);
 }
 

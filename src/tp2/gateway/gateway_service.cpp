@@ -32,7 +32,7 @@ Task<Result<Message>> GatewayService::respond(const Message& query, Endpoint cli
   const Question& question = query.question.value();
   const dns::Question asked{to_arpa(question.name), record_type(question.type)};
   dns::RecordSets related;
-  resolve::Resolved resolved =
+  const resolve::Resolved resolved =
       co_await resolver_.resolve_with_related(asked, related, context_.events.trace_id(query.id));
   Message response =
       resolved.outcome ? response_from(*resolved.outcome, related, question) : failure_response();
@@ -52,19 +52,12 @@ Task<Result<Message>> GatewayService::respond(const Message& query, Endpoint cli
 
 /// As the RFC 1035 request and reply that it stands for.
 void GatewayService::record(const observe::ReplyEvent& event, const dns::Question& asked,
-                            resolve::Resolved& resolved) const {
-  const Instant now = context_.runtime.now();
-  if (resolved.source == AnswerSource::walk &&
-      !resolved.walk->hops.empty()) {  // No resolver has recorded it.
-    resolved.recorded_as = context_.events.recorder()->add(
-        history::head_of_walk(asked, event.asked_at, now, *resolved.walk, resolved.outcome),
-        resolved.walk->hops);
-  }
+                            const resolve::Resolved& resolved) const {
   const Answer failure{.rcode = dns::Rcode::server_failure};
   const Bytes reply =
       dns::encode((resolved.outcome ? *resolved.outcome : failure).to_reply(asked, ReplyForm::plain));
   auto request = history::RequestRecord::of(event.client, Transport::udp, event.id, &asked, reply);
-  request.head.took = now - event.asked_at;
+  request.head.took = context_.runtime.now() - event.asked_at;
   request.head.is_tp2 = true;
   resolved.record(request, context_.events);
 }

@@ -21,7 +21,7 @@ class GatewayService final : public MessageService {
   std::optional<Message> respond_at_once(const Message& query, const Endpoint& client) override;
   Task<Result<Message>> respond(const Message& query, Endpoint client) override;
   void record(const observe::ReplyEvent& event, const dns::Question& asked,
-              resolve::Resolved& resolved) const;
+              const resolve::Resolved& resolved) const;
 
   observe::ServiceContext context_;
   resolve::TypedResolver& resolver_;

@@ -79,6 +79,7 @@ TEST_F(SideBySide, ACancelledOneSendsNoMoreAndLeavesNoBlame) {
                 first_of(iterator.resolve(question("w.z A")), iterator.resolve(question("h.z A"))))),
             "h.z A 9.0.0.1");
   EXPECT_EQ(walk.hops.back().problem, "was no longer awaited");
+  EXPECT_TRUE(walk.hops.back().was_dropped);
   EXPECT_THAT(queries_to("3.0.0.1"), SizeIs(1));
   EXPECT_EQ(sender.stats().standing({ip("3.0.0.1"), 53}, {name("y")}, net.runtime.now()).rank,
             upstream::Standing::Rank::untimed);
