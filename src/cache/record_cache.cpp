@@ -32,10 +32,8 @@ std::optional<RecordCache::Stored> RecordCache::read(const Key& key, Instant now
 
 template <class Value>
 void RecordCache::write(const Key& key, const Value& value, Instant stored_at, uint32_t ttl) const {
-  constexpr size_t usual_size = 128;
   if (store_ == nullptr || ttl == 0) return;
   Bytes packed;
-  packed.reserve(usual_size);
   pack(packed, value);
   store_->put(key.bytes(), packed, stored_at, ttl, epoch_);
 }

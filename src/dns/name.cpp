@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include "base/text.h"
@@ -10,13 +11,27 @@
 namespace rootwalk::dns {
 namespace {
 
+constexpr bool is_unprintable(char byte) { return byte <= ' ' || byte > '~'; }
+
+constexpr std::array<bool, 256> needs_escape = [] {
+  std::array<bool, 256> table{};
+  for (size_t byte = 0; byte < table.size(); ++byte) table[byte] = is_unprintable(static_cast<char>(byte));
+  for (const uint8_t byte : std::string_view(".\\;()")) table[byte] = true;
+  return table;
+}();
+
 void append_label(std::string& text, BytesView label) {
+  const auto is_escaped = [](uint8_t byte) { return needs_escape[byte]; };
+  if (std::ranges::none_of(label, is_escaped)) {
+    text += label;
+    return;
+  }
   for (const char byte : label) {
-    if (byte <= ' ' || byte > '~') {
+    if (is_unprintable(byte)) {
       append_escaped(text, byte);
       continue;
     }
-    if (byte == '.' || byte == '\\' || byte == ';' || byte == '(' || byte == ')') text += '\\';
+    if (is_escaped(byte)) text += '\\';
     text += byte;
   }
 }

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <cstring>
 #include <utility>
 
+#include "base/pinned.h"
 #include "dns/name.h"
 
 /// Values as one run of bytes each, to be held in memory. They never leave the process, so unpacking trusts
@@ -13,9 +15,11 @@ template <class T, class Value>
 concept Is = std::same_as<std::remove_const_t<T>, Value>;
 
 template <class Layouts>
-class Packer {
+class Packer : Pinned {
  public:
-  explicit Packer(Bytes& packed) : packed_(packed) {}
+  /// It appends to `packed`, which has its right size again once the Packer is gone.
+  explicit Packer(Bytes& packed) : packed_(packed), end_(packed.data() + packed.size()), limit_(end_) {}
+  ~Packer() { packed_.erase(size()); }
 
   template <class... Values>
   void operator()(const Values&... values) {
@@ -23,7 +27,7 @@ class Packer {
   }
 
  private:
-  void put(const Name& name) { packed_ += name.wire(); }
+  void put(const Name& name) { append(name.wire()); }
   void put(const IpAddress& address) {
     put_sized(address.bytes());
     if (address.is_link_local()) put(address.scope());
@@ -52,13 +56,13 @@ class Packer {
       Layouts::fields(*this, value);
     } else {
       static_assert(std::is_trivially_copyable_v<T>);
-      packed_.append(reinterpret_cast<const char*>(&value), sizeof value);
+      append({reinterpret_cast<const char*>(&value), sizeof value});
     }
   }
 
   void put_sized(BytesView bytes) {
     put(static_cast<uint16_t>(bytes.size()));
-    packed_ += bytes;
+    append(bytes);
   }
 
   template <class Holder>
@@ -67,7 +71,26 @@ class Packer {
     if (holder) put(*holder);
   }
 
+  /// Most fields are a few bytes, for which a string's own `append` costs ten times the copy.
+  [[gnu::always_inline]] void append(BytesView bytes) {
+    if (bytes.size() >= static_cast<size_t>(limit_ - end_)) make_room(bytes.size());
+    std::memcpy(end_, bytes.data(), bytes.size());
+    end_ += bytes.size();
+  }
+
+  [[gnu::noinline]] void make_room(size_t needed) {
+    constexpr size_t spare = 256;
+    const size_t used = size();
+    packed_.resize(used + needed + spare);
+    end_ = packed_.data() + used;
+    limit_ = packed_.data() + packed_.size();
+  }
+
+  size_t size() const { return static_cast<size_t>(end_ - packed_.data()); }
+
   Bytes& packed_;
+  char* end_;
+  char* limit_;
 };
 
 template <class Layouts>

@@ -56,6 +56,7 @@ std::string to_string(Type type) {
   if (type == Type::any) return "ANY";
   if (type == Type::axfr) return "AXFR";
   if (type == Type::ixfr) return "IXFR";
+  if (const char* name = ldns_rr_descript(static_cast<uint16_t>(type))->_name) return name;
   return take_text(ldns_rr_type2str(static_cast<ldns_rr_type>(type)));
 }
 

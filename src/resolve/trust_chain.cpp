@@ -227,7 +227,9 @@ std::vector<ChainLink> TrustChain::links() const {
     if (!is_cut || std::ranges::count(all, zone, &ChainLink::zone) > 0) continue;
     all.push_back({zone, trust, anchors_->at(zone) != nullptr, true, keys_met(zone)});
   }
-  std::ranges::stable_sort(all, {}, [](const ChainLink& link) { return link.zone.label_count(); });
+  const auto depth_of = [](const ChainLink& link) { return link.zone.label_count(); };
+  // The sort allocates even if it has nothing to do.
+  if (!std::ranges::is_sorted(all, {}, depth_of)) std::ranges::stable_sort(all, {}, depth_of);
   return all;
 }
 

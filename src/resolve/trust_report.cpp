@@ -109,9 +109,9 @@ class Reporter {
     // Below an unsigned zone there is no chain to tell of.
     if (const auto above = closest_to(link.zone.parent()); above && is_unsigned(*above)) return;
     const SharedTrustFault& note = link.cut->note;
-    const std::string text =
+    std::string text =
         note ? describe_in_zone(*note) : parent_of(link.zone) + " shows that it has no DS record for it";
-    steps_of(link.zone).push_back({StepKind::ds, Status::insecure, text});
+    steps_of(link.zone).push_back({StepKind::ds, Status::insecure, std::move(text)});
   }
 
   /// The closest zone above the name that is not validated by choice, or else the name itself.
@@ -162,6 +162,7 @@ class Reporter {
     if (index == names_.size()) {
       const std::optional<size_t> above = closest_to(zone);
       report_.zones.push_back({zone.to_string(), above ? report_.zones[*above].name : ""});
+      report_.zones.back().steps.reserve(3);  // What vouches for it, its keys, and data.
       names_.push_back(zone);
     }
     return report_.zones[index].steps;
