@@ -1,6 +1,7 @@
 """Programs under test, and clients to ask them with."""
 
 import contextlib
+import json
 import os
 import re
 import signal
@@ -121,6 +122,10 @@ def route(trace):
 def ctl(folder, *arguments):
     """Through the socket `control` in that folder."""
     return run(ROOTWALK, "ctl", *arguments, "--control", "control", cwd=folder)
+
+
+def why(folder, *arguments):
+    return json.loads(ctl(folder, "why", *arguments, "--json").stdout)["requests"]
 
 
 def http(path, host="127.0.0.1", port=9153):

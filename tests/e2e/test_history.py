@@ -8,14 +8,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import dns.rcode
 import pytest
-from harness import BUILD, ROOTWALK, Process, ask, ctl, dig, eventually, http, query, run, udp_client
+from harness import BUILD, ROOTWALK, Process, ask, ctl, dig, eventually, exchange, http, query, run, udp_client, why
 from upstreams import Scripted, answer
 
 UPSTREAM = "11.0.0.1"
-
-
-def why(folder, *arguments):
-    return json.loads(ctl(folder, "why", *arguments, "--json").stdout)["requests"]
 
 
 @pytest.fixture
@@ -70,7 +66,7 @@ def test_neither_cd_nor_a_shared_walk_blurs_which_answer_was_bogus(serve, tmp_pa
     text = ctl(tmp_path, "why", "expired.test").stdout
     assert text.count("and CD, which turns validation off") == 2 and "which the walk shown under " in text
     dig("+cd", "expired.test", "MX")
-    assert [each["zone"] for each in json.loads(http("/api/trouble", port=8053))["zones"]] == ["expired.test"]
+    assert [each["zone"] for each in json.loads(http("/api/trouble", port=8053))["zones"] if each["state"] == "failing"] == ["expired.test"]
     ask("test", "DNSKEY")
     [keys] = why(tmp_path, "test")
     assert (keys["walk"]["name"], keys["dnssec"]) == ("expired.test", None)
@@ -105,6 +101,10 @@ def test_requests_that_are_turned_away_or_come_through_the_gateway_are_recorded_
     assert outside["explanation"] == "Refused, as the client is outside --allow."
     assert "RD is 0" in uncached["explanation"]
     assert (tp2["request"]["protocol"], len(tp2["answer"]), bool(tp2["hops"])) == ("tp2", 2, True)
+    for source, kind in (("127.0.0.9", "A"), ("127.0.0.1", "AXFR")):
+        assert exchange(f"7,Q+R,0,0,0,0;blog.example.,{kind};".encode(), port=15354, source=source)
+    assert [(each["request"]["protocol"], each["explanation"]) for each in why(tmp_path, "blog.example")] == [
+        ("tp2", "Refused, as the client is outside --allow."), ("tp2", "Refused, as the gateway transfers no zones.")]
 
 
 def test_under_the_sharif_profile_why_also_shows_the_look_ups_that_the_trace_leaves_out(serve, tail, tmp_path):

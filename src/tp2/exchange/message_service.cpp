@@ -34,6 +34,7 @@ Bytes MessageService::refuse(const Request& request, std::string_view reason) {
   const Received received = decode(request.wire);
   if (!received.message || !received.message->flags.query) return {};
   log_.about_self(Event::failure, nullptr, fmt::format("refused {}: {}", request.client.to_string(), reason));
+  on_refused(*received.message, request.client, reason);
   return finish(failure_response(), received, request.client);
 }
 

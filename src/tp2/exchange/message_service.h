@@ -22,6 +22,9 @@ class MessageService : public Service {
   virtual bool is_silent_about(const Question& question) = 0;
   virtual std::optional<Message> respond_at_once(const Message& query, const Endpoint& client) = 0;
   virtual Task<Result<Message>> respond(const Message& query, Endpoint client) = 0;
+  /// Told of a query that the listener has turned away.
+  virtual void on_refused(const Message& /*query*/, const Endpoint& /*client*/, std::string_view /*reason*/) {
+  }
 
  private:
   Task<Bytes> answer(Received received, Endpoint client);

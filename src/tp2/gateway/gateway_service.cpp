@@ -13,15 +13,28 @@ std::string logged_name(const Question& question) {
   return fmt::format("{} type={}", question.name.to_string(), to_string(question.type));
 }
 
+dns::Question translated(const Question& question) {
+  return {to_arpa(question.name), record_type(question.type)};
+}
+
+Bytes translated_reply(const dns::Question& asked, const Answer& answer) {
+  return dns::encode(answer.to_reply(asked, ReplyForm::plain));
+}
+
 }  // namespace
 
 std::optional<Message> GatewayService::respond_at_once(const Message& query, const Endpoint& client) {
-  if (!offers_recursion_to(client.address)) return failure_response();
+  if (!offers_recursion_to(client.address)) {
+    on_refused(query, client, "the client is outside --allow");
+    return failure_response();
+  }
   const Question& question = query.question.value();
   if (question.type != Type::axfr) return std::nullopt;
+  constexpr const char* reason = "the gateway transfers no zones";
+  on_refused(query, client, reason);
   observe::ReplyEvent event{client, query.id, context_.runtime.now()};
   event.describe = [&]() -> observe::ReplyEvent::Words {
-    return {logged_name(question), "tp2-failed", "the gateway transfers no zones"};
+    return {logged_name(question), "tp2-failed", reason};
   };
   context_.events.on_untraced_reply(event);
   return failure_response();
@@ -30,7 +43,7 @@ std::optional<Message> GatewayService::respond_at_once(const Message& query, con
 Task<Result<Message>> GatewayService::respond(const Message& query, Endpoint client) {
   const Instant start = context_.runtime.now();
   const Question& question = query.question.value();
-  const dns::Question asked{to_arpa(question.name), record_type(question.type)};
+  const dns::Question asked = translated(question);
   dns::RecordSets related;
   const resolve::Resolved resolved =
       co_await resolver_.resolve_with_related(asked, related, context_.events.trace_id(query.id));
@@ -50,12 +63,22 @@ Task<Result<Message>> GatewayService::respond(const Message& query, Endpoint cli
   co_return response;
 }
 
+void GatewayService::on_refused(const Message& query, const Endpoint& client, std::string_view reason) {
+  if (context_.events.recorder() == nullptr) return;
+  const dns::Question asked = translated(query.question.value());
+  const Bytes reply = translated_reply(asked, {.rcode = dns::Rcode::refused});
+  auto request = history::RequestRecord::of(client, Transport::udp, query.id, &asked, reply);
+  request.head.result = history::ResultKind::refused;
+  request.head.is_tp2 = true;
+  request.reason = reason;
+  context_.events.record(request);
+}
+
 /// As the RFC 1035 request and reply that it stands for.
 void GatewayService::record(const observe::ReplyEvent& event, const dns::Question& asked,
                             const resolve::Resolved& resolved) const {
   const Answer failure{.rcode = dns::Rcode::server_failure};
-  const Bytes reply =
-      dns::encode((resolved.outcome ? *resolved.outcome : failure).to_reply(asked, ReplyForm::plain));
+  const Bytes reply = translated_reply(asked, resolved.outcome ? *resolved.outcome : failure);
   auto request = history::RequestRecord::of(event.client, Transport::udp, event.id, &asked, reply);
   request.head.took = context_.runtime.now() - event.asked_at;
   request.head.is_tp2 = true;

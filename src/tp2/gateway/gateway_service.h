@@ -20,6 +20,7 @@ class GatewayService final : public MessageService {
   bool is_silent_about(const Question& /*question*/) override { return false; }
   std::optional<Message> respond_at_once(const Message& query, const Endpoint& client) override;
   Task<Result<Message>> respond(const Message& query, Endpoint client) override;
+  void on_refused(const Message& query, const Endpoint& client, std::string_view reason) override;
   void record(const observe::ReplyEvent& event, const dns::Question& asked,
               const resolve::Resolved& resolved) const;
 
