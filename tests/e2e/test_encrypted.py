@@ -18,7 +18,7 @@ import h2.errors
 import h2.events
 import pytest
 from certificates import Authority
-from harness import ROOTWALK, ask, dig, eventually, metrics, query, run, values
+from harness import ROOTWALK, ask, dig, eventually, metrics, query, run, values, why
 from peers import start_unbound
 from upstreams import Scripted, answer
 
@@ -106,6 +106,14 @@ def test_real_clients_verify_it_and_are_answered(encrypted, authority, client, o
     for _ in range(3):  # A miss, a hit, and a ready reply.
         result = run(client, "@127.0.0.1", f"+tls-ca={authority.file}", "+tls-hostname=dns.test", *options.split(), "+short", "h.z")
         assert (result.stdout.strip(), result.stderr) == ("192.0.2.1", "")
+
+
+def test_the_history_tells_encrypted_clients_apart(encrypted, authority, tmp_path):
+    encrypted("--control", "control")
+    for protocol in ("tls", "https"):
+        run("kdig", "@127.0.0.1", f"+tls-ca={authority.file}", "+tls-hostname=dns.test", f"+{protocol}", f"{protocol}.z")
+        [told] = why(tmp_path, f"{protocol}.z")
+        assert (told["request"]["protocol"], told["request"]["result"], told["hops"][0]["server"]) == (protocol, "answered", ROOT)
 
 
 def curl(authority, tmp_path, *arguments, body=None):

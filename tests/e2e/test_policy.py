@@ -3,7 +3,7 @@
 import dns.flags
 import dns.rcode
 import pytest
-from harness import BUILD, ROOTWALK, ask, dig, eventually, exchange, metrics, query, run, values
+from harness import BUILD, ROOTWALK, ask, dig, eventually, exchange, metrics, query, run, values, why
 
 FILES = {
     "hosts.txt": "\ufeff# A list\r\n127.0.0.1 localhost\r\n0.0.0.0 ads.test shop.test\r\nshop.test##.ad\r\n||example^\r\n",
@@ -49,6 +49,15 @@ def test_a_policy_zone_drops_empties_and_redirects(server):
         reply = ask("safe.test", want_dnssec=False, use_edns=0, flags=dns.flags.RD | dns.flags.AD)
         assert values(reply) == ["192.0.2.10", "secure.test."] and not reply.flags & dns.flags.AD
     assert "EDE: 4 (Forged Answer): (policy.rpz:6)" in dig("safe.test")
+
+
+def test_the_history_names_the_rule_of_a_policy_zone_even_if_no_reply_left(serve, files, tmp_path):
+    serve("--lab", *OPTIONS, "--control", "control")
+    exchange(query("quiet.test").to_wire(), timeout=0.1)
+    ask("safe.test")
+    [dropped], [redirected] = (eventually(lambda: why(tmp_path, name)) for name in ("quiet.test", "safe.test"))
+    assert [dropped["request"][key] for key in ("result", "rcode", "rule")] == ["blocked", None, "policy.rpz:5"]
+    assert [redirected["request"][key] for key in ("result", "rcode", "rule")] == ["redirected", "NOERROR", "policy.rpz:6"]
 
 
 def test_local_names_work_both_ways(server):

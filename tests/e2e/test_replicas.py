@@ -8,7 +8,7 @@ import dns.exception
 import dns.rcode
 import dns.rrset
 import pytest
-from harness import ROOTWALK, Process, ask, ctl, dig, eventually, exchange, metrics, query, run, values
+from harness import ROOTWALK, Process, ask, ctl, dig, eventually, exchange, metrics, query, run, values, why
 from upstreams import Scripted, answer
 
 ROOT = "11.0.0.1"
@@ -72,6 +72,16 @@ def test_what_one_replica_resolved_costs_the_other_nothing(start_redis, replicas
     redis("expire", key, 100)
     assert 90 < ask("h.z", port=PORTS[1]).answer[0].ttl <= 100
     assert upstream.names == ["h.z."]
+
+
+def test_the_history_says_what_came_from_redis(start_redis, serve, upstream, tmp_path):
+    start_redis()
+    for _ in range(2):
+        server = serve("--forward", f".={ROOT}", "--shared-cache", "redis://:secret@127.0.0.1", "--control", "control")
+        ask("h.z")
+        [told] = why(tmp_path, "h.z")
+        server.stop()
+    assert (told["request"]["source"], told["origin"], told["walk"]) == ("redis", "From Redis, where a replica had put it.", None)
 
 
 def test_redis_down_or_stalled_costs_only_speed(start_redis, replicas, upstream, tmp_path):
