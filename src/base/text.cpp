@@ -129,13 +129,18 @@ std::string percent_decoded(std::string_view text) {
 }
 
 std::string shortened(std::string text, size_t limit) {
-  constexpr std::string_view mark = " ...";
+  constexpr std::string_view gap = "[...]";
+  constexpr size_t kept_of_each_end = 20;
+  constexpr size_t longest_word = 2 * kept_of_each_end + gap.size();
+  for (size_t start = 0; start < text.size() && text.size() > limit;) {
+    const size_t length = std::min(text.find(' ', start), text.size()) - start;
+    if (length > longest_word) text.replace(start + kept_of_each_end, length - 2 * kept_of_each_end, gap);
+    start += std::min(length, longest_word) + 1;
+  }
   if (text.size() <= limit) return text;
-  const size_t room = limit - std::min(limit, mark.size());
-  const size_t space = text.rfind(' ', room);
-  // Part of a very long name says more than none of it.
-  text.resize(space != std::string::npos && space >= room / 2 ? space : room);
-  return text.append(mark, 0, limit);
+  const size_t space = limit > gap.size() ? text.rfind(' ', limit - gap.size() - 1) : std::string::npos;
+  text.resize(space != std::string::npos ? space + 1 : 0);
+  return text.append(gap, 0, limit);
 }
 
 std::string quote(std::string_view text) {

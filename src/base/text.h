@@ -33,7 +33,8 @@ std::optional<char> take_escaped(std::string_view& text);
 /// As in a URL: %41 is A. A broken escape stays as it is.
 std::string percent_decoded(std::string_view text);
 
-/// If it is longer than `limit` bytes, it is cut between words, and "..." within the limit shows that.
+/// Fits the text into `limit` bytes. First very long words lose their middle, and then whole words go from
+/// the end. "[...]" marks each gap.
 std::string shortened(std::string text, size_t limit);
 
 /// Text that is safe on one line of a log or terminal. All is escaped but printable ASCII and UTF-8

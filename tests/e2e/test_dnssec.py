@@ -69,7 +69,7 @@ def test_the_reason_is_whole_for_a_long_zone_name_if_the_client_has_room(serve, 
     (tmp_path / "leaf").write_text("$TTL 60\n@ SOA n. r 1 2 3 4 5\n@ NS n.\n")
     serve("--lab-dir", tmp_path)
     assert re.search(f"zone {zone}: .* expired on", dig(zone))
-    assert f"zone {zone}: " in dig("+bufsize=512", "+ignore", zone)
+    assert re.search(r"zone a+\[\.\.\.\]c+: .* expired on", dig("+bufsize=512", "+ignore", zone))
 
 
 def test_costly_nsec3_is_insecure_and_says_so_from_the_cache_too(start, serve, tmp_path):

@@ -32,10 +32,17 @@ TEST(Text, PrintableKeepsLettersButNoUnicodeControls) {
 
 TEST(Text, IsShortenedBetweenWordsAndWithinTheLimit) {
   EXPECT_EQ(shortened("ask 192.0.2.1 or 192.0.2.200", 28), "ask 192.0.2.1 or 192.0.2.200");
-  EXPECT_EQ(shortened("ask 192.0.2.1 or 192.0.2.200", 27), "ask 192.0.2.1 or ...");
-  EXPECT_EQ(shortened("ask 192.0.2.1 or 192.0.2.200", 20), "ask 192.0.2.1 or ...");
-  EXPECT_EQ(shortened("zone aaaaaaaaaaaaaaaaaaaaaaa", 20), "zone aaaaaaaaaaa ...");
+  EXPECT_EQ(shortened("ask 192.0.2.1 or 192.0.2.200", 22), "ask 192.0.2.1 or [...]");
+  EXPECT_EQ(shortened("ask 192.0.2.1 or 192.0.2.200", 21), "ask 192.0.2.1 [...]");
   for (size_t limit = 0; limit < 9; ++limit) EXPECT_LE(shortened("a bc def g", limit).size(), limit);
+}
+
+TEST(Text, LongNamesGiveWayBeforeTheWordsBehindThem) {
+  const std::string zone = std::string(180, 'x') + ".example";
+  EXPECT_EQ(
+      shortened("zone " + zone + ": ns." + zone + " timed out", 220),
+      "zone xxxxxxxxxxxxxxxxxxxx[...]xxxxxxxxxxx.example: ns.xxxxxxxxxxxxxxxxx[...]xxxxxxxxxxxx.example "
+      "timed out");
 }
 
 TEST(Text, BrokenPercentEscapesStay) { EXPECT_EQ(percent_decoded("%41+%2b%zz%-1%4"), "A++%zz%-1%4"); }

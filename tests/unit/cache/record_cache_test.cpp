@@ -52,7 +52,7 @@ TEST_F(Records, AHeldFailureKeepsItsTypeAndItsCauses) {
             "7.txt");
   EXPECT_THAT(to_extended_error(held).text,
               AllOf(SizeIs(testing::Le(dns::ExtendedError::max_text)),
-                    testing::EndsWith(" ...; this failure is held, and the first is traced in 7.txt")));
+                    testing::EndsWith(" [...]; this failure is held, and the first is traced in 7.txt")));
 }
 
 TEST_F(Records, AFailureOfOurOwnIsNotHeld) {
