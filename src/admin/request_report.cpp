@@ -125,7 +125,7 @@ void RequestReport::tell_result() {
   if (result == ResultKind::stale) {
     report_.hint = fmt::format("This had expired, but no fresh answer came: {}.", request_.reason);
   }
-  if (request_.rule.empty()) return;
+  if (request_.rule.empty() || request_.has_failed()) return;  // Then the reason names the rule.
   report_.tell_of_rule(explain_rule(answer, question.name, result == ResultKind::redirected, request_.rule));
 }
 
@@ -141,7 +141,7 @@ std::string RequestReport::origin(std::string_view where) const {
   if (walk_) return origin_by_walk(where);
   if (head.walk != history::WalkId()) return "Servers were asked, but that walk is no longer held.";
   if (head.is_held) {
-    return "No server was asked: an earlier failure was still held. Its walk is not in the history.";
+    return "No server was asked, as none was known to work. The history holds no walk that found that out.";
   }
   if (head.source == AnswerSource::shared_cache) return "From Redis, where a replica had put it.";
   if (head.source == AnswerSource::stale_cache) {
@@ -171,7 +171,11 @@ std::string RequestReport::origin_by_walk(std::string_view where) const {
 }
 
 std::string RequestReport::timing() const {
-  return walk_ ? trace::timing_sentence(report_.hops, walk_->took()) : "";
+  if (!walk_) return "";
+  std::string sentence = trace::timing_sentence(report_.hops, walk_->took());
+  if (walk_->waited_for_redis <= walk_->took() / 20) return sentence;
+  return fmt::format("{} Before it, {} went to waiting for Redis.", sentence,
+                     trace::time_text(walk_->waited_for_redis));
 }
 
 Json RequestReport::to_json() const {

@@ -16,7 +16,6 @@ namespace rootwalk::app {
 
 constexpr uint16_t default_dns_port = 15353;
 constexpr uint16_t default_tp2_port = 15354;
-constexpr uint16_t default_tls_port = 853;
 constexpr uint16_t default_web_port = 8053;
 
 enum class Profile { standard, sharif };

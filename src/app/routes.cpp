@@ -18,7 +18,7 @@ Delegation& add_route(Settings& settings, const dns::Name& zone, Delegation::Sou
 
 Result<Done> add_option(Settings& settings, const RouteOption& option) {
   const auto& [zone, server, source, tls_name] = option;
-  const uint16_t usual_port = tls_name ? default_tls_port : settings.upstream_port;
+  const uint16_t usual_port = settings.usual_port(tls_name.has_value());
   const Endpoint endpoint{server.address, server.port != 0 ? server.port : usual_port};
   Delegation& route =
       add_route(settings, zone, source,

@@ -30,9 +30,10 @@ struct Layouts {
   static void fields(auto& each, Is<ServerFailure> auto& failure) {
     each(failure.server, failure.address, failure.cause, failure.over_tcp, failure.look_up);
   }
+  static void fields(auto& each, Is<Rewrite> auto& rewrite) { each(rewrite.action, rewrite.place); }
   static void fields(auto& each, Is<Failure> auto& failure) {
     each(failure.kind, failure.zone, failure.name, failure.servers, failure.unlisted, failure.queries_sent,
-         failure.trace_id, failure.trust);
+         failure.trace_id, failure.trust, failure.rewrite);
   }
 };
 

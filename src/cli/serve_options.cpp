@@ -82,7 +82,7 @@ void add_client_options(CLI::App& command, app::Options& options) {
 
 void add_tls_options(CLI::App& command, app::TlsOptions& options) {
   command.option_defaults()->group("Encrypted DNS");
-  repeatable(add_endpoints(command, "--tls-listen", options.tls_listen, app::default_tls_port,
+  repeatable(add_endpoints(command, "--tls-listen", options.tls_listen, default_tls_port,
                            "Serve DNS over TLS; repeatable (default off; port 853)"));
   repeatable(add_endpoints(command, "--https-listen", options.https_listen, 443,
                            "Serve DNS over HTTP/2 at /dns-query; repeatable (default off; port 443)"));

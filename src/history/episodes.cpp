@@ -3,8 +3,32 @@
 #include <algorithm>
 #include <map>
 
+#include "base/text.h"
+#include "dns/decoder.h"
+
 namespace rootwalk::history {
 namespace {
+
+/// Without what differs between clients and turns: the order, TTLs, signatures, and the case of names.
+std::vector<std::pair<dns::Type, Bytes>> data_in(BytesView reply) {
+  std::vector<std::pair<dns::Type, Bytes>> data;
+  const Result<dns::Message> message = dns::decode(reply);
+  if (!message) return data;
+  for (const dns::Record& record : message->answers) {
+    if (record.type == dns::Type::rrsig) continue;
+    data.emplace_back(record.type, record.target() ? to_lower(record.rdata) : record.rdata);
+  }
+  std::ranges::sort(data);
+  return data;
+}
+
+/// A walk or a cache entry stands for its data. What came from our own files or from Redis has to be
+/// compared.
+bool has_same_data(const RequestRecord& left, const RequestRecord& right) {
+  const bool is_from_servers = left.head.walk != WalkId() || left.head.cached_at != Instant();
+  if (is_from_servers && left.rule.empty()) return true;
+  return left.rcode() == right.rcode() && data_in(left.reply) == data_in(right.reply);
+}
 
 bool is_repeat(const RequestRecord& left, const RequestRecord& right) {
   const auto cause_of = [](const RequestRecord& each) {
@@ -12,7 +36,7 @@ bool is_repeat(const RequestRecord& left, const RequestRecord& right) {
     return std::tuple(head.result, head.source, head.walk, head.cached_at, each.reason, each.rule,
                       each.is_slow(), each.is_checking_disabled());
   };
-  return cause_of(left) == cause_of(right);
+  return cause_of(left) == cause_of(right) && has_same_data(left, right);
 }
 
 void add_earlier(Episode& episode, const RequestRecord& request) {

@@ -3,10 +3,15 @@
 namespace rootwalk::history {
 namespace {
 
-/// Refusals and held failures come as fast as clients ask, and must not push out the failures that had a
-/// walk.
+/// Refusals, and failures that asked no server, come as fast as clients ask. They must not push out the
+/// failures that had a walk.
 Recorder::RequestRing ring_for(const RequestRecord& request) {
-  if (request.head.is_held || request.head.result == ResultKind::refused) return Recorder::repeated_failures;
+  const RequestRecord::Head& head = request.head;
+  const bool went_to_servers = head.source == AnswerSource::servers || head.source == AnswerSource::walk;
+  if (head.is_held || head.result == ResultKind::refused ||
+      (head.result == ResultKind::failed && !went_to_servers)) {
+    return Recorder::repeated_failures;
+  }
   return request.has_failed() || request.is_slow() ? Recorder::notable_requests : Recorder::ordinary_requests;
 }
 

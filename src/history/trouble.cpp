@@ -20,7 +20,7 @@ const dns::Name* slowest_zone_of(const WalkRecord& walk) {
   const std::string server = trace::share_time(walk.hops, walk.head.took()).front().server;
   const trace::Hop* longest = nullptr;
   for (const trace::Hop& hop : walk.hops) {
-    if (hop.server == server && (longest == nullptr || hop.time_awaited() > longest->time_awaited())) {
+    if (hop.label() == server && (longest == nullptr || hop.time_awaited() > longest->time_awaited())) {
       longest = &hop;
     }
   }
@@ -48,10 +48,10 @@ class Tally {
  public:
   void add(const WalkRecord& walk) {
     if (walk.head.blames_zone) {
-      note(walk, walk.head.zone, std::nullopt, {Trouble::State::failing, walk.head.failure});
+      note(walk, walk.head.zone, "", {Trouble::State::failing, walk.head.failure});
     }
     if (const dns::Name* slowest = walk.head.took() >= slow_from ? slowest_zone_of(walk) : nullptr) {
-      note(walk, *slowest, std::nullopt,
+      note(walk, *slowest, "",
            {Trouble::State::slow, "took " + trace::describe_time(walk.hops, walk.head.took())});
     }
     // A server that was asked again, in another way, is judged by its best reply.
@@ -77,12 +77,12 @@ class Tally {
   void add(const WalkRecord& walk, const trace::Hop& hop, bool is_useful) {
     const std::optional<Showing> showing = showing_of_server(hop);
     if (!showing || !hop.zone || !hop.address) return;
-    note(walk, *hop.zone, hop.address, *showing);
+    note(walk, *hop.zone, hop.port ? hop.label() : hop.address->to_string(), *showing);
     // Without validation, a bogus zone would seem well.
-    if (is_useful && !walk.head.is_unchecked) note(walk, *hop.zone, std::nullopt, {});
+    if (is_useful && !walk.head.is_unchecked) note(walk, *hop.zone, "", {});
   }
 
-  void note(const WalkRecord& walk, const dns::Name& zone, const std::optional<IpAddress>& server,
+  void note(const WalkRecord& walk, const dns::Name& zone, const std::string& server,
             const Showing& showing) {
     const auto [entry, is_new] = seen_.try_emplace({Bytes(zone.lowercased().wire()), server});
     Seen& seen = entry->second;
@@ -96,7 +96,7 @@ class Tally {
     troubles_[*seen.index].bad_walks += showing.state ? 1 : 0;
   }
 
-  std::map<std::pair<Bytes, std::optional<IpAddress>>, Seen> seen_;
+  std::map<std::pair<Bytes, std::string>, Seen> seen_;
   std::vector<Trouble> troubles_;
 };
 

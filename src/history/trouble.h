@@ -9,8 +9,8 @@ struct Trouble {
   enum class State : uint8_t { failing, slow };
 
   dns::Name zone;
-  /// Empty for the zone itself.
-  std::optional<IpAddress> server;
+  /// Its address, and its port if that is unusual. Empty for the zone itself.
+  std::string server;
   State state = State::failing;
   std::string reason;
   Instant last_seen;

@@ -73,18 +73,21 @@ class Search {
     });
   }
 
-  /// That of the same question, or else of another in the same zone.
+  /// That of the same question, or else of another in the same zone, or else at the referral to that zone.
   std::optional<WalkLink> first_failure() const {
-    const std::optional<dns::Name> zone = dns::Name::from_wire(request_.failed_zone);
-    const auto failed_before = [&](const Entry& each) {
-      return each.head.has_failed() && each.head.zone == zone && each.head.ended_at <= head_.ended_at &&
-             each.head.ended_at + longest_hold >= head_.ended_at;
+    const dns::Name zone = dns::Name::from_wire(request_.failed_zone).value_or(dns::Name());
+    const auto latest_failed = [&](const std::function<bool(const WalkRecord::Head&)>& is_meant) {
+      return latest(Role::failed_first, [&](const Entry& each) {
+        return each.head.has_failed() && each.head.ended_at <= head_.ended_at &&
+               each.head.ended_at + longest_hold >= head_.ended_at && is_meant(each.head);
+      });
     };
-    auto link = latest(Role::failed_first, [&](const Entry& each) {
-      return failed_before(each) && each.head.question == question_;
-    });
+    using Walk = const WalkRecord::Head&;
+    auto link = latest_failed([&](Walk walk) { return walk.zone == zone && walk.question == question_; });
+    if (!link) link = latest_failed([&](Walk walk) { return walk.zone == zone; });
     if (link) return link;
-    return latest(Role::failed_first, failed_before);
+    return latest_failed(
+        [&](Walk walk) { return walk.question.name.is_within(zone) && zone.is_within(walk.zone); });
   }
 
  private:

@@ -12,8 +12,8 @@ using dns::Is;
 
 struct WalkLayouts {
   static void fields(auto& each, Is<WalkRecord::Head> auto& head) {
-    each(head.id, head.began_at, head.ended_at, head.question, head.zone, head.failure, head.blames_zone,
-         head.is_unchecked);
+    each(head.id, head.began_at, head.ended_at, head.waited_for_redis, head.question, head.zone, head.failure,
+         head.blames_zone, head.is_unchecked);
   }
   static void fields(auto& each, Is<dns::Question> auto& question) {
     each(question.name, question.type, question.qclass);
@@ -26,9 +26,9 @@ struct WalkLayouts {
          message.damage);
   }
   static void fields(auto& each, Is<trace::Hop> auto& hop) {
-    each(hop.server, hop.reply, hop.address, hop.question, hop.zone, hop.transport, hop.depth, hop.round_trip,
-         hop.sent_after, hop.waited_in_vain, hop.race, hop.is_for_trust, hop.was_dropped, hop.choice,
-         hop.problem);
+    each(hop.server, hop.reply, hop.address, hop.port, hop.question, hop.zone, hop.transport, hop.depth,
+         hop.round_trip, hop.sent_after, hop.waited_in_vain, hop.race, hop.is_for_trust, hop.was_dropped,
+         hop.choice, hop.problem);
   }
   static void fields(auto& each, Is<trace::TrustReport::Step> auto& step) {
     each(step.kind, step.status, step.text, step.key_tags);

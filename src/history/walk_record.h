@@ -13,6 +13,8 @@ struct WalkRecord {
     WalkId id{};
     Instant began_at;
     Instant ended_at;
+    /// How long Redis was awaited before it began.
+    Duration waited_for_redis{};
     dns::Question question;
     /// The zone that it failed in, or else the last that it asked.
     dns::Name zone;

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "base/runtime.h"
+#include "model/rewrite.h"
 #include "model/trust_fault.h"
 
 namespace rootwalk {
@@ -105,6 +106,8 @@ struct Failure {
   std::optional<uint16_t> trace_id;
   /// Why it is `bogus`. With another kind, the part of the chain of trust that could not be fetched.
   SharedTrustFault trust;
+  /// The rule that redirected the question to the name that failed.
+  SharedRewrite rewrite;
 
   static Failure of(TrustFault fault);
   /// Lists only the first few, since a failure is cached and holds those of its servers' look-ups.

@@ -5,6 +5,8 @@
 
 namespace rootwalk {
 
+constexpr uint16_t default_tls_port = 853;
+
 /// By `smallest_first`, as the Sharif rules have it, only one query is in flight at a time.
 enum class ServerOrder : uint8_t { fastest_first, smallest_first };
 
@@ -25,6 +27,7 @@ struct Settings {
   /// Null unless a route is encrypted.
   std::shared_ptr<const tls::Client> tls;
 
+  uint16_t usual_port(bool is_over_tls) const { return is_over_tls ? default_tls_port : upstream_port; }
   bool is_serial() const { return order == ServerOrder::smallest_first; }
   bool uses_family_of(const IpAddress& address) const { return address.is_v4() ? ipv4 : ipv6; }
 

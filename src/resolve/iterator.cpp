@@ -24,6 +24,11 @@ void add_validation_of(Answer& link, const Answer& chain) {
   });
 }
 
+Failure with_rule_of(const AliasChain& chain, Failure failure) {
+  failure.rewrite = chain.answer().rewrite;
+  return failure;
+}
+
 }  // namespace
 
 Task<Outcome> Iterator::resolve(const dns::Question& question, const policy::Filter* filter) {
@@ -62,12 +67,12 @@ Task<Outcome> Iterator::follow_aliases(LookUp* parent, AliasChain chain, Start s
     if (!step && !step.error().trust && !reason_to_stop(look_up)) link = alias_of_another_type(look_up, next);
     if (!link) {
       look_up.pass_failures_up();
-      co_return step.error();
+      co_return with_rule_of(chain, step.error());
     }
     chain.extend(std::move(*link), usable);
     chain.extend_from(usable, runtime_.now());
   }
-  if (chain.state() != AliasChain::State::complete) co_return failure_of(chain);
+  if (chain.state() != AliasChain::State::complete) co_return with_rule_of(chain, failure_of(chain));
   co_return std::move(chain.answer());
 }
 

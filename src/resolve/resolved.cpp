@@ -25,8 +25,14 @@ void Resolved::record(history::RequestRecord request, observe::EventSink& events
   std::string cause;
   if (const Failure* failure = outcome ? stale_reason.get() : &outcome.error()) {
     request.reason = cause = describe(*failure);
-    head.is_held = failure->is_held && recorded_as == history::WalkId();
     request.failed_zone = failure->zone.wire();
+    if (failure->rewrite) request.rule = failure->rewrite->place;
+    // A look-up can also fail without a query: by a cached delegation, cached aliases, or our own routes.
+    const bool asked_nobody = recorded_as == history::WalkId();
+    head.is_held = asked_nobody && (failure->is_held || (walk && failure->is_the_zones()));
+    if (!outcome && asked_nobody && walk) {
+      head.source = failure->kind == Failure::Kind::no_route ? AnswerSource::local_zone : AnswerSource::cache;
+    }
   }
   events.record(request);
 }

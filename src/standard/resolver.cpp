@@ -214,9 +214,12 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
   const cache::ByteStore::Epoch epoch = state_.store.epoch();
   const auto guard = state_.guard_proofs();
   const dnssec::SharedAnchors anchors = state_.anchors.get();
+  Duration waited_for_redis{};
   if (shared_cache_ && start == Start::from_cache) {
+    const Instant asked_at = runtime_.now();
     const bool is_complete = co_await extend_from_shared_cache(miss, anchors);
     if (is_complete) co_return Resolved{std::move(miss.answer()), AnswerSource::shared_cache};
+    waited_for_redis = runtime_.now() - asked_at;
   }
   background_.prime_if_due(question.name);
   const auto walk = std::make_shared<trace::Walk>();
@@ -229,6 +232,7 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
   // It is recorded here, since a refresh has no request, and joined requests have one walk.
   if (recorder_ != nullptr && tells_anything_new(*walk, outcome)) {
     auto head = history::head_of_walk(question, began_at, runtime_.now(), *walk, outcome);
+    head.waited_for_redis = waited_for_redis;
     head.is_unchecked = checking == Miss::Checking::disabled;
     recorded_as = recorder_->add(std::move(head), walk->hops, trust_of(iterator, question, outcome));
   }

@@ -61,7 +61,7 @@ std::string diagram(const WalkReport& report) {
     rows += fmt::format(
         R"(<a class="hop" href="#hop{}"><b class="number">{}</b><span class="server"><b>{}</b> {}<span class="why soft">{}</span></span>{}</a>)"
         "\n",
-        index + 1, numbers.next(hop), html(hop.server), html(names.alias_of(hop)), html(hop.choice),
+        index + 1, numbers.next(hop), html(hop.label()), html(names.alias_of(hop)), html(hop.choice),
         arrows(report, index));
     names.learn(hop);
   }
@@ -130,7 +130,7 @@ std::string packet(const WalkReport& report, size_t index, std::string_view numb
   return fmt::format(
       "<details style=\"margin-left:{}rem\"><summary>{} <b>{}</b> <span class=\"soft\">{}</span></summary>\n"
       "<div id=\"hop{}\"><p class=\"soft\">{}</p>{}</div></details>\n",
-      hop.depth, number, html(hop.server), html(summarise(hop) + timing_of(hop)), index + 1, html(facts),
+      hop.depth, number, html(hop.label()), html(summarise(hop) + timing_of(hop)), index + 1, html(facts),
       hop.reply ? records_table(report, index) : "");
 }
 

@@ -44,6 +44,7 @@ Json hop_json(const WalkReport& report, size_t index) {
   const Hop& hop = report.hops[index];
   return {{"server", hop.server},
           {"address", hop.address ? Json(hop.address->to_string()) : Json()},
+          {"port", hop.port ? Json(*hop.port) : Json()},
           {"zone", hop.zone ? Json(hop.zone->to_string()) : Json()},
           {"depth", hop.depth},
           {"for_trust", hop.is_for_trust},

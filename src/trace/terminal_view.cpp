@@ -49,7 +49,7 @@ std::string TerminalView::hop(const Hop& hop) {
   std::string text = nesting(hop);
   const std::string margin = indent(hop.depth);
   text +=
-      margin + fmt::format("{:>{}} ", numbers_.next(hop), hop.depth == 0 ? 3 : 1) + paint(bold, hop.server);
+      margin + fmt::format("{:>{}} ", numbers_.next(hop), hop.depth == 0 ? 3 : 1) + paint(bold, hop.label());
   if (const std::string alias = names_.alias_of(hop); !alias.empty()) text += paint("", " (" + alias + ")");
   if (hop.transport != Transport::udp) text.append(" over ") += to_string(hop.transport);
   if (hop.round_trip) text += paint(faint, fmt::format("  {:.1f} ms", in_milliseconds(*hop.round_trip)));

@@ -45,7 +45,7 @@ std::vector<TimeShare> share_time(const std::vector<Hop>& hops, Duration total) 
   std::vector<TimeShare> shares;
   for (Duration time{}; time < total;) {
     const Hop* hop = awaited_at(hops, time);
-    const TimeShare whose = hop != nullptr ? TimeShare{hop->server, hop->reply.has_value()} : TimeShare();
+    const TimeShare whose = hop != nullptr ? TimeShare{hop->label(), hop->reply.has_value()} : TimeShare();
     auto share = std::ranges::find_if(shares, [&](const TimeShare& each) {
       return each.server == whose.server && each.got_reply == whose.got_reply;
     });

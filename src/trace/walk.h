@@ -20,6 +20,8 @@ struct Hop {
   std::optional<dns::Message> reply;
 
   std::optional<IpAddress> address;
+  /// Set only if it is not the usual one, as a forwarder's may be.
+  std::optional<uint16_t> port;
   std::optional<dns::Question> question;
   /// The zone that the server was asked as a server of. The Sharif rules have no such notion.
   std::optional<dns::Name> zone;
@@ -45,6 +47,8 @@ struct Hop {
   /// That file ends inside this hop, so what came of it is not known.
   bool is_cut_short = false;
 
+  /// Tells apart two servers at one address.
+  std::string label() const { return port ? server + " port " + std::to_string(*port) : server; }
   Duration time_awaited() const { return round_trip.value_or(waited_in_vain.value_or(Duration())); }
 };
 

@@ -100,6 +100,8 @@ bool WalkReport::is_chosen(size_t index, const dns::Record& record) const {
 std::string summarise(const Hop& hop) {
   if (hop.is_cut_short) return "not known: the file ends here";
   if (!hop.reply) return hop.problem.empty() ? "no reply" : "no reply: the server " + hop.problem;
+  // What could be read of it may look like a denial.
+  if (hop.reply->damage != dns::Damage::none && !hop.problem.empty()) return "the server " + hop.problem;
   const std::string summary =
       (hop.reply->header.truncated ? "truncated; " : "") + summarise_reply(*hop.reply);
   return hop.problem.empty() || hop.problem == summary || hop.reply->header.truncated

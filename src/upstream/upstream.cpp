@@ -4,6 +4,14 @@
 #include "upstream/scrub.h"
 
 namespace rootwalk::upstream {
+namespace {
+
+std::optional<uint16_t> unusual_port_of(const UpstreamQuery& query, const Settings& settings) {
+  const uint16_t usual = settings.usual_port(query.transport == Transport::tls);
+  return query.server.port != usual ? std::optional(query.server.port) : std::nullopt;
+}
+
+}  // namespace
 
 std::optional<Cause::Kind> Upstream::objection_to(const Delegation& zone, const IpAddress& address) const {
   const Settings& settings = context_.settings;
@@ -36,6 +44,7 @@ void Upstream::record(Try& attempt, Note note, const Cause& unanswered) {
   const IpAddress& address = attempt.query.server.address;
   trace::Hop hop{.server = address.with_scope(0).to_string(),
                  .address = address,
+                 .port = unusual_port_of(attempt.query, context_.settings),
                  .question = attempt.query.question,
                  .zone = attempt.zone.zone,
                  .transport = attempt.query.transport,

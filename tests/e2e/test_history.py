@@ -178,6 +178,14 @@ def test_joined_requests_share_one_slow_walk_whichever_worker_has_them(serve, st
     assert told[0]["walk"]["time_shares"][0]["server"] == UPSTREAM and why(tmp_path, "a.test", "--result", "slow")
 
 
+def test_forwarders_at_one_address_are_told_apart_by_their_ports(serve, tmp_path):
+    serve("--forward", ".=127.0.0.1:5301", "--forward", ".=127.0.0.1:5302", "--control", "control", "--web", "8053")
+    ask("a.test")
+    assert {hop["port"] for hop in why(tmp_path, "a.test")[0]["hops"]} == {5301, 5302}
+    assert "127.0.0.1 port 5302" in ctl(tmp_path, "why", "a.test").stdout
+    assert {each["server"] for each in json.loads(http("/api/trouble", port=8053))["servers"]} == {"127.0.0.1 port 5301", "127.0.0.1 port 5302"}
+
+
 def test_mistakes_are_named(serve, tmp_path):
     serve("--lab", "--control", "control", "--history", "off")
     for command in (["why", "shop.test"], ["tail"]):

@@ -3,7 +3,7 @@
 import dns.flags
 import dns.rcode
 import pytest
-from harness import BUILD, ROOTWALK, ask, dig, eventually, exchange, metrics, query, run, values, why
+from harness import BUILD, ROOTWALK, ask, ctl, dig, eventually, exchange, metrics, query, run, values, why
 
 FILES = {
     "hosts.txt": "\ufeff# A list\r\n127.0.0.1 localhost\r\n0.0.0.0 ads.test shop.test\r\nshop.test##.ad\r\n||example^\r\n",
@@ -58,6 +58,31 @@ def test_the_history_names_the_rule_of_a_policy_zone_even_if_no_reply_left(serve
     [dropped], [redirected] = (eventually(lambda: why(tmp_path, name)) for name in ("quiet.test", "safe.test"))
     assert [dropped["request"][key] for key in ("result", "rcode", "rule")] == ["blocked", None, "policy.rpz:5"]
     assert [redirected["request"][key] for key in ("result", "rcode", "rule")] == ["redirected", "NOERROR", "policy.rpz:6"]
+
+
+def test_the_history_keeps_apart_what_a_reload_has_changed(serve, files, tmp_path):
+    serve("--lab", *OPTIONS, "--control", "control")
+    for name in ("nas.lan", "NAS.lan"):
+        ask(name)
+    exchange(query("quiet.test").to_wire(), timeout=0.1)
+    assert eventually(lambda: why(tmp_path, "quiet.test"))
+    (tmp_path / "hosts").write_text("192.168.1.6 nas.lan\n")
+    (tmp_path / "policy.rpz").write_text(FILES["policy.rpz"].replace("rpz-drop.", "."))
+    assert ctl(tmp_path, "reload").returncode == 0
+    for name in ("nas.lan", "quiet.test"):
+        ask(name)
+    assert [(each["alike"]["count"], each["answer"][0]["data"]) for each in why(tmp_path, "nas.lan")] == [(2, "192.168.1.5"), (1, "192.168.1.6")]
+    assert [each["request"]["rcode"] for each in why(tmp_path, "quiet.test")] == [None, "NXDOMAIN"]
+
+
+def test_a_redirection_to_a_name_that_fails_names_its_rule(serve, tmp_path):
+    (tmp_path / "policy.rpz").write_text(FILES["policy.rpz"].replace("secure.test.", "dead.test."))
+    serve("--lab", "--rpz", "policy.rpz", "--control", "control")
+    words = "redirected by the rule at policy.rpz:6; zone dead.test: "
+    for _ in range(2):  # The second failure is held.
+        assert words in dig("safe.test")
+    assert [(each["request"]["rule"], each["explanation"].startswith(words)) for each in why(tmp_path, "safe.test")] == [("policy.rpz:6", True)] * 2
+    assert "rule" not in dig("dead.test")
 
 
 def test_local_names_work_both_ways(server):

@@ -84,6 +84,15 @@ def test_the_history_says_what_came_from_redis(start_redis, serve, upstream, tmp
     assert (told["request"]["source"], told["origin"], told["walk"]) == ("redis", "From Redis, where a replica had put it.", None)
 
 
+def test_the_history_says_how_long_a_stalled_redis_was_awaited(start_redis, serve, upstream, tmp_path):
+    store = start_redis()
+    store.popen.send_signal(signal.SIGSTOP)
+    serve("--forward", f".={ROOT}", "--shared-cache", "redis://:secret@127.0.0.1", "--control", "control")
+    ask("h.z")
+    store.popen.send_signal(signal.SIGCONT)
+    assert "went to waiting for Redis." in ctl(tmp_path, "why", "h.z").stdout
+
+
 def test_redis_down_or_stalled_costs_only_speed(start_redis, replicas, upstream, tmp_path):
     replicas("--workers", 1)
     assert not is_shared(upstream, "down.z.") and upstream.names == ["down.z."] * 2

@@ -54,13 +54,13 @@ HttpResponse list_trouble(const History& history, Instant now) {
   trace::Json servers = trace::Json::array();
   size_t unlisted = 0;
   for (const history::Trouble& each : history::find_trouble(walks)) {
-    trace::Json& list = each.server ? servers : zones;
+    trace::Json& list = each.server.empty() ? zones : servers;
     if (list.size() == max_listed) {
       ++unlisted;
       continue;
     }
     list.push_back({{"zone", each.zone.to_string()},
-                    {"server", trace::text_or_null(each.server ? each.server->to_string() : "")},
+                    {"server", trace::text_or_null(each.server)},
                     {"state", each.state == history::Trouble::State::failing ? "failing" : "slow"},
                     {"reason", each.reason},
                     {"age_ms", (now - each.last_seen) / 1ms},

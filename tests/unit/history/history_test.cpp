@@ -60,7 +60,7 @@ class History : public Standard {
     for (const history::Trouble& each :
          history::find_trouble(history::WalkSnapshot(recorders, net.runtime.now() - history::trouble_span))) {
       told.push_back(fmt::format("{} {}: {}", each.zone.to_string(),
-                                 each.server ? each.server->to_string() : "itself", each.reason));
+                                 each.server.empty() ? "itself" : each.server, each.reason));
     }
     return told;
   }
@@ -157,6 +157,22 @@ TEST_F(History, AHeldFailurePointsToTheWalkThatFailedAndIsToldAfterARecovery) {
               ElementsAre(AllOf(StartsWith("2 failed: No server was asked: the walk below had failed"),
                                 HasSubstr("[3.0.0.1]")),
                           StartsWith("1 answered")));
+}
+
+TEST_F(History, NewNamesInAZoneWithoutAddressesPointToTheFirstFailureAndDoNotPushItOut) {
+  serve_root("bare NS ns.bare | lost NS ns.nowhere");
+  for (const std::string zone : {"bare", "lost"}) {
+    for (int number = 0; number < 500; ++number) send(fmt::format("n{}.{} A", number, zone));
+    EXPECT_THAT(why("n0." + zone), ElementsAre("1 failed: It waited for the walk below. [1.0.0.1]"));
+    EXPECT_THAT(why("n499." + zone),
+                ElementsAre(HasSubstr("the walk below (for n0." + zone + " A) had failed")));
+  }
+}
+
+TEST_F(History, AReplyThatCannotBeReadIsNotToldAsADenial) {
+  const trace::Hop hop{.reply = dns::Message{.damage = dns::Damage::answers},
+                       .problem = "sent a malformed reply"};
+  EXPECT_EQ(trace::summarise(hop), "the server sent a malformed reply");
 }
 
 TEST_F(History, AStaleAnswerPointsToTheWalkThatWentOnWithoutIt) {

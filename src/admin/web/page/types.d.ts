@@ -25,6 +25,7 @@ interface Reply {
 interface Hop {
   server: string;
   address: string|null;
+  port: number|null;
   zone: string|null;
   depth: number;
   for_trust: boolean;

@@ -73,7 +73,7 @@ function hopRow(hop, isSharif) {
       '';
   const zone = hop.zone === null ? '' : hop.zone === '.' ? ' (root)' : ` (${hop.zone})`;
   const who = make(
-      'span.who', make('span', make('b.mono', hop.server), make('span.soft', zone), asked),
+      'span.who', make('span', make('b.mono', hop.port ? `${hop.server} port ${hop.port}` : hop.server), make('span.soft', zone), asked),
       make(kind === 'silent' || kind === 'useless' ? 'span.bad' : 'span.soft', hop.summary));
   who.style.setProperty('--depth', String(hop.depth));
   const track = make(
