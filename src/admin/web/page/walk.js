@@ -67,13 +67,14 @@ function kindOf(hop) {
  */
 function hopRow(hop, isSharif) {
   const kind = kindOf(hop);
+  const server = hop.port ? `${hop.server} port ${hop.port}` : hop.server;
   const purpose = hop.for_trust ? ', for the chain of trust' : hop.depth > 0 ? ', to find a server' : '';
   const asked = hop.question && (!isSharif || hop.depth > 0) ?
       ` ${hop.question.name} ${hop.question.type}${purpose}` :
       '';
   const zone = hop.zone === null ? '' : hop.zone === '.' ? ' (root)' : ` (${hop.zone})`;
   const who = make(
-      'span.who', make('span', make('b.mono', hop.port ? `${hop.server} port ${hop.port}` : hop.server), make('span.soft', zone), asked),
+      'span.who', make('span', make('b.mono', server), make('span.soft', zone), asked),
       make(kind === 'silent' || kind === 'useless' ? 'span.bad' : 'span.soft', hop.summary));
   who.style.setProperty('--depth', String(hop.depth));
   const track = make(
