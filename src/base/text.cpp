@@ -23,6 +23,12 @@ size_t utf8_letter_size(std::string_view text) {
   return is_safe ? size : 0;
 }
 
+/// A UTF-8 character has up to three bytes behind its first.
+size_t start_of_character(std::string_view text, size_t at) {
+  for (int left = 3; left > 0 && (static_cast<uint8_t>(text[at]) & 0xc0) == 0x80; --left) --at;
+  return at;
+}
+
 }  // namespace
 
 std::string to_lower(std::string_view text) {
@@ -133,9 +139,14 @@ std::string shortened(std::string text, size_t limit) {
   constexpr size_t kept_of_each_end = 20;
   constexpr size_t longest_word = 2 * kept_of_each_end + gap.size();
   for (size_t start = 0; start < text.size() && text.size() > limit;) {
-    const size_t length = std::min(text.find(' ', start), text.size()) - start;
-    if (length > longest_word) text.replace(start + kept_of_each_end, length - 2 * kept_of_each_end, gap);
-    start += std::min(length, longest_word) + 1;
+    size_t end = std::min(text.find(' ', start), text.size());
+    if (end - start > longest_word) {
+      const size_t from = start_of_character(text, start + kept_of_each_end);
+      const size_t to = start_of_character(text, end - kept_of_each_end);
+      text.replace(from, to - from, gap);
+      end = end - (to - from) + gap.size();
+    }
+    start = end + 1;
   }
   if (text.size() <= limit) return text;
   const size_t space = limit > gap.size() ? text.rfind(' ', limit - gap.size() - 1) : std::string::npos;

@@ -45,6 +45,13 @@ TEST(Text, LongNamesGiveWayBeforeTheWordsBehindThem) {
       "timed out");
 }
 
+TEST(Text, ShorteningSplitsNoCharacter) {
+  std::string letters;
+  for (int count = 0; count < 9; ++count) letters += "\u00e7";
+  EXPECT_EQ(shortened("a" + letters + letters + letters + letters + "z", 60),
+            "a" + letters + "[...]\u00e7" + letters + "z");
+}
+
 TEST(Text, BrokenPercentEscapesStay) { EXPECT_EQ(percent_decoded("%41+%2b%zz%-1%4"), "A++%zz%-1%4"); }
 
 TEST(Text, PrintableLeavesNoControlByte) { EXPECT_EQ(printable("a\n\x1b[0m\xff"), "a\\010\\027[0m\\255"); }
