@@ -1,6 +1,7 @@
 """Two replicas behind real dnsdist, sharing real Redis."""
 
 import contextlib
+import re
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,7 +9,7 @@ import dns.exception
 import dns.rcode
 import dns.rrset
 import pytest
-from harness import ROOTWALK, Process, ask, ctl, dig, eventually, exchange, metrics, query, run, values, why
+from harness import ROOTWALK, Process, ask, ctl, dig, eventually, exchange, metrics, query, run, values
 from upstreams import Scripted, answer
 
 ROOT = "11.0.0.1"
@@ -74,23 +75,22 @@ def test_what_one_replica_resolved_costs_the_other_nothing(start_redis, replicas
     assert upstream.names == ["h.z."]
 
 
-def test_the_history_says_what_came_from_redis(start_redis, serve, upstream, tmp_path):
-    start_redis()
-    for _ in range(2):
-        server = serve("--forward", f".={ROOT}", "--shared-cache", "redis://:secret@127.0.0.1", "--control", "control")
-        ask("h.z")
-        [told] = why(tmp_path, "h.z")
-        server.stop()
-    assert (told["request"]["source"], told["origin"], told["walk"]) == ("redis", "From Redis, where a replica had put it.", None)
-
-
-def test_the_history_says_how_long_a_stalled_redis_was_awaited(start_redis, serve, upstream, tmp_path):
+def test_the_history_tells_of_answers_from_redis_and_of_waits_for_it(start_redis, serve, upstream, tmp_path):
     store = start_redis()
+    options = ["--forward", f".={ROOT}", "--shared-cache", "redis://:secret@127.0.0.1", "--tp2-listen", "off"]
+    serve(*options, "--control", "control")
+    serve(*options, "--listen", f"127.0.0.1:{PORTS[0]}", "--log-dir", PORTS[0], port=PORTS[0])
+
+    def told_of_a_new_name(*ports):
+        name = f"h{len(upstream.names)}.z"
+        for port in ports:
+            ask(name, port=port)
+        return ctl(tmp_path, "why", name).stdout
+
+    assert eventually(lambda: "From Redis, where a replica had put it." in told_of_a_new_name(PORTS[0], 15353))
     store.popen.send_signal(signal.SIGSTOP)
-    serve("--forward", f".={ROOT}", "--shared-cache", "redis://:secret@127.0.0.1", "--control", "control")
-    ask("h.z")
+    assert eventually(lambda: re.search(r"Before it, (\d{3} ms|[\d.]+ s) went to waiting for Redis", told_of_a_new_name(15353)))
     store.popen.send_signal(signal.SIGCONT)
-    assert "went to waiting for Redis." in ctl(tmp_path, "why", "h.z").stdout
 
 
 def test_redis_down_or_stalled_costs_only_speed(start_redis, replicas, upstream, tmp_path):
