@@ -134,19 +134,21 @@ std::string percent_decoded(std::string_view text) {
   return plain;
 }
 
+std::string without_middle(std::string text, size_t kept_of_each_end, std::string_view gap) {
+  if (text.size() <= 2 * kept_of_each_end + gap.size()) return text;
+  const size_t from = start_of_character(text, kept_of_each_end);
+  const size_t to = start_of_character(text, text.size() - kept_of_each_end);
+  return text.replace(from, to - from, gap);
+}
+
 std::string shortened(std::string text, size_t limit) {
   constexpr std::string_view gap = "[...]";
   constexpr size_t kept_of_each_end = 20;
-  constexpr size_t longest_word = 2 * kept_of_each_end + gap.size();
   for (size_t start = 0; start < text.size() && text.size() > limit;) {
-    size_t end = std::min(text.find(' ', start), text.size());
-    if (end - start > longest_word) {
-      const size_t from = start_of_character(text, start + kept_of_each_end);
-      const size_t to = start_of_character(text, end - kept_of_each_end);
-      text.replace(from, to - from, gap);
-      end = end - (to - from) + gap.size();
-    }
-    start = end + 1;
+    const size_t length = std::min(text.find(' ', start), text.size()) - start;
+    const std::string word = without_middle(text.substr(start, length), kept_of_each_end, gap);
+    text.replace(start, length, word);
+    start += word.size() + 1;
   }
   if (text.size() <= limit) return text;
   const size_t space = limit > gap.size() ? text.rfind(' ', limit - gap.size() - 1) : std::string::npos;

@@ -33,6 +33,8 @@ std::optional<char> take_escaped(std::string_view& text);
 /// As in a URL: %41 is A. A broken escape stays as it is.
 std::string percent_decoded(std::string_view text);
 
+/// `gap` takes the place of the middle, if the text is longer than the two ends and the gap together.
+std::string without_middle(std::string text, size_t kept_of_each_end, std::string_view gap);
 /// Fits the text into `limit` bytes. First very long words lose their middle, and then whole words go from
 /// the end. "[...]" marks each gap.
 std::string shortened(std::string text, size_t limit);

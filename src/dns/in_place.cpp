@@ -27,6 +27,11 @@ uint32_t least_ttl(BytesView wire) {
   return least.value_or(0);
 }
 
+uint8_t upper_rcode(BytesView wire) {
+  const size_t opt = find_opt(wire);
+  return opt != 0 ? get_u8(wire, opt + ttl_offset) : 0;
+}
+
 bool has_padding(BytesView wire) {
   const size_t opt = find_opt(wire);
   if (opt == 0) return false;

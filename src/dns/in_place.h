@@ -35,6 +35,8 @@ void for_each_record(BytesView wire, Visit visit) {
 
 /// Zero if it has no records.
 uint32_t least_ttl(BytesView wire);
+/// The bits of the response code that OPT holds. Zero if it has no OPT.
+uint8_t upper_rcode(BytesView wire);
 
 // The block sizes of RFC 8467.
 constexpr size_t query_padding = 128;

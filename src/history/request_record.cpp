@@ -26,16 +26,6 @@ bool has_soa_after_answers(BytesView reply, size_t answers) {
   return has_soa;
 }
 
-/// That code is all in OPT, where it is the first byte of the TTL field.
-bool is_bad_version(BytesView reply) {
-  bool is_bad = false;
-  dns::for_each_record(reply, [&](size_t at) {
-    is_bad |= dns::Type{get_u16(reply, at)} == dns::Type::opt &&
-              get_u8(reply, at + dns::ttl_offset) == dns::Edns::bad_version;
-  });
-  return is_bad;
-}
-
 }  // namespace
 
 ResultKind result_in(BytesView reply) {
@@ -90,7 +80,8 @@ std::optional<dns::Question> RequestRecord::question() const {
 
 std::string RequestRecord::rcode() const {
   if (reply.size() < dns::header_size) return "";
-  return is_bad_version(reply) ? "BADVERS" : dns::to_string(dns::Header::read(reply).rcode);
+  if (dns::upper_rcode(reply) == dns::Edns::bad_version) return "BADVERS";
+  return dns::to_string(dns::Header::read(reply).rcode);
 }
 
 bool RequestRecord::is_checking_disabled() const {

@@ -66,8 +66,9 @@ std::string describe_cause_of(const Failure& failure) {
   }
 }
 
-std::string describe_redirection(const Failure& failure) {
-  return failure.rewrite ? fmt::format("redirected by the rule at {}; ", failure.rewrite->place) : "";
+std::string describe_with_rule(const Failure& failure) {
+  if (!failure.rewrite) return describe_cause_of(failure);
+  return fmt::format("redirected by the rule at {}; {}", failure.rewrite->place, describe_cause_of(failure));
 }
 
 std::string describe_hold(const Failure& failure) {
@@ -124,17 +125,14 @@ std::string describe(const Cause& cause) {
   return "failed";
 }
 
-std::string describe(const Failure& failure) {
-  return describe_redirection(failure) + describe_cause_of(failure) + describe_hold(failure);
-}
+std::string describe(const Failure& failure) { return describe_with_rule(failure) + describe_hold(failure); }
 
 dns::ExtendedError to_extended_error(const Failure& failure) {
   // A list of servers is cut to leave room for the hold. Of a broken chain of trust, every word counts.
   if (failure.kind == Failure::Kind::bogus) return {extended_code_of(failure), describe(failure)};
   const std::string hold = describe_hold(failure);
-  return {extended_code_of(failure), shortened(describe_redirection(failure) + describe_cause_of(failure),
-                                               dns::ExtendedError::max_text - hold.size()) +
-                                         hold};
+  return {extended_code_of(failure),
+          shortened(describe_with_rule(failure), dns::ExtendedError::max_text - hold.size()) + hold};
 }
 
 }  // namespace rootwalk

@@ -5,6 +5,7 @@
 
 #include <ctime>
 
+#include "base/text.h"
 #include "dns/presentation.h"
 
 namespace rootwalk {
@@ -162,17 +163,15 @@ std::optional<LocalCause> local_cause_of(const TrustFault& fault) {
 }
 
 /// Its middle gives way, so that the key and the date still fit the smallest reply.
-std::string shortened(const dns::Name& name) {
-  constexpr size_t kept_at_each_end = 30;
-  std::string text = name.to_string();
-  if (text.size() <= 2 * kept_at_each_end + 3) return text;
-  return text.substr(0, kept_at_each_end) + "..." + text.substr(text.size() - kept_at_each_end);
+std::string short_text_of(const dns::Name& name) {
+  constexpr size_t kept_of_each_end = 30;
+  return without_middle(name.to_string(), kept_of_each_end, "...");
 }
 
 }  // namespace
 
 std::string describe_in_zone(const TrustFault& fault) {
-  const std::string set = shortened(fault.owner) + " " + dns::to_string(fault.type);
+  const std::string set = short_text_of(fault.owner) + " " + dns::to_string(fault.type);
   const std::string date = date_text(fault.number);
   const std::string_view voucher = fault.is_anchored ? "the trust anchor" : "the parent's DS";
   return fmt::format(fmt::runtime(wording_of(fault.kind).sentence), fmt::arg("set", set),

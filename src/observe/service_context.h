@@ -4,6 +4,9 @@
 
 namespace rootwalk::observe {
 
+/// Why a client that is not among the `allowed_clients` is refused.
+constexpr const char* outside_allowed_clients = "the client is outside --allow";
+
 /// What a worker gives each of its resolving services.
 struct ServiceContext {
   Runtime& runtime;

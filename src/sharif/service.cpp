@@ -46,7 +46,9 @@ observe::ReplyEvent::Words words_for(const std::optional<dns::Question>& questio
 
 PendingReply SharifService::handle(const Request& request, Bytes& reply) {
   auto objection = objection_to_form(request.wire);
-  if (!context_.allowed_clients.contains(request.client.address)) objection = "the client is outside --allow";
+  if (!context_.allowed_clients.contains(request.client.address)) {
+    objection = observe::outside_allowed_clients;
+  }
   if (!objection) {
     return answer(request.client, request.transport, get_u16(request.wire, 0),
                   dns::decode_question(request.wire));

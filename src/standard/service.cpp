@@ -53,7 +53,7 @@ PendingReply StandardService::handle(const Request& request, Bytes& reply) {
                      : dns::Query::read(request.wire, request.transport);
   if (!query) return std::nullopt;
   if (!is_allowed) {
-    const ExtendedError why{ExtendedError::Code::prohibited, "the client is outside --allow"};
+    const ExtendedError why{ExtendedError::Code::prohibited, observe::outside_allowed_clients};
     reply = query->refuse(why);
     context_.events.record_direct_reply(request, reply, why.text);
   } else if (query->rejection) {

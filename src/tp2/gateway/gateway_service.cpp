@@ -25,7 +25,7 @@ Bytes translated_reply(const dns::Question& asked, const Answer& answer) {
 
 std::optional<Message> GatewayService::respond_at_once(const Message& query, const Endpoint& client) {
   if (!offers_recursion_to(client.address)) {
-    on_refused(query, client, "the client is outside --allow");
+    on_refused(query, client, observe::outside_allowed_clients);
     return failure_response();
   }
   const Question& question = query.question.value();
