@@ -66,7 +66,7 @@ def test_neither_cd_nor_a_shared_walk_blurs_which_answer_was_bogus(serve, tmp_pa
     text = ctl(tmp_path, "why", "expired.test").stdout
     assert text.count("and CD, which turns validation off") == 2 and "which the walk shown under " in text
     dig("+cd", "expired.test", "MX")
-    assert [each["zone"] for each in json.loads(http("/api/trouble", port=8053))["zones"] if each["state"] == "failing"] == ["expired.test"]
+    assert [each["zone"] for each in json.loads(http("/api/trouble", port=8053))["zones"]] == ["expired.test"]
     ask("test", "DNSKEY")
     [keys] = why(tmp_path, "test")
     assert (keys["walk"]["name"], keys["dnssec"]) == ("expired.test", None)
