@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Checks format, layers, the page's types, shell scripts and Python, and runs clang-tidy on every source file, tests too.
+# Checks format, layers, includes, the page's types, shell scripts and Python, and runs clang-tidy on every source file, tests too.
 # Given a pattern, such as rootwalk_engine, clang-tidy runs on the units that match.
 set -euo pipefail
 cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.."
@@ -55,6 +55,7 @@ files '*.py' ':!tests/' | xargs -0 --no-run-if-empty mypy --strict
 # By unity unit: file by file, clang-tidy spends half an hour on the standard headers.
 cmake -S . -B build-lint -G Ninja --log-level=WARNING -DCMAKE_CXX_COMPILER=clang++ \
   -DROOTWALK_TESTS=ON -DROOTWALK_BENCHMARKS=ON -DROOTWALK_FUZZ=ON -DROOTWALK_WERROR=ON
+scripts/check-includes.sh
 cp tests/.clang-tidy build-lint/tests/
 sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build-lint/compile_commands.json | grep -E "${1:-.}" |
   xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build-lint --quiet 2>&1 |

@@ -7,9 +7,12 @@ target_link_libraries(unit_tests PRIVATE rootwalk_app GTest::gmock GTest::gtest_
 target_compile_definitions(unit_tests PRIVATE ROOTWALK_SOURCE="${PROJECT_SOURCE_DIR}")
 target_compile_options(unit_tests PRIVATE -O0)  # They compile in half the time, and run in a second.
 set_target_properties(unit_tests PROPERTIES UNITY_BUILD_MODE GROUP)
+# Each unit costs seconds for GoogleTest's headers, in every build and in clang-tidy, so there are only two.
 foreach(source IN LISTS unit_sources)
-  get_filename_component(folder "${source}" DIRECTORY)
-  get_filename_component(layer "${folder}" NAME)
-  set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${layer}")
+  set(group parts)
+  if(source MATCHES "/unit/(standard|history|app)/[^/]*$")
+    set(group resolver)
+  endif()
+  set_source_files_properties("${source}" PROPERTIES UNITY_GROUP ${group})
 endforeach()
 add_test(NAME unit_tests COMMAND unit_tests)

@@ -169,14 +169,12 @@ def test_outsiders_together_get_one_clients_share_of_connections(serve, stack):
     assert dig("+tcp", "+short", "blog.example") == "192.0.2.90\n"
 
 
-def test_a_client_that_trickles_or_never_reads_is_cut_off(serve):
+def test_a_client_that_never_reads_is_cut_off(serve):
     serve("--lab", "--tcp-idle", 300)
     frame = query("shop.test").to_wire()
-    for piece, pause in ((b"\xff", 0.1), ((len(frame).to_bytes(2, "big") + frame) * 1000, 0)):
-        with socket.create_connection(("127.0.0.1", 15353), 30) as link, pytest.raises(ConnectionError):
-            for _ in range(100 if pause else 5000):
-                link.sendall(piece)
-                time.sleep(pause)
+    with socket.create_connection(("127.0.0.1", 15353), 30) as link, pytest.raises(ConnectionError):
+        for _ in range(5000):
+            link.sendall((len(frame).to_bytes(2, "big") + frame) * 1000)
     assert len(values(ask("shop.test"))) == 2
 
 

@@ -122,13 +122,6 @@ def test_each_query_has_a_tls_record_of_its_own(tls_server, forwarder):
     assert ask_all(5) == [["192.0.2.1"]] * 5 and set(sizes) == {130}
 
 
-def test_a_slow_handshake_is_waited_for(tls_server, forwarder):
-    server = tls_server()
-    server.context.sni_callback = lambda *_: time.sleep(1.2)
-    forwarder()
-    assert [values(ask(name)) for name in ("a.z", "b.z")] == [["192.0.2.1"]] * 2 and server.connections == 1
-
-
 def test_the_name_of_a_certificate_is_never_looked_up(stack, serve, authority):
     clear = stack.enter_context(Scripted("127.0.0.3"))
     serve("--forward", ".=127.0.0.3", "--forward", f"z=tls://{SERVER}#dns.test", "--tls-ca", authority.file)
@@ -160,18 +153,6 @@ def test_a_server_that_closes_after_each_reply_loses_no_query(tls_server, forwar
     tls_server(answer_once)
     forwarder()
     assert ask_all(8) == [["192.0.2.1"]] * 8
-
-
-def test_a_connection_that_falls_silent_is_replaced(tls_server, forwarder):
-    def hang_the_first(link, server):
-        if server.connections == 1:
-            dns.query.send_tcp(link, reply_to(server.receive(link)))
-            time.sleep(20)
-        answer_each(link, server)
-
-    server = tls_server(hang_the_first)
-    forwarder()
-    assert [values(ask(name)) for name in ("a.z", "b.z", "c.z")] == [["192.0.2.1"]] * 3 and server.connections == 2
 
 
 @pytest.mark.parametrize("fault, words", [

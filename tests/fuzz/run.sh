@@ -8,9 +8,7 @@ cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/../.."
 seconds=${1:-180}
 scripts/install-packages.sh build package test ci
 scripts/build.sh --quiet "$PWD/build" programs
-scripts/build.sh --quiet "$PWD/build-fuzz" fuzz -DCMAKE_CXX_COMPILER=clang++ -DROOTWALK_FUZZ=ON \
-  -DROOTWALK_SANITIZE=address,undefined -DCMAKE_BUILD_TYPE=Debug \
-  "-DCMAKE_CXX_FLAGS_DEBUG=-gline-tables-only -O1 -fsanitize=fuzzer-no-link"
+scripts/build-variant.sh fuzz
 PYTHONPATH=tests/e2e tests/isolated.sh /usr/bin/python3 -B tests/fuzz/seeds.py build-fuzz/corpus
 
 fuzz() {
