@@ -21,14 +21,15 @@ class SingleFlight : Pinned {
     const Promise<Ending> promise;
     const Membership member = join(runtime, std::move(key), promise, overdue_at);
     if (member.is_leader) runtime.spawn(run(member.flight, std::move(work)));
-    std::optional<Ending> ending = co_await promise.wait(runtime, deadline);
-    if (!ending) {
-      leave(runtime, member);
-      ending = promise.take();
-    }
-    if (!ending) co_return std::nullopt;
-    if (ending->exception) std::rethrow_exception(ending->exception);
-    co_return std::move(ending->value);
+    co_return co_await result_for(runtime, member, promise, deadline);
+  }
+
+  /// The same, but it starts nothing, and also joins work that is overdue. Empty at once if there is none.
+  Task<std::optional<Value>> follow(Runtime& runtime, std::string key, Instant deadline) {
+    const Promise<Ending> promise;
+    const Membership member = join_running(key, promise);
+    if (!member.flight) co_return std::nullopt;
+    co_return co_await result_for(runtime, member, promise, deadline);
   }
 
  private:
@@ -68,6 +69,26 @@ class SingleFlight : Pinned {
       open_.emplace(flight->key, flight);
     }
     return {flight, is_leader};
+  }
+
+  Membership join_running(const std::string& key, const Promise<Ending>& promise) {
+    const std::lock_guard lock(mutex_);
+    const auto known = open_.find(key);
+    if (known == open_.end()) return {nullptr, false};
+    known->second->promises.push_back(promise);
+    return {known->second, false};
+  }
+
+  Task<std::optional<Value>> result_for(Runtime& runtime, const Membership& member,
+                                        const Promise<Ending>& promise, Instant deadline) {
+    std::optional<Ending> ending = co_await promise.wait(runtime, deadline);
+    if (!ending) {
+      leave(runtime, member);
+      ending = promise.take();
+    }
+    if (!ending) co_return std::nullopt;
+    if (ending->exception) std::rethrow_exception(ending->exception);
+    co_return std::move(ending->value);
   }
 
   void leave(const Runtime& runtime, const Membership& member) {

@@ -4,6 +4,7 @@
 #include "dns/decoder.h"
 #include "dns/encoder.h"
 #include "dns/in_place.h"
+#include "dnssec/denial.h"
 
 namespace rootwalk::cache {
 namespace {
@@ -32,6 +33,7 @@ void ReplyCache::store(const dns::Question& question, ReplyForm form, Answer ans
                        const ByteStore::Stamp& stamp, Instant now, ByteStore::Epoch learned_in) const {
   // The reply is backdated to its stamp, so that it expires, and is refreshed, when its records are.
   answer.change_ttls([age = stamp.age(now)](uint32_t ttl) { return ttl + age; });
+  answer.rcode = dnssec::code_for_client(answer, form);
   const auto wire = to_wire(question, answer, form);
   wire ? store_.put(Key(kind_of(form), question).bytes(), *wire, stamp.stored_at, stamp.ttl, learned_in)
        : erase(question);

@@ -2,10 +2,26 @@
 
 #include "dns/presentation.h"
 
+#include <net/if.h>
 #include <algorithm>
 #include <cmath>
 
 namespace rootwalk::cli {
+
+namespace {
+
+/// The interface that the value names, if it would be in order but for that.
+std::optional<std::string> missing_interface(std::string value,
+                                             const std::function<bool(const std::string&)>& read) {
+  const size_t percent = value.find('%');
+  if (percent == std::string::npos) return std::nullopt;
+  const std::string name = value.substr(percent + 1, value.find_first_of("]:#", percent) - percent - 1);
+  const bool could_be_one = !name.empty() && name.size() < IF_NAMESIZE && !parse_number<size_t>(name);
+  return could_be_one && read(value.replace(percent + 1, name.size(), "1")) ? std::optional(name)
+                                                                            : std::nullopt;
+}
+
+}  // namespace
 
 std::optional<size_t> parse_size(std::string_view text) {
   const size_t unit_start = std::min(text.find_first_not_of("0123456789."), text.size());
@@ -49,7 +65,11 @@ CLI::Option* add_value(CLI::App& command, const std::string& name, const std::st
                        const std::string& expected, std::function<bool(const std::string&)> read) {
   const auto read_all = [name, expected, read = std::move(read)](const CLI::results_t& values) {
     for (const std::string& value : values) {
-      if (!read(value)) throw CLI::ValidationError(name, quote(value) + " is not " + expected);
+      if (read(value)) continue;
+      if (const auto interface = missing_interface(value, read)) {
+        throw MissingInterface(name + ": there is no network interface " + quote(*interface));
+      }
+      throw CLI::ValidationError(name, quote(value) + " is not " + expected);
     }
     return true;
   };

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include <stdexcept>
 #include "base/address.h"
 #include "base/runtime.h"
 #include "base/text.h"
@@ -12,6 +13,12 @@
 
 /// Options whose values have types of ours. Each rejects a bad value by naming it and the right form.
 namespace rootwalk::cli {
+
+/// A link-local address names an interface that is not there. That may be a matter of time, so it is a
+/// failure to start, and no bad option.
+struct MissingInterface : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
 
 /// `read` returns false for a value that is not `expected`.
 CLI::Option* add_value(CLI::App& command, const std::string& name, const std::string& help,

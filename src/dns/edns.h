@@ -43,14 +43,22 @@ struct ExtendedError {
 struct Edns {
   /// BADVERS is 16: this value here, and 0 in the header.
   static constexpr uint8_t bad_version = 1;
+  /// The size of an OPT record that has no options.
+  static constexpr size_t bare_size = 11;
 
   uint16_t udp_size = edns_udp_size;
   uint8_t upper_rcode = 0;
   uint8_t version = 0;
   bool dnssec_ok = false;
+  /// CO: it takes NXDOMAIN with a compact denial (RFC 9824 section 5.1).
+  bool compact_ok = false;
 
   static Edns from_fields(uint16_t rclass, uint32_t ttl);
   static std::optional<Edns> of(const Message& message);
+  /// Reads the OPT record that `record` consists of, in place. Empty unless it is sound and of version 0.
+  static std::optional<Edns> peek(BytesView record);
+  /// What we answer to it.
+  Edns echo() const { return {.dnssec_ok = dnssec_ok, .compact_ok = compact_ok}; }
   uint32_t ttl_field() const;
   Record to_record(const std::optional<ExtendedError>& error = std::nullopt) const;
 };
@@ -71,6 +79,13 @@ struct DnssecFlags {
     return {has_do, has_cd, !has_cd && (has_do || (bits & Header::authentic_data) != 0)};
   }
 };
+
+enum class EdnsOption : uint16_t { cookie = 10, padding = 12, extended_error = 15 };
+
+/// The first of that kind in the rdata of an OPT record.
+std::optional<BytesView> find_option(BytesView rdata, EdnsOption kind);
+std::optional<BytesView> find_option(const Message& message, EdnsOption kind);
+void append_option(Bytes& rdata, EdnsOption kind, BytesView data);
 
 /// Whether the rdata of an OPT record is a run of whole options.
 bool has_whole_options(BytesView rdata);

@@ -13,6 +13,7 @@ class WireWriter {
     header.append_to(wire_);
   }
 
+  size_t size() const { return wire_.size(); }
   Bytes finish() { return std::move(wire_); }
 
   void question(const Question& question) {
@@ -37,6 +38,8 @@ class WireWriter {
   static constexpr size_t max_pointer = 0x3fff;
   /// Keeps the search linear in the size of the message.
   static constexpr size_t max_suffixes = 128;
+  /// Each is a search. Past this, a name is compressed only if all of it has been written before.
+  static constexpr size_t max_labels_compressed = 2048;
 
   struct Suffix {
     const char* name;
@@ -61,6 +64,10 @@ class WireWriter {
   BytesView name(BytesView bytes) {
     const size_t size = wire_name_size(bytes);
     for (BytesView rest = bytes.substr(0, size); !rest.empty() && !point_at(rest);) {
+      if (++labels_written_ > max_labels_compressed) {
+        wire_ += rest;
+        break;
+      }
       if (rest.size() > 1 && wire_.size() <= max_pointer && suffix_count_ < max_suffixes) {
         suffixes_[suffix_count_++] = {rest.data(), static_cast<uint16_t>(rest.size()),
                                       static_cast<uint16_t>(wire_.size())};
@@ -84,15 +91,20 @@ class WireWriter {
   Bytes wire_;
   std::array<Suffix, max_suffixes> suffixes_;
   size_t suffix_count_ = 0;
+  size_t labels_written_ = 0;
 };
 
-Bytes encode_whole(const Message& message) {
+/// It stops as soon as the result is longer than `limit`.
+Bytes encode_up_to(const Message& message, size_t limit) {
   Header header = message.header;
   header.counts = message.counts();
   WireWriter writer(header);
   for (const Question& question : message.questions) writer.question(question);
   for (const Records* section : message.sections()) {
-    for (const Record& record : *section) writer.record(record);
+    for (const Record& record : *section) {
+      if (writer.size() > limit) return writer.finish();
+      writer.record(record);
+    }
   }
   return writer.finish();
 }
@@ -100,13 +112,13 @@ Bytes encode_whole(const Message& message) {
 }  // namespace
 
 Bytes encode(const Message& message, size_t limit) {
-  if (Bytes wire = encode_whole(message); wire.size() <= limit) return wire;
+  if (Bytes wire = encode_up_to(message, limit); wire.size() <= limit) return wire;
   Message cut{.header = message.header, .questions = message.questions};
   cut.header.truncated = true;
   for (const Record& record : message.additionals) {
     if (record.type == Type::opt) cut.additionals.push_back(record);
   }
-  return encode_whole(cut);
+  return encode_up_to(cut, SIZE_MAX);
 }
 
 }  // namespace rootwalk::dns

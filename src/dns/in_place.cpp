@@ -1,11 +1,11 @@
 #include "dns/in_place.h"
 
 #include <algorithm>
+#include "dns/edns.h"
 
 namespace rootwalk::dns {
 namespace {
 
-constexpr uint16_t padding_option = 12;
 constexpr size_t option_header_size = 4;
 
 bool is_opt_at(BytesView wire, size_t at) { return Type{get_u16(wire, at)} == Type::opt; }
@@ -36,11 +36,16 @@ bool has_padding(BytesView wire) {
   const size_t opt = find_opt(wire);
   if (opt == 0) return false;
   const BytesView options = wire.substr(opt + rdata_offset, get_u16(wire, opt + rdlength_offset));
-  for (size_t at = 0; at + option_header_size <= options.size();
-       at += option_header_size + get_u16(options, at + 2)) {
-    if (get_u16(options, at) == padding_option) return true;
-  }
-  return false;
+  return find_option(options, EdnsOption::padding).has_value();
+}
+
+void cut_to_question(Bytes& wire) {
+  Header header = Header::read(wire);
+  header.truncated = true;
+  header.counts = {1, 0, 0, 0};
+  Bytes cut;
+  header.append_to(cut);
+  wire.replace(0, header_size, cut).resize(skip_name(wire, header_size) + 4);
 }
 
 void pad(Bytes& wire, size_t block) {
@@ -49,7 +54,7 @@ void pad(Bytes& wire, size_t block) {
   const bool is_last = opt != 0 && opt + rdata_offset + get_u16(wire, opt + rdlength_offset) == wire.size();
   if (!is_last || unpadded > max_message_size) return;
   const size_t padded = std::min((unpadded + block - 1) / block * block, max_message_size);
-  put_u16(wire, padding_option);
+  put_u16(wire, static_cast<uint16_t>(EdnsOption::padding));
   put_u16(wire, padded - unpadded);
   wire.resize(padded);
   set_u16(wire, opt + rdlength_offset, padded - opt - rdata_offset);

@@ -38,6 +38,9 @@ uint32_t least_ttl(BytesView wire);
 /// The bits of the response code that OPT holds. Zero if it has no OPT.
 uint8_t upper_rcode(BytesView wire);
 
+/// Leaves only the header, with TC, and the question. The message must have one.
+void cut_to_question(Bytes& wire);
+
 // The block sizes of RFC 8467.
 constexpr size_t query_padding = 128;
 constexpr size_t reply_padding = 468;

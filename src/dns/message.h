@@ -65,6 +65,8 @@ struct Message {
   /// OPT stays here, as a record like any other.
   Records additionals;
   Damage damage = Damage::none;
+  /// Those that came with it, but were past a limit on what is read or kept.
+  uint32_t records_left_out = 0;
 
   /// For its header.
   std::array<uint16_t, 4> counts() const;

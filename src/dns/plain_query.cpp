@@ -7,19 +7,6 @@ constexpr uint16_t response_and_opcode_bits = 0xf800;
 constexpr uint16_t echoed_bits = 0x0110;
 constexpr uint16_t authentic_data_bit = 0x0020;
 constexpr size_t additional_count_at = 10;
-constexpr size_t bare_opt_size = 11;
-
-std::optional<Edns> peek_opt(BytesView record) {
-  if (record.size() < bare_opt_size || record[0] != 0 || Type{get_u16(record, 1)} != Type::opt) {
-    return std::nullopt;
-  }
-  const BytesView options = record.substr(bare_opt_size);
-  const Edns edns = Edns::from_fields(get_u16(record, 3), get_u32(record, 5));
-  if (edns.version != 0 || get_u16(record, 9) != options.size() || !has_whole_options(options)) {
-    return std::nullopt;
-  }
-  return edns;
-}
 
 }  // namespace
 
@@ -36,7 +23,7 @@ std::optional<PlainQuery> PlainQuery::peek(BytesView request) {
   }
 
   PlainQuery query{body.substr(0, name_size), Type{get_u16(body, name_size)}};
-  if (additionals > 0) query.edns = peek_opt(body.substr(name_size + 4));
+  if (additionals > 0) query.edns = Edns::peek(body.substr(name_size + 4));
   query.dnssec = DnssecFlags::of(get_u8(request, 3) >> 4, query.edns);
   return additionals == 0 || query.edns ? std::optional(query) : std::nullopt;
 }
@@ -51,7 +38,7 @@ void PlainQuery::personalise(BytesView request, Bytes& reply) const {
   put_u8(reply, 0);
   put_u16(reply, static_cast<uint16_t>(Type::opt));
   put_u16(reply, edns_udp_size);
-  put_u32(reply, Edns{.dnssec_ok = edns->dnssec_ok}.ttl_field());
+  put_u32(reply, edns->echo().ttl_field());
   put_u16(reply, 0);
 }
 

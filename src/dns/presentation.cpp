@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "dns/encoder.h"
 #include "dns/ldns.h"
+#include "dns/wire_reader.h"
 
 namespace rootwalk::dns {
 namespace {
@@ -25,6 +26,7 @@ std::string field_text(const ldns_rdf& field) {
 std::optional<std::string> typed_rdata(const Record& record) {
   const Bytes wire = encode({.answers = {record}});
   size_t at = header_size;
+  if (has_too_many_pointers_in_record(wire, at)) return std::nullopt;
   ldns_rr* read = nullptr;
   if (ldns_wire2rr(&read, octets(wire), wire.size(), &at, LDNS_SECTION_ANSWER) != LDNS_STATUS_OK) {
     return std::nullopt;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <numeric>
 #include "base/text.h"
 #include "dns/decoder.h"
 #include "dns/encoder.h"
@@ -21,7 +22,8 @@ bool has_valid_opt(const Message& message) {
 std::optional<Rcode> reject_question(const Question& question) {
   constexpr uint16_t first_meta_type = 128;
   const auto number = static_cast<uint16_t>(question.type);
-  if (question.type == Type::opt || number == 0) return Rcode::format_error;
+  // NXNAME is only ever a bit in a list of types (RFC 9824 section 3.5).
+  if (question.type == Type::opt || question.type == Type::nxname || number == 0) return Rcode::format_error;
   if (question.qclass != class_in || question.type == Type::axfr || question.type == Type::ixfr) {
     return Rcode::refused;
   }
@@ -50,6 +52,11 @@ std::optional<Query> Query::read(BytesView wire, Transport transport) {
   Query query{.header = Header::read(wire), .transport = transport};
   if (query.header.is_response) return std::nullopt;
 
+  const auto& counts = query.header.counts;
+  if (std::accumulate(counts.begin(), counts.end(), size_t{0}) > max_items) {
+    query.rejection = query.header.opcode != 0 ? Rcode::not_implemented : Rcode::format_error;
+    return query;
+  }
   auto message = decode(wire);
   if (message) query.edns = Edns::of(*message);
   if (message && message->questions.size() == 1) query.question = std::move(message->questions.front());
@@ -64,6 +71,19 @@ std::optional<Query> Query::read(BytesView wire, Transport transport) {
     query.rejection = reject_question(*query.question);
   }
   return query;
+}
+
+Bytes Query::refuse_unread(BytesView wire, Transport transport, const ExtendedError& why) {
+  if (wire.size() < header_size || Header::read(wire).is_response) return {};
+  Query query{.header = Header::read(wire), .transport = transport};
+  const BytesView body = wire.substr(header_size);
+  const size_t name_size = query.header.counts[0] == 1 ? wire_name_size(body) : 0;
+  if (name_size > 0 && body.size() >= name_size + 4) {
+    query.question = {Name::from_wire(body).value(), Type{get_u16(body, name_size)},
+                      get_u16(body, name_size + 2)};
+    if (query.header.counts[3] > 0) query.edns = Edns::peek(body.substr(name_size + 4));
+  }
+  return query.refuse(why);
 }
 
 Query Query::of(const PlainQuery& plain, BytesView wire, Transport transport) {
@@ -82,7 +102,7 @@ Bytes Query::finish(Message reply, const std::optional<ExtendedError>& error) co
   const size_t limit = reply_limit(edns, transport);
   if (!edns) return encode(reply, limit);
 
-  Edns ours{.dnssec_ok = edns->dnssec_ok};
+  Edns ours = edns->echo();
   if (edns->version != 0 && header.opcode == 0) ours.upper_rcode = Edns::bad_version;
   Record& opt = reply.additionals.emplace_back();
   // The error's text, and then its code, give way before the answer does (RFC 8914 section 3).

@@ -15,6 +15,9 @@ size_t reply_limit(const std::optional<Edns>& edns, Transport transport);
 
 /// A client's request, as a server that follows the RFCs sees it.
 struct Query {
+  /// A request with more questions and records than this is not read.
+  static constexpr size_t max_items = 16;
+
   Header header;
   std::optional<Question> question;
   std::optional<Edns> edns;
@@ -24,7 +27,10 @@ struct Query {
 
   /// Empty for what must get no reply: a response, or less than a header.
   static std::optional<Query> read(BytesView wire, Transport transport);
-  /// The same for a request that has been read in place.
+  /// REFUSED, for a request that is not worth parsing. Its question and OPT are echoed if they have their
+  /// usual form.
+  static Bytes refuse_unread(BytesView wire, Transport transport, const ExtendedError& why);
+  /// Of a request that has been read in place.
   static Query of(const PlainQuery& plain, BytesView wire, Transport transport);
 
   DnssecFlags dnssec() const { return DnssecFlags::of(header.reserved, edns); }

@@ -78,6 +78,8 @@ struct Record {
   /// The name that an NS, CNAME, DNAME, PTR, MX or SRV points at.
   std::optional<Name> target() const;
   std::optional<Soa> soa() const;
+  /// Of its name and data, uncompressed.
+  size_t size() const { return name.wire().size() + rdata.size(); }
   /// Equal for two records exactly when they are duplicates: TTL and the case of names play no part.
   Bytes identity() const;
 

@@ -26,15 +26,25 @@ struct Losses {
   }
 };
 
-Losses salvage_section(WireReader& reader, size_t count, Records& section) {
+struct Progress {
+  size_t records = 0;
+  size_t bytes = 0;
+
+  bool is_at_limit() const { return records == max_records_in_a_reply || bytes >= max_expanded_reply_size; }
+};
+
+Losses salvage_section(WireReader& reader, size_t count, Records& section, Progress& progress) {
   constexpr size_t most_malformed = 16;
   Losses losses;
   while (count > 0 && !losses.is_last) {
-    auto record = losses.malformed.size() < most_malformed ? reader.record_head() : std::nullopt;
+    const bool may_go_on = losses.malformed.size() < most_malformed && !progress.is_at_limit();
+    auto record = may_go_on ? reader.record_head() : std::nullopt;
     losses.is_last = !record || !reader.has(record->wire_length);
     if (!record) break;
     --count;
     const bool is_sound = reader.read_rdata(*record) && !holds_pointer(*record);
+    ++progress.records;
+    progress.bytes += record->size();
     (is_sound ? section : losses.malformed).push_back(std::move(*record));
   }
   losses.has_unknown = count > 0;
@@ -42,15 +52,20 @@ Losses salvage_section(WireReader& reader, size_t count, Records& section) {
 }
 
 void salvage_records(WireReader& reader, Message& message) {
+  const auto& counts = message.header.counts;
+  Progress progress;
   for (const Damage place : {Damage::answers, Damage::authorities, Damage::additionals}) {
     const auto index = static_cast<size_t>(place);
     Records& section = *message.sections()[index];
-    const Losses losses = salvage_section(reader, message.header.counts[index + 1], section);
+    const Losses losses = salvage_section(reader, counts[index + 1], section, progress);
     if (losses.malformed.empty() && !losses.has_unknown) continue;
     message.damage = std::min(message.damage, place);
     // Part of a referral, or of its glue, still leads somewhere.
     if (place == Damage::answers) {
       std::erase_if(section, [&](const Record& record) { return losses.may_be_incomplete(record); });
+    }
+    if (progress.is_at_limit()) {
+      message.records_left_out = static_cast<uint32_t>(counts[1] + counts[2] + counts[3] - progress.records);
     }
     if (losses.is_last) return;
   }
@@ -77,6 +92,8 @@ Message salvage(BytesView wire) {
   if (wire.size() < header_size) return {.header = {.is_response = true}, .damage = Damage::answers};
   Message message{.header = Header::read(wire)};
   WireReader reader(wire);
+  // A second question shows that it is no reply of ours.
+  message.header.counts[0] = std::min<uint16_t>(message.header.counts[0], 2);
   if (reader.read_questions(message)) {
     salvage_records(reader, message);
   } else {

@@ -2,12 +2,15 @@
 
 #include <utility>
 
+#include "dns/in_place.h"
 #include "dns/ldns.h"
 
 namespace rootwalk::dns {
 namespace {
 
 constexpr size_t fixed_record_size = 10;
+constexpr uint8_t pointer_bits = 0xc0;
+constexpr size_t max_pointer_target = 0x3fff;
 
 /// The types whose rdata may arrive with compressed names (RFC 3597 section 4). The rest is opaque.
 bool may_be_compressed(Type type) {
@@ -57,10 +60,56 @@ bool has_right_length(Type type, size_t length) {
   return (type != Type::a || length == 4) && (type != Type::aaaa || length == 16);
 }
 
+/// ldns would follow 65,535 of them for each name.
+bool has_too_many_pointers(BytesView wire, size_t at) {
+  size_t pointers = 0;
+  for (size_t size = 0; at + 1 < wire.size() && wire[at] != 0 && size <= Name::max_size;) {
+    if (const size_t length = get_u8(wire, at); length < pointer_bits) {
+      size += 1 + length;
+      at += 1 + length;
+    } else if (++pointers > max_pointers_in_a_name) {
+      return true;
+    } else {
+      at = get_u16(wire, at) & max_pointer_target;
+    }
+  }
+  return false;
+}
+
+/// Where the field at `at` ends. For a kind that no name ever follows, that is the end of the message.
+size_t skip_field(BytesView wire, size_t at, ldns_rdf_type kind) {
+  switch (kind) {
+    case LDNS_RDF_TYPE_DNAME: return skip_name(wire, at);
+    case LDNS_RDF_TYPE_INT8:
+    case LDNS_RDF_TYPE_ALG: return at + 1;
+    case LDNS_RDF_TYPE_INT16:
+    case LDNS_RDF_TYPE_TYPE: return at + 2;
+    case LDNS_RDF_TYPE_INT32:
+    case LDNS_RDF_TYPE_TIME: return at + 4;
+    case LDNS_RDF_TYPE_STR: return at + 1 + get_u8(wire, at);
+    case LDNS_RDF_TYPE_HIP:
+      return at + 4 <= wire.size() ? at + 4 + get_u8(wire, at) + get_u16(wire, at + 2) : wire.size();
+    default: return wire.size();
+  }
+}
+
 }  // namespace
 
+bool has_too_many_pointers_in_record(BytesView wire, size_t start) {
+  const size_t fixed = skip_name(wire, start);
+  if (fixed + rdata_offset > wire.size() || has_too_many_pointers(wire, start)) return true;
+  const size_t end = std::min(fixed + rdata_offset + get_u16(wire, fixed + rdlength_offset), wire.size());
+  const ldns_rr_descriptor* layout = ldns_rr_descript(get_u16(wire, fixed));
+  size_t at = fixed + rdata_offset;
+  for (size_t field = 0; at < end && field < ldns_rr_descriptor_maximum(layout); ++field) {
+    const ldns_rdf_type kind = ldns_rr_descriptor_field_type(layout, field);
+    if (kind == LDNS_RDF_TYPE_DNAME && has_too_many_pointers(wire, at)) return true;
+    at = skip_field(wire, at, kind);
+  }
+  return false;
+}
+
 bool holds_pointer(const Record& record) {
-  constexpr uint8_t pointer_bits = 0xc0;
   const BytesView rdata = record.rdata;
   size_t at = wrongly_compressed_at(record.type).value_or(rdata.size());
   while (at < rdata.size() && rdata[at] != 0 && get_u8(rdata, at) <= Name::max_label_size) {
@@ -111,6 +160,7 @@ bool WireReader::read_rdata(Record& record) {
 }
 
 std::optional<Bytes> WireReader::parsed_rdata() const {
+  if (has_too_many_pointers_in_record(wire_, record_start_)) return std::nullopt;
   size_t end = record_start_;
   ldns_rr* read = nullptr;
   if (ldns_wire2rr(&read, octets(wire_), wire_.size(), &end, LDNS_SECTION_ANSWER) != LDNS_STATUS_OK) {
@@ -121,6 +171,7 @@ std::optional<Bytes> WireReader::parsed_rdata() const {
 }
 
 std::optional<Name> WireReader::name_at(size_t& position) const {
+  if (has_too_many_pointers(wire_, position)) return std::nullopt;
   ldns_rdf* read = nullptr;
   if (ldns_wire2dname(&read, octets(wire_), wire_.size(), &position) != LDNS_STATUS_OK) return std::nullopt;
   const LdnsPtr<ldns_rdf> owner(read);

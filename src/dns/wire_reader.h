@@ -4,6 +4,13 @@
 
 namespace rootwalk::dns {
 
+/// One for each label of the longest name. A name with more is malformed (RFC 9267 section 2).
+constexpr size_t max_pointers_in_a_name = 128;
+
+/// Whether a name in the record at `start` has more than that, or the record is cut short. If so, ldns must
+/// not see it.
+bool has_too_many_pointers_in_record(BytesView wire, size_t start);
+
 /// Goes through a message item by item, since ldns_wire2pkt drops RDLENGTH, OPT and the Z bit.
 class WireReader {
  public:

@@ -28,6 +28,11 @@ struct Effort {
   std::atomic<size_t> signature_checks = 0;
   std::atomic<size_t> failed_checks = 0;
   std::atomic<size_t> hashes = 0;
+
+  bool is_spent() const {
+    return signature_checks > bounds::signature_checks || failed_checks >= bounds::failed_checks ||
+           hashes > bounds::hashes;
+  }
 };
 
 /// All that the checks in this folder depend on, besides the records.

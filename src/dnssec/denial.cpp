@@ -1,4 +1,5 @@
 #include "dnssec/denial.h"
+#include <algorithm>
 
 namespace rootwalk::dnssec {
 namespace {
@@ -8,6 +9,8 @@ using dns::Security;
 /// What it comes to that the chain does not show what it should.
 Proof failed_proof(const ProofChain& chain, const dns::Question& question, TrustFault::Kind kind) {
   TrustFault fault{kind, chain.zone(), question.name, question.type};
+  if (chain.is_mixed())
+    return TrustFault{TrustFault::Kind::nsec3_parameters_differ, fault.zone, fault.owner, fault.type};
   if (chain.iterations() > bounds::iterations) {
     fault.kind = TrustFault::Kind::too_many_iterations;
     fault.number = static_cast<int64_t>(chain.iterations());
@@ -37,7 +40,52 @@ Security security_of_no_data(const TypeBitmap& types, const dns::Question& quest
   return question.type == dns::Type::any && has_records ? Security::insecure : Security::secure;
 }
 
+/// The hashes of two real names are never as close as this: it would take billions of times more names than
+/// any zone has.
+bool are_neighbours(BytesView from, BytesView to) {
+  constexpr size_t leading_bytes = 12;
+  Bytes distance(from.size(), '\0');
+  int borrow = 0;
+  for (size_t at = from.size(); at-- > 0;) {
+    const int digit = get_u8(to, at) - get_u8(from, at) - borrow;
+    borrow = digit < 0 ? 1 : 0;
+    distance[at] = static_cast<char>(digit);
+  }
+  return distance.find_first_not_of('\0') >= leading_bytes;
+}
+
+bool lists_nxname(const dns::RecordSet& link) {
+  const auto lists_it = [](const auto& read) { return read && read->types.has(dns::Type::nxname); };
+  const Bytes& rdata = link.rdatas.front();
+  return link.type == dns::Type::nsec ? lists_it(Nsec::read(rdata)) : lists_it(Nsec3::read(rdata));
+}
+
 }  // namespace
+
+bool is_marked_absent(ProofChain& chain, const dns::Name& name) {
+  const std::optional<TypeBitmap> types = chain.types_at(name);
+  return types && types->has(dns::Type::nxname);
+}
+
+dns::Rcode code_for_client(const Answer& answer, ReplyForm form) {
+  const bool is_compact = answer.rcode == dns::Rcode::name_error && form == ReplyForm::with_dnssec &&
+                          std::ranges::any_of(answer.proofs, lists_nxname);
+  return is_compact ? dns::Rcode::no_error : answer.rcode;
+}
+
+bool speaks_for_other_names(const dns::RecordSet& link, const dns::Name& zone) {
+  const std::optional<Bytes> position = position_in_chain(link, zone);
+  if (!position || lists_nxname(link)) return false;
+  if (link.type == dns::Type::nsec3) {
+    const Nsec3 nsec3 = Nsec3::read(link.rdatas.front()).value();
+    return !nsec3.is_opt_out && !are_neighbours(*position, nsec3.next_hash);
+  }
+  const Nsec nsec = Nsec::read(link.rdatas.front()).value();
+  if (nsec.next == link.name || !leads_on(link.name, nsec.next, zone)) return false;
+  // The closest name after another is that with a zero byte added, as a label or to one (RFC 4470).
+  const bool is_made_up = !nsec.next.is_root() && nsec.next.labels().front().ends_with('\0');
+  return !is_made_up && (link.name != zone || nsec.types.has(dns::Type::soa));
+}
 
 bool has_only_children(ProofChain& chain, const dns::Name& name) {
   const std::optional<TypeBitmap> types = chain.types_at(name);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dnssec/proof_chain.h"
+#include "model/answer.h"
 #include "model/trust_fault.h"
 
 /// Proofs that something does not exist (RFC 4035 section 5.4, RFC 5155 section 8, RFC 9824).
@@ -19,6 +20,16 @@ using Proof = Result<Proven, TrustFault>;
 
 /// Whether the name is shown to exist with no records of its own.
 bool has_only_children(ProofChain& chain, const dns::Name& name);
+/// Whether the name has a link of its own that says that it does not exist: a compact denial (RFC 9824).
+bool is_marked_absent(ProofChain& chain, const dns::Name& name);
+/// A validator that knows nothing of compact denials would take NXDOMAIN with one for bogus. So a client that
+/// gets the proof gets NOERROR (RFC 9824 section 5).
+dns::Rcode code_for_client(const Answer& answer, ReplyForm form);
+/// Whether an NSEC or NSEC3 set may be believed about more than the question that it came for. A gap that may
+/// hide unsigned zones proves nothing. Nor does a link that was made for one name, since some signers make up
+/// its types too.
+bool speaks_for_other_names(const dns::RecordSet& link, const dns::Name& zone);
+
 /// NXDOMAIN.
 Proof prove_no_name(ProofChain& chain, const dns::Question& question);
 /// The name has no such type, be it by itself or by a wildcard.

@@ -27,11 +27,16 @@ std::optional<Bytes> position_in_chain(const dns::RecordSet& proof, const dns::N
     return is_usable ? Nsec3::hash_in(proof.name) : std::nullopt;
   }
   const auto nsec = proof.type == dns::Type::nsec ? Nsec::read(proof.rdatas.front()) : std::nullopt;
-  return nsec && nsec->next.is_within(zone) ? std::optional(sort_key_of(proof.name)) : std::nullopt;
+  return nsec ? std::optional(sort_key_of(proof.name)) : std::nullopt;
+}
+
+bool leads_on(const dns::Name& owner, const dns::Name& next, const dns::Name& zone) {
+  return next == zone || (next.is_within(zone) && sort_key_of(owner) < sort_key_of(next));
 }
 
 /// The last link leads back to the first.
 bool ProofChain::Link::spans(BytesView position) const {
+  if (!has_gap) return false;
   return from < to ? from < position && position < to : from < position || position < to;
 }
 
@@ -50,7 +55,7 @@ void ProofChain::add(dns::RecordSet proof) {
     link.to = sort_key_of(nsec.next);
     link.next = nsec.next;
     link.types = nsec.types;
-    if (link.to <= link.from && nsec.next != zone_) links_.pop_back();
+    link.has_gap = leads_on(link.set.name, nsec.next, zone_);
     return;
   }
   const Nsec3 nsec3 = Nsec3::read(link.set.rdatas.front()).value();
@@ -58,11 +63,13 @@ void ProofChain::add(dns::RecordSet proof) {
   link.types = nsec3.types;
   link.is_opt_out = nsec3.is_opt_out;
   if (!hashing_) hashing_ = nsec3;
-  if (nsec3.salt != hashing_->salt || nsec3.iterations != hashing_->iterations) links_.pop_back();
+  if (nsec3.salt == hashing_->salt && nsec3.iterations == hashing_->iterations) return;
+  links_.pop_back();
+  is_mixed_ = true;
 }
 
 std::optional<Bytes> ProofChain::position_of(const dns::Name& name) {
-  if (links_.empty() || !name.is_within(zone_)) return std::nullopt;
+  if (links_.empty() || is_mixed_ || !name.is_within(zone_)) return std::nullopt;
   if (!hashing_) return sort_key_of(name);
   const auto known = std::ranges::find(hashes_, name, &decltype(hashes_)::value_type::first);
   if (known != hashes_.end()) return known->second;

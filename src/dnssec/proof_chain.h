@@ -11,6 +11,10 @@ namespace rootwalk::dnssec {
 /// a set that is no usable link of that zone.
 std::optional<Bytes> position_in_chain(const dns::RecordSet& proof, const dns::Name& zone);
 
+/// Whether an NSEC record with this owner and next name says that nothing lies between them. If not, it only
+/// lists its owner's types.
+bool leads_on(const dns::Name& owner, const dns::Name& next, const dns::Name& zone);
+
 /// The known part of one zone's NSEC or NSEC3 chain, and what it says of single names. The two kinds differ
 /// only here, so `dnssec/denial.h` has each proof once.
 class ProofChain : Pinned {
@@ -18,12 +22,14 @@ class ProofChain : Pinned {
   /// Gives the link at or before a position, if it knows one.
   using Source = std::function<std::optional<dns::RecordSet>(BytesView position)>;
 
-  /// The `proofs` have been verified with the zone's keys. The first usable one decides the chain's kind,
-  /// salt and iterations. With a `source`, more links are fetched as they are needed.
+  /// The `proofs` have been verified with the zone's keys. The first usable one decides the chain's kind.
+  /// With a `source`, more links are fetched as they are needed.
   ProofChain(dns::Name zone, const dns::RecordSets& proofs, const Checker& checker, Source source = {});
 
   const dns::Name& zone() const { return zone_; }
   size_t iterations() const { return hashing_ ? hashing_->iterations : 0; }
+  /// Whether its NSEC3 records differ in salt or iterations. Then it shows nothing (RFC 5155 section 8.2).
+  bool is_mixed() const { return is_mixed_; }
   /// Whether a name went unhashed for the bound on hashes, so that nothing is known of it.
   bool is_over_budget() const { return is_over_budget_; }
 
@@ -55,6 +61,7 @@ class ProofChain : Pinned {
     /// Of an NSEC record.
     dns::Name next;
     TypeBitmap types;
+    bool has_gap = true;
     bool is_opt_out = false;
     bool is_used = false;
 
@@ -74,6 +81,7 @@ class ProofChain : Pinned {
   /// Of the first link, if that is an NSEC3 record.
   std::optional<Nsec3> hashing_;
   std::vector<std::pair<dns::Name, Bytes>> hashes_;
+  bool is_mixed_ = false;
   bool is_over_budget_ = false;
 };
 

@@ -23,7 +23,7 @@ struct WalkLayouts {
   }
   static void fields(auto& each, Is<dns::Message> auto& message) {
     each(message.header, message.questions, message.answers, message.authorities, message.additionals,
-         message.damage);
+         message.damage, message.records_left_out);
   }
   static void fields(auto& each, Is<trace::Hop> auto& hop) {
     each(hop.server, hop.reply, hop.address, hop.port, hop.question, hop.zone, hop.transport, hop.depth,

@@ -6,6 +6,16 @@
 
 namespace rootwalk::listen {
 
+namespace {
+
+/// Echo, daytime, qotd, chargen and time answer any datagram, so one with a forged source would start an
+/// endless loop.
+bool answers_anything(uint16_t port) {
+  return port == 7 || port == 13 || port == 17 || port == 19 || port == 37;
+}
+
+}  // namespace
+
 Quota::Ticket Dispatcher::admit_connection(const Endpoint& client) {
   const bool is_known =
       limits().allowed_clients.contains(client.address) || limits().proxies.contains(client.address);
@@ -39,6 +49,7 @@ void Dispatcher::finish(const Request& request, Bytes& reply, Duration waited) {
 }
 
 std::optional<Dispatcher::Admitted> Dispatcher::decide(const Request& request, Bytes& reply) {
+  if (request.transport == Transport::udp && answers_anything(request.client.port)) return std::nullopt;
   try {
     if (admission_.rate.is_on() && !admission_.rate.allows(request.client.address, runtime_.now())) {
       return turn_away(request, "the client is over --rate-limit", reply);
@@ -70,10 +81,20 @@ Task<> Dispatcher::answer(Request request, Bytes wire, Admitted admitted, Delive
   } catch (const std::exception& error) {
     reply = survive(request, error);
   }
+  if (is_part_of_a_burst(request, reply, runtime_.now() - start))
+    reply = service_.truncated(reply).value_or(reply);
   --activity_.requests_in_flight;
   admitted.place.reset();  // Before the client can hear, and ask again.
   finish(request, reply, runtime_.now() - start);
   deliver(reply);
+}
+
+/// A zone can hold its answer back while requests with a victim's address pile up, and so have all their
+/// replies hit at once (CVE-2024-33655). A real client asks again over TCP.
+bool Dispatcher::is_part_of_a_burst(const Request& request, BytesView reply, Duration waited) const {
+  constexpr size_t many_requests = 100;
+  return request.transport == Transport::udp && reply.size() > dns::plain_udp_size && waited >= 1s &&
+         admission_.requests.held_by(request.client.address) > many_requests;
 }
 
 Bytes Dispatcher::survive(const Request& request, const std::exception& error) {

@@ -51,6 +51,7 @@ class Dispatcher {
   void finish(const Request& request, Bytes& reply, Duration waited);
   Task<> answer(Request request, Bytes wire, Admitted admitted, Delivery deliver);
   std::nullopt_t turn_away(const Request& request, std::string_view reason, Bytes& reply);
+  bool is_part_of_a_burst(const Request& request, BytesView reply, Duration waited) const;
   Bytes survive(const Request& request, const std::exception& error);
 
   Runtime& runtime_;

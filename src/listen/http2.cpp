@@ -47,6 +47,10 @@ struct Http2Server::Callbacks {
     return with(owner, frame->hd.stream_id, [&](Http2Server& self, Exchange& exchange) {
       const BytesView key = view_of(name, name_size);
       const BytesView text = view_of(value, value_size);
+      // Nothing of the other fields is kept, but a byte can stand for 4,000, and nghttp2 checks them all.
+      constexpr size_t max_field_bytes = 32 << 10;
+      if (key != ":path") exchange.field_bytes += key.size() + text.size();
+      self.has_endless_fields_ |= exchange.field_bytes > max_field_bytes;
       if (key == ":method") self.keep(exchange, exchange.request.method, text);
       if (key == ":path") self.keep(exchange, exchange.request.path, text);
       if (key == "content-type") self.keep(exchange, exchange.request.content_type, text);
@@ -126,7 +130,7 @@ void Http2Server::keep(Exchange& exchange, std::string& field, BytesView bytes) 
 bool Http2Server::is_over_limit() const {
   constexpr size_t max_request_bytes = 256 << 10;
   constexpr size_t wasted_for_free = 5 * max_streams;
-  return request_bytes_ > max_request_bytes || wasted_ > wasted_for_free + answered_;
+  return has_endless_fields_ || request_bytes_ > max_request_bytes || wasted_ > wasted_for_free + answered_;
 }
 
 void Http2Server::feed(BytesView bytes) {

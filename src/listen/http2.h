@@ -64,6 +64,7 @@ class Http2Server : Pinned {
     size_t size = 0;
     Bytes response_body;
     size_t sent = 0;
+    size_t field_bytes = 0;
     bool is_answered = false;
   };
 
@@ -78,6 +79,7 @@ class Http2Server : Pinned {
   size_t answered_ = 0;
   size_t wasted_ = 0;
   bool is_flooded_ = false;
+  bool has_endless_fields_ = false;
   bool has_failed_ = false;
 };
 

@@ -24,6 +24,12 @@ void Quota::resize(size_t places) {
   places_ = places;
 }
 
+size_t Quota::held_by(const IpAddress& client) const {
+  const std::lock_guard lock(mutex_);
+  const auto held = by_client_.find(client);
+  return held != by_client_.end() ? held->second : 0;
+}
+
 size_t Quota::in_use() const {
   const std::lock_guard lock(mutex_);
   return in_use_;

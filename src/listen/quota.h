@@ -26,6 +26,7 @@ class Quota : Pinned {
   /// Null if there is no place for this client.
   Ticket take(const IpAddress& client);
   size_t in_use() const;
+  size_t held_by(const IpAddress& client) const;
   void resize(size_t places);
 
  private:

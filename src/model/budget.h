@@ -1,10 +1,12 @@
 #pragma once
 
+#include <memory>
+#include "model/address_queries.h"
 #include "model/failure.h"
 
 namespace rootwalk {
 
-/// The queries and the time that one request may spend. All its look-ups draw on it.
+/// The queries, look-ups and time that one request may spend. All its look-ups draw on it.
 class Budget : Pinned {
  public:
   /// What a part of a larger budget spends is charged to the `whole` too.
@@ -12,6 +14,10 @@ class Budget : Pinned {
       : queries_(queries),
         deadline_(whole != nullptr ? std::min(deadline, whole->deadline_) : deadline),
         whole_(whole) {}
+
+  /// For a look-up that goes on after its request. It shares that request's `address_queries`.
+  Budget(size_t queries, Instant deadline, std::shared_ptr<AddressQueries> address_queries)
+      : queries_(queries), deadline_(deadline), address_queries_(std::move(address_queries)) {}
 
   Instant deadline() const { return deadline_; }
   size_t spent() const { return spent_; }
@@ -25,7 +31,7 @@ class Budget : Pinned {
 
   /// Pays for a query before it is sent, so that look-ups side by side cannot overspend.
   [[nodiscard]] bool charge(Instant now) {
-    if (exhaustion(now)) return false;
+    if (!allow_if(!exhaustion(now))) return false;
     for (Budget* each = this; each != nullptr; each = each->whole_) ++each->spent_;
     return true;
   }
@@ -35,11 +41,36 @@ class Budget : Pinned {
     for (Budget* each = this; each != nullptr; each = each->whole_) --each->spent_;
   }
 
+  /// Pays for a query about a server's address, beside `charge`.
+  [[nodiscard]] bool charge_address_query(const dns::Name& zone, const IpAddress& server) {
+    return allow_if(address_queries()->charge(zone, server));
+  }
+  const std::shared_ptr<AddressQueries>& address_queries() {
+    if (!address_queries_) address_queries_ = std::make_shared<AddressQueries>();
+    return address_queries_;
+  }
+
+  [[nodiscard]] bool charge_server_look_up() {
+    return allow_if(++server_look_ups_ <= limits::server_look_ups);
+  }
+
+  /// Whether the request has done less than it would have. Its failures then say nothing of the names that it
+  /// passed.
+  bool is_cut_short(Instant now) const { return has_refused_ || exhaustion(now); }
+
  private:
+  bool allow_if(bool is_affordable) {
+    has_refused_ |= !is_affordable;
+    return is_affordable;
+  }
+
   size_t queries_;
   Instant deadline_;
-  Budget* whole_;
+  Budget* whole_ = nullptr;
   size_t spent_ = 0;
+  size_t server_look_ups_ = 0;
+  std::shared_ptr<AddressQueries> address_queries_;
+  bool has_refused_ = false;
 };
 
 }  // namespace rootwalk

@@ -14,6 +14,8 @@ struct Cause {
     // There was no reply.
     network,
     garbage,
+    oversized,
+    forged,
     over_budget,
     forbidden_address,
     family_off,
@@ -21,6 +23,8 @@ struct Cause {
     error_code,
     extended_error_code,
     truncated,
+    bad_cookie,
+    too_large,
     malformed,
     unrelated_answer,
     lame_referral,
@@ -54,9 +58,14 @@ struct Cause {
   bool is(NetError wanted) const { return kind == Kind::network && error == wanted; }
   /// As far as we can tell, the server sent nothing.
   bool is_silence() const { return is(NetError::timed_out) || kind == Kind::garbage; }
+  /// It is no failure of the server's, but calls for another try in another form.
+  bool tells_how_to_ask() const {
+    return kind == Kind::oversized || kind == Kind::forged || kind == Kind::truncated ||
+           kind == Kind::bad_cookie;
+  }
   /// The server had its whole say, and it was no good.
   bool is_rejection() const {
-    return kind >= Kind::error_code && kind < Kind::no_glue && kind != Kind::truncated;
+    return kind >= Kind::error_code && kind < Kind::no_glue && !tells_how_to_ask();
   }
   bool operator==(const Cause&) const = default;
 };

@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "dns/presentation.h"
+#include "dns/salvage.h"
 #include "model/limits.h"
 #include "model/trust_text.h"
 
@@ -95,12 +96,18 @@ std::string describe(const Cause& cause) {
   switch (cause.kind) {
     case Kind::network: return std::string(describe(cause.error));
     case Kind::garbage: return "sent only unreadable or unrelated replies";
+    case Kind::oversized: return "sent a larger datagram than it was offered";
+    case Kind::forged: return "may be impersonated: replies came with wrong ids, or without its cookie";
     case Kind::over_budget: return "was not asked: out of time or queries";
     case Kind::forbidden_address: return "is a loopback or multicast address, and was not asked";
     case Kind::family_off: return "was not asked: its address family is turned off";
     case Kind::error_code: return "answered " + dns::to_string(cause.rcode);
     case Kind::extended_error_code: return "answered with an extended error code";
     case Kind::truncated: return "sent a truncated reply";
+    case Kind::bad_cookie: return "answered BADCOOKIE";
+    case Kind::too_large:
+      return fmt::format("sent an answer over the limit of {} records or {} KiB", dns::max_records_in_a_reply,
+                         dns::max_expanded_reply_size >> 10);
     case Kind::malformed: return "sent a malformed reply";
     case Kind::unrelated_answer: return "answered with records that were not asked for";
     case Kind::denial_without_authority: return "denied it without authority (no AA)";

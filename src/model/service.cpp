@@ -17,9 +17,8 @@ std::optional<dns::Rcode> Service::code_of(BytesView reply) const {
 }
 
 Bytes refusal(const Request& request, std::string_view reason) {
-  const auto query = dns::Query::read(request.wire, request.transport);
-  if (!query) return {};
-  return query->refuse({dns::ExtendedError::Code::other, std::string(reason)});
+  return dns::Query::refuse_unread(request.wire, request.transport,
+                                   {dns::ExtendedError::Code::other, std::string(reason)});
 }
 
 }  // namespace rootwalk

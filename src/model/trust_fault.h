@@ -41,6 +41,7 @@ struct TrustFault {
     wildcard_unproven,
     denial_contradicted,
     denial_from_wrong_side,
+    nsec3_parameters_differ,
     // These make data insecure, and not bogus.
     unsupported_algorithm,
     unsupported_digest,

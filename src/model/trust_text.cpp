@@ -110,6 +110,8 @@ Wording wording_of(FaultKind kind) {
               mend_proofs};
     case FaultKind::denial_contradicted:
       return {ErrorCode::bogus, "{set} is denied, but the NSEC or NSEC3 records show otherwise", mend_proofs};
+    case FaultKind::nsec3_parameters_differ:
+      return {ErrorCode::bogus, "the NSEC3 records about {set} differ in salt or iterations", mend_proofs};
     case FaultKind::denial_from_wrong_side:
       return {ErrorCode::bogus, "{set} is denied from the wrong side of a zone cut",
               "have DS answered by the parent of a cut, and all else by the child"};

@@ -13,7 +13,7 @@ Task<> TraceSink::write(Runtime& runtime, uint16_t id, const trace::Walk& walk) 
   constexpr int rounds_for_a_slow_disk = 5;
   const Cancellation* cancellation = co_await CurrentCancellation();
   const Promise<Done> written;
-  if (!spool_.submit({id, trace::to_text(walk), written})) co_return note_loss("too many wait for the disk");
+  if (!submit({id, trace::to_text(walk), written})) co_return note_loss("too many wait for the disk");
   for (int round = 0; round < rounds_for_a_slow_disk; ++round) {
     const uint64_t before = finished_;
     if (hung_at_ == before) co_return;
@@ -26,13 +26,21 @@ Task<> TraceSink::write(Runtime& runtime, uint16_t id, const trace::Walk& walk) 
   log_.write(LogLevel::warning, "the trace folder is too slow: a reply left before its trace");
 }
 
-void TraceSink::write_all(const std::vector<Job>& jobs) {
+bool TraceSink::submit(Job job) {
+  const size_t size = job.text.size();
+  const bool is_taken = (waiting_bytes_ += size) <= max_waiting_bytes && spool_.submit(std::move(job));
+  if (!is_taken) waiting_bytes_ -= size;
+  return is_taken;
+}
+
+void TraceSink::write_all(std::vector<Job>& jobs) {
   // Replies are released in groups, which wakes the workers less often.
   constexpr Duration longest_group = 5ms;
   auto released = jobs.begin();
   Instant release_at = std::chrono::steady_clock::now() + longest_group;
   for (auto job = jobs.begin(); job != jobs.end();) {
     if (const auto result = writer_(job->id, job->text); !result) note_loss(result.error().message);
+    waiting_bytes_ -= std::exchange(job->text, {}).size();
     ++finished_;
     const Instant now = std::chrono::steady_clock::now();
     if (++job != jobs.end() && now < release_at) continue;

@@ -16,7 +16,9 @@ class TraceSink {
   /// What a disk that hangs costs. A Sharif walk and this together fit the five seconds that dig waits.
   static constexpr Duration disk_patience = 800ms;
 
-  /// Traces are lost while `backlog` of them wait for the disk.
+  static constexpr size_t max_waiting_bytes = 128 << 20;
+
+  /// Traces are lost while `backlog` of them, or `max_waiting_bytes`, wait for the disk.
   TraceSink(Writer writer, size_t backlog, ServiceLog& log);
 
   /// Ends when the file is whole under its name, or its failure is logged, or the disk has finished no
@@ -31,12 +33,14 @@ class TraceSink {
     Promise<Done> written;
   };
 
-  void write_all(const std::vector<Job>& jobs);
+  bool submit(Job job);
+  void write_all(std::vector<Job>& jobs);
   void note_loss(std::string_view cause);
 
   Writer writer_;
   ServiceLog& log_;
   std::atomic<uint64_t> failures_ = 0;
+  std::atomic<size_t> waiting_bytes_ = 0;
   std::atomic<uint64_t> finished_ = 0;
   /// While `finished_` stays at this value the disk hangs, and no reply waits for it.
   std::atomic<uint64_t> hung_at_ = UINT64_MAX;

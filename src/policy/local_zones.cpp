@@ -73,7 +73,17 @@ void LocalZones::add(std::string_view origin, const dns::Records& records) {
   if (std::ranges::count(top_levels_, name.suffix(1)) == 0) top_levels_.push_back(name.suffix(1));
 }
 
+/// A client that validates needs the parent's proof that such a zone is unsigned (RFC 8375 section 4).
+bool LocalZones::is_for_public_parent(const dns::Question& question) const {
+  if (question.type != dns::Type::ds || !question.name.is_within(arpa_) || question.name == discovery_zone_)
+    return false;
+  const zone::RecordZone* zone = built_in_.closest(question.name);
+  return zone != nullptr && zone->origin() == question.name &&
+         own_.zones.closest(question.name.parent()) == nullptr;
+}
+
 std::optional<Answer> LocalZones::answer(const dns::Question& question) const {
+  if (is_for_public_parent(question)) return std::nullopt;
   std::optional<Answer> answer = own_.hosts ? own_.hosts->answer(question) : std::nullopt;
   if (answer) return answer;
   const zone::RecordZone* zone = own_.zones.closest(question.name);

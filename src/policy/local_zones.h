@@ -24,6 +24,7 @@ class LocalZones {
 
  private:
   void add(std::string_view origin, const dns::Records& records = {});
+  bool is_for_public_parent(const dns::Question& question) const;
   std::optional<Answer> from_own_zone(const zone::RecordZone& zone, const dns::Question& question) const;
   std::optional<Answer> from_built_in_zone(const dns::Question& question) const;
 
@@ -31,6 +32,7 @@ class LocalZones {
   /// The stub and forward zones below the root.
   dns::ZoneSet routed_;
   zone::RecordCatalog built_in_;
+  dns::Name arpa_ = dns::known_name("arpa");
   dns::Name discovery_zone_ = dns::known_name("resolver.arpa");
   /// The top-level domains of the built-in zones, to turn other names away cheaply.
   std::vector<dns::Name> top_levels_;

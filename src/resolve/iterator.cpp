@@ -1,6 +1,7 @@
 #include "resolve/iterator.h"
 
 #include <algorithm>
+#include "resolve/ranking.h"
 
 namespace rootwalk::resolve {
 namespace {
@@ -12,17 +13,6 @@ constexpr Duration age_of_doubt_while_held = 2min;
 /// How long a delegation that cannot be followed spares the parent from being asked again, in seconds.
 constexpr uint32_t ttl_without_glue = 30;
 constexpr uint32_t life_under_cd = 60;
-
-/// Gives one link of an alias chain its own share of what validation made of the whole.
-void add_validation_of(Answer& link, const Answer& chain) {
-  link.security = link.sets.back().security;
-  link.note = link.security == dns::Security::secure ? nullptr : chain.note;
-  link.proofs.clear();
-  if (!dnssec::claims_wildcard(link.sets.front())) return;
-  std::ranges::copy_if(chain.proofs, std::back_inserter(link.proofs), [&](const dns::RecordSet& proof) {
-    return link.security != dns::Security::secure || proof.security == dns::Security::secure;
-  });
-}
 
 Failure with_rule_of(const AliasChain& chain, Failure failure) {
   failure.rewrite = chain.answer().rewrite;
@@ -95,7 +85,7 @@ Task<Iterator::Step> Iterator::descend_unless_held(LookUp& look_up, const dns::Q
   const NeededBy needed_by = look_up.is_for_trust ? NeededBy::zone : NeededBy::name;
   if (auto held = cache.find_failure(question, runtime_.now(), needed_by)) co_return std::move(*held);
   Step step = co_await descend(look_up, question);
-  if (!step && !reason_to_stop(look_up)) cache.store(question, step.error(), runtime_.now(), needed_by);
+  if (!step && is_conclusive(look_up)) cache.store(question, step.error(), runtime_.now(), needed_by);
   co_return step;
 }
 
@@ -112,12 +102,12 @@ Task<Iterator::Step> Iterator::descend(LookUp& look_up, const dns::Question& que
     if (bogus) co_return std::move(*bogus);
     if (!asked.reply) {
       Failure failure = failure_of(look_up, *zone, question.name);
-      if (!may_have_moved(*zone, failure) || reason_to_stop(look_up)) co_return failure;
+      if (!may_have_moved(*zone, failure) || !is_conclusive(look_up)) co_return failure;
       cuts_.forget(zone->zone);
       zone = cuts_.closest(zone->zone.parent());
       look_up.probes = 0;  // Or the parent would be shown several labels at once.
     } else if (auto* partial = std::get_if<PartialAnswer>(&*asked.reply)) {
-      store(cache_for(look_up, *zone), question, *partial, *zone);
+      learn_answer(question, *partial, *zone, cache_for(look_up, *zone), cuts_, runtime_.now());
       co_return std::move(*partial);
     } else {
       auto& referral = std::get<upstream::Referral>(*asked.reply);
@@ -137,6 +127,8 @@ bool Iterator::learn_referral(const Delegation& parent, upstream::Referral& refe
   const bool can_be_followed = !child.lacks_all_glue();
   child.ttl = std::min(child.ttl, parent.seconds_left());  // Or a revoked zone lives on in its children.
   if (!can_be_followed) child.ttl = std::min(child.ttl, ttl_without_glue);
+  // With more queries, the missing glue might have come.
+  if (child.count_lacking_glue() > 0 && upstream_.budget().is_cut_short(runtime_.now())) child.ttl = 0;
   child.is_signed = child.is_signed && may_vouch_for(parent, child.zone);
   cuts_.learn(child);
   if (validator_) {
@@ -156,50 +148,16 @@ std::optional<Failure::Kind> Iterator::reason_to_stop(const LookUp& look_up) con
   return look_up.is_cancelled() ? Failure::Kind::cancelled : upstream_.exhaustion(runtime_.now());
 }
 
+/// Whether its failure may count for other requests. One that follows a spent budget, of any kind, may not.
+bool Iterator::is_conclusive(const LookUp& look_up) const {
+  return !reason_to_stop(look_up) && !upstream_.budget().is_cut_short(runtime_.now()) &&
+         !(validator_ && validator_->is_spent());
+}
+
 /// What a signed zone gave for a client with CD may be bogus, and must not outlast the repair by long.
 cache::RecordCache Iterator::cache_for(const LookUp& look_up, const Delegation& zone) const {
   const bool is_for_cd = zone.is_signed && !look_up.is_checked && look_up.depth() == 0;
   return is_for_cd ? known_.cache.for_at_most(life_under_cd) : known_to(look_up).cache;
-}
-
-void Iterator::store(const cache::RecordCache& cache, const dns::Question& question,
-                     const PartialAnswer& partial, const Delegation& zone) {
-  const Instant now = runtime_.now();
-  cuts_.add_own_servers(zone, partial.own_servers);
-  cache.store(question, partial.answer, now);
-  if (partial.answer.alias_count() > 0) store_each_link(cache, question, partial.answer, zone);
-  for (const dns::RecordSet& set : partial.additional) cache.store_additional(set, now);
-}
-
-/// Files each alias of a reply, and the data that they led to, under its own name. An alias is followed only
-/// for the type that was asked, since load balancers give other types another alias, or none. What nobody
-/// asked for replaces nothing (RFC 2181 section 5.4.1).
-void Iterator::store_each_link(const cache::RecordCache& cache, const dns::Question& question,
-                               const Answer& chain, const Delegation& zone) {
-  const Instant now = runtime_.now();
-  Answer link;
-  for (const dns::RecordSet& set : chain.sets) {
-    link.sets.push_back(set);
-    if (set.type == dns::Type::dname) continue;  // It stays in front of the CNAME that it implies.
-    if (&set == &chain.sets.back()) link.zone_labels = chain.zone_labels;
-    add_validation_of(link, chain);
-    const bool is_asked = set.name == question.name;
-    const auto is_news = [&](dns::Type type) {
-      const bool is_believed = link.security == dns::Security::secure || speaks_for(zone, {set.name, type});
-      return is_believed && !cache.find({set.name, type}, now);
-    };
-    if (!is_asked && is_news(question.type)) cache.store({set.name, question.type}, link, now);
-    if (set.type == dns::Type::cname && (is_asked || is_news(set.type))) cache.store_alias(link, now);
-    link.sets.clear();
-  }
-}
-
-/// Whether the zone's word on a name counts unasked. Further down, a cut that we have not seen may lie
-/// between.
-bool Iterator::speaks_for(const Delegation& zone, const dns::Question& question) const {
-  if (zone.is_forwarded()) return true;
-  const std::optional<Delegation> closest = cuts_.closest(name_held_by_zone(question));
-  return closest && closest->zone == zone.zone && question.name.label_count() <= zone.zone.label_count() + 1;
 }
 
 Task<> Iterator::prime() {
@@ -212,7 +170,7 @@ Task<> Iterator::prime() {
   const upstream::Conclusion asked = co_await ask_zone(look_up, hints, question, terms);
   const auto* partial = asked.reply ? std::get_if<PartialAnswer>(&*asked.reply) : nullptr;
   if (partial == nullptr || partial->own_servers.empty()) co_return;
-  store(known_.cache, question, *partial, hints);
+  learn_answer(question, *partial, hints, known_.cache, cuts_, runtime_.now());
   cuts_.learn({.zone = question.name,
                .servers = partial->own_servers,
                .ttl = partial->answer.lifetime(question.type)});

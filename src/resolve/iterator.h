@@ -17,7 +17,7 @@ struct Context {
   const dnssec::AnchorStore* anchors = nullptr;
   dnssec::Crypto* crypto = nullptr;
   /// If set, it has `Iterator::find_server` run apart from any request, for the cache's sake.
-  std::function<void(const dns::Question&)> find_server_in_background;
+  std::function<void(const dns::Question&, std::shared_ptr<AddressQueries>)> find_server_in_background;
 };
 
 /// The ordinary typed look-ups of one request: referrals, servers without glue, aliases; all within one
@@ -81,12 +81,8 @@ class Iterator : Pinned {
   std::optional<Answer> alias_of_another_type(const LookUp& look_up, const dns::Question& question) const;
   bool may_have_moved(const Delegation& zone, const Failure& failure) const;
   cache::RecordCache cache_for(const LookUp& look_up, const Delegation& zone) const;
-  void store(const cache::RecordCache& cache, const dns::Question& question,
-             const upstream::PartialAnswer& partial, const Delegation& zone);
-  void store_each_link(const cache::RecordCache& cache, const dns::Question& question, const Answer& chain,
-                       const Delegation& zone);
-  bool speaks_for(const Delegation& zone, const dns::Question& question) const;
   std::optional<Failure::Kind> reason_to_stop(const LookUp& look_up) const;
+  bool is_conclusive(const LookUp& look_up) const;
   const KnownData& known_to(const LookUp& look_up) const { return look_up.is_checked ? checked_ : known_; }
   static Consultation::Terms terms_for(const LookUp& look_up) {
     return {.depth = look_up.depth(), .is_for_trust = look_up.is_for_trust};
@@ -95,6 +91,8 @@ class Iterator : Pinned {
 
   // In iterator_minimising.cpp.
   Task<upstream::Conclusion> ask_minimally(LookUp& look_up, Delegation& zone, const dns::Question& question);
+  Task<bool> denies_full_name(const LookUp& look_up, const Delegation& zone, const dns::Question& question,
+                              Answer denial);
   bool is_known_to_be_no_cut(const dns::Name& name) const;
 
   // In iterator_validating.cpp.
@@ -166,9 +164,8 @@ class Iterator : Pinned {
   std::vector<std::pair<dns::Question, Endpoint>> trust_sources_;
   /// The look-ups of servers that got an answer, be it a denial.
   std::vector<ServerAddresses> answered_;
-  size_t server_look_ups_ = 0;
   size_t background_look_ups_ = 0;
-  /// A look-up was left out for a cycle or a limit, which another request might not meet.
+  /// A look-up was left out for a cycle or for its depth, which another request might not meet.
   bool has_left_one_out_ = false;
 };
 

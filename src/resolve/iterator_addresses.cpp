@@ -58,10 +58,7 @@ const ServerAddresses* Iterator::known_addresses(const LookUp& look_up, const dn
 /// One that is running beside this one is run again, since waiting for it could deadlock. Their queries
 /// are shared.
 bool Iterator::is_worth_looking_up(const LookUp& look_up, const dns::Question& question) {
-  // Look-ups that the cache answers cost no query, so they have a bound of their own.
-  const bool is_past_limit =
-      look_up.depth() >= limits::nested_look_ups || server_look_ups_ >= limits::queries;
-  if (is_past_limit || look_up.is_part_of(question)) {
+  if (look_up.depth() >= limits::nested_look_ups || look_up.is_part_of(question)) {
     has_left_one_out_ = true;
     return false;
   }
@@ -76,7 +73,7 @@ Task<std::vector<Endpoint>> Iterator::addresses_of(LookUp& look_up, dns::Questio
     note_failed_look_up(look_up, question, std::move(*held));
     co_return std::vector<Endpoint>();
   }
-  ++server_look_ups_;
+  if (!upstream_.budget().charge_server_look_up()) co_return std::vector<Endpoint>();
   const Outcome outcome = co_await resolve_for(&look_up, question, glue);
   if (!outcome) {
     note_failed_look_up(look_up, question, outcome.error());
@@ -93,7 +90,7 @@ Task<std::vector<Endpoint>> Iterator::addresses_of(LookUp& look_up, dns::Questio
 
 void Iterator::note_failed_look_up(LookUp& look_up, const dns::Question& question, Failure failure) {
   if (failure.kind == Failure::Kind::cancelled) return;
-  if (!has_left_one_out_ && !upstream_.exhaustion(runtime_.now())) {
+  if (!has_left_one_out_ && is_conclusive(look_up)) {
     known_.cache.store(question, failure, runtime_.now(), NeededBy::zone);
   }
   look_up.add_failed(

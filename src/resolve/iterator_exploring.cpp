@@ -36,7 +36,8 @@ bool Iterator::find_if_worth_it(const dns::Question& question, Duration worth) {
 }
 
 void Iterator::find_server_in_background(const dns::Question& question) {
-  if (background_look_ups_++ < limits::background_look_ups) context_.find_server_in_background(question);
+  if (background_look_ups_++ >= limits::background_look_ups) return;
+  context_.find_server_in_background(question, upstream_.budget().address_queries());
 }
 
 Task<> Iterator::find_server(dns::Question question) {

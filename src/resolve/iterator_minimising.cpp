@@ -1,6 +1,8 @@
 // The part of Iterator that tells a zone no more of a name than it needs (RFC 9156).
 
+#include "dnssec/denial.h"
 #include "resolve/iterator.h"
+#include "resolve/ranking.h"
 
 namespace rootwalk::resolve {
 namespace {
@@ -46,11 +48,33 @@ Task<upstream::Conclusion> Iterator::ask_minimally(LookUp& look_up, Delegation& 
     }
     const auto* partial = std::get_if<upstream::PartialAnswer>(&*probed.reply);
     if (partial == nullptr) co_return probed;
-    if (partial->answer.rcode != dns::Rcode::no_error) break;
-    if (partial->answer.sets.empty()) store(known_.cache, {probe.name, probed.type}, *partial, zone);
+    if (partial->answer.rcode != dns::Rcode::no_error) {
+      const bool is_settled = co_await denies_full_name(look_up, zone, question, partial->answer);
+      if (is_settled) co_return probed;
+      break;
+    }
+    if (partial->answer.sets.empty()) {
+      learn_answer({probe.name, probed.type}, *partial, zone, known_.cache, cuts_, runtime_.now());
+    }
     if (partial->answer.has(dns::Type::ns)) expect_unreferred_zone(look_up, partial->answer.sets.back());
   }
   co_return co_await ask_zone(look_up, zone, question, terms);
+}
+
+/// The proof that a name does not exist also covers all below it (RFC 8020). Without validation, only the
+/// root is taken at its word.
+Task<bool> Iterator::denies_full_name(const LookUp& look_up, const Delegation& zone,
+                                      const dns::Question& question, Answer denial) {
+  const auto is_general = [&](const dns::RecordSet& link) {
+    return dnssec::speaks_for_other_names(link, zone.zone);
+  };
+  if (!zone.is_signed || !denial.sets.empty() || denial.proofs.empty() ||
+      !std::ranges::all_of(denial.proofs, is_general)) {
+    co_return false;
+  }
+  if (!look_up.is_checked) co_return zone.zone.is_root();
+  const Validator::Verdict verdict = co_await validator_->validate(denial, question, zone);
+  co_return verdict&& denial.security == dns::Security::secure&& denial.rcode == dns::Rcode::name_error;
 }
 
 bool Iterator::is_known_to_be_no_cut(const dns::Name& name) const {

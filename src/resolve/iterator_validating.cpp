@@ -90,7 +90,7 @@ Task<std::optional<Failure>> Iterator::validate(LookUp& look_up, Delegation& zon
       co_return std::nullopt;
     }
     if (!first) first = verdict.error().failure;
-    if (!verdict.error().is_in_reply) break;
+    if (!verdict.error().is_in_reply || validator_->is_spent()) break;
     doubt_what_is_cached(zone, verdict.error().failure.zone);
     if (replies == limits::bogus_replies || !first->is_about_the_name()) break;
 

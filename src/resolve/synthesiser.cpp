@@ -16,16 +16,14 @@ Bytes wildcard_key(const dns::Name& encloser, dns::Type type) {
   return key;
 }
 
-/// A gap that may hide unsigned zones proves nothing. Nor does a record that was made up for one name, whose
-/// list of types some servers make up too.
-bool says_more_than_was_asked(const dns::RecordSet& link) {
-  if (link.type == dns::Type::nsec3) return !dnssec::Nsec3::read(link.rdatas.front()).value().is_opt_out;
-  return !link.rdatas.front().starts_with(BytesView("\1\0", 2));
-}
-
 bool is_secure(const dnssec::Proof& proof) { return proof && proof->security == dns::Security::secure; }
 
 std::optional<Answer> deny(dnssec::ProofChain& chain, const dns::Question& question, dns::RecordSet soa) {
+  // A list of types at the top of a zone that lacks SOA is made up.
+  if (question.name == chain.zone() &&
+      !chain.types_at(question.name).value_or(dnssec::TypeBitmap()).has(dns::Type::soa)) {
+    return std::nullopt;
+  }
   Answer denial{.rcode = dns::Rcode::name_error, .authority = {std::move(soa)}};
   if (!is_secure(dnssec::prove_no_name(chain, question))) {
     chain.take_used();
@@ -40,9 +38,9 @@ std::optional<Answer> deny(dnssec::ProofChain& chain, const dns::Question& quest
 
 void Synthesiser::learn_links(const dns::Name& zone, const dns::RecordSets& proofs, Instant now) const {
   for (dns::RecordSet link : proofs) {
-    const std::optional<Bytes> position = dnssec::position_in_chain(link, zone);
+    if (!dnssec::speaks_for_other_names(link, zone)) continue;
     link.ttl = std::min(link.ttl, limits::negative_ttl);
-    if (position && says_more_than_was_asked(link)) proofs_.store(zone, part_of(link), *position, link, now);
+    proofs_.store(zone, part_of(link), dnssec::position_in_chain(link, zone).value(), link, now);
   }
 }
 
@@ -69,8 +67,10 @@ std::optional<cache::Entry> Synthesiser::answer(const dns::Question& question, I
   const dns::RecordSet* anchor = anchors ? anchors->above(subject) : nullptr;
   if (anchor == nullptr) return std::nullopt;
   for (dns::Name zone = subject;; zone = zone.parent()) {
+    bool has_chain = false;
     for (const Part part : {Part::nsec, Part::nsec3}) {
       const std::optional<dns::RecordSet> sample = proofs_.find_before(zone, part, {}, now);
+      has_chain |= sample.has_value();
       std::optional<Answer> found = sample ? answer_in(zone, *sample, question, now) : std::nullopt;
       if (!found) continue;
       const uint32_t ttl = found->least_ttl().value();
@@ -78,7 +78,8 @@ std::optional<cache::Entry> Synthesiser::answer(const dns::Question& question, I
       found->security = dns::Security::secure;
       return cache::Entry{std::move(*found), {now, ttl}};
     }
-    if (zone == anchor->name) return std::nullopt;
+    // Zones further up have no say, and each would cost hashes.
+    if (has_chain || zone == anchor->name) return std::nullopt;
   }
 }
 

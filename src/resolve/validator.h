@@ -34,6 +34,9 @@ class Validator : Pinned {
   /// later link of an alias chain fails, the answer ends before it, so that its own zone is asked.
   Task<Verdict> validate(Answer& answer, const dns::Question& question, const Delegation& zone);
 
+  /// Whether the request has had all the checks and hashes that it may.
+  bool is_spent() const { return effort_.is_spent(); }
+
  private:
   /// Who signed a set.
   struct Signer {

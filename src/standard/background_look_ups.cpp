@@ -6,20 +6,21 @@ namespace rootwalk::standard {
 
 resolve::Context BackgroundLookUps::context_for_requests() {
   resolve::Context context = context_;
-  context.find_server_in_background = [this](const dns::Question& question) {
+  context.find_server_in_background = [this](const dns::Question& question,
+                                             std::shared_ptr<AddressQueries> sent) {
     constexpr size_t max_running = 64;
     if (running_.size() < max_running && std::ranges::count(running_, question) == 0) {
-      runtime_.spawn(find_server(question));
+      runtime_.spawn(find_server(question, std::move(sent)));
     }
   };
   return context;
 }
 
-Task<> BackgroundLookUps::find_server(dns::Question question) {
+Task<> BackgroundLookUps::find_server(dns::Question question, std::shared_ptr<AddressQueries> sent) {
   running_.push_back(question);
   const ScopeExit leave([&] { std::erase(running_, question); });
   trace::Walk unread;
-  Budget budget(limits::background_queries, runtime_.now() + limits::time);
+  Budget budget(limits::background_queries, runtime_.now() + limits::time, std::move(sent));
   const auto guard = state_.guard_proofs();
   resolve::Iterator iterator(context_, budget, unread);
   co_await iterator.find_server(question);

@@ -19,7 +19,7 @@ class BackgroundLookUps : Pinned {
 
  private:
   Task<> prime();
-  Task<> find_server(dns::Question question);
+  Task<> find_server(dns::Question question, std::shared_ptr<AddressQueries> sent);
 
   resolve::Context context_;
   Runtime& runtime_;

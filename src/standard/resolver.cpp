@@ -173,10 +173,10 @@ Task<Resolved> Resolver::fetch_or_serve_stale(Miss miss, Resolved stale) {
   co_return stale;
 }
 
-/// The look-up goes on after the caller's patience is over, and refreshes the cache.
+/// The look-up goes on after the caller's patience is over, and refreshes the cache, if there is room for
+/// that.
 Task<Resolved> Resolver::fetch_or_leave_running(Miss miss, Duration patience) {
-  if (refreshes_ >= max_refreshes) co_return Resolved{Failure{Failure::Kind::overdue}};
-  runtime_.spawn(refresh_in_background(miss, Start::from_cache));
+  if (refreshes_ < max_refreshes) runtime_.spawn(refresh_in_background(miss, Start::from_cache));
   co_return co_await fetch(std::move(miss), Start::from_cache, patience);
 }
 

@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "dns/in_place.h"
 #include "dns/presentation.h"
+#include "dnssec/denial.h"
 #include "model/failure_text.h"
 #include "model/trust_text.h"
 
@@ -45,23 +47,22 @@ std::optional<ExtendedError> note_on(const Resolved& resolved) {
 }  // namespace
 
 PendingReply StandardService::handle(const Request& request, Bytes& reply) {
-  const bool is_allowed = context_.allowed_clients.contains(request.client.address);
+  if (!context_.allowed_clients.contains(request.client.address)) {
+    const ExtendedError why{ExtendedError::Code::prohibited, observe::outside_allowed_clients};
+    reply = dns::Query::refuse_unread(request.wire, request.transport, why);
+    context_.events.record_direct_reply(request, reply, why.text);
+    return std::nullopt;
+  }
   const auto plain = dns::PlainQuery::peek(request.wire);
-  if (is_allowed && plain && copy_ready_reply(*plain, request, reply)) return std::nullopt;
+  if (plain && copy_ready_reply(*plain, request, reply)) return std::nullopt;
 
   auto query = plain ? dns::Query::of(*plain, request.wire, request.transport)
                      : dns::Query::read(request.wire, request.transport);
   if (!query) return std::nullopt;
-  if (!is_allowed) {
-    const ExtendedError why{ExtendedError::Code::prohibited, observe::outside_allowed_clients};
-    reply = query->refuse(why);
-    context_.events.record_direct_reply(request, reply, why.text);
-  } else if (query->rejection) {
-    reply = reply_to_rejected(*query);
-    context_.events.record_direct_reply(request, reply, reason_for(*query->rejection));
-  } else {
+  if (!query->rejection)
     return answer(request, {std::move(*query), request.client, context_.runtime.now()}, reply);
-  }
+  reply = reply_to_rejected(*query);
+  context_.events.record_direct_reply(request, reply, reason_for(*query->rejection));
   return std::nullopt;
 }
 
@@ -79,14 +80,14 @@ Bytes StandardService::reply_to_rejected(const dns::Query& query) const {
 }
 
 bool StandardService::copy_ready_reply(const dns::PlainQuery& query, const Request& request, Bytes& reply) {
-  if (context_.events.wants_every_reply()) return false;
+  if (context_.events.wants_every_reply() || (query.edns && query.edns->compact_ok)) return false;
   const auto cached_at = resolver_.copy_ready_reply(query.name, query.type, form_for(query.dnssec), reply);
   if (!cached_at) return false;
-  query.personalise(request.wire, reply);
-  if (reply.size() > dns::reply_limit(query.edns, request.transport)) {
-    reply.clear();
-    return false;
+  if (reply.size() + (query.edns ? dns::Edns::bare_size : 0) >
+      dns::reply_limit(query.edns, request.transport)) {
+    dns::cut_to_question(reply);
   }
+  query.personalise(request.wire, reply);
   context_.events.on_unobserved_hit();
   if (context_.events.recorder() == nullptr) return true;
   context_.events.record({.head = {.cached_at = *cached_at,
@@ -158,6 +159,9 @@ Bytes StandardService::reply_to(const dns::Query& query, const Resolved& resolve
     return empty_reply(query, Rcode::server_failure, ExtendedError{ExtendedError::Code::other, text});
   }
   dns::Message reply = resolved.outcome->to_reply(question, form_for(client));
+  if (!query.edns || !query.edns->compact_ok) {
+    reply.header.rcode = dnssec::code_for_client(*resolved.outcome, form_for(client));
+  }
   reply.header.authoritative = resolved.source == AnswerSource::local_zone && !rewrite;
   return query.finish(std::move(reply), note_on(resolved));
 }

@@ -70,15 +70,44 @@ class OpensslServer final : public Server {
   Context context_;
 };
 
+/// The session's data is where its ticket goes.
+int keep_ticket(SSL* session, SSL_SESSION* fresh) noexcept {
+  constexpr int max_size = 32 << 10;
+  const int size = i2d_SSL_SESSION(fresh, nullptr);
+  if (size <= 0 || size > max_size) return 0;
+  try {
+    Bytes& ticket = static_cast<Bytes*>(SSL_get_app_data(session))->assign(static_cast<size_t>(size), '\0');
+    auto* out = reinterpret_cast<unsigned char*>(ticket.data());
+    i2d_SSL_SESSION(fresh, &out);
+  } catch (const std::bad_alloc&) {
+    // The next handshake is a full one.
+  }
+  return 0;
+}
+
+/// A resumed session shows no certificate, so the one that began it must still be valid.
+void offer_ticket(SSL* session, BytesView ticket) {
+  const auto* in = reinterpret_cast<const unsigned char*>(ticket.data());
+  const std::unique_ptr<SSL_SESSION, decltype(&SSL_SESSION_free)> earlier(
+      d2i_SSL_SESSION(nullptr, &in, static_cast<long>(ticket.size())), SSL_SESSION_free);
+  const X509* certificate = earlier ? SSL_SESSION_get0_peer(earlier.get()) : nullptr;
+  if (certificate != nullptr && X509_cmp_current_time(X509_get0_notAfter(certificate)) > 0)
+    SSL_set_session(session, earlier.get());
+}
+
 class OpensslClient final : public Client {
  public:
   explicit OpensslClient(Context context) : context_(std::move(context)) {}
 
-  Handshake connect(Runtime& runtime, std::unique_ptr<Stream> carrier, const std::string& name,
+  Handshake connect(Runtime& runtime, std::unique_ptr<Stream> carrier, const std::string& name, Bytes& ticket,
                     Instant deadline) const override {
     Session session = make_session(context_);
     SSL_set_connect_state(session.get());
-    SSL_set_hostflags(session.get(), X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS);
+    SSL_set_app_data(session.get(), &ticket);
+    if (!ticket.empty()) offer_ticket(session.get(), ticket);
+    // The common name does not count (RFC 8310 section 8.1).
+    SSL_set_hostflags(session.get(),
+                      X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS | X509_CHECK_FLAG_NEVER_CHECK_SUBJECT);
     if (SSL_set1_host(session.get(), name.c_str()) != 1) throw std::bad_alloc();
     if (!IpAddress::parse(name)) SSL_set_tlsext_host_name(session.get(), name.c_str());
     return shake_hands(runtime, std::move(session), std::move(carrier), {}, deadline);
@@ -112,6 +141,8 @@ Result<std::shared_ptr<const Server>, Diagnostic> Server::load(const Path& chain
 Result<std::shared_ptr<const Client>, Diagnostic> Client::load(const Path& authorities) {
   Context context = make_context(TLS_client_method());
   SSL_CTX_set_verify(context.get(), SSL_VERIFY_PEER, nullptr);
+  SSL_CTX_set_session_cache_mode(context.get(), SSL_SESS_CACHE_CLIENT | SSL_SESS_CACHE_NO_INTERNAL);
+  SSL_CTX_sess_set_new_cb(context.get(), keep_ticket);
   ERR_clear_error();
   if (authorities.empty()) {
     SSL_CTX_set_default_verify_paths(context.get());

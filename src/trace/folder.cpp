@@ -61,8 +61,9 @@ Folder::Folder(fs::path path, std::optional<size_t> size_limit)
 
 Result<Done> Folder::write(uint16_t id, std::string_view text) {
   const std::string target = path_.string() + "/" + file_name(id);
-  if (!replace(target, text)) {
-    const std::string cause = errno_text();
+  const bool is_too_large = size_limit_ && text.size() > *size_limit_;
+  if (is_too_large || !replace(target, text)) {
+    const std::string cause = is_too_large ? "it is larger than --trace-limit" : errno_text();
     ::unlink(draft_.c_str());
     ::unlink(target.c_str());
     return Error{fmt::format("cannot write {}: {}", target, cause)};

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "dns/edns.h"
 #include "dns/presentation.h"
 
 namespace rootwalk::trace {
@@ -100,10 +101,14 @@ bool WalkReport::is_chosen(size_t index, const dns::Record& record) const {
 std::string summarise(const Hop& hop) {
   if (hop.is_cut_short) return "not known: the file ends here";
   if (!hop.reply) return hop.problem.empty() ? "no reply" : "no reply: the server " + hop.problem;
-  // What could be read of it may look like a denial.
-  if (hop.reply->damage != dns::Damage::none && !hop.problem.empty()) return "the server " + hop.problem;
-  const std::string summary =
-      (hop.reply->header.truncated ? "truncated; " : "") + summarise_reply(*hop.reply);
+  // What could be read of it may look like a denial, and the header holds only part of an extended code.
+  const bool is_misleading = hop.reply->damage != dns::Damage::none ||
+                             dns::Edns::of(*hop.reply).value_or(dns::Edns()).upper_rcode != 0;
+  if (is_misleading && !hop.problem.empty()) return "the server " + hop.problem;
+  std::string summary = (hop.reply->header.truncated ? "truncated; " : "") + summarise_reply(*hop.reply);
+  if (const size_t left_out = hop.reply->records_left_out; left_out > 0) {
+    summary += fmt::format(" ({} not kept)", counted(left_out, "more record", "more records"));
+  }
   return hop.problem.empty() || hop.problem == summary || hop.reply->header.truncated
              ? summary
              : fmt::format("{}; the server {}", summary, hop.problem);

@@ -202,11 +202,17 @@ Reading read_referral(const dns::Message& clean, const dns::Name& cut, const Ups
 std::optional<Cause> objection_to_header(const dns::Message& reply) {
   const Rcode rcode = reply.header.rcode;
   const auto edns = dns::Edns::of(reply);
-  if (edns && edns->upper_rcode != 0) return Cause{Cause::Kind::extended_error_code};
+  if (edns && edns->upper_rcode != 0) {
+    constexpr int bad_cookie = 23;
+    const int code = edns->upper_rcode << 4 | static_cast<int>(rcode);
+    return Cause{code == bad_cookie ? Cause::Kind::bad_cookie : Cause::Kind::extended_error_code};
+  }
   if (reply.header.truncated) return Cause{Cause::Kind::truncated};
   if (rcode != Rcode::no_error && rcode != Rcode::name_error && rcode != Rcode::name_too_long) {
     return Cause{.kind = Cause::Kind::error_code, .rcode = rcode};
   }
+  if (reply.damage == dns::Damage::answers && reply.records_left_out > 0)
+    return Cause{Cause::Kind::too_large};
   return reply.questions.empty() ? std::optional(Cause{Cause::Kind::malformed}) : std::nullopt;
 }
 
@@ -249,10 +255,10 @@ Reading classify(const dns::Message& reply, const UpstreamQuery& query, const De
   PartialAnswer partial = follow_chain(clean, query.question, settings);
   if (partial.answer.sets.empty()) return read_unanswered(reply, clean, query, zone, settings.upstream_port);
 
-  const bool asked_for_them = query.question.type == Type::ns && query.question.name == zone.zone;
-  const dns::Records& listed = asked_for_them ? clean.answers : clean.authorities;
-  partial.own_servers =
-      Delegation::from_records(zone.zone, listed, clean.additionals, settings.upstream_port).servers;
+  if (query.question.type == Type::ns && query.question.name == zone.zone) {
+    partial.own_servers =
+        Delegation::from_records(zone.zone, clean.answers, clean.additionals, settings.upstream_port).servers;
+  }
   add_surroundings(partial, clean, zone);
   if (std::ranges::any_of(partial.answer.sets, dnssec::claims_wildcard)) {
     partial.answer.proofs = proofs_in(clean.authorities);

@@ -11,7 +11,7 @@ namespace rootwalk::upstream {
 /// An answer, or the first aliases of one.
 struct PartialAnswer {
   Answer answer;
-  /// The zone's own list of its servers, if the reply had one.
+  /// The zone's own list of its servers, if that was the question.
   std::vector<NameServer> own_servers;
   /// Never an answer: the addresses of hosts that it names, and the zone's NS set if no referral gave one.
   dns::RecordSets additional;

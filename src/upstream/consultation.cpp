@@ -75,6 +75,11 @@ void Consultation::take_ending(Flight flight) {
   } else if (flight.note.race != trace::Race::none) {
     flight.note.race = trace::Race::won;
   }
+  // Every look-up passes through the top-level domains, and a query that has no route costs nobody anything.
+  const bool is_free = reading.content ? std::holds_alternative<Referral>(*reading.content)
+                                       : reading.fault->is(NetError::no_route);
+  if (terms_.depth > 0 && is_free)
+    upstream_.budget().address_queries()->refund(zone_.zone, attempt.query.server.address);
   upstream_.record(attempt, std::move(flight.note));
   if (!reading.content) return;
 
@@ -198,7 +203,9 @@ Conclusion Consultation::conclude(bool is_cancelled) {
     upstream_.record(*flight.attempt, std::move(flight.note), unanswered);
   }
   if (!has_failed || last_resort_.is_empty()) return std::move(result_);
-  const auto was_unheard = [](const Candidate& each) { return !each.fault || each.fault->is_silence(); };
+  const auto was_unheard = [](const Candidate& each) {
+    return !each.fault || each.fault->is_silence() || each.fault->kind == Cause::Kind::over_budget;
+  };
   return last_resort_.take(std::ranges::any_of(candidates_, was_unheard));
 }
 
@@ -222,7 +229,7 @@ void Consultation::note_failure_of(const Candidate& candidate) {
       now_ >= std::max(patience_ends_at(candidate), candidate.first_sent_at + timers_.longest_pause());
   if (had_its_time && !zone_.is_forwarded() && (cause.is_silence() || is_awaited(candidate))) {
     stats_.note_unanswered(query_for(candidate, {}), zone_, candidate.first_sent_at, now_);
-    stats_.note_given_up(candidate.endpoint, candidate.first_sent_at, now_);
+    stats_.note_given_up(candidate.endpoint, zone_.zone, candidate.first_sent_at, now_);
   }
   if (const auto id = upstream_.trace_id()) stats_.note_trace(candidate.endpoint, zone_.zone, *id, now_);
 }

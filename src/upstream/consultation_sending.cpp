@@ -1,5 +1,6 @@
 // The part of Consultation that decides which try leaves next.
 
+#include "model/limits.h"
 #include "upstream/consultation.h"
 
 namespace rootwalk::upstream {
@@ -99,12 +100,16 @@ void Consultation::block(Candidate& candidate, const Turn& turn) const {
 
 void Consultation::ask_first_time(Candidate& candidate, std::string reason, bool delays_next_address) {
   const auto ignores_ns = [](const Candidate& each) { return each.standing.ignores_ns; };
+  const Cookies::Support cookies = stats_.cookies().support(candidate.endpoint, now_);
+  const bool needs_cookie = cookies == Cookies::Support::proven;
   const Form form{.transport = zone_.is_encrypted ? Transport::tls : Transport::udp,
-                  .edns = zone_.is_signed || candidate.standing.edns != EdnsSupport::rejected,
+                  .edns = zone_.is_signed || needs_cookie || candidate.standing.edns != EdnsSupport::rejected,
+                  .cookie = !zone_.is_encrypted && cookies != Cookies::Support::refused,
                   .recursion_desired = zone_.is_forwarded(),
                   .avoids_ns = std::ranges::any_of(candidates_, ignores_ns)};
   Retries::Plan plan = pace_.plan(candidate.standing, count_awaited());
-  plan.needs_edns = zone_.is_signed;
+  plan.needs_edns = zone_.is_signed || needs_cookie;
+  plan.needs_cookie = needs_cookie;
   candidate.retries.emplace(form, plan);
   candidate.first_sent_at = now_;
   zone_.zone.append_to(reason.append(zone_.zone.is_root() ? " for the root" : " for "));
@@ -113,6 +118,14 @@ void Consultation::ask_first_time(Candidate& candidate, std::string reason, bool
 
 void Consultation::ask_again(Candidate& candidate) {
   const Retries::Next retry = candidate.retries->next().value();
+  // Each resolver that is asked with RD may set off as many more.
+  const auto has_had_rd = [](const Candidate& each) {
+    return each.retries && each.retries->has_asked_with_rd();
+  };
+  if (retry.form.recursion_desired && !has_had_rd(candidate) &&
+      static_cast<size_t>(std::ranges::count_if(candidates_, has_had_rd)) >= limits::resolvers_asked) {
+    return candidate.retries->stop();
+  }
   // One lost packet says nothing.
   if (candidate.retries->unanswered() == 2) {
     stats_.note_unanswered(query_for(candidate, retry.form), zone_, candidate.first_sent_at, now_);
@@ -142,21 +155,27 @@ UpstreamQuery Consultation::query_for(const Candidate& candidate, const Form& fo
           .edns = form.edns,
           .recursion_desired = form.recursion_desired,
           .deadline = upstream_.deadline(),
-          .takes_damaged_reply = true,
+          .is_guarded = true,
           .dnssec_ok = upstream_.wants_signatures(),
           // A forwarder that validates would keep back the data that shows what is broken.
           .checking_disabled = zone_.is_forwarded() && zone_.is_signed && !terms_.lets_forwarder_check,
-          .server_name = zone_.is_encrypted ? zone_.servers[candidate.server].label() : dns::Name()};
+          .server_name = zone_.is_encrypted ? zone_.servers[candidate.server].label() : dns::Name(),
+          .offers_cookie = form.cookie};
 }
 
 void Consultation::send(Candidate& candidate, Form form, std::string reason, bool delays_next_address) {
   const auto attempt = std::make_shared<Try>(query_for(candidate, form), zone_, now_);
   attempt->edns_doubt = form.edns_doubt;
   attempt->overdue_at = now_ + pace_.overdue_after(candidate.standing, form.transport, count_awaited());
-  const std::optional<size_t> place = upstream_.send(attempt);
+  const bool is_affordable =
+      terms_.depth == 0 || upstream_.budget().charge_address_query(zone_.zone, candidate.endpoint.address);
+  const std::optional<size_t> place = is_affordable ? upstream_.send(attempt) : std::nullopt;
   if (!place) {
-    (form.transport == Transport::tcp ? candidate.over_tcp : candidate.fault) =
-        Cause{Cause::Kind::over_budget};
+    // One that has been asked is still judged by what comes of that.
+    if (!is_awaited(candidate)) {
+      (form.transport == Transport::tcp ? candidate.over_tcp : candidate.fault) =
+          Cause{Cause::Kind::over_budget};
+    }
     return candidate.retries->stop();
   }
   attempt->on_end = &wakeup_;

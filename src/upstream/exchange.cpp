@@ -5,11 +5,10 @@
 #include "base/first_of.h"
 #include "base/promise.h"
 #include "base/stream_reader.h"
-#include "dns/decoder.h"
 #include "dns/edns.h"
 #include "dns/encoder.h"
 #include "dns/in_place.h"
-#include "dns/salvage.h"
+#include "upstream/reply_matcher.h"
 
 namespace rootwalk::upstream {
 namespace {
@@ -17,62 +16,13 @@ namespace {
 /// How long a reply whose answer cannot be read is held back, in case a sound one follows.
 constexpr Duration wait_for_a_sound_reply = 100ms;
 
-/// Picks the reply out of whatever arrives.
-class ReplyMatcher {
- public:
-  ReplyMatcher(uint16_t id, const UpstreamQuery& query, std::function<void()> on_garbage)
-      : id_(id), query_(query), on_garbage_(std::move(on_garbage)) {}
-
-  /// Whether there is no need to wait for another.
-  bool offer(BytesView wire) {
-    if (wire.size() < 2 || get_u16(wire, 0) != id_) return false;
-    Result<dns::Message> message = query_.takes_damaged_reply ? dns::salvage(wire) : dns::decode(wire);
-    if (!message || !is_reply(*message)) {
-      saw_garbage_ = true;
-      if (on_garbage_) on_garbage_();
-      return false;
-    }
-    reply_ = std::move(*message);
-    const bool is_readable = !reply_->questions.empty() && reply_->damage != dns::Damage::answers;
-    return is_readable || reports_trouble(reply_->header);
-  }
-
-  bool has_reply() const { return reply_.has_value(); }
-
-  Reply result(const NetStatus& status) {
-    if (reply_) return std::move(*reply_);
-    return NoReply{status.error(), saw_garbage_};
-  }
-
- private:
-  static bool reports_trouble(const dns::Header& header) {
-    return header.rcode != dns::Rcode::no_error || header.truncated;
-  }
-
-  bool is_reply(const dns::Message& message) const {
-    if (!message.header.is_response) return false;
-    if (!message.questions.empty()) {
-      return message.questions.size() == 1 && message.questions.front() == query_.question;
-    }
-    if (query_.takes_damaged_reply) return true;  // It is never believed, but it need not be waited out.
-    // A server may leave the question out of an error or a truncation, but then it offers no data.
-    const auto is_opt = [](const dns::Record& record) { return record.type == dns::Type::opt; };
-    return reports_trouble(message.header) && message.answers.empty() && message.authorities.empty() &&
-           std::ranges::all_of(message.additionals, is_opt);
-  }
-
-  uint16_t id_;
-  const UpstreamQuery& query_;
-  std::function<void()> on_garbage_;
-  std::optional<dns::Message> reply_;
-  bool saw_garbage_ = false;
-};
-
 Bytes encode_query(uint16_t id, const UpstreamQuery& query) {
   dns::Message message{.header = {.id = id, .recursion_desired = query.recursion_desired}};
   message.questions.push_back(query.question);
   if (query.checking_disabled) message.header.reserved = dns::Header::checking_disabled;
   if (query.edns) message.additionals.push_back(dns::Edns{.dnssec_ok = query.dnssec_ok}.to_record());
+  if (!query.cookie.empty())
+    dns::append_option(message.additionals.back().rdata, dns::EdnsOption::cookie, query.cookie);
   Bytes wire = dns::encode(message);
   if (query.transport == Transport::tls) dns::pad(wire, dns::query_padding);
   return wire;

@@ -14,21 +14,25 @@ struct UpstreamQuery {
   bool edns = false;
   bool recursion_desired = false;
   Instant deadline;
-  /// Whether a damaged reply is given, as far as it can be read, or else passed over.
-  bool takes_damaged_reply = false;
+  /// The Sharif rules take any whole reply. Guarded, one is given as far as it can and may be read, and the
+  /// wait ends at a datagram that is too large or at signs of forgery.
+  bool is_guarded = false;
   /// DO, which needs `edns`, and CD.
   bool dnssec_ok = false;
   bool checking_disabled = false;
   /// Over TLS, what the certificate must be valid for.
   dns::Name server_name;
+  /// Whether it may have a cookie, which needs `edns`, and the one that it gets as it leaves.
+  bool offers_cookie = false;
+  Bytes cookie;
 };
 
 struct NoReply {
   NetError error = NetError::timed_out;
-  /// Something came under the right id, but was unreadable or about another question.
-  bool saw_garbage = false;
+  /// What came in its place, if anything did: `garbage`, `oversized` or `forged`.
+  Cause::Kind kind = Cause::Kind::network;
 
-  Cause cause() const { return {saw_garbage ? Cause::Kind::garbage : Cause::Kind::network, error}; }
+  Cause cause() const { return {kind, error}; }
 };
 
 using Reply = Result<dns::Message, NoReply>;

@@ -23,7 +23,8 @@ bool rejects_edns(const dns::Message& reply) {
 
 bool calls_for_tcp(const Cause& fault) {
   return fault.kind == Cause::Kind::truncated || fault.kind == Cause::Kind::referral_without_glue ||
-         fault.kind == Cause::Kind::referral_short_of_glue;
+         fault.kind == Cause::Kind::referral_short_of_glue || fault.kind == Cause::Kind::oversized ||
+         fault.kind == Cause::Kind::forged;
 }
 
 void Retries::note_sent(const Form& form) {
@@ -37,6 +38,11 @@ void Retries::note_sent(const Form& form) {
 void Retries::note_fault(const Form& form, const Cause& fault, const dns::Message* reply) {
   const bool was_a_guess = form.transport != usual_.transport;
   if (fault.is_silence() || (reply == nullptr && was_a_guess)) return;
+  if (reply == nullptr && calls_for_tcp(fault)) {
+    if (may_switch_to_tcp())
+      next_ = over_tcp(Urgency::at_once, "again over TCP, for a reply that can be trusted");
+    return;
+  }
   if (reply == nullptr) {
     const bool was_cut_off = form.transport == Transport::tcp && fault.is(NetError::closed);
     next_ = was_cut_off ? on_a_new_connection(Urgency::last_resort) : std::nullopt;
@@ -60,6 +66,7 @@ std::optional<Retries::Next> Retries::after_silence() {
   plan_.while_silent = plan_.while_silent.subspan(1);
   const Urgency urgency = plan_.is_prompt ? Urgency::once_overdue : Urgency::last_resort;
   usual_.avoids_ns |= unanswered_ >= 2;
+  usual_.cookie &= plan_.needs_cookie || unanswered_ < 2;  // Some firewalls drop what has an unknown option.
   Next next{usual_, urgency, "again: the last try is overdue"};
   if (usual_.transport == Transport::tls) return next;  // It is never asked in clear, nor without padding.
   // A signed zone's replies are large, and may be lost for that alone.
@@ -72,10 +79,26 @@ std::optional<Retries::Next> Retries::after_silence() {
   return next;
 }
 
-std::optional<Retries::Next> Retries::after_bad_reply(const Cause& fault, const dns::Message& reply) const {
-  if (may_drop_edns() && rejects_edns(reply)) {
-    return without_edns(Urgency::at_once, EdnsDoubt::after_rejection);
+/// Empty unless the reply objects to the cookie or to EDNS, and that can be helped.
+std::optional<Retries::Next> Retries::after_objection(const Cause& fault, const dns::Message& reply) const {
+  if (fault.kind == Cause::Kind::bad_cookie) {
+    if (faults_ == 1) return Next{usual_, Urgency::at_once, "again, with its new cookie"};
+    if (!may_switch_to_tcp()) return std::nullopt;
+    return over_tcp(Urgency::at_once, "again over TCP, since it takes no cookie");
   }
+  if (!rejects_edns(reply)) return std::nullopt;
+  const bool may_be_the_cookie = usual_.edns && usual_.cookie && !plan_.needs_cookie;
+  if (may_be_the_cookie && (dns::Edns::of(reply) || !may_drop_edns())) {
+    Next plain{usual_, Urgency::at_once, "again without a cookie"};
+    plain.form.cookie = false;
+    return plain;
+  }
+  if (!may_drop_edns()) return std::nullopt;
+  return without_edns(Urgency::at_once, EdnsDoubt::after_rejection);
+}
+
+std::optional<Retries::Next> Retries::after_bad_reply(const Cause& fault, const dns::Message& reply) const {
+  if (std::optional<Next> remedy = after_objection(fault, reply)) return remedy;
   if (calls_for_tcp(fault) && may_switch_to_tcp()) {
     return over_tcp(Urgency::at_once, "again over TCP, for the whole reply");
   }
@@ -98,6 +121,7 @@ std::optional<Retries::Next> Retries::after_bad_reply(const Cause& fault, const 
     again = without_edns(Urgency::last_resort, EdnsDoubt::none);
   }
   again.form.avoids_ns = true;
+  again.form.cookie &= plan_.needs_cookie;
   const bool may_pass = fault.kind == Cause::Kind::error_code && faults_ < plan_.while_failing;
   return may_pass ? std::optional(again) : std::nullopt;
 }

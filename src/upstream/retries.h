@@ -10,13 +10,14 @@ namespace rootwalk::upstream {
 struct Form {
   Transport transport = Transport::udp;
   bool edns = false;
+  bool cookie = false;
   bool recursion_desired = false;
   /// A minimised query asks for A in place of NS.
   bool avoids_ns = false;
   EdnsDoubt edns_doubt = EdnsDoubt::none;
 };
 
-/// Whether the reply was, or may have been, cut to fit a datagram.
+/// Whether the reply may have been cut to fit a datagram, or a datagram cannot be trusted.
 bool calls_for_tcp(const Cause& fault);
 
 /// How one address is asked one question again, after silence or a bad reply.
@@ -31,8 +32,10 @@ class Retries {
     uint8_t while_failing = 0;
     /// Whether silence is followed up by its own timer, or only once no other address is left.
     bool is_prompt = false;
-    /// The zone is signed, so a reply without DO would be of no use.
+    /// The zone is signed, so a reply without DO would be of no use; or a cookie is needed.
     bool needs_edns = false;
+    /// The server has them, so leaving it out would only help a forger.
+    bool needs_cookie = false;
   };
 
   /// The more urgent first.
@@ -51,6 +54,7 @@ class Retries {
   const std::optional<Next>& next() const { return next_; }
   /// Tries since its last reply.
   size_t unanswered() const { return unanswered_; }
+  bool has_asked_with_rd() const { return usual_.recursion_desired; }
   bool began_with_a() const { return began_with_a_; }
 
   void note_sent(const Form& form);
@@ -62,6 +66,7 @@ class Retries {
   bool may_drop_edns() const { return usual_.edns && !plan_.needs_edns; }
   bool may_switch_to_tcp() const { return usual_.transport != Transport::tls && tcp_tries_ == 0; }
   std::optional<Next> after_silence();
+  std::optional<Next> after_objection(const Cause& fault, const dns::Message& reply) const;
   std::optional<Next> after_bad_reply(const Cause& fault, const dns::Message& reply) const;
   std::optional<Next> on_a_new_connection(Urgency urgency) const;
   Next without_edns(Urgency urgency, EdnsDoubt doubt) const;

@@ -8,10 +8,12 @@ Task<Reply> ask_and_time(Runtime& runtime, std::shared_ptr<ServerStats> stats,
                          std::shared_ptr<TlsConnections> connections, UpstreamQuery query) {
   const Instant start = runtime.now();
   stats->note_sent(query, start);
+  query.cookie = stats->cookies().cookie_for(query, start);
   const auto on_garbage = [&] { stats->note_garbage(query.server, runtime.now()); };
   Task<Reply> exchange = ask(runtime, query, std::cref(on_garbage), connections.get());
   Reply reply = co_await exchange;
   const Instant end = runtime.now();
+  if (reply) stats->cookies().note_reply(query, *reply, end);
   reply ? stats->note_reply(query, end - start, end) : stats->note_no_reply(query, reply.error().error, end);
   co_return reply;
 }
@@ -21,7 +23,8 @@ bool is_the_servers_failure(const Cause& fault, Transport transport) {
   if (fault.kind == Cause::Kind::network) {
     return fault.is(NetError::unreachable) && transport != Transport::tcp;
   }
-  return fault.kind != Cause::Kind::truncated && fault.kind != Cause::Kind::garbage;
+  return !fault.tells_how_to_ask() && fault.kind != Cause::Kind::garbage &&
+         fault.kind != Cause::Kind::too_large;
 }
 
 }  // namespace
@@ -30,10 +33,12 @@ Task<Reply> Sender::exchange(const Try& attempt) {
   if (!attempt.may_be_shared || !is_long_lived()) {
     return ask_and_time(runtime_, stats_, connections_, attempt.query);
   }
-  UpstreamQuery endless = attempt.query;  // It listens for as long as anyone waits for it.
-  endless.deadline = Instant::max();
-  return shared_queries_->ask(runtime_, attempt.query, attempt.overdue_at,
-                              ask_and_time(runtime_, stats_, connections_, std::move(endless)));
+  const auto listen_until = [&](Instant deadline) {
+    UpstreamQuery query = attempt.query;
+    query.deadline = deadline;
+    return ask_and_time(runtime_, stats_, connections_, std::move(query));
+  };
+  return shared_queries_->ask(runtime_, attempt.query, {attempt.overdue_at, settings_.timeout}, listen_until);
 }
 
 Task<> Sender::listen(std::shared_ptr<Try> attempt) {
@@ -73,8 +78,8 @@ ServerStats::Permission Sender::take_turn(const Endpoint& server, const dns::Nam
                                           const Delegation& zone, dns::Type type) {
   if (!is_long_lived()) return {};
   ServerStats::Permission permission = stats_->take_turn(server, zone, type, runtime_.now());
-  if (permission.turn.starts_check) {
-    const dns::Question& question = permission.check.value();
+  if (!permission.turn.starts_check) return permission;
+  const auto start_check = [&](const dns::Question& question) {
     const dns::Name& its_zone = question.name.is_within(zone.zone) ? zone.zone : question.name;
     runtime_.spawn(check(server, its_name,
                          {.zone = its_zone,
@@ -82,7 +87,11 @@ ServerStats::Permission Sender::take_turn(const Endpoint& server, const dns::Nam
                           .is_signed = zone.is_signed,
                           .is_encrypted = zone.is_encrypted},
                          question));
-  }
+  };
+  start_check(permission.check.value());
+  // What a forwarder last answered may be in the very zone that has gone dark.
+  if (const dns::Question apex{zone.zone, dns::Type::a}; zone.is_forwarded() && permission.check != apex)
+    start_check(apex);
   return permission;
 }
 
@@ -97,7 +106,7 @@ Task<> Sender::check(Endpoint server, dns::Name its_name, Delegation zone, dns::
                               .edns = zone.is_signed || zone.is_encrypted,
                               .recursion_desired = zone.is_forwarded(),
                               .deadline = now + settings_.timeout,
-                              .takes_damaged_reply = true,
+                              .is_guarded = true,
                               .dnssec_ok = zone.is_signed,
                               .server_name = its_name};
     const auto attempt = std::make_shared<Try>(query, zone, now);

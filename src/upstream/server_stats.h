@@ -4,6 +4,7 @@
 
 #include "base/places.h"
 #include "upstream/address_families.h"
+#include "upstream/cookies.h"
 #include "upstream/exchange.h"
 #include "upstream/exploration_budget.h"
 #include "upstream/fading_map.h"
@@ -30,6 +31,7 @@ class ServerStats : Pinned {
 
   explicit ServerStats(Duration timeout) : timers_(timeout) {}
 
+  Cookies& cookies() { return cookies_; }
   Standing standing(const Endpoint& server, const Delegation& zone, Instant now);
   Permission take_turn(const Endpoint& server, const Delegation& zone, dns::Type type, Instant now);
   /// A place among the questions that wait on suspect servers, for as long as it is kept. Null if there are
@@ -60,7 +62,7 @@ class ServerStats : Pinned {
   /// They are overdue. If the server has replied to others meanwhile, it may be dropping this zone.
   void note_unanswered(const UpstreamQuery& query, const Delegation& zone, Instant since, Instant now);
   /// It has waited for them in vain.
-  void note_given_up(const Endpoint& server, Instant since, Instant now);
+  void note_given_up(const Endpoint& server, const dns::Name& zone, Instant since, Instant now);
   /// It has failed by this server, and its trace shows how.
   void note_trace(const Endpoint& server, const dns::Name& zone, uint16_t id, Instant now);
 
@@ -76,10 +78,13 @@ class ServerStats : Pinned {
   ZoneRecord& write_zone_record(const Endpoint& server, const dns::Name& zone, Instant now);
   void add_failure(const UpstreamQuery& query, const Delegation& zone, const Cause& cause, Instant sent_at,
                    Instant now);
+  Turn take_zones_probe(const Endpoint& server, const dns::Name& zone, const Hold::Timing& timing,
+                        Instant now);
   Duration limit_of(const ServerRecord& record) const;
 
   const Timers timers_;
   Places waiting_places_;
+  Cookies cookies_;
   std::mutex mutex_;
   FadingMap<Endpoint, ServerRecord> servers_{max_records, memory_span};
   FadingMap<ZoneKey, ZoneRecord> zones_{max_records, memory_span};

@@ -12,8 +12,9 @@ class TlsConnections::Link : public std::enable_shared_from_this<Link>, Pinned {
  public:
   using Outcome = Result<Bytes, NetError>;
 
-  Link(Runtime& runtime, std::shared_ptr<const tls::Client> client, Duration timeout)
-      : runtime_(runtime), client_(std::move(client)), timers_(timeout) {}
+  Link(Runtime& runtime, std::shared_ptr<const tls::Client> client, std::shared_ptr<Bytes> ticket,
+       Duration timeout)
+      : runtime_(runtime), client_(std::move(client)), ticket_(std::move(ticket)), timers_(timeout) {}
 
   static Task<> run(std::shared_ptr<Link> link, Endpoint server, std::string name) {
     {
@@ -76,9 +77,12 @@ class TlsConnections::Link : public std::enable_shared_from_this<Link>, Pinned {
     const Instant deadline = runtime_.now() + timers_.patience();
     auto carrier = co_await runtime_.connect(server, deadline);
     if (!carrier) co_return carrier.error();
-    tls::Handshake handshake = client_->connect(runtime_, std::move(*carrier), name, deadline);
+    tls::Handshake handshake = client_->connect(runtime_, std::move(*carrier), name, *ticket_, deadline);
     auto secured = co_await handshake;
-    if (!secured) co_return secured.error();
+    if (!secured) {
+      ticket_->clear();
+      co_return secured.error();
+    }
     stream_ = std::move(*secured);
     silent_since_ = runtime_.now();
     writer_.emplace(runtime_, *stream_, timers_.patience());
@@ -108,6 +112,7 @@ class TlsConnections::Link : public std::enable_shared_from_this<Link>, Pinned {
 
   Runtime& runtime_;
   std::shared_ptr<const tls::Client> client_;
+  std::shared_ptr<Bytes> ticket_;
   Timers timers_;
   Cancellation cancellation_;
   /// Both are set once the handshake is over.
@@ -123,18 +128,18 @@ class TlsConnections::Link : public std::enable_shared_from_this<Link>, Pinned {
 };
 
 TlsConnections::~TlsConnections() {
-  for (const auto& [server, link] : links_) {
-    if (const std::shared_ptr<Link> alive = link.lock()) alive->retire();
+  for (const auto& [server, forwarder] : forwarders_) {
+    if (const std::shared_ptr<Link> alive = forwarder.link.lock()) alive->retire();
   }
 }
 
 std::shared_ptr<TlsConnections::Link> TlsConnections::link_to(const Endpoint& server,
                                                               const std::string& name) {
-  std::weak_ptr<Link>& place = links_[{server, name}];
-  std::shared_ptr<Link> old = place.lock();
+  Forwarder& forwarder = forwarders_[{server, name}];
+  std::shared_ptr<Link> old = forwarder.link.lock();
   if (old && old->takes_queries(client_)) return old;
-  auto link = std::make_shared<Link>(runtime_, client_, timeout_);
-  place = link;
+  auto link = std::make_shared<Link>(runtime_, client_, forwarder.ticket, timeout_);
+  forwarder.link = link;
   if (old) old->retire();
   runtime_.spawn(Link::run(link, server, name));
   return link;
@@ -142,7 +147,11 @@ std::shared_ptr<TlsConnections::Link> TlsConnections::link_to(const Endpoint& se
 
 Task<Result<Bytes, NetError>> TlsConnections::exchange(Endpoint server, std::string name, BytesView query,
                                                        Instant deadline) {
-  if (latest_client_) client_ = latest_client_;
+  if (latest_client_ && latest_client_ != client_) {
+    client_ = latest_client_;
+    // Other authorities may be trusted now.
+    for (auto& [key, forwarder] : forwarders_) forwarder.ticket = std::make_shared<Bytes>();
+  }
   while (true) {
     const std::shared_ptr<Link> link = link_to(server, name);
     Task<Link::Outcome> pending = link->exchange(Bytes(query), deadline);

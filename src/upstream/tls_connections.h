@@ -21,6 +21,11 @@ class TlsConnections : Pinned {
 
  private:
   class Link;
+  struct Forwarder {
+    std::weak_ptr<Link> link;
+    /// To resume the last session with.
+    std::shared_ptr<Bytes> ticket = std::make_shared<Bytes>();
+  };
 
   std::shared_ptr<Link> link_to(const Endpoint& server, const std::string& name);
 
@@ -29,7 +34,7 @@ class TlsConnections : Pinned {
   /// The last that was not null, for the look-ups that outlive their route.
   std::shared_ptr<const tls::Client> client_;
   Duration timeout_;
-  std::map<std::pair<Endpoint, std::string>, std::weak_ptr<Link>> links_;
+  std::map<std::pair<Endpoint, std::string>, Forwarder> forwarders_;
 };
 
 }  // namespace rootwalk::upstream

@@ -25,6 +25,9 @@ std::optional<size_t> Upstream::send(const std::shared_ptr<Try>& attempt) {
   if (!budget_.charge(attempt->sent_at)) return std::nullopt;
   if (!first_sent_at_) first_sent_at_ = attempt->sent_at;
   attempt->may_be_shared = attempt->query.question != client_question_;
+  // Once a reply is overdue its tries pile up, and must count among the copies.
+  if (!attempt->may_be_shared) first_tries_end_at_ = std::min(first_tries_end_at_, attempt->overdue_at);
+  attempt->may_be_shared |= attempt->sent_at >= first_tries_end_at_;
   context_.sender.send(attempt);
   return hops_.reserve();
 }
@@ -58,6 +61,7 @@ void Upstream::record(Try& attempt, Note note, const Cause& unanswered) {
   if (ending && ending->reply) {
     if (ending->reading.content && context_.on_reply) context_.on_reply(scrub(*ending->reply, attempt.zone));
     hop.reply = std::move(*ending->reply);
+    allowance_.trim(*hop.reply);
     hop.round_trip = ending->at - attempt.sent_at;
   } else {
     hop.waited_in_vain = (ending ? ending->at : context_.runtime.now()) - attempt.sent_at;

@@ -2,6 +2,7 @@
 
 #include "model/budget.h"
 #include "trace/hop_order.h"
+#include "trace/reply_allowance.h"
 #include "upstream/failed_tries.h"
 #include "upstream/sender.h"
 
@@ -47,10 +48,11 @@ class Upstream {
 
   const Context& context() const { return context_; }
   Instant deadline() const { return budget_.deadline(); }
+  Budget& budget() const { return budget_; }
   FailedTries& failed() { return failed_; }
   std::optional<uint16_t> trace_id() const { return trace_id_; }
 
-  /// Requests for this question are joined already, so its queries need not be.
+  /// Requests for this question are joined already, so its first queries need not be.
   void set_client_question(const dns::Question& question) { client_question_ = question; }
   /// Then every query with EDNS has DO, since a zone is known to be unsigned only once it has been asked.
   void want_signatures() { wants_signatures_ = true; }
@@ -77,9 +79,11 @@ class Upstream {
   const Context& context_;
   Budget& budget_;
   trace::HopOrder hops_;
+  trace::ReplyAllowance allowance_;
   std::optional<uint16_t> trace_id_;
   std::optional<Instant> first_sent_at_;
   std::optional<dns::Question> client_question_;
+  Instant first_tries_end_at_ = Instant::max();
   FailedTries failed_;
   bool wants_signatures_ = false;
   bool is_stopping_ = false;

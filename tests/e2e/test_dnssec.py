@@ -73,9 +73,14 @@ def test_the_reason_is_whole_for_a_long_zone_name_if_the_client_has_room(serve, 
 
 
 def test_costly_nsec3_is_insecure_and_says_so_from_the_cache_too(start, serve, tmp_path):
-    zones = {"slow": sign(tmp_path, "slow", HOSTS, options=["-3", "-", "-H", "150"])}
+    text = f"{HOSTS}child NS ns\n"
+    zones = {name: sign(tmp_path, name, text, options=["-3", "-", "-H", rounds]) for name, rounds in (("fit", 100), ("slow", 101))}
     serve("--root", ROOT, "--trust-anchor", start_signed_hierarchy(start, tmp_path, zones))
-    assert [checked("no.slow") for _ in range(3)] == ["NXDOMAIN EDE 27"] * 3
+    for _ in range(3):
+        for zone, mark in (("fit", "AD"), ("slow", "EDE 27")):
+            assert checked(f"no.{zone}") == f"NXDOMAIN {mark}"
+            for name, kind in (("www", "MX"), ("a.wild", "A"), ("a.wild", "MX"), ("child", "DS")):
+                assert verdict(ask(f"{name}.{zone}", kind, want_dnssec=True)) == f"NOERROR {mark}", name
     assert checked("www.slow") == "NOERROR AD"
 
 

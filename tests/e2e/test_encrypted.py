@@ -246,6 +246,14 @@ def test_a_flood_of_cancelled_streams_ends_its_connection_alone(encrypted, conne
     assert values(exchange_on(connect(), "h.z")) == ["192.0.2.1"]
 
 
+def test_headers_that_expand_without_end_close_their_connection(encrypted, connect):
+    encrypted()
+    http = Http2(connect(443, ["h2"]))
+    head = [(":method", "GET"), (":scheme", "https"), (":authority", "dns.test"), (":path", "/dns-query")]
+    http.state.send_headers(1, head + [("x-filler", "x" * 3000)] * 1000, end_stream=True)  # A byte each, but for the first.
+    assert http.next(h2.events.ConnectionTerminated).error_code == h2.errors.ErrorCodes.ENHANCE_YOUR_CALM
+
+
 def test_a_client_gets_large_replies_no_faster_than_it_takes_them(encrypted, connect, tmp_path):
     strings = " ".join(["x" * 255] * 200)
     (tmp_path / "big").write_text(f"$ORIGIN big.\n$TTL 1\n@ SOA a b 1 2 3 4 5\n@ NS a.\n@ TXT {strings}\n")

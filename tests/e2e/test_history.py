@@ -84,7 +84,8 @@ def test_a_new_name_in_a_held_zone_points_to_the_walk_that_found_it_dead_unless_
         return next((told for name in batch for told in why(tmp_path, name) if is_wanted(told)), None)
 
     held = eventually(lambda: first_told(lambda told: told["request"]["source"] == "held"), 60)
-    assert (held["walk"]["role"], held["hops"][-1]["server"]) == ("failed_first", "127.53.9.1")
+    own_hops = [hop for hop in held["hops"] if not hop["for_trust"]]  # The query for DS may have left before the failure.
+    assert (held["walk"]["role"], own_hops[-1]["server"]) == ("failed_first", "127.53.9.1")
     probe = eventually(lambda: first_told(lambda told: any("a probe of a held address" in hop["why"] for hop in told["hops"])
                                           and told["request"]["source"] == "servers"), 60)
     assert (probe["walk"]["role"], probe["walk"]["name"]) == ("own", probe["request"]["name"])

@@ -52,3 +52,20 @@ def test_forwards_to_a_link_local_address(link_local, serve, tmp_path):
     result = run(ROOTWALK, "resolve", "shop.test", "--forward", ".=fe80::54%lo", "--trace-file", "1.txt", cwd=tmp_path)
     assert "shop.test A 192.0.2.80" in result.stdout
     assert (tmp_path / "1.txt").read_text().startswith("connecting to fe80::54\n")
+
+
+@pytest.mark.parametrize("lines, status, cause", [
+    (["listen = [fe80::1%wg9]:53"], 1, "--listen: there is no network interface 'wg9'"),
+    (["listen = fe80::1%wg9", "forward = z=fe80::2%wg9"], 1, "there is no network interface 'wg9'"),
+    (["listen = [fe80::99%lo]:53"], 1, "cannot listen on"),
+    (["listen = [2001:db8::1%wg9]:53"], 2, "is not ADDR:PORT")])
+def test_an_interface_that_is_not_there_yet_is_no_bad_option(tmp_path, lines, status, cause):
+    (tmp_path / "conf").write_text("\n".join(lines) + "\n")
+    for options in (["--config", "conf"], ["--" + line.replace(" = ", "=") for line in lines]):
+        result = run(ROOTWALK, "serve", "--lab", *options, cwd=tmp_path)
+        assert result.returncode == status and cause in result.stderr
+
+
+def test_but_a_bad_line_beside_it_is(tmp_path):
+    (tmp_path / "conf").write_text("listen = fe80::1%wg9\nworkers = none\n")
+    assert run(ROOTWALK, "serve", "--lab", "--config", "conf", cwd=tmp_path).returncode == 2

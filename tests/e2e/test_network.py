@@ -4,10 +4,11 @@ import itertools
 import json
 
 import dns.message
+import dns.query
 import dns.rcode
 import pytest
 from harness import ROOTWALK, ask, dig, eventually, query, route, run, udp_client, values
-from upstreams import Scripted, answer
+from upstreams import Scripted, answer, start_nsd
 
 SERVER, OTHER = "11.0.0.1", "11.0.0.2"
 
@@ -57,6 +58,22 @@ def test_a_dark_zone_takes_no_places_in_flight_and_comes_back(serve, stack, tmp_
     dark.respond = answer
     assert eventually(lambda: values(ask(next(names))))
     assert values(ask(next(names))) == ["192.0.2.1"]
+
+
+def test_nsd_takes_our_cookie_and_gets_its_own_back(start, serve, tmp_path):
+    start_nsd(start, tmp_path, SERVER, {"z.": "@ NS ns\nns A 11.0.0.1\n* A 192.0.2.1"}, " answer-cookie: yes\n")
+    cookies = []
+
+    def relay(request):
+        reply = dns.query.udp(request, SERVER, 5)
+        cookies.extend(message.options[0].to_wire() for message in (request, reply))
+        return reply
+
+    with Scripted(OTHER, relay):
+        serve("--stub", f"z={OTHER}", "--timeout", 5000)
+        assert [values(ask(name)) for name in ("a.z", "b.z")] == [["192.0.2.1"]] * 2
+    ours, its_own, repeated = cookies[:3]
+    assert (len(ours), len(its_own)) == (8, 24) and repeated == its_own
 
 
 def test_a_family_can_be_turned_off(serve, stack):

@@ -72,6 +72,13 @@ def test_traces_keep_within_their_limit(serve, tmp_path):
     assert {file.name for file in (tmp_path / "logs").glob("*.txt")} == {f"{n}.txt" for n in range(21, 31)}
 
 
+def test_a_trace_larger_than_the_limit_is_not_written(serve, tmp_path):
+    server = serve("--lab", "--trace", "all", "--trace-limit", "1K")
+    assert values(ask("shop.test", id=1)) and server.stop() == 0
+    assert not (tmp_path / "logs/1.txt").exists()
+    assert "it is larger than --trace-limit" in (tmp_path / "logs/rootwalk.log").read_text()
+
+
 def test_a_wildcard_socket_replies_from_the_address_asked(serve):
     serve("--lab", "--listen", "0.0.0.0:15353")
     for address in ("127.0.0.7", "127.0.0.8"):

@@ -175,6 +175,28 @@ def test_a_bad_certificate_is_named_and_nothing_goes_in_clear(stack, authority, 
     assert eventually(lambda: values(ask(f"h{time.monotonic_ns()}.z")) == ["192.0.2.1"])
 
 
+def test_a_common_name_alone_does_not_count(authority, tls_server, forwarder):
+    server = tls_server(files=authority.issue("dns.test", name=None))
+    forwarder()
+    assert "has a certificate for another name" in dig("h.z") and server.requests == []
+
+
+@pytest.mark.parametrize("version", [ssl.TLSVersion.TLSv1_2, ssl.TLSVersion.TLSv1_3])
+def test_a_session_is_resumed_until_a_reload(tls_server, forwarder, tmp_path, version):
+    resumed = []
+
+    def answer_once(link, server):
+        resumed.append(link.session_reused)
+        dns.query.send_tcp(link, reply_to(server.receive(link)))
+        link.unwrap()
+
+    tls_server(answer_once).context.maximum_version = version
+    forwarder("--control", "control")
+    assert [values(ask(name)) for name in ("a.z", "b.z", "c.z")] == [["192.0.2.1"]] * 3
+    assert ctl(tmp_path, "reload").returncode == 0 and values(ask("d.z")) == ["192.0.2.1"]
+    assert resumed == [False, True, True, False]
+
+
 def test_a_dead_or_false_server_gives_way_to_the_next(tls_server, forwarder):
     tls_server()
     with socket.create_server(("127.0.0.3", 853)):

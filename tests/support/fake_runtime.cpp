@@ -1,4 +1,5 @@
 #include "support/fake_runtime.h"
+#include "base/scope_exit.h"
 
 namespace rootwalk::test {
 namespace {
@@ -131,6 +132,8 @@ Task<NetStatus> FakeRuntime::exchange(const UdpExchange& exchange) {
   if (is_stopping_) co_return NetError::stopping;
   if (cancellation->is_requested()) co_return NetError::cancelled;
   if (faults.contains(address)) co_return faults.at(address);
+  most_open_exchanges[address] = std::max(most_open_exchanges[address], ++open_exchanges_[address]);
+  const ScopeExit close([this, server = address] { --open_exchanges_[server]; });
   const Instant start = now_;
   std::vector<Packet> packets;
   if (udp.contains(address)) packets = udp.at(address)(exchange.query);

@@ -24,6 +24,8 @@ class FakeRuntime final : public Runtime {
   std::map<IpAddress, TcpServer> tcp;
   /// Sending to these fails at once.
   std::map<IpAddress, NetError> faults;
+  /// The most UDP exchanges that have waited for an address at once.
+  std::map<IpAddress, size_t> most_open_exchanges;
   /// How often work was meant for another thread.
   size_t offloads = 0;
 
@@ -76,6 +78,7 @@ class FakeRuntime final : public Runtime {
 
   Instant now_ = Instant(1h);
   std::multimap<Instant, std::function<void()>> events_;
+  std::map<IpAddress, size_t> open_exchanges_;
   std::mt19937 generator_{1};
   bool is_stopping_ = false;
 };

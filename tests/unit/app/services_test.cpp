@@ -61,6 +61,15 @@ TEST_F(Services, AMissAFirstHitAndAReadyReplyAreTheSameBytes) {
   EXPECT_EQ(std::pair(counters().cache_misses.value(), counters().cache_hits.value()), std::pair(3UL, 6UL));
 }
 
+TEST_F(Services, SoAreTheyIfTheReplyIsTooLargeForUdp) {
+  std::string many;
+  for (int number = 0; number < 200; ++number) many += fmt::format("big A 9.0.0.{} |", number);
+  net.serve("2.0.0.1", "z", many);
+  const Bytes miss = ask_standard(request("Big.z A"));
+  EXPECT_TRUE(dns::Header::read(miss).truncated);
+  for (int hit = 0; hit < 2; ++hit) EXPECT_EQ(ask_standard(request("Big.z A")), miss);
+}
+
 TEST_F(Services, WhatNeedsNoServerTakesNoPlaceInFlight) {
   net.quirk("3.0.0.1", [](Call& call) { call.clear(Rcode::refused); });
   const Bytes failed = ask_standard(request("h.y A"));

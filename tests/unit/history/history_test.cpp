@@ -99,11 +99,13 @@ TEST_F(History, HitsPointToTheWalkThatFilledTheCache) {
 }
 
 TEST_F(History, AHitPointsToTheWalkOfAnotherQuestionThatBroughtItsData) {
+  net.serve("2.0.0.1", "z", "w CNAME h.y. | h A 9.0.0.1");
+  net.serve("3.0.0.1", "y", "h A 9.0.0.3");
   send("w.z A");
-  send("h.y A");
   send("h.z A");
-  EXPECT_THAT(why("h.z"),
-              ElementsAre(AllOf(HasSubstr("the walk below (for w.z A) had filled"), HasSubstr("[2.0.0.1]"))));
+  send("h.y A");
+  EXPECT_THAT(why("h.y"),
+              ElementsAre(AllOf(HasSubstr("the walk below (for w.z A) had filled"), HasSubstr("3.0.0.1]"))));
 }
 
 TEST_F(History, AHitPointsToTheRefreshThatNobodyWaitedFor) {

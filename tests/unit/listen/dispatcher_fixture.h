@@ -23,6 +23,8 @@ class EchoService final : public Service {
     return Bytes(request.wire).append(" refused: ").append(reason);
   }
 
+  std::optional<Bytes> truncated(BytesView /*reply*/) const override { return "truncated"; }
+
   size_t handled = 0;
   size_t started = 0;
 

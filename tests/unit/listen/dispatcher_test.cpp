@@ -6,8 +6,8 @@ class Dispatch : public Dispatching {
  protected:
   ~Dispatch() override { runtime.stop(); }
 
-  void send(Bytes wire, std::string_view client = "10.0.0.1") {
-    const Request request{wire, {ip(client), 1}};
+  void send(Bytes wire, std::string_view client = "10.0.0.1", uint16_t port = 1) {
+    const Request request{wire, {ip(client), port}};
     Bytes reply;
     if (auto admitted = dispatcher().admit(request, reply)) {
       dispatcher().answer_later(request, std::move(*admitted),
@@ -58,6 +58,22 @@ TEST_F(Dispatch, AnExceptionCostsOneRequest) {
   EXPECT_THAT(replies, ElementsAre("throw refused: internal error", "slow throw refused: internal error"));
   EXPECT_THAT(observed.errors, Contains("10.0.0.1:1 internal error: broken").Times(2));
   EXPECT_EQ(admission->requests.in_use() + activity.requests_in_flight, 0U);
+}
+
+TEST_F(Dispatch, LargeRepliesThatHavePiledUpForOneAddressAreTruncated) {
+  const Bytes large = "slow" + Bytes(600, 'x');
+  for (int count = 0; count < 300; ++count) send(large);
+  send(large, "10.0.0.2");
+  send("slow and small");
+  runtime.advance(1s);
+  EXPECT_THAT(replies, AllOf(Contains(large).Times(100), Contains("truncated").Times(201),
+                             Contains("slow and small")));
+}
+
+TEST_F(Dispatch, AServiceThatAnswersAnythingGetsNoReply) {
+  send("a", "10.0.0.1", 19);
+  send("b", "10.0.0.1", 53);
+  EXPECT_THAT(replies, ElementsAre("", "b"));
 }
 
 TEST_F(Dispatch, OutsidersShareOneClientsConnections) {

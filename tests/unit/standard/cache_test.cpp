@@ -198,7 +198,6 @@ TEST_F(Standard, QuestionsShareRecordSets) {
   net.serve("3.0.0.1", "y", "h 10 A 9.0.0.2");
   for (const char* text : {"a.z A", "b.z A"}) ask(text);
   net.log.clear();
-  EXPECT_EQ(ask("h.z A"), "h.z A 9.0.0.1");
   EXPECT_EQ(ask("h.y A"), "h.y A 9.0.0.2");
   EXPECT_EQ(ask("a.z CNAME"), "a.z CNAME h.z.");
   net.runtime.advance(11s);

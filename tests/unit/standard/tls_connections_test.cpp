@@ -10,7 +10,7 @@ class TlsForwarding : public Standard {
  protected:
   struct SlowClient final : tls::Client {
     tls::Handshake connect(Runtime& runtime, std::unique_ptr<Stream> carrier, const std::string& /*name*/,
-                           Instant /*deadline*/) const override {
+                           Bytes& /*ticket*/, Instant /*deadline*/) const override {
       co_await runtime.sleep(handshake);
       co_return std::move(carrier);
     }
