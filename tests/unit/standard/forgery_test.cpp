@@ -44,6 +44,16 @@ TEST_F(Forgery, WrongIdsThatPileUpSendTheQuestionToTcp) {
   EXPECT_THAT(ask("i.y A"), HasSubstr("may be impersonated"));
 }
 
+TEST_F(Forgery, AServerThatTalksWithoutEndOverTcpIsNotHeardOut) {
+  net.quirk("3.0.0.1", [](Call& call) {
+    call.reply.header.truncated = call.transport == Transport::udp;
+    dns::Message other = forged(call);
+    other.questions = {question("other.y A")};
+    if (call.transport == Transport::tcp) call.decoys.assign(100, dns::encode(other));
+  });
+  EXPECT_THAT(ask("h.y A"), HasSubstr("over TCP sent only unreadable or unrelated replies"));
+}
+
 TEST_F(Forgery, ADatagramLargerThanOfferedIsAskedForAgainOverTcp) {
   net.quirk("3.0.0.1", [](Call& call) {
     if (call.transport == Transport::tcp) return;

@@ -62,6 +62,16 @@ TEST_F(Spending, ASetPastTheLimitFailsAloneAndSaysWhy) {
             upstream::Standing::Rank::timed);
 }
 
+TEST_F(Spending, ManyTypesOfOneNameStayWithinTheCachesSize) {
+  policy.size = 256 << 10;
+  net.quirk("2.0.0.1", [](Call& call) {
+    call.clear();
+    call.reply.answers = {dns::Record::of(call.question().name, call.question().type, 300, Bytes(1000, 'x'))};
+  });
+  for (int type = 1000; type < 1600; ++type) ASSERT_TRUE(resolved(fmt::format("h.z TYPE{}", type)).outcome);
+  EXPECT_LE(state->cache_usage().bytes, policy.size);
+}
+
 TEST_F(Spending, ManyAliasesOfOneLostNameKeepFewQueriesOpen) {
   net.serve("2.0.0.1", "z", "* CNAME www.y.");
   lose_replies_about_www("3.0.0.1");

@@ -32,6 +32,15 @@ TEST_F(Synthesis, AWildcardServesOtherNamesButNotThoseThatExist) {
   EXPECT_EQ(check("a.m.w.z A"), "secure NXDOMAIN");
 }
 
+// Or each of a hundred nested zones would have a name hashed for it, where cache hits are served.
+TEST_F(Synthesis, OnlyTheClosestZoneWithAChainIsSearched) {
+  EXPECT_EQ(check("zz A"), "secure NXDOMAIN");
+  EXPECT_EQ(unasked("h.zz A"), "secure NXDOMAIN");
+  const dns::RecordSet link = dns::to_sets(records("a.zz NSEC b.zz A")).front();
+  state->proofs.store(name("zz"), cache::ProofCache::Part::nsec, "a", link, net.runtime.now());
+  EXPECT_EQ(unasked("h.zz MX"), "asked");
+}
+
 TEST_F(Synthesis, AParentsProofSaysNothingOfItsChildOrOfAPrivateZone) {
   make_private("yy", "4.0.0.1", Delegation::Source::configured);
   net.serve("4.0.0.1", "yy", "h A 9.0.0.4");
