@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.."
 
-flags=(-std=c++20 -w -Isrc -Itests -Ibuild-lint/src/generated -DROOTWALK_HAS_HIREDIS -DSPDLOG_COMPILED_LIB
+flags=(-std=c++20 -fsized-deallocation -w -Isrc -Itests -Ibuild-lint/src/generated -DROOTWALK_HAS_HIREDIS -DSPDLOG_COMPILED_LIB
   -DSPDLOG_FMT_EXTERNAL '-DROOTWALK_VERSION=""' '-DROOTWALK_SOURCE=""')
 
 # Nearly all the time would go to the standard library, fmt and GoogleTest, so those are parsed once.

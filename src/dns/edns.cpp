@@ -22,8 +22,9 @@ std::optional<Edns> Edns::of(const Message& message) {
 }
 
 std::optional<Edns> Edns::peek(BytesView record) {
-  if (record.size() < bare_size || record[0] != 0 || Type{get_u16(record, 1)} != Type::opt)
+  if (record.size() < bare_size || record[0] != 0 || Type{get_u16(record, 1)} != Type::opt) {
     return std::nullopt;
+  }
   const BytesView options = record.substr(bare_size);
   const Edns edns = from_fields(get_u16(record, 3), get_u32(record, 5));
   if (edns.version != 0 || get_u16(record, 9) != options.size() || !has_whole_options(options)) {

@@ -9,8 +9,9 @@ using dns::Security;
 /// What it comes to that the chain does not show what it should.
 Proof failed_proof(const ProofChain& chain, const dns::Question& question, TrustFault::Kind kind) {
   TrustFault fault{kind, chain.zone(), question.name, question.type};
-  if (chain.is_mixed())
+  if (chain.is_mixed()) {
     return TrustFault{TrustFault::Kind::nsec3_parameters_differ, fault.zone, fault.owner, fault.type};
+  }
   if (chain.iterations() > bounds::iterations) {
     fault.kind = TrustFault::Kind::too_many_iterations;
     fault.number = static_cast<int64_t>(chain.iterations());

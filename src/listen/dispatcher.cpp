@@ -81,8 +81,9 @@ Task<> Dispatcher::answer(Request request, Bytes wire, Admitted admitted, Delive
   } catch (const std::exception& error) {
     reply = survive(request, error);
   }
-  if (is_part_of_a_burst(request, reply, runtime_.now() - start))
+  if (is_part_of_a_burst(request, reply, runtime_.now() - start)) {
     reply = service_.truncated(reply).value_or(reply);
+  }
   --activity_.requests_in_flight;
   admitted.place.reset();  // Before the client can hear, and ask again.
   finish(request, reply, runtime_.now() - start);

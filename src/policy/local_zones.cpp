@@ -75,8 +75,9 @@ void LocalZones::add(std::string_view origin, const dns::Records& records) {
 
 /// A client that validates needs the parent's proof that such a zone is unsigned (RFC 8375 section 4).
 bool LocalZones::is_for_public_parent(const dns::Question& question) const {
-  if (question.type != dns::Type::ds || !question.name.is_within(arpa_) || question.name == discovery_zone_)
+  if (question.type != dns::Type::ds || !question.name.is_within(arpa_) || question.name == discovery_zone_) {
     return false;
+  }
   const zone::RecordZone* zone = built_in_.closest(question.name);
   return zone != nullptr && zone->origin() == question.name &&
          own_.zones.closest(question.name.parent()) == nullptr;

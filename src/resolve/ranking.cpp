@@ -45,8 +45,9 @@ void learn_answer(const dns::Question& question, const upstream::PartialAnswer& 
   const Answer& answer = partial.answer;
   cache.store(question, answer, now);
   if (answer.alias_count() > 0) learn_links(question, answer, cache, now);
-  if (!zone.is_signed || answer.security == dns::Security::secure)
+  if (!zone.is_signed || answer.security == dns::Security::secure) {
     cuts.add_own_servers(zone, partial.own_servers);
+  }
   for (const dns::RecordSet& set : partial.additional) cache.store_additional(set, now);
 }
 

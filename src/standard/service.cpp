@@ -59,8 +59,9 @@ PendingReply StandardService::handle(const Request& request, Bytes& reply) {
   auto query = plain ? dns::Query::of(*plain, request.wire, request.transport)
                      : dns::Query::read(request.wire, request.transport);
   if (!query) return std::nullopt;
-  if (!query->rejection)
+  if (!query->rejection) {
     return answer(request, {std::move(*query), request.client, context_.runtime.now()}, reply);
+  }
   reply = reply_to_rejected(*query);
   context_.events.record_direct_reply(request, reply, reason_for(*query->rejection));
   return std::nullopt;

@@ -91,8 +91,9 @@ void offer_ticket(SSL* session, BytesView ticket) {
   const std::unique_ptr<SSL_SESSION, decltype(&SSL_SESSION_free)> earlier(
       d2i_SSL_SESSION(nullptr, &in, static_cast<long>(ticket.size())), SSL_SESSION_free);
   const X509* certificate = earlier ? SSL_SESSION_get0_peer(earlier.get()) : nullptr;
-  if (certificate != nullptr && X509_cmp_current_time(X509_get0_notAfter(certificate)) > 0)
+  if (certificate != nullptr && X509_cmp_current_time(X509_get0_notAfter(certificate)) > 0) {
     SSL_set_session(session, earlier.get());
+  }
 }
 
 class OpensslClient final : public Client {

@@ -8,8 +8,9 @@ void ReplyAllowance::trim(dns::Message& reply) {
   constexpr size_t record_overhead = 32;
   const size_t allowed = std::clamp(left_, least_for_a_reply, most_for_a_reply);
   // Without its only record, an answer would read as a denial.
-  if (!reply.answers.empty() && record_overhead + reply.answers.front().size() > allowed)
+  if (!reply.answers.empty() && record_overhead + reply.answers.front().size() > allowed) {
     Bytes().swap(reply.answers.front().rdata);
+  }
   size_t used = 0;
   for (dns::Records* section : reply.sections()) {
     const auto excess = std::ranges::find_if(*section, [&](const dns::Record& record) {

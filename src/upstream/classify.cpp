@@ -211,8 +211,9 @@ std::optional<Cause> objection_to_header(const dns::Message& reply) {
   if (rcode != Rcode::no_error && rcode != Rcode::name_error && rcode != Rcode::name_too_long) {
     return Cause{.kind = Cause::Kind::error_code, .rcode = rcode};
   }
-  if (reply.damage == dns::Damage::answers && reply.records_left_out > 0)
+  if (reply.damage == dns::Damage::answers && reply.records_left_out > 0) {
     return Cause{Cause::Kind::too_large};
+  }
   return reply.questions.empty() ? std::optional(Cause{Cause::Kind::malformed}) : std::nullopt;
 }
 

@@ -78,8 +78,9 @@ void Consultation::take_ending(Flight flight) {
   // Every look-up passes through the top-level domains, and a query that has no route costs nobody anything.
   const bool is_free = reading.content ? std::holds_alternative<Referral>(*reading.content)
                                        : reading.fault->is(NetError::no_route);
-  if (terms_.depth > 0 && is_free)
+  if (terms_.depth > 0 && is_free) {
     upstream_.budget().address_queries()->refund(zone_.zone, attempt.query.server.address);
+  }
   upstream_.record(attempt, std::move(flight.note));
   if (!reading.content) return;
 

@@ -21,8 +21,9 @@ Bytes encode_query(uint16_t id, const UpstreamQuery& query) {
   message.questions.push_back(query.question);
   if (query.checking_disabled) message.header.reserved = dns::Header::checking_disabled;
   if (query.edns) message.additionals.push_back(dns::Edns{.dnssec_ok = query.dnssec_ok}.to_record());
-  if (!query.cookie.empty())
+  if (!query.cookie.empty()) {
     dns::append_option(message.additionals.back().rdata, dns::EdnsOption::cookie, query.cookie);
+  }
   Bytes wire = dns::encode(message);
   if (query.transport == Transport::tls) dns::pad(wire, dns::query_padding);
   return wire;

@@ -39,8 +39,9 @@ void Retries::note_fault(const Form& form, const Cause& fault, const dns::Messag
   const bool was_a_guess = form.transport != usual_.transport;
   if (fault.is_silence() || (reply == nullptr && was_a_guess)) return;
   if (reply == nullptr && calls_for_tcp(fault)) {
-    if (may_switch_to_tcp())
+    if (may_switch_to_tcp()) {
       next_ = over_tcp(Urgency::at_once, "again over TCP, for a reply that can be trusted");
+    }
     return;
   }
   if (reply == nullptr) {

@@ -90,8 +90,9 @@ ServerStats::Permission Sender::take_turn(const Endpoint& server, const dns::Nam
   };
   start_check(permission.check.value());
   // What a forwarder last answered may be in the very zone that has gone dark.
-  if (const dns::Question apex{zone.zone, dns::Type::a}; zone.is_forwarded() && permission.check != apex)
+  if (const dns::Question apex{zone.zone, dns::Type::a}; zone.is_forwarded() && permission.check != apex) {
     start_check(apex);
+  }
   return permission;
 }
 

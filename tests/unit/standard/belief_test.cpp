@@ -73,8 +73,9 @@ class Belief : public Signed {
 
 TEST_F(Belief, ServersListedBesideAnAnswerJoinNoDelegation) {
   pad_reply("3.0.0.1", "w.y A", "y NS evil.y", "y NS evil.y", "evil.y A 6.6.6.6 | ns.y A 6.6.6.6");
-  for (const char* host : {"w", "a", "b", "c", "d"})
+  for (const char* host : {"w", "a", "b", "c", "d"}) {
     EXPECT_THAT(ask(std::string(host) + ".y A"), HasSubstr("9.0.0.3"));
+  }
   EXPECT_THAT(servers_of("y"), ElementsAre("ns.y"));
   EXPECT_EQ(ask("evil.y A"), "evil.y A 9.0.0.3");
   EXPECT_THAT(queries_to("6.6.6.6"), IsEmpty());

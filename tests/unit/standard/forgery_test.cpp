@@ -19,8 +19,9 @@ class Forgery : public Signed {
   }
 
   static void give_cookie(Call& call) {
-    if (const Bytes sent = cookie_in(call.query); !sent.empty())
+    if (const Bytes sent = cookie_in(call.query); !sent.empty()) {
       set_cookie(call.reply, sent.substr(0, 8) + "servers!");
+    }
   }
 
   static dns::Message forged(const Call& call) {

@@ -13,8 +13,9 @@ class Spending : public Standard {
   /// The pattern once for each number below `count`, as lines of a zone.
   static std::string repeated(size_t count, std::string_view pattern) {
     std::string text;
-    for (size_t number = 0; number < count; ++number)
+    for (size_t number = 0; number < count; ++number) {
       text += fmt::format(fmt::runtime(pattern), number) + "|";
+    }
     return text;
   }
 
