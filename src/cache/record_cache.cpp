@@ -139,6 +139,14 @@ void RecordCache::store(const dns::Question& question, const Failure& failure, I
   write(key, failure, now, last ? std::min(2 * last->stamp.ttl, longest) : first_failure_hold);
 }
 
+void RecordCache::store_if_repeated(const dns::Question& question, const Failure& failure,
+                                    Instant now) const {
+  const bool is_repeat =
+      read({failures_, question}, now, std::chrono::seconds(longest_failure_hold)).has_value();
+  // Backdated, its hold is over already.
+  store(question, failure, is_repeat ? now : now - std::chrono::seconds(first_failure_hold));
+}
+
 std::optional<Failure> RecordCache::find_failure(const dns::Question& question, Instant now,
                                                  NeededBy needed_by) const {
   const auto found = read({failures_, question}, now);

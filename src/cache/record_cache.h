@@ -73,6 +73,8 @@ class RecordCache {
   /// held longer, so that the zone is back soon after its servers are.
   void store(const dns::Question& question, const Failure& failure, Instant now,
              NeededBy needed_by = NeededBy::name) const;
+  /// For a request that ran out of queries. The next one starts where it ended, so only a repeat is held.
+  void store_if_repeated(const dns::Question& question, const Failure& failure, Instant now) const;
   std::optional<Failure> find_failure(const dns::Question& question, Instant now,
                                       NeededBy needed_by = NeededBy::name) const;
 

@@ -42,8 +42,8 @@ class Budget : Pinned {
   }
 
   /// Pays for a query about a server's address, beside `charge`.
-  [[nodiscard]] bool charge_address_query(const dns::Name& zone, const IpAddress& server) {
-    return allow_if(address_queries()->charge(zone, server));
+  [[nodiscard]] bool charge_address_query(AddressQueries::Query query) {
+    return allow_if(address_queries()->charge(std::move(query)));
   }
   const std::shared_ptr<AddressQueries>& address_queries() {
     if (!address_queries_) address_queries_ = std::make_shared<AddressQueries>();

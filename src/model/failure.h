@@ -16,7 +16,9 @@ struct Cause {
     garbage,
     oversized,
     forged,
+    lacks_cookie,
     over_budget,
+    over_share,
     forbidden_address,
     family_off,
     // The reply was no good.
@@ -58,10 +60,14 @@ struct Cause {
   bool is(NetError wanted) const { return kind == Kind::network && error == wanted; }
   /// As far as we can tell, the server sent nothing.
   bool is_silence() const { return is(NetError::timed_out) || kind == Kind::garbage; }
+  /// It was not asked, for a limit of ours.
+  bool is_for_a_limit() const {
+    return kind == Kind::over_budget || kind == Kind::over_share || kind == Kind::look_up_limit;
+  }
   /// It is no failure of the server's, but calls for another try in another form.
   bool tells_how_to_ask() const {
-    return kind == Kind::oversized || kind == Kind::forged || kind == Kind::truncated ||
-           kind == Kind::bad_cookie;
+    return kind == Kind::oversized || kind == Kind::forged || kind == Kind::lacks_cookie ||
+           kind == Kind::truncated || kind == Kind::bad_cookie;
   }
   /// The server had its whole say, and it was no good.
   bool is_rejection() const {

@@ -97,8 +97,11 @@ std::string describe(const Cause& cause) {
     case Kind::network: return std::string(describe(cause.error));
     case Kind::garbage: return "sent only unreadable or unrelated replies";
     case Kind::oversized: return "sent a larger datagram than it was offered";
-    case Kind::forged: return "may be impersonated: replies came with wrong ids, or without its cookie";
+    case Kind::forged: return "may be impersonated: replies came with wrong ids or cookies";
+    case Kind::lacks_cookie: return "replied without the cookie that it had given before";
     case Kind::over_budget: return "was not asked: out of time or queries";
+    case Kind::over_share:
+      return "was not asked: it has had this request's share of queries for servers' addresses";
     case Kind::forbidden_address: return "is a loopback or multicast address, and was not asked";
     case Kind::family_off: return "was not asked: its address family is turned off";
     case Kind::error_code: return "answered " + dns::to_string(cause.rcode);

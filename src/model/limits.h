@@ -12,9 +12,10 @@ constexpr size_t addresses_per_name = 16;
 constexpr size_t nested_look_ups = 6;
 /// Also those that the cache answers, which cost no query.
 constexpr size_t server_look_ups = 128;
-/// The queries for servers' addresses that one zone or one address gets, but for those that end in a
-/// referral.
-constexpr size_t address_queries_to_one_party = 24;
+/// The queries for servers' addresses that one zone or one address gets: those that have led to none, and
+/// all.
+constexpr size_t fruitless_address_queries = 24;
+constexpr size_t address_queries = 64;
 /// The addresses of a zone that are asked one question with RD, in case they are resolvers.
 constexpr size_t resolvers_asked = 2;
 /// The look-ups of servers' addresses that may outlive the request, and the queries of each.

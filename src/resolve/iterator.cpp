@@ -108,6 +108,7 @@ Task<Iterator::Step> Iterator::descend(LookUp& look_up, const dns::Question& que
       look_up.probes = 0;  // Or the parent would be shown several labels at once.
     } else if (auto* partial = std::get_if<PartialAnswer>(&*asked.reply)) {
       learn_answer(question, *partial, *zone, cache_for(look_up, *zone), cuts_, runtime_.now());
+      find_own_servers(*zone, partial->own_servers);
       co_return std::move(*partial);
     } else {
       auto& referral = std::get<upstream::Referral>(*asked.reply);

@@ -126,6 +126,7 @@ class Iterator : Pinned {
 
   // In iterator_exploring.cpp.
   void explore(const Delegation& zone, const upstream::Candidate* winner, const AddressSearch& search);
+  void find_own_servers(const Delegation& zone, const std::vector<NameServer>& own);
   bool may_have_unknown_ipv6(const NameServer& server) const;
   bool find_if_worth_it(const dns::Question& question, Duration worth);
   void find_server_in_background(const dns::Question& question);

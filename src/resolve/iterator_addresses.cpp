@@ -79,12 +79,14 @@ Task<std::vector<Endpoint>> Iterator::addresses_of(LookUp& look_up, dns::Questio
     note_failed_look_up(look_up, question, outcome.error());
     co_return std::vector<Endpoint>();
   }
-  if (glue == Glue::will_do && outcome->sets.empty() && outcome->authority.empty()) {
-    if (std::vector<Endpoint> found = cuts_.glue_for(question.name); !found.empty()) co_return found;
-  }
+  const bool has_ended_at_glue = glue == Glue::will_do && outcome->sets.empty() && outcome->authority.empty();
+  std::vector<Endpoint> found =
+      has_ended_at_glue ? cuts_.glue_for(question.name) : endpoints_in(*outcome, settings_.upstream_port);
+  if (!found.empty()) upstream_.budget().address_queries()->note_found(question.name);
+  if (has_ended_at_glue && !found.empty()) co_return found;
   const bool exists = outcome->rcode != dns::Rcode::name_error;
-  answered_.push_back({question, endpoints_in(*outcome, settings_.upstream_port),
-                       exists ? Cause::Kind::no_address : Cause::Kind::no_such_name});
+  answered_.push_back(
+      {question, std::move(found), exists ? Cause::Kind::no_address : Cause::Kind::no_such_name});
   co_return answered_.back().endpoints;
 }
 

@@ -22,6 +22,17 @@ void Iterator::explore(const Delegation& zone, const upstream::Candidate* winner
   }
 }
 
+/// A server inside the zone that the parent does not list can be looked up only while the zone works.
+void Iterator::find_own_servers(const Delegation& zone, const std::vector<NameServer>& own) {
+  if (!context_.find_server_in_background || zone.source != Delegation::Source::referral) return;
+  for (const NameServer& server : own) {
+    const dns::Question question{server.name, settings_.ipv4 ? dns::Type::a : dns::Type::aaaa};
+    if (server.name.is_within(zone.zone) && zone.find(server.name) == nullptr) {
+      find_server_in_background(question);
+    }
+  }
+}
+
 /// Glue brings both families, but a look-up only one.
 bool Iterator::may_have_unknown_ipv6(const NameServer& server) const {
   return settings_.ipv6 && std::ranges::all_of(server.endpoints, &IpAddress::is_v4, &Endpoint::address) &&

@@ -1,15 +1,26 @@
 // The part of Iterator that says why a look-up failed.
 
+#include <algorithm>
 #include "model/limits.h"
 #include "resolve/iterator.h"
 
 namespace rootwalk::resolve {
+
+namespace {
+
+bool follows_a_limit(const ServerFailure& server) {
+  return server.cause.is_for_a_limit() ||
+         (server.look_up && std::ranges::any_of(server.look_up->servers, follows_a_limit));
+}
+
+}  // namespace
 
 Failure Iterator::failure_of(const LookUp& look_up, const Delegation& zone, const dns::Name& sought) const {
   Failure failure = upstream_.failure_of(zone);
   failure.name = sought;
   // With no address to ask, it is as old as the failures to find one.
   bool is_as_old_as_look_ups = failure.servers.empty();
+  std::vector<ServerFailure> lacks;
   for (const NameServer& server : zone.servers) {
     std::optional<ServerFailure> lack = lack_of_address(look_up, zone, server);
     if (!lack) continue;
@@ -17,8 +28,13 @@ Failure Iterator::failure_of(const LookUp& look_up, const Delegation& zone, cons
       is_as_old_as_look_ups = failure.is_held = lack->look_up->is_held;
       failure.trace_id = lack->look_up->trace_id;
     }
-    failure.add(std::move(*lack));
+    lacks.push_back(std::move(*lack));
   }
+  // Only the first few are listed, and a limit of ours must not hide behind the zone's own faults.
+  if (const auto limited = std::ranges::find_if(lacks, follows_a_limit); limited != lacks.end()) {
+    std::rotate(lacks.begin(), limited, limited + 1);
+  }
+  for (ServerFailure& lack : lacks) failure.add(std::move(lack));
   // A spent budget is the whole request's: a server's look-up tells of it only if there is nothing else.
   const auto stop = reason_to_stop(look_up);
   const bool tells_budget = look_up.depth() == 0 || failure.servers.empty();

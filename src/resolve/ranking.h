@@ -12,8 +12,8 @@ namespace rootwalk::resolve {
 ///     the answer section           answers the question that was asked
 ///       its first alias            also answers questions for CNAME
 ///       what the aliases lead to   answers questions of its own only if it is secure
-///       the zone's own NS set      joins the delegation if it was asked for, and in a signed zone only if it
-///       is secure
+///       the zone's own NS set      adds names to the delegation if it was asked for, and in a signed zone
+///       only if it is secure
 ///     the other sections           are never an answer, and never choose a server: only the TP2 gateway
 ///     lists them
 void learn_answer(const dns::Question& question, const upstream::PartialAnswer& partial,

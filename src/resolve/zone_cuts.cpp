@@ -59,8 +59,8 @@ void ZoneCuts::add_own_servers(const Delegation& zone, const std::vector<NameSer
   auto cached = cache_.find_delegation(zone.zone, now);
   if (!cached) return;
   for (const NameServer& server : own) {
-    const bool is_new = cached->find(server.name) == nullptr && !cached->lacks_glue(server);
-    if (is_new && cached->servers.size() < limits::names_per_delegation) cached->servers.push_back(server);
+    const bool has_room = cached->servers.size() < limits::names_per_delegation;
+    if (has_room && cached->find(server.name) == nullptr) cached->servers.push_back({server.name});
   }
   cache_.store(*cached, now);
 }

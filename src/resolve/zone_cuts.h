@@ -20,8 +20,8 @@ class ZoneCuts {
   std::vector<Endpoint> glue_for(const dns::Name& server) const;
 
   void learn(const Delegation& delegation);
-  /// Adds the servers that a zone lists and its parent does not. The parent's TTL stands, so that a
-  /// zone cannot outlive its delegation.
+  /// Adds the names of the servers that a zone lists and its parent does not. The parent's TTL stands, so
+  /// that a zone cannot outlive its delegation.
   void add_own_servers(const Delegation& zone, const std::vector<NameServer>& own);
   void forget(const dns::Name& zone) { cache_.erase_delegation(zone); }
 

@@ -236,7 +236,7 @@ Task<Resolved> Resolver::iterate(Miss miss, Start start, TraceId trace_id) {
     head.is_unchecked = checking == Miss::Checking::disabled;
     recorded_as = recorder_->add(std::move(head), walk->hops, trust_of(iterator, question, outcome));
   }
-  if (!outcome) hold(cache, question, outcome.error(), *walk);
+  if (!outcome) hold(cache, question, outcome.error(), *walk, budget);
   if (outcome) outdate_reply(question);
   // Awaited, so that once a client has the answer every replica has it.
   if (may_be_shared && outcome && epoch == state_.store.epoch() && anchors == iterator.anchors() &&
@@ -273,9 +273,11 @@ bool Resolver::has_local_part(const dns::Question& question, const Answer& answe
 }
 
 void Resolver::hold(const cache::RecordCache& cache, const dns::Question& question, Failure failure,
-                    const trace::Walk& walk) const {
+                    const trace::Walk& walk, const Budget& budget) const {
   if (walk.hops.empty()) failure.trace_id.reset();  // It gets no trace.
-  cache.store(question, failure, runtime_.now());
+  const Instant now = runtime_.now();
+  const bool lacked_queries = budget.is_cut_short(now) && now < budget.deadline();
+  lacked_queries ? cache.store_if_repeated(question, failure, now) : cache.store(question, failure, now);
 }
 
 }  // namespace rootwalk::standard

@@ -59,7 +59,7 @@ class Resolver final : public resolve::TypedResolver {
   Task<bool> extend_from_shared_cache(Miss& miss, const dnssec::SharedAnchors& anchors);
   bool has_local_part(const dns::Question& question, const Answer& answer) const;
   void hold(const cache::RecordCache& cache, const dns::Question& question, Failure failure,
-            const trace::Walk& walk) const;
+            const trace::Walk& walk, const Budget& budget) const;
   Task<> refresh_in_background(Miss miss, Start start, ReplyForm form = ReplyForm::plain);
 
   // In resolver_related.cpp.

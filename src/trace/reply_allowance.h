@@ -9,7 +9,8 @@ namespace rootwalk::trace {
 class ReplyAllowance {
  public:
   static constexpr size_t for_a_walk = 128 << 10;
-  static constexpr size_t most_for_a_reply = 32 << 10;
+  /// An answer section may take all that is left, but padding must not crowd out the hops that follow it.
+  static constexpr size_t most_beside_an_answer = 16 << 10;
   /// Whatever the earlier ones took.
   static constexpr size_t least_for_a_reply = 1 << 10;
 

@@ -75,11 +75,8 @@ void Consultation::take_ending(Flight flight) {
   } else if (flight.note.race != trace::Race::none) {
     flight.note.race = trace::Race::won;
   }
-  // Every look-up passes through the top-level domains, and a query that has no route costs nobody anything.
-  const bool is_free = reading.content ? std::holds_alternative<Referral>(*reading.content)
-                                       : reading.fault->is(NetError::no_route);
-  if (terms_.depth > 0 && is_free) {
-    upstream_.budget().address_queries()->refund(zone_.zone, attempt.query.server.address);
+  if (terms_.depth > 0 && reading.fault && reading.fault->is(NetError::no_route)) {
+    upstream_.budget().address_queries()->refund(attempt.query.server.address);
   }
   upstream_.record(attempt, std::move(flight.note));
   if (!reading.content) return;
@@ -205,7 +202,7 @@ Conclusion Consultation::conclude(bool is_cancelled) {
   }
   if (!has_failed || last_resort_.is_empty()) return std::move(result_);
   const auto was_unheard = [](const Candidate& each) {
-    return !each.fault || each.fault->is_silence() || each.fault->kind == Cause::Kind::over_budget;
+    return !each.fault || each.fault->is_silence() || each.fault->is_for_a_limit();
   };
   return last_resort_.take(std::ranges::any_of(candidates_, was_unheard));
 }

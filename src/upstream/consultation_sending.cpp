@@ -168,13 +168,14 @@ void Consultation::send(Candidate& candidate, Form form, std::string reason, boo
   attempt->edns_doubt = form.edns_doubt;
   attempt->overdue_at = now_ + pace_.overdue_after(candidate.standing, form.transport, count_awaited());
   const bool is_affordable =
-      terms_.depth == 0 || upstream_.budget().charge_address_query(zone_.zone, candidate.endpoint.address);
+      terms_.depth == 0 ||
+      upstream_.budget().charge_address_query({question_.name, zone_.zone, candidate.endpoint.address});
   const std::optional<size_t> place = is_affordable ? upstream_.send(attempt) : std::nullopt;
   if (!place) {
     // One that has been asked is still judged by what comes of that.
     if (!is_awaited(candidate)) {
       (form.transport == Transport::tcp ? candidate.over_tcp : candidate.fault) =
-          Cause{Cause::Kind::over_budget};
+          Cause{is_affordable ? Cause::Kind::over_budget : Cause::Kind::over_share};
     }
     return candidate.retries->stop();
   }

@@ -37,34 +37,51 @@ Bytes Cookies::client_cookie(const Endpoint& server, Instant now) const {
 
 Cookies::Support Cookies::support(const Endpoint& server, Instant now) {
   const std::lock_guard lock(mutex_);
-  const Bytes* last = known_.find(server, now);
-  if (last == nullptr) return Support::unknown;
-  return last->empty() ? Support::refused : Support::proven;
+  const Server* known = known_.find(server, now);
+  if (known == nullptr) return Support::unknown;
+  if (!known->cookie.empty()) return Support::proven;
+  return known->misses >= misses_before_refusal ? Support::refused : Support::unknown;
 }
 
 Bytes Cookies::cookie_for(const UpstreamQuery& query, Instant now) {
   if (!query.edns || !query.offers_cookie) return {};
   Bytes ours = client_cookie(query.server, now);
   const std::lock_guard lock(mutex_);
-  const Bytes* last = known_.find(query.server, now);
-  if (last != nullptr && last->starts_with(ours)) return *last;
+  const Server* known = known_.find(query.server, now);
+  const bool is_proven = known != nullptr && !known->cookie.empty();
+  if (is_proven && known->cookie.starts_with(ours)) return known->cookie;
   // TCP needs none, but it shows whether a server still has them.
-  const bool is_proven = last != nullptr && !last->empty();
   return query.transport == Transport::udp || is_proven ? ours : Bytes();
 }
 
-void Cookies::note_reply(const UpstreamQuery& query, const dns::Message& reply, Instant now) {
+void Cookies::note_result(const UpstreamQuery& query, const Reply& reply, Instant now) {
   if (!query.edns || query.transport == Transport::tls) return;
-  const BytesView got = dns::find_option(reply, dns::EdnsOption::cookie).value_or("");
-  const bool has_given_one = !query.cookie.empty() && has_server_part(got) && echoes(got, query.cookie);
-  if (query.offers_cookie && !has_given_one && query.transport == Transport::udp) return;
+  if (reply) return note_reply(query, *reply, now);
+  if (query.transport == Transport::udp || query.cookie.empty()) return;
+  // Without TCP to fall back on, a cookie cannot be insisted on. Silence may be an outage, and is not held
+  // against it.
   const std::lock_guard lock(mutex_);
-  if (has_given_one) {
-    known_.write(query.server, now) = got;
-  } else if (!query.cookie.empty()) {
-    known_.erase(query.server);
-  } else if (!query.offers_cookie && known_.find(query.server, now) == nullptr) {
-    known_.write(query.server, now);
+  if (reply.error().error == NetError::unreachable) {
+    known_.write(query.server, now) = {.misses = misses_before_refusal};
+  }
+  if (reply.error().error == NetError::timed_out) known_.erase(query.server);
+}
+
+void Cookies::note_reply(const UpstreamQuery& query, const dns::Message& reply, Instant now) {
+  const BytesView got = dns::find_option(reply, dns::EdnsOption::cookie).value_or("");
+  const bool is_usable =
+      reply.header.rcode == dns::Rcode::no_error || reply.header.rcode == dns::Rcode::name_error;
+  const std::lock_guard lock(mutex_);
+  Server* known = known_.find(query.server, now);
+  if (query.cookie.empty()) {
+    const bool is_open = known == nullptr || (known->cookie.empty() && known->misses < misses_before_refusal);
+    if (is_open && is_usable && !query.offers_cookie) ++known_.write(query.server, now).misses;
+  } else if (has_server_part(got) && echoes(got, query.cookie)) {
+    known_.write(query.server, now) = {Bytes(got)};
+  } else if (query.transport == Transport::tcp) {
+    known_.write(query.server, now) = {.misses = misses_before_refusal};
+  } else if (known != nullptr && is_usable) {
+    known->misses = 0;
   }
 }
 

@@ -27,22 +27,32 @@ class Cookies : Pinned {
     unknown,
     /// It has given one, so from now on it must.
     proven,
-    /// It has answered only once the cookie was left out.
+    /// It answers only once the cookie is left out, or gives cookies only at times.
     refused
   };
 
   Support support(const Endpoint& server, Instant now);
   /// Empty if the query is to have none.
   Bytes cookie_for(const UpstreamQuery& query, Instant now);
-  void note_reply(const UpstreamQuery& query, const dns::Message& reply, Instant now);
+  void note_result(const UpstreamQuery& query, const Reply& reply, Instant now);
 
  private:
+  /// One or two may be due to loss.
+  static constexpr uint8_t misses_before_refusal = 3;
+
+  struct Server {
+    /// The last that it gave, behind ours.
+    Bytes cookie;
+    /// Replies in a row that came only once the cookie was left out.
+    uint8_t misses = 0;
+  };
+
+  void note_reply(const UpstreamQuery& query, const dns::Message& reply, Instant now);
   Bytes client_cookie(const Endpoint& server, Instant now) const;
 
   const KeyedHash hash_;
   std::mutex mutex_;
-  /// The last that each server gave, behind ours. It is empty for one that refuses them.
-  FadingMap<Endpoint, Bytes> known_{20'000, 15min};
+  FadingMap<Endpoint, Server> known_{20'000, 15min};
 };
 
 }  // namespace rootwalk::upstream

@@ -29,7 +29,7 @@ struct UpstreamQuery {
 
 struct NoReply {
   NetError error = NetError::timed_out;
-  /// What came in its place, if anything did: `garbage`, `oversized` or `forged`.
+  /// What came in its place, if anything did: `garbage`, `oversized`, `forged` or `lacks_cookie`.
   Cause::Kind kind = Cause::Kind::network;
 
   Cause cause() const { return {kind, error}; }

@@ -28,7 +28,7 @@ bool ReplyMatcher::offer(BytesView wire) {
   if (query_.transport == Transport::udp) {
     const CookieEcho echo = check_echo(query_.cookie, *message);
     if (echo == CookieEcho::wrong) return pass_over();
-    if (echo == CookieEcho::missing && !message->header.truncated) return give_up(Cause::Kind::forged);
+    if (echo == CookieEcho::missing && !message->header.truncated) return give_up(Cause::Kind::lacks_cookie);
   }
   reply_ = std::move(*message);
   const bool is_readable = !reply_->questions.empty() && reply_->damage != dns::Damage::answers;

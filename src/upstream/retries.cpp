@@ -1,5 +1,6 @@
 #include "upstream/retries.h"
 
+#include <utility>
 #include "dns/edns.h"
 
 namespace rootwalk::upstream {
@@ -24,7 +25,7 @@ bool rejects_edns(const dns::Message& reply) {
 bool calls_for_tcp(const Cause& fault) {
   return fault.kind == Cause::Kind::truncated || fault.kind == Cause::Kind::referral_without_glue ||
          fault.kind == Cause::Kind::referral_short_of_glue || fault.kind == Cause::Kind::oversized ||
-         fault.kind == Cause::Kind::forged;
+         fault.kind == Cause::Kind::forged || fault.kind == Cause::Kind::lacks_cookie;
 }
 
 void Retries::note_sent(const Form& form) {
@@ -38,26 +39,31 @@ void Retries::note_sent(const Form& form) {
 void Retries::note_fault(const Form& form, const Cause& fault, const dns::Message* reply) {
   const bool was_a_guess = form.transport != usual_.transport;
   if (fault.is_silence() || (reply == nullptr && was_a_guess)) return;
-  if (reply == nullptr && calls_for_tcp(fault)) {
-    if (may_switch_to_tcp()) {
-      next_ = over_tcp(Urgency::at_once, "again over TCP, for a reply that can be trusted");
-    }
-    return;
-  }
-  if (reply == nullptr) {
-    const bool was_cut_off = form.transport == Transport::tcp && fault.is(NetError::closed);
-    next_ = was_cut_off ? on_a_new_connection(Urgency::last_resort) : std::nullopt;
-    if (form.transport == Transport::tls && fault.is(NetError::closed) && faults_++ == 0) {
-      next_ = Next{usual_, Urgency::last_resort, "again, on a new connection"};
-    }
-    return;
-  }
+  if (reply == nullptr) return note_lack_of_reply(form, fault);
   const bool is_outdated = (form.edns && !usual_.edns) || (was_a_guess && form.transport == Transport::udp);
   if (is_outdated) return;
   usual_ = form;
   unanswered_ = 0;
   ++faults_;
   next_ = after_bad_reply(fault, *reply);
+}
+
+void Retries::note_lack_of_reply(const Form& form, const Cause& fault) {
+  if (calls_for_tcp(fault)) {
+    if (!may_switch_to_tcp()) return;
+    is_on_tcp_for_a_cookie_ = fault.kind == Cause::Kind::lacks_cookie;
+    next_ = over_tcp(Urgency::at_once, "again over TCP, for a reply that can be trusted");
+  } else if (form.transport == Transport::tcp && fault.is(NetError::closed)) {
+    next_ = on_a_new_connection(Urgency::last_resort);
+  } else if (form.transport == Transport::tcp && std::exchange(is_on_tcp_for_a_cookie_, false)) {
+    next_ = Next{usual_, Urgency::last_resort, "again over UDP, without a cookie"};
+    next_->form.transport = Transport::udp;
+    next_->form.cookie = false;
+  } else if (form.transport == Transport::tls && fault.is(NetError::closed) && faults_++ == 0) {
+    next_ = Next{usual_, Urgency::last_resort, "again, on a new connection"};
+  } else {
+    next_.reset();
+  }
 }
 
 std::optional<Retries::Next> Retries::after_silence() {

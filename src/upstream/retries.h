@@ -65,6 +65,7 @@ class Retries {
  private:
   bool may_drop_edns() const { return usual_.edns && !plan_.needs_edns; }
   bool may_switch_to_tcp() const { return usual_.transport != Transport::tls && tcp_tries_ == 0; }
+  void note_lack_of_reply(const Form& form, const Cause& fault);
   std::optional<Next> after_silence();
   std::optional<Next> after_objection(const Cause& fault, const dns::Message& reply) const;
   std::optional<Next> after_bad_reply(const Cause& fault, const dns::Message& reply) const;
@@ -76,6 +77,7 @@ class Retries {
   Form usual_;
   Plan plan_;
   bool began_with_a_;
+  bool is_on_tcp_for_a_cookie_ = false;
   std::optional<Next> next_;
   uint8_t unanswered_ = 0;
   uint8_t faults_ = 0;

@@ -13,7 +13,7 @@ Task<Reply> ask_and_time(Runtime& runtime, std::shared_ptr<ServerStats> stats,
   Task<Reply> exchange = ask(runtime, query, std::cref(on_garbage), connections.get());
   Reply reply = co_await exchange;
   const Instant end = runtime.now();
-  if (reply) stats->cookies().note_reply(query, *reply, end);
+  stats->cookies().note_result(query, reply, end);
   reply ? stats->note_reply(query, end - start, end) : stats->note_no_reply(query, reply.error().error, end);
   co_return reply;
 }
@@ -109,7 +109,8 @@ Task<> Sender::check(Endpoint server, dns::Name its_name, Delegation zone, dns::
                               .deadline = now + settings_.timeout,
                               .is_guarded = true,
                               .dnssec_ok = zone.is_signed,
-                              .server_name = its_name};
+                              .server_name = its_name,
+                              .offers_cookie = !zone.is_encrypted};
     const auto attempt = std::make_shared<Try>(query, zone, now);
     // If this is the first that it ever answers, it may be for the want of EDNS.
     if (transport == Transport::udp && is_stranger && !query.edns) {

@@ -1,25 +1,26 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <mutex>
-#include <set>
 #include "base/single_flight.h"
 #include "upstream/exchange.h"
 
 namespace rootwalk::upstream {
 
 /// Sends identical queries in flight once, across workers: each copy would be one more chance for a forged
-/// reply (RFC 5452 section 5). A query that is overdue gets a copy, and both listen on. Past the limits
-/// below, there is only one more copy at a time, which listens briefly.
+/// reply (RFC 5452 section 5). Each address may have one query open for a question. If that is overdue it
+/// gets a copy, and both listen on.
 class SharedQueries {
  public:
-  /// Of one query to one address, and of all queries with one question.
-  static constexpr size_t max_copies = 3;
-  static constexpr size_t max_for_a_question = 12;
+  /// For one question over one transport, to all addresses together.
+  static constexpr size_t max_copies = 4;
+  /// Further ones, which listen only briefly, so that a server which is back is always noticed soon.
+  static constexpr size_t max_brief_copies = 2;
 
   struct Timing {
     Instant overdue_at;
-    /// How long a copy past the limits listens at least.
+    /// How long a brief copy listens at least.
     Duration brief_wait{};
   };
   /// Makes an exchange that listens until the deadline. It has not started, so it can still be dropped.
@@ -30,13 +31,19 @@ class SharedQueries {
                   const Exchange& exchange);
 
  private:
-  bool has_room(BytesView question, BytesView key);
-  Task<Reply> listen_counted(Bytes key, Task<Reply> exchange);
+  struct Listener {
+    Endpoint server;
+    bool is_brief = false;
+  };
+  enum class Room : uint8_t { none, brief, lasting };
+
+  Room room_for(const Bytes& question, const Endpoint& server);
+  Task<Reply> listen_counted(Bytes question, Listener listener, Task<Reply> exchange);
 
   SingleFlight<Reply> in_flight_;
   std::mutex mutex_;
-  /// The keys of the copies that listen for as long as anyone waits. Each starts with its question.
-  std::multiset<Bytes, std::less<>> listening_;
+  /// By question and transport.
+  std::multimap<Bytes, Listener> listeners_;
 };
 
 }  // namespace rootwalk::upstream

@@ -133,7 +133,11 @@ Task<NetStatus> FakeRuntime::exchange(const UdpExchange& exchange) {
   if (cancellation->is_requested()) co_return NetError::cancelled;
   if (faults.contains(address)) co_return faults.at(address);
   most_open_exchanges[address] = std::max(most_open_exchanges[address], ++open_exchanges_[address]);
-  const ScopeExit close([this, server = address] { --open_exchanges_[server]; });
+  most_open_exchanges_in_all = std::max(most_open_exchanges_in_all, ++open_exchanges_in_all_);
+  const ScopeExit close([this, server = address] {
+    --open_exchanges_[server];
+    --open_exchanges_in_all_;
+  });
   const Instant start = now_;
   std::vector<Packet> packets;
   if (udp.contains(address)) packets = udp.at(address)(exchange.query);

@@ -26,6 +26,7 @@ class FakeRuntime final : public Runtime {
   std::map<IpAddress, NetError> faults;
   /// The most UDP exchanges that have waited for an address at once.
   std::map<IpAddress, size_t> most_open_exchanges;
+  size_t most_open_exchanges_in_all = 0;
   /// How often work was meant for another thread.
   size_t offloads = 0;
 
@@ -79,6 +80,7 @@ class FakeRuntime final : public Runtime {
   Instant now_ = Instant(1h);
   std::multimap<Instant, std::function<void()>> events_;
   std::map<IpAddress, size_t> open_exchanges_;
+  size_t open_exchanges_in_all_ = 0;
   std::mt19937 generator_{1};
   bool is_stopping_ = false;
 };

@@ -99,6 +99,17 @@ TEST_F(Belief, AZonesOwnListCountsWhenAskedForButCannotProlongTheDelegation) {
   EXPECT_EQ(ask("b.y A"), "NXDOMAIN");
 }
 
+TEST_F(Belief, TheAddressesBesideThatListAreLookedUpAndNotBelieved) {
+  net.serve("3.0.0.1", "y", "@ NS ns | @ NS more | ns A 3.0.0.1 | more A 3.0.0.2");
+  net.serve("3.0.0.2", "y", "* A 9.0.0.3");
+  net.quirk("3.0.0.1", [](Call& call) { call.reply.additionals = records("more.y A 6.6.6.6"); });
+  ask("y NS");
+  net.runtime.advance(1s);
+  silence("3.0.0.1");
+  EXPECT_EQ(ask("h.y A"), "h.y A 9.0.0.3");
+  EXPECT_THAT(queries_to("6.6.6.6"), IsEmpty());
+}
+
 TEST_F(Belief, ASignedZonesListCountsOnlyOnceValidated) {
   pad_reply("2.0.0.1", "z NS", "z NS evil.z", "", "evil.z A 6.6.6.6");
   EXPECT_THAT(check("z NS", checking_disabled), HasSubstr("evil.z"));

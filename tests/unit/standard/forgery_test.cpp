@@ -113,6 +113,25 @@ TEST_F(Forgery, AServerThatGivesUpCookiesCostsOneConnection) {
   EXPECT_THAT(queries_to("3.0.0.1"), ElementsAre("a.y A", "b.y A", "b.y A tcp", "c.y A"));
 }
 
+TEST_F(Forgery, OneThatAlsoLacksTcpIsStillAnswered) {
+  net.quirk("3.0.0.1", give_cookie);
+  ask("a.y A");
+  net.quirk("3.0.0.1", {});
+  net.runtime.tcp.erase(ip("3.0.0.1"));
+  for (const char* asked : {"b.y A", "c.y A"}) EXPECT_THAT(ask(asked), HasSubstr("9.0.0.3"));
+  EXPECT_THAT(queries_to("3.0.0.1"), ElementsAre("a.y A", "b.y A", "b.y A", "c.y A"));
+}
+
+TEST_F(Forgery, LossAtFirstContactDoesNotTurnCookiesOff) {
+  Texts sent;
+  net.quirk("3.0.0.1", [&](Call& call) {
+    sent.push_back(cookie_in(call.query));
+    call.is_dropped = sent.size() <= 2;
+  });
+  for (const char* asked : {"a.y A", "b.y A"}) ask(asked);
+  EXPECT_THAT(sent, ElementsAre(SizeIs(8), SizeIs(8), IsEmpty(), SizeIs(8)));
+}
+
 TEST_F(Forgery, BadcookieIsFollowedByTheNewCookieAndThenByTcp) {
   net.quirk("3.0.0.1", [](Call& call) {
     const Bytes sent = cookie_in(call.query);
@@ -126,11 +145,12 @@ TEST_F(Forgery, BadcookieIsFollowedByTheNewCookieAndThenByTcp) {
               ElementsAre("a.y A", "a.y A", "b.y A", "never.y A", "never.y A", "never.y A tcp"));
 }
 
-TEST_F(Forgery, ASignedZoneThatRejectsCookiesIsAskedWithoutFromThenOn) {
+TEST_F(Forgery, ASignedZoneThatRejectsCookiesIsSoonAskedWithout) {
   net.quirk("2.0.0.1", [](Call& call) {
     if (!cookie_in(call.query).empty()) call.clear(Rcode::format_error);
   });
   EXPECT_EQ(check("h.z A"), "secure h.z A 9.0.0.2");
+  ask("z NS");
   net.log.clear();
   EXPECT_EQ(check("ns.z A"), "secure ns.z A 2.0.0.1");
   EXPECT_THAT(net.log, SizeIs(1));
@@ -139,6 +159,7 @@ TEST_F(Forgery, ASignedZoneThatRejectsCookiesIsAskedWithoutFromThenOn) {
 TEST_F(Forgery, SoIsOneThatDropsThem) {
   net.quirk("2.0.0.1", [](Call& call) { call.is_dropped = !cookie_in(call.query).empty(); });
   EXPECT_EQ(check("h.z A"), "secure h.z A 9.0.0.2");
+  ask("z NS");
   EXPECT_LT(time_to("ns.z A", "2.0.0.1"), 10ms);
 }
 

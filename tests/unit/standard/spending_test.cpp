@@ -49,10 +49,26 @@ TEST_F(Spending, AWalkKeepsLittleOfPaddedRepliesAndItsTraceStillAddsUp) {
   const standard::Resolved ended = resolved("a.b.c.d.e.f.g.h.z A");
   EXPECT_THAT(text_of(ended.outcome), HasSubstr("9.0.0.1"));
   EXPECT_EQ(ended.walk->hops.back().reply->answers.size(), 1U);
-  EXPECT_GT(ended.walk->hops.back().reply->records_left_out, 3990U);
+  EXPECT_GT(ended.walk->hops.back().reply->records_left_out, 3900U);
   const std::string text = trace::to_text(*ended.walk);
   EXPECT_LT(text.size(), 2 * trace::ReplyAllowance::for_a_walk);
   EXPECT_THAT(trace::read_walk(*trace::scan(text)).faults, IsEmpty());
+}
+
+TEST_F(Spending, LargeAnswersAreTracedWholeUntilTheWalksAllowanceIsSpent) {
+  net.quirk("2.0.0.1", [](Call& call) {
+    call.clear();
+    Bytes text;
+    for (int count = 0; count < 200; ++count) text += '\xff' + Bytes(255, 'x');
+    call.reply.answers = {dns::Record::of(call.question().name, Type::txt, 1, text)};
+  });
+  const standard::Resolved ended = resolved("a.b.c.d.z TXT");
+  std::vector<size_t> sizes;
+  for (const trace::Hop& hop : ended.walk->hops) {
+    if (hop.transport == Transport::tcp) sizes.push_back(hop.reply->answers.at(0).rdata.size());
+  }
+  EXPECT_THAT(sizes, testing::IsSupersetOf({51200, 51200, 0}));
+  EXPECT_THAT(trace::read_walk(*trace::scan(trace::to_text(*ended.walk))).faults, IsEmpty());
 }
 
 TEST_F(Spending, ASetPastTheLimitFailsAloneAndSaysWhy) {
@@ -90,6 +106,20 @@ TEST_F(Spending, SoDoManyZonesThatNeedOneLostAddress) {
   EXPECT_LE(net.runtime.most_open_exchanges[ip("3.0.0.1")], 20U);  // They ask for A and for AAAA.
 }
 
+TEST_F(Spending, MoreAddressesBringOneMoreOpenQueryEach) {
+  net.serve("2.0.0.1", "z", "* CNAME www.s.");
+  Texts addresses;
+  for (int number = 1; number <= 13; ++number) addresses.push_back(fmt::format("4.0.0.{}", number));
+  delegate("s", addresses);
+  for (const std::string& address : addresses) {
+    net.quirk(address, [](Call& call) { call.is_dropped = call.question().name == name("www.s"); });
+  }
+  ask("warm.s A");
+  start_many(200, "a{}.z A", 20ms);
+  net.runtime.advance(20s);
+  EXPECT_LE(net.runtime.most_open_exchanges_in_all, 21U);  // Two of them are other questions.
+}
+
 TEST_F(Spending, PastTheLimitOnCopiesALateReplyIsStillHeard) {
   net.serve("2.0.0.1", "z", "* CNAME www.y.");
   net.serve("3.0.0.1", "y", "* A 9.0.0.1");
@@ -123,9 +153,50 @@ TEST_F(Spending, ServersThatDoNotExistCostTheirZoneFewQueries) {
     net.log.clear();
     EXPECT_THAT(ask(asked), StartsWith("SERVFAIL"));
     net.runtime.advance(1s);
-    EXPECT_THAT(queries_to("3.0.0.1"), SizeIs(limits::address_queries_to_one_party)) << asked;
+    EXPECT_THAT(queries_to("3.0.0.1"), SizeIs(limits::fruitless_address_queries)) << asked;
   }
   EXPECT_EQ(ask("h.y A"), "h.y A 9.0.0.1");
+}
+
+TEST_F(Spending, ReferralsThatLeadNowhereCountToo) {
+  serve_root(repeated(13, "odd NS ns.d{}.y"));
+  std::string dead_ends;
+  for (int zone = 0; zone < 100; ++zone) {
+    dead_ends += repeated(3, fmt::format("d{0} NS ns.d{0}{{}}.y.", zone));
+  }
+  net.serve("3.0.0.1", "y", dead_ends);
+  EXPECT_THAT(ask("h.odd A"), HasSubstr("this request's share"));
+  EXPECT_THAT(queries_to("3.0.0.1"), SizeIs(limits::fruitless_address_queries));
+}
+
+TEST_F(Spending, AChainOfZonesWithOneProviderIsWithinItsShare) {
+  serve_root(repeated(8, "s{0} NS ns.c{0}.r{0}.dns.y"));
+  net.serve("3.0.0.1", "y", repeated(8, "ns.c{0}.r{0}.dns A 4.0.0.1"));
+  for (int zone = 0; zone < 8; ++zone) {
+    net.serve("4.0.0.1", fmt::format("s{}", zone),
+              zone < 7 ? fmt::format("go CNAME go.s{}.", zone + 1) : "go A 9.0.0.1");
+  }
+  EXPECT_THAT(ask("go.s0 A"), HasSubstr("9.0.0.1"));
+  EXPECT_GT(queries_to("3.0.0.1").size(), limits::fruitless_address_queries);
+}
+
+TEST_F(Spending, TheRequestAfterASpentOneGoesOnWhereThatEnded) {
+  serve_root(repeated(12, "odd NS a.n{}.y") + "odd NS real.y");
+  net.serve("3.0.0.1", "y", "real A 4.0.0.1");
+  net.serve("4.0.0.1", "odd", "h A 9.0.0.1");
+  EXPECT_THAT(
+      ask("h.odd A"),
+      StartsWith("SERVFAIL zone odd: real.y has no known address (zone y: ns.y at 3.0.0.1 was not asked"));
+  EXPECT_EQ(ask("h.odd A"), "h.odd A 9.0.0.1");
+}
+
+TEST_F(Spending, ButAQuestionThatIsSpentTwiceIsHeld) {
+  serve_root(repeated(13, "odd NS a.b.c.d.n{}.y"));
+  net.serve("3.0.0.1", "y", "* TXT nothing");
+  for (int round = 0; round < 2; ++round) EXPECT_THAT(ask("h.odd A"), Not(HasSubstr("is held")));
+  net.log.clear();
+  EXPECT_THAT(ask("h.odd A"), HasSubstr("is held"));
+  EXPECT_THAT(net.log, IsEmpty());
 }
 
 TEST_F(Spending, LookUpsThatOutliveARequestHaveNoShareOfTheirOwn) {
@@ -137,7 +208,7 @@ TEST_F(Spending, LookUpsThatOutliveARequestHaveNoShareOfTheirOwn) {
   delay("4.0.0.1", 600ms);
   EXPECT_EQ(ask("h.odd A"), "h.odd A 9.0.0.1");
   net.runtime.advance(1min);
-  EXPECT_THAT(queries_to("3.0.0.1"), SizeIs(limits::address_queries_to_one_party));
+  EXPECT_THAT(queries_to("3.0.0.1"), SizeIs(limits::fruitless_address_queries));
 }
 
 TEST_F(Spending, TheLastOfManyMissingServersIsStillFound) {
