@@ -83,8 +83,10 @@ bool speaks_for_other_names(const dns::RecordSet& link, const dns::Name& zone) {
   }
   const Nsec nsec = Nsec::read(link.rdatas.front()).value();
   if (nsec.next == link.name || !leads_on(link.name, nsec.next, zone)) return false;
-  // The closest name after another is that with a zero byte added, as a label or to one (RFC 4470).
-  const bool is_made_up = !nsec.next.is_root() && nsec.next.labels().front().ends_with('\0');
+  // The closest name after another is that with a zero byte added, as a label or to one (RFC 4470). Real
+  // names have no control characters at all.
+  const bool is_made_up =
+      !nsec.next.is_root() && static_cast<uint8_t>(nsec.next.labels().front().back()) < ' ';
   return !is_made_up && (link.name != zone || nsec.types.has(dns::Type::soa));
 }
 

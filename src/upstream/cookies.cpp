@@ -61,10 +61,11 @@ void Cookies::note_result(const UpstreamQuery& query, const Reply& reply, Instan
   // Without TCP to fall back on, a cookie cannot be insisted on. Silence may be an outage, and is not held
   // against it.
   const std::lock_guard lock(mutex_);
-  if (reply.error().error == NetError::unreachable) {
+  const NetError error = reply.error().error;
+  if (error == NetError::unreachable || error == NetError::closed) {
     known_.write(query.server, now) = {.misses = misses_before_refusal};
   }
-  if (reply.error().error == NetError::timed_out) known_.erase(query.server);
+  if (error == NetError::timed_out) known_.erase(query.server);
 }
 
 void Cookies::note_reply(const UpstreamQuery& query, const dns::Message& reply, Instant now) {

@@ -53,12 +53,12 @@ void Retries::note_lack_of_reply(const Form& form, const Cause& fault) {
     if (!may_switch_to_tcp()) return;
     is_on_tcp_for_a_cookie_ = fault.kind == Cause::Kind::lacks_cookie;
     next_ = over_tcp(Urgency::at_once, "again over TCP, for a reply that can be trusted");
-  } else if (form.transport == Transport::tcp && fault.is(NetError::closed)) {
-    next_ = on_a_new_connection(Urgency::last_resort);
   } else if (form.transport == Transport::tcp && std::exchange(is_on_tcp_for_a_cookie_, false)) {
     next_ = Next{usual_, Urgency::last_resort, "again over UDP, without a cookie"};
     next_->form.transport = Transport::udp;
     next_->form.cookie = false;
+  } else if (form.transport == Transport::tcp && fault.is(NetError::closed)) {
+    next_ = on_a_new_connection(Urgency::last_resort);
   } else if (form.transport == Transport::tls && fault.is(NetError::closed) && faults_++ == 0) {
     next_ = Next{usual_, Urgency::last_resort, "again, on a new connection"};
   } else {

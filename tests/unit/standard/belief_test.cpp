@@ -141,10 +141,11 @@ TEST_F(Belief, WhatASecureAliasLeadsToAnswersForItself) {
 }
 
 TEST_F(Belief, ALinkThatWasMadeForOneNameDeniesOnlyItsOwnQuestion) {
-  for (const std::string& link : {nsec3("h.z", 0, 1, "TXT"), nsec3("h.z", 0, 0, "TXT"),
-                                  nsec3("h.z", 0, 1000, "TXT"), std::string("h.z NSEC \\000.h.z TXT"),
-                                  std::string("h.z NSEC h\\000.z TXT"), std::string("h.z NSEC h.z TXT"),
-                                  std::string("h.z NSEC a.z TXT"), std::string("h.z NSEC elsewhere TXT")}) {
+  for (const std::string& link :
+       {nsec3("h.z", 0, 1, "TXT"), nsec3("h.z", 0, 0, "TXT"), nsec3("h.z", 0, 1000, "TXT"),
+        std::string("h.z NSEC \\000.h.z TXT"), std::string("h.z NSEC h\\000.z TXT"),
+        std::string("h.z NSEC \\001.h.z TXT"), std::string("h.z NSEC h.z TXT"),
+        std::string("h.z NSEC a.z TXT"), std::string("h.z NSEC elsewhere TXT")}) {
     deny("h.z AAAA", link);
     EXPECT_EQ(check("h.z AAAA"), "secure NOERROR") << link;
     EXPECT_EQ(check("h.z A"), "secure h.z A 9.0.0.2") << link;
