@@ -41,8 +41,7 @@ class Hold {
   Turn take_turn(Instant now, const Timing& timing, const Timers& timers);
   /// Starts it without a check, since a request has waited for the server in vain.
   void start(Instant now);
-  /// The same, but the next turn is a probe.
-  void start_with_probe(Instant now) { starts_at_ = next_turn_ = now; }
+  void bring_probe_forward(Instant now) { next_turn_ = has_started(now) ? now : next_turn_; }
   bool has_started(Instant now) const { return starts_at_ && now >= *starts_at_; }
 
   /// The id of the first request that failed by it.

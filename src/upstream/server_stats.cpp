@@ -67,10 +67,13 @@ ServerStats::Permission ServerStats::take_turn(const Endpoint& server, const Del
     // A forwarder is silent for as long as the servers that it asks.
     const Duration grace =
         std::max(timers_.hold_after(zone.is_forwarded() || !record->round_trip), reply_time);
-    const Hold::Timing timing{record->silence.since(), grace, reply_time};
-    const bool is_probed_by_zone = !record->answered && record->hold.has_started(now) && !zone.is_forwarded();
-    return {.turn = is_probed_by_zone ? take_zones_probe(server, zone.zone, timing, now)
-                                      : record->hold.take_turn(now, timing, timers_),
+    // One that has never answered may only drop zones that are not its own. Anyone can delegate such a zone
+    // to it, and take every probe. So each zone's first request gets one.
+    if (!record->answered && find_zone_record(*record, server, zone.zone, now) == nullptr) {
+      write_zone_record(server, zone.zone, now);
+      record->hold.bring_probe_forward(now);
+    }
+    return {.turn = record->hold.take_turn(now, {record->silence.since(), grace, reply_time}, timers_),
             .check = record->answered.value_or(apex()),
             .cause = {record->sends_garbage ? Cause::Kind::garbage : Cause::Kind::network},
             .trace_id = record->hold.trace_id};
@@ -86,15 +89,6 @@ ServerStats::Permission ServerStats::take_turn(const Endpoint& server, const Del
           .check = record->has_last_answered_in(zone.zone) ? record->answered : apex(),
           .cause = in_zone->cause,
           .trace_id = in_zone->hold.trace_id};
-}
-
-/// A server that has never answered may only be dropping zones that are not its own. Anyone can delegate one
-/// to it, and must not take the probes from those that it does serve.
-Turn ServerStats::take_zones_probe(const Endpoint& server, const dns::Name& zone, const Hold::Timing& timing,
-                                   Instant now) {
-  Hold& hold = write_zone_record(server, zone, now).hold;
-  if (!hold.has_started(now)) hold.start_with_probe(now);
-  return hold.take_turn(now, timing, timers_);
 }
 
 ServerReport ServerStats::report(const Endpoint& server, const Delegation& zone, Instant now) {
@@ -242,7 +236,7 @@ void ServerStats::note_given_up(const Endpoint& server, const dns::Name& zone, I
   if (record == nullptr || record->replied_at > since) return;
   record->silence.fill(now);
   record->hold.start(now);
-  if (!record->answered) write_zone_record(server, zone, now).hold.start(now);
+  if (!record->answered) write_zone_record(server, zone, now);  // This zone has had its first try.
 }
 
 void ServerStats::note_ignores_ns(const Endpoint& server, Instant now) {

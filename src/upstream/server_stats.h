@@ -78,8 +78,6 @@ class ServerStats : Pinned {
   ZoneRecord& write_zone_record(const Endpoint& server, const dns::Name& zone, Instant now);
   void add_failure(const UpstreamQuery& query, const Delegation& zone, const Cause& cause, Instant sent_at,
                    Instant now);
-  Turn take_zones_probe(const Endpoint& server, const dns::Name& zone, const Hold::Timing& timing,
-                        Instant now);
   Duration limit_of(const ServerRecord& record) const;
 
   const Timers timers_;
