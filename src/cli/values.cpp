@@ -1,10 +1,11 @@
 #include "cli/values.h"
 
-#include "dns/presentation.h"
-
 #include <net/if.h>
+
 #include <algorithm>
 #include <cmath>
+
+#include "dns/presentation.h"
 
 namespace rootwalk::cli {
 

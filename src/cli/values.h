@@ -1,10 +1,9 @@
 #pragma once
 
 #include <CLI/CLI.hpp>
-
 #include <algorithm>
-
 #include <stdexcept>
+
 #include "base/address.h"
 #include "base/runtime.h"
 #include "base/text.h"

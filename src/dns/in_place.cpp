@@ -1,6 +1,7 @@
 #include "dns/in_place.h"
 
 #include <algorithm>
+
 #include "dns/edns.h"
 
 namespace rootwalk::dns {

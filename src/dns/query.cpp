@@ -1,8 +1,8 @@
 #include "dns/query.h"
 
 #include <algorithm>
-
 #include <numeric>
+
 #include "base/text.h"
 #include "dns/decoder.h"
 #include "dns/encoder.h"

@@ -1,4 +1,5 @@
 #include "dnssec/denial.h"
+
 #include <algorithm>
 
 namespace rootwalk::dnssec {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+
 #include "model/address_queries.h"
 #include "model/failure.h"
 

@@ -1,6 +1,7 @@
 #include "resolve/iterator.h"
 
 #include <algorithm>
+
 #include "resolve/ranking.h"
 
 namespace rootwalk::resolve {

@@ -1,11 +1,11 @@
 // The part of Iterator that says why a look-up failed.
 
 #include <algorithm>
+
 #include "model/limits.h"
 #include "resolve/iterator.h"
 
 namespace rootwalk::resolve {
-
 namespace {
 
 bool follows_a_limit(const ServerFailure& server) {

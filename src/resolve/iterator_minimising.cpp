@@ -74,7 +74,8 @@ Task<bool> Iterator::denies_full_name(const LookUp& look_up, const Delegation& z
   }
   if (!look_up.is_checked) co_return zone.zone.is_root();
   const Validator::Verdict verdict = co_await validator_->validate(denial, question, zone);
-  co_return verdict&& denial.security == dns::Security::secure&& denial.rcode == dns::Rcode::name_error;
+  if (!verdict || denial.security != dns::Security::secure) co_return false;
+  co_return denial.rcode == dns::Rcode::name_error;
 }
 
 bool Iterator::is_known_to_be_no_cut(const dns::Name& name) const {

@@ -9,13 +9,11 @@ namespace rootwalk::resolve {
 /// section 5.4.1). Whoever can forge one reply can choose its question, so nothing counts for more than that
 /// question unless it is signed.
 ///
-///     the answer section           answers the question that was asked
-///       its first alias            also answers questions for CNAME
-///       what the aliases lead to   answers questions of its own only if it is secure
-///       the zone's own NS set      adds names to the delegation if it was asked for, and in a signed zone
-///       only if it is secure
-///     the other sections           are never an answer, and never choose a server: only the TP2 gateway
-///     lists them
+///     the answer section          answers the question that was asked
+///       its first alias           also answers questions for CNAME
+///       what the aliases lead to  answers questions of its own only if it is secure
+///       the zone's own NS set     adds names to the delegation, if asked for; in a signed zone, if secure
+///     the other sections          are no answer and choose no server: only the TP2 gateway lists them
 void learn_answer(const dns::Question& question, const upstream::PartialAnswer& partial,
                   const Delegation& zone, const cache::RecordCache& cache, ZoneCuts& cuts, Instant now);
 

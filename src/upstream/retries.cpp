@@ -1,6 +1,7 @@
 #include "upstream/retries.h"
 
 #include <utility>
+
 #include "dns/edns.h"
 
 namespace rootwalk::upstream {

@@ -3,6 +3,7 @@
 #include <functional>
 #include <map>
 #include <mutex>
+
 #include "base/single_flight.h"
 #include "upstream/exchange.h"
 
