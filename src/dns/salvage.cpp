@@ -92,9 +92,11 @@ Message salvage(BytesView wire) {
   if (wire.size() < header_size) return {.header = {.is_response = true}, .damage = Damage::answers};
   Message message{.header = Header::read(wire)};
   WireReader reader(wire);
-  // A second question shows that it is no reply of ours.
-  message.header.counts[0] = std::min<uint16_t>(message.header.counts[0], 2);
-  if (reader.read_questions(message)) {
+  // Two questions are enough to show that it is no reply of ours.
+  constexpr uint16_t most_questions = 2;
+  const uint16_t questions = message.header.counts[0];
+  message.header.counts[0] = std::min(questions, most_questions);
+  if (reader.read_questions(message) && questions <= most_questions) {
     salvage_records(reader, message);
   } else {
     message.damage = Damage::answers;

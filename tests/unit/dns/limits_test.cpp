@@ -57,6 +57,12 @@ TEST(MessageLimits, AReplyIsReadUpToSoManyRecordsAndBytes) {
   }
 }
 
+TEST(MessageLimits, AReplyWithManyQuestionsIsNotReadOn) {
+  const dns::Message read = dns::salvage(dns::encode({.questions = std::vector(3, question("z A"))}));
+  EXPECT_THAT(read.questions, SizeIs(2));
+  EXPECT_EQ(read.damage, dns::Damage::answers);
+}
+
 TEST(MessageLimits, NamesPastTheLimitOnCompressionAreWrittenWhole) {
   dns::Message sent;
   for (uint16_t number = 0; number < 100; ++number) {
