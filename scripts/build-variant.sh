@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# build-variant.sh release|gcc11|address|thread|fuzz
+# build-variant.sh release|address|thread|fuzz
 # Builds the programs and their tests in one of the ways that they are tested: in build/, or else in build-VARIANT/.
 set -euo pipefail
 cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.."
@@ -14,16 +14,21 @@ case $variant in
     folder=build
     if [[ ${CI:-} == true ]]; then options+=(-DROOTWALK_WERROR=ON); fi
     ;;
-  gcc11) options+=(-DCMAKE_CXX_COMPILER=g++-11 -DROOTWALK_WERROR=ON) ;;
-  address) options+=("-DROOTWALK_SANITIZE=address,undefined" "${for_sanitizers[@]}") ;;
+  # By Ubuntu 22.04's compiler. Its coroutines have had faults of their own, of the kind that the sanitizers find.
+  address)
+    options+=(-DCMAKE_CXX_COMPILER=g++-11 -DROOTWALK_WERROR=ON "-DROOTWALK_SANITIZE=address,undefined"
+      "${for_sanitizers[@]}")
+    ;;
   thread) options+=(-DROOTWALK_SANITIZE=thread "${for_sanitizers[@]}") ;;
   fuzz)
     target=fuzz
+    # Optimising takes longer than all of a short run.
+    if [[ ${CI:-} == true ]]; then optimisation=-O0; else optimisation=-O1; fi
     options=(-DCMAKE_CXX_COMPILER=clang++ -DROOTWALK_FUZZ=ON "-DROOTWALK_SANITIZE=address,undefined"
-      -DCMAKE_BUILD_TYPE=Debug "-DCMAKE_CXX_FLAGS_DEBUG=-gline-tables-only -O1 -fsanitize=fuzzer-no-link")
+      -DCMAKE_BUILD_TYPE=Debug "-DCMAKE_CXX_FLAGS_DEBUG=-gline-tables-only $optimisation -fsanitize=fuzzer-no-link")
     ;;
   *)
-    echo "rootwalk: ${variant@Q} is not one of release, gcc11, address, thread and fuzz" >&2
+    echo "rootwalk: ${variant@Q} is not one of release, address, thread and fuzz" >&2
     exit 2
     ;;
 esac

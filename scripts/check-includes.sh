@@ -7,9 +7,9 @@ cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.."
 flags=(-std=c++20 -fsized-deallocation -w -Isrc -Itests -Ibuild-lint/src/generated -DROOTWALK_HAS_HIREDIS -DSPDLOG_COMPILED_LIB
   -DSPDLOG_FMT_EXTERNAL '-DROOTWALK_VERSION=""' '-DROOTWALK_SOURCE=""')
 
-# Nearly all the time would go to the standard library, fmt and GoogleTest, so those are parsed once.
+# Nearly all the time would go to the C++ libraries' headers, so those are parsed once.
 header=build-lint/libraries.h
-grep -rhE '^#include <([a-z_]+|(fmt|gtest|gmock)/.*)>' src tests | sort -u >"$header"
+grep -rhE '^#include <([a-z_]+|(fmt|spdlog|nlohmann|CLI|gtest|gmock)/.*)>' src tests | sort -u >"$header"
 clang++ "${flags[@]}" -fpch-instantiate-templates -x c++-header "$header" -o "$header.pch"
 
 find src tests -name '*.cpp' -print0 |

@@ -16,7 +16,7 @@ folder=build-$variant
 folder=${folder%-release}
 
 scripts/install-packages.sh build package test
-if [[ $variant == gcc11 ]]; then scripts/install-packages.sh ci; fi
+if [[ $variant == address ]]; then scripts/install-packages.sh ci; fi
 scripts/build-variant.sh "$variant"
 
 "$folder/unit_tests" --gtest_brief=1
