@@ -36,13 +36,13 @@ check_rows() {
 
 check_layers() {
   check_rows '' base 'dns net tls' 'model zone trace' 'dnssec history' observe 'upstream cache policy' 'resolve listen' \
-    'sharif standard tp2 lab' admin app cli
+    'sharif standard tp2 lab grade' admin app cli
   check_rows tp2/ wire files exchange transfer node gateway
   forbid "only net may include libuv" -E '#include (<uv\.h>|"net/handle\.h")' src --exclude-dir=net
   forbid "only dns may include ldns" -E '#include (<ldns/|"dns/ldns\.h")' src --exclude-dir=dns
   forbid "only dnssec and tls may include OpenSSL" -E '#include (<openssl/|".*/openssl\.h")' src --exclude-dir={dnssec,tls}
   forbid "protocol logic may not use sockets" -E '#include "(net|listen)/' src \
-    --exclude-dir={net,listen,lab,admin,app,cli}
+    --exclude-dir={net,listen,lab,grade,admin,app,cli}
 }
 
 files '*.cpp' '*.h' '*.js' '*.ts' | xargs -0 clang-format --dry-run --Werror

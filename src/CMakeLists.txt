@@ -45,6 +45,10 @@ target_compile_definitions(rootwalk_app PUBLIC ROOTWALK_VERSION="${PROJECT_VERSI
 add_unit(cli cli)
 target_link_libraries(rootwalk_cli PUBLIC rootwalk_app PRIVATE CLI11::CLI11)
 
+add_unit(grade grade)
+target_link_libraries(rootwalk_grade PUBLIC rootwalk_formats PRIVATE nlohmann_json::nlohmann_json)
+target_compile_options(rootwalk_grade PRIVATE -O0)  # It waits for submissions, and computes next to nothing.
+
 # No request runs through these, and they are slow to optimise.
 foreach(unit app cli)
   target_compile_options(rootwalk_${unit} PRIVATE $<$<CONFIG:Release>:-Og>)
@@ -55,3 +59,8 @@ foreach(program rootwalk dnscl)
   target_link_libraries(${program} PRIVATE rootwalk_cli)
 endforeach()
 add_custom_target(programs DEPENDS rootwalk dnscl)
+
+# dns.sh builds only the programs above.
+add_executable(rootwalk-grade cli/main/rootwalk-grade.cpp)
+target_link_libraries(rootwalk-grade PRIVATE rootwalk_grade)
+add_custom_target(grader DEPENDS programs rootwalk-grade)

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Runs every server of this folder until Ctrl-C, each on the address in its file's first line:
 # TP2 on port 15354, and dig on 15353. Logs and process ids go to ./logs. Arguments go to each server.
+# With --core first, it runs only this host's server, from the folder core, and prints its log.
 set -euo pipefail
 
 here=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")
@@ -21,6 +22,24 @@ find_rootwalk() {
 rootwalk=${ROOTWALK:-$(find_rootwalk)}
 mkdir -p logs
 
+address_in() {
+  local address
+  read -r _ _ address <"$1"
+  echo "${address%$'\r'}"
+}
+
+if [[ ${1:-} == --core ]]; then
+  own_addresses=$(ip -o -4 address)
+  for config in "$here"/core/*.conf; do
+    address=$(address_in "$config")
+    [[ $own_addresses == *" inet $address/"* ]] || continue
+    exec "$rootwalk" serve --tp2-config "$config" --tp2-listen "$address" --listen "$address" \
+      --only-upstream 10.0.0.0/8 "${@:2}"
+  done
+  echo "start.sh: this host has the address of no server in $here/core; run this on a host of core/topology.xml" >&2
+  exit 1
+fi
+
 stop_all() {
   local running
   mapfile -t running < <(jobs -pr)
@@ -31,8 +50,7 @@ trap stop_all EXIT
 trap exit INT TERM
 
 for config in "$here"/*.conf; do
-  read -r _ _ address <"$config"
-  address=${address%$'\r'}
+  address=$(address_in "$config")
   name=$(basename "$config" .conf)
   "$rootwalk" serve --tp2-config "$config" --tp2-listen "$address" --listen "$address" \
     --only-upstream 127.0.0.0/8 "$@" >/dev/null &

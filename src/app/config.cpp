@@ -137,10 +137,11 @@ Tp2Role tp2_role_of(const Options& options) {
   require(!options.resolver.dnssec.asks_for_validation(),
           "--dnssec and --trust-anchor belong to the standard profile, not to --tp2-config");
   reject_standard_options(options, ", not to --tp2-config");
+  require(!options.resolver.is_lenient, "--lenient belongs to the sharif profile, not to --tp2-config");
   require(options.control.empty(), "--control belongs to a resolver, not to --tp2-config");
   require(!web_config_of(options.web).port, "--web belongs to a resolver, not to --tp2-config");
-  return {tp2.config,         options.resolver.timeout,      tp2.is_shy, !tp2.no_recursion, tp2.framing,
-          options.cache.size, options.resolver.only_upstream};
+  return {tp2.config,         options.resolver.timeout,       tp2.is_shy,   !tp2.no_recursion, tp2.framing,
+          options.cache.size, options.resolver.only_upstream, tp2.numbering};
 }
 
 std::vector<ListenAddress> dns_ports_of(const Options& options, bool is_tp2_server) {
@@ -167,6 +168,8 @@ std::optional<ListenAddress> tp2_port_of(const Options& options, bool is_tp2_ser
 ResolverConfig make_resolver_config(const ResolverOptions& options) {
   require(!options.lab || options.roots.empty(), "--lab brings its own root: leave out --root");
   if (options.profile == Profile::sharif) check_sharif_root(options);
+  require(!options.is_lenient || options.profile == Profile::sharif,
+          "--lenient belongs to the sharif profile: add --profile sharif");
   require(options.ipv4 || options.ipv6, "--ipv4 and --ipv6 are both off, so no server can be asked");
   require(options.ipv4 || !options.lab, "a lab's servers are on IPv4: leave out --ipv4 off");
   require(
@@ -180,6 +183,7 @@ ResolverConfig make_resolver_config(const ResolverOptions& options) {
                         .roots = options.roots,
                         .only_upstream = options.only_upstream,
                         .trust = trust_config_of(options)};
+  config.settings.is_lenient = options.is_lenient;
   if (std::ranges::any_of(config.settings.routes, &Delegation::is_encrypted)) {
     config.tls_authorities = options.tls_authorities;
   }

@@ -76,6 +76,7 @@ struct Tp2Role {
   tp2::Framing framing = tp2::Framing::handout;
   size_t cache_size = 0;
   AddressSet only_upstream;
+  tp2::Numbering numbering = tp2::Numbering::from_one;
 };
 
 struct ListenAddress {

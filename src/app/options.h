@@ -43,6 +43,7 @@ struct DnssecOptions {
 /// Where and how names are looked up.
 struct ResolverOptions {
   Profile profile = Profile::standard;
+  bool is_lenient = false;
   std::vector<std::string> roots;
   std::vector<RouteOption> routes;
   bool minimise = true;
@@ -89,6 +90,7 @@ struct Tp2Options {
   bool is_shy = false;
   bool no_recursion = false;
   tp2::Framing framing = tp2::Framing::handout;
+  tp2::Numbering numbering = tp2::Numbering::from_one;
   tp2::Sections sections = tp2::Sections::nonempty;
 };
 

@@ -1,7 +1,11 @@
 #include "app/profiles.h"
 
+#include <fmt/format.h>
 #include <sys/utsname.h>
 
+#include <atomic>
+
+#include "base/text.h"
 #include "cache/inventory.h"
 #include "cache/redis_store.h"
 #include "resolve/uncached.h"
@@ -26,13 +30,22 @@ class SharifSetup final : public ProfileSetup {
     const Settings& settings = setup_.sharif.value();
     auto& resolver = worker.make<resolve::UncachedResolver>(context.runtime, settings, sharif::time_limit);
     resolver.record_in(context.events.recorder());
-    return {worker.make<sharif::SharifService>(context, settings), resolver};
+    return {
+        worker.make<sharif::SharifService>(context, settings, std::bind_front(&SharifSetup::hint_once, this)),
+        resolver};
   }
 
   LookUpSetup look_up_setup() const override { return setup_; }
 
  private:
+  void hint_once(const dns::Name& name, const std::string& reason) {
+    if (has_hinted_.exchange(true)) return;
+    print_error(fmt::format("hint: {} was refused, as {}. The log has the reasons for later requests",
+                            name.to_string(), reason));
+  }
+
   const LookUpSetup setup_;
+  std::atomic<bool> has_hinted_ = false;
 };
 
 standard::Rules rules_of(const RootSetup& roots, const ResolverFiles& files) {

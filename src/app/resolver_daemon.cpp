@@ -125,7 +125,7 @@ std::optional<net::Port> ResolverDaemon::bind_gateway() {
   gateway_log_ =
       std::make_unique<tp2::FileLog>(tp2::LogFiles{role_.log_folder / "all.log"}, tp2::FileLog::Echo::none);
   gateway_log_->about_self(tp2::Event::started, nullptr,
-                           start_entry(endpoint.port, role_.resolver.settings.timeout, true));
+                           tp2::start_entry(endpoint.port, role_.resolver.settings.timeout, true));
   return port;
 }
 

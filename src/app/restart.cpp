@@ -36,6 +36,7 @@ std::vector<std::string> options_needing_restart(const Config& running, const Co
       {"--root", !is_sharif || old.resolver.roots == now.resolver.roots},
       {"--upstream-port",
        !is_sharif || old.resolver.settings.upstream_port == now.resolver.settings.upstream_port},
+      {"--lenient", old.resolver.settings.is_lenient == now.resolver.settings.is_lenient},
       {"--timeout", old.resolver.settings.timeout == now.resolver.settings.timeout},
       {"--only-upstream", old.resolver.only_upstream == now.resolver.only_upstream},
       {"--cache-size", old.cache.size == now.cache.size},

@@ -55,7 +55,9 @@ std::vector<std::string> RootSetup::starting_points() const {
 Settings RootSetup::settings_for(Profile profile) const {
   if (profile == Profile::standard) return settings_;
   const Endpoint& root = settings_.routes.at(0).servers.at(0).endpoints.at(0);
-  return sharif::settings_for(root.address, root.port, settings_.timeout);
+  Settings settings = sharif::settings_for(root.address, root.port, settings_.timeout);
+  settings.is_lenient = settings_.is_lenient;
+  return settings;
 }
 
 }  // namespace rootwalk::app

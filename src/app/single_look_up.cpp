@@ -54,7 +54,7 @@ Task<> tell_sharif(Runtime& runtime, const LookUpSetup& setup, const dns::Questi
   }
   report.has_failed = true;
   report.explanation = "Refused, as " + found.error().message + ".";
-  const dns::Question typed{goal.name, goal.is_reverse ? dns::Type::ptr : dns::Type::a};
+  const dns::Question typed{goal.name, goal.wanted_type()};
   const resolve::UncachedResolver resolver = resolver_of(runtime, *setup.rules);
   trace::Walk unshown;
   resolve::UncachedResolver::Validation validation{setup.anchors};

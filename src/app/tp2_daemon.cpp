@@ -6,6 +6,7 @@
 #include <set>
 
 #include "app/start_line.h"
+#include "base/text.h"
 #include "tp2/gateway/node_dns_service.h"
 #include "tp2/node/node_service.h"
 
@@ -40,10 +41,6 @@ std::optional<Error> objection_to_reload(const tp2::Config& fresh, const tp2::Co
 
 }  // namespace
 
-std::string start_entry(uint16_t port, Duration timeout, bool is_shy) {
-  return fmt::format("{} {} {}", port, timeout / 1ms, is_shy ? "shy" : "debug");
-}
-
 Tp2Daemon::Tp2Daemon(Config config)
     : config_(std::move(config)),
       role_(std::get<Tp2Role>(config_.role)),
@@ -55,7 +52,7 @@ Tp2Daemon::Tp2Daemon(Config config)
                }}) {
   const tp2::Config loaded = tp2::load_config(role_.file, self_.port);
   open_log(loaded);
-  log_->about_self(Event::started, nullptr, start_entry(self_.port, role_.timeout, role_.is_shy));
+  log_->about_self(Event::started, nullptr, tp2::start_entry(self_.port, role_.timeout, role_.is_shy));
   std::vector<std::string> roots;
   for (const Endpoint& root : loaded.roots) roots.push_back(root.to_string());
   log_->about_self(Event::internal, nullptr, start_line("tp2", roots, config_));
@@ -66,11 +63,22 @@ Tp2Daemon::Tp2Daemon(Config config)
   try {
     if (loaded.complaints.error_count() > 0) throw std::runtime_error(loaded.complaints.summary());
     start(loaded);
+    warn_of_default_address();
   } catch (const std::exception& error) {
     if (loaded.complaints.error_count() == 0) log_->about_self(Event::failure, nullptr, error.what());
     log_->about_self(Event::stopped, nullptr, "cannot start");
     throw;
   }
+}
+
+void Tp2Daemon::warn_of_default_address() {
+  if (self_.address != IpAddress::parse("127.0.0.1")) return;
+  const std::string warning = fmt::format(
+      "listening on loopback only ({}), where no other host reaches this server, in CORE or elsewhere; give "
+      "--tp2-listen this host's address, or 0.0.0.0:{}",
+      self_.to_string(), self_.port);
+  log_->about_self(Event::internal, nullptr, warning);
+  if (!role_.is_shy) print_error(warning);
 }
 
 void Tp2Daemon::open_log(const tp2::Config& loaded) {
@@ -85,7 +93,10 @@ void Tp2Daemon::open_log(const tp2::Config& loaded) {
 }
 
 void Tp2Daemon::log_reading(const tp2::Config& loaded) {
-  for (const std::string& event : loaded.events) log_->about_self(Event::internal, nullptr, event);
+  constexpr std::array events{"conf-file-read ", "db-file-read ", "st-file-read "};
+  for (const auto& [path, kind] : loaded.files_read) {
+    log_->about_self(Event::internal, nullptr, events.at(static_cast<size_t>(kind)) + path.string());
+  }
   for (const Diagnostics* complaints : {&loaded.complaints, &loaded.data_complaints}) {
     for (const Diagnostic& complaint : complaints->all()) {
       log_->about_self(complaint.severity == Severity::error ? Event::failure : Event::internal, nullptr,
@@ -101,7 +112,7 @@ void Tp2Daemon::start(const tp2::Config& loaded) {
       tp2::NodeOptions{self_, role_.timeout, role_.is_shy ? tp2::Encoding::binary : tp2::Encoding::text,
                        role_.framing, config_.tp2_sections,
                        role_.offers_recursion ? config_.limits.allowed_clients : AddressSet(),
-                       role_.cache_size, net::is_own_address});
+                       role_.cache_size, net::is_own_address, role_.numbering});
   for (const ListenAddress& address : config_.dns_ports) {
     net::Port port(address.endpoint, 1);
     worker_.serve(port, worker_.make<tp2::NodeDnsService>(*node_, *log_));

@@ -17,6 +17,7 @@ class Tp2Daemon final : public Daemon {
   void stop(std::string_view cause) override;
 
  private:
+  void warn_of_default_address();
   void open_log(const tp2::Config& loaded);
   void log_reading(const tp2::Config& loaded);
   void start(const tp2::Config& loaded);
@@ -32,8 +33,5 @@ class Tp2Daemon final : public Daemon {
   tp2::Node* node_ = nullptr;
   std::optional<admin::MetricsServer> metrics_;
 };
-
-/// The data of the ST entry: port, timeout and mode.
-std::string start_entry(uint16_t port, Duration timeout, bool is_shy);
 
 }  // namespace rootwalk::app

@@ -7,7 +7,7 @@
 #include "cli/serve_options.h"
 #include "cli/values.h"
 #include "lab/plan.h"
-#include "tp2/files/config.h"
+#include "tp2/files/strict.h"
 #include "zone/master_writer.h"
 #include "zone/zone_loader.h"
 
@@ -19,15 +19,18 @@ struct CheckOptions {
   std::filesystem::path zone;
   std::optional<dns::Name> origin;
   bool print = false;
+  bool is_strict = false;
 };
 
 /// What was loaded, one entry a line, and what was wrong.
 struct Checked {
   std::string entries;
   Diagnostics complaints;
+  std::vector<tp2::FileRead> tp2_files;
 };
 
 void add_tp2_config(const tp2::Config& config, Checked& checked) {
+  checked.tp2_files = config.files_read;
   for (const Diagnostics* complaints : {&config.complaints, &config.data_complaints}) {
     for (const Diagnostic& complaint : complaints->all()) checked.complaints.add(complaint);
   }
@@ -84,6 +87,7 @@ Checked check_zone(const CheckOptions& options) {
   if (!text) {
     report.error(0, text.error().message);
   } else if (tp2::looks_like_data_file(*text)) {
+    checked.tp2_files = {{options.zone, tp2::FileKind::data}};
     for (const auto& item : tp2::parse_data_file(*text, options.origin, report).items) {
       checked.entries += item.entry.to_string() + "\n";
     }
@@ -97,11 +101,22 @@ Checked check_zone(const CheckOptions& options) {
   return checked;
 }
 
+Diagnostics strict_complaints(const Checked& checked) {
+  Diagnostics strict;
+  for (Diagnostic complaint : checked.complaints.all()) {
+    complaint.severity = Severity::error;
+    strict.add(std::move(complaint));
+  }
+  for (const tp2::FileRead& file : checked.tp2_files) tp2::check_strictly(file, strict);
+  return strict;
+}
+
 Exit check(const CheckOptions& options) {
   if (options.config.empty() == options.zone.empty()) {
     throw app::UsageError("check takes either --config FILE or --zone FILE");
   }
-  const Checked checked = options.zone.empty() ? check_config(options) : check_zone(options);
+  Checked checked = options.zone.empty() ? check_config(options) : check_zone(options);
+  if (options.is_strict) checked.complaints = strict_complaints(checked);
   std::vector<Diagnostic> complaints = checked.complaints.all();
   std::ranges::stable_sort(complaints, {},
                            [](const Diagnostic& each) { return std::tie(each.file, each.line); });
@@ -136,6 +151,9 @@ void add_check(CLI::App& program, Action& action) {
             read_origin)
       ->type_name("NAME");
   command.add_flag("--print", options->print, "Write the loaded entries, expanded, on standard output");
+  command.add_flag(
+      "--strict", options->is_strict,
+      "Take each warning as an error, and in TP2's files refuse any form that the handout lacks");
   on_chosen(command, action, [options] { return check(*options); });
 }
 

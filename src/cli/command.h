@@ -27,6 +27,7 @@ void add_serve(CLI::App& program, Action& action);
 void add_resolve(CLI::App& program, Action& action);
 void add_trace(CLI::App& program, Action& action);
 void add_check(CLI::App& program, Action& action);
+void add_grade(CLI::App& program, Action& action);
 void add_ctl(CLI::App& program, Action& action);
 void add_lab(CLI::App& program, Action& action);
 

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include "app/options.h"
 #include "cli/command.h"
@@ -12,13 +13,18 @@
 namespace rootwalk::cli {
 namespace {
 
+enum class LogTarget { standard_error, standard_output, none };
+
 struct ClientOptions {
   Endpoint server;
   tp2::Question question;
   bool recursive = false;
   bool binary = false;
   bool verbose = false;
+  bool raw = false;
   bool follow = false;
+  /// Unset, debug mode logs and the binary one does not.
+  std::optional<LogTarget> log;
   Duration timeout = 5s;
   tp2::Sections sections = tp2::Sections::nonempty;
   AddressSet only_upstream = AddressSet::everything();
@@ -47,16 +53,41 @@ Task<Result<tp2::Message>> ask_server(const tp2::Client& client, const ClientOpt
   co_return co_await follow_referrals(client, options, std::move(*response));
 }
 
-Exit run_client(const ClientOptions& options) {
-  net::UvRuntime runtime({options.only_upstream});
-  tp2::NoLog log;
-  const tp2::Client client{runtime, log, options.binary ? tp2::Encoding::binary : tp2::Encoding::text,
-                           options.timeout, options.sections};
-  const Result<tp2::Message> response = runtime.run(ask_server(client, options));
-  if (!response) throw std::runtime_error(response.error().message);
+std::unique_ptr<tp2::Log> open_client_log(const ClientOptions& options) {
+  const LogTarget target = options.log.value_or(options.binary ? LogTarget::none : LogTarget::standard_error);
+  if (target == LogTarget::none) return std::make_unique<tp2::NoLog>();
+  return std::make_unique<tp2::StreamLog>(target == LogTarget::standard_output ? print : print_to_stderr);
+}
 
-  const std::string text = options.verbose ? tp2::to_long_form(*response) : tp2::to_lines(*response);
+/// A terminal would obey the bytes, so it gets them escaped.
+void print_raw(BytesView packet) {
+  print(isatty(STDOUT_FILENO) != 0 ? printable(packet) + "\n" : Bytes(packet));
+}
+
+void print_response(const tp2::Message& response, bool is_verbose) {
+  const std::string text = is_verbose ? tp2::to_long_form(response) : tp2::to_lines(response);
   for (const std::string_view line : split(trim(text), '\n')) print(printable(line) + "\n");
+}
+
+Exit run_client(const ClientOptions& options) {
+  if (options.raw && options.verbose) throw app::UsageError("--raw and --verbose are two forms: choose one");
+  net::UvRuntime runtime({options.only_upstream});
+  const std::unique_ptr<tp2::Log> log = open_client_log(options);
+  std::optional<Bytes> last_packet;
+  const tp2::Client client{runtime,
+                           *log,
+                           options.binary ? tp2::Encoding::binary : tp2::Encoding::text,
+                           options.timeout,
+                           options.sections,
+                           [&](BytesView packet) { last_packet = packet; }};
+  log->about_self(tp2::Event::started, nullptr,
+                  tp2::start_entry(options.server.port, options.timeout, options.binary));
+  const Result<tp2::Message> response = runtime.run(ask_server(client, options));
+  log->about_self(tp2::Event::stopped, nullptr, response ? "done" : "no usable response");
+
+  if (options.raw && last_packet) print_raw(*last_packet);
+  if (!response) throw std::runtime_error(response.error().message);
+  if (!options.raw) print_response(*response, options.verbose);
   if (response->code == tp2::Code::unreadable) {
     throw std::runtime_error("the server could not decode the query");
   }
@@ -105,6 +136,12 @@ int dnscl_main(int argc, char** argv) {
   add_question(program, options);
   program.add_flag("--binary", options.binary, "Send in the binary encoding");
   program.add_flag("--verbose", options.verbose, "Print the long form");
+  program.add_flag("--raw", options.raw, "Print the last PDU as it came, even one that cannot be read");
+  add_choice<std::optional<LogTarget>>(program, "--log", options.log,
+                                       {{"stderr", LogTarget::standard_error},
+                                        {"stdout", LogTarget::standard_output},
+                                        {"off", LogTarget::none}},
+                                       "Where log entries go (default stderr; with --binary, off)");
   program.add_flag("--follow", options.follow, "Follow referrals");
   add_sections(program, options.sections);
   add_milliseconds(program, "--timeout", options.timeout, "The wait for one response (default 5000)");

@@ -28,7 +28,7 @@ dns::Question request_of(const ResolveOptions& options) {
     throw app::UsageError("the Sharif rules reverse only IPv4 addresses: use --profile standard");
   }
   const auto goal = sharif::Goal::of_request(*name);
-  if (options.type && options.type != (goal.is_reverse ? dns::Type::ptr : dns::Type::a)) {
+  if (options.type && options.type != goal.wanted_type()) {
     complain("rootwalk", "the Sharif rules ignore the type");
   }
   return {*name, dns::Type::any};

@@ -63,6 +63,8 @@ void add_resolver_options(CLI::App& command, app::ResolverOptions& options) {
   add_choice(command, "--profile", options.profile,
              {{"standard", Profile::standard}, {"sharif", Profile::sharif}},
              "The rules to resolve by (default standard)");
+  command.add_flag("--lenient", options.is_lenient,
+                   "sharif: ask for A where ANY fails, follow aliases, and look up servers without glue");
   const auto add_root = [&options](const std::string& text) {
     return !options.roots.emplace_back(text).empty();
   };

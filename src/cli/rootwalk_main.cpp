@@ -12,6 +12,7 @@ int rootwalk_main(int argc, char** argv) {
   add_resolve(program, action);
   add_trace(program, action);
   add_check(program, action);
+  add_grade(program, action);
   add_lab(program, action);
   add_ctl(program, action);
   program.footer(

@@ -21,6 +21,9 @@ void add_tp2_options(CLI::App& command, app::Tp2Options& options) {
               {"pdu", Framing::pdu},
               {"typed", Framing::typed}},
              "The framing that a secondary transfers in (default handout)");
+  add_number(command, "--tp2-number-from", options.numbering, 0, 1,
+             "A primary's first entry in a transfer: '0 <entry>', or '1: <entry>' (default 1)")
+      ->type_name("0|1");
   add_sections(command, options.sections);
   command.add_flag("--shy", options.is_shy, "Print no log entries, and send queries in binary");
   command.add_flag("--no-recursion", options.no_recursion, "Answer only from the zones held");

@@ -85,28 +85,53 @@ Exit conclude(const std::vector<Report>& reports, bool as_json, bool (Report::*i
   return status;
 }
 
-/// The folders below it too, since a grader has one for each student. Links to folders are not followed.
-void check_folder(const fs::path& folder, const TraceOptions& options,
-                  std::vector<trace::CheckReport>& reports) {
-  const auto names = traces_in(folder);
-  if (!names) return reports.push_back({folder, names.error().message});
-  for (const auto& [length, name] : *names) reports.push_back(check_file(folder / name, options.root));
+/// Links to folders are not followed.
+std::set<fs::path> folders_in(const fs::path& folder) {
   std::set<fs::path> below;
   std::error_code ignored;
   for (const auto& entry : fs::directory_iterator(folder, ignored)) {
     if (entry.is_directory(ignored) && !entry.is_symlink(ignored)) below.insert(entry.path());
   }
-  for (const fs::path& each : below) check_folder(each, options, reports);
+  return below;
+}
+
+/// The folders below it too.
+std::vector<trace::CheckReport> check_folder(const fs::path& folder, const TraceOptions& options) {
+  const auto names = traces_in(folder);
+  if (!names) return {{folder, names.error().message}};
+  std::vector<trace::CheckReport> reports;
+  for (const auto& [length, name] : *names) reports.push_back(check_file(folder / name, options.root));
+  for (const fs::path& each : folders_in(folder)) {
+    std::ranges::move(check_folder(each, options), std::back_inserter(reports));
+  }
+  return reports;
+}
+
+/// A folder with no traces of its own is taken for a class, where each student must have some.
+std::vector<trace::CheckReport> check_given_folder(const fs::path& folder, const TraceOptions& options) {
+  if (const auto own = traces_in(folder); !own || !own->empty()) return check_folder(folder, options);
+  std::vector<trace::CheckReport> reports;
+  bool has_traces = false;
+  for (const fs::path& student : folders_in(folder)) {
+    std::vector<trace::CheckReport> found = check_folder(student, options);
+    has_traces |= !found.empty();
+    if (found.empty() && !student.filename().string().starts_with('.')) {
+      found.push_back({.file = student, .rule_faults = {{0, "this folder holds no trace"}}});
+    }
+    std::ranges::move(found, std::back_inserter(reports));
+  }
+  if (!has_traces) reports.push_back({folder, folder.string() + ": this folder holds no trace"});
+  return reports;
 }
 
 Exit check_traces(const TraceOptions& options) {
   std::vector<trace::CheckReport> reports;
   for (const std::string& path : options.files) {
-    const size_t earlier = reports.size();
-    std::error_code ignored;
-    fs::is_directory(path, ignored) ? check_folder(path, options, reports)
-                                    : reports.push_back(check_file(path, options.root));
-    if (reports.size() == earlier) reports.push_back({path, path + ": this folder holds no trace"});
+    if (std::error_code ignored; fs::is_directory(path, ignored)) {
+      std::ranges::move(check_given_folder(path, options), std::back_inserter(reports));
+    } else {
+      reports.push_back(check_file(path, options.root));
+    }
   }
   return conclude(reports, options.output.json, &trace::CheckReport::is_ok);
 }

@@ -22,6 +22,8 @@ struct Settings {
   bool ipv6 = true;
   bool follow_loopback_glue = false;
   ServerOrder order = ServerOrder::fastest_first;
+  /// The Sharif walk goes on where the assignment's rules refuse.
+  bool is_lenient = false;
   /// How many questions may wait on servers that are probably dead. The rest fail at once.
   size_t max_waiting_in_doubt = 2500;
   /// Null unless a route is encrypted.

@@ -94,6 +94,16 @@ void replay_for_any_request(Audit& audit, const dns::Name& asked) {
   audit = std::move(other);
 }
 
+/// Its faults stand, but the strict rules cannot say why it went where it did, or how it ended.
+void retell_if_lenient(Audit& audit, trace::WalkReport untold, const dns::Name& asked) {
+  Audit lenient{std::move(untold)};
+  replay_leniently(lenient, Goal::of_query(asked));
+  if (!lenient.faults.empty()) return;
+  audit.report = std::move(lenient.report);
+  audit.notes.push_back({audit.report.hops.front().line,
+                         "this walk keeps the rules of --lenient, which are not the handout's"});
+}
+
 }  // namespace
 
 Audit audit(std::vector<Hop> hops, const std::optional<IpAddress>& root) {
@@ -123,8 +133,11 @@ Audit audit(std::vector<Hop> hops, const std::optional<IpAddress>& root) {
   } else {
     const dns::Name name = report.question ? report.question->name : dns::Name();
     check_start(result, root);
+    const size_t faults_of_start = result.faults.size();
     for (const Hop& hop : report.hops) check_packet(result, hop, name);
+    trace::WalkReport untold = report;
     replay_for_any_request(result, name);
+    if (result.faults.size() > faults_of_start) retell_if_lenient(result, std::move(untold), name);
   }
   if (report.is_cut_short()) {
     report.explanation = "the file ends in the middle of a hop, so it does not tell how the walk ended.";

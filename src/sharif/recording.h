@@ -23,6 +23,7 @@ class Recording : Pinned {
   std::vector<trace::Hop> hops_;
   /// That of the last referral. The rules have no zones, but people who look for a fault do.
   dns::Name zone_;
+  dns::Name name_asked_;
   /// Set for a reverse look-up, which is known by this name however the client spelt it.
   std::optional<dns::Name> reverse_name_;
   history::WalkId walk_id_{};

@@ -6,6 +6,8 @@
 #include <set>
 
 #include "base/text.h"
+#include "sharif/obstacle.h"
+#include "sharif/walk_rules.h"
 
 namespace rootwalk::sharif {
 namespace {
@@ -18,13 +20,20 @@ bool is_same_server(const Candidate& candidate, const Hop& hop) {
   return name && *name == std::get<dns::Name>(candidate);
 }
 
+Candidate server_of(const Hop& hop) {
+  if (hop.address) return *hop.address;
+  const auto name = dns::Name::parse(hop.server);
+  return name ? *name : dns::Name();
+}
+
 bool is_truncated_over_udp(const Hop& hop) {
   return hop.reply && hop.reply->header.truncated && hop.transport == Transport::udp;
 }
 
 class Replay {
  public:
-  Replay(Audit& audit, const Goal& goal) : audit_(audit), hops_(audit.report.hops), goal_(goal) {}
+  Replay(Audit& audit, const Goal& goal, bool is_lenient)
+      : audit_(audit), hops_(audit.report.hops), rules_(goal, server_of(hops_.front()), is_lenient) {}
 
   void run() {
     for (size_t index = 0; index < hops_.size() && !hops_[index].is_cut_short; ++index) {
@@ -33,6 +42,9 @@ class Replay {
         hop.choice = "the root";
       } else if (!is_second_try(hop, hops_[index - 1])) {
         judge_choice(hop);
+      }
+      if (rules_.is_lenient() && hop.question && *hop.question != rules_.question()) {
+        wrong(hop, "with another question");
       }
       asked_.insert(to_lower(hop.server));
       absorb(hop);
@@ -50,9 +62,11 @@ class Replay {
 
   /// A reply brings a new step, unless it was truncated to nothing. That counts as silence.
   void absorb(const Hop& hop) {
-    NextStep step = hop.reply ? apply_rules(goal_, *hop.reply) : NextStep();
-    has_given_way_ = !hop.reply || (step.is_dead_end() && is_truncated_over_udp(hop));
-    if (!has_given_way_) step_ = std::move(step);
+    const dns::Question asked = rules_.question();
+    has_given_way_ = !hop.reply || (is_truncated_over_udp(hop) && rules_.needs_tcp(*hop.reply));
+    if (!has_given_way_) step_ = rules_.apply(server_of(hop), *hop.reply);
+    if (!hop.reply) rules_.note_silence();
+    if (rules_.question() != asked) asked_.clear();
     next_ = has_given_way_ ? taken_ + 1 : 0;
   }
 
@@ -83,7 +97,7 @@ class Replay {
       return wrong(hop, "no server was left to ask, so the request was to be refused");
     }
 
-    hop.choice = explain_choice(candidates, taken_);
+    hop.choice = explain_choice(step_, taken_);
     has_gone_by_name_ |= goes_by_name();
     if (found == candidates.end()) {
       if (!goes_by_name() || !hop.address) return wrong(hop, right_choice());
@@ -130,10 +144,13 @@ class Replay {
                 : fmt::format("the walk ends with no reply from {}.", last.server);
       note(last, why.substr(0, why.size() - 1));
     } else if (step_.candidates.empty()) {
-      why = fmt::format("{} {}.", last.server, explain_dead_end(goal_, last.reply.value()));
+      why = fmt::format("{} {}.", last.server, rules_.explain_dead_end(last.reply.value()));
     } else {
       conclude_early(last, step_.candidates.front());
     }
+    if (step_.answer || rules_.is_lenient()) return;
+    const auto reason = explain_obstacle(rules_.goal(), hops_, why.substr(0, why.size() - 1));
+    if (reason) why = *reason + ".";
   }
 
   void conclude_early(const Hop& last, const Candidate& candidate) {
@@ -153,7 +170,7 @@ class Replay {
 
   Audit& audit_;
   std::vector<Hop>& hops_;
-  const Goal& goal_;
+  WalkRules rules_;
   std::set<std::string> asked_;
   NextStep step_;
   /// Among the step's candidates: the one that is due, and the one that the last hop asked.
@@ -166,6 +183,8 @@ class Replay {
 
 }  // namespace
 
-void replay(Audit& audit, const Goal& goal) { Replay(audit, goal).run(); }
+void replay(Audit& audit, const Goal& goal) { Replay(audit, goal, false).run(); }
+
+void replay_leniently(Audit& audit, const Goal& goal) { Replay(audit, goal, true).run(); }
 
 }  // namespace rootwalk::sharif

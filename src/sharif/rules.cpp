@@ -8,7 +8,6 @@
 #include <span>
 
 #include "base/text.h"
-#include "dns/presentation.h"
 
 namespace rootwalk::sharif {
 namespace {
@@ -61,7 +60,7 @@ std::vector<const Record*> records_of(const dns::Message& reply, Type type) {
 }
 
 std::optional<Record> find_answer(const Goal& goal, const dns::Message& reply) {
-  auto records = records_of(reply, goal.is_reverse ? Type::ptr : Type::a);
+  auto records = records_of(reply, goal.wanted_type());
   std::erase_if(records, [&](const Record* record) { return !matches(goal, record->name); });
   if (records.empty()) return std::nullopt;
   // Big-endian addresses order as their bytes do.
@@ -77,6 +76,8 @@ std::vector<Candidate> addresses_in_order(const dns::Message& reply) {
   return {addresses.begin(), addresses.end()};
 }
 
+}  // namespace
+
 std::vector<Candidate> names_in_order(const dns::Message& reply) {
   std::map<std::string, Name> by_key;
   for (const Record* record : records_of(reply, Type::ns)) {
@@ -88,8 +89,6 @@ std::vector<Candidate> names_in_order(const dns::Message& reply) {
   for (const auto& [key, name] : by_key) names.emplace_back(name);
   return names;
 }
-
-}  // namespace
 
 Goal Goal::of_request(const Name& name) {
   if (auto labels = name.labels(); labels.size() == 4 && are_octets(labels)) {
@@ -120,31 +119,16 @@ NextStep apply_rules(const Goal& goal, const dns::Message& reply) {
   return step;
 }
 
-std::string explain_choice(const std::vector<Candidate>& candidates, size_t index) {
-  const size_t count = candidates.size();
-  if (std::holds_alternative<IpAddress>(candidates[index])) {
+std::string explain_choice(const NextStep& step, size_t index) {
+  if (!step.choice.empty()) return step.choice;
+  const size_t count = step.candidates.size();
+  if (std::holds_alternative<IpAddress>(step.candidates[index])) {
     if (count == 1) return "the only address";
     return fmt::format("{}smallest of {} addresses", index == 0 ? "" : "next ", count);
   }
   if (count == 1) return "no address given; the only server name";
   return fmt::format("no address given; {} of {} names in dictionary order", index == 0 ? "first" : "next",
                      count);
-}
-
-std::string explain_dead_end(const Goal& goal, const dns::Message& reply) {
-  const std::string name = goal.name.to_string();
-  auto aliases = records_of(reply, Type::cname);
-  std::erase_if(aliases, [&](const Record* alias) { return !matches(goal, alias->name); });
-  if (!aliases.empty()) {
-    return fmt::format("says that {} is an alias of {}, and the rules follow no CNAME", name,
-                       aliases.front()->target().value().to_string());
-  }
-  if (reply.header.rcode == dns::Rcode::name_error) return fmt::format("says that {} does not exist", name);
-  if (reply.header.rcode != dns::Rcode::no_error) return "answered " + dns::to_string(reply.header.rcode);
-  if (!reply.header.authoritative && !records_of(reply, Type::ns).empty()) {
-    return "named servers without an IPv4 address, and a forward walk looks up no server name";
-  }
-  return fmt::format("has no {} record for {}", goal.is_reverse ? "PTR" : "A", name);
 }
 
 }  // namespace rootwalk::sharif

@@ -3,6 +3,7 @@
 #include "dns/decoder.h"
 #include "dns/encoder.h"
 #include "dns/presentation.h"
+#include "sharif/obstacle.h"
 #include "sharif/recording.h"
 #include "sharif/walk.h"
 
@@ -79,6 +80,9 @@ Task<Bytes> SharifService::answer(Endpoint client, Transport transport, uint16_t
     const auto goal = Goal::of_request(question->name);
     result = co_await walk(context_.runtime, settings_, goal, hops);
     if (recording) recording->add_walk(goal, result);
+    if (!result && on_obstacle_ && !settings_.is_lenient && explain_obstacle(goal, hops.hops, "")) {
+      on_obstacle_(goal.name, result.error().message);
+    }
   }
   observe::ReplyEvent event{client, id, start, AnswerSource::walk, !result, &hops};
   event.describe = [&] { return words_for(question, result); };

@@ -9,8 +9,12 @@ namespace rootwalk::sharif {
 /// The requests and replies of the Sharif profile.
 class SharifService final : public Service {
  public:
-  SharifService(const observe::ServiceContext& context, const Settings& settings)
-      : context_(context), settings_(settings) {}
+  /// Hears of each request that was refused where `--lenient` would have gone on.
+  using ObstacleListener = std::function<void(const dns::Name& name, const std::string& reason)>;
+
+  SharifService(const observe::ServiceContext& context, const Settings& settings,
+                ObstacleListener on_obstacle = {})
+      : context_(context), settings_(settings), on_obstacle_(std::move(on_obstacle)) {}
 
   PendingReply handle(const Request& request, Bytes& reply) override;
   Bytes refuse(const Request& request, std::string_view reason) override;
@@ -21,6 +25,7 @@ class SharifService final : public Service {
 
   observe::ServiceContext context_;
   const Settings& settings_;
+  ObstacleListener on_obstacle_;
 };
 
 }  // namespace rootwalk::sharif

@@ -3,10 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 
+#include "dns/presentation.h"
 #include "model/failure_text.h"
 #include "model/limits.h"
 #include "resolve/uncached.h"
+#include "sharif/obstacle.h"
+#include "sharif/walk_rules.h"
 #include "upstream/exchange.h"
 
 namespace rootwalk::sharif {
@@ -20,47 +24,57 @@ class Walker {
   Walker(Runtime& runtime, const Settings& settings, Goal goal, trace::Walk& walk)
       : runtime_(runtime),
         settings_(settings),
-        goal_(std::move(goal)),
+        rules_(std::move(goal), settings.routes.front().servers.front().endpoints.front().address,
+               settings.is_lenient),
         walk_(walk),
         began_at_(runtime.now()),
         deadline_(began_at_ + time_limit),
         budget_(max_look_up_queries, deadline_) {}
 
   Task<Result<dns::Record>> run() {
-    NextStep step{.candidates = {settings_.routes.front().servers.front().endpoints.front().address}};
+    NextStep step = rules_.first_step();
     while (!step.answer) {
-      Result<NextStep> next = co_await ask_first_that_replies(step.candidates);
-      if (!next) co_return next.error();
-      step = std::move(*next);
-      if (step.is_dead_end()) {
-        const trace::Hop& last = walk_.hops.back();
-        co_return Error{last.server + " " + explain_dead_end(goal_, last.reply.value())};
-      }
+      const Result<Candidate> server = co_await ask_first_that_replies(step);
+      if (!server) co_return refusal(server.error().message);
+      const trace::Hop& last = walk_.hops.back();
+      step = rules_.apply(*server, last.reply.value());
+      if (step.is_dead_end()) co_return refusal(last.server + " " + rules_.explain_dead_end(*last.reply));
     }
     co_return std::move(*step.answer);
   }
 
  private:
-  Task<Result<NextStep>> ask_first_that_replies(const std::vector<Candidate>& candidates) {
+  Error refusal(const std::string& ending) const {
+    if (rules_.is_lenient()) return {ending};
+    return {explain_obstacle(rules_.goal(), walk_.hops, ending).value_or(ending)};
+  }
+
+  /// The reply is that of the walk's last hop.
+  Task<Result<Candidate>> ask_first_that_replies(const NextStep& step) {
+    std::vector<size_t> order(step.candidates.size());
+    std::iota(order.begin(), order.end(), 0);
     std::string trouble;
-    for (size_t index = 0; index < candidates.size(); ++index) {
+    for (size_t turn = 0; turn < order.size(); ++turn) {
       if (auto limit = limit_reached()) co_return std::move(*limit);
-      trace::Hop hop{.server = to_string(candidates[index])};
-      const Result<IpAddress> address =
-          co_await address_of(candidates[index], index + 1 == candidates.size());
+      const Candidate& candidate = step.candidates[order[turn]];
+      trace::Hop hop{.server = to_string(candidate), .question = rules_.question()};
+      const Result<IpAddress> address = co_await address_of(candidate, turn + 1 == order.size());
       if (!address) {
         trouble = hop.server + " " + address.error().message;
         continue;
       }
-      if (std::ranges::count(asked_, *address) > 0) {
+      if (std::ranges::count(asked_, std::pair(*address, rules_.question())) > 0) {
         co_return Error{fmt::format("the next server, {}, was already asked", hop.server)};
       }
       hop.address = *address;
-      hop.choice = asked_.empty() ? "the root" : explain_choice(candidates, index);
-      asked_.push_back(*address);
-      std::optional<NextStep> step = co_await visit(std::move(hop));
-      if (step) co_return std::move(*step);
+      hop.choice = turn == order[turn]
+                       ? explain_choice(step, turn)
+                       : fmt::format("again, for {}: ANY got no reply", dns::to_string(hop.question->type));
+      asked_.emplace_back(*address, rules_.question());
+      co_await visit(std::move(hop));
+      if (walk_.hops.back().reply) co_return candidate;
       trouble = walk_.hops.back().server + " " + walk_.hops.back().problem;
+      if (rules_.note_silence()) order.push_back(size_t{order[turn]});
     }
     if (runtime_.now() >= deadline_) co_return limit_reached().value();
     co_return Error{fmt::format("no server is left to ask: {}", trouble)};
@@ -94,22 +108,20 @@ class Walker {
     co_return std::ranges::min(addresses);
   }
 
-  /// Empty if the server gives way to the next.
-  Task<std::optional<NextStep>> visit(trace::Hop hop) {
-    hop.question = {goal_.name, dns::Type::any};
-    std::optional<NextStep> step = co_await exchange(std::move(hop));
+  Task<> visit(trace::Hop hop) {
+    co_await exchange(std::move(hop));
     const trace::Hop& done = walk_.hops.back();
-    if (!step || !step->is_dead_end() || !done.reply.value().header.truncated) co_return step;
+    if (!done.reply || !rules_.needs_tcp(*done.reply)) co_return;
     trace::Hop again{.server = done.server,
                      .address = done.address,
                      .question = done.question,
                      .transport = Transport::tcp,
                      .choice = "again over TCP: the truncated reply held nothing usable"};
-    co_return co_await exchange(std::move(again));
+    co_await exchange(std::move(again));
   }
 
   /// One block of the trace: up to two tries.
-  Task<std::optional<NextStep>> exchange(trace::Hop hop) {
+  Task<> exchange(trace::Hop hop) {
     const Instant start = runtime_.now();
     hop.sent_after = start - began_at_;
     upstream::UpstreamQuery query{.server = {hop.address.value(), settings_.upstream_port},
@@ -117,9 +129,7 @@ class Walker {
                                   .transport = hop.transport,
                                   .deadline = deadline_};
     upstream::Reply reply = co_await upstream::ask_up_to_twice(runtime_, std::move(query), settings_.timeout);
-    std::optional<NextStep> step;
     if (reply) {
-      step = apply_rules(goal_, *reply);
       hop.reply = std::move(*reply);
       hop.round_trip = runtime_.now() - start;
     } else {
@@ -129,17 +139,16 @@ class Walker {
       is_stopping_ = reply.error().error == NetError::stopping;
     }
     walk_.add(std::move(hop));
-    co_return step;
   }
 
   Runtime& runtime_;
   const Settings& settings_;
-  Goal goal_;
+  WalkRules rules_;
   trace::Walk& walk_;
   Instant began_at_;
   Instant deadline_;
   Budget budget_;
-  std::vector<IpAddress> asked_;
+  std::vector<std::pair<IpAddress, dns::Question>> asked_;
   bool is_stopping_ = false;
 };
 

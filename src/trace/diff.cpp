@@ -30,10 +30,10 @@ std::string comparable_value(const Field& field, const std::vector<Field>& field
   return text.erase(text.find_last_not_of(" \t") + 1);
 }
 
-Sides sides_of(const std::vector<Field>& fields) {
+Sides sides_of(const std::vector<Field>& fields, Tolerance tolerance) {
   Sides sides;
   for (const Field& field : fields) {
-    if (!may_differ(field)) {
+    if (tolerance == Tolerance::record_order || !may_differ(field)) {
       sides.push_back({field.line, field.key + " : " + comparable_value(field, fields)});
     }
   }
@@ -42,11 +42,11 @@ Sides sides_of(const std::vector<Field>& fields) {
 }
 
 /// A header field by field, and other items each as a whole.
-Sides sides_of(const Block& block, size_t section) {
+Sides sides_of(const Block& block, size_t section, Tolerance tolerance) {
   Sides sides;
   for (const Item& item : block.sections.at(section)) {
-    Sides parts = sides_of(item.fields);
-    std::ranges::move(sides_of(item.nested), std::back_inserter(parts));
+    Sides parts = sides_of(item.fields, tolerance);
+    std::ranges::move(sides_of(item.nested, tolerance), std::back_inserter(parts));
     for (const std::string_view key : format::record_keys) {
       if (section > 1 && find_field(item.fields, key) == nullptr) {
         parts.push_back({item.line, fmt::format("no {}", key)});
@@ -77,6 +77,8 @@ Sides without(Sides sides, const Sides& others) {
 
 class Comparison {
  public:
+  explicit Comparison(Tolerance tolerance) : tolerance_(tolerance) {}
+
   std::vector<Difference> finish() { return std::move(differences_); }
 
   /// Order plays no part. What is left over on both sides is shown in pairs.
@@ -100,8 +102,8 @@ class Comparison {
     const Block& theirs = right.blocks[index];
     for (size_t section = 0; section < format::titles.size() && ours.has_reply && theirs.has_reply;
          ++section) {
-      sets(fmt::format("{}, {}", where, format::titles[section]), sides_of(ours, section),
-           sides_of(theirs, section), ours.line, theirs.line);
+      sets(fmt::format("{}, {}", where, format::titles[section]), sides_of(ours, section, tolerance_),
+           sides_of(theirs, section, tolerance_), ours.line, theirs.line);
     }
   }
 
@@ -118,6 +120,7 @@ class Comparison {
     return document.blocks.empty() ? 1 : document.blocks.back().line;
   }
 
+  Tolerance tolerance_;
   std::vector<Difference> differences_;
 };
 
@@ -129,8 +132,8 @@ Sides strays_of(const Document& document) {
 
 }  // namespace
 
-std::vector<Difference> diff(const Document& left, const Document& right) {
-  Comparison comparison;
+std::vector<Difference> diff(const Document& left, const Document& right, Tolerance tolerance) {
+  Comparison comparison(tolerance);
   for (size_t index = 0; index < std::max(left.blocks.size(), right.blocks.size()); ++index) {
     comparison.hop(index, left, right);
   }

@@ -17,7 +17,14 @@ struct Difference {
   Side right;
 };
 
-/// All differences but those that the handout allows: upstream ids, record order, ttl and rdlength.
-std::vector<Difference> diff(const Document& left, const Document& right);
+enum class Tolerance : uint8_t {
+  /// What the handout lets differ between two walks: upstream ids, record order, ttl and rdlength.
+  handout,
+  /// For two traces of the same packets.
+  record_order,
+};
+
+std::vector<Difference> diff(const Document& left, const Document& right,
+                             Tolerance tolerance = Tolerance::handout);
 
 }  // namespace rootwalk::trace

@@ -15,7 +15,8 @@ std::string CheckReport::to_text() const {
   std::ranges::stable_sort(all, {}, &Fault::line);
   std::string text;
   for (const Fault& each : all) {
-    text += printable(fmt::format("{}: line {}: {}", file, each.line, each.message)) + "\n";
+    const std::string place = each.line > 0 ? fmt::format("{}: line {}", file, each.line) : file;
+    text += printable(fmt::format("{}: {}", place, each.message)) + "\n";
   }
   return is_ok() ? text + printable(file) + ": ok\n" : text;
 }

@@ -37,6 +37,7 @@ Task<Result<Message>> Client::ask(Endpoint server, Question question, bool recur
   std::optional<Message> response;
   std::optional<std::string> objection;
   const auto accept = [&](BytesView packet) {
+    if (on_packet) on_packet(packet);
     Decoded received = decode(packet).message;
     if (received && answers(*received, query)) {
       response = std::move(*received);

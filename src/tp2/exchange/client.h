@@ -13,6 +13,8 @@ struct Client {
   Encoding encoding = Encoding::text;
   Duration timeout;
   Sections sections = Sections::nonempty;
+  /// If set, it sees each datagram as it came, readable or not.
+  std::function<void(BytesView)> on_packet;
 
   /// A query under a fresh random id.
   Message make_query(const Question& question, bool recursive) const;

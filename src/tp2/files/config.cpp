@@ -75,7 +75,7 @@ class ConfigBuilder {
       : folder_(path.parent_path()), own_port_(own_port), report_{config_.complaints, path} {}
 
   Config build(std::string_view text) {
-    config_.events.push_back("conf-file-read " + report_.file);
+    config_.files_read.push_back({report_.file, FileKind::config});
     std::vector<Setting> settings;
     LineScanner lines(text, report_);
     for (Line line; lines.next(line);) {
@@ -124,10 +124,10 @@ class ConfigBuilder {
     return !is_there(path.parent_path()) && is_there(beside.parent_path()) ? beside : path;
   }
 
-  Result<std::string> read_named(const fs::path& path, std::string_view event) {
+  Result<std::string> read_named(const fs::path& path, FileKind kind) {
     auto text = read_text_file(path);
     if (!text) return Error{fmt::format("cannot read {}: {}", quote(path.string()), text.error().message)};
-    config_.events.push_back(fmt::format("{} {}", event, path.string()));
+    config_.files_read.push_back({path, kind});
     return text;
   }
 
@@ -139,7 +139,7 @@ class ConfigBuilder {
 
   Result<Done> add_primary(const Setting& setting) {
     const fs::path path = locate(setting.value);
-    const auto text = read_named(path, "db-file-read");
+    const auto text = read_named(path, FileKind::data);
     if (!text) {
       unreadable_.push_back(setting.domain);
       return text.error();
@@ -160,6 +160,12 @@ class ConfigBuilder {
   Result<Done> allow_secondary(const Setting& setting, const Endpoint& secondary) {
     if (PrimaryZone* zone = find_primary(meaning_of(setting.domain))) {
       zone->secondaries.push_back(secondary.address);
+    } else if (zone_lines_.contains(to_lower(meaning_of(setting.domain).to_absolute()))) {
+      report_.warning(
+          setting.line,
+          fmt::format(
+              "SS is ignored: this server is itself a secondary of {}, and only a primary gives transfers",
+              setting.domain.to_absolute()));
     } else if (std::ranges::count(unreadable_, setting.domain) == 0) {
       return Error{fmt::format("SS names a secondary of {}, but no DB line makes this its primary",
                                setting.domain.to_absolute())};
@@ -173,7 +179,7 @@ class ConfigBuilder {
     }
     has_root_list_ = true;
     const fs::path path = locate(setting.value);
-    const auto text = read_named(path, "st-file-read");
+    const auto text = read_named(path, FileKind::root_list);
     if (!text) return text.error();
     for (const Endpoint& root : parse_root_list(*text, own_port_, {config_.complaints, path})) {
       config_.roots.push_back(root);

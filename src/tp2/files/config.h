@@ -24,6 +24,13 @@ struct DefaultServer {
   Endpoint server;
 };
 
+enum class FileKind : uint8_t { config, data, root_list };
+
+struct FileRead {
+  std::filesystem::path path;
+  FileKind kind;
+};
+
 /// A configuration file, and the files that it names.
 struct Config {
   std::vector<PrimaryZone> primaries;
@@ -32,8 +39,7 @@ struct Config {
   std::vector<Endpoint> roots;
   LogFiles logs;
 
-  /// What was read, for the log.
-  std::vector<std::string> events;
+  std::vector<FileRead> files_read;
   /// An error here is fatal.
   Diagnostics complaints;
   /// An error here costs one line of a zone.

@@ -15,8 +15,6 @@
 namespace rootwalk::tp2 {
 namespace {
 
-constexpr std::array<std::string_view, 12> event_codes{"QR", "QE", "RP", "RR", "ZT", "EV",
-                                                       "ER", "EZ", "FL", "TO", "SP", "ST"};
 constexpr size_t backlog = 200'000;
 
 std::vector<std::filesystem::path> paths_of(const LogFiles& files) {
@@ -94,7 +92,7 @@ class FileLog::Sinks {
   };
 
   Echo echo_;
-  spdlog::pattern_formatter formatter_{"%d:%m:%Y.%H:%M:%S:%e %v"};
+  spdlog::pattern_formatter formatter_{std::string(stamp_pattern)};
   std::map<std::filesystem::path, Sink> by_path_;
   std::vector<Sink*> by_index_;
   std::string echoed_;
@@ -121,11 +119,7 @@ size_t FileLog::file_for(const dns::Name* subject) const {
 }
 
 void FileLog::write(Event event, const dns::Name* subject, std::string address, std::string_view data) {
-  std::string text;
-  text.reserve(4 + address.size() + data.size());
-  append_all(text, event_codes.at(static_cast<size_t>(event)), ' ', address, ' ');
-  append_printable(text, data);
-  spool_.submit({std::chrono::system_clock::now(), file_for(subject), std::move(text)});
+  spool_.submit({std::chrono::system_clock::now(), file_for(subject), entry_text(event, address, data)});
 }
 
 void FileLog::write_all(const std::vector<Line>& lines, size_t dropped) {

@@ -44,7 +44,7 @@ Node::Node(Runtime& runtime, Log& log, const Config& config, NodeOptions options
                config.roots,
                options_.self.port,
                std::bind_front(&NodeOptions::is_self, &options_)},
-      primary_(runtime, log, options_.sections) {
+      primary_(runtime, log, options_.sections, options_.numbering) {
   replace_primaries(config.primaries);
   for (const SecondaryZone& zone : config.secondaries) {
     secondaries_.emplace_back(client_, zones_, zone, options_.framing);
@@ -60,6 +60,7 @@ void Node::replace_primaries(std::vector<PrimaryZone> zones) {
   for (const PrimaryZone& zone : zones) {
     for (Secondary& secondary : secondaries_) secondary.give_up(zone.data->origin());
     zones_.put(zone.data);
+    client_.log.about_cached(zone.data->origin(), zone.data->entries(), Origin::file);
   }
   primary_.set_zones(std::move(zones));
 }
@@ -79,16 +80,27 @@ bool Node::has_nobody_to_ask(const Question& question) const {
          });
 }
 
+void Node::log_withheld_recursion(const Question& question, const IpAddress& client) const {
+  const bool is_off = options_.recursion_clients.ranges.empty();
+  client_.log.about_self(
+      Event::internal, &question.name,
+      fmt::format("recursion-refused {} {} {}: {}", client.to_string(), question.text,
+                  to_string(question.type),
+                  is_off ? "this server runs with --no-recursion" : "the client is outside --allow"));
+}
+
 std::optional<Message> Node::answer_at_once(const Question& question, bool recursive,
                                             const IpAddress& client) {
   ZoneTable::Local local = zones_.look_up(question);
   const bool is_settled =
       local.outcome != zone::Outcome::elsewhere && local.outcome != zone::Outcome::delegated;
   const bool has_a_say = !local.response.values.empty() || !local.response.authorities.empty();
-  const bool may_resolve = offers_recursion_to(client);
-  if (is_settled || (has_a_say && !(recursive && may_resolve))) return std::move(local.response);
+  if (is_settled || (has_a_say && !recursive)) return std::move(local.response);
   if (!has_a_say && has_nobody_to_ask(question)) return Message{.code = Code::no_name};
-  if (!may_resolve) return failure_response();
+  if (!offers_recursion_to(client)) {
+    log_withheld_recursion(question, client);
+    return has_a_say ? std::move(local.response) : failure_response();
+  }
 
   auto cached = local.response.values.empty() ? cache_.find(Cache::Kind::answer, question) : std::nullopt;
   return cached && !dangling_alias(*cached, question.type) ? cached : std::nullopt;

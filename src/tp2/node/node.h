@@ -20,6 +20,7 @@ struct NodeOptions {
   size_t cache_size = 0;
   /// Says whether an address is this host's, for a server that listens on all of them.
   std::function<bool(const IpAddress&)> is_own_address;
+  Numbering numbering = Numbering::from_one;
 
   bool is_self(const Endpoint& server) const;
 };
@@ -47,6 +48,7 @@ class Node : Pinned {
   Task<Result<Message>> resolve(Question question, bool recursive);
 
  private:
+  void log_withheld_recursion(const Question& question, const IpAddress& client) const;
   bool has_nobody_to_ask(const Question& question) const;
   Task<Result<Message>> resolve_alone(Question question, bool recursive);
 

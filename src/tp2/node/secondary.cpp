@@ -89,6 +89,7 @@ Task<bool> Secondary::transfer() {
     copy_ = std::move(fresh);
     zones_.remove(std::exchange(origin_, copy_->origin()));
     note_contact();
+    client_.log.about_cached(origin_, copy_->entries(), Origin::primary);
     client_.log.about_peer(
         Event::transfer_done, &origin_, config_.primary,
         fmt::format("SS {:.0f}ms {}B", in_milliseconds(runtime.now() - start), link.bytes_moved()));

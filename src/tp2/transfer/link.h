@@ -8,6 +8,9 @@ namespace rootwalk::tp2 {
 
 enum class Framing : uint8_t { handout, bare, pdu, typed };
 
+/// How a primary numbers entries in the handout and bare framings: `1: <entry>`, or `0 <entry>`.
+enum class Numbering : uint8_t { from_zero = 0, from_one = 1 };
+
 constexpr size_t max_transfer_entries = 65535;
 
 /// The first field of a message in the typed framing.

@@ -151,7 +151,8 @@ Task<> Primary::serve_handout(Session& session) {
   co_await session.link.send(std::move(offer));
   const std::string confirmation = co_await session.link.phrase();
   require_same_count(labelled(confirmation, "ok").value_or(confirmation), count);
-  co_await deliver(session, Framing::handout, [](size_t index, const Entry& entry) {
+  co_await deliver(session, Framing::handout, [this](size_t index, const Entry& entry) {
+    if (numbering_ == Numbering::from_zero) return fmt::format("{} {}\n", index, entry.to_string());
     return fmt::format("{}: {}\n", index + 1, entry.to_string());
   });
 }

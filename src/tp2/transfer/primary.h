@@ -10,8 +10,9 @@ namespace rootwalk::tp2 {
 /// The SP's side of zone transfers, in whichever framing a secondary opens with.
 class Primary {
  public:
-  Primary(Runtime& runtime, Log& log, Sections sections = Sections::nonempty)
-      : runtime_(runtime), log_(log), sections_(sections) {}
+  Primary(Runtime& runtime, Log& log, Sections sections = Sections::nonempty,
+          Numbering numbering = Numbering::from_one)
+      : runtime_(runtime), log_(log), sections_(sections), numbering_(numbering) {}
 
   const std::vector<PrimaryZone>& zones() const { return zones_; }
   void set_zones(std::vector<PrimaryZone> zones) { zones_ = std::move(zones); }
@@ -55,6 +56,7 @@ class Primary {
   Runtime& runtime_;
   Log& log_;
   Sections sections_;
+  Numbering numbering_;
   std::vector<PrimaryZone> zones_;
   /// When each address got each zone, within the last SOARETRY or so.
   std::map<std::pair<std::string, IpAddress>, std::vector<Instant>> completed_;

@@ -1,0 +1,69 @@
+#include <fmt/format.h>
+
+#include <thread>
+
+#include "app/options.h"
+#include "base/descriptor.h"
+#include "cli/command.h"
+#include "cli/values.h"
+#include "grade/options.h"
+
+namespace rootwalk::cli {
+namespace {
+
+std::filesystem::path find_grader() {
+  const std::filesystem::path folder = std::filesystem::read_symlink("/proc/self/exe").parent_path();
+  for (const char* place : {"rootwalk-grade", "../libexec/rootwalk/rootwalk-grade"}) {
+    if (std::error_code ignored; std::filesystem::exists(folder / place, ignored)) return folder / place;
+  }
+  throw app::UsageError(
+      "grade is not built yet, since dns.sh leaves it out to start sooner: run ./grade.sh, which builds it "
+      "and takes the same arguments");
+}
+
+Exit run_grader(const grade::Options& options) {
+  if (options.json && options.csv == "-")
+    throw app::UsageError("--json and --csv - cannot share standard output");
+  for (const std::string& folder : options.folders) {
+    if (::access(folder.c_str(), F_OK) != 0)
+      throw app::UsageError(fmt::format("{}: {}", folder, errno_text()));
+  }
+  std::string program = find_grader();
+  std::vector<std::string> arguments = options.to_arguments();
+  std::vector<char*> pointers{program.data()};
+  for (std::string& argument : arguments) pointers.push_back(argument.data());
+  pointers.push_back(nullptr);
+  ::execv(program.c_str(), pointers.data());
+  throw app::UsageError(fmt::format("cannot run {}: {}", program, errno_text()));
+}
+
+}  // namespace
+
+void add_grade(CLI::App& program, Action& action) {
+  auto options = std::make_shared<grade::Options>();
+  options->jobs = std::clamp(std::thread::hardware_concurrency(), 1U, 4U);
+  CLI::App& command =
+      *program.add_subcommand("grade", "Run solutions of the Sharif assignment in isolation, and mark them");
+  command.footer(
+      "The isolation is not a virtual machine's: a submission shares the kernel and the processors, and can "
+      "read "
+      "/usr, /etc, /opt and what is installed on PATH.\n"
+      "Exit status: 0 all cases pass, 1 some fail, 2 usage or no isolation.\n"
+      "Examples:\n"
+      "  rootwalk grade handed-in/* --csv marks.csv\n"
+      "  rootwalk grade my-solution\n");
+  command.add_option("DIR", options->folders, "Folders that each hold a dns.sh")->required();
+  command.add_flag("--json", options->json, "Print JSON instead of text");
+  add_path(command, "--csv", options->csv, "Also write a row for each submission; - is standard output");
+  add_number(command, "--jobs", options->jobs, 1, 64,
+             "Submissions at a time (default: one a core, at most 4)");
+  add_number(command, "--build-time", options->build_time, 1, 86400,
+             "Seconds that a submission may work before it listens (default 300)");
+  add_size(command, "--memory", options->memory, "The memory of one submission (default 4G)");
+  on_chosen(command, action, [options] {
+    if (options->memory < 1 << 20) throw app::UsageError("--memory takes a unit, as in 512M");
+    return run_grader(*options);
+  });
+}
+
+}  // namespace rootwalk::cli

@@ -1,0 +1,77 @@
+#include "grade/namespaces.h"
+
+#include <fcntl.h>
+#include <linux/rtnetlink.h>
+#include <net/if.h>
+#include <sched.h>
+#include <sys/ioctl.h>
+#include <sys/socket.h>
+
+#include "grade/system.h"
+
+namespace rootwalk::grade {
+namespace {
+
+void write_setting(const std::string& name, const std::string& value) {
+  const Descriptor file(::open(("/proc/self/" + name).c_str(), O_WRONLY | O_CLOEXEC));
+  require(file && file.write_all(value), "write /proc/self/" + name);
+}
+
+void unshare_all() {
+  constexpr int kinds = CLONE_NEWNS | CLONE_NEWNET | CLONE_NEWPID | CLONE_NEWIPC | CLONE_NEWUTS;
+  const uid_t user = ::geteuid();
+  const gid_t group = ::getegid();
+  if (user == 0 && ::unshare(kinds) == 0) return;
+  require(::unshare(kinds | CLONE_NEWUSER) == 0, "make a user namespace");
+  write_setting("setgroups", "deny");
+  write_setting("uid_map", fmt::format("0 {} 1", user));
+  write_setting("gid_map", fmt::format("0 {} 1", group));
+}
+
+void bring_loopback_up() {
+  const Descriptor socket(::socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0));
+  ifreq request{.ifr_ifrn = {"lo"}};
+  request.ifr_flags = IFF_UP;
+  require(::ioctl(socket.get(), SIOCSIFFLAGS, &request) == 0, "bring loopback up");
+}
+
+/// ip route add local 0.0.0.0/0 dev lo
+void make_every_address_local() {
+  struct Request {
+    nlmsghdr header{sizeof(Request), RTM_NEWROUTE, NLM_F_REQUEST | NLM_F_CREATE | NLM_F_ACK};
+    rtmsg route{.rtm_family = AF_INET,
+                .rtm_table = RT_TABLE_LOCAL,
+                .rtm_protocol = RTPROT_BOOT,
+                .rtm_scope = RT_SCOPE_HOST,
+                .rtm_type = RTN_LOCAL};
+    rtattr attribute{RTA_LENGTH(sizeof(uint32_t)), RTA_OIF};
+    uint32_t interface = ::if_nametoindex("lo");
+  };
+  struct Acknowledgement {
+    nlmsghdr header;
+    nlmsgerr result;
+  };
+  const Request request;
+  Acknowledgement reply{};
+  const Descriptor socket(::socket(AF_NETLINK, SOCK_RAW | SOCK_CLOEXEC, NETLINK_ROUTE));
+  require(::send(socket.get(), &request, sizeof request, 0) > 0 &&
+              ::recv(socket.get(), &reply, sizeof reply, 0) > 0,
+          "add a route");
+  errno = -reply.result.error;
+  require(reply.result.error == 0, "add a route");
+}
+
+}  // namespace
+
+void enter_namespaces() {
+  // Should the machine run out of memory, a submission is the first to go.
+  write_setting("oom_score_adj", "1000");
+  unshare_all();
+  bring_loopback_up();
+  make_every_address_local();
+  // Some programs listen on the address of the host's name.
+  constexpr std::string_view host = "localhost";
+  require(::sethostname(host.data(), host.size()) == 0, "set the host's name");
+}
+
+}  // namespace rootwalk::grade
