@@ -43,7 +43,6 @@ struct DnssecOptions {
 /// Where and how names are looked up.
 struct ResolverOptions {
   Profile profile = Profile::standard;
-  bool is_lenient = false;
   std::vector<std::string> roots;
   std::vector<RouteOption> routes;
   bool minimise = true;
@@ -57,6 +56,7 @@ struct ResolverOptions {
   DnssecOptions dnssec;
   /// Empty for the system's.
   std::filesystem::path tls_authorities;
+  bool is_lenient = false;
 };
 
 /// `--tls-listen` and `--https-listen`.

@@ -107,15 +107,17 @@ std::vector<trace::CheckReport> check_folder(const fs::path& folder, const Trace
   return reports;
 }
 
-/// A folder with no traces of its own is taken for a class, where each student must have some.
+/// A folder with no traces and no dns.sh of its own is taken for a class, where each student must have some.
 std::vector<trace::CheckReport> check_given_folder(const fs::path& folder, const TraceOptions& options) {
   if (const auto own = traces_in(folder); !own || !own->empty()) return check_folder(folder, options);
+  std::error_code ignored;
+  const bool is_class = !fs::exists(folder / "dns.sh", ignored);
   std::vector<trace::CheckReport> reports;
   bool has_traces = false;
   for (const fs::path& student : folders_in(folder)) {
     std::vector<trace::CheckReport> found = check_folder(student, options);
     has_traces |= !found.empty();
-    if (found.empty() && !student.filename().string().starts_with('.')) {
+    if (found.empty() && is_class && !student.filename().string().starts_with('.')) {
       found.push_back({.file = student, .rule_faults = {{0, "this folder holds no trace"}}});
     }
     std::ranges::move(found, std::back_inserter(reports));

@@ -16,7 +16,7 @@ using namespace std::string_view_literals;
 
 const std::string an_address = "@ A 192.0.2.80";
 const std::string a_pointer = "@ PTR host.example.";
-const std::string an_soa = "@ SOA ns1.nic.test. admin.nic.test. 4000000000 3601 602 1814403 304";
+const std::string an_soa = "@ SOA ns1.nic.test. admin.nic.test. 2017101218 3601 602 1814403 304";
 
 /// Any other order puts another first: as written, as text, without dots, with signed bytes or words, or with
 /// the bytes reversed.
@@ -49,9 +49,9 @@ Probe long_walk() {
 Cases next_server_cases() {
   Script with_ipv6 = referral("test.", {top_server});
   with_ipv6.additional.insert(0, "ns1.nic.test. AAAA ::1 |");
-  Script in_answer = referral("test.", {"203.0.113.200"});
+  Script in_answer = referral("test.", {"203.0.113.90"});
   in_answer.answer = fmt::format("other.test. A {}", top_server);
-  Script in_authority = referral("test.", {"203.0.113.200"});
+  Script in_authority = referral("test.", {"203.0.113.90"});
   in_authority.authority += fmt::format("other.test. A {}", top_server);
   const auto through = [](std::string_view name, const Script& first, std::string_view server = top_server) {
     return Ask(name).root(first).then(server, {an_address}).answer(an_address);
@@ -94,6 +94,7 @@ Cases answer_cases() {
                      Ask("auth.test").ending({"@ A 192.0.2.99", an_address}).answer(an_address)}),
           walk_case("answer: letter case is ignored", "Names are equal whatever their letter case.",
                     {Ask("UPPER.Test").ending({"upper.test. A 192.0.2.80"}).answer(an_address),
+                     Ask("capital.test").written("WWW.capital.test", "www.capital.test").plain(),
                      Ask("lower.test").ending({"LOWER.Test. A 192.0.2.80"}).answer(an_address)})};
 }
 
@@ -155,10 +156,7 @@ Cases reverse_cases() {
                        "ns10.host.test")}),
           walk_case("reverse: dictionary order ignores case",
                     "Compare NS names in lower case: 'ns10' is before 'Zed'.",
-                    {by_name("198.51.100.6", {"ns10.host.test", "Zed.host.test"}, "ns10.host.test")}),
-          trace_case("a server that is asked by name",
-                     "'connecting to' is followed by the name that the NS record gave.",
-                     {by_name("198.51.100.7", {"ns10.host.test"}, "ns10.host.test")})};
+                    {by_name("198.51.100.6", {"ns10.host.test", "Zed.host.test"}, "ns10.host.test")})};
 }
 
 Cases packet_cases() {
@@ -259,6 +257,8 @@ Cases trace_cases() {
   const auto failing = [](Rcode rcode) {
     return Ask(fmt::format("rcode{}.test", static_cast<int>(rcode))).ending(error(rcode)).refused();
   };
+  Probe large_numbers = showing("large.test", "@ SOA ns1.nic.test. admin.nic.test. 4000000000 1 2 3 4");
+  large_numbers.steps.back().reply.answers.back().ttl = 3'000'000'000;
   return {
       {"trace: named after the id",
        "The file is <id>.txt, with the request's id as an unsigned decimal number.",
@@ -268,6 +268,13 @@ Cases trace_cases() {
                  "Write 'connecting to' for each server, and all five sections of each reply.",
                  {Ask("traced.test").plain()}),
       trace_case("a reverse walk", "The data of a PTR record is its name.", {Ask("198.51.100.12").plain()}),
+      trace_case("a server that is asked by name",
+                 "'connecting to' is followed by the name that the NS record gave.",
+                 {Ask("198.51.100.7")
+                      .root(referral_by_name("arpa.", {"ns10.host.test"}))
+                      .then("203.0.113.60", {a_pointer})
+                      .named("ns10.host.test")
+                      .answer(a_pointer)}),
       trace_case("header fields", "Write each field as the packet has it; 'reserved' is three bits.",
                  {with_header("available.test", {.recursion_available = true, .reserved = 3}),
                   with_header("desired.test", {.recursion_desired = true, .reserved = 4}),
@@ -277,20 +284,19 @@ Cases trace_cases() {
                   failing(Rcode::not_implemented), failing(Rcode::refused)}),
       trace_case("compressed names",
                  "Follow each 14-bit pointer, keep the letter case, and write rdlength as the packet has it.",
-                 {Ask("long.test").ending(long_reply()).answer("@ A 192.0.2.84"),
-                  showing("cname.test", "old CNAME new")}),
+                 {Ask("long.test").ending(long_reply()).answer("@ A 192.0.2.84")}),
+      trace_case("CNAME", "The type is written as a word, and the data is the target.",
+                 {showing("cname.test", "old CNAME new")}),
       trace_case("AAAA", "Write eight groups of four lower-case hex digits.",
                  {showing("aaaa.test", "@ AAAA 2001:db8::a:bc:def")}),
       trace_case("MX", "The data is a nested item.", {showing("mx.test", "@ MX 300 mail")}),
-      trace_case("SOA", "The data is a nested item, and its numbers are unsigned.",
-                 {showing("soa.test", an_soa)}),
+      trace_case("SOA", "The data is a nested item.", {showing("soa.test", an_soa)}),
+      trace_case("large numbers", "A TTL and an SOA's numbers are unsigned.", {large_numbers}),
       trace_case("TXT", "Write the data raw, with its length bytes.",
                  {showing("txt.test", R"(@ TXT "v=spf1 redirect=_spf.mail.shop.test")")}),
-      trace_case(
-          "other types", "Write the type's number, and nothing after 'rdata :'.",
-          {showing(
-              "other.test",
-              R"(@ TYPE11 \# 6 c00002500600 | @ SRV 0 0 1 @ | @ TYPE257 \# 4 00016162 | @ A 192.0.2.81)")})};
+      trace_case("other types", "Write the type's number, and nothing after 'rdata :'.",
+                 {showing("other.test",
+                          R"(@ TYPE11 \# 6 c00002500600 | @ SRV 0 0 1 @ | @ TYPE257 \# 4 00016162)")})};
 }
 
 /// The later a request comes, the sooner its walk ends.

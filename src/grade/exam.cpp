@@ -54,7 +54,7 @@ void Exam::take_reply(Trial& trial, BytesView reply, Instant now) {
 bool Exam::awaits_reply(const Trial& trial, Instant now) const {
   if (!trial.sent_at) return true;
   if (trial.reply || !trial.probe.needs_reply) return false;
-  if (trial.probe.is_slow && last_reply_at_ && now < *trial.sent_at + slow_reply_patience) return true;
+  if (trial.probe.is_slow && last_reply_at_) return now < *trial.sent_at + slow_reply_patience;
   return now < std::max(*trial.sent_at, last_reply_at_.value_or(Instant())) + reply_patience;
 }
 
@@ -85,11 +85,11 @@ Complaint Exam::judge(const Case& judged, std::span<const Trial> trials) const {
     }
     for (const auto check : judged.checks) {
       if (const Complaint wrong = check(trial))
-        return fmt::format("{}: {}. {}", request, *wrong, judged.rule);
+        return fmt::format("{}: {}. The rule of this case: {}", request, *wrong, judged.rule);
     }
   }
   const Complaint wrong = judged.joint_check != nullptr ? judged.joint_check(trials) : std::nullopt;
-  return wrong ? Complaint(fmt::format("{}. {}", *wrong, judged.rule)) : std::nullopt;
+  return wrong ? Complaint(fmt::format("{}. The rule of this case: {}", *wrong, judged.rule)) : std::nullopt;
 }
 
 std::vector<Verdict> Exam::verdicts(std::string_view output) const {
@@ -104,7 +104,7 @@ std::vector<Verdict> Exam::verdicts(std::string_view output) const {
     verdicts.back().why = fmt::format(
         "Expected nothing, but the program or its build wrote {}. Send such text to standard error, as 'make "
         ">&2' does.",
-        quote(output));
+        quote(output.substr(0, output.find_first_of("\r\n", 1))));
   }
   return verdicts;
 }

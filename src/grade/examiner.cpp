@@ -54,7 +54,7 @@ class Sitting : Pinned {
       return {path, exam_.all_failed(explain_failed_start(*failure, has_crlf)), program_.last_errors()};
     }
     run_cases();
-    return {path, exam_.verdicts(trim_line_ends(program_.output())), program_.last_errors()};
+    return {path, exam_.verdicts(program_.output()), program_.last_errors()};
   }
 
  private:
@@ -62,11 +62,6 @@ class Sitting : Pinned {
     Descriptor socket;
     Trial* trial;
   };
-
-  static std::string trim_line_ends(std::string output) {
-    std::erase(output, '\r');
-    return output;
-  }
 
   void wait_and_serve(std::chrono::milliseconds longest) {
     std::vector<int> descriptors = servers_.descriptors();

@@ -7,7 +7,10 @@
 #include <sys/ioctl.h>
 #include <sys/socket.h>
 
+#include <cstring>
+
 #include "grade/system.h"
+#include "net/socket.h"
 
 namespace rootwalk::grade {
 namespace {
@@ -33,6 +36,12 @@ void bring_loopback_up() {
   ifreq request{.ifr_ifrn = {"lo"}};
   request.ifr_flags = IFF_UP;
   require(::ioctl(socket.get(), SIOCSIFFLAGS, &request) == 0, "bring loopback up");
+
+  // getaddrinfo with AI_ADDRCONFIG finds nothing on a host whose only address is 127.0.0.1.
+  ifreq alias{.ifr_ifrn = {"lo:1"}};
+  const auto address = net::SocketAddress::of({IpAddress::parse("127.0.1.1").value()});
+  std::memcpy(&alias.ifr_addr, address.get(), sizeof alias.ifr_addr);
+  require(::ioctl(socket.get(), SIOCSIFADDR, &alias) == 0, "add an address to loopback");
 }
 
 /// ip route add local 0.0.0.0/0 dev lo

@@ -66,6 +66,22 @@ std::string with_one_last_line_end(std::string text) {
   return text + "\n";
 }
 
+/// Of two records, only what differs, and the name and type that tell which record it is.
+std::string side_in_words(const std::string& side, const std::string& other) {
+  if (side.empty()) return "nothing";
+  if (!side.starts_with('{') || !other.starts_with('{')) return "'" + side + "'";
+  const auto fields_in = [](std::string_view item) { return split(item.substr(1, item.size() - 2), ','); };
+  const std::vector<std::string_view> others = fields_in(other);
+  std::vector<std::string> kept;
+  for (const std::string_view field : fields_in(side)) {
+    if (field.starts_with(" name :") || field.starts_with(" type :") ||
+        std::ranges::count(others, field) == 0) {
+      kept.emplace_back(trim(field));
+    }
+  }
+  return "'" + join(kept, ", ") + "'";
+}
+
 Complaint compare_with_exchanges(trace::Document document, const Trial& trial) {
   drop_look_ups(document, trial.probe);
   const trace::Document expected = *trace::scan(trace::to_text(expected_walk(trial, document.blocks)));
@@ -73,11 +89,8 @@ Complaint compare_with_exchanges(trace::Document document, const Trial& trial) {
       trace::diff(expected, document, trace::Tolerance::record_order);
   if (differences.empty()) return std::nullopt;
   const auto& [where, ours, theirs] = differences.front();
-  const auto text_of = [](const trace::Difference::Side& side) {
-    return side.text.empty() ? "nothing" : "'" + side.text + "'";
-  };
-  return fmt::format("line {} ({}): expected {}, but found {}", theirs.line, where, text_of(ours),
-                     text_of(theirs));
+  return fmt::format("line {} ({}): expected {}, but found {}", theirs.line, where,
+                     side_in_words(ours.text, theirs.text), side_in_words(theirs.text, ours.text));
 }
 
 Complaint check_trace_text(const std::string& text, const Trial& trial) {
@@ -85,7 +98,10 @@ Complaint check_trace_text(const std::string& text, const Trial& trial) {
   Result<trace::Document> document = trace::scan(with_one_last_line_end(text));
   if (!document) return document.error().message;
   if (const auto faults = trace::read_walk(*document).faults; !faults.empty()) {
-    return fmt::format("line {}: {}", faults.front().line, faults.front().message);
+    const auto& [number, message] = faults.front();
+    const std::vector<std::string_view> lines = split(text, '\n');
+    return fmt::format("line {}, {}: {}", number,
+                       quote(lines[std::clamp<size_t>(number, 1, lines.size()) - 1]), message);
   }
   return compare_with_exchanges(std::move(*document), trial);
 }

@@ -11,12 +11,13 @@
 namespace rootwalk::sharif {
 namespace {
 
-bool is_referral(const dns::Message& reply) {
+/// By the rules, an address will do without an NS record.
+bool is_referral(const dns::Message& reply, const NextStep& step) {
   const auto has = [&](dns::Type type) {
     return std::ranges::count(reply.authorities, type, &dns::Record::type) > 0;
   };
-  return reply.header.rcode == dns::Rcode::no_error && reply.answers.empty() && has(dns::Type::ns) &&
-         !has(dns::Type::soa);
+  return reply.header.rcode == dns::Rcode::no_error && reply.answers.empty() &&
+         (has(dns::Type::ns) || !step.is_dead_end()) && !has(dns::Type::soa);
 }
 
 /// Signatures aside, which come with any set.
@@ -70,7 +71,7 @@ std::optional<Obstacle> obstacle_in(const Goal& goal, const dns::Message& reply)
       return Obstacle{Obstacle::Kind::alias, record.target().value()};
     }
   }
-  if (is_referral(reply)) {
+  if (is_referral(reply, step)) {
     return step.is_dead_end() ? std::optional(Obstacle{Obstacle::Kind::no_glue}) : std::nullopt;
   }
   const bool is_final = reply.header.rcode == dns::Rcode::name_error;

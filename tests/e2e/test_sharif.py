@@ -5,7 +5,7 @@ import resource
 import signal
 
 import pytest
-from harness import ROOTWALK, dig, eventually, exchange, query, route, run, udp_client
+from harness import ROOTWALK, ctl, dig, eventually, exchange, query, route, run, udp_client
 from upstreams import Scripted, answer, start_nsd
 
 SHARIF = ("--profile", "sharif")
@@ -98,3 +98,25 @@ def test_a_bad_start_is_one_line(serve, tmp_path, arguments, cause):
     result = run(ROOTWALK, "serve", *SHARIF, *arguments, cwd=tmp_path)
     assert result.returncode > 0 and result.stdout == ""
     assert cause in result.stderr and result.stderr.count("\n") == 1
+
+
+def test_nsd_answers_any_with_one_set(serve, start, tmp_path):
+    start_nsd(start, tmp_path, ROOT, {".": "@ NS r.\nr A 127.0.9.1\nz NS ns.z\nns.z A 127.0.9.2"})
+    start_nsd(start, tmp_path, "127.0.9.2", {"z.": "@ NS ns\nns A 127.0.9.2\n@ A 192.0.2.10\n@ A 192.0.2.9\nalias CNAME @"})
+    strict = serve(*SHARIF, "--root", ROOT, "--control", "control")
+    assert "REFUSED" in dig("+qid=1", "z") and "REFUSED" in dig("alias.z")
+    reason = "127.0.9.2 does not answer ANY in full: it sent only the SOA of z (RFC 8482)"
+    resolved = run(ROOTWALK, "resolve", "z", *SHARIF, "--root", ROOT)
+    assert resolved.returncode == 1
+    for text in (resolved.stdout, run(ROOTWALK, "trace", "show", tmp_path / "logs/1.txt").stdout, ctl(tmp_path, "why", "z").stdout, strict.stderr):
+        assert re.search(re.escape(reason) + ".*--lenient would ask for A", text)
+    assert strict.stop() == 0 and strict.stderr.count("\n") == 1
+
+    lenient = serve(*SHARIF, "--root", ROOT, "--lenient")
+    assert dig("+short", "+qid=2", "alias.z") == "192.0.2.9\n"
+    shown = run(ROOTWALK, "trace", "show", tmp_path / "logs/2.txt").stdout
+    assert "the root, for the alias's target z" in shown and "Answer: z A 192.0.2.9" in shown and "against the rules" not in shown
+    checked = run(ROOTWALK, "trace", "check", tmp_path / "logs/2.txt")
+    assert checked.returncode == 1 and "keeps the rules of --lenient" in checked.stdout
+    assert lenient.stderr == ""
+    assert "belongs to the sharif profile" in run(ROOTWALK, "resolve", "z", "--root", ROOT, "--lenient").stderr

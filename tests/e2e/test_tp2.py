@@ -1,11 +1,13 @@
 """TP2 servers, the gateway, dnscl and check."""
 
 import os
+import pty
 import random
 import re
 import shutil
 import signal
 import socket
+import subprocess
 
 import pytest
 from harness import BUILD, PROJECT, ROOTWALK, dig, eventually, exchange, route, run
@@ -236,10 +238,12 @@ def test_output_that_nobody_reads_stops_nothing(start, tmp_path):
 
 def test_recursion_is_only_for_allowed_clients(primary, node):
     primary()
-    node("127.0.0.3", "z DD 127.0.0.1", "--allow", "127.0.0.9", "--listen", "127.0.0.3")
+    resolver = node("127.0.0.3", "z DD 127.0.0.1", "--allow", "127.0.0.9", "--listen", "127.0.0.3")
     assert "192.0.2.1" in tp2("1,Q+R,0,0,0,0;h.z.,A;", "127.0.0.3", source="127.0.0.9")
     assert tp2("1,Q+R,0,0,0,0;h.z.,A;", "127.0.0.3") == "1,,1,0,0,0;h.z.,A;"
     assert "REFUSED" in dig("h.z", server="127.0.0.3")
+    assert resolver.stop() == 0
+    assert resolver.stdout.count(" EV @ recursion-refused 127.0.0.1 h.z. A: the client is outside --allow\n") == 2
 
 
 def test_two_resolvers_that_ask_each_other_give_up(node):
@@ -251,7 +255,7 @@ def test_two_resolvers_that_ask_each_other_give_up(node):
 
 def test_check(tmp_path):
     for config in (PROJECT / "lab/tp2").glob("*.conf"):
-        result = run(ROOTWALK, "check", "--config", config)
+        result = run(ROOTWALK, "check", "--strict", "--config", config)
         assert (result.returncode, result.stderr) == (0, "")
     assert "www.shop.test. 3600 IN CNAME shop.test.\n" in run(
         ROOTWALK, "check", "--zone", PROJECT / "lab/shop.zone", "--print").stdout
@@ -259,3 +263,72 @@ def test_check(tmp_path):
     result = run(ROOTWALK, "check", "--zone", "z.db", "--print", cwd=tmp_path)
     assert result.returncode == 1 and "z.db:5: error: 'nowhere' is not an IPv4 address" in result.stderr
     assert result.stdout == re.sub(r"\d: ", "", LINES)
+
+
+def test_strict_refuses_warnings_and_lenient_forms_in_every_file_of_a_configuration(tmp_path):
+    lab = shutil.copytree(PROJECT / "lab/tp2", tmp_path / "lab")
+    for name, line in (("duna.db", "x A 10.0.0.1"), ("roots.db", "localhost"), ("duna-sp.conf", "duna.vela ss 10.0.0.2")):
+        (lab / name).write_text((lab / name).read_text() + line + "\n")
+    assert run(ROOTWALK, "check", "--config", "duna-sp.conf", cwd=lab).returncode == 0
+    strict = run(ROOTWALK, "check", "--config", "duna-sp.conf", "--strict", cwd=lab)
+    assert strict.returncode == 1
+    assert re.findall(r"^(.*): error: ", strict.stderr, re.M) == ["duna-sp.conf:9", "duna.db:27", "roots.db:4"]
+
+
+def test_each_entry_that_enters_the_cache_is_logged_with_its_origin(primary, node):
+    servers = {"FILE": primary(), "SP": node("127.0.0.2", "z SP 127.0.0.1\nz SS 127.0.0.9"), "OTHERS": node("127.0.0.3", "z DD 127.0.0.1")}
+    assert "192.0.2.1" in tp2("1,Q+R,0,0,0,0;h.z.,A;", "127.0.0.3")
+    for origin, server in servers.items():
+        assert eventually(lambda: f" EV @ cache-entry {origin} h.z. A 192.0.2.1 60 7\n" in server.stdout)
+    assert servers["SP"].stdout.count("cache-entry") == 3
+    assert "127.0.0.2.conf:2: warning: SS is ignored: this server is itself a secondary of z." in servers["SP"].stdout
+
+
+def test_entries_can_be_numbered_from_zero(primary, node):
+    primary(ZONE, "--tp2-number-from", 0)
+    with socket.create_connection(("127.0.0.1", 15354), 10) as link:
+        link.sendall(b"z.\n")
+        assert link.recv(4096) == b"3\n"
+        link.sendall(b"3\n")
+        assert link.makefile().read() == "0 z. SOASERIAL 1 60\n1 z. SOARETRY 0 60\n2 h.z. A 192.0.2.1 60 7\n"
+    secondary = node("127.0.0.2", "z SP 127.0.0.1")
+    assert eventually(lambda: " ZT " in secondary.stdout)
+
+
+@pytest.mark.parametrize("options, is_logged, is_printed", [
+    (["5454"], True, True), (["5454", "--shy"], True, False), (["0.0.0.0:5454"], False, False)])
+def test_a_port_alone_is_said_to_be_on_loopback(serve, tmp_path, options, is_logged, is_printed):
+    (tmp_path / "conf").write_text("all LG log\n")
+    server = serve("--tp2-config", "conf", "--tp2-listen", *options, port=5454)
+    assert server.stop() == 0
+    warning = "listening on loopback only (127.0.0.1:5454)"
+    assert (warning in (tmp_path / "log").read_text(), warning in server.stderr) == (is_logged, is_printed)
+
+
+def test_dnscl_logs_in_debug_mode(primary):
+    primary()
+
+    def entries(text):
+        return re.findall(r"^\d\d:\d\d:\d{4}\.\d\d:\d\d:\d\d:\d{3} (\w\w) ", text, re.M)
+
+    usual = dnscl("127.0.0.1", "h.z", "A")
+    assert (entries(usual.stdout), entries(usual.stderr)) == ([], ["ST", "QE", "RR", "SP"])
+    assert re.search(r" RR 127.0.0.1:15354 \d+,R\+A,0,1,0,0;h.z.,A;h.z. A 192.0.2.1 60 7;\n", usual.stderr)
+    assert entries(dnscl("127.0.0.1", "h.z", "A", "--log", "stdout").stdout) == ["ST", "QE", "RR", "SP"]
+    assert dnscl("127.0.0.1", "h.z", "A", "--binary").stderr == dnscl("127.0.0.1", "h.z", "A", "--log", "off").stderr == ""
+
+
+@pytest.mark.parametrize("pdu, status", [(b"%s,A,0,1,0,0; h.z.,A;\nh.z. A 10.0.0.1 5 -1;;", 0), (b"%s\x1b[2J\xff", 1)])
+@pytest.mark.parametrize("on_a_terminal", [False, True])
+def test_dnscl_prints_a_pdu_as_it_came(pdu, status, on_a_terminal):
+    reading, writing = pty.openpty() if on_a_terminal else os.pipe()
+    with socket.socket(type=socket.SOCK_DGRAM) as server, open(reading, "rb", 0) as output, open(writing, "wb") as sink:
+        server.bind(("127.0.0.1", 15354))
+        server.settimeout(30)
+        client = subprocess.Popen([BUILD / "dnscl", "127.0.0.1", "h.z", "A", "--raw", "--timeout", "30000" if status == 0 else "1000"], stdout=sink)
+        query, source = server.recvfrom(4096)
+        sent = pdu % query.split(b",")[0]
+        server.sendto(sent, source)
+        assert client.wait(60) == status
+        escaped = re.sub(rb"[^ -~]", lambda found: b"\\%03d" % found[0][0], sent) + b"\r\n"
+        assert output.read(4096) == (escaped if on_a_terminal else sent)

@@ -108,6 +108,12 @@ def test_check_takes_folders_and_says_what_it_cannot_vouch_for(traces, tmp_path)
     assert [(file["ok"], len(file["notes"])) for file in files[-2:]] == [(True, 1), (False, 0)]
     (tmp_path / "none").mkdir()
     assert (trace("check", tmp_path / "none").returncode, "holds no trace" in trace("check", tmp_path / "none").stderr) == (2, True)
+    (tmp_path / ".git").mkdir()
+    whole_class = trace("check", tmp_path)
+    assert whole_class.returncode == 1
+    assert re.findall(r"(\S+): this folder holds no trace", whole_class.stdout) == [str(tmp_path / "logs"), str(tmp_path / "none")]
+    (tmp_path / "dns.sh").touch()
+    assert trace("check", tmp_path).returncode == 0
 
 
 def test_show_draws_no_conclusion_from_a_cut_file(traces):

@@ -121,6 +121,7 @@ class StrictCheck {
     const std::string_view value = expanded(words[2]);
     refuse_if(type == Type::a && value.find(':') != std::string_view::npos,
               "an A entry's address takes no port");
+    if (type == Type::a) check_address(value);
     if (type == Type::soa_admin) {
       const auto pieces = split(value, '\\');
       const auto escapes_a_dot = [](std::string_view piece) { return piece.starts_with('.'); };

@@ -1,9 +1,12 @@
 #include <fmt/format.h>
 
 #include "dns/encoder.h"
+#include "sharif/audit.h"
 #include "sharif/walk.h"
 #include "support/fake_internet.h"
 #include "support/testing.h"
+#include "trace/reader.h"
+#include "trace/writer.h"
 
 namespace rootwalk::test {
 
@@ -152,6 +155,132 @@ TEST_F(SharifWalk, StopsAfterFourSeconds) {
   const Instant start = net.runtime.now();
   EXPECT_EQ(resolve("h.z"), "no answer after 4 seconds");
   EXPECT_EQ(net.runtime.now() - start, 4s);
+}
+
+class SharifObstacles : public SharifWalk {
+ protected:
+  void for_any(const std::function<void(Call&)>& change) {
+    for (const char* address : {"9.0.0.1", "100.0.0.1"}) {
+      net.quirk(address, [change](Call& call) {
+        if (call.question().type == Type::any) change(call);
+      });
+    }
+  }
+
+  sharif::Audit audit_of_file() const {
+    return sharif::audit(trace::read_walk(*trace::scan(trace::to_text(walk))).walk.hops);
+  }
+
+  /// The reason for Refused, which the trace file must give too.
+  std::string strictly(std::string_view request) {
+    settings.is_lenient = false;
+    std::string reason = resolve(request);
+    EXPECT_EQ(audit_of_file().report.explanation, reason + ".");
+    return reason;
+  }
+
+  /// The trace file must tell the same ending.
+  std::string leniently(std::string_view request) {
+    settings.is_lenient = true;
+    net.log.clear();
+    std::string result = resolve(request);
+    const trace::WalkReport report = audit_of_file().report;
+    EXPECT_EQ(report.answer.empty() ? report.explanation : texts(report.answer).front() + ".", result + ".");
+    return result;
+  }
+};
+
+TEST_F(SharifObstacles, AReplyToAnyThatLacksTheAddressDoesNotDenyIt) {
+  const std::initializer_list<std::pair<const char*, const char*>> replies{
+      {R"(h.z HINFO "RFC8482" "")", "does not answer ANY in full: it sent an HINFO placeholder (RFC 8482)"},
+      {"h.z SOA n a 1 2 3 4 5", "does not answer ANY in full: it sent only the SOA of h.z (RFC 8482)"},
+      {"h.z MX 1 m | h.z MX 2 m", "may not answer ANY in full: it sent only the MX of h.z (RFC 8482)"},
+      {"h.z MX 1 m | h.z TXT a", "answered ANY with MX, TXT for h.z, but not with A"},
+      {"", "answered ANY with no record for h.z"}};
+  for (const auto& [answers, reason] : replies) {
+    for_any([text = answers](Call& call) {
+      call.clear();
+      call.reply.answers = records(text);
+    });
+    EXPECT_EQ(strictly("h.z"), fmt::format("9.0.0.1 {}; --lenient would ask for A", reason));
+    EXPECT_EQ(leniently("h.z"), "h.z A 20.0.0.1");
+    EXPECT_THAT(net.log, ElementsAre("1.0.0.1 h.z ANY", "9.0.0.1 h.z ANY", "9.0.0.1 h.z A"));
+  }
+}
+
+TEST_F(SharifObstacles, NeitherDoesAnError) {
+  for_any([](Call& call) { call.clear(dns::Rcode::not_implemented); });
+  EXPECT_EQ(strictly("h.z"), "9.0.0.1 does not answer ANY: it answered NOTIMP; --lenient would ask for A");
+  EXPECT_EQ(leniently("h.z"), "h.z A 20.0.0.1");
+  net.quirk("5.0.0.1", [](Call& call) {
+    if (call.question().type == Type::any) call.clear(dns::Rcode::refused);
+  });
+  EXPECT_EQ(strictly("1.2.3.4"), "NS10.z answered REFUSED to ANY; --lenient would ask for PTR");
+  EXPECT_EQ(leniently("1.2.3.4"), "4.3.2.1.in-addr.arpa PTR A.z.");
+}
+
+TEST_F(SharifObstacles, TheCauseIsNamedThoughGlueLeadsTheWalkOn) {
+  for_any([](Call& call) {
+    call.reply.answers = records("h.z SOA n a 1 2 3 4 5");
+    call.reply.additionals = records("b.z A 9.0.0.1");
+  });
+  EXPECT_THAT(strictly("h.z"),
+              AllOf(StartsWith("9.0.0.1 does not answer ANY in full"), HasSubstr("was already asked")));
+  EXPECT_EQ(leniently("h.z"), "h.z A 20.0.0.1");
+}
+
+TEST_F(SharifObstacles, OnlyAReplyToATypedQueryDeniesAnAddress) {
+  net.serve("9.0.0.1", "z", "mail MX 1 h");
+  EXPECT_EQ(leniently("mail.z"), "9.0.0.1 has no A record for mail.z");
+  EXPECT_EQ(strictly("none.z"), "9.0.0.1 says that none.z does not exist");
+  EXPECT_EQ(leniently("none.z"), "9.0.0.1 says that none.z does not exist");
+  EXPECT_THAT(net.log, SizeIs(2));
+}
+
+TEST_F(SharifObstacles, ServersThatDropAnyAreAskedForA) {
+  net.serve("1.0.0.1", ".", "z NS b.z | b.z A 9.0.0.1");
+  for_any([](Call& call) { call.is_dropped = true; });
+  EXPECT_EQ(leniently("h.z"), "h.z A 20.0.0.1");
+  EXPECT_THAT(route(), ElementsAre("1.0.0.1", "9.0.0.1 silent", "9.0.0.1"));
+}
+
+TEST_F(SharifObstacles, ADeadServerCostsALenientWalkNoMoreTime) {
+  net.quirk("9.0.0.1", [](Call& call) { call.is_dropped = true; });
+  EXPECT_EQ(leniently("h.z"), "h.z A 20.0.0.1");
+  EXPECT_THAT(route(), ElementsAre("1.0.0.1", "9.0.0.1 silent", "100.0.0.1"));
+}
+
+TEST_F(SharifObstacles, AnAliasIsFollowedFromTheRootAndKeepsItsWww) {
+  net.serve("9.0.0.1", "z", "alias CNAME www.h | www.h A 20.0.0.9 | h A 20.0.0.1");
+  for_any([](Call& call) { call.reply.answers.resize(1); });
+  EXPECT_THAT(
+      strictly("alias.z"),
+      testing::EndsWith("alias of www.h.z, and the rules follow no CNAME; --lenient would follow the alias"));
+  EXPECT_EQ(leniently("alias.z"), "www.h.z A 20.0.0.9");
+  EXPECT_THAT(route(), ElementsAre("1.0.0.1", "9.0.0.1", "1.0.0.1", "9.0.0.1"));
+  EXPECT_THAT(audit_of_file().faults, Not(IsEmpty()));
+}
+
+TEST_F(SharifObstacles, AliasesThatLoopOrNeverEndAreRefused) {
+  net.serve("9.0.0.1", "z", "c CNAME d | d CNAME c");
+  EXPECT_EQ(leniently("c.z"), "9.0.0.1 gives a CNAME for d.z, and the aliases loop");
+  net.quirk("9.0.0.1", [](Call& call) {
+    call.clear();
+    call.reply.answers = records(fmt::format("{0} CNAME a.{0}", call.question().name.to_string()));
+  });
+  EXPECT_EQ(resolve("c.z"), "no answer after 32 hops");
+}
+
+TEST_F(SharifObstacles, ServersWithoutGlueAreLookedUp) {
+  net.serve("1.0.0.1", ".", "z NS b.z | b.z A 9.0.0.1 | y NS ns2.z | y NS ns10.z");
+  net.quirk("1.0.0.1", [](Call& call) {
+    if (call.question().name == name("h.y")) call.reply.additionals.clear();
+  });
+  net.serve("5.0.0.1", "y", "h A 30.0.0.1");
+  EXPECT_THAT(strictly("h.y"),
+              AllOf(HasSubstr("no glue"), testing::EndsWith("--lenient would look their addresses up")));
+  EXPECT_EQ(leniently("h.y"), "h.y A 30.0.0.1");
+  EXPECT_THAT(route(), ElementsAre("1.0.0.1", "ns10.z"));
 }
 
 }  // namespace rootwalk::test
