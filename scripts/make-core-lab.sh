@@ -27,7 +27,7 @@ hosts() {
 
 # Three networks above the router, and three below it.
 x_of() { echo $((170 + $1 % 3 * 330)); }
-y_of() { echo $((375 + ($1 / 3 * 2 - 1) * $2)); }
+y_of() { echo $((375 + ($1 < 3 ? -$2 : $2))); }
 switch_of() { echo $((router + 1 + $1)); }
 
 # device ID NAME TYPE X Y SERVICE

@@ -28,16 +28,23 @@ address_in() {
   echo "${address%$'\r'}"
 }
 
-if [[ ${1:-} == --core ]]; then
-  own_addresses=$(ip -o -4 address)
+config_of_this_host() {
+  local config
   for config in "$here"/core/*.conf; do
-    address=$(address_in "$config")
-    [[ $own_addresses == *" inet $address/"* ]] || continue
-    exec "$rootwalk" serve --tp2-config "$config" --tp2-listen "$address" --listen "$address" \
-      --only-upstream 10.0.0.0/8 "${@:2}"
+    if [[ $(ip -o -4 address) == *" inet $(address_in "$config")/"* ]]; then
+      echo "$config"
+      return
+    fi
   done
   echo "start.sh: this host has the address of no server in $here/core; run this on a host of core/topology.xml" >&2
-  exit 1
+  return 1
+}
+
+if [[ ${1:-} == --core ]]; then
+  config=$(config_of_this_host)
+  address=$(address_in "$config")
+  exec "$rootwalk" serve --tp2-config "$config" --tp2-listen "$address" --listen "$address" \
+    --only-upstream 10.0.0.0/8 "${@:2}"
 fi
 
 stop_all() {

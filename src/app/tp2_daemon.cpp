@@ -1,6 +1,7 @@
 #include "app/tp2_daemon.h"
 
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <set>
@@ -78,7 +79,8 @@ void Tp2Daemon::warn_of_default_address() {
       "--tp2-listen this host's address, or 0.0.0.0:{}",
       self_.to_string(), self_.port);
   log_->about_self(Event::internal, nullptr, warning);
-  if (!role_.is_shy) print_error(warning);
+  // A terminal has just shown the entry.
+  if (!role_.is_shy && ::isatty(STDOUT_FILENO) == 0) print_error(warning);
 }
 
 void Tp2Daemon::open_log(const tp2::Config& loaded) {
@@ -93,6 +95,7 @@ void Tp2Daemon::open_log(const tp2::Config& loaded) {
 }
 
 void Tp2Daemon::log_reading(const tp2::Config& loaded) {
+  // In the order of `FileKind`.
   constexpr std::array events{"conf-file-read ", "db-file-read ", "st-file-read "};
   for (const auto& [path, kind] : loaded.files_read) {
     log_->about_self(Event::internal, nullptr, events.at(static_cast<size_t>(kind)) + path.string());

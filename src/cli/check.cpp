@@ -104,6 +104,7 @@ Checked check_zone(const CheckOptions& options) {
 Diagnostics strict_complaints(const Checked& checked) {
   Diagnostics strict;
   for (Diagnostic complaint : checked.complaints.all()) {
+    if (complaint.severity == Severity::warning) complaint.cause += " (only a warning without --strict)";
     complaint.severity = Severity::error;
     strict.add(std::move(complaint));
   }

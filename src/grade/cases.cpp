@@ -68,6 +68,11 @@ Cases next_server_cases() {
       walk_case("walk: addresses count in every section",
                 "The next server may be in any A record of the answer, authority or additional section.",
                 {through("in-answer.test", in_answer), through("in-authority.test", in_authority)}),
+      walk_case("walk: any A record leads on",
+                "Until an A record has the name, ask the smallest address, whatever else the reply holds and "
+                "whatever its flags.",
+                {through("pointed.test", {fmt::format("@ CNAME real.test. | real.test. A {}", top_server)}),
+                 through("mailed.test", {"@ MX 10 mail", "", fmt::format("mail A {}", top_server)})}),
       walk_case("walk: nothing is cached",
                 "Every walk starts at the root, also for a name that was asked before.",
                 {Ask("twice.test").plain(),
@@ -113,7 +118,8 @@ Cases name_cases() {
       walk_case("name: nothing else is dropped",
                 "Only a whole first label 'www' goes, and only a name that is four numbers is an address.",
                 {Ask("www1.keep.test").plain(), Ask("a.www.keep.test").plain(), Ask("httpd.test").plain(),
-                 Ask("1.2.3.test").plain(), Ask("1.2.3.4.test").plain()})};
+                 Ask("1.2.3.test").plain(), Ask("1.2.3.4.test").plain(), Ask("1.2.3").plain(),
+                 Ask("1.2.3.4.5").plain()})};
 }
 
 Cases reverse_cases() {
@@ -141,7 +147,8 @@ Cases reverse_cases() {
                     {Ask("198.51.100.3")
                          .root(early_pointer)
                          .then(top_server, {other_pointer, "", a_pointer})
-                         .answer(a_pointer)}),
+                         .answer(a_pointer),
+                     Ask("198.51.100.13").ending({"", a_pointer}).answer(a_pointer)}),
           walk_case("reverse: addresses come before names",
                     "If a reply has any A record, ask the smallest address.",
                     {Ask("198.51.100.4")
@@ -154,6 +161,13 @@ Cases reverse_cases() {
               "With no A record, ask the NS name that is first as text: ns10 is before ns2.",
               {by_name("198.51.100.5", {"ns2.host.test", "ns10.host.test", "zed.host.test", "ns3.host.test"},
                        "ns10.host.test")}),
+          walk_case("reverse: names count in every section",
+                    "The next server may be in an NS record of any section.",
+                    {Ask("198.51.100.14")
+                         .root({"arpa. NS ns10.host.test.", "arpa. NS ns2.host.test.", "", {}})
+                         .then("203.0.113.60", {a_pointer})
+                         .named("ns10.host.test")
+                         .answer(a_pointer)}),
           walk_case("reverse: dictionary order ignores case",
                     "Compare NS names in lower case: 'ns10' is before 'Zed'.",
                     {by_name("198.51.100.6", {"ns10.host.test", "Zed.host.test"}, "ns10.host.test")})};
@@ -191,7 +205,7 @@ Cases packet_cases() {
            {check_query_header},
            {Ask("flags.test").plain(), Ask("198.51.100.10").plain()}},
           {"queries: fresh ids",
-           "Give each query a random id.",
+           "Do not send all queries with one id.",
            {},
            {Ask("one.test").plain(), Ask("two.test").plain()},
            check_ids_differ}};
@@ -359,9 +373,6 @@ Cases survival_cases() {
   const auto header = "\0\0\0\1\0\0\0\0\0\0"sv;
   Probe first = Ask::unreadable("of a header alone", header);
   first.pause = 15s;
-  const auto survivor = [](std::string_view name, std::string_view after) {
-    return Ask(name).request(fmt::format("nothing wrong, after {},", after), [](Message&) {}).plain();
-  };
   return {{"a malformed request gets no answer",
            "A request that cannot be read gets Refused.",
            {check_result},
@@ -369,12 +380,12 @@ Cases survival_cases() {
             Ask::unreadable("with a name that is cut short", Bytes(header) + "\11cut"),
             Ask::unreadable("with a name that points at itself", Bytes(header).append("\300\14\0\1\0\1"sv))}},
           walk_case("it goes on after malformed requests", "No request may stop the program.",
-                    {survivor("alive.test", "malformed ones")}),
+                    {Ask("alive.test").plain()}),
           {"it goes on after a malformed reply",
            "No reply of a server may stop the program.",
            {check_result},
            {Ask("garbage.test").root({}).which(Step::Conduct::sends_garbage).refused_or_ignored(),
-            survivor("still-alive.test", "a malformed reply")}}};
+            Ask("still-alive.test").plain()}}};
 }
 
 }  // namespace

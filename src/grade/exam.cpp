@@ -8,6 +8,8 @@
 namespace rootwalk::grade {
 namespace {
 
+/// A program may open its port long before it reads from it.
+constexpr Duration first_reply_patience = 10s;
 /// Counted from the last reply to any request, so that a program which works through a queue gets to its end.
 constexpr Duration reply_patience = 5s;
 /// For a program's own timeouts.
@@ -37,12 +39,16 @@ Trial* Exam::take_due(Instant now) {
   Trial& trial = trials_[next_];
   if (next_ > 0 && now < deadline_ - last_requests_time) {
     const Trial& before = trials_[next_ - 1];
-    const Duration pause = last_reply_at_ ? trial.probe.pause : std::min(trial.probe.pause, Probe().pause);
-    if (!before.reply && now < before.sent_at.value() + pause) return nullptr;
+    if (!before.reply && now < before.sent_at.value() + pause_before(trial)) return nullptr;
   }
   ++next_;
   trial.sent_at = now;
   return &trial;
+}
+
+Duration Exam::pause_before(const Trial& trial) const {
+  if (last_reply_at_) return trial.probe.pause;
+  return next_ == 1 ? first_reply_patience : std::min<Duration>(trial.probe.pause, 50ms);
 }
 
 void Exam::take_reply(Trial& trial, BytesView reply, Instant now) {
@@ -67,6 +73,12 @@ bool Exam::goes_on(Instant now, const TraceReader& read_trace) {
   if (!replies_ended_at_) replies_ended_at_ = now;
   for (Trial& trial : trials_) trial.trace = read_trace(trial.probe.id());
   return !must_end && now < *replies_ended_at_ + trace_patience && !has_all_traces();
+}
+
+bool Exam::has_had_no_reaction() const {
+  return std::ranges::none_of(trials_, [](const Trial& trial) {
+    return trial.reply || !trial.exchanges.empty() || !trial.stray_query.empty();
+  });
 }
 
 bool Exam::has_all_traces() const {

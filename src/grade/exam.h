@@ -29,12 +29,14 @@ class Exam : Pinned {
   /// replies.
   bool goes_on(Instant now, const TraceReader& read_trace);
 
+  bool has_had_no_reaction() const;
   /// `output` is the start of what the program wrote to standard output.
   std::vector<Verdict> verdicts(std::string_view output) const;
   /// For a program that could not be tried.
   std::vector<Verdict> all_failed(std::string_view why) const;
 
  private:
+  Duration pause_before(const Trial& trial) const;
   bool awaits_reply(const Trial& trial, Instant now) const;
   bool has_all_traces() const;
   Complaint judge(const Case& judged, std::span<const Trial> trials) const;

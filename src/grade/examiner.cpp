@@ -54,7 +54,14 @@ class Sitting : Pinned {
       return {path, exam_.all_failed(explain_failed_start(*failure, has_crlf)), program_.last_errors()};
     }
     run_cases();
-    return {path, exam_.verdicts(program_.output()), program_.last_errors()};
+    if (exam_.has_had_no_reaction()) {
+      const std::string why = fmt::format("It opened its port, but no request brought a reply or a query{}.",
+                                          program_.end() ? ": " + *program_.end() : "");
+      return {path, exam_.all_failed(why), program_.last_errors()};
+    }
+    const bool has_survived = !program_.end() && errors_before_malformed_;
+    return {path, exam_.verdicts(program_.output()),
+            has_survived ? *errors_before_malformed_ : program_.last_errors()};
   }
 
  private:
@@ -113,6 +120,8 @@ class Sitting : Pinned {
 
   /// From a socket of its own, which takes a reply from any port.
   void send_request(Trial& trial) {
+    if (!trial.probe.needs_reply && !errors_before_malformed_)
+      errors_before_malformed_ = program_.last_errors();
     const auto to = net::SocketAddress::of(request_endpoint());
     const Bytes& request = trial.probe.request;
     Descriptor socket = net::open_socket(request_endpoint().address, Transport::udp);
@@ -133,6 +142,8 @@ class Sitting : Pinned {
   Program program_;
   NameServer servers_;
   std::vector<Client> clients_;
+  /// Malformed packets come last, and what a program says of them would hide what it said of the rest.
+  std::optional<std::vector<std::string>> errors_before_malformed_;
 };
 
 }  // namespace

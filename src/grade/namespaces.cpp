@@ -15,20 +15,12 @@
 namespace rootwalk::grade {
 namespace {
 
-void write_setting(const std::string& name, const std::string& value) {
-  const Descriptor file(::open(("/proc/self/" + name).c_str(), O_WRONLY | O_CLOEXEC));
-  require(file && file.write_all(value), "write /proc/self/" + name);
-}
-
-void unshare_all() {
+void unshare_all(const Descriptor& proc) {
   constexpr int kinds = CLONE_NEWNS | CLONE_NEWNET | CLONE_NEWPID | CLONE_NEWIPC | CLONE_NEWUTS;
-  const uid_t user = ::geteuid();
-  const gid_t group = ::getegid();
-  if (user == 0 && ::unshare(kinds) == 0) return;
+  const Owner outside = Owner::of_this_process();
+  if (outside.user == 0 && ::unshare(kinds) == 0) return;
   require(::unshare(kinds | CLONE_NEWUSER) == 0, "make a user namespace");
-  write_setting("setgroups", "deny");
-  write_setting("uid_map", fmt::format("0 {} 1", user));
-  write_setting("gid_map", fmt::format("0 {} 1", group));
+  map_user(proc, outside, 0);
 }
 
 void bring_loopback_up() {
@@ -72,10 +64,25 @@ void make_every_address_local() {
 
 }  // namespace
 
+Descriptor open_proc() { return Descriptor(::open("/proc", O_PATH | O_CLOEXEC)); }
+
+bool write_file(const Descriptor& folder, const char* path, std::string_view text) {
+  const Descriptor file(::openat(folder.get(), path, O_WRONLY | O_CLOEXEC));
+  return file && file.write_all(text);
+}
+
+void map_user(const Descriptor& proc, Owner outside, unsigned id) {
+  require(write_file(proc, "self/setgroups", "deny") &&
+              write_file(proc, "self/uid_map", fmt::format("{} {} 1", id, outside.user)) &&
+              write_file(proc, "self/gid_map", fmt::format("{} {} 1", id, outside.group)),
+          "map a user");
+}
+
 void enter_namespaces() {
+  const Descriptor proc = open_proc();
   // Should the machine run out of memory, a submission is the first to go.
-  write_setting("oom_score_adj", "1000");
-  unshare_all();
+  write_file(proc, "self/oom_score_adj", "1000");
+  unshare_all(proc);
   bring_loopback_up();
   make_every_address_local();
   // Some programs listen on the address of the host's name.

@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
+#include <termios.h>
 
 #include <csignal>
 
@@ -32,11 +33,20 @@ void set_limit(decltype(RLIMIT_CORE) resource, rlim_t most) {
   require(::setrlimit(resource, &limit) == 0, "set a limit");
 }
 
-/// In a user namespace that maps no user, it has no right over ours, and its processes are counted apart.
-void give_up_privileges() {
+/// In a user namespace of its own it has no right over ours, and its processes are counted apart. Its user
+/// there is not root, so running the script drops the capabilities that come with the namespace.
+void give_up_privileges(const Descriptor& proc) {
   const bool is_nobody = ::setgroups(0, nullptr) == 0 && ::setresgid(nobody, nobody, nobody) == 0 &&
                          ::setresuid(nobody, nobody, nobody) == 0;
-  require(::unshare(CLONE_NEWUSER) == 0 || is_nobody, "make a second user namespace");
+  const Owner outside = Owner::of_this_process();
+  if (::unshare(CLONE_NEWUSER) == 0) {
+    require(::prctl(PR_SET_DUMPABLE, 1) == 0, "map a user");  // Or else its files in /proc are root's.
+    map_user(proc, outside, nobody);
+    // In further namespaces it could mount memory that is not counted. A container may not let us say so.
+    write_file(proc, "sys/user/max_user_namespaces", "0");
+  } else {
+    require(is_nobody, "make a second user namespace");
+  }
   require(::prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0, "give up privileges");
   set_limit(RLIMIT_NPROC, max_threads);
   set_limit(RLIMIT_NOFILE, max_open_files);
@@ -67,7 +77,10 @@ Program::Program(size_t memory_limit)
     : memory_limit_(memory_limit), terminal_(::posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)) {
   require(terminal_ && ::unlockpt(terminal_.get()) == 0, "open a terminal");
   its_terminal_ = Descriptor(::ioctl(terminal_.get(), TIOCGPTPEER, O_RDWR | O_NOCTTY | O_CLOEXEC));
-  require(static_cast<bool>(its_terminal_), "open a terminal");
+  termios unchanged{};
+  require(::tcgetattr(its_terminal_.get(), &unchanged) == 0, "open a terminal");
+  unchanged.c_oflag = 0;
+  require(::tcsetattr(its_terminal_.get(), TCSANOW, &unchanged) == 0, "open a terminal");
 }
 
 void Program::start(const std::filesystem::path& folder) {
@@ -87,7 +100,7 @@ void Program::become_script() const {
     [[maybe_unused]] const int result = ::fchown(to, nobody, nobody);
   }
   require(::syscall(SYS_close_range, STDERR_FILENO + 1, ~0U, CLOSE_RANGE_CLOEXEC) == 0, "close our files");
-  give_up_privileges();
+  give_up_privileges(proc_);
   // A shell runs it, as at a grader's prompt, so it needs no first line that names one.
   execute({"bash", "-c", "./dns.sh \"$0\"", std::string(root_address)});
   require(false, "run bash");

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "base/runtime.h"
+#include "grade/namespaces.h"
 #include "grade/system.h"
 #include "grade/usage.h"
 
@@ -43,6 +44,8 @@ class Program : Pinned {
   Descriptor terminal_;
   Descriptor its_terminal_;
   Pipe errors_ = Pipe::open();
+  /// The one that it will see is read-only.
+  Descriptor proc_ = open_proc();
   Descriptor folder_;
   pid_t script_ = 0;
   std::string script_end_;

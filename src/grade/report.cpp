@@ -20,7 +20,7 @@ std::string failures_of(const Marks& marks) {
     if (!verdict->has_passed()) {
       text +=
           fmt::format("  FAIL {}{}\n       {}\n", verdict->name,
-                      others > 0 ? ", and the next " + counted(others, "case", "cases") : "", verdict->why);
+                      others > 0 ? ", and " + counted(others, "more case", "more cases") : "", verdict->why);
     }
     verdict = end;
   }

@@ -11,13 +11,22 @@
 namespace rootwalk::sharif {
 namespace {
 
-/// By the rules, an address will do without an NS record.
-bool is_referral(const dns::Message& reply, const NextStep& step) {
-  const auto has = [&](dns::Type type) {
-    return std::ranges::count(reply.authorities, type, &dns::Record::type) > 0;
-  };
+const dns::Record* in_authority(const dns::Message& reply, dns::Type type) {
+  const auto found = std::ranges::find(reply.authorities, type, &dns::Record::type);
+  return found != reply.authorities.end() ? &*found : nullptr;
+}
+
+bool has_form_of_referral(const dns::Message& reply) {
   return reply.header.rcode == dns::Rcode::no_error && reply.answers.empty() &&
-         (has(dns::Type::ns) || !step.is_dead_end()) && !has(dns::Type::soa);
+         in_authority(reply, dns::Type::soa) == nullptr;
+}
+
+/// By the rules, an address will do without an NS record. Some servers set AA on a referral, but one that
+/// lists itself only names its zone's servers.
+bool is_referral(const Candidate& server, const dns::Message& reply, const NextStep& step) {
+  if (!has_form_of_referral(reply)) return false;
+  if (step.is_dead_end()) return !reply.header.authoritative && in_authority(reply, dns::Type::ns) != nullptr;
+  return !reply.header.authoritative || std::ranges::count(step.candidates, server) == 0;
 }
 
 /// Signatures aside, which come with any set.
@@ -63,7 +72,20 @@ std::string lenient_way_past(const Obstacle& obstacle, const Goal& goal) {
 
 }  // namespace
 
-std::optional<Obstacle> obstacle_in(const Goal& goal, const dns::Message& reply) {
+Candidate server_of(const trace::Hop& hop) {
+  if (const auto address = IpAddress::parse(hop.server)) return *address;
+  const auto name = dns::Name::parse(hop.server);
+  return name ? *name : dns::Name();
+}
+
+bool is_lame(const Goal& goal, const dns::Message& reply) {
+  if (reply.header.rcode != dns::Rcode::no_error) return reply.header.rcode != dns::Rcode::name_error;
+  const dns::Record* servers = in_authority(reply, dns::Type::ns);
+  return has_form_of_referral(reply) && !reply.header.authoritative && servers != nullptr &&
+         (servers->name.is_root() || !goal.name.is_within(servers->name));
+}
+
+std::optional<Obstacle> obstacle_in(const Goal& goal, const Candidate& server, const dns::Message& reply) {
   const NextStep step = apply_rules(goal, reply);
   if (step.answer) return std::nullopt;
   for (const dns::Record& record : reply.answers) {
@@ -71,17 +93,18 @@ std::optional<Obstacle> obstacle_in(const Goal& goal, const dns::Message& reply)
       return Obstacle{Obstacle::Kind::alias, record.target().value()};
     }
   }
-  if (is_referral(reply, step)) {
+  if (is_referral(server, reply, step) && !is_lame(goal, reply)) {
     return step.is_dead_end() ? std::optional(Obstacle{Obstacle::Kind::no_glue}) : std::nullopt;
   }
-  const bool is_final = reply.header.rcode == dns::Rcode::name_error;
-  return is_final || reply.header.truncated ? std::nullopt
-                                            : std::optional(Obstacle{Obstacle::Kind::any_without_answer});
+  if (reply.header.rcode == dns::Rcode::name_error || (reply.header.truncated && step.is_dead_end()))
+    return std::nullopt;
+  return Obstacle{Obstacle::Kind::no_answer};
 }
 
-std::string explain_dead_end(const Goal& goal, dns::Type asked, const dns::Message& reply) {
+std::string explain_dead_end(const Goal& goal, const Candidate& server, dns::Type asked,
+                             const dns::Message& reply) {
   const std::string name = goal.name.to_string();
-  const std::optional<Obstacle> obstacle = obstacle_in(goal, reply);
+  const std::optional<Obstacle> obstacle = obstacle_in(goal, server, reply);
   if (obstacle && obstacle->kind == Obstacle::Kind::alias) {
     return fmt::format("says that {} is an alias of {}, and the rules follow no CNAME", name,
                        obstacle->target.to_string());
@@ -90,7 +113,10 @@ std::string explain_dead_end(const Goal& goal, dns::Type asked, const dns::Messa
     return "named servers without an IPv4 address (no glue), and a forward walk looks up no server name";
   }
   if (reply.header.rcode == dns::Rcode::name_error) return fmt::format("says that {} does not exist", name);
-  if (reply.header.truncated) return "sent a truncated reply that leads nowhere";
+  if (reply.header.truncated) return "sent a truncated reply without the answer";
+  if (reply.header.rcode == dns::Rcode::no_error && is_lame(goal, reply)) {
+    return "is lame: it referred to " + in_authority(reply, dns::Type::ns)->name.to_string();
+  }
   if (asked == dns::Type::any) return explain_reply_to_any(goal, reply);
   if (reply.header.rcode != dns::Rcode::no_error) return "answered " + dns::to_string(reply.header.rcode);
   return fmt::format("has no {} record for {}", dns::to_string(asked), name);
@@ -101,9 +127,11 @@ std::optional<std::string> explain_obstacle(const Goal& goal, const std::vector<
   for (const trace::Hop& hop : hops) {
     const bool is_asked_again = hop.reply && hop.reply->header.truncated && &hop != &hops.back() &&
                                 apply_rules(goal, *hop.reply).is_dead_end();
-    const auto obstacle = hop.reply && !is_asked_again ? obstacle_in(goal, *hop.reply) : std::nullopt;
+    const auto obstacle =
+        hop.reply && !is_asked_again ? obstacle_in(goal, server_of(hop), *hop.reply) : std::nullopt;
     if (!obstacle) continue;
-    std::string reason = hop.server + " " + explain_dead_end(goal, dns::Type::any, *hop.reply);
+    std::string reason =
+        hop.server + " " + explain_dead_end(goal, server_of(hop), dns::Type::any, *hop.reply);
     if (!apply_rules(goal, *hop.reply).is_dead_end()) {
       reason += fmt::format("; the other records of that reply led nowhere ({})", ending);
     }

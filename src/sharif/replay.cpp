@@ -20,12 +20,6 @@ bool is_same_server(const Candidate& candidate, const Hop& hop) {
   return name && *name == std::get<dns::Name>(candidate);
 }
 
-Candidate server_of(const Hop& hop) {
-  if (hop.address) return *hop.address;
-  const auto name = dns::Name::parse(hop.server);
-  return name ? *name : dns::Name();
-}
-
 bool is_truncated_over_udp(const Hop& hop) {
   return hop.reply && hop.reply->header.truncated && hop.transport == Transport::udp;
 }
@@ -144,7 +138,7 @@ class Replay {
                 : fmt::format("the walk ends with no reply from {}.", last.server);
       note(last, why.substr(0, why.size() - 1));
     } else if (step_.candidates.empty()) {
-      why = fmt::format("{} {}.", last.server, rules_.explain_dead_end(last.reply.value()));
+      why = fmt::format("{} {}.", last.server, rules_.dead_end());
     } else {
       conclude_early(last, step_.candidates.front());
     }

@@ -121,8 +121,11 @@ NextStep apply_rules(const Goal& goal, const dns::Message& reply) {
 
 std::string explain_choice(const NextStep& step, size_t index) {
   if (!step.choice.empty()) return step.choice;
-  const size_t count = step.candidates.size();
-  if (std::holds_alternative<IpAddress>(step.candidates[index])) {
+  const auto is_address = [](const Candidate& each) { return std::holds_alternative<IpAddress>(each); };
+  const auto addresses = static_cast<size_t>(std::ranges::count_if(step.candidates, is_address));
+  if (addresses > 0 && index >= addresses) return "no address is left; a server name without glue";
+  const size_t count = addresses > 0 ? addresses : step.candidates.size();
+  if (addresses > 0) {
     if (count == 1) return "the only address";
     return fmt::format("{}smallest of {} addresses", index == 0 ? "" : "next ", count);
   }

@@ -38,7 +38,7 @@ class Walker {
       if (!server) co_return refusal(server.error().message);
       const trace::Hop& last = walk_.hops.back();
       step = rules_.apply(*server, last.reply.value());
-      if (step.is_dead_end()) co_return refusal(last.server + " " + rules_.explain_dead_end(*last.reply));
+      if (step.is_dead_end()) co_return refusal(last.server + " " + rules_.dead_end());
     }
     co_return std::move(*step.answer);
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sharif/rules.h"
+#include "sharif/obstacle.h"
 
 namespace rootwalk::sharif {
 
@@ -22,17 +22,23 @@ class WalkRules {
   /// Some servers drop ANY, so silence makes a lenient walk ask for its type. Says whether that is new.
   bool note_silence();
 
-  /// Why the reply, to which `apply` gave a dead end, is one.
-  std::string explain_dead_end(const dns::Message& reply) const;
+  /// Why the last step was a dead end, worded to follow the server.
+  const std::string& dead_end() const { return dead_end_; }
 
  private:
+  NextStep apply_leniently(const Candidate& server, const dns::Message& reply);
+  NextStep follow_referral(const dns::Message& reply);
   NextStep follow_alias(const dns::Name& target);
+  NextStep ask_next_after(const Candidate& server) const;
 
   Goal goal_;
   Candidate root_;
   bool is_lenient_;
   dns::Type type_ = dns::Type::any;
   std::vector<dns::Name> aliases_;
+  /// Those of the last referral.
+  std::vector<Candidate> servers_;
+  std::string dead_end_;
 };
 
 }  // namespace rootwalk::sharif

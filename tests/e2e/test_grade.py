@@ -52,7 +52,9 @@ def test_our_own_dns_sh_passes(tmp_path):
 
 
 def test_a_class(tmp_path):
-    submit(tmp_path / "in the background", f"{SERVE} &", first_line="")
+    right = submit(tmp_path / "in the background", "make >&2 && ./server $1 &", first_line="")
+    (right / "Makefile").write_text("server: source\n\tcp -p source server; chown $$(id -u) server\n")
+    (right / "source").write_text(f"#!/bin/sh\nexec {SERVE}\n")
     submit(tmp_path / "lenient", f"echo building; exec {SERVE} --lenient")
     submit(tmp_path / "0042", f"exec {SERVE} --trace off")
     (tmp_path / "0042/7.txt").write_text("from an earlier run")
@@ -86,6 +88,7 @@ def test_a_submission_sees_little_changes_nothing_and_leaves_nothing(tmp_path):
         rm dns.sh; echo own file >new; cat new
         for path in {tmp_path}/secret link /proc/1/environ; do cat $path 2>/dev/null; done
         for path in /usr/new /etc/new /proc/sys/kernel/hostname; do (echo >$path) 2>/dev/null && echo wrote $path; done
+        unshare --user true 2>/dev/null && echo made a namespace
         mount -o remount,rw /usr 2>/dev/null && echo remounted
         echo "$SECRET$(grep CapEff /proc/self/status | tr -d '\\t') $(sed -n 's/:.*//p' /proc/net/dev | xargs) $(getent ahostsv4 ns10.host.test | head -1)"
         kill -KILL 1 2>/dev/null
@@ -128,7 +131,8 @@ def test_it_needs_no_root():
         (work / "bin").mkdir()
         for program in ("rootwalk", "rootwalk-grade"):
             shutil.copy(BUILD / program, work / "bin")
-        result = run(work / "bin/rootwalk", "grade", submit(work / "mine", f"exec {SERVE}"), user=4242, group=4242, extra_groups=[],
+        (submit(work / "mine", f"grep -q 'CapEff:.0*$' /proc/self/status && make -s && exec {SERVE}") / "Makefile").write_text("all:\n\ttrue; true\n")
+        result = run(work / "bin/rootwalk", "grade", work / "mine", user=4242, group=4242, extra_groups=[],
                      env={"PATH": f"{work}/bin:/usr/bin:/bin"}, cwd=work)
         assert result.returncode == 0, result.stdout + result.stderr
 

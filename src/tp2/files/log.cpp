@@ -22,6 +22,7 @@ std::string start_entry(uint16_t port, Duration timeout, bool is_shy) {
 }
 
 void Log::about_cached(const dns::Name& subject, const Entries& entries, Origin origin) {
+  // In the order of `Origin`.
   constexpr std::array labels{"cache-entry FILE ", "cache-entry SP ", "cache-entry OTHERS "};
   for (const Entry& entry : entries) {
     about_self(Event::internal, &subject, labels.at(static_cast<size_t>(origin)) + entry.to_string());

@@ -44,7 +44,7 @@ class StrictCheck {
   }
 
   void check_layout(std::string_view line, const Fields& words) const {
-    if (line.starts_with('#') || trim(line).empty()) return;
+    if (line.starts_with('#') || line.empty()) return;
     if (line.find('#') != std::string_view::npos) {
       return report_.error(line_, "a comment must have a line of its own, with '#' as its first character");
     }
@@ -54,6 +54,9 @@ class StrictCheck {
 
   void check_address(std::string_view word) const {
     refuse_if(to_lower(word).starts_with("localhost"), "write 127.0.0.1 for localhost");
+    const auto endpoint = Endpoint::parse(word, 0);
+    refuse_if(kind_ != FileKind::data && endpoint && !endpoint->address.is_v4(),
+              "the handout has only IPv4 addresses");
   }
 
   void check_spelling(std::string_view word, std::string_view right) const {
@@ -94,6 +97,8 @@ class StrictCheck {
     refuse_if(words[0] == "@" && !macros_.contains(words[2]) && words[2] != "." &&
                   (words[2].starts_with('.') || !words[2].ends_with('.')),
               "the value of '@' must end in a dot, and cannot start with one");
+    refuse_if(macros_.contains(words[0]),
+              fmt::format("the macro {} is defined a second time", quote(words[0])));
     macros_[words[0]] = words[2];
   }
 
@@ -119,8 +124,7 @@ class StrictCheck {
 
   void check_value(Type type, const Fields& words) const {
     const std::string_view value = expanded(words[2]);
-    refuse_if(type == Type::a && value.find(':') != std::string_view::npos,
-              "an A entry's address takes no port");
+    refuse_if(type == Type::a && std::ranges::count(value, ':') == 1, "an A entry's address takes no port");
     if (type == Type::a) check_address(value);
     if (type == Type::soa_admin) {
       const auto pieces = split(value, '\\');

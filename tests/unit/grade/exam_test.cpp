@@ -217,6 +217,15 @@ TEST_F(GradedSolution, MissingRepliesAreAwaitedOnlySoLong) {
   EXPECT_LE(took, 28s + 50ms);
 }
 
+TEST_F(GradedSolution, TheFirstReplyMayTakeLong) {
+  grade::Exam exam;
+  exam.begin(now + 28s);
+  ASSERT_NE(exam.take_due(now), nullptr);
+  EXPECT_EQ(exam.take_due(now + 9s), nullptr);
+  EXPECT_NE(exam.take_due(now + 10s), nullptr);
+  EXPECT_TRUE(exam.has_had_no_reaction());
+}
+
 TEST(GradeStartWatch, ABuildHasItsOwnLimitAndIdlingCountsAgainstTheCases) {
   Instant now;
   grade::StartWatch watch(now, 300s);

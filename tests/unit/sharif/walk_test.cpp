@@ -250,6 +250,50 @@ TEST_F(SharifObstacles, ADeadServerCostsALenientWalkNoMoreTime) {
   EXPECT_THAT(route(), ElementsAre("1.0.0.1", "9.0.0.1 silent", "100.0.0.1"));
 }
 
+TEST_F(SharifObstacles, AZoneThatListsItsOwnServersMakesNoReferral) {
+  for (const char* glue : {"", "b.z A 9.0.0.1"}) {
+    for_any([glue](Call& call) {
+      call.reply.answers.clear();
+      call.reply.authorities = records("z NS b.z");
+      call.reply.additionals = records(glue);
+    });
+    EXPECT_THAT(strictly("h.z"), StartsWith("9.0.0.1 answered ANY with no record for h.z"));
+    EXPECT_EQ(leniently("h.z"), "h.z A 20.0.0.1");
+  }
+}
+
+TEST_F(SharifObstacles, ATruncatedReplyDoesNotSendALenientWalkToAMailHost) {
+  for_any([](Call& call) {
+    call.reply.header.truncated = true;
+    call.reply.answers = records("h.z MX 1 m.z");
+    call.reply.additionals = records("m.z A 7.0.0.1");
+  });
+  EXPECT_EQ(leniently("h.z"), "h.z A 20.0.0.1");
+}
+
+TEST_F(SharifObstacles, ALameServerGivesWay) {
+  net.quirk("9.0.0.1", [](Call& call) { call.clear(dns::Rcode::refused); });
+  EXPECT_EQ(leniently("h.z"), "h.z A 20.0.0.1");
+  EXPECT_THAT(route(), ElementsAre("1.0.0.1", "9.0.0.1", "9.0.0.1", "100.0.0.1"));
+  const auto upwards = [](Call& call) {
+    call.clear();
+    call.reply.header.authoritative = false;
+    call.reply.authorities = records(". NS root.example");
+  };
+  net.quirk("9.0.0.1", upwards);
+  EXPECT_THAT(strictly("h.z"), StartsWith("9.0.0.1 is lame: it referred to ."));
+  EXPECT_EQ(leniently("h.z"), "h.z A 20.0.0.1");
+  net.quirk("100.0.0.1", upwards);
+  EXPECT_EQ(leniently("h.z"), "100.0.0.1 is lame: it referred to .");
+}
+
+TEST_F(SharifObstacles, AServerWithoutGlueStandsInForADeadOneWithIt) {
+  net.serve("1.0.0.1", ".", "z NS b.z | b.z A 9.0.0.1 | y NS n.y | n.y A 7.0.0.1 | y NS ns2.z");
+  net.serve("5.0.0.2", "y", "h A 30.0.0.1");
+  EXPECT_EQ(leniently("h.y"), "h.y A 30.0.0.1");
+  EXPECT_THAT(route(), ElementsAre("1.0.0.1", "7.0.0.1 silent", "ns2.z"));
+}
+
 TEST_F(SharifObstacles, AnAliasIsFollowedFromTheRootAndKeepsItsWww) {
   net.serve("9.0.0.1", "z", "alias CNAME www.h | www.h A 20.0.0.9 | h A 20.0.0.1");
   for_any([](Call& call) { call.reply.answers.resize(1); });

@@ -41,6 +41,7 @@ TEST(StrictCheck, NamesEachLenientFormOfData) {
         {"h A 10.0.0.1 T|T DEFAULT 5", "no line above"},
         {"T DEFAULT 5|h A 10.0.0.1 t", "letter case"},
         {"T DEFAULT 5|U DEFAULT T", "another macro"},
+        {"T DEFAULT 5|T DEFAULT 6", "a second time"},
         {"@ DEFAULT z", "must end in a dot"},
         {"h.@. A 10.0.0.1 5", "takes no dot"},
         {"@ DEFAULT in-addr.reverse.|10.0.1.2 PTR h.z. 5", "as 2.1.0.10.in-addr.reverse."}}) {
@@ -56,6 +57,7 @@ TEST(StrictCheck, NamesEachLenientFormOfAConfiguration) {
                                     {"z DB my z.db", "space"},
                                     {".z DB z.db", "start with a dot"},
                                     {". ST r", "write root"},
+                                    {"z DD ::1", "only IPv4"},
                                     {"ALL LG a", "write all"},
                                     {"z SP localhost:53", "127.0.0.1"},
                                     {"\xef\xbb\xbf# a", "byte-order mark"}}) {
