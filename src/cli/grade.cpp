@@ -22,11 +22,13 @@ std::filesystem::path find_grader() {
 }
 
 Exit run_grader(const grade::Options& options) {
-  if (options.json && options.csv == "-")
+  if (options.json && options.csv == "-") {
     throw app::UsageError("--json and --csv - cannot share standard output");
+  }
   for (const std::string& folder : options.folders) {
-    if (::access(folder.c_str(), F_OK) != 0)
+    if (::access(folder.c_str(), F_OK) != 0) {
       throw app::UsageError(fmt::format("{}: {}", folder, errno_text()));
+    }
   }
   std::string program = find_grader();
   std::vector<std::string> arguments = options.to_arguments();

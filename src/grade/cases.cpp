@@ -114,7 +114,8 @@ Cases name_cases() {
                 "A leading protocol, such as 'http://', is not part of the name.",
                 {Ask("plain.test").written("http://plain.test").plain(),
                  Ask("secure.test").written("https://www.secure.test", "www.secure.test").plain(),
-                 Ask("files.test").written("ftp://files.test").plain()}),
+                 Ask("files.test").written("ftp://files.test").plain(),
+                 Ask("owner.test").ending({"http://owner.test. A 192.0.2.80"}).answer(an_address)}),
       walk_case("name: nothing else is dropped",
                 "Only a whole first label 'www' goes, and only a name that is four numbers is an address.",
                 {Ask("www1.keep.test").plain(), Ask("a.www.keep.test").plain(), Ask("httpd.test").plain(),
@@ -123,17 +124,6 @@ Cases name_cases() {
 }
 
 Cases reverse_cases() {
-  const std::string hosts =
-      "ns2.host.test. A 203.0.113.52 | ns3.host.test. A 203.0.113.53 | zed.host.test. A 203.0.113.54";
-  const auto by_name = [&](std::string_view address, const std::vector<std::string_view>& names,
-                           std::string_view first) {
-    return Ask(address)
-        .root(referral_by_name("arpa.", names))
-        .then("203.0.113.60", {a_pointer})
-        .named(first)
-        .other_hosts(hosts)
-        .answer(a_pointer);
-  };
   Script mixed = referral("arpa.", hard_to_order);
   mixed.authority.insert(0, "arpa. NS a.host.test. |");
   const std::string other_pointer = "99.100.51.198.in-addr.arpa. PTR another.example.";
@@ -155,12 +145,26 @@ Cases reverse_cases() {
                          .root(mixed)
                          .then(smallest, {a_pointer})
                          .other_hosts("a.host.test. A 203.0.113.51")
-                         .answer(a_pointer)}),
-          walk_case(
-              "reverse: the first name in dictionary order",
-              "With no A record, ask the NS name that is first as text: ns10 is before ns2.",
-              {by_name("198.51.100.5", {"ns2.host.test", "ns10.host.test", "zed.host.test", "ns3.host.test"},
-                       "ns10.host.test")}),
+                         .answer(a_pointer)})};
+}
+
+Cases server_name_cases() {
+  const std::string hosts =
+      "ns2.host.test. A 203.0.113.52 | zed.host.test. A 203.0.113.54 | ns3.far.host.test. A 203.0.113.53";
+  const auto by_name = [&](std::string_view address, const std::vector<std::string_view>& names,
+                           std::string_view first) {
+    return Ask(address)
+        .root(referral_by_name("arpa.", names))
+        .then("203.0.113.60", {a_pointer})
+        .named(first)
+        .other_hosts(hosts)
+        .answer(a_pointer);
+  };
+  return {walk_case("reverse: the first name in dictionary order",
+                    "With no A record, ask the NS name that is first as text: ns10 is before ns2.",
+                    {by_name("198.51.100.5",
+                             {"ns2.host.test", "ns10.host.test", "zed.host.test", "ns3.far.host.test"},
+                             "ns10.host.test")}),
           walk_case("reverse: names count in every section",
                     "The next server may be in an NS record of any section.",
                     {Ask("198.51.100.14")
@@ -262,17 +266,12 @@ Script long_reply() {
 }
 
 Cases trace_cases() {
-  const auto showing = [](std::string_view name, const std::string& records) {
-    return Ask(name).ending({an_address + "|" + records}).answer(an_address);
-  };
   const auto with_header = [](std::string_view name, dns::Header header) {
     return Ask(name).ending({an_address, "", "", header}).answer(an_address);
   };
   const auto failing = [](Rcode rcode) {
     return Ask(fmt::format("rcode{}.test", static_cast<int>(rcode))).ending(error(rcode)).refused();
   };
-  Probe large_numbers = showing("large.test", "@ SOA ns1.nic.test. admin.nic.test. 4000000000 1 2 3 4");
-  large_numbers.steps.back().reply.answers.back().ttl = 3'000'000'000;
   return {
       {"trace: named after the id",
        "The file is <id>.txt, with the request's id as an unsigned decimal number.",
@@ -298,19 +297,27 @@ Cases trace_cases() {
                   failing(Rcode::not_implemented), failing(Rcode::refused)}),
       trace_case("compressed names",
                  "Follow each 14-bit pointer, keep the letter case, and write rdlength as the packet has it.",
-                 {Ask("long.test").ending(long_reply()).answer("@ A 192.0.2.84")}),
-      trace_case("CNAME", "The type is written as a word, and the data is the target.",
-                 {showing("cname.test", "old CNAME new")}),
-      trace_case("AAAA", "Write eight groups of four lower-case hex digits.",
-                 {showing("aaaa.test", "@ AAAA 2001:db8::a:bc:def")}),
-      trace_case("MX", "The data is a nested item.", {showing("mx.test", "@ MX 300 mail")}),
-      trace_case("SOA", "The data is a nested item.", {showing("soa.test", an_soa)}),
-      trace_case("large numbers", "A TTL and an SOA's numbers are unsigned.", {large_numbers}),
-      trace_case("TXT", "Write the data raw, with its length bytes.",
-                 {showing("txt.test", R"(@ TXT "v=spf1 redirect=_spf.mail.shop.test")")}),
-      trace_case("other types", "Write the type's number, and nothing after 'rdata :'.",
-                 {showing("other.test",
-                          R"(@ TYPE11 \# 6 c00002500600 | @ SRV 0 0 1 @ | @ TYPE257 \# 4 00016162)")})};
+                 {Ask("long.test").ending(long_reply()).answer("@ A 192.0.2.84")})};
+}
+
+Cases traced_type_cases() {
+  const auto showing = [](std::string_view name, const std::string& records) {
+    return Ask(name).ending({an_address + "|" + records}).answer(an_address);
+  };
+  Probe large_numbers = showing("large.test", "@ SOA ns1.nic.test. admin.nic.test. 4000000000 1 2 3 4");
+  large_numbers.steps.back().reply.answers.back().ttl = 3'000'000'000;
+  return {trace_case("CNAME", "The type is written as a word, and the data is the target.",
+                     {showing("cname.test", "old CNAME new")}),
+          trace_case("AAAA", "Write eight groups of four lower-case hex digits.",
+                     {showing("aaaa.test", "@ AAAA 2001:db8::a:bc:def")}),
+          trace_case("MX", "The data is a nested item.", {showing("mx.test", "@ MX 300 mail")}),
+          trace_case("SOA", "The data is a nested item.", {showing("soa.test", an_soa)}),
+          trace_case("large numbers", "A TTL and an SOA's numbers are unsigned.", {large_numbers}),
+          trace_case("TXT", "Write the data raw, with its length bytes.",
+                     {showing("txt.test", R"(@ TXT "v=spf1 redirect=_spf.mail.shop.test")")}),
+          trace_case("other types", "Write the type's number, and nothing after 'rdata :'.",
+                     {showing("other.test",
+                              R"(@ TYPE11 \# 6 c00002500600 | @ SRV 0 0 1 @ | @ TYPE257 \# 4 00016162)")})};
 }
 
 /// The later a request comes, the sooner its walk ends.
@@ -394,8 +401,9 @@ std::vector<Case> all_cases() {
   Cases cases;
   // Above 32767, where a signed id shows.
   uint16_t next_id = 40001;
-  for (const auto group : {next_server_cases, answer_cases, name_cases, reverse_cases, packet_cases,
-                           refusal_cases, trace_cases, trouble_cases, survival_cases}) {
+  for (const auto group :
+       {next_server_cases, answer_cases, name_cases, reverse_cases, server_name_cases, packet_cases,
+        refusal_cases, trace_cases, traced_type_cases, trouble_cases, survival_cases}) {
     for (Case& each : group()) {
       for (Probe& probe : each.probes) {
         if (probe.id() == 0) set_u16(probe.request, 0, next_id++);

@@ -65,8 +65,9 @@ std::string result_text(const Trial& trial) {
   const Result<dns::Message> reply = reply_of(trial);
   if (!reply) return reply.error().message;
   if (reply->header.rcode == dns::Rcode::refused) return "Refused";
-  if (reply->header.rcode != dns::Rcode::no_error)
+  if (reply->header.rcode != dns::Rcode::no_error) {
     return fmt::format("RCODE {}", static_cast<int>(reply->header.rcode));
+  }
   return reply->answers.empty() ? "RCODE 0 with no answer record" : result_text(reply->answers.front());
 }
 
@@ -112,8 +113,9 @@ Complaint check_route(const Trial& trial) {
     }
   }
   if (asked == expected) return std::nullopt;
-  if (asked.empty())
+  if (asked.empty()) {
     return fmt::format("expected a query to the root, {}, but {}", root_address, no_query_text(trial));
+  }
   for (size_t index = 0; index < expected.size(); ++index) {
     if (const auto& host = trial.probe.steps[index].host) expected[index] += " (" + host->to_string() + ")";
   }

@@ -24,9 +24,10 @@ std::string pack(const Marks& marks) {
 
 Marks unpack(const std::string& path, std::string_view text) {
   if (text.starts_with('!')) throw SystemError(std::string(text.substr(1)));
-  if (!text.ends_with("\nend"))
+  if (!text.ends_with("\nend")) {
     return no_marks(path,
                     "Its examination broke off, as when a program uses up the machine's memory or time.");
+  }
   Marks marks{path};
   for (const std::string_view line : split(text.substr(0, text.rfind('\n')), '\n')) {
     const std::vector<std::string_view> parts = split(line.substr(1), '\t');

@@ -66,8 +66,9 @@ bool Exam::awaits_reply(const Trial& trial, Instant now) const {
 
 bool Exam::goes_on(Instant now, const TraceReader& read_trace) {
   const bool must_end = now >= deadline_ || !end_.empty();
-  if (!must_end && std::ranges::any_of(trials_, [&](const Trial& each) { return awaits_reply(each, now); }))
+  if (!must_end && std::ranges::any_of(trials_, [&](const Trial& each) { return awaits_reply(each, now); })) {
     return true;
+  }
   if (!must_end && now < next_reading_at_) return true;
   next_reading_at_ = now + 250ms;
   if (!replies_ended_at_) replies_ended_at_ = now;
@@ -96,8 +97,9 @@ Complaint Exam::judge(const Case& judged, std::span<const Trial> trials) const {
       return fmt::format("{} got no reply: {}.", trial.sent_at ? request : "This case", end_);
     }
     for (const auto check : judged.checks) {
-      if (const Complaint wrong = check(trial))
+      if (const Complaint wrong = check(trial)) {
         return fmt::format("{}: {}. The rule of this case: {}", request, *wrong, judged.rule);
+      }
     }
   }
   const Complaint wrong = judged.joint_check != nullptr ? judged.joint_check(trials) : std::nullopt;

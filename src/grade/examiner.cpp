@@ -45,8 +45,9 @@ class Sitting : Pinned {
 
   Marks run(const std::string& path) {
     const fs::path folder = fs::canonical(path);
-    if (const auto copied = enter_private_root(folder); !copied)
+    if (const auto copied = enter_private_root(folder); !copied) {
       return no_marks(path, copied.error().message);
+    }
     const auto script = read_file(folder / "dns.sh", 1 << 20);
     const bool has_crlf = script && script->find("\r\n") != std::string::npos;
     program_.start(folder);
@@ -102,8 +103,9 @@ class Sitting : Pinned {
         std::ranges::find_if(sockets, [](const Endpoint& socket) { return socket.port != 53; });
     if (other != sockets.end()) why += fmt::format(" It listens on {}.", other->to_string());
     if (has_crlf) why += " dns.sh has CRLF line ends, which a shell cannot read: save it with LF.";
-    if (const auto errors = program_.last_errors(); !errors.empty())
+    if (const auto errors = program_.last_errors(); !errors.empty()) {
       why += " Its last error was: " + errors.back();
+    }
     return why;
   }
 
@@ -120,8 +122,9 @@ class Sitting : Pinned {
 
   /// From a socket of its own, which takes a reply from any port.
   void send_request(Trial& trial) {
-    if (!trial.probe.needs_reply && !errors_before_malformed_)
+    if (!trial.probe.needs_reply && !errors_before_malformed_) {
       errors_before_malformed_ = program_.last_errors();
+    }
     const auto to = net::SocketAddress::of(request_endpoint());
     const Bytes& request = trial.probe.request;
     Descriptor socket = net::open_socket(request_endpoint().address, Transport::udp);

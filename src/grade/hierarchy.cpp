@@ -83,8 +83,9 @@ Trial* Hierarchy::last_sent(const dns::Name* about) {
 
 void Hierarchy::note_stray(const IpAddress& server, std::string_view what) {
   Trial* trial = last_sent(nullptr);
-  if (trial != nullptr && trial->stray_query.empty())
+  if (trial != nullptr && trial->stray_query.empty()) {
     trial->stray_query = fmt::format("{} {}", server.to_string(), what);
+  }
 }
 
 /// Any server knows every host, so a look-up works through the system's resolver, a public one or the root.

@@ -63,8 +63,9 @@ void NameServer::serve(Instant now) {
     connections_.push_back({std::make_shared<Descriptor>(std::move(accepted))});
   }
   connections_.remove_if([&](Connection& connection) { return !receive_from(connection, now); });
-  while (!sendings_.empty() && sendings_.begin()->first <= now)
+  while (!sendings_.empty() && sendings_.begin()->first <= now) {
     sendings_.extract(sendings_.begin()).mapped()();
+  }
 }
 
 void NameServer::receive_datagrams(Instant now) {

@@ -54,14 +54,16 @@ std::map<fs::path, fs::path> folders_to_share() {
   std::map<fs::path, fs::path> folders;
   for (const fs::path& path : wanted) {
     std::error_code ignored;
-    if (!path.is_absolute() || path == "/tmp" || is_within(home(), path) || !fs::is_directory(path, ignored))
+    if (!path.is_absolute() || path == "/tmp" || is_within(home(), path) ||
+        !fs::is_directory(path, ignored)) {
       continue;
+    }
     folders.emplace(path, fs::canonical(path));
   }
   return folders;
 }
 
-void bind(const fs::path& source, const fs::path& target) {
+void bind_mount(const fs::path& source, const fs::path& target) {
   require(::mount(source.c_str(), target.c_str(), nullptr, MS_BIND | MS_REC, nullptr) == 0,
           "mount " + target.string());
 }
@@ -70,7 +72,7 @@ void bind(const fs::path& source, const fs::path& target) {
 void bind_read_only(const fs::path& source, const fs::path& target) {
   constexpr uint64_t read_only_and_no_setuid = 0x3;
   constexpr int recursive = 0x8000;
-  bind(source, target);
+  bind_mount(source, target);
   const std::array<uint64_t, 4> attributes{read_only_and_no_setuid};
   require(::syscall(SYS_mount_setattr, AT_FDCWD, target.c_str(), recursive, attributes.data(),
                     sizeof attributes) == 0,
@@ -119,7 +121,7 @@ void make_devices() {
 void replace_setting(const std::string& name, std::string_view text) {
   if (std::error_code ignored; !fs::is_regular_file("/etc/" + name, ignored)) return;
   create_file("/." + name, text);
-  bind("/." + name, "/etc/" + name);
+  bind_mount("/." + name, "/etc/" + name);
 }
 
 bool is_old_trace(const fs::path& name) {
@@ -156,13 +158,14 @@ Result<Done> copy_submission(const fs::path& folder) {
   try {
     copy_folder(outside(folder), "/.copy", true);
   } catch (const fs::filesystem_error& error) {
-    if (error.code() == std::errc::no_space_on_device)
+    if (error.code() == std::errc::no_space_on_device) {
       return Error{fmt::format("The folder holds over {}.", room_in_words)};
+    }
     const fs::path file = error.path1().lexically_relative(outside(folder));
     return Error{fmt::format("The folder cannot be copied: {}: {}.", file.string(), error.code().message())};
   }
   fs::create_directories(folder);
-  bind("/.copy", folder);
+  bind_mount("/.copy", folder);
   return Done{};
 }
 

@@ -165,12 +165,14 @@ std::optional<Result<std::string>> Program::read_trace(uint16_t id) const {
       ::openat(folder_.get(), name.c_str(), O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC));
   if (!file && errno == ENOENT) return std::nullopt;
   struct stat status {};
-  if (!file || ::fstat(file.get(), &status) != 0 || !S_ISREG(status.st_mode))
+  if (!file || ::fstat(file.get(), &status) != 0 || !S_ISREG(status.st_mode)) {
     return Error{"is not an ordinary file"};
+  }
   std::string text;
   while (read_some(file, text)) {
-    if (text.size() > max_trace_size)
+    if (text.size() > max_trace_size) {
       return Error{fmt::format("is over {} KiB, far more than its walk", max_trace_size >> 10)};
+    }
   }
   return text;
 }

@@ -43,7 +43,7 @@ class ProbeBuilder {
   ProbeBuilder& named(std::string_view host);
   ProbeBuilder& after(Duration delay);
   ProbeBuilder& which(Step::Conduct conduct);
-  ProbeBuilder& other_hosts(std::string_view records);
+  ProbeBuilder& other_hosts(std::string_view text);
 
   Probe answer(std::string_view record);
   Probe refused() const;

@@ -109,8 +109,9 @@ Complaint check_trace_text(const std::string& text, const Trial& trial) {
 }  // namespace
 
 Complaint check_trace_exists(const Trial& trial) {
-  if (!trial.trace)
+  if (!trial.trace) {
     return fmt::format("expected the file {}.txt beside dns.sh, but there is none", trial.probe.id());
+  }
   if (!*trial.trace) return fmt::format("{}.txt {}", trial.probe.id(), trial.trace->error().message);
   return std::nullopt;
 }

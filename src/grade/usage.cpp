@@ -60,8 +60,9 @@ std::vector<Endpoint> bound_udp_sockets() {
     const auto table = read_file(path);
     for (const std::string_view row : split(table ? std::string_view(*table) : "", '\n')) {
       const std::vector<std::string_view> words = split_words(row);
-      if (const auto endpoint = words.size() > 1 ? endpoint_in(words[1]) : std::nullopt)
+      if (const auto endpoint = words.size() > 1 ? endpoint_in(words[1]) : std::nullopt) {
         sockets.push_back(*endpoint);
+      }
     }
   }
   return sockets;

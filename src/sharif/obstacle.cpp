@@ -96,8 +96,9 @@ std::optional<Obstacle> obstacle_in(const Goal& goal, const Candidate& server, c
   if (is_referral(server, reply, step) && !is_lame(goal, reply)) {
     return step.is_dead_end() ? std::optional(Obstacle{Obstacle::Kind::no_glue}) : std::nullopt;
   }
-  if (reply.header.rcode == dns::Rcode::name_error || (reply.header.truncated && step.is_dead_end()))
+  if (reply.header.rcode == dns::Rcode::name_error || (reply.header.truncated && step.is_dead_end())) {
     return std::nullopt;
+  }
   return Obstacle{Obstacle::Kind::no_answer};
 }
 

@@ -15,8 +15,9 @@ void Recording::add_hop(const trace::Hop& hop) {
   hops_.push_back(hop);
   if (hop.depth > 0) return;
   // A lenient walk starts again for an alias's target.
-  if (const dns::Name& asked = hop.question.value().name; std::exchange(name_asked_, asked) != asked)
+  if (const dns::Name& asked = hop.question.value().name; std::exchange(name_asked_, asked) != asked) {
     zone_ = {};
+  }
   hops_.back().zone = zone_;
   if (!hop.reply) return;
   const dns::Records& authorities = hop.reply->authorities;

@@ -39,8 +39,9 @@ NextStep WalkRules::follow_referral(const dns::Message& reply) {
       return record.type == dns::Type::a && record.name == std::get<dns::Name>(host);
     };
     if (std::ranges::none_of(reply.additionals, is_its_glue) &&
-        std::ranges::count(step.candidates, host) == 0)
+        std::ranges::count(step.candidates, host) == 0) {
       step.candidates.push_back(host);
+    }
   }
   servers_ = step.candidates;
   return step;

@@ -70,8 +70,9 @@ class StrictCheck {
     refuse_if(words.size() > 3, "a value cannot hold a space");
     refuse_if(words[0].size() > 1 && words[0].starts_with('.'), "a domain cannot start with a dot");
     const auto domain = parse_suffix(words[0]);
-    if (type == "st" && domain && (domain->is_root() || is_called_root(*domain)))
+    if (type == "st" && domain && (domain->is_root() || is_called_root(*domain))) {
       check_spelling(words[0], "root");
+    }
     if (type == "lg" && domain && *domain == dns::known_name("all")) check_spelling(words[0], "all");
     if (type == "sp" || type == "ss" || type == "dd") check_address(words[2]);
   }
@@ -160,10 +161,12 @@ void check_strictly(const FileRead& file, Diagnostics& diagnostics) {
   const auto bytes = read_file(file.path);
   const auto text = bytes ? decode_text(*bytes) : bytes;
   if (!text) return report.error(0, text.error().message);
-  if (text->size() != bytes->size())
+  if (text->size() != bytes->size()) {
     report.error(1, "save the file as UTF-8, without a byte-order mark (BOM)");
-  if (text->find('\r') != std::string::npos)
+  }
+  if (text->find('\r') != std::string::npos) {
     report.error(1, "save the file with LF line ends, not CRLF or CR");
+  }
   StrictCheck(file.kind, report).run(*text);
 }
 

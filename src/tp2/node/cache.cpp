@@ -63,8 +63,9 @@ void Cache::store(Kind kind, const Question& question, const Message& response) 
   log_.about_self(Event::internal, &question.name,
                   fmt::format("cache-add {} {} {} code {} ttl {}", question.text, to_string(question.type),
                               what, static_cast<int>(response.code), ttl));
-  for (const Entries* section : response.sections())
+  for (const Entries* section : response.sections()) {
     log_.about_cached(question.name, *section, Origin::others);
+  }
 }
 
 std::optional<Message> Cache::find(Kind kind, const Question& question) {

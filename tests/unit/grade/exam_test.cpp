@@ -97,8 +97,9 @@ class GradedSolution : public testing::Test {
 
   static auto replacing(std::string from, std::string to) {
     return [from = std::move(from), to = std::move(to)](std::string text) {
-      for (size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size())
+      for (size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size()) {
         text.replace(at, from.size(), to);
+      }
       return text;
     };
   }
@@ -130,8 +131,9 @@ TEST(GradeCases, HaveNamesAndIdsOfTheirOwnAndRepliesThatFit512Bytes) {
     EXPECT_TRUE(names.insert(each.name).second) << each.name;
     for (const grade::Probe& probe : each.probes) {
       EXPECT_TRUE(ids.insert(probe.id()).second) << each.name;
-      for (const grade::Step& step : probe.steps)
+      for (const grade::Step& step : probe.steps) {
         EXPECT_LT(dns::encode(step.reply).size(), 450U) << each.name;
+      }
     }
   }
 }
