@@ -45,9 +45,9 @@ def is_running(command):
 
 @pytest.mark.skipif(BUILD != PROJECT / "build", reason="dns.sh runs the release build")
 def test_our_own_dns_sh_passes(tmp_path):
-    # Other builds would only take time to copy, and may be growing.
-    hidden = 'for each in "$0"/build-*/; do [ ! -d "$each" ] || mount -t tmpfs tmpfs "$each"; done; exec "$@"'
-    result = run("unshare", "--mount", "sh", "-c", hidden, PROJECT, PROJECT / "grade.sh", PROJECT, timeout=600)
+    # Other builds may be changing, so a copy without them stands in. At the same path, its build is still current.
+    shutil.copytree(PROJECT, tmp_path / "copy", symlinks=True, ignore=shutil.ignore_patterns("build-*", ".*"))
+    result = run("unshare", "--mount", "sh", "-c", 'mount --bind "$0" "$1" && exec "$1/grade.sh" "$1"', tmp_path / "copy", PROJECT, timeout=600)
     assert result.returncode == 0 and "1 of 1 submission passed all" in result.stdout, result.stdout + result.stderr
 
 
