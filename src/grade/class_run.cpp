@@ -1,5 +1,6 @@
 #include "grade/class_run.h"
 
+#include <sched.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 
@@ -45,11 +46,25 @@ void reporting_errors(const Descriptor& results, const std::function<void()>& wo
   }
 }
 
+/// A parallel build takes memory for each core, so with two it fits the limit alike on any machine.
+void keep_to_two_cores(size_t slot) {
+  cpu_set_t cores;
+  require(::sched_getaffinity(0, sizeof cores, &cores) == 0, "count the cores");
+  std::vector<size_t> usable;
+  for (size_t core = 0; core < CPU_SETSIZE; ++core) {
+    if (CPU_ISSET(core, &cores)) usable.push_back(core);
+  }
+  CPU_ZERO(&cores);
+  for (const size_t place : {2 * slot, 2 * slot + 1}) CPU_SET(usable[place % usable.size()], &cores);
+  require(::sched_setaffinity(0, sizeof cores, &cores) == 0, "choose two cores");
+}
+
 /// One submission's processes. They end with it.
 class Job : Pinned {
  public:
-  Job(size_t index, const Options& options)
+  Job(size_t index, size_t slot, const Options& options)
       : index_(index),
+        slot_(slot),
         path_(options.folders.at(index)),
         deadline_(std::chrono::steady_clock::now() + options.build_time + 2min) {
     Pipe pipe = Pipe::open();
@@ -64,6 +79,8 @@ class Job : Pinned {
   }
 
   size_t index() const { return index_; }
+  /// No two jobs that run at the same time have the same.
+  size_t slot() const { return slot_; }
   int descriptor() const { return results_.get(); }
 
   /// The pipe ends only once all of the submission's processes have.
@@ -74,6 +91,7 @@ class Job : Pinned {
 
  private:
   void isolate_and_examine(const Options& options, const Descriptor& results) const {
+    keep_to_two_cores(slot_);
     enter_namespaces();
     ::prctl(PR_SET_PDEATHSIG, SIGKILL);  // A change of credentials may have cleared it.
     const pid_t first = run_in_child(
@@ -82,6 +100,7 @@ class Job : Pinned {
   }
 
   size_t index_;
+  size_t slot_;
   std::string path_;
   /// In case the examiner, which keeps the time itself, cannot.
   Instant deadline_;
@@ -100,7 +119,9 @@ std::vector<Marks> grade_class(const Options& options,
   for (size_t started = 0, ended = 0; ended < count;) {
     for (; started < count && jobs.size() < options.jobs; ++started) {
       progress(fmt::format("grading {}", printable(options.folders[started])));
-      jobs.emplace_back(started, options);
+      size_t slot = 0;
+      while (std::ranges::count(jobs, slot, &Job::slot) > 0) ++slot;
+      jobs.emplace_back(started, slot, options);
     }
     std::vector<int> descriptors;
     for (const Job& job : jobs) descriptors.push_back(job.descriptor());

@@ -46,7 +46,7 @@ def is_running(command):
 @pytest.mark.skipif(BUILD != PROJECT / "build", reason="dns.sh runs the release build")
 def test_our_own_dns_sh_passes(tmp_path):
     # Other builds may be changing, so a copy without them stands in. At the same path, its build is still current.
-    shutil.copytree(PROJECT, tmp_path / "copy", symlinks=True, ignore=shutil.ignore_patterns("build-*", ".*"))
+    shutil.copytree(PROJECT, tmp_path / "copy", symlinks=True, ignore=shutil.ignore_patterns("build-*", ".git"))
     result = run("unshare", "--mount", "sh", "-c", 'mount --bind "$0" "$1" && exec "$1/grade.sh" "$1"', tmp_path / "copy", PROJECT, timeout=600)
     assert result.returncode == 0 and "1 of 1 submission passed all" in result.stdout, result.stdout + result.stderr
 
