@@ -4,6 +4,7 @@
 
 #include "app/options.h"
 #include "base/descriptor.h"
+#include "base/process.h"
 #include "cli/command.h"
 #include "cli/values.h"
 #include "grade/options.h"
@@ -12,7 +13,7 @@ namespace rootwalk::cli {
 namespace {
 
 std::filesystem::path find_grader() {
-  const std::filesystem::path folder = std::filesystem::read_symlink("/proc/self/exe").parent_path();
+  const std::filesystem::path folder = program_folder();
   for (const char* place : {"rootwalk-grade", "../libexec/rootwalk/rootwalk-grade"}) {
     if (std::error_code ignored; std::filesystem::exists(folder / place, ignored)) return folder / place;
   }
@@ -30,12 +31,10 @@ Exit run_grader(const grade::Options& options) {
       throw app::UsageError(fmt::format("{}: {}", folder, errno_text()));
     }
   }
-  std::string program = find_grader();
-  std::vector<std::string> arguments = options.to_arguments();
-  std::vector<char*> pointers{program.data()};
-  for (std::string& argument : arguments) pointers.push_back(argument.data());
-  pointers.push_back(nullptr);
-  ::execv(program.c_str(), pointers.data());
+  const std::string program = find_grader();
+  std::vector<std::string> command = options.to_arguments();
+  command.insert(command.begin(), program);
+  ::execv(program.c_str(), pointers_to(command).data());
   throw app::UsageError(fmt::format("cannot run {}: {}", program, errno_text()));
 }
 
@@ -48,8 +47,7 @@ void add_grade(CLI::App& program, Action& action) {
       *program.add_subcommand("grade", "Run solutions of the Sharif assignment in isolation, and mark them");
   command.footer(
       "The isolation is not a virtual machine's: a submission shares the kernel and the processors, and can "
-      "read "
-      "/usr, /etc, /opt and what is installed on PATH.\n"
+      "read /usr, /etc, /opt and what is installed on PATH.\n"
       "Exit status: 0 all cases pass, 1 some fail, 2 usage or no isolation.\n"
       "Examples:\n"
       "  rootwalk grade handed-in/* --csv marks.csv\n"

@@ -7,6 +7,7 @@
 
 #include "app/options.h"
 #include "base/descriptor.h"
+#include "base/process.h"
 #include "cli/command.h"
 #include "cli/values.h"
 #include "trace/html_view.h"
@@ -15,11 +16,6 @@
 
 namespace rootwalk::cli {
 namespace {
-
-std::string_view environment(const char* name) {
-  const char* value = secure_getenv(name);
-  return value != nullptr ? value : "";
-}
 
 /// Whether anything but the text takes standard output.
 bool is_output_taken(const OutputOptions& options) {

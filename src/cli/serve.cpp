@@ -1,8 +1,8 @@
 #include <fmt/format.h>
-#include <sched.h>
 
 #include "app/resolver_daemon.h"
 #include "app/tp2_daemon.h"
+#include "base/process.h"
 #include "cli/command.h"
 #include "cli/config_file.h"
 #include "cli/serve_options.h"
@@ -11,11 +11,6 @@
 
 namespace rootwalk::cli {
 namespace {
-
-size_t usable_cores() {
-  cpu_set_t cores;
-  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<size_t>(CPU_COUNT(&cores)) : 1;
-}
 
 void suggest_commands(const app::TraceConfig& traces, const Endpoint& endpoint) {
   const bool traces_all = traces.policy == observe::TracePolicy::all;
@@ -47,7 +42,7 @@ std::unique_ptr<app::Daemon> start_daemon(const app::Config& config, const app::
 
 /// The options of the command line, and then those of the file as it is now.
 app::Config read_config(const CLI::App& given, const std::filesystem::path& file) {
-  app::Options options{.workers = usable_cores()};
+  app::Options options{.workers = std::max<size_t>(1, usable_cores().size())};
   CLI::App command;
   add_serve_options(command, options);
   for (CLI::Option* option : command.get_options()) {

@@ -14,8 +14,6 @@ using dns::Message;
 using dns::Rcode;
 using namespace std::string_view_literals;
 
-const std::string an_address = "@ A 192.0.2.80";
-const std::string a_pointer = "@ PTR host.example.";
 const std::string an_soa = "@ SOA ns1.nic.test. admin.nic.test. 2017101218 3601 602 1814403 304";
 
 /// Any other order puts another first: as written, as text, without dots, with signed bytes or words, or with

@@ -7,10 +7,11 @@
 #include <csignal>
 #include <list>
 
-#include "base/runtime.h"
+#include "base/process.h"
 #include "grade/examiner.h"
 #include "grade/namespaces.h"
 #include "grade/system.h"
+#include "net/alarm.h"
 
 namespace rootwalk::grade {
 namespace {
@@ -48,12 +49,9 @@ void reporting_errors(const Descriptor& results, const std::function<void()>& wo
 
 /// A parallel build takes memory for each core, so with two it fits the limit alike on any machine.
 void keep_to_two_cores(size_t slot) {
+  const std::vector<size_t> usable = usable_cores();
+  require(!usable.empty(), "count the cores");
   cpu_set_t cores;
-  require(::sched_getaffinity(0, sizeof cores, &cores) == 0, "count the cores");
-  std::vector<size_t> usable;
-  for (size_t core = 0; core < CPU_SETSIZE; ++core) {
-    if (CPU_ISSET(core, &cores)) usable.push_back(core);
-  }
   CPU_ZERO(&cores);
   for (const size_t place : {2 * slot, 2 * slot + 1}) CPU_SET(usable[place % usable.size()], &cores);
   require(::sched_setaffinity(0, sizeof cores, &cores) == 0, "choose two cores");
@@ -66,7 +64,7 @@ class Job : Pinned {
       : index_(index),
         slot_(slot),
         path_(options.folders.at(index)),
-        deadline_(std::chrono::steady_clock::now() + options.build_time + 2min) {
+        deadline_(net::now() + options.build_time + 2min) {
     Pipe pipe = Pipe::open();
     child_ = run_in_child(
         [&] { reporting_errors(pipe.writing, [&] { isolate_and_examine(options, pipe.writing); }); });
@@ -85,7 +83,7 @@ class Job : Pinned {
 
   /// The pipe ends only once all of the submission's processes have.
   std::optional<Marks> take_marks() {
-    if (read_some(results_, text_) && std::chrono::steady_clock::now() < deadline_) return std::nullopt;
+    if (read_some(results_, text_) && net::now() < deadline_) return std::nullopt;
     return unpack(path_, text_);
   }
 

@@ -15,8 +15,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-Instant clock_now() { return std::chrono::steady_clock::now(); }
-
 Endpoint request_endpoint() { return {IpAddress::parse("127.0.0.1").value(), request_port}; }
 
 bool takes_requests(const Endpoint& socket) {
@@ -76,22 +74,22 @@ class Sitting : Pinned {
     for (const int each : program_.descriptors()) descriptors.push_back(each);
     for (const Client& client : clients_) descriptors.push_back(client.socket.get());
     wait_for_input(descriptors, longest);
-    servers_.serve(clock_now());
-    program_.watch(clock_now());
+    servers_.serve(net::now());
+    program_.watch(net::now());
   }
 
   /// Gives the reason if the port never opens.
   std::optional<std::string> await_port() {
-    StartWatch watch(clock_now(), options_.build_time);
+    StartWatch watch(net::now(), options_.build_time);
     for (Instant next_look_at;; wait_and_serve(50ms)) {
       if (program_.end()) return program_.end();
-      if (clock_now() < next_look_at) continue;
-      next_look_at = clock_now() + 100ms;
+      if (net::now() < next_look_at) continue;
+      next_look_at = net::now() + 100ms;
       if (std::ranges::any_of(bound_udp_sockets(), takes_requests)) break;
-      watch.note(clock_now(), program_.usage());
+      watch.note(net::now(), program_.usage());
       if (auto overrun = watch.overrun()) return overrun;
     }
-    exam_.begin(clock_now() + watch.time_for_cases());
+    exam_.begin(net::now() + watch.time_for_cases());
     return std::nullopt;
   }
 
@@ -112,12 +110,12 @@ class Sitting : Pinned {
   void run_cases() {
     const auto read_trace = std::bind_front(&Program::read_trace, &program_);
     do {
-      while (Trial* due = exam_.take_due(clock_now())) send_request(*due);
+      while (Trial* due = exam_.take_due(net::now())) send_request(*due);
       wait_and_serve(5ms);
       std::erase_if(clients_, [this](const Client& client) { return takes_reply(client); });
       if (program_.end()) exam_.note_end(*program_.end());
-    } while (exam_.goes_on(clock_now(), read_trace));
-    program_.watch(clock_now());
+    } while (exam_.goes_on(net::now(), read_trace));
+    program_.watch(net::now());
   }
 
   /// From a socket of its own, which takes a reply from any port.
@@ -136,7 +134,7 @@ class Sitting : Pinned {
   bool takes_reply(const Client& client) {
     Bytes reply;
     if (read_some(client.socket, reply) && reply.empty()) return false;
-    exam_.take_reply(*client.trial, reply, clock_now());
+    exam_.take_reply(*client.trial, reply, net::now());
     return true;
   }
 

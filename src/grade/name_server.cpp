@@ -4,6 +4,7 @@
 
 #include <cstring>
 
+#include "base/stream_reader.h"
 #include "grade/system.h"
 #include "net/port.h"
 #include "net/socket.h"
@@ -89,9 +90,7 @@ bool NameServer::receive_from(Connection& connection, Instant now) {
     const size_t size = get_u16(received, 0);
     answer(net::local_endpoint(*connection.socket).address, BytesView(received).substr(2, size),
            Transport::tcp, now, [socket = connection.socket](BytesView reply) {
-             Bytes frame;
-             put_u16(frame, reply.size());
-             frame += reply;
+             const Bytes frame = framed(reply);
              ::send(socket->get(), frame.data(), frame.size(), MSG_NOSIGNAL);
            });
     received.erase(0, 2 + size);

@@ -7,6 +7,7 @@
 
 #include <map>
 
+#include "base/process.h"
 #include "base/text.h"
 #include "grade/system.h"
 
@@ -20,12 +21,7 @@ constexpr std::string_view room_in_words = "2 GiB or 200,000 files";
 constexpr std::array system_folders{"/usr",   "/bin", "/sbin", "/lib", "/lib32",
                                     "/lib64", "/etc", "/opt",  "/nix", "/var/lib/dpkg"};
 
-std::string variable(const char* name) {
-  const char* value = ::secure_getenv(name);
-  return value != nullptr ? value : "";
-}
-
-fs::path home() { return variable("HOME").starts_with('/') ? variable("HOME") : "/home/student"; }
+fs::path home() { return environment("HOME").starts_with('/') ? environment("HOME") : "/home/student"; }
 
 /// Where a path of the old file system is, while both are there.
 fs::path outside(const fs::path& path) { return "/.outside" / path.relative_path(); }
@@ -46,11 +42,11 @@ fs::path toolchain_of(const fs::path& entry) {
 /// From the path to what it really is. An outer folder sorts before those in it.
 std::map<fs::path, fs::path> folders_to_share() {
   std::vector<fs::path> wanted(system_folders.begin(), system_folders.end());
-  const std::string search_path = variable("PATH");
+  const std::string search_path = environment("PATH");
   for (const std::string_view entry : split(search_path, ':')) {
     wanted.push_back(toolchain_of((fs::path(entry) / "").lexically_normal().parent_path()));
   }
-  wanted.insert(wanted.end(), {variable("JAVA_HOME"), home() / ".rustup"});
+  wanted.insert(wanted.end(), {environment("JAVA_HOME"), home() / ".rustup"});
   std::map<fs::path, fs::path> folders;
   for (const fs::path& path : wanted) {
     std::error_code ignored;
@@ -197,11 +193,12 @@ Result<Done> enter_private_root(const fs::path& folder) {
 }
 
 std::vector<std::string> private_environment() {
-  std::vector<std::string> environment{"LANG=C.UTF-8", "TERM=dumb", "HOME=" + home().string()};
+  std::vector<std::string> variables{"LANG=C.UTF-8", "TERM=dumb", "HOME=" + home().string()};
   for (const char* name : {"PATH", "JAVA_HOME"}) {
-    if (const std::string value = variable(name); !value.empty()) environment.push_back(name + ("=" + value));
+    const std::string value = environment(name);
+    if (!value.empty()) variables.push_back(name + ("=" + value));
   }
-  return environment;
+  return variables;
 }
 
 }  // namespace rootwalk::grade

@@ -14,6 +14,7 @@
 
 #include <csignal>
 
+#include "base/process.h"
 #include "base/text.h"
 #include "grade/private_root.h"
 #include "grade/probe.h"
@@ -53,17 +54,9 @@ void give_up_privileges(const Descriptor& proc) {
   set_limit(RLIMIT_CORE, 0);
 }
 
-std::vector<char*> pointers_to(std::vector<std::string>& words) {
-  std::vector<char*> pointers;
-  pointers.reserve(words.size() + 1);
-  for (std::string& word : words) pointers.push_back(word.data());
-  pointers.push_back(nullptr);
-  return pointers;
-}
-
 void execute(std::vector<std::string> command) {
-  std::vector<std::string> environment = private_environment();
-  ::execvpe(command.front().c_str(), pointers_to(command).data(), pointers_to(environment).data());
+  std::vector<std::string> variables = private_environment();
+  ::execvpe(command.front().c_str(), pointers_to(command).data(), pointers_to(variables).data());
 }
 
 std::string end_in_words(int status) {

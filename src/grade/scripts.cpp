@@ -107,7 +107,7 @@ Probe ProbeBuilder::refused() const {
 }
 
 Probe ProbeBuilder::plain() {
-  const std::string record = is_reverse_ ? "@ PTR host.example." : "@ A 192.0.2.80";
+  const std::string& record = is_reverse_ ? a_pointer : an_address;
   return ending({record}).answer(record);
 }
 

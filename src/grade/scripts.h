@@ -22,6 +22,10 @@ Script referral_by_name(std::string_view zone, const std::vector<std::string_vie
 constexpr std::string_view top_server = "203.0.113.9";
 constexpr std::string_view last_server = "203.0.113.20";
 
+/// The answers of a walk, unless it says otherwise.
+inline const std::string an_address = "@ A 192.0.2.80";
+inline const std::string a_pointer = "@ PTR host.example.";
+
 class ProbeBuilder {
  public:
   /// A request for the name, with RD and type A, as dig sends it. An address makes it a reverse one.

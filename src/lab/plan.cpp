@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "base/process.h"
 #include "base/text_file.h"
 #include "lab/signer.h"
 #include "zone/zone_loader.h"
@@ -106,7 +107,7 @@ LabPlan LabPlan::load(const fs::path& folder, Diagnostics& diagnostics) {
 }
 
 fs::path bundled_lab() {
-  const fs::path programs = fs::read_symlink("/proc/self/exe").parent_path();
+  const fs::path programs = program_folder();
   const fs::path installed = programs.parent_path() / "share" / "rootwalk" / "lab";
   return fs::exists(installed) ? installed : fs::weakly_canonical(programs / "lab");
 }
