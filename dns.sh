@@ -44,9 +44,10 @@ fi
 "$project/scripts/install-packages.sh" build
 if [[ ${hierarchy[*]} == --lab ]]; then offer_dig; fi
 
+# The build type counts only for a new folder, so a release build stays one.
 # In the background, since bash holds a signal back until a foreground command ends.
 trap 'stop_with_children $!; exit 1' TERM INT
-"$project/scripts/build.sh" --quiet "$project/build" programs &
+CMAKE_BUILD_TYPE=Quick "$project/scripts/build.sh" --quiet "$project/build" programs &
 wait $!
 
 if [[ ${hierarchy[*]} == --lab ]] && ! command -v dig >/dev/null; then

@@ -5,5 +5,5 @@ set -euo pipefail
 
 project=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")
 "$project/scripts/install-packages.sh" build
-"$project/scripts/build.sh" --quiet "$project/build" grader
+CMAKE_BUILD_TYPE=Quick "$project/scripts/build.sh" --quiet "$project/build" grader
 exec "$project/build/rootwalk" grade "$@"

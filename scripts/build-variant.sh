@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # build-variant.sh release|address|thread|fuzz
 # Builds the programs and their tests in one of the ways that they are tested: in build/, or else in build-VARIANT/.
+# Prints that folder.
 set -euo pipefail
 cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.."
 
@@ -12,6 +13,7 @@ for_sanitizers=(-DCMAKE_BUILD_TYPE=Debug "-DCMAKE_CXX_FLAGS_DEBUG=-g1 -Og")
 case $variant in
   release)
     folder=build
+    options+=(-DCMAKE_BUILD_TYPE=Release)
     if [[ ${CI:-} == true ]]; then options+=(-DROOTWALK_WERROR=ON); fi
     ;;
   # By Ubuntu 22.04's compiler. Its coroutines have had faults of their own, of the kind that the sanitizers find.
@@ -33,3 +35,4 @@ case $variant in
     ;;
 esac
 scripts/build.sh --quiet "$PWD/$folder" "$target" "${options[@]}"
+echo "$folder"

@@ -36,7 +36,7 @@ if ! $quiet; then
   build "$@"
   exit
 fi
-[[ -e $folder/rootwalk ]] || echo "rootwalk: building, which takes about two minutes" >&2
+[[ -e $folder/rootwalk ]] || echo "rootwalk: building, which takes about a minute" >&2
 if ! build "$@" >"$folder/build.log" 2>&1; then
   tail -n 30 "$folder/build.log" >&2
   echo "rootwalk: the build failed; all of its output is in $folder/build.log" >&2

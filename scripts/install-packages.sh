@@ -9,7 +9,7 @@ exec >&2
 
 declare -A groups=(
   [build]="g++ cmake ninja-build pkg-config libuv1-dev libldns-dev libspdlog-dev libfmt-dev libcli11-dev
-           libsodium-dev libssl-dev nlohmann-json3-dev libhttp-parser-dev libnghttp2-dev"
+           libsodium-dev libssl-dev nlohmann-json3-dev libhttp-parser-dev libnghttp2-dev libidn2-dev"
   [dig]="bind9-dnsutils"
   [package]="libhiredis-dev dpkg-dev file"
   [test]="libgtest-dev libgmock-dev python3 python3-pytest python3-dnspython bind9-dnsutils iproute2 nsd unbound

@@ -9,20 +9,20 @@ endfunction()
 
 add_unit(base base dns net tls)
 target_link_libraries(rootwalk_base PUBLIC fmt::fmt Threads::Threads
-                      PRIVATE PkgConfig::LDNS PkgConfig::LIBUV PkgConfig::SODIUM OpenSSL::SSL)
+                      PRIVATE PkgConfig::LDNS PkgConfig::IDN2 PkgConfig::LIBUV PkgConfig::SODIUM OpenSSL::SSL)
 
 add_unit(formats zone trace)
 target_link_libraries(rootwalk_formats PUBLIC rootwalk_base PRIVATE nlohmann_json::nlohmann_json)
 
 add_unit(engine model dnssec history observe upstream cache policy resolve sharif standard)
-target_link_libraries(rootwalk_engine PUBLIC rootwalk_formats PRIVATE spdlog::spdlog PkgConfig::SODIUM OpenSSL::Crypto)
+target_link_libraries(rootwalk_engine PUBLIC rootwalk_formats spdlog::spdlog PRIVATE PkgConfig::SODIUM OpenSSL::Crypto)
 if(HIREDIS_FOUND)
   target_link_libraries(rootwalk_engine PRIVATE PkgConfig::HIREDIS)
   target_compile_definitions(rootwalk_engine PRIVATE ROOTWALK_HAS_HIREDIS)
 endif()
 
 add_unit(tp2 tp2/*)
-target_link_libraries(rootwalk_tp2 PUBLIC rootwalk_engine PRIVATE spdlog::spdlog)
+target_link_libraries(rootwalk_tp2 PUBLIC rootwalk_engine)
 
 add_unit(serving listen lab)
 target_link_libraries(rootwalk_serving PUBLIC rootwalk_engine PRIVATE PkgConfig::NGHTTP2 PkgConfig::SODIUM)

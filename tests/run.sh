@@ -12,12 +12,10 @@ if [[ ${1:-} == --variant || ${1:-} == --sanitize ]]; then
   variant=${2%%,*}
   shift 2
 fi
-folder=build-$variant
-folder=${folder%-release}
 
 scripts/install-packages.sh build package test
 if [[ $variant == address ]]; then scripts/install-packages.sh ci; fi
-scripts/build-variant.sh "$variant"
+folder=$(scripts/build-variant.sh "$variant")
 
 "$folder/unit_tests" --gtest_brief=1
 # Debian's own Python, since that is the one that sees Debian's packages.

@@ -36,31 +36,31 @@ std::string_view word_for(upstream::ServerReport::State state) {
   return words.at(static_cast<size_t>(state));
 }
 
-std::string_view kind_of(const cache::Holding& holding) {
-  if (std::holds_alternative<Delegation>(holding.value)) return "delegation";
-  const auto* answer = std::get_if<Answer>(&holding.value);
+std::string_view kind_of(const cache::CachedItem& item) {
+  if (std::holds_alternative<Delegation>(item.value)) return "delegation";
+  const auto* answer = std::get_if<Answer>(&item.value);
   if (answer == nullptr) return "failure";
-  if (holding.kind == cache::Key::Kind::cut) return "trust";
-  if (holding.kind == cache::Key::Kind::additional) return "additional";
+  if (item.kind == cache::Key::Kind::cut) return "trust";
+  if (item.kind == cache::Key::Kind::additional) return "additional";
   if (answer->rcode == dns::Rcode::name_error) return "nxdomain";
   return answer->authority.empty() ? "answer" : "nodata";
 }
 
 /// The records of an answer, the servers of a delegation, or the reason of a failure.
-std::vector<std::string> lines_of(const cache::Holding& holding) {
+std::vector<std::string> lines_of(const cache::CachedItem& item) {
   std::vector<std::string> lines;
-  if (const auto* answer = std::get_if<Answer>(&holding.value)) {
+  if (const auto* answer = std::get_if<Answer>(&item.value)) {
     for (const dns::Record& record : dns::to_records(answer->sets)) {
       lines.push_back(fmt::format("{} {} {} {}", record.name.to_absolute(), record.ttl,
                                   dns::to_string(record.type), dns::rdata_to_string(record)));
     }
-  } else if (const auto* delegation = std::get_if<Delegation>(&holding.value)) {
+  } else if (const auto* delegation = std::get_if<Delegation>(&item.value)) {
     for (const NameServer& server : delegation->servers) {
       std::string& line = lines.emplace_back(server.name.to_absolute());
       for (const Endpoint& endpoint : server.endpoints) line += " " + endpoint.address.to_string();
     }
   } else {
-    lines.push_back(printable(describe(std::get<Failure>(holding.value))));
+    lines.push_back(printable(describe(std::get<Failure>(item.value))));
   }
   return lines;
 }
@@ -72,8 +72,8 @@ Json milliseconds_or_null(const std::optional<Duration>& duration) {
 std::string describe_address(const upstream::ServerReport& report) {
   std::string text(word_for(report.state));
   if (report.cause) text += ": " + describe(*report.cause);
-  if (report.round_trip) {
-    text += fmt::format("; {:.1f} ms, overdue after {:.0f} ms", in_milliseconds(*report.round_trip),
+  if (report.rtt) {
+    text += fmt::format("; {:.1f} ms, overdue after {:.0f} ms", in_milliseconds(*report.rtt),
                         in_milliseconds(report.limit));
   }
   if (report.since_last_reply) text += fmt::format("; last reply {} s ago", *report.since_last_reply / 1s);
@@ -145,20 +145,20 @@ Report report_of(const dns::Name& name, const standard::NameReport& report, Wall
                         report.is_indirect ? ", for the alias or address that it leads to" : "");
     json["rule"] = {{"action", word_for(rule->action)}, {"place", rule->place}};
   }
-  if (report.holdings.empty()) text += "nothing is cached for " + name.to_string() + "\n";
-  for (const cache::Holding& holding : report.holdings) {
-    const auto* answer = std::get_if<Answer>(&holding.value);
+  if (report.items.empty()) text += "nothing is cached for " + name.to_string() + "\n";
+  for (const cache::CachedItem& item : report.items) {
+    const auto* answer = std::get_if<Answer>(&item.value);
     const std::string_view security =
         word_for(answer != nullptr ? answer->security : dns::Security::unchecked);
-    const int64_t ttl = std::chrono::ceil<std::chrono::seconds>(holding.time_left).count();
-    const std::string until = utc_text(now + holding.time_left);
-    const std::vector<std::string> lines = lines_of(holding);
+    const int64_t ttl = std::chrono::ceil<std::chrono::seconds>(item.time_left).count();
+    const std::string until = utc_text(now + item.time_left);
+    const std::vector<std::string> lines = lines_of(item);
     const std::string life = ttl > 0 ? fmt::format("for {} s, until {}", ttl, until) : "stale since " + until;
-    text += fmt::format("{} {}: {}{}, {}\n", name.to_string(), dns::to_string(holding.type), kind_of(holding),
+    text += fmt::format("{} {}: {}{}, {}\n", name.to_string(), dns::to_string(item.type), kind_of(item),
                         answer != nullptr ? fmt::format(", {}", security) : "", life);
     for (const std::string& line : lines) text += "  " + line + "\n";
-    json["entries"].push_back({{"type", dns::to_string(holding.type)},
-                               {"kind", kind_of(holding)},
+    json["entries"].push_back({{"type", dns::to_string(item.type)},
+                               {"kind", kind_of(item)},
                                {"security", security},
                                {"ttl", std::max<int64_t>(ttl, 0)},
                                {"expires", until},
@@ -183,7 +183,7 @@ Report report_of(const dns::Name& name, const standard::ZoneReport& report) {
                        {"port", endpoint ? Json(endpoint->port) : Json()},
                        {"state", word_for(state.state)},
                        {"cause", state.cause ? Json(describe(*state.cause)) : Json()},
-                       {"round_trip_ms", milliseconds_or_null(state.round_trip)},
+                       {"round_trip_ms", milliseconds_or_null(state.rtt)},
                        {"last_reply_ms_ago", milliseconds_or_null(state.since_last_reply)}});
   }
   return report_with(text, {{"zone", zone}, {"source", source}, {"servers", servers}});

@@ -77,8 +77,11 @@ Task<Result<Report>> ControlServer::flush(Runtime& runtime, const cache::FlushSc
     const dnssec::SharedAnchors anchors = state.anchors.get();
     shared.emplace(co_await shared_cache.flush(scope, anchors));
   }
+  controls_.before_flush();
   Flushed flushed{standard::flush(state, runtime, scope)};
-  controls_.on_flushed();
+  if (const Result<Done> saved = controls_.after_flush(); !saved) {
+    co_return Error{"flushed, but the names may come back at a restart: " + saved.error().message};
+  }
   if (shared && !*shared) {
     co_return Error{"only the server's own cache is flushed: Redis " + shared->error().message};
   }

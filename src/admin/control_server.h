@@ -17,7 +17,9 @@ struct Controls {
   standard::SharedResolverState* resolver = nullptr;
   /// Gives null if there is no shared cache.
   std::function<std::shared_ptr<cache::SharedStore>(Runtime&)> connect_to_shared_cache;
-  std::function<void()> on_flushed;
+  std::function<void()> before_flush;
+  /// Fails if what was flushed may come back at a restart.
+  std::function<Result<Done>()> after_flush;
   History history;
 };
 

@@ -1,6 +1,6 @@
 #include "admin/metrics_server.h"
 
-#include "base/promise.h"
+#include "admin/health.h"
 
 namespace rootwalk::admin {
 namespace {
@@ -18,7 +18,7 @@ MetricsServer::MetricsServer(const Endpoint& endpoint, std::vector<listen::Worke
       loop_(listen_for("--metrics", endpoint), {}, std::bind_front(&MetricsServer::serve, this)) {}
 
 Task<> MetricsServer::serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint client) {
-  const listen::Quota::Ticket place = connections_.take(client.address);
+  const Quota::Ticket place = connections_.take(client.address);
   const HttpHandler handler = std::bind_front(&MetricsServer::respond, this, std::ref(runtime));
   if (place) co_await serve_http(runtime, *stream, handler);
 }
@@ -29,7 +29,7 @@ Task<HttpResponse> MetricsServer::respond(Runtime& runtime, const HttpRequest& r
   if (path == "/metrics") {
     response = {200, to_text(collect()), "text/plain; version=0.0.4; charset=utf-8"};
   } else if (path == "/health" || path == "/healthz") {
-    const bool is_well = co_await is_healthy(runtime);
+    const bool is_well = co_await all_respond(runtime, workers_);
     response = {is_well ? 200 : 503, is_well ? "ok\n" : "a worker does not respond\n"};
   }
   co_return response;
@@ -39,16 +39,6 @@ std::vector<Metric> MetricsServer::collect() const {
   std::vector<Metric> metrics = more_ ? more_() : std::vector<Metric>();
   std::ranges::copy(common_metrics(workers_, admission_), std::back_inserter(metrics));
   return metrics;
-}
-
-Task<bool> MetricsServer::is_healthy(Runtime& runtime) {
-  for (listen::Worker* worker : workers_) {
-    const Promise<Done> pong;
-    worker->runtime().post([pong] { pong.set({}); });
-    const std::optional<Done> heard = co_await pong.wait(runtime, runtime.now() + 1s);
-    if (!heard) co_return false;
-  }
-  co_return true;
 }
 
 }  // namespace rootwalk::admin

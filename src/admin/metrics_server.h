@@ -18,13 +18,11 @@ class MetricsServer : Pinned {
   Task<> serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint client);
   Task<HttpResponse> respond(Runtime& runtime, const HttpRequest& request);
   std::vector<Metric> collect() const;
-  /// Whether every worker's loop is turning.
-  Task<bool> is_healthy(Runtime& runtime);
 
   std::vector<listen::Worker*> workers_;
   const listen::Admission& admission_;
   std::function<std::vector<Metric>()> more_;
-  listen::Quota connections_;
+  Quota connections_;
   SideLoop loop_;
 };
 

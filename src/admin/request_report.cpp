@@ -8,7 +8,6 @@
 #include "base/text.h"
 #include "dns/decoder.h"
 #include "dns/presentation.h"
-#include "model/answer_text.h"
 #include "trace/timing.h"
 
 namespace rootwalk::admin {
@@ -23,7 +22,7 @@ using Role = history::WalkLink::Role;
 /// Empty if it was turned away.
 std::string_view source_word(const RequestRecord::Head& head) {
   constexpr std::array<std::string_view, 6> words{"servers", "servers", "cache", "redis", "cache", "local"};
-  if (head.is_held && head.result == ResultKind::failed) return "held";
+  if (head.is_cached_failure && head.result == ResultKind::failed) return "held";
   return head.source ? words.at(static_cast<size_t>(*head.source)) : "";
 }
 
@@ -36,13 +35,23 @@ dns::Message reply_of(const RequestRecord& request) {
   return reply ? std::move(*reply) : dns::Message();
 }
 
+trace::Ending ending_of(const RequestRecord& request) {
+  const dns::Message reply = reply_of(request);
+  return {.result = request.head.result,
+          .rcode = reply.header.rcode,
+          .records = dns::to_records(dns::to_sets(reply.answers)),
+          .is_local = request.head.source == AnswerSource::local_zone,
+          .reason = std::string(request.reason),
+          .rule = std::string(request.rule)};
+}
+
 /// Its reason, its rule, or the start of its answer.
 std::string detail_of(const RequestRecord& request) {
   constexpr size_t longest_data = 60;
   if (!request.reason.empty()) return std::string(request.reason);
   if (!request.rule.empty()) return fmt::format("by the rule at {}", request.rule);
   if (request.head.result != ResultKind::answered) return "";
-  const dns::RecordSets sets = dns::to_sets(reply_of(request).answers);
+  const dns::RRsets sets = dns::to_sets(reply_of(request).answers);
   if (sets.empty()) return "";
   const std::string data = dns::rdata_to_string(sets.back().record());
   const size_t others = sets.back().rdatas.size() - 1;
@@ -99,34 +108,11 @@ RequestReport::RequestReport(const RequestRecord& request, const history::WalkSn
     role_ = link->role;
     walk_ = std::move(link->walk.head);
     report_.hops = std::move(link->walk.hops);
-    report_.trust = std::move(link->walk.trust);
+    // The walk's verdict is on what servers said to its own question.
+    const bool is_its_answer = request.rule.empty() && walk_->question == report_.question;
+    if (is_its_answer || request.has_failed()) report_.trust = std::move(link->walk.trust);
   }
-  tell_result();
-}
-
-void RequestReport::tell_result() {
-  const ResultKind result = request_.head.result;
-  const dns::Question question = report_.question.value_or(dns::Question());
-  const Answer answer = Answer::from_reply(reply_of(request_));
-  const bool is_refusal =
-      result == ResultKind::refused || (result == ResultKind::failed && report_.is_sharif);
-  if (is_refusal) {
-    report_.explanation = fmt::format("Refused, as {}.", request_.reason);
-  } else if (result == ResultKind::failed) {
-    report_.explanation = request_.reason.empty() ? "the reply was " + dns::to_string(answer.rcode) + "."
-                                                  : fmt::format("{}.", request_.reason);
-  } else if (result == ResultKind::truncated) {
-    report_.explanation = "the reply was too large for UDP, and told the client to ask over TCP.";
-  } else if (report_.is_sharif || answer.has(question.type)) {
-    report_.answer = dns::to_records(answer.sets);
-  } else {
-    report_.explanation = explain_denial(answer, question, request_.head.source == AnswerSource::local_zone);
-  }
-  if (result == ResultKind::stale) {
-    report_.hint = fmt::format("This had expired, but no fresh answer came: {}.", request_.reason);
-  }
-  if (request_.rule.empty() || request_.has_failed()) return;  // Then the reason names the rule.
-  report_.tell_of_rule(explain_rule(answer, question.name, result == ResultKind::redirected, request_.rule));
+  ending_of(request).tell(report_);
 }
 
 std::string RequestReport::asker() const {
@@ -139,10 +125,10 @@ std::string RequestReport::asker() const {
 std::string RequestReport::origin(std::string_view where) const {
   const RequestRecord::Head& head = request_.head;
   if (walk_) return origin_by_walk(where);
-  if (head.walk != history::WalkId()) return "Servers were asked, but that walk is no longer held.";
-  if (head.is_held) {
+  if (head.is_cached_failure) {
     return "No server was asked, as none was known to work. The history holds no walk that found that out.";
   }
+  if (head.walk != history::WalkId()) return "Servers were asked, but that walk is no longer held.";
   if (head.source == AnswerSource::shared_cache) return "From Redis, where a replica had put it.";
   if (head.source == AnswerSource::stale_cache) {
     return "From the cache, while a look-up went on. That walk has not ended, or is no longer held.";

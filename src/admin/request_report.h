@@ -31,7 +31,6 @@ class RequestReport {
   trace::Json to_json() const;
 
  private:
-  void tell_result();
   std::string origin_by_walk(std::string_view where) const;
 
   const history::RequestRecord& request_;

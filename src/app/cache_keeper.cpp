@@ -6,6 +6,7 @@
 #include <fstream>
 
 #include "base/descriptor.h"
+#include "net/alarm.h"
 
 namespace rootwalk::app {
 namespace {
@@ -26,6 +27,14 @@ bool is_file_or_absent(const fs::path& path) {
   return !fs::exists(path, ignored) || fs::is_regular_file(path, ignored);
 }
 
+Result<size_t> without_throwing(const std::function<Result<size_t>()>& work) {
+  try {
+    return work();
+  } catch (const std::exception& error) {
+    return Error{error.what()};
+  }
+}
+
 /// It may be named by mistake, and be dear to someone.
 bool is_foreign(const fs::path& path) {
   std::ifstream file(path);
@@ -36,47 +45,60 @@ bool is_foreign(const fs::path& path) {
 
 }  // namespace
 
-CacheKeeper::CacheKeeper(const ResolverRole& role, standard::SharedResolverState& state,
-                         observe::ServiceLog& log, std::vector<std::string>& warnings)
-    : path_(behind_link(role.cache_file.path)),
-      interval_(role.cache_file.interval),
-      has_lab_(role.resolver.lab.has_value()),
+CacheKeeper::CacheKeeper(const Config& config, standard::SharedResolverState& state, spdlog::logger& log,
+                         std::vector<std::string>& warnings)
+    : path_(behind_link(config.options.cache_file.path)),
+      interval_(config.options.cache_file.interval),
+      has_lab_(config.options.resolver.lab.has_value()),
       state_(state),
       log_(log) {
-  if (const Result<size_t> loaded = load(); !loaded) {
-    warnings.push_back(
-        fmt::format("starting with an empty cache: {}: {}", path_.string(), loaded.error().message));
-  } else if (*loaded > 0) {
-    log_.write(
-        observe::LogLevel::info,
-        fmt::format("loaded {} from {}", counted(*loaded, "cache entry", "cache entries"), path_.string()));
+  constexpr uintmax_t loads_in_an_instant = 1 << 20;
+  std::error_code is_unknown;
+  state_.is_loading = fs::file_size(path_, is_unknown) > loads_in_an_instant && !is_unknown;
+  if (auto warning = state_.is_loading ? std::nullopt : load_and_log()) {
+    warnings.push_back(std::move(*warning));
   }
   if (::access(path_.has_parent_path() ? path_.parent_path().c_str() : ".", W_OK) != 0) {
     warnings.push_back(fmt::format("the cache cannot be saved in {}: {}", path_.string(), errno_text()));
   }
-  thread_ = std::jthread([this](const std::stop_token& stop) { save_now_and_then(stop); });
+  thread_ = std::jthread([this](const std::stop_token& stop) {
+    if (const auto warning = state_.is_loading ? load_and_log() : std::nullopt) log_.warn(*warning);
+    save_now_and_then(stop);
+  });
+}
+
+std::optional<std::string> CacheKeeper::load_and_log() {
+  const Result<size_t> loaded = without_throwing([this] { return load(); });
+  state_.is_loading = false;
+  loading_.set_value();
+  if (!loaded) {
+    return fmt::format("starting with an empty cache: {}: {}", path_.string(), loaded.error().message);
+  }
+  if (*loaded > 0) {
+    log_.info("loaded {} from {}", counted(*loaded, "cache entry", "cache entries"), path_.string());
+  }
+  return std::nullopt;
 }
 
 void CacheKeeper::finish() {
   thread_ = {};
-  save_and_log(observe::LogLevel::info);
+  save_and_log(spdlog::level::info);
 }
 
-cache::Circumstances CacheKeeper::circumstances() const {
+cache::FileContext CacheKeeper::file_context() const {
   const Settings settings = state_.rules()->settings;
   const dnssec::SharedAnchors anchors = state_.anchors.get();
   // A lab's port is drawn at each start.
   return {fmt::format("{}\n{}\n{}", settings.identity_of_routes(), has_lab_ ? 0 : settings.upstream_port,
                       anchors ? anchors->identity() : ""),
-          settings.upstream_port, std::chrono::steady_clock::now(), std::chrono::system_clock::now(),
-          state_.policy.grace()};
+          settings.upstream_port, net::now(), std::chrono::system_clock::now(), state_.policy.grace()};
 }
 
 Result<size_t> CacheKeeper::load() {
   if (!is_file_or_absent(path_)) return Error{"it is not a regular file"};
   std::ifstream file(path_, std::ios::binary);
   if (!file) return errno == ENOENT ? Result<size_t>(0) : Error{errno_text()};
-  return cache::read_cache(file, circumstances(), state_.store);
+  return cache::read_cache(file, file_context(), state_.store);
 }
 
 /// The file gets its name only once all of it is on the disk.
@@ -90,7 +112,7 @@ Result<size_t> CacheKeeper::save() const {
   const ScopeExit tidy([&] { ::unlink(draft.c_str()); });
   const cache::ByteStore::Epoch epoch = state_.store.epoch();
   int error = 0;
-  const size_t count = cache::write_cache(state_.store, circumstances(), [&](BytesView bytes) {
+  const size_t count = cache::write_cache(state_.store, file_context(), [&](BytesView bytes) {
     if (error == 0 && !file.write_all(bytes)) error = errno;
   });
   if (error == 0 && ::fsync(file.get()) != 0) error = errno;
@@ -101,40 +123,39 @@ Result<size_t> CacheKeeper::save() const {
       return Error{
           fmt::format("it is no cache file, and cannot be kept as {}: {}", aside.string(), errno_text())};
     }
-    log_.write(observe::LogLevel::warning,
-               fmt::format("{} was no cache file, and is now {}", path_.string(), aside.string()));
+    log_.warn("{} was no cache file, and is now {}", path_.string(), aside.string());
   }
   if (::rename(draft.c_str(), path_.c_str()) != 0) return Error{errno_text()};
   return count;
 }
 
-void CacheKeeper::save_and_log(observe::LogLevel level) const {
-  Result<size_t> saved = Error();
-  try {
-    saved = save();
-  } catch (const std::exception& error) {
-    saved = Error{error.what()};
-  }
-  log_.write(
-      saved ? level : observe::LogLevel::warning,
-      saved ? fmt::format("saved {} in {}", counted(*saved, "cache entry", "cache entries"), path_.string())
-            : fmt::format("the cache was not saved in {}: {}", path_.string(), saved.error().message));
+bool CacheKeeper::save_and_log(spdlog::level::level_enum level) const {
+  const Result<size_t> saved = without_throwing([this] { return save(); });
+  saved ? log_.log(level, "saved {} in {}", counted(*saved, "cache entry", "cache entries"), path_.string())
+        : log_.warn("the cache was not saved in {}: {}", path_.string(), saved.error().message);
+  return static_cast<bool>(saved);
 }
 
-void CacheKeeper::save_soon() {
+Result<Done> CacheKeeper::save_after_flush() {
   const std::lock_guard lock(mutex_);
-  is_due_ = true;
-  wake_.notify_one();
+  // A reload spoils the write that it comes between, and is no reason to give the file up.
+  for (std::optional<cache::ByteStore::Epoch> tried_in; tried_in != state_.store.epoch();) {
+    tried_in = state_.store.epoch();
+    if (save_and_log(spdlog::level::debug)) return Done{};
+  }
+  if (!is_file_or_absent(path_) || is_foreign(path_)) return Done{};
+  if (::unlink(path_.c_str()) == 0 || (errno != ENOENT && ::truncate(path_.c_str(), 0) == 0)) {
+    log_.warn("discarded {}, so that flushed names do not come back from it", path_.string());
+  } else if (errno != ENOENT) {
+    return Error{fmt::format("{} can be neither rewritten nor removed: {}", path_.string(), errno_text())};
+  }
+  return Done{};
 }
 
 void CacheKeeper::save_now_and_then(const std::stop_token& stop) {
-  while (true) {
-    std::unique_lock lock(mutex_);
-    wake_.wait_for(lock, stop, interval_, [this] { return is_due_; });
-    is_due_ = false;
-    lock.unlock();
-    if (stop.stop_requested()) return;
-    save_and_log(observe::LogLevel::debug);
+  std::unique_lock lock(mutex_);
+  while (!wake_.wait_for(lock, stop, interval_, [&] { return stop.stop_requested(); })) {
+    save_and_log(spdlog::level::debug);
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "app/option_checks.h"
 #include "app/routes.h"
 #include "base/text.h"
 #include "cache/redis_store.h"
@@ -13,6 +14,7 @@ namespace {
 using observe::TracePolicy;
 
 constexpr size_t smallest_useful_cache = 128 << 10;
+constexpr size_t default_history_size = 16 << 20;
 
 void require(bool holds, const std::string& complaint) {
   if (!holds) throw UsageError(complaint);
@@ -21,10 +23,6 @@ void require(bool holds, const std::string& complaint) {
 Endpoint at(std::string_view address, uint16_t port) { return Endpoint::parse(address, port).value(); }
 
 void check_sharif_root(const ResolverOptions& options) {
-  require(options.routes.empty(), "--forward and --stub belong to the standard profile");
-  require(options.ipv4 && options.ipv6, "--ipv4 and --ipv6 belong to the standard profile");
-  require(!options.dnssec.asks_for_validation(),
-          "--dnssec and --trust-anchor belong to the standard profile");
   if (options.lab) return;
   require(options.roots.size() == 1, "the sharif profile starts from one root: pass --root IP, or --lab");
   const std::string& root = options.roots.front();
@@ -32,9 +30,12 @@ void check_sharif_root(const ResolverOptions& options) {
 }
 
 /// Whatever an edited zone says, a lab stays offline.
-AddressSet loopback_part_of(AddressSet set) {
-  std::erase_if(set.ranges, [](const Cidr& range) { return !range.is_loopback(); });
-  return set.ranges.empty() ? AddressSet::loopback() : set;
+AddressSet loopback_part_of(const AddressSet& set) {
+  AddressSet part;
+  for (const Cidr& range : set.ranges()) {
+    if (range.is_loopback()) part.add(range);
+  }
+  return part.ranges().empty() ? AddressSet::loopback() : part;
 }
 
 TraceConfig trace_config_of(const Options& options) {
@@ -48,7 +49,6 @@ TraceConfig trace_config_of(const Options& options) {
 }
 
 void check_shared_cache(const cache::RedisAddress& address, const ResolverConfig& resolver) {
-  require(resolver.profile == Profile::standard, "--shared-cache belongs to the standard profile");
   require(!address.host.empty() || resolver.only_upstream.contains(address.server.address),
           "--shared-cache is outside --only-upstream");
   require(cache::is_built_with_redis(),
@@ -75,8 +75,7 @@ WebConfig web_config_of(const WebOptions& options) {
 
 /// Only `ctl` and the page can read it.
 size_t history_size_of(const Options& options, bool has_page) {
-  constexpr size_t default_size = 16 << 20;
-  const size_t size = options.history_size.value_or(default_size);
+  const size_t size = options.history_size.value_or(default_history_size);
   if (size == 0 || (options.control.empty() && !has_page)) return 0;
   const size_t least = options.workers * history::Recorder::min_size;
   require(size >= least || !options.history_size,
@@ -85,67 +84,21 @@ size_t history_size_of(const Options& options, bool has_page) {
   return size;
 }
 
-/// `instead` names what was chosen in place of the standard profile.
-void reject_standard_options(const Options& options, const std::string& instead) {
-  const policy::PolicyFiles& files = options.policy;
-  const std::initializer_list<std::pair<const char*, bool>> absent{
-      {"--hosts", files.hosts.empty()},
-      {"--local-zone", files.local_zones.empty()},
-      {"--block", files.block.empty()},
-      {"--unblock", files.unblock.empty()},
-      {"--rpz", files.rpz.empty()},
-      {"--cache-file", options.cache_file.path.empty()},
-      {"--tls-listen", !options.tls.tls_listen || options.tls.tls_listen->empty()},
-      {"--https-listen", !options.tls.https_listen || options.tls.https_listen->empty()}};
-  for (const auto& [option, is_absent] : absent) {
-    require(is_absent, fmt::format("{} belongs to the standard profile{}", option, instead));
-  }
-}
-
 ResolverRole resolver_role_of(const Options& options) {
-  ResolverRole role{make_resolver_config(options.resolver),
-                    options.workers,
-                    options.cache,
-                    options.shared_cache,
-                    trace_config_of(options),
-                    options.log_folder,
-                    options.log_level,
-                    options.policy,
-                    tls_config_of(options.tls),
-                    options.cache_file,
-                    options.shared_cache_password_file,
-                    options.control,
-                    web_config_of(options.web)};
+  ResolverRole role{.resolver = make_resolver_config(options.resolver),
+                    .traces = trace_config_of(options),
+                    .tls = tls_config_of(options.tls),
+                    .web = web_config_of(options.web)};
   role.history_size = history_size_of(options, role.web.port.has_value());
   role.resolver.settings.max_waiting_in_doubt = std::max<size_t>(1, options.limits.requests / 4);
-  if (role.shared_cache) check_shared_cache(*role.shared_cache, role.resolver);
-  require(role.shared_cache || role.shared_cache_password_file.empty(),
+  if (options.shared_cache) check_shared_cache(*options.shared_cache, role.resolver);
+  require(options.shared_cache || options.shared_cache_password_file.empty(),
           "--shared-cache-password-file needs --shared-cache");
-  if (role.resolver.profile == Profile::sharif) reject_standard_options(options, "");
   return role;
 }
 
-Tp2Role tp2_role_of(const Options& options) {
-  const Tp2Options& tp2 = options.tp2;
-  require(!tp2.listen || !tp2.listen->empty(), "--tp2-config needs its port: leave out --tp2-listen off");
-  require(options.resolver.roots.empty() && !options.resolver.lab,
-          "with --tp2-config the roots come from its ST file: leave out --root and --lab");
-  require(!options.shared_cache && options.resolver.routes.empty(),
-          "--shared-cache, --forward and --stub belong to the standard profile, not to --tp2-config");
-  require(options.resolver.ipv4 && options.resolver.ipv6,
-          "--ipv4 and --ipv6 belong to the standard profile, not to --tp2-config");
-  require(!options.resolver.dnssec.asks_for_validation(),
-          "--dnssec and --trust-anchor belong to the standard profile, not to --tp2-config");
-  reject_standard_options(options, ", not to --tp2-config");
-  require(!options.resolver.is_lenient, "--lenient belongs to the sharif profile, not to --tp2-config");
-  require(options.control.empty(), "--control belongs to a resolver, not to --tp2-config");
-  require(!web_config_of(options.web).port, "--web belongs to a resolver, not to --tp2-config");
-  return {tp2.config,         options.resolver.timeout,       tp2.is_shy,   !tp2.no_recursion, tp2.framing,
-          options.cache.size, options.resolver.only_upstream, tp2.numbering};
-}
-
-std::vector<ListenAddress> dns_ports_of(const Options& options, bool is_tp2_server) {
-  if (!options.listen && !is_tp2_server) {
+std::vector<ListenAddress> dns_ports_of(const Options& options) {
+  if (!options.listen && !options.is_tp2_server()) {
     return {{at("127.0.0.1", default_dns_port)}, {at("::1", default_dns_port), true}};
   }
   std::vector<ListenAddress> ports;
@@ -155,12 +108,26 @@ std::vector<ListenAddress> dns_ports_of(const Options& options, bool is_tp2_serv
   return ports;
 }
 
-std::optional<ListenAddress> tp2_port_of(const Options& options, bool is_tp2_server) {
+std::optional<ListenAddress> tp2_port_of(const Options& options) {
   const auto& given = options.tp2.listen;
   if (given) return given->empty() ? std::nullopt : std::optional(ListenAddress{given->back()});
   // Whoever moved only the first port, to run a second resolver, did not ask for this one.
-  const bool is_optional = !is_tp2_server && options.listen && !options.listen->empty();
+  const bool is_optional = !options.is_tp2_server() && options.listen && !options.listen->empty();
   return ListenAddress{at("127.0.0.1", default_tp2_port), is_optional};
+}
+
+/// Writes out the defaults that depend on other options.
+Options with_defaults_of(const Config& config, Options options) {
+  options.listen.emplace();
+  for (const ListenAddress& port : config.dns_ports) options.listen->push_back(port.endpoint);
+  if (config.tp2_port) options.tp2.listen = std::vector{config.tp2_port->endpoint};
+  options.history_size = options.history_size.value_or(default_history_size);
+  if (const auto& role = config.role) {
+    options.resolver.only_upstream = role->resolver.only_upstream;
+    options.tracing = role->traces.policy;
+    options.trace_limit = role->traces.size_limit;
+  }
+  return options;
 }
 
 }  // namespace
@@ -168,8 +135,6 @@ std::optional<ListenAddress> tp2_port_of(const Options& options, bool is_tp2_ser
 ResolverConfig make_resolver_config(const ResolverOptions& options) {
   require(!options.lab || options.roots.empty(), "--lab brings its own root: leave out --root");
   if (options.profile == Profile::sharif) check_sharif_root(options);
-  require(!options.is_lenient || options.profile == Profile::sharif,
-          "--lenient belongs to the sharif profile: add --profile sharif");
   require(options.ipv4 || options.ipv6, "--ipv4 and --ipv6 are both off, so no server can be asked");
   require(options.ipv4 || !options.lab, "a lab's servers are on IPv4: leave out --ipv4 off");
   require(
@@ -184,7 +149,7 @@ ResolverConfig make_resolver_config(const ResolverOptions& options) {
                         .only_upstream = options.only_upstream,
                         .trust = trust_config_of(options)};
   config.settings.is_lenient = options.is_lenient;
-  if (std::ranges::any_of(config.settings.routes, &Delegation::is_encrypted)) {
+  if (std::ranges::any_of(config.settings.routes.all(), &Delegation::is_encrypted)) {
     config.tls_authorities = options.tls_authorities;
   }
   if (options.lab) {
@@ -196,31 +161,19 @@ ResolverConfig make_resolver_config(const ResolverOptions& options) {
 }
 
 Config make_config(const Options& options) {
-  const bool is_tp2_server = !options.tp2.config.empty();
-  Config config{.dns_ports = dns_ports_of(options, is_tp2_server),
-                .tp2_port = tp2_port_of(options, is_tp2_server),
-                .tp2_sections = options.tp2.sections,
-                .limits = options.limits};
-  if (is_tp2_server) {
-    config.role = tp2_role_of(options);
-  } else {
-    config.role = resolver_role_of(options);
-  }
-  const auto* resolver = std::get_if<ResolverRole>(&config.role);
-  require(!config.dns_ports.empty() || config.tp2_port || (resolver != nullptr && resolver->tls.is_on()),
+  Config config{.dns_ports = dns_ports_of(options),
+                .tp2_port = tp2_port_of(options),
+                .warnings = check_scopes(options)};
+  if (!options.is_tp2_server()) config.role = resolver_role_of(options);
+  require(config.role || config.tp2_port, "--tp2-config needs its port: leave out --tp2-listen off");
+  require(!config.dns_ports.empty() || config.tp2_port || config.role->tls.is_on(),
           "every port is off, so there is nothing to serve");
   if (options.metrics && !options.metrics->empty()) config.metrics = options.metrics->back();
-  if (!options.resolver.tls_authorities.empty() &&
-      (resolver == nullptr || !resolver->resolver.tls_authorities)) {
-    config.warnings.emplace_back("--tls-ca is not used: no --forward is a tls:// address");
-  }
-  if (options.history_size > 0 && (resolver == nullptr || resolver->history_size == 0)) {
-    config.warnings.emplace_back("--history is not used: it needs --control or --web");
-  }
   if (const size_t size = options.cache.size; size > 0 && size < smallest_useful_cache) {
     config.warnings.push_back(fmt::format(
         "--cache-size is only {} bytes, which holds next to nothing; a size takes a unit, as in 512M", size));
   }
+  config.options = with_defaults_of(config, options);
   return config;
 }
 

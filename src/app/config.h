@@ -1,7 +1,5 @@
 #pragma once
 
-#include <variant>
-
 #include "app/trust.h"
 #include "model/settings.h"
 
@@ -47,36 +45,14 @@ struct TraceConfig {
   std::optional<size_t> size_limit;
 };
 
-/// A resolver of an RFC 1035 hierarchy, with its TP2 gateway.
+/// A resolver of an RFC 1035 hierarchy, with its TP2 gateway: what follows from its options.
 struct ResolverRole {
   ResolverConfig resolver;
-  size_t workers = 1;
-  standard::CachePolicy cache;
-  std::optional<cache::RedisAddress> shared_cache;
   TraceConfig traces;
-  std::filesystem::path log_folder;
-  observe::LogLevel log_level = observe::LogLevel::info;
-  policy::PolicyFiles policy;
   TlsConfig tls;
-  CacheFile cache_file;
-  // Each is empty for none.
-  std::filesystem::path shared_cache_password_file;
-  std::filesystem::path control;
   WebConfig web;
   /// For all workers together. Zero if none is kept.
   size_t history_size = 0;
-};
-
-/// The TP2 server that a file describes.
-struct Tp2Role {
-  std::filesystem::path file;
-  Duration timeout{};
-  bool is_shy = false;
-  bool offers_recursion = true;
-  tp2::Framing framing = tp2::Framing::handout;
-  size_t cache_size = 0;
-  AddressSet only_upstream;
-  tp2::Numbering numbering = tp2::Numbering::from_one;
 };
 
 struct ListenAddress {
@@ -84,25 +60,25 @@ struct ListenAddress {
   /// A default that the server can do without: IPv6 on a host that has none, or the gateway's port when it
   /// is busy and the first port was moved.
   bool is_optional = false;
-
-  bool operator==(const ListenAddress&) const = default;
 };
 
 /// All that a server is to do: checked, with every default decided. It is a plain value, and making one
 /// binds, starts and writes nothing, so a running server can make another.
 struct Config {
-  std::variant<ResolverRole, Tp2Role> role;
+  /// Empty for a TP2 server.
+  std::optional<ResolverRole> role;
   std::vector<ListenAddress> dns_ports;
   std::optional<ListenAddress> tp2_port;
-  tp2::Sections tp2_sections = tp2::Sections::nonempty;
   std::optional<Endpoint> metrics;
-  listen::Limits limits;
   /// Options that work, but are probably not what was meant.
   std::vector<std::string> warnings;
+  /// What it was made of, with every default written out.
+  Options options;
 };
 
-/// The one place where options are checked against each other. Both throw UsageError.
+/// The one place where options are checked against each other. Throws UsageError.
 Config make_config(const Options& options);
+/// The part of that which `resolve` needs too, once `check_scopes` has passed.
 ResolverConfig make_resolver_config(const ResolverOptions& options);
 
 }  // namespace rootwalk::app

@@ -2,11 +2,13 @@
 
 #include <filesystem>
 #include <optional>
+#include <set>
 
 #include "cache/redis_address.h"
 #include "listen/admission.h"
 #include "model/delegation.h"
 #include "observe/event_sink.h"
+#include "observe/service_log.h"
 #include "policy/policy_files.h"
 #include "standard/cache_policy.h"
 #include "tp2/transfer/link.h"
@@ -109,8 +111,7 @@ struct Options {
   std::optional<observe::TracePolicy> tracing;
   std::optional<size_t> trace_limit;
   std::filesystem::path trace_folder = "logs";
-  std::filesystem::path log_folder = "logs";
-  observe::LogLevel log_level = observe::LogLevel::info;
+  observe::LogConfig log;
   policy::PolicyFiles policy;
   TlsOptions tls;
   CacheFile cache_file;
@@ -120,6 +121,10 @@ struct Options {
   WebOptions web;
   /// Zero for `off`.
   std::optional<size_t> history_size;
+  /// The names of those that the command line or the file has, with their dashes.
+  std::set<std::string> given;
+
+  bool is_tp2_server() const { return !tp2.config.empty(); }
 };
 
 /// Options that cannot work as given.

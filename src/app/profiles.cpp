@@ -5,13 +5,14 @@
 
 #include <atomic>
 
+#include "base/process.h"
 #include "base/text.h"
 #include "cache/inventory.h"
 #include "cache/redis_store.h"
 #include "resolve/uncached.h"
 #include "sharif/service.h"
 #include "sharif/walk.h"
-#include "standard/service.h"
+#include "standard/gateway_resolver.h"
 
 namespace rootwalk::app {
 namespace {
@@ -24,12 +25,13 @@ policy::Identity own_identity() {
 
 class SharifSetup final : public ProfileSetup {
  public:
-  explicit SharifSetup(const RootSetup& roots) : setup_(LookUpSetup::of(roots, Profile::sharif)) {}
+  explicit SharifSetup(const StartingPoints& roots) : setup_(LookUpSetup::of(roots, Profile::sharif)) {}
 
   ForWorker equip(listen::Worker& worker, const observe::ServiceContext& context) override {
     const Settings& settings = setup_.sharif.value();
-    auto& resolver = worker.make<resolve::UncachedResolver>(context.runtime, settings, sharif::time_limit);
-    resolver.record_in(context.events.recorder());
+    auto& resolver = worker.make<resolve::UncachedResolver>(
+        context.runtime, settings, sharif::time_limit,
+        resolve::UncachedResolver::Extras{.on_walk = context.events.walk_listener()});
     return {
         worker.make<sharif::SharifService>(context, settings, std::bind_front(&SharifSetup::hint_once, this)),
         resolver};
@@ -48,7 +50,7 @@ class SharifSetup final : public ProfileSetup {
   std::atomic<bool> has_hinted_ = false;
 };
 
-standard::Rules rules_of(const RootSetup& roots, const ResolverFiles& files) {
+standard::Rules rules_of(const StartingPoints& roots, const ResolverFiles& files) {
   return standard::Rules(roots.settings_for(Profile::standard), files.local_data, files.filter);
 }
 
@@ -58,23 +60,28 @@ bool asks_the_same_servers(const Settings& left, const Settings& right) {
 
 class StandardSetup final : public ProfileSetup {
  public:
-  StandardSetup(const ResolverRole& role, const RootSetup& roots, const ResolverFiles& files,
+  StandardSetup(const Options& options, const StartingPoints& roots, const ResolverFiles& files,
                 observe::ServiceLog& log)
-      : state_(rules_of(roots, files), role.cache, roots.anchors()), redis_(files.shared_cache), log_(log) {}
-
-  ForWorker equip(listen::Worker& worker, const observe::ServiceContext& context) override {
-    auto& resolver = worker.make<standard::Resolver>(
-        context.runtime, state_, connect_to_shared_cache(context.runtime), context.events.recorder());
-    resolvers_.emplace_back(&worker, &resolver);
-    return {worker.make<standard::StandardService>(context, resolver, own_identity()), resolver};
+      : state_(rules_of(roots, files), options.cache, roots.anchors()),
+        redis_(files.shared_cache),
+        log_(log) {
+    // The rest are for clients' connections, idle sockets and files.
+    state_.in_flight.sockets.resize(std::min(upstream::InFlight::most_sockets, open_file_limit() / 8 * 7));
   }
 
-  void apply(const RootSetup& roots, const ResolverFiles& files) override {
+  ForWorker equip(listen::Worker& worker, const observe::ServiceContext& context) override {
+    auto& pipeline = worker.make<standard::Pipeline>(context, state_, own_identity(),
+                                                     connect_to_shared_cache(context.runtime));
+    pipelines_.emplace_back(&worker, &pipeline);
+    return {pipeline, worker.make<standard::GatewayResolver>(context.runtime, state_, pipeline)};
+  }
+
+  void apply(const StartingPoints& roots, const ResolverFiles& files) override {
     const auto rules = std::make_shared<const standard::Rules>(rules_of(roots, files));
     // It outlives the workers' copies, so that no worker spends time on freeing the old lists.
     const std::shared_ptr<const standard::Rules> old = state_.rules();
     state_.set_rules(rules);
-    for (const auto& each : resolvers_) each.first->run([&] { each.second->use_rules(*rules); });
+    for (const auto& each : pipelines_) each.first->run([&] { each.second->use_rules(*rules); });
     const bool has_new_anchors = state_.anchors.replace(roots.anchors());
     // Whoever edits a lab wants to see the change.
     const bool keeps_records =
@@ -89,22 +96,22 @@ class StandardSetup final : public ProfileSetup {
   }
   standard::SharedResolverState* resolver_state() override { return &state_; }
   std::shared_ptr<cache::SharedStore> connect_to_shared_cache(Runtime& runtime) override {
-    return redis_ ? cache::connect_to_redis(runtime, *redis_, log_) : nullptr;
+    return redis_ ? cache::connect_to_redis(runtime, *redis_, log_.redis()) : nullptr;
   }
 
  private:
   standard::SharedResolverState state_;
-  std::vector<std::pair<listen::Worker*, standard::Resolver*>> resolvers_;
+  std::vector<std::pair<listen::Worker*, standard::Pipeline*>> pipelines_;
   std::optional<cache::RedisAddress> redis_;
   observe::ServiceLog& log_;
 };
 
 }  // namespace
 
-std::unique_ptr<ProfileSetup> ProfileSetup::make(const ResolverRole& role, const RootSetup& roots,
+std::unique_ptr<ProfileSetup> ProfileSetup::make(const Options& options, const StartingPoints& roots,
                                                  const ResolverFiles& files, observe::ServiceLog& log) {
-  if (role.resolver.profile == Profile::standard) {
-    return std::make_unique<StandardSetup>(role, roots, files, log);
+  if (options.resolver.profile == Profile::standard) {
+    return std::make_unique<StandardSetup>(options, roots, files, log);
   }
   return std::make_unique<SharifSetup>(roots);
 }

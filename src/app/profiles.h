@@ -1,8 +1,8 @@
 #pragma once
 
 #include "app/resolver_files.h"
-#include "app/root_setup.h"
 #include "app/single_look_up.h"
+#include "app/starting_points.h"
 #include "cache/shared_cache.h"
 #include "listen/worker.h"
 #include "observe/service_context.h"
@@ -16,17 +16,17 @@ class ProfileSetup : Pinned {
   struct ForWorker {
     Service& service;
     /// Behind the TP2 gateway.
-    resolve::TypedResolver& resolver;
+    TypedResolver& resolver;
   };
 
-  static std::unique_ptr<ProfileSetup> make(const ResolverRole& role, const RootSetup& roots,
+  static std::unique_ptr<ProfileSetup> make(const Options& options, const StartingPoints& roots,
                                             const ResolverFiles& files, observe::ServiceLog& log);
   virtual ~ProfileSetup() = default;
 
   /// The worker owns what this makes.
   virtual ForWorker equip(listen::Worker& worker, const observe::ServiceContext& context) = 0;
   /// Returns once every worker goes by them, and nothing that is cached contradicts them.
-  virtual void apply(const RootSetup& /*roots*/, const ResolverFiles& /*files*/) {}
+  virtual void apply(const StartingPoints& /*roots*/, const ResolverFiles& /*files*/) {}
   /// For any thread.
   virtual LookUpSetup look_up_setup() const = 0;
   // Each gives null if the profile has none.

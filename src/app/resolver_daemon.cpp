@@ -1,9 +1,11 @@
 #include "app/resolver_daemon.h"
 
 #include <fmt/format.h>
+#include <syslog.h>
 
 #include "app/start_line.h"
 #include "app/tp2_daemon.h"
+#include "base/process.h"
 #include "tp2/gateway/gateway_service.h"
 #include "trace/folder.h"
 
@@ -23,7 +25,7 @@ std::vector<net::Port> bind_dns_ports(const std::vector<ListenAddress>& addresse
 }
 
 std::unique_ptr<observe::TraceSink> open_traces(const TraceConfig& config, size_t max_requests,
-                                                observe::ServiceLog& log) {
+                                                spdlog::logger& log) {
   constexpr size_t max_late_traces = 10'000;
   if (config.policy == observe::TracePolicy::off) return nullptr;
   const auto folder = std::make_shared<trace::Folder>(config.folder, config.size_limit);
@@ -35,21 +37,24 @@ std::unique_ptr<observe::TraceSink> open_traces(const TraceConfig& config, size_
 
 ResolverDaemon::ResolverDaemon(Config config, ConfigSource reread)
     : config_(std::move(config)),
-      role_(std::get<ResolverRole>(config_.role)),
-      reread_(std::move(reread)),
-      root_setup_(role_.resolver),
-      log_(role_.log_folder, role_.log_level),
-      traces_(open_traces(role_.traces, config_.limits.requests, log_)),
-      admission_(config_.limits),
-      warnings_(root_setup_.warnings()) {
-  const ResolverFiles files = require_resolver_files(role_, warnings_);
-  profile_ = ProfileSetup::make(role_, root_setup_, files, log_);
-  bind_control_socket();
-  if (!role_.cache_file.path.empty()) {
-    cache_keeper_.emplace(role_, *profile_->resolver_state(), log_, warnings_);
+      role_(config_.role.value()),
+      reloader_(config_, std::move(reread)),
+      log_(config_.options.log),
+      traces_(open_traces(role_.traces, config_.options.limits.requests, log_.trace())),
+      admission_(config_.options.limits),
+      warnings_(reloader_.roots_at_start().warnings()) {
+  const ResolverFiles files = require_resolver_files(config_, warnings_);
+  profile_ = ProfileSetup::make(config_.options, reloader_.roots_at_start(), files, log_);
+  if (config_.options.log.target == observe::LogTarget::syslog && ::access(_PATH_LOG, W_OK) != 0) {
+    warnings_.push_back(
+        fmt::format("the log is lost until syslog listens at {}: {}", _PATH_LOG, errno_text()));
   }
+  bind_control_socket();
   Ports ports = bind_ports();
-  while (workers_.size() < role_.workers) add_worker(ports, files);
+  if (!config_.options.cache_file.path.empty()) {
+    cache_keeper_.emplace(config_, *profile_->resolver_state(), log_.cache(), warnings_);
+  }
+  while (workers_.size() < config_.options.workers) add_worker(ports, files);
   if (config_.metrics) {
     metrics_.emplace(*config_.metrics, workers(), admission_, [this] { return own_metrics(); });
   }
@@ -69,7 +74,7 @@ ResolverDaemon::Ports ResolverDaemon::bind_ports() {
   }
   if (role_.web.port) ports.web = admin::listen_for("--web", *role_.web.port);
   // After those, since scripts take an open DNS port to mean that all are.
-  ports.dns = bind_dns_ports(config_.dns_ports, role_.workers);
+  ports.dns = bind_dns_ports(config_.dns_ports, config_.options.workers);
   ports.gateway = bind_gateway();
   for (const net::Port& port : ports.dns) {
     endpoints_.push_back(port.endpoint());
@@ -90,22 +95,20 @@ void ResolverDaemon::log_start(bool has_gateway, const ResolverFiles& files) {
   });
   if (!has_gateway) bound.tp2_port.reset();
   const bool is_sharif = role_.resolver.profile == Profile::sharif;
-  log_.write(observe::LogLevel::info,
-             start_line(is_sharif ? "sharif" : "standard", root_setup_.starting_points(), bound));
-  for (const std::string& listener : listeners_) {
-    log_.write(observe::LogLevel::info, "listening on " + listener);
-  }
-  log_sources(files);
-  for (const std::string& warning : config_.warnings) log_.write(observe::LogLevel::warning, warning);
-  for (const std::string& warning : warnings_) log_.write(observe::LogLevel::warning, warning);
+  const StartingPoints& roots = reloader_.roots_at_start();
+  log_.server().info(start_line(is_sharif ? "sharif" : "standard", roots.to_text(), bound));
+  for (const std::string& listener : listeners_) log_.server().info("listening on {}", listener);
+  log_sources(roots, files);
+  for (const std::string& warning : config_.warnings) log_.server().warn(warning);
+  for (const std::string& warning : warnings_) log_.server().warn(warning);
 }
 
-void ResolverDaemon::log_sources(const ResolverFiles& files) {
+void ResolverDaemon::log_sources(const StartingPoints& roots, const ResolverFiles& files) {
   if (const size_t rules = files.filter.size(); rules > 0) {
-    log_.write(observe::LogLevel::info, "filtering by " + counted(rules, "rule", "rules"));
+    log_.server().info("filtering by {}", counted(rules, "rule", "rules"));
   }
-  if (role_.resolver.profile == Profile::standard && root_setup_.anchors()) {
-    log_.write(observe::LogLevel::info, "validating from " + describe(*root_setup_.anchors()));
+  if (role_.resolver.profile == Profile::standard && roots.anchors()) {
+    log_.server().info("validating from {}", describe(*roots.anchors()));
   }
 }
 
@@ -114,7 +117,7 @@ std::optional<net::Port> ResolverDaemon::bind_gateway() {
   const auto& [endpoint, is_optional] = *config_.tp2_port;
   std::optional<net::Port> port;
   try {
-    port.emplace(endpoint, role_.workers);
+    port.emplace(endpoint, config_.options.workers);
   } catch (const std::system_error& error) {
     if (!is_optional) {
       throw std::runtime_error(fmt::format("{} (the TP2 port; see --tp2-listen)", error.what()));
@@ -122,33 +125,140 @@ std::optional<net::Port> ResolverDaemon::bind_gateway() {
     warnings_.push_back(fmt::format("no TP2 gateway: {} (see --tp2-listen)", error.what()));
     return std::nullopt;
   }
-  gateway_log_ =
-      std::make_unique<tp2::FileLog>(tp2::LogFiles{role_.log_folder / "all.log"}, tp2::FileLog::Echo::none);
-  gateway_log_->about_self(tp2::Event::started, nullptr,
+  if (config_.options.log.target == observe::LogTarget::file) {
+    gateway_file_ = std::make_unique<tp2::FileLog>(tp2::LogFiles{config_.options.log.folder / "all.log"},
+                                                   tp2::FileLog::Echo::none);
+  }
+  gateway_log().about_self(tp2::Event::started, nullptr,
                            tp2::start_entry(endpoint.port, role_.resolver.settings.timeout, true));
   return port;
+}
+
+tp2::Log& ResolverDaemon::gateway_log() {
+  if (gateway_file_) return *gateway_file_;
+  return no_gateway_log_;
 }
 
 void ResolverDaemon::add_worker(Ports& ports, const ResolverFiles& files) {
   observe::Outputs outputs{log_, traces_.get(), role_.traces.policy};
   if (role_.history_size > 0) {
-    recorders_.push_back(
-        std::make_unique<history::Recorder>(role_.history_size / role_.workers, workers_.size()));
-    outputs.recorder = recorders_.back().get();
+    outputs.recorder = &recorders_.add(role_.history_size / config_.options.workers);
   }
-  listen::Worker& worker = *workers_.emplace_back(
-      std::make_unique<listen::Worker>(root_setup_.outbound_rules(), admission_, config_.limits, outputs));
+  listen::Worker& worker = *workers_.emplace_back(std::make_unique<listen::Worker>(
+      reloader_.roots_at_start().outbound_rules(), admission_, config_.options.limits, outputs));
   const observe::ServiceContext context{worker.runtime(), worker.limits().allowed_clients, worker.events()};
   const ProfileSetup::ForWorker equipment = profile_->equip(worker, context);
   for (net::Port& port : ports.dns) worker.serve(port, equipment.service);
   worker.set_certificate(files.certificate);
   for (auto& [transport, port] : ports.encrypted) worker.serve_encrypted(port, equipment.service, transport);
   if (!ports.gateway) return;
-  auto& primary_of_nothing = worker.make<tp2::Primary>(worker.runtime(), *gateway_log_, config_.tp2_sections);
-  worker.serve(
-      *ports.gateway,
-      worker.make<tp2::GatewayService>(context, equipment.resolver, *gateway_log_, config_.tp2_sections),
-      std::bind_front(&tp2::Primary::serve, &primary_of_nothing));
+  const tp2::Sections sections = config_.options.tp2.sections;
+  auto& primary_of_nothing = worker.make<tp2::Primary>(worker.runtime(), gateway_log(), sections);
+  worker.serve(*ports.gateway,
+               worker.make<tp2::GatewayService>(context, equipment.resolver, gateway_log(), sections),
+               std::bind_front(&tp2::Primary::serve, &primary_of_nothing));
+}
+
+void ResolverDaemon::bind_control_socket() {
+  try {
+    if (!config_.options.control.empty()) control_socket_.emplace(config_.options.control);
+  } catch (const std::runtime_error& error) {
+    throw std::runtime_error(
+        fmt::format("cannot serve --control at {}: {}", config_.options.control.string(), error.what()));
+  }
+}
+
+void ResolverDaemon::serve_control() {
+  if (!control_socket_) return;
+  control_.emplace(
+      *control_socket_, reloader_.roots_at_start().outbound_rules(),
+      admin::Controls{
+          [this] { return status(); }, [this] { return reload_and_report(); }, profile_->resolver_state(),
+          [this](Runtime& runtime) { return profile_->connect_to_shared_cache(runtime); },
+          [this] { wait_for_cache_file(); },
+          [this] { return cache_keeper_ ? cache_keeper_->save_after_flush() : Done{}; }, history()});
+}
+
+void ResolverDaemon::serve_page(Descriptor listening, const ResolverFiles& files) {
+  web_.emplace(std::move(listening), reloader_.roots_at_start().outbound_rules(),
+               admin::WebServer::ResolverAccess{history(), workers(),
+                                                std::bind_front(&ResolverDaemon::look_up_for_page, this)},
+               files.web_access);
+}
+
+Task<> ResolverDaemon::look_up_for_page(Runtime& runtime, dns::Question request,
+                                        trace::WalkReport& report) const {
+  const LookUpSetup setup = profile_->look_up_setup();
+  report = setup.report_on(request);
+  const Task<std::string> look_up = look_up_afresh(runtime, setup, std::move(request), report);
+  co_await look_up;
+}
+
+std::vector<listen::Worker*> ResolverDaemon::workers() const {
+  std::vector<listen::Worker*> all;
+  all.reserve(workers_.size());
+  for (const auto& worker : workers_) all.push_back(worker.get());
+  return all;
+}
+
+std::vector<admin::Metric> ResolverDaemon::own_metrics() const {
+  using Kind = admin::Metric::Kind;
+  const standard::SharedResolverState* state = profile_->resolver_state();
+  const cache::ByteStore::Usage usage = state != nullptr ? state->cache_usage() : cache::ByteStore::Usage();
+  return {{Kind::gauge, "cache_entries", "Record sets, ready replies, delegations and failures in the cache.",
+           usage.entries},
+          {Kind::gauge, "cache_bytes", "The memory that they take.", usage.bytes},
+          {Kind::gauge, "block_rules", "Rules of block lists and response policy zones.",
+           state != nullptr ? state->rules()->view.filter.size() : 0},
+          {Kind::counter, "traces_lost_total", "Trace files that could not be written.",
+           traces_ ? traces_->failures() : 0}};
+}
+
+admin::Status ResolverDaemon::status() {
+  admin::Status status{.profile = role_.resolver.profile == Profile::sharif ? "sharif" : "standard",
+                       .uptime = net::now() - started_at_,
+                       .listeners = listeners_,
+                       .metrics = admin::common_metrics(workers(), admission_)};
+  reloader_.add_to(status);
+  std::ranges::copy(own_metrics(), std::back_inserter(status.metrics));
+  return status;
+}
+
+Result<Done> ResolverDaemon::reload() {
+  const Result<admin::Reloaded> reloaded = reload_and_report();
+  if (!reloaded) return reloaded.error();
+  if (!reloaded->needs_restart.empty() && !config_.options.log.prints_warnings()) {
+    print_error(reloaded->summary());
+  }
+  return Done{};
+}
+
+Result<admin::Reloaded> ResolverDaemon::reload_and_report() {
+  log_.reopen();
+  if (gateway_file_) gateway_file_->reopen();
+  wait_for_cache_file();
+  Result<admin::Reloaded> reloaded = reloader_.reload(log_, std::bind_front(&ResolverDaemon::apply, this));
+  trim_heap();  // The old lists have been freed.
+  return reloaded;
+}
+
+void ResolverDaemon::wait_for_cache_file() const {
+  if (cache_keeper_) cache_keeper_->wait_until_loaded();
+}
+
+void ResolverDaemon::apply(const Config& fresh, const StartingPoints& roots, const ResolverFiles& files) {
+  profile_->apply(roots, files);
+  admission_.set_limits(fresh.options.limits);
+  // The port stays until a restart, and must not lose its token because the file now names another.
+  if (web_ && fresh.role->web.port == role_.web.port) web_->set_access(files.web_access);
+  for (const auto& worker : workers_) {
+    worker->run([&] {
+      worker->set_limits(fresh.options.limits);
+      // The ports stay open until a restart, even if the file no longer has them.
+      if (files.certificate) worker->set_certificate(files.certificate);
+    });
+  }
+  log_sources(roots, files);
 }
 
 void ResolverDaemon::stop(std::string_view cause) {
@@ -159,8 +269,8 @@ void ResolverDaemon::stop(std::string_view cause) {
   for (const auto& worker : workers_) worker->stop();
   for (const auto& worker : workers_) worker->join();
   if (cache_keeper_) cache_keeper_->finish();
-  log_.write(observe::LogLevel::info, fmt::format("stopped by {}", cause));
-  if (gateway_log_) gateway_log_->about_self(tp2::Event::stopped, nullptr, cause);
+  log_.server().info("stopped by {}", cause);
+  gateway_log().about_self(tp2::Event::stopped, nullptr, cause);
 }
 
 }  // namespace rootwalk::app

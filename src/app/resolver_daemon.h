@@ -1,18 +1,17 @@
 #pragma once
 
+#include <random>
+
 #include "admin/control_server.h"
 #include "admin/metrics_server.h"
 #include "admin/web/web_server.h"
 #include "app/cache_keeper.h"
 #include "app/daemon.h"
 #include "app/profiles.h"
-#include "app/root_setup.h"
+#include "app/reloader.h"
 #include "tp2/files/file_log.h"
 
 namespace rootwalk::app {
-
-/// Reads the options again. Throws UsageError.
-using ConfigSource = std::function<Config()>;
 
 /// The resolver of an RFC 1035 hierarchy, with its TP2 gateway.
 class ResolverDaemon final : public Daemon {
@@ -36,11 +35,10 @@ class ResolverDaemon final : public Daemon {
 
   Ports bind_ports();
   std::optional<net::Port> bind_gateway();
+  tp2::Log& gateway_log();
   void log_start(bool has_gateway, const ResolverFiles& files);
-  void log_sources(const ResolverFiles& files);
+  void log_sources(const StartingPoints& roots, const ResolverFiles& files);
   void add_worker(Ports& ports, const ResolverFiles& files);
-
-  // In resolver_daemon_admin.cpp.
   void bind_control_socket();
   void serve_control();
   void serve_page(Descriptor listening, const ResolverFiles& files);
@@ -50,28 +48,27 @@ class ResolverDaemon final : public Daemon {
   std::vector<admin::Metric> own_metrics() const;
   admin::Status status();
   Result<admin::Reloaded> reload_and_report();
-  admin::Reloaded apply(const Config& fresh);
+  void wait_for_cache_file() const;
+  void apply(const Config& fresh, const StartingPoints& roots, const ResolverFiles& files);
 
   /// As it was at the start.
   const Config config_;
   const ResolverRole& role_;
-  ConfigSource reread_;
   Instant started_at_ = net::now();
-  /// Signals and the control socket reload on different threads. It guards the next two.
-  std::mutex reload_mutex_;
-  RootSetup root_setup_;
-  std::vector<std::string> needs_restart_;
+  Reloader reloader_;
   observe::ServiceLog log_;
   std::unique_ptr<ProfileSetup> profile_;
   std::unique_ptr<observe::TraceSink> traces_;
-  std::unique_ptr<tp2::FileLog> gateway_log_;
+  /// Null without a gateway, and unless the log goes to a file.
+  std::unique_ptr<tp2::FileLog> gateway_file_;
+  tp2::NoLog no_gateway_log_;
   listen::Admission admission_;
   std::vector<Endpoint> endpoints_;
   /// Every port, for the log and `ctl status`.
   std::vector<std::string> listeners_;
   std::vector<std::string> warnings_;
   std::optional<CacheKeeper> cache_keeper_;
-  history::Recorders recorders_;
+  history::Recorders recorders_{std::random_device()()};
   std::vector<std::unique_ptr<listen::Worker>> workers_;
   std::optional<admin::MetricsServer> metrics_;
   std::optional<admin::WebServer> web_;

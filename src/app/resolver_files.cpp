@@ -43,23 +43,25 @@ std::shared_ptr<const tls::Client> load_authorities(const ResolverConfig& config
                                 : nullptr;
 }
 
-ResolverFiles load_resolver_files(const ResolverRole& role, Diagnostics& diagnostics) {
-  ResolverFiles files{policy::load_local_data(role.policy, diagnostics),
-                      policy::load_filter(role.policy, diagnostics), role.shared_cache};
+ResolverFiles load_resolver_files(const Config& config, Diagnostics& diagnostics) {
+  const Options& options = config.options;
+  const ResolverRole& role = config.role.value();
+  ResolverFiles files{policy::load_local_data(options.policy, diagnostics),
+                      policy::load_filter(options.policy, diagnostics), options.shared_cache};
   if (role.tls.is_on()) {
     files.certificate = or_complain(tls::Server::load(role.tls.certificate, role.tls.key), diagnostics);
   }
-  if (files.shared_cache && !role.shared_cache_password_file.empty()) {
-    files.shared_cache->use_password(read_password({diagnostics, role.shared_cache_password_file}));
+  if (files.shared_cache && !options.shared_cache_password_file.empty()) {
+    files.shared_cache->use_password(read_password({diagnostics, options.shared_cache_password_file}));
   }
   files.web_access.hosts = role.web.hosts;
   if (!role.web.token_file.empty()) files.web_access.token = read_token({diagnostics, role.web.token_file});
   return files;
 }
 
-ResolverFiles require_resolver_files(const ResolverRole& role, std::vector<std::string>& warnings) {
+ResolverFiles require_resolver_files(const Config& config, std::vector<std::string>& warnings) {
   Diagnostics diagnostics;
-  ResolverFiles files = load_resolver_files(role, diagnostics);
+  ResolverFiles files = load_resolver_files(config, diagnostics);
   require_no_error(diagnostics, warnings);
   return files;
 }

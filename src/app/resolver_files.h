@@ -20,8 +20,8 @@ struct ResolverFiles {
 std::shared_ptr<const tls::Client> load_authorities(const ResolverConfig& config, Diagnostics& diagnostics);
 
 /// It is of use only if no error was added.
-ResolverFiles load_resolver_files(const ResolverRole& role, Diagnostics& diagnostics);
+ResolverFiles load_resolver_files(const Config& config, Diagnostics& diagnostics);
 /// The same, but it throws UsageError.
-ResolverFiles require_resolver_files(const ResolverRole& role, std::vector<std::string>& warnings);
+ResolverFiles require_resolver_files(const Config& config, std::vector<std::string>& warnings);
 
 }  // namespace rootwalk::app

@@ -5,29 +5,35 @@
 namespace rootwalk::app {
 namespace {
 
-/// Gives the zone's route, which has another source if it was there before.
-Delegation& add_route(Settings& settings, const dns::Name& zone, Delegation::Source source,
-                      NameServer server) {
-  auto route = std::ranges::find(settings.routes, zone, &Delegation::zone);
-  if (route == settings.routes.end()) route = settings.routes.insert(route, {.zone = zone, .source = source});
+/// As it stands so far. It has another source if it was there before.
+Delegation route_of(const Settings& settings, const dns::Name& zone, Delegation::Source source) {
+  const Delegation* known = settings.routes.closest_to(zone);
+  return known != nullptr && known->zone == zone ? *known : Delegation{.zone = zone, .source = source};
+}
+
+void add_server(Settings& settings, Delegation route, NameServer server) {
   const bool is_local = std::ranges::any_of(server.endpoints, &IpAddress::is_local, &Endpoint::address);
-  settings.follow_loopback_glue |= is_local && zone.is_root() && source == Delegation::Source::configured;
-  route->servers.push_back(std::move(server));
-  return *route;
+  settings.follow_loopback_glue |= is_local && route.zone.is_root() && !route.is_forwarded();
+  route.servers.push_back(std::move(server));
+  settings.routes.put(std::move(route));
+}
+
+void add_root(Settings& settings, NameServer server) {
+  add_server(settings, route_of(settings, {}, Delegation::Source::configured), std::move(server));
 }
 
 Result<Done> add_option(Settings& settings, const RouteOption& option) {
   const auto& [zone, server, source, tls_name] = option;
   const uint16_t usual_port = settings.usual_port(tls_name.has_value());
   const Endpoint endpoint{server.address, server.port != 0 ? server.port : usual_port};
-  Delegation& route =
-      add_route(settings, zone, source,
-                {zone, {endpoint}, tls_name ? std::make_shared<dns::Name>(*tls_name) : nullptr});
+  Delegation route = route_of(settings, zone, source);
   if (route.source != source) return Error{zone.to_absolute() + " cannot be both forwarded and walked"};
-  if (route.servers.size() > 1 && route.is_encrypted != tls_name.has_value()) {
+  if (!route.servers.empty() && route.is_encrypted != tls_name.has_value()) {
     return Error{zone.to_absolute() + " cannot be forwarded both over TLS and in clear"};
   }
   route.is_encrypted = tls_name.has_value();
+  add_server(settings, std::move(route),
+             {zone, {endpoint}, tls_name ? std::make_shared<dns::Name>(*tls_name) : nullptr});
   return Done{};
 }
 
@@ -50,14 +56,14 @@ Result<Settings> settings_of(const ResolverOptions& options) {
   for (const RouteOption& option : options.routes) {
     if (const auto added = add_option(settings, option); !added) return added.error();
   }
-  const bool is_root_routed = settings.route_for({}) != nullptr;
+  const bool is_root_routed = settings.routes.closest_to({}) != nullptr;
   for (const std::string& root : options.roots) {
     const auto servers = resolve::load_root_hints(root, port);
     if (!servers) return Error{"--root: " + servers.error().message};
     if (is_root_routed) continue;
-    for (const NameServer& server : *servers) add_route(settings, {}, Delegation::Source::configured, server);
+    for (const NameServer& server : *servers) add_root(settings, server);
   }
-  for (const Delegation& route : settings.routes) {
+  for (const Delegation& route : settings.routes.all()) {
     if (can_be_reached(route, settings)) continue;
     return Error{std::string(options.ipv4 ? "--ipv6" : "--ipv4") + " off leaves no server to ask about " +
                  (route.zone.is_root() ? "the root" : route.zone.to_string())};
@@ -67,15 +73,15 @@ Result<Settings> settings_of(const ResolverOptions& options) {
 
 Settings with_lab_root(Settings settings, const Endpoint& root) {
   settings.upstream_port = root.port;
-  for (Delegation& route : settings.routes) {
+  const Routes without_ports = settings.routes;
+  for (Delegation route : without_ports.all()) {
     for (NameServer& server : route.servers) {
       Endpoint& only = server.endpoints.front();
       if (only.port == 0) only.port = root.port;
     }
+    settings.routes.put(std::move(route));
   }
-  if (settings.route_for({}) == nullptr) {
-    add_route(settings, {}, Delegation::Source::configured, {{}, {root}});
-  }
+  if (settings.routes.closest_to({}) == nullptr) add_root(settings, {{}, {root}});
   return settings;
 }
 

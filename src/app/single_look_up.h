@@ -1,6 +1,6 @@
 #pragma once
 
-#include "app/root_setup.h"
+#include "app/starting_points.h"
 #include "standard/rules.h"
 #include "trace/walk_report.h"
 
@@ -16,15 +16,15 @@ struct LookUpSetup {
   dnssec::SharedAnchors anchors;
 
   /// With no hosts files and no lists.
-  static LookUpSetup of(const RootSetup& root_setup, Profile profile);
+  static LookUpSetup of(const StartingPoints& starts, Profile profile);
 
   /// A report that has only its title yet.
   trace::WalkReport report_on(const dns::Question& request) const;
 };
 
 /// Resolves a request from the root, and fills in the report. `on_hop`, if set, hears of each hop as it ends.
-/// Gives the walk as a server would trace it.
-Task<trace::Walk> look_up_afresh(Runtime& runtime, LookUpSetup setup, dns::Question request,
+/// Gives the trace file that a server would write.
+Task<std::string> look_up_afresh(Runtime& runtime, LookUpSetup setup, dns::Question request,
                                  trace::WalkReport& report,
                                  std::function<void(const trace::Hop&)> on_hop = {});
 

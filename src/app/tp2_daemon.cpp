@@ -17,8 +17,8 @@ namespace {
 using tp2::Event;
 
 /// A primary knows its secondaries by address, so traffic leaves from the one that we listen on.
-net::OutboundRules outbound_from(const Endpoint& self, const Tp2Role& role) {
-  return {role.only_upstream, self.address.is_unspecified() ? std::nullopt : std::optional(self.address)};
+net::OutboundRules outbound_from(const Endpoint& self, const AddressSet& only_upstream) {
+  return {only_upstream, self.address.is_unspecified() ? std::nullopt : std::optional(self.address)};
 }
 
 /// At the start a bad line is skipped, as the handout has it. For a new one there is good data to keep.
@@ -44,16 +44,16 @@ std::optional<Error> objection_to_reload(const tp2::Config& fresh, const tp2::Co
 
 Tp2Daemon::Tp2Daemon(Config config)
     : config_(std::move(config)),
-      role_(std::get<Tp2Role>(config_.role)),
       self_(config_.tp2_port.value().endpoint),
-      admission_(config_.limits),
-      worker_(outbound_from(self_, role_), admission_, config_.limits,
+      admission_(options_.limits),
+      worker_(outbound_from(self_, options_.resolver.only_upstream), admission_, options_.limits,
               {.log = service_log_, .on_error = [this](const std::string& what) {
                  log_->about_self(Event::failure, nullptr, what);
                }}) {
-  const tp2::Config loaded = tp2::load_config(role_.file, self_.port);
+  const tp2::Config loaded = tp2::load_config(options_.tp2.config, self_.port);
   open_log(loaded);
-  log_->about_self(Event::started, nullptr, tp2::start_entry(self_.port, role_.timeout, role_.is_shy));
+  log_->about_self(Event::started, nullptr,
+                   tp2::start_entry(self_.port, options_.resolver.timeout, options_.tp2.is_shy));
   std::vector<std::string> roots;
   for (const Endpoint& root : loaded.roots) roots.push_back(root.to_string());
   log_->about_self(Event::internal, nullptr, start_line("tp2", roots, config_));
@@ -80,17 +80,17 @@ void Tp2Daemon::warn_of_default_address() {
       self_.to_string(), self_.port);
   log_->about_self(Event::internal, nullptr, warning);
   // A terminal has just shown the entry.
-  if (!role_.is_shy && ::isatty(STDOUT_FILENO) == 0) print_error(warning);
+  if (!options_.tp2.is_shy && ::isatty(STDOUT_FILENO) == 0) print_error(warning);
 }
 
 void Tp2Daemon::open_log(const tp2::Config& loaded) {
-  const auto echo = role_.is_shy ? tp2::FileLog::Echo::none : tp2::FileLog::Echo::standard_output;
+  const auto echo = options_.tp2.is_shy ? tp2::FileLog::Echo::none : tp2::FileLog::Echo::standard_output;
   try {
     log_ = std::make_unique<tp2::FileLog>(loaded.logs, echo);
   } catch (const std::exception& error) {
     if (loaded.complaints.error_count() > 0) throw std::runtime_error(loaded.complaints.summary());
     throw std::runtime_error(
-        fmt::format("{}: cannot open a log file: {}", role_.file.string(), error.what()));
+        fmt::format("{}: cannot open a log file: {}", options_.tp2.config.string(), error.what()));
   }
 }
 
@@ -112,16 +112,22 @@ void Tp2Daemon::start(const tp2::Config& loaded) {
   served_ = loaded;
   node_ = &worker_.make<tp2::Node>(
       worker_.runtime(), *log_, loaded,
-      tp2::NodeOptions{self_, role_.timeout, role_.is_shy ? tp2::Encoding::binary : tp2::Encoding::text,
-                       role_.framing, config_.tp2_sections,
-                       role_.offers_recursion ? config_.limits.allowed_clients : AddressSet(),
-                       role_.cache_size, net::is_own_address, role_.numbering});
+      tp2::NodeOptions{
+          .self = self_,
+          .timeout = options_.resolver.timeout,
+          .encoding = options_.tp2.is_shy ? tp2::Encoding::binary : tp2::Encoding::text,
+          .framing = options_.tp2.framing,
+          .sections = options_.tp2.sections,
+          .recursion_clients = options_.tp2.no_recursion ? AddressSet() : options_.limits.allowed_clients,
+          .cache_size = options_.cache.size,
+          .is_own_address = net::is_own_address,
+          .numbering = options_.tp2.numbering});
   for (const ListenAddress& address : config_.dns_ports) {
     net::Port port(address.endpoint, 1);
     worker_.serve(port, worker_.make<tp2::NodeDnsService>(*node_, *log_));
   }
   net::Port port(self_, 1);
-  worker_.serve(port, worker_.make<tp2::NodeService>(*node_, *log_, config_.tp2_sections),
+  worker_.serve(port, worker_.make<tp2::NodeService>(*node_, *log_, options_.tp2.sections),
                 std::bind_front(&tp2::Node::serve_transfer, node_));
   if (config_.metrics) metrics_.emplace(*config_.metrics, std::vector{&worker_}, admission_);
   worker_.runtime().post([node = node_] { node->start(); });
@@ -130,7 +136,7 @@ void Tp2Daemon::start(const tp2::Config& loaded) {
 
 Result<Done> Tp2Daemon::reload() {
   log_->reopen();
-  const tp2::Config loaded = tp2::load_config(role_.file, self_.port);
+  const tp2::Config loaded = tp2::load_config(options_.tp2.config, self_.port);
   log_reading(loaded);
   if (auto objection = objection_to_reload(loaded, served_)) {
     log_->about_self(Event::failure, nullptr, "reload refused, keeping the old data: " + objection->message);

@@ -23,7 +23,7 @@ class Tp2Daemon final : public Daemon {
   void start(const tp2::Config& loaded);
 
   Config config_;
-  const Tp2Role& role_;
+  const Options& options_ = config_.options;
   Endpoint self_;
   std::unique_ptr<tp2::FileLog> log_;
   tp2::Config served_;

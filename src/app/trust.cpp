@@ -61,7 +61,7 @@ dnssec::SharedAnchors load_anchors(const TrustConfig& config, const lab::LabPlan
 
 std::string describe(const dnssec::TrustAnchors& anchors) {
   std::vector<std::string> zones;
-  for (const dns::RecordSet& anchor : anchors.anchors) {
+  for (const dns::RRset& anchor : anchors.anchors) {
     std::vector<uint16_t> tags;
     for (const dnssec::Ds& ds : dnssec::read_all<dnssec::Ds>(anchor.rdatas)) tags.push_back(ds.tag);
     zones.push_back(fmt::format("{} ({})", anchor.name.to_string(), keys_text(tags)));

@@ -136,6 +136,14 @@ bool Cidr::contains(const IpAddress& address) const {
   return rest == 0 || (address.octets_[whole] ^ network_.octets_[whole]) >> (8 - rest) == 0;
 }
 
+IpAddress Cidr::first() const {
+  IpAddress address = network_;
+  for (size_t bit = prefix_bits_; bit < 128; ++bit) {
+    address.octets_[bit / 8] &= static_cast<uint8_t>(~(0x80U >> bit % 8));
+  }
+  return address;
+}
+
 std::string Cidr::to_string() const {
   return network_.to_string() + "/" + std::to_string(prefix_bits_ - 128 + 8 * network_.bytes().size());
 }
@@ -146,7 +154,7 @@ bool Cidr::is_loopback() const {
 
 AddressSet AddressSet::of(std::initializer_list<std::string_view> cidrs) {
   AddressSet set;
-  for (const std::string_view text : cidrs) set.ranges.push_back(Cidr::parse(text).value());
+  for (const std::string_view text : cidrs) set.add(Cidr::parse(text).value());
   return set;
 }
 
@@ -155,8 +163,26 @@ AddressSet AddressSet::loopback_and_private() {
              "fc00::/7", "fe80::/10"});
 }
 
-bool AddressSet::contains(const IpAddress& address) const {
-  return std::ranges::any_of(ranges, [&](const Cidr& range) { return range.contains(address); });
+void AddressSet::add(const Cidr& range) {
+  ranges_.push_back(range);
+  const IpAddress first = range.first();
+  Outermost& outermost = range.network_.is_v4() ? v4_ : v6_;
+  if (const Cidr* around = find(first); around != nullptr && around->prefix_bits_ <= range.prefix_bits_) {
+    return;
+  }
+  auto next = outermost.lower_bound(first);
+  while (next != outermost.end() && range.contains(next->first)) next = outermost.erase(next);
+  outermost.emplace(first, range);
 }
+
+const Cidr* AddressSet::find(const IpAddress& address) const {
+  const Outermost& outermost = address.is_v4() ? v4_ : v6_;
+  const auto after = outermost.upper_bound(address);
+  if (after == outermost.begin()) return nullptr;
+  const Cidr& before = std::prev(after)->second;
+  return before.contains(address) ? &before : nullptr;
+}
+
+bool AddressSet::contains(const IpAddress& address) const { return find(address) != nullptr; }
 
 }  // namespace rootwalk

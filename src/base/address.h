@@ -2,6 +2,7 @@
 
 #include <array>
 #include <compare>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -70,20 +71,38 @@ class Cidr {
   bool operator==(const Cidr&) const = default;
 
  private:
+  friend class AddressSet;
+
+  IpAddress first() const;
+
   IpAddress network_;
   size_t prefix_bits_ = 0;
 };
 
-struct AddressSet {
-  std::vector<Cidr> ranges;
-
+/// A user's file may list many ranges, so none is searched for in turn.
+class AddressSet {
+ public:
   static AddressSet of(std::initializer_list<std::string_view> cidrs);
   static AddressSet everything() { return of({"0.0.0.0/0", "::/0"}); }
   static AddressSet loopback() { return of({"127.0.0.0/8", "::1"}); }
   static AddressSet loopback_and_private();
-  bool contains(const IpAddress& address) const;
 
-  bool operator==(const AddressSet&) const = default;
+  void add(const Cidr& range);
+
+  /// As they were added.
+  const std::vector<Cidr>& ranges() const { return ranges_; }
+  bool contains(const IpAddress& address) const;
+  bool operator==(const AddressSet& other) const { return ranges_ == other.ranges_; }
+
+ private:
+  /// By their first addresses. Two ranges overlap only if one holds the other.
+  using Outermost = std::map<IpAddress, Cidr>;
+
+  const Cidr* find(const IpAddress& address) const;
+
+  std::vector<Cidr> ranges_;
+  Outermost v4_;
+  Outermost v6_;
 };
 
 }  // namespace rootwalk

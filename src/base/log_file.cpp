@@ -16,9 +16,11 @@ LogFile::LogFile(std::filesystem::path path) : path_(std::move(path)) {
 }
 
 bool LogFile::open() {
-  std::error_code ignored;  // Opening says what is wrong.
-  std::filesystem::create_directories(path_.parent_path(), ignored);
+  std::error_code no_folder;
+  if (path_.has_parent_path()) std::filesystem::create_directories(path_.parent_path(), no_folder);
   file_ = Descriptor(::open(path_.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0666));
+  // Opening can only say that the folder is missing, and not why.
+  if (!file_ && errno == ENOENT && no_folder) errno = no_folder.value();
   struct stat status {};
   if (!file_ || ::fstat(file_.get(), &status) != 0) return false;
   size_ = static_cast<size_t>(status.st_size);

@@ -2,6 +2,8 @@
 
 #include <sched.h>
 
+#include <malloc.h>
+#include <sys/resource.h>
 #include <cstdlib>
 
 namespace rootwalk {
@@ -24,6 +26,15 @@ std::vector<size_t> usable_cores() {
   }
   return usable;
 }
+
+size_t open_file_limit() {
+  rlimit files{};
+  return ::getrlimit(RLIMIT_NOFILE, &files) == 0 ? files.rlim_cur : SIZE_MAX;
+}
+
+void use_one_heap() { ::mallopt(M_ARENA_MAX, 1); }  // NOLINT(concurrency-mt-unsafe): there is one thread.
+
+void trim_heap() { ::malloc_trim(0); }
 
 std::vector<char*> pointers_to(std::vector<std::string>& words) {
   std::vector<char*> pointers;

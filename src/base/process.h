@@ -15,6 +15,15 @@ std::filesystem::path program_folder();
 /// The numbers of the cores that this process may run on. Empty, with errno set, if the system does not say.
 std::vector<size_t> usable_cores();
 
+/// How many files this process may have open.
+size_t open_file_limit();
+
+/// Has all threads allocate from one heap. With one each, what one thread frees is of no use to another, so
+/// a cache that one has filled and another turns over takes its size twice. Call it before any thread starts.
+void use_one_heap();
+/// Hands the heap's free pages back to the system.
+void trim_heap();
+
 /// A list for `exec`, which points into `words`.
 std::vector<char*> pointers_to(std::vector<std::string>& words);
 

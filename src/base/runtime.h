@@ -17,6 +17,9 @@ using Instant = std::chrono::steady_clock::time_point;
 using WallTime = std::chrono::system_clock::time_point;
 using Duration = std::chrono::steady_clock::duration;
 
+/// A smaller change in `Runtime::time_asleep` may be an error of measurement.
+constexpr Duration shortest_sleep = 1s;
+
 inline double in_milliseconds(Duration duration) {
   return std::chrono::duration<double, std::milli>(duration).count();
 }
@@ -81,8 +84,10 @@ class Runtime : Pinned {
  public:
   virtual ~Runtime() = default;
 
-  /// For durations and deadlines: it never jumps.
+  /// For durations and deadlines. It never goes back, and goes on while the machine sleeps.
   virtual Instant now() const = 0;
+  /// How much of that time the machine has slept.
+  virtual Duration time_asleep() const = 0;
   /// For dates, such as those of signatures.
   virtual WallTime wall_clock() const = 0;
   /// A uniform, unpredictable number below `bound`.

@@ -20,7 +20,7 @@ class SingleFlight : Pinned {
                                    Instant overdue_at = Instant::max()) {
     const Promise<Ending> promise;
     const Membership member = join(runtime, std::move(key), promise, overdue_at);
-    if (member.is_leader) runtime.spawn(run(member.flight, std::move(work)));
+    if (member.is_leader) runtime.spawn(run(member.shared, std::move(work)));
     co_return co_await result_for(runtime, member, promise, deadline);
   }
 
@@ -28,7 +28,7 @@ class SingleFlight : Pinned {
   Task<std::optional<Value>> follow(Runtime& runtime, std::string key, Instant deadline) {
     const Promise<Ending> promise;
     const Membership member = join_running(key, promise);
-    if (!member.flight) co_return std::nullopt;
+    if (!member.shared) co_return std::nullopt;
     co_return co_await result_for(runtime, member, promise, deadline);
   }
 
@@ -38,7 +38,7 @@ class SingleFlight : Pinned {
     std::exception_ptr exception;
   };
 
-  struct Flight {
+  struct SharedWork {
     std::string key;
     Runtime* runtime = nullptr;
     Instant overdue_at;
@@ -50,7 +50,7 @@ class SingleFlight : Pinned {
   };
 
   struct Membership {
-    std::shared_ptr<Flight> flight;
+    std::shared_ptr<SharedWork> shared;
     bool is_leader;
   };
 
@@ -59,16 +59,16 @@ class SingleFlight : Pinned {
     const auto known = open_.find(key);
     const bool is_overdue = known != open_.end() && runtime.now() >= known->second->overdue_at;
     const bool is_leader = known == open_.end() || is_overdue;
-    if (is_overdue) close(*std::shared_ptr<Flight>(known->second));
-    const auto flight = is_leader ? std::make_shared<Flight>() : known->second;
-    flight->promises.push_back(promise);
+    if (is_overdue) close(*std::shared_ptr<SharedWork>(known->second));
+    const auto shared = is_leader ? std::make_shared<SharedWork>() : known->second;
+    shared->promises.push_back(promise);
     if (is_leader) {
-      flight->key = std::move(key);
-      flight->runtime = &runtime;
-      flight->overdue_at = overdue_at;
-      open_.emplace(flight->key, flight);
+      shared->key = std::move(key);
+      shared->runtime = &runtime;
+      shared->overdue_at = overdue_at;
+      open_.emplace(shared->key, shared);
     }
-    return {flight, is_leader};
+    return {shared, is_leader};
   }
 
   Membership join_running(const std::string& key, const Promise<Ending>& promise) {
@@ -92,43 +92,43 @@ class SingleFlight : Pinned {
   }
 
   void leave(const Runtime& runtime, const Membership& member) {
-    Flight& flight = *member.flight;
+    SharedWork& shared = *member.shared;
     std::unique_lock lock(mutex_);
     // Once its leader has left nobody else joins, or a steady stream of callers would keep it going.
-    if (member.is_leader) close(flight);
-    if (++flight.given_up != flight.promises.size()) return;
-    if (flight.runtime != &runtime) {
-      return flight.runtime->post([kept = member.flight] { kept->cancellation.request(); });
+    if (member.is_leader) close(shared);
+    if (++shared.given_up != shared.promises.size()) return;
+    if (shared.runtime != &runtime) {
+      return shared.runtime->post([kept = member.shared] { kept->cancellation.request(); });
     }
     lock.unlock();
-    flight.cancellation.request();
+    shared.cancellation.request();
   }
 
-  Task<> run(std::shared_ptr<Flight> flight, Task<Value> given) {
+  Task<> run(std::shared_ptr<SharedWork> shared, Task<Value> given) {
     Ending ending;
     try {
-      Task<Value> work = std::move(given).under(flight->cancellation);
+      Task<Value> work = std::move(given).under(shared->cancellation);
       ending.value.emplace(co_await work);
     } catch (...) {
       ending.exception = std::current_exception();
     }
-    const std::vector<Promise<Ending>> promises = finish(*flight);
-    for (size_t index = 0; index + 1 < promises.size(); ++index) promises[index].set(ending, flight->runtime);
-    promises.back().set(std::move(ending), flight->runtime);
+    const std::vector<Promise<Ending>> promises = finish(*shared);
+    for (size_t index = 0; index + 1 < promises.size(); ++index) promises[index].set(ending, shared->runtime);
+    promises.back().set(std::move(ending), shared->runtime);
   }
 
-  std::vector<Promise<Ending>> finish(Flight& flight) {
+  std::vector<Promise<Ending>> finish(SharedWork& shared) {
     const std::lock_guard lock(mutex_);
-    close(flight);
-    return std::exchange(flight.promises, {});
+    close(shared);
+    return std::exchange(shared.promises, {});
   }
 
-  void close(Flight& flight) {
-    if (std::exchange(flight.is_open, false)) open_.erase(flight.key);
+  void close(SharedWork& shared) {
+    if (std::exchange(shared.is_open, false)) open_.erase(shared.key);
   }
 
   std::mutex mutex_;
-  std::unordered_map<std::string_view, std::shared_ptr<Flight>> open_;
+  std::unordered_map<std::string_view, std::shared_ptr<SharedWork>> open_;
 };
 
 }  // namespace rootwalk

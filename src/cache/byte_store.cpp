@@ -59,6 +59,11 @@ void ByteStore::Shard::grow() {
 void ByteStore::Shard::evict_next() {
   // A stride near the golden ratio spreads the hand's visits, so that no stretch of buckets crowds.
   hand = (hand + (buckets.size() * 5 / 8 | 1)) & (buckets.size() - 1);
+  for (const Node* read = buckets[hand].get(); read != nullptr; read = read->next.get()) {
+    for (Node* other = buckets[hand].get(); read->was_read && other != nullptr; other = other->next.get()) {
+      other->was_read |= other->hash == read->hash;
+    }
+  }
   for (Link* link = &buckets[hand]; *link;) {
     if (std::exchange((*link)->was_read, false)) {
       link = &(*link)->next;

@@ -14,7 +14,7 @@ namespace rootwalk::cache {
 /// one allocation. Eviction is by CLOCK: what was read since the hand last passed gets another turn.
 ///
 /// A key's first byte is its kind, and is not hashed. So a question's ready reply, records and failure
-/// share a bucket, and a miss fetches it from memory once.
+/// share a bucket, and a miss fetches it from memory once. Reading one of them spares all.
 class ByteStore {
  public:
   struct Stamp {

@@ -21,8 +21,7 @@ void put_sized(Bytes& bytes, BytesView field) {
 
 class CacheReader {
  public:
-  CacheReader(std::istream& file, const Circumstances& circumstances)
-      : file_(file), circumstances_(circumstances) {
+  CacheReader(std::istream& file, const FileContext& file_context) : file_(file), context_(file_context) {
     file_.clear();
     file_.seekg(0);
   }
@@ -37,7 +36,7 @@ class CacheReader {
     view_ = take(Digest::size);
     const Bytes date = take(8);
     const uint64_t written = uint64_t{get_u32(date, 0)} << 32 | get_u32(date, 4);
-    const uint64_t now = milliseconds_of(circumstances_.date);
+    const uint64_t now = milliseconds_of(context_.date);
     is_from_future_ = written > now + 1000;
     constexpr uint64_t longer_than_any_ttl = uint64_t{1} << 32;
     return Duration(std::chrono::milliseconds(std::min(now - std::min(now, written), longer_than_any_ttl)));
@@ -60,7 +59,7 @@ class CacheReader {
     const Bytes found = take(Digest::size);
     if (!file_) return Error{"it is cut short"};
     if (found != expected) return Error{"it is damaged"};
-    if (view_ != Digest::of(circumstances_.view)) {
+    if (view_ != Digest::of(context_.view)) {
       return Error{"it was made under other roots, routes or trust anchors"};
     }
     if (is_from_future_) return Error{"its date is in the future, so its age is not known"};
@@ -78,26 +77,26 @@ class CacheReader {
 
   Digest digest_;
   std::istream& file_;
-  const Circumstances& circumstances_;
+  const FileContext& context_;
   Bytes view_;
   bool is_from_future_ = false;
 };
 
 }  // namespace
 
-size_t write_cache(const ByteStore& store, const Circumstances& circumstances,
+size_t write_cache(const ByteStore& store, const FileContext& file_context,
                    const std::function<void(BytesView)>& write) {
   constexpr size_t chunk_size = 256 << 10;
   Digest digest;
   Bytes chunk(cache_file_mark);
   put_u16(chunk, format_version);
-  chunk += Digest::of(circumstances.view);
-  put_u32(chunk, static_cast<uint32_t>(milliseconds_of(circumstances.date) >> 32));
-  put_u32(chunk, static_cast<uint32_t>(milliseconds_of(circumstances.date)));
+  chunk += Digest::of(file_context.view);
+  put_u32(chunk, static_cast<uint32_t>(milliseconds_of(file_context.date) >> 32));
+  put_u32(chunk, static_cast<uint32_t>(milliseconds_of(file_context.date)));
   size_t count = 0;
   store.for_each(SavedEntry::is_saved, [&](BytesView key, BytesView value, const ByteStore::Stamp& stamp) {
-    if (circumstances.now >= stamp.expiry() + circumstances.grace) return;
-    const std::optional<SavedEntry> entry = SavedEntry::of(key, value, stamp, circumstances.now);
+    if (file_context.now >= stamp.expiry() + file_context.grace) return;
+    const std::optional<SavedEntry> entry = SavedEntry::of(key, value, stamp, file_context.now);
     if (!entry) return;
     ++count;
     put_u8(chunk, entry->kind);
@@ -115,8 +114,8 @@ size_t write_cache(const ByteStore& store, const Circumstances& circumstances,
   return count;
 }
 
-Result<size_t> read_cache(std::istream& file, const Circumstances& circumstances, ByteStore& store) {
-  CacheReader checker(file, circumstances);
+Result<size_t> read_cache(std::istream& file, const FileContext& file_context, ByteStore& store) {
+  CacheReader checker(file, file_context);
   const Result<Duration> age = checker.read_header();
   if (!age) return age.error();
   SavedEntry entry;
@@ -124,13 +123,13 @@ Result<size_t> read_cache(std::istream& file, const Circumstances& circumstances
   }
   if (std::optional<Error> objection = checker.objection()) return std::move(*objection);
 
-  CacheReader reader(file, circumstances);
+  CacheReader reader(file, file_context);
   static_cast<void>(reader.read_header());
   size_t count = 0;
   while (reader.next(entry)) {
-    const Duration life = std::chrono::seconds(entry.ttl) + circumstances.grace;
+    const Duration life = std::chrono::seconds(entry.ttl) + file_context.grace;
     const bool is_of_use = *age + std::chrono::milliseconds(entry.age_ms) < life;
-    if (is_of_use && entry.restore(store, circumstances.now - *age, circumstances.port)) ++count;
+    if (is_of_use && entry.restore(store, file_context.now - *age, file_context.port)) ++count;
   }
   return count;
 }

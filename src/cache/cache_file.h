@@ -4,11 +4,11 @@
 
 #include "cache/byte_store.h"
 
-/// The cache as a stream of bytes. docs/cache-file.md describes the format.
+/// The cache as a stream of bytes. docs/internals/cache-file.md describes the format.
 namespace rootwalk::cache {
 
 /// What a cache is saved or loaded under.
-struct Circumstances {
+struct FileContext {
   /// Stands for the routes and anchors. A cache is of use only under the same.
   Bytes view;
   /// That of name servers.
@@ -23,10 +23,10 @@ struct Circumstances {
 constexpr std::string_view cache_file_mark = "rootwalk cache\n";
 
 /// Gives the number of entries.
-size_t write_cache(const ByteStore& store, const Circumstances& circumstances,
+size_t write_cache(const ByteStore& store, const FileContext& file_context,
                    const std::function<void(BytesView)>& write);
 
 /// Gives the number of entries that are still of use. After an error the store is as it was. It reads twice.
-Result<size_t> read_cache(std::istream& file, const Circumstances& circumstances, ByteStore& store);
+Result<size_t> read_cache(std::istream& file, const FileContext& file_context, ByteStore& store);
 
 }  // namespace rootwalk::cache

@@ -7,7 +7,7 @@
 namespace rootwalk::cache {
 
 /// One entry.
-struct Holding {
+struct CachedItem {
   Key::Kind kind;
   dns::Type type;
   /// Negative if it has expired.
@@ -18,14 +18,14 @@ struct Holding {
 
 /// By type, and then by kind. A ready reply is listed only if its records have been evicted. An answer is
 /// still listed for `grace` after it has expired.
-std::vector<Holding> holdings_of(const ByteStore& store, const dns::Name& name, Instant now,
+std::vector<CachedItem> items_of(const ByteStore& store, const dns::Name& name, Instant now,
                                  Duration grace = {});
 
 /// Erases what is known of the names, and every answer whose aliases lead through one. Gives how many
 /// entries that was.
 size_t flush(ByteStore& store, const FlushScope& scope);
 
-/// Erases the ready replies, which have passed the old lists and are not shown to the new, and the held
+/// Erases the ready replies, which have passed the old lists and are not shown to the new, and the cached
 /// failures.
 void keep_only_records(ByteStore& store);
 

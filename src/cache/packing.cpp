@@ -8,7 +8,7 @@ namespace {
 using dns::Is;
 
 struct Layouts {
-  static void fields(auto& each, Is<dns::RecordSet> auto& set) {
+  static void fields(auto& each, Is<dns::RRset> auto& set) {
     each(set.name, set.type, set.ttl, set.security, set.rdatas, set.signatures);
   }
   static void fields(auto& each, Is<Answer> auto& answer) {
@@ -30,10 +30,9 @@ struct Layouts {
   static void fields(auto& each, Is<ServerFailure> auto& failure) {
     each(failure.server, failure.address, failure.cause, failure.over_tcp, failure.look_up);
   }
-  static void fields(auto& each, Is<Rewrite> auto& rewrite) { each(rewrite.action, rewrite.place); }
   static void fields(auto& each, Is<Failure> auto& failure) {
-    each(failure.kind, failure.zone, failure.name, failure.servers, failure.unlisted, failure.queries_sent,
-         failure.trace_id, failure.trust, failure.rewrite);
+    each(failure.kind, failure.persistence, failure.zone, failure.name, failure.servers, failure.unlisted,
+         failure.queries_sent, failure.first_walk, failure.trust);
   }
 };
 

@@ -21,8 +21,7 @@ size_t ProofCache::footprint(const Items::value_type& item) {
   return bytes;
 }
 
-void ProofCache::store(const dns::Name& zone, Part part, BytesView key, const dns::RecordSet& set,
-                       Instant now) {
+void ProofCache::store(const dns::Name& zone, Part part, BytesView key, const dns::RRset& set, Instant now) {
   Bytes whole_key = prefix_of(zone, part).append(key);
   const std::lock_guard lock(mutex_);
   if (const auto old = items_.find(whole_key); old != items_.end()) erase(old);
@@ -33,15 +32,15 @@ void ProofCache::store(const dns::Name& zone, Part part, BytesView key, const dn
   while (bytes_ > size_limit_) erase(items_.find(*turns_.front()));
 }
 
-std::optional<dns::RecordSet> ProofCache::find(const dns::Name& zone, Part part, BytesView key, Instant now) {
+std::optional<dns::RRset> ProofCache::find(const dns::Name& zone, Part part, BytesView key, Instant now) {
   const Bytes whole_key = prefix_of(zone, part).append(key);
   const std::lock_guard lock(mutex_);
   const auto item = items_.find(whole_key);
   return item != items_.end() ? use(item, now) : std::nullopt;
 }
 
-std::optional<dns::RecordSet> ProofCache::find_before(const dns::Name& zone, Part part, BytesView key,
-                                                      Instant now) {
+std::optional<dns::RRset> ProofCache::find_before(const dns::Name& zone, Part part, BytesView key,
+                                                  Instant now) {
   const Bytes prefix = prefix_of(zone, part);
   const auto follows_one_of_the_part = [&](Items::iterator item) {
     return item != items_.begin() && std::prev(item)->first.starts_with(prefix);
@@ -56,14 +55,14 @@ std::optional<dns::RecordSet> ProofCache::find_before(const dns::Name& zone, Par
   return follows_one_of_the_part(after) ? use(std::prev(after), now) : std::nullopt;
 }
 
-std::optional<dns::RecordSet> ProofCache::use(Items::iterator item, Instant now) {
+std::optional<dns::RRset> ProofCache::use(Items::iterator item, Instant now) {
   auto& [set, stamp, turn] = item->second;
   if (now >= stamp.expiry()) {
     erase(item);
     return std::nullopt;
   }
   turns_.splice(turns_.end(), turns_, turn);
-  dns::RecordSet aged = set;
+  dns::RRset aged = set;
   aged.ttl -= stamp.age(now);
   return aged;
 }

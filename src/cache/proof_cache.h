@@ -5,7 +5,7 @@
 #include <mutex>
 
 #include "cache/byte_store.h"
-#include "dns/record_set.h"
+#include "dns/rrset.h"
 
 namespace rootwalk::cache {
 
@@ -19,25 +19,25 @@ class ProofCache : Pinned {
   /// The parts of a zone, each with keys of its own.
   enum class Part : char { soa, nsec, nsec3, wildcard };
 
-  void store(const dns::Name& zone, Part part, BytesView key, const dns::RecordSet& set, Instant now);
+  void store(const dns::Name& zone, Part part, BytesView key, const dns::RRset& set, Instant now);
   // These count the TTL down.
-  std::optional<dns::RecordSet> find(const dns::Name& zone, Part part, BytesView key, Instant now);
+  std::optional<dns::RRset> find(const dns::Name& zone, Part part, BytesView key, Instant now);
   /// The set with the greatest key that is not above `key`, or else the last of the part.
-  std::optional<dns::RecordSet> find_before(const dns::Name& zone, Part part, BytesView key, Instant now);
+  std::optional<dns::RRset> find_before(const dns::Name& zone, Part part, BytesView key, Instant now);
 
   void clear();
   ByteStore::Usage usage() const;
 
  private:
   struct Item {
-    dns::RecordSet set;
+    dns::RRset set;
     ByteStore::Stamp stamp;
     std::list<const Bytes*>::iterator turn;
   };
   using Items = std::map<Bytes, Item>;
 
   static size_t footprint(const Items::value_type& item);
-  std::optional<dns::RecordSet> use(Items::iterator item, Instant now);
+  std::optional<dns::RRset> use(Items::iterator item, Instant now);
   void erase(Items::iterator item);
 
   size_t size_limit_;

@@ -7,15 +7,22 @@ namespace {
 
 using Kind = Key::Kind;
 
-constexpr uint32_t first_failure_hold = 5;
-constexpr uint32_t longest_failure_hold = 30;
+/// The least that RFC 9520 allows.
+constexpr uint32_t least_failure_ttl = 1;
+constexpr uint32_t first_failure_ttl = 5;
+constexpr uint32_t longest_failure_ttl = 30;
 
-uint32_t longest_hold(const Failure& failure, RecordCache::NeededBy needed_by) {
-  const bool is_brief = needed_by == RecordCache::NeededBy::zone && failure.kind != Failure::Kind::bogus;
-  return is_brief ? first_failure_hold : longest_failure_hold;
+uint32_t longest_ttl(const Failure& failure, RecordCache::NeededBy needed_by) {
+  if (failure.kind == Failure::Kind::bogus) return longest_failure_ttl;
+  const auto persistence =
+      failure.kind == Failure::Kind::out_of_queries ? Failure::Persistence::lasting : failure.persistence;
+  if (persistence == Failure::Persistence::momentary) return least_failure_ttl;
+  const bool may_grow =
+      persistence == Failure::Persistence::lasting && needed_by == RecordCache::NeededBy::name;
+  return may_grow ? longest_failure_ttl : first_failure_ttl;
 }
 
-bool is_still_held(const ByteStore::Stamp& stamp, uint32_t longest, Instant now) {
+bool is_still_cached(const ByteStore::Stamp& stamp, uint32_t longest, Instant now) {
   return now < stamp.stored_at + std::chrono::seconds(std::min(stamp.ttl, longest));
 }
 
@@ -32,7 +39,7 @@ std::optional<RecordCache::Stored> RecordCache::read(const Key& key, Instant now
 
 template <class Value>
 void RecordCache::write(const Key& key, const Value& value, Instant stored_at, uint32_t ttl) const {
-  if (store_ == nullptr || ttl == 0) return;
+  if (store_ == nullptr) return;
   Bytes packed;
   pack(packed, value);
   store_->put(key.bytes(), packed, stored_at, ttl, epoch_);
@@ -50,16 +57,12 @@ void RecordCache::store(const dns::Question& question, const Answer& answer, Ins
 }
 
 void RecordCache::store_alias(const Answer& link, Instant now) const {
-  if (store_ == nullptr) return;
-  Bytes packed;
-  pack(packed, link);
   // Even with TTL 0, since it then still outdates.
-  store_->put(Key(records_, link.sets.back().name.wire(), dns::Type::cname).bytes(), packed, now,
-              std::min(link.lifetime(dns::Type::cname), longest_life_), epoch_);
+  write({records_, link.sets.back().name.wire(), dns::Type::cname}, link, now,
+        std::min(link.lifetime(dns::Type::cname), longest_life_));
 }
 
-bool RecordCache::has_newer_alias(const dns::Name& name, const dns::RecordSet* known,
-                                  Instant known_since) const {
+bool RecordCache::has_newer_alias(const dns::Name& name, const dns::RRset* known, Instant known_since) const {
   const auto latest = read({records_, name.wire(), dns::Type::cname}, known_since);
   if (!latest || latest->stamp.stored_at <= known_since) return false;
   const Answer link = unpack_answer(latest->packed);
@@ -82,16 +85,17 @@ std::optional<Entry> RecordCache::find(const dns::Question& question, Instant no
   return find_entry({Kind::records, question}, now, grace);
 }
 
-void RecordCache::store_additional(const dns::RecordSet& set, Instant now) const {
-  write({Kind::additional, set.name.wire(), set.type}, Answer{.sets = {set}}, now, set.ttl);
+void RecordCache::store_additional(const dns::RRset& set, Instant now) const {
+  if (set.ttl > 0) write({Kind::additional, set.name.wire(), set.type}, Answer{.sets = {set}}, now, set.ttl);
 }
 
-std::optional<dns::RecordSet> RecordCache::find_additional(const dns::Question& question, Instant now) const {
+std::optional<dns::RRset> RecordCache::find_additional(const dns::Question& question, Instant now) const {
   auto entry = find_entry({Kind::additional, question}, now, {});
   return entry ? std::optional(std::move(entry->answer.sets.front())) : std::nullopt;
 }
 
 void RecordCache::store(const Delegation& delegation, Instant now) const {
+  if (delegation.ttl == 0) return;
   write({Kind::delegation, delegation.zone.wire(), dns::Type::ns}, delegation, now - delegation.age,
         delegation.ttl);
 }
@@ -111,40 +115,45 @@ void RecordCache::erase_delegation(const dns::Name& zone) const {
 }
 
 void RecordCache::store_cut(const dns::Name& name, const Answer& meaning, uint32_t ttl, Instant now) const {
-  write({Kind::cut, name.wire(), dns::Type::ds}, meaning, now, ttl);
+  if (ttl > 0) write({Kind::cut, name.wire(), dns::Type::ds}, meaning, now, ttl);
 }
 
 std::optional<Entry> RecordCache::find_cut(const dns::Name& name, Instant now) const {
   return find_entry({Kind::cut, name.wire(), dns::Type::ds}, now, {});
 }
 
-void RecordCache::erase_trust(const dns::Name& zone, Instant stored_before) const {
-  for (const Key& key :
-       {Key(Kind::cut, zone.wire(), dns::Type::ds), Key(Kind::records, zone.wire(), dns::Type::ds),
-        Key(Kind::records, zone.wire(), dns::Type::dnskey)}) {
-    if (const auto found = read(key, stored_before); found && found->stamp.stored_at < stored_before) {
-      erase(key);
-    }
-  }
+void RecordCache::erase_if_older(const Key& key, Instant time) const {
+  if (const auto found = read(key, time); found && found->stamp.stored_at < time) erase(key);
+}
+
+void RecordCache::erase_keys(const dns::Name& zone, Instant stored_before) const {
+  erase_if_older({Kind::records, zone.wire(), dns::Type::dnskey}, stored_before);
+}
+
+void RecordCache::erase_cut(const dns::Name& zone, Instant stored_before) const {
+  erase_if_older({Kind::delegation, zone.wire(), dns::Type::ns}, stored_before);
+  erase_if_older({Kind::records, zone.wire(), dns::Type::ds}, stored_before);
+  erase_if_older({Kind::cut, zone.wire(), dns::Type::ds}, stored_before);
 }
 
 void RecordCache::store(const dns::Question& question, const Failure& failure, Instant now,
                         NeededBy needed_by) const {
   if (!failure.is_about_the_name()) return;
   const Key key(failures_, question);
-  const auto last = read(key, now, std::chrono::seconds(longest_failure_hold));
-  const uint32_t longest = longest_hold(failure, needed_by);
+  const auto last = read(key, now, std::chrono::seconds(longest_failure_ttl));
+  const uint32_t longest = longest_ttl(failure, needed_by);
   // Look-ups that failed side by side are one failure.
-  if (last && is_still_held(last->stamp, longest, now)) return;
-  write(key, failure, now, last ? std::min(2 * last->stamp.ttl, longest) : first_failure_hold);
+  if (last && is_still_cached(last->stamp, longest, now)) return;
+  const uint32_t first =
+      failure.persistence == Failure::Persistence::of_forwarder ? least_failure_ttl : first_failure_ttl;
+  write(key, failure, now, std::min(std::max(last ? 2 * last->stamp.ttl : 0, first), longest));
 }
 
 void RecordCache::store_if_repeated(const dns::Question& question, const Failure& failure,
                                     Instant now) const {
-  const bool is_repeat =
-      read({failures_, question}, now, std::chrono::seconds(longest_failure_hold)).has_value();
-  // Backdated, its hold is over already.
-  store(question, failure, is_repeat ? now : now - std::chrono::seconds(first_failure_hold));
+  const Key key(failures_, question);
+  if (read(key, now, std::chrono::seconds(longest_failure_ttl))) return store(question, failure, now);
+  if (failure.is_about_the_name()) write(key, failure, now, 0);
 }
 
 std::optional<Failure> RecordCache::find_failure(const dns::Question& question, Instant now,
@@ -152,8 +161,8 @@ std::optional<Failure> RecordCache::find_failure(const dns::Question& question, 
   const auto found = read({failures_, question}, now);
   if (!found) return std::nullopt;
   Failure failure = unpack_failure(found->packed);
-  if (!is_still_held(found->stamp, longest_hold(failure, needed_by), now)) return std::nullopt;
-  failure.is_held = true;
+  if (!is_still_cached(found->stamp, longest_ttl(failure, needed_by), now)) return std::nullopt;
+  failure.is_cached = true;
   return failure;
 }
 

@@ -51,10 +51,10 @@ class RecordCache {
   /// An alias that came for any type answers questions for CNAME, and outdates what the name had before.
   void store_alias(const Answer& link, Instant now) const;
   /// Whether `name` has since been seen as an alias other than `known`, which is null if it was none.
-  bool has_newer_alias(const dns::Name& name, const dns::RecordSet* known, Instant known_since) const;
+  bool has_newer_alias(const dns::Name& name, const dns::RRset* known, Instant known_since) const;
 
-  void store_additional(const dns::RecordSet& set, Instant now) const;
-  std::optional<dns::RecordSet> find_additional(const dns::Question& question, Instant now) const;
+  void store_additional(const dns::RRset& set, Instant now) const;
+  std::optional<dns::RRset> find_additional(const dns::Question& question, Instant now) const;
 
   /// An entry's life is counted from when it was first stored, `age` ago.
   void store(const Delegation& delegation, Instant now) const;
@@ -64,16 +64,18 @@ class RecordCache {
   /// What a name's DS records, or the proof that it has none, mean for the chain of trust.
   void store_cut(const dns::Name& name, const Answer& meaning, uint32_t ttl, Instant now) const;
   std::optional<Entry> find_cut(const dns::Name& name, Instant now) const;
-  /// Forgets the zone's cut, DS records and keys, each if it was stored before that time.
-  void erase_trust(const dns::Name& zone, Instant stored_before) const;
+  // These forget only what was stored before that time.
+  void erase_keys(const dns::Name& zone, Instant stored_before) const;
+  /// All that the parent said of the zone: its delegation, its DS records and what they mean.
+  void erase_cut(const dns::Name& zone, Instant stored_before) const;
 
   /// What waits for a question's answer: its own clients, or a whole zone, as for keys or a server's address.
   enum class NeededBy : uint8_t { name, zone };
-  /// Holds a failure briefly, longer each time it repeats (RFC 9520). For a zone's sake only bogus data is
-  /// held longer, so that the zone is back soon after its servers are.
+  /// Caches a failure briefly, longer each time it repeats (RFC 9520). For a zone's sake only bogus data is
+  /// cached longer, so that the zone is back soon after its servers are.
   void store(const dns::Question& question, const Failure& failure, Instant now,
              NeededBy needed_by = NeededBy::name) const;
-  /// For a request that ran out of queries. The next one starts where it ended, so only a repeat is held.
+  /// For a request that ran out of queries. The next one starts where it ended, so only a repeat is cached.
   void store_if_repeated(const dns::Question& question, const Failure& failure, Instant now) const;
   std::optional<Failure> find_failure(const dns::Question& question, Instant now,
                                       NeededBy needed_by = NeededBy::name) const;
@@ -88,6 +90,7 @@ class RecordCache {
   template <class Value>
   void write(const Key& key, const Value& value, Instant stored_at, uint32_t ttl) const;
   void erase(const Key& key) const;
+  void erase_if_older(const Key& key, Instant time) const;
   std::optional<Entry> find_entry(const Key& key, Instant now, Duration grace) const;
 
   ByteStore* store_ = nullptr;

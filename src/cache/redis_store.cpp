@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 #include <hiredis/hiredis.h>
+#include <spdlog/logger.h>
 
 #include <span>
 
@@ -45,7 +46,7 @@ Bytes redis_command(const std::vector<std::string_view>& words) {
 /// deadlines. What is asked while one batch is under way goes in the next.
 class RedisStore final : public SharedStore {
  public:
-  RedisStore(Runtime& runtime, RedisAddress address, observe::ServiceLog& log)
+  RedisStore(Runtime& runtime, RedisAddress address, spdlog::logger& log)
       : runtime_(runtime), address_(std::move(address)), log_(log) {}
 
   Task<std::optional<Value>> get(std::string key) override {
@@ -219,14 +220,13 @@ class RedisStore final : public SharedStore {
   /// Logs a change only. An empty problem means that all is well.
   void note_state(const std::string& problem) {
     if (std::exchange(problem_, problem) == problem) return;
-    log_.write(
-        problem.empty() ? observe::LogLevel::info : observe::LogLevel::warning,
-        fmt::format("shared cache {} {}", address_.to_string(), problem.empty() ? "works again" : problem));
+    if (problem.empty()) return log_.info("shared cache {} works again", address_.to_string());
+    log_.warn("shared cache {} {}", address_.to_string(), problem);
   }
 
   Runtime& runtime_;
   RedisAddress address_;
-  observe::ServiceLog& log_;
+  spdlog::logger& log_;
   std::optional<Promise<Result<IpAddress>>> look_up_;
   std::unique_ptr<Stream> stream_;
   std::unique_ptr<redisReader, decltype(&redisReaderFree)> reader_{nullptr, redisReaderFree};
@@ -241,7 +241,7 @@ class RedisStore final : public SharedStore {
 bool is_built_with_redis() { return true; }
 
 std::shared_ptr<SharedStore> connect_to_redis(Runtime& runtime, const RedisAddress& address,
-                                              observe::ServiceLog& log) {
+                                              spdlog::logger& log) {
   return std::make_shared<RedisStore>(runtime, address, log);
 }
 
@@ -253,7 +253,7 @@ namespace rootwalk::cache {
 
 bool is_built_with_redis() { return false; }
 
-std::shared_ptr<SharedStore> connect_to_redis(Runtime&, const RedisAddress&, observe::ServiceLog&) {
+std::shared_ptr<SharedStore> connect_to_redis(Runtime&, const RedisAddress&, spdlog::logger&) {
   return nullptr;
 }
 

@@ -1,8 +1,9 @@
 #pragma once
 
+#include <spdlog/fwd.h>
+
 #include "cache/redis_address.h"
 #include "cache/shared_cache.h"
-#include "observe/service_log.h"
 
 namespace rootwalk::cache {
 
@@ -10,6 +11,6 @@ bool is_built_with_redis();
 
 /// One worker's pipelined connection to Redis. Null in a build without hiredis.
 std::shared_ptr<SharedStore> connect_to_redis(Runtime& runtime, const RedisAddress& address,
-                                              observe::ServiceLog& log);
+                                              spdlog::logger& log);
 
 }  // namespace rootwalk::cache

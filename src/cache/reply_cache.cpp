@@ -14,6 +14,18 @@ constexpr std::array reply_kinds{Key::Kind::reply, Key::Kind::signed_reply};
 
 Key::Kind kind_of(ReplyForm form) { return reply_kinds[static_cast<size_t>(form)]; }
 
+/// An entry is the reply, then the target of each alias behind its size, and last the reply's size.
+void append_targets(Bytes& wire, const Answer& answer) {
+  const size_t size = wire.size();
+  for (const dns::RRset& set : answer.sets) {
+    if (set.type != dns::Type::cname) continue;
+    const dns::Name target = set.target();
+    put_u8(wire, target.wire().size());
+    wire += target.wire();
+  }
+  put_u16(wire, size);
+}
+
 void count_down(Bytes& wire, uint32_t age) {
   dns::for_each_record(wire, [&](size_t at) {
     set_u32(wire, at + dns::ttl_offset, get_u32(wire, at + dns::ttl_offset) - age);
@@ -23,7 +35,7 @@ void count_down(Bytes& wire, uint32_t age) {
 }  // namespace
 
 std::optional<Bytes> to_wire(const dns::Question& question, const Answer& answer, ReplyForm form) {
-  if (answer.lifetime(question.type) == 0 || answer.note || answer.rewrite) return std::nullopt;
+  if (answer.lifetime(question.type) == 0 || answer.note) return std::nullopt;
   Bytes wire = dns::encode(answer.to_reply(question, form));
   if (dns::Header::read(wire).truncated) return std::nullopt;
   return wire;
@@ -34,9 +46,22 @@ void ReplyCache::store(const dns::Question& question, ReplyForm form, Answer ans
   // The reply is backdated to its stamp, so that it expires, and is refreshed, when its records are.
   answer.change_ttls([age = stamp.age(now)](uint32_t ttl) { return ttl + age; });
   answer.rcode = dnssec::code_for_client(answer, form);
-  const auto wire = to_wire(question, answer, form);
-  wire ? store_.put(Key(kind_of(form), question).bytes(), *wire, stamp.stored_at, stamp.ttl, learned_in)
-       : erase(question);
+  std::optional<Bytes> value = to_wire(question, answer, form);
+  if (!value) return erase(question);
+  append_targets(*value, answer);
+  store_.put(Key(kind_of(form), question).bytes(), *value, stamp.stored_at, stamp.ttl, learned_in);
+}
+
+BytesView ReplyCache::wire_in(BytesView value) { return value.substr(0, get_u16(value, value.size() - 2)); }
+
+/// Or a full cache would evict the records behind its most popular replies. Those are all that a reload, the
+/// cache file and stale answers keep.
+void ReplyCache::spare_targets(BytesView value, dns::Type type) const {
+  value.remove_prefix(wire_in(value).size());
+  for (; value.size() > 2; value.remove_prefix(1 + get_u8(value, 0))) {
+    const Key key(Key::Kind::records, value.substr(1, get_u8(value, 0)), type);
+    store_.visit(key.bytes(), [](BytesView, const ByteStore::Stamp&) {});
+  }
 }
 
 std::optional<ReplyCache::Hit> ReplyCache::copy(BytesView wire_name, dns::Type type, ReplyForm form,
@@ -50,22 +75,11 @@ std::optional<ReplyCache::Hit> ReplyCache::copy(BytesView wire_name, dns::Type t
     const bool is_due = 10 * age >= 9 * stamp.ttl && !std::exchange(stamp.is_refreshing, true);
     hit = {stamp.stored_at, is_due};
   });
-  if (hit && age > 0) count_down(wire, age);
+  if (!hit) return hit;
+  spare_targets(wire, type);
+  wire.resize(wire_in(wire).size());
+  if (age > 0) count_down(wire, age);
   return hit;
-}
-
-std::optional<Entry> ReplyCache::find(const dns::Question& question, Instant now, Duration grace) const {
-  Bytes wire;
-  ByteStore::Stamp found;
-  for (const Key::Kind kind : reply_kinds) {
-    store_.visit(Key(kind, question).bytes(), [&](BytesView value, const ByteStore::Stamp& stamp) {
-      if (now >= stamp.expiry() + grace) return;
-      wire = value;
-      found = stamp;
-    });
-  }
-  const auto reply = dns::decode(wire);
-  return reply ? std::optional(Entry{Answer::from_reply(*reply), found}) : std::nullopt;
 }
 
 void ReplyCache::erase(const dns::Question& question) const {

@@ -28,12 +28,14 @@ class ReplyCache {
   std::optional<Hit> copy(BytesView wire_name, dns::Type type, ReplyForm form, Instant now,
                           Bytes& wire) const;
 
-  /// The answer in a reply that is valid, or that expired less than `grace` ago. Its TTLs are those of its
-  /// stamp. It has signatures if a client has asked for them.
-  std::optional<Entry> find(const dns::Question& question, Instant now, Duration grace) const;
   void erase(const dns::Question& question) const;
 
+  /// The reply in an entry of the store.
+  static BytesView wire_in(BytesView value);
+
  private:
+  void spare_targets(BytesView value, dns::Type type) const;
+
   ByteStore& store_;
 };
 

@@ -16,8 +16,8 @@ constexpr uint8_t unknown_labels = 255;
 dns::Message message_of(const dns::Question& question, const Answer& answer, Bytes& marks) {
   put_u8(marks, answer.zone_labels.value_or(unknown_labels));
   put_u8(marks, static_cast<size_t>(answer.security));
-  for (const dns::RecordSets* section : {&answer.sets, &answer.authority, &answer.proofs}) {
-    for (const dns::RecordSet& set : *section) put_u8(marks, static_cast<size_t>(set.security));
+  for (const dns::RRsets* section : {&answer.sets, &answer.authority, &answer.proofs}) {
+    for (const dns::RRset& set : *section) put_u8(marks, static_cast<size_t>(set.security));
   }
   return answer.to_reply(question, ReplyForm::with_dnssec);
 }
@@ -25,8 +25,8 @@ dns::Message message_of(const dns::Question& question, const Answer& answer, Byt
 std::optional<Answer> answer_in(const dns::Message& message, BytesView marks) {
   Answer answer = Answer::from_reply(message);
   std::vector<dns::Security*> securities{&answer.security};
-  for (dns::RecordSets* section : {&answer.sets, &answer.authority, &answer.proofs}) {
-    for (dns::RecordSet& set : *section) securities.push_back(&set.security);
+  for (dns::RRsets* section : {&answer.sets, &answer.authority, &answer.proofs}) {
+    for (dns::RRset& set : *section) securities.push_back(&set.security);
   }
   if (marks.size() != 1 + securities.size()) return std::nullopt;
   if (get_u8(marks, 0) != unknown_labels) answer.zone_labels = get_u8(marks, 0);
@@ -87,7 +87,10 @@ bool SavedEntry::restore(ByteStore& store, Instant saved_at, uint16_t port) cons
     if (!answer) return false;
     pack(packed, *answer);
   }
-  store.put(Key(own_kind, question).bytes(), packed, saved_at - std::chrono::milliseconds(age_ms), ttl);
+  const Key key(own_kind, question);
+  bool is_outdated = false;  // Clients are served while a large file loads.
+  store.visit(key.bytes(), [&](BytesView, const ByteStore::Stamp&) { is_outdated = true; });
+  if (!is_outdated) store.put(key.bytes(), packed, saved_at - std::chrono::milliseconds(age_ms), ttl);
   return true;
 }
 

@@ -4,7 +4,8 @@
 
 namespace rootwalk::cache {
 
-/// A cache entry in the form that outlasts a process, and a release. docs/cache-file.md describes it.
+/// A cache entry in the form that outlasts a process, and a release. docs/internals/cache-file.md describes
+/// it.
 struct SavedEntry {
   /// No kind is 0, which ends a file.
   uint8_t kind = 0;

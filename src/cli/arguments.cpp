@@ -5,9 +5,9 @@
 #include <filesystem>
 #include <span>
 
+#include "app/option_values.h"
 #include "app/options.h"
 #include "base/nearest.h"
-#include "cli/values.h"
 
 namespace rootwalk::cli {
 namespace {
@@ -47,6 +47,17 @@ bool is_option_of_dig(std::string_view word) {
          (word.starts_with('@') && Endpoint::parse_with_localhost(word.substr(1), 0));
 }
 
+/// May be empty.
+std::string suggest_option(const CLI::App& command, std::string_view name) {
+  std::vector<std::string> names;
+  for (const CLI::Option* option : command.get_options()) {
+    const bool is_hidden = option->get_group().empty();
+    if (!is_hidden) names.insert(names.end(), option->get_lnames().begin(), option->get_lnames().end());
+  }
+  const auto near = nearest(name, names);
+  return near ? fmt::format("; did you mean --{}?", *near) : "";
+}
+
 class ArgumentReader {
  public:
   ArgumentReader(const CLI::App& program, std::span<const std::string> arguments)
@@ -80,7 +91,7 @@ class ArgumentReader {
 
   /// Where words are expected, a number is a type or a port, and the first `no` is a name.
   bool is_flag_value(const std::string& word) const {
-    if (!parse_switch(word) || !commands_of(*command_).empty()) return false;
+    if (!app::parse_switch(word) || !commands_of(*command_).empty()) return false;
     return !takes_words() || (!is_digit(word.front()) && (has_word_ || !equals_ignoring_case(word, "no")));
   }
 
@@ -153,7 +164,7 @@ class ArgumentReader {
       return has_it(each) && std::ranges::count(rest_, each.get_name()) > 0;
     });
     if (owner == nullptr) owner = find_command(program_, has_it);
-    const std::string near = suggest_option(*command_, name.substr(dashes_before(name)), "--");
+    const std::string near = suggest_option(*command_, name.substr(dashes_before(name)));
     if (name == "--port" && command_->get_option_no_throw("--listen") != nullptr) {
       return "; did you mean --listen?";
     }
@@ -180,15 +191,6 @@ std::string usual_spelling(std::string name) {
   constexpr std::string_view american = "minimization";
   if (name.ends_with(american)) name.replace(name.size() - american.size(), american.size(), "minimisation");
   return name;
-}
-
-std::string suggest_option(const CLI::App& command, std::string_view name, std::string_view dashes) {
-  std::vector<std::string> names;
-  for (const CLI::Option* option : command.get_options()) {
-    names.insert(names.end(), option->get_lnames().begin(), option->get_lnames().end());
-  }
-  const auto near = nearest(name, names);
-  return near ? fmt::format("; did you mean {}{}?", dashes, *near) : "";
 }
 
 }  // namespace rootwalk::cli

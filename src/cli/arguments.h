@@ -13,7 +13,4 @@ std::vector<std::string> normalise_arguments(const CLI::App& program,
 /// An option's name, without its dashes, as it is defined.
 std::string usual_spelling(std::string name);
 
-/// "; did you mean NAME?" for the command's nearest option, with `dashes` before it. May be empty.
-std::string suggest_option(const CLI::App& command, std::string_view name, std::string_view dashes);
-
 }  // namespace rootwalk::cli

@@ -4,7 +4,6 @@
 #include "base/text_file.h"
 #include "cli/command.h"
 #include "cli/config_file.h"
-#include "cli/serve_options.h"
 #include "cli/values.h"
 #include "lab/plan.h"
 #include "tp2/files/strict.h"
@@ -42,21 +41,21 @@ void add_tp2_config(const tp2::Config& config, Checked& checked) {
 /// What `serve` would say of these options together, and of the files that they name.
 void check_options(app::Options options, const FileReport& report, Checked& checked) {
   app::ResolverOptions& resolver = options.resolver;
-  if (resolver.roots.empty() && resolver.routes.empty() && !resolver.lab && options.tp2.config.empty()) {
+  if (resolver.roots.empty() && resolver.routes.empty() && !resolver.lab && !options.is_tp2_server()) {
     report.warning(0, "no line gives a root or a lab, so the command line must");
     resolver.roots = {"127.0.0.1"};
   }
   try {
     const app::Config config = app::make_config(options);
     for (const std::string& warning : config.warnings) report.warning(0, warning);
-    const auto* role = std::get_if<app::ResolverRole>(&config.role);
-    if (role == nullptr) {
+    const auto& role = config.role;
+    if (!role) {
       return add_tp2_config(tp2::load_config(options.tp2.config, app::default_tp2_port), checked);
     }
     if (role->resolver.lab) lab::LabPlan::load(*role->resolver.lab, checked.complaints);
     app::load_anchors(role->resolver.trust, nullptr, checked.complaints);
     app::load_authorities(role->resolver, checked.complaints);
-    app::load_resolver_files(*role, checked.complaints);
+    app::load_resolver_files(config, checked.complaints);
   } catch (const app::UsageError& error) {
     report.error(0, error.what());
   }
@@ -66,13 +65,11 @@ Checked check_config(const CheckOptions& options) {
   Checked checked;
   const FileReport report{checked.complaints, options.config};
   app::Options served;
-  CLI::App serve;
-  add_serve_options(serve, served);
   const auto text = read_text_file(options.config);
   if (!text) {
     report.error(0, text.error().message);
-  } else if (kind_of_config(serve, *text) == ConfigKind::options) {
-    apply_config_text(serve, *text, report);
+  } else if (kind_of_config(*text) == ConfigKind::options) {
+    apply_config_text(served, *text, report, report);
     if (checked.complaints.error_count() == 0) check_options(served, report, checked);
   } else {
     add_tp2_config(tp2::parse_config(*text, options.config, app::default_tp2_port), checked);

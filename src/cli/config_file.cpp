@@ -1,71 +1,74 @@
 #include "cli/config_file.h"
 
-#include <algorithm>
-
-#include "app/options.h"
+#include "app/option_table.h"
 #include "app/options_file.h"
-#include "base/text.h"
+#include "base/nearest.h"
 #include "base/text_file.h"
 #include "cli/arguments.h"
-#include "cli/values.h"
 #include "tp2/files/config.h"
 
 namespace rootwalk::cli {
 namespace {
 
-Result<Done> apply_values(CLI::Option& option, std::vector<std::string> values, size_t& missing_interfaces) {
-  const bool is_flag = option.get_expected_max() == 0;
-  if (values.empty() && !is_flag) return Error{option.get_name() + " needs a value"};
+using OptionRows = std::vector<app::OptionRow>;
+
+/// Null if there is none of that name, which has no dashes.
+const app::OptionRow* find_row(const OptionRows& rows, const std::string& name) {
+  const auto found = std::ranges::find(rows, "--" + usual_spelling(name), &app::OptionRow::name);
+  return found != rows.end() ? &*found : nullptr;
+}
+
+std::string complaint_about_name(const OptionRows& rows, const std::string& name) {
+  if (name == "config" || name == "help") return name + " belongs on the command line";
+  std::vector<std::string> names;
+  for (const app::OptionRow& row : rows) names.push_back(row.name.substr(2));
+  const auto near = nearest(name, names);
+  return "unknown option " + quote(name) + (near ? "; did you mean " + *near + "?" : "");
+}
+
+Result<Done, app::BadValue> apply_values(const app::OptionRow& row, std::vector<std::string> values) {
+  if (values.empty() && !row.value.is_flag()) return app::BadValue{row.name + " needs a value"};
   if (values.empty()) values.emplace_back("true");
-  for (const std::string& value : values) {
-    try {
-      option.clear();
-      option.add_result(value)->run_callback();
-    } catch (const MissingInterface& error) {
-      ++missing_interfaces;
-      return Error{error.what()};
-    } catch (const std::exception& error) {
-      return Error{is_flag ? option.get_name() + ": " + quote(value) + " is not true or false"
-                           : error.what()};
-    }
+  for (const std::string& text : values) {
+    if (const auto read = row.value.read(row.name, text); !read) return read.error();
   }
   return Done{};
 }
 
 }  // namespace
 
-void apply_config_file(CLI::App& command, const std::filesystem::path& path) {
+void apply_config_file(app::Options& options, const std::filesystem::path& path) {
   const auto text = read_text_file(path);
   if (!text) throw app::UsageError(path.string() + ": " + text.error().message);
-  Diagnostics diagnostics;
-  const size_t missing_interfaces = apply_config_text(command, *text, {diagnostics, path});
-  if (diagnostics.error_count() == 0) return;
-  if (diagnostics.error_count() == missing_interfaces) throw MissingInterface(diagnostics.summary());
-  const bool is_for_tp2 = kind_of_config(command, *text) == ConfigKind::tp2;
-  throw app::UsageError(is_for_tp2 ? path.string() + " is a TP2 configuration: pass it as --tp2-config"
-                                   : diagnostics.summary());
+  Diagnostics mistakes;
+  Diagnostics interfaces;
+  apply_config_text(options, *text, {mistakes, path}, {interfaces, path});
+  if (mistakes.error_count() > 0) {
+    throw app::UsageError(kind_of_config(*text) == ConfigKind::tp2
+                              ? path.string() + " is a TP2 configuration: pass it as --tp2-config"
+                              : mistakes.summary());
+  }
+  if (interfaces.error_count() > 0) throw std::runtime_error(interfaces.summary());
 }
 
-size_t apply_config_text(CLI::App& command, std::string_view text, const FileReport& report) {
-  size_t missing_interfaces = 0;
-  const std::vector<CLI::Option*> given =
-      command.get_options([](const CLI::Option* option) { return option->count() > 0; });
+void apply_config_text(app::Options& options, std::string_view text, const FileReport& report,
+                       const FileReport& interfaces) {
+  const OptionRows rows = app::serve_rows(options);
+  const std::set<std::string> given_before = options.given;
   for (const auto& [line, name, values] : app::parse_options_file(text, report)) {
-    if (name == "config" || name == "help") {
-      report.error(line, name + " belongs on the command line");
-    } else if (CLI::Option* option = command.get_option_no_throw("--" + usual_spelling(name));
-               option == nullptr) {
-      report.error(line, "unknown option " + quote(name) + suggest_option(command, name, ""));
-    } else if (std::ranges::count(given, option) == 0) {
-      if (const auto applied = apply_values(*option, values, missing_interfaces); !applied) {
-        report.error(line, applied.error().message);
-      }
+    const app::OptionRow* row = find_row(rows, name);
+    if (row == nullptr) report.error(line, complaint_about_name(rows, name));
+    if (row == nullptr || given_before.contains(row->name)) continue;
+    options.given.insert(row->name);
+    if (const auto applied = apply_values(*row, values); !applied) {
+      (applied.error().is_missing_interface ? interfaces : report).error(line, applied.error().message);
     }
   }
-  return missing_interfaces;
 }
 
-ConfigKind kind_of_config(const CLI::App& command, std::string_view text) {
+ConfigKind kind_of_config(std::string_view text) {
+  app::Options unused;
+  const OptionRows rows = app::serve_rows(unused);
   Diagnostics ignored;
   LineScanner lines(text, {ignored, ""});
   ptrdiff_t balance = 0;
@@ -75,8 +78,7 @@ ConfigKind kind_of_config(const CLI::App& command, std::string_view text) {
     const auto words = words_before_comment(line.text);
     if (tp2::looks_like_setting(line.text) && words.front().find('=') == std::string_view::npos) {
       --balance;
-    } else if (!read.empty() && (has_equals || command.get_option_no_throw(
-                                                   "--" + usual_spelling(read.front().name)) != nullptr)) {
+    } else if (!read.empty() && (has_equals || find_row(rows, read.front().name) != nullptr)) {
       ++balance;
     }
   }

@@ -4,7 +4,7 @@
 #include "cli/command.h"
 #include "cli/report_output.h"
 #include "cli/values.h"
-#include "dns/presentation.h"
+#include "dns/typed_name.h"
 
 namespace rootwalk::cli {
 namespace {
@@ -50,13 +50,14 @@ Exit send_flush(const CtlOptions& options) {
   return send_request(options, Command::flush_zone, options.zone.value_or(dns::Name()));
 }
 
-/// An address stands for its reverse name.
 CLI::Option* add_name(CLI::App& command, const std::string& label, std::optional<dns::Name>& target,
                       const std::string& help) {
-  const auto read = [&target](const std::string& text) {
-    const auto name = dns::parse_name_or_address(text);
-    if (name) target = *name;
-    return name && text.find("://") == std::string::npos;
+  const auto read = [&target](const std::string& text) -> Result<bool> {
+    const Result<dns::TypedName> typed = dns::read_typed_name(text);
+    if (!typed) return typed.error();
+    if (!typed->note.empty()) complain("rootwalk", typed->note);
+    target = typed->name;
+    return true;
   };
   return add_value(command, label, help, "a domain name", read);
 }
@@ -80,18 +81,18 @@ void add_filters(CLI::App& command, history::RequestFilter& filter) {
     for (const std::string_view word : split(text, ',')) filter.results.push_back(to_lower(trim(word)));
     return std::ranges::all_of(filter.results, history::RequestFilter::is_result_word);
   };
-  const std::string words = join({history::result_words.begin(), history::result_words.end()}, ", ") +
+  const std::string words = join({trace::result_words.begin(), trace::result_words.end()}, ", ") +
                             ", slow, or a code such as SERVFAIL";
-  repeatable(
-      add_value(command, "--result", "Only these, between commas: " + words, "one of " + words, read_results))
-      ->type_name("WORD");
+  add_value(command, "--result",
+            {.form = "WORD", .expected = "one of " + words, .store = read_results, .repeats = true},
+            "Only these, between commas: " + words);
 }
 
 void add_why_options(CLI::App& command, CtlOptions& options) {
-  add_name(command, "NAME", options.name, "A name, or an address for its reverse name")->required();
+  add_name(command, "NAME", options.name, "A name, a URL, or an address for its reverse name")->required();
   add_type(command, options.filter.type, "Only requests for this record type");
-  add_number(command, "--last", options.last, 1, admin::ControlRequest::max_count,
-             "How many to tell of; requests that ended alike count as one (default 5)");
+  add_value(command, "--last", value::number(options.last, 1, admin::ControlRequest::max_count),
+            "How many to tell of; requests that ended alike count as one (default 5)");
   add_filters(command, options.filter);
 }
 
@@ -133,7 +134,7 @@ void add_ctl(CLI::App& program, Action& action) {
       *add("tail", Command::tail, "Follow requests as they are answered", " --result failed,slow"), *options);
   add_name(*add("lookup", Command::lookup, "Show what is cached or blocked of a name, and until when",
                 " shop.test"),
-           "NAME", options->name, "A name, or an address for its reverse name")
+           "NAME", options->name, "A name, a URL, or an address for its reverse name")
       ->required();
   CLI::App& flush =
       *add("flush", Command::flush_name, "Forget answers and failures, in Redis too", " --zone shop.test");

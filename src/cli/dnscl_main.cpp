@@ -99,7 +99,7 @@ Exit run_client(const ClientOptions& options) {
 
 void add_question(CLI::App& program, ClientOptions& options) {
   const auto read_server = [&](const std::string& text) {
-    const auto server = parse_local_endpoint(text, app::default_tp2_port);
+    const auto server = app::parse_local_endpoint(text, app::default_tp2_port);
     options.server = server.value_or(Endpoint());
     return server.has_value();
   };
@@ -137,16 +137,17 @@ int dnscl_main(int argc, char** argv) {
   program.add_flag("--binary", options.binary, "Send in the binary encoding");
   program.add_flag("--verbose", options.verbose, "Print the long form");
   program.add_flag("--raw", options.raw, "Print the last PDU as it came, even one that cannot be read");
-  add_choice<std::optional<LogTarget>>(program, "--log", options.log,
-                                       {{"stderr", LogTarget::standard_error},
-                                        {"stdout", LogTarget::standard_output},
-                                        {"off", LogTarget::none}},
-                                       "Where log entries go (default stderr; with --binary, off)");
+  add_value(program, "--log",
+            value::choice<LogTarget>(options.log, {{"stderr", LogTarget::standard_error},
+                                                   {"stdout", LogTarget::standard_output},
+                                                   {"off", LogTarget::none}}),
+            "Where log entries go (default stderr; with --binary, off)");
   program.add_flag("--follow", options.follow, "Follow referrals");
-  add_sections(program, options.sections);
-  add_milliseconds(program, "--timeout", options.timeout, "The wait for one response (default 5000)");
-  add_ranges(program, "--only-upstream", options.only_upstream,
-             "Never send to any other address; repeatable");
+  add_value(program, "--tp2-sections", value::sections(options.sections), app::sections_help);
+  add_value(program, "--timeout", value::milliseconds(options.timeout),
+            "The wait for one response (default 5000)");
+  add_value(program, "--only-upstream", value::ranges(options.only_upstream),
+            "Never send to any other address");
   program.footer(
       "Exit status: 0 a usable response, 1 none, 2 usage.\n"
       "Examples:\n"

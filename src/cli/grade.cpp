@@ -1,7 +1,5 @@
 #include <fmt/format.h>
 
-#include <thread>
-
 #include "app/options.h"
 #include "base/descriptor.h"
 #include "base/process.h"
@@ -42,7 +40,7 @@ Exit run_grader(const grade::Options& options) {
 
 void add_grade(CLI::App& program, Action& action) {
   auto options = std::make_shared<grade::Options>();
-  options->jobs = std::clamp(std::thread::hardware_concurrency(), 1U, 4U);
+  options->jobs = std::clamp<size_t>(usable_cores().size(), 1, 4);
   CLI::App& command =
       *program.add_subcommand("grade", "Run solutions of the Sharif assignment in isolation, and mark them");
   command.footer(
@@ -55,11 +53,11 @@ void add_grade(CLI::App& program, Action& action) {
   command.add_option("DIR", options->folders, "Folders that each hold a dns.sh")->required();
   command.add_flag("--json", options->json, "Print JSON instead of text");
   add_path(command, "--csv", options->csv, "Also write a row for each submission; - is standard output");
-  add_number(command, "--jobs", options->jobs, 1, 64,
-             "Submissions at a time (default: one a core, at most 4)");
-  add_number(command, "--build-time", options->build_time, 1, 86400,
-             "Seconds that a submission may work before it listens (default 300)");
-  add_size(command, "--memory", options->memory, "The memory of one submission (default 4G)");
+  add_value(command, "--jobs", value::number(options->jobs, 1, 64),
+            "Submissions at a time (default: one a core, at most 4)");
+  add_value(command, "--build-time", value::seconds(options->build_time, 86400),
+            "Seconds that a submission may work before it listens (default 300)");
+  add_value(command, "--memory", value::size(options->memory), "The memory of one submission (default 4G)");
   on_chosen(command, action, [options] {
     if (options->memory < 1 << 20) throw app::UsageError("--memory takes a unit, as in 512M");
     return run_grader(*options);

@@ -59,8 +59,8 @@ void add_lab(CLI::App& program, Action& action) {
       "  rootwalk lab my-lab --port 5300\n");
   add_path(command, "DIR", options->folder,
            "A folder with servers.conf and master files (default: the bundled lab)");
-  add_number(command, "--port", options->port, 0, UINT16_MAX,
-             "The port of every server (default 15300; 0 picks one)");
+  add_value(command, "--port", value::number(options->port, 0, UINT16_MAX),
+            "The port of every server (default 15300; 0 picks one)");
   on_chosen(command, action, [options] { return run_lab(*options); });
 }
 

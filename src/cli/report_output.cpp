@@ -12,7 +12,6 @@
 #include "cli/values.h"
 #include "trace/html_view.h"
 #include "trace/json_view.h"
-#include "trace/writer.h"
 
 namespace rootwalk::cli {
 namespace {
@@ -64,8 +63,8 @@ void ReportOutput::finish(const trace::WalkReport& report) {
   if (!options_.html.empty()) write_output(options_.html, trace::to_html(report));
 }
 
-void ReportOutput::write_trace(const trace::Walk& walk) const {
-  if (!options_.trace_file.empty()) write_output(options_.trace_file, trace::to_text(walk));
+void ReportOutput::write_trace(std::string_view text) const {
+  if (!options_.trace_file.empty()) write_output(options_.trace_file, text);
 }
 
 }  // namespace rootwalk::cli

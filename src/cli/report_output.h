@@ -27,7 +27,7 @@ class ReportOutput {
 
   void hop(const trace::Hop& hop);
   void finish(const trace::WalkReport& report);
-  void write_trace(const trace::Walk& walk) const;
+  void write_trace(std::string_view text) const;
 
  private:
   OutputOptions options_;

@@ -1,9 +1,9 @@
+#include "app/option_checks.h"
 #include "app/single_look_up.h"
 #include "cli/command.h"
 #include "cli/report_output.h"
-#include "cli/resolver_options.h"
 #include "cli/values.h"
-#include "dns/presentation.h"
+#include "dns/typed_name.h"
 #include "sharif/rules.h"
 
 namespace rootwalk::cli {
@@ -12,40 +12,43 @@ namespace {
 struct ResolveOptions {
   std::string subject;
   std::optional<dns::Type> type;
-  app::ResolverOptions resolver;
+  /// Of these it has only the resolver's.
+  app::Options shared;
   OutputOptions output;
 };
 
 /// As a client would send it.
 dns::Question request_of(const ResolveOptions& options) {
-  const auto name = dns::parse_name_or_address(options.subject);
-  if (!name) throw app::UsageError(name.error().message);
-  if (options.resolver.profile == app::Profile::standard) {
-    return {*name, options.type.value_or(dns::default_type_for(options.subject))};
+  const Result<dns::TypedName> typed = dns::read_typed_name(options.subject);
+  if (!typed) throw app::UsageError(typed.error().message);
+  if (!typed->note.empty()) complain("rootwalk", typed->note);
+  if (options.shared.resolver.profile == app::Profile::standard) {
+    return {typed->name, options.type.value_or(typed->default_type)};
   }
 
-  if (const auto address = IpAddress::parse(options.subject); address && !address->is_v4()) {
+  if (typed->address && !typed->address->is_v4()) {
     throw app::UsageError("the Sharif rules reverse only IPv4 addresses: use --profile standard");
   }
-  const auto goal = sharif::Goal::of_request(*name);
+  const auto goal = sharif::Goal::of_request(typed->name);
   if (options.type && options.type != goal.wanted_type()) {
     complain("rootwalk", "the Sharif rules ignore the type");
   }
-  return {*name, dns::Type::any};
+  return {typed->name, dns::Type::any};
 }
 
 Exit resolve_once(const ResolveOptions& options) {
   const dns::Question request = request_of(options);
-  const app::RootSetup root_setup(app::make_resolver_config(options.resolver));
-  for (const std::string& warning : root_setup.warnings()) complain("rootwalk", warning);
-  const auto setup = app::LookUpSetup::of(root_setup, options.resolver.profile);
+  for (const std::string& warning : app::check_scopes(options.shared)) complain("rootwalk", warning);
+  const app::StartingPoints starts(app::make_resolver_config(options.shared.resolver));
+  for (const std::string& warning : starts.warnings()) complain("rootwalk", warning);
+  const auto setup = app::LookUpSetup::of(starts, options.shared.resolver.profile);
   trace::WalkReport report = setup.report_on(request);
   ReportOutput output(options.output, report);
-  net::UvRuntime runtime(root_setup.outbound_rules());
-  const trace::Walk walk = runtime.run(
+  net::UvRuntime runtime(starts.outbound_rules());
+  const std::string trace_file = runtime.run(
       app::look_up_afresh(runtime, setup, request, report, [&](const trace::Hop& hop) { output.hop(hop); }));
   output.finish(report);
-  output.write_trace(walk);
+  output.write_trace(trace_file);
   return report.answer.empty() ? Exit::failure : Exit::success;
 }
 
@@ -59,12 +62,13 @@ void add_resolve(CLI::App& program, Action& action) {
       "Examples:\n"
       "  rootwalk resolve shop.test MX --lab\n"
       "  rootwalk resolve 192.0.2.80 --lab --profile sharif --html walk.html\n");
-  command.add_option("NAME", options->subject, "A name, or an address to look up in reverse")->required();
+  command.add_option("NAME", options->subject, "A name, a URL, or an address to look up in reverse")
+      ->required();
   add_type(command, options->type, "The record type (default A, or PTR for an address)");
   add_report_options(command, options->output);
   add_path(command, "--trace-file", options->output.trace_file,
            "Also write the trace that a server would; - is standard output");
-  add_resolver_options(command, options->resolver);
+  add_rows(command, app::resolver_rows(options->shared), options->shared);
   on_chosen(command, action, [options] { return resolve_once(*options); });
 }
 

@@ -5,7 +5,7 @@
 #include "base/process.h"
 #include "cli/command.h"
 #include "cli/config_file.h"
-#include "cli/serve_options.h"
+#include "cli/option_reference.h"
 #include "cli/signals.h"
 #include "cli/values.h"
 
@@ -26,11 +26,16 @@ void suggest_commands(const app::TraceConfig& traces, const Endpoint& endpoint) 
                               printable(std::filesystem::weakly_canonical(traces.folder).string())));
 }
 
+void warn_on_standard_error(const std::vector<std::string>& warnings, const app::Config& config) {
+  if (config.role && config.options.log.prints_warnings()) return;
+  for (const std::string& warning : warnings) complain("rootwalk", warning);
+}
+
 std::unique_ptr<app::Daemon> start_daemon(const app::Config& config, const app::ConfigSource& reread) {
-  const auto* role = std::get_if<app::ResolverRole>(&config.role);
-  if (role == nullptr) return std::make_unique<app::Tp2Daemon>(config);
+  const auto& role = config.role;
+  if (!role) return std::make_unique<app::Tp2Daemon>(config);
   auto daemon = std::make_unique<app::ResolverDaemon>(config, reread);
-  for (const std::string& warning : daemon->warnings()) complain("rootwalk", warning);
+  warn_on_standard_error(daemon->warnings(), config);
   if (role->resolver.is_bundled_lab && !daemon->endpoints().empty()) {
     suggest_commands(role->traces, daemon->endpoints().front());
   }
@@ -40,36 +45,40 @@ std::unique_ptr<app::Daemon> start_daemon(const app::Config& config, const app::
   return daemon;
 }
 
-/// The options of the command line, and then those of the file as it is now.
-app::Config read_config(const CLI::App& given, const std::filesystem::path& file) {
+struct ServeArguments {
+  /// Those of the command line.
   app::Options options{.workers = std::max<size_t>(1, usable_cores().size())};
-  CLI::App command;
-  add_serve_options(command, options);
-  for (CLI::Option* option : command.get_options()) {
-    const CLI::results_t& values = given.get_option(option->get_name())->results();
-    if (!values.empty()) option->add_result(values)->run_callback();
-  }
-  if (!file.empty()) apply_config_file(command, file);
+  std::filesystem::path file;
+  bool wants_reference = false;
+};
+
+/// With the file as it is now.
+app::Config read_config(const ServeArguments& given) {
+  app::Options options = given.options;
+  if (!given.file.empty()) apply_config_file(options, given.file);
   return app::make_config(options);
 }
 
 /// A pipe would now be empty, and its options would fall back to their defaults.
-app::Config reread_config(const CLI::App& given, const std::filesystem::path& file) {
+app::Config reread_config(const ServeArguments& given) {
   std::error_code ignored;
-  if (std::filesystem::is_fifo(file, ignored)) {
-    throw app::UsageError(file.string() + " is a pipe, and cannot be read again");
+  if (std::filesystem::is_fifo(given.file, ignored)) {
+    throw app::UsageError(given.file.string() + " is a pipe, and cannot be read again");
   }
-  return read_config(given, file);
+  return read_config(given);
 }
 
-Exit serve(const CLI::App& given, const std::filesystem::path& file) {
-  const app::Config config = read_config(given, file);
+Exit serve(const ServeArguments& given) {
+  if (given.wants_reference) {
+    print(option_reference());
+    return Exit::success;
+  }
+  const app::Config config = read_config(given);
   ServingProcess process;
-  for (const std::string& warning : config.warnings) complain("rootwalk", warning);
-  const auto daemon = start_daemon(config, [&] { return reread_config(given, file); });
+  warn_on_standard_error(config.warnings, config);
+  const auto daemon = start_daemon(config, [&] { return reread_config(given); });
   process.announce_ready();
-  const auto* role = std::get_if<app::ResolverRole>(&config.role);
-  const bool saves_cache = role != nullptr && !role->cache_file.path.empty();
+  const bool saves_cache = !config.options.cache_file.path.empty();
   daemon->stop(process.wait_for_stop([&] { return daemon->reload(); },
                                      saves_cache ? 60s : ServingProcess::usual_patience));
   return Exit::success;
@@ -78,8 +87,7 @@ Exit serve(const CLI::App& given, const std::filesystem::path& file) {
 }  // namespace
 
 void add_serve(CLI::App& program, Action& action) {
-  // It takes the values only to check them. `read_config` reads them again for each load.
-  auto checked = std::make_shared<app::Options>();
+  auto given = std::make_shared<ServeArguments>();
   CLI::App& command = *program.add_subcommand("serve", "Answer DNS requests until stopped");
   command.footer(
       "Examples:\n"
@@ -87,11 +95,11 @@ void add_serve(CLI::App& program, Action& action) {
       "  rootwalk serve --root iana --listen 127.0.0.1:53 --cache-size 512M\n"
       "  rootwalk serve --profile sharif --root 127.53.0.1 --upstream-port 15300\n"
       "  rootwalk serve --tp2-config lab/tp2/lumo-sp.conf --tp2-listen 127.54.1.1\n");
-  auto config = std::make_shared<std::filesystem::path>();
-  add_path(command, "--config", *config,
+  add_path(command, "--config", given->file,
            "Read options from a file, as 'name = value' lines; the command line wins");
-  add_serve_options(command, *checked);
-  on_chosen(command, action, [checked, config, &command] { return serve(command, *config); });
+  add_value(command, "--reference", value::flag(given->wants_reference), "Print docs/options.md")->group("");
+  add_rows(command, app::serve_rows(given->options), given->options);
+  on_chosen(command, action, [given] { return serve(*given); });
 }
 
 }  // namespace rootwalk::cli

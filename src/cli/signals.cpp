@@ -3,6 +3,7 @@
 #include <sys/resource.h>
 #include <sys/socket.h>
 
+#include "base/process.h"
 #include "cli/command.h"
 #include "net/unix_socket.h"
 
@@ -18,6 +19,7 @@ void exit_unless_stopped_in_time(std::future<void> stopped, std::chrono::seconds
 }  // namespace
 
 ServingProcess::ServingProcess() {
+  use_one_heap();
   sigemptyset(&held_);
   for (const int signal : {SIGTERM, SIGINT, SIGHUP}) sigaddset(&held_, signal);
   pthread_sigmask(SIG_BLOCK, &held_, nullptr);

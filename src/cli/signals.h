@@ -10,8 +10,8 @@
 
 namespace rootwalk::cli {
 
-/// Makes the process fit to serve: signals are held for `wait_for_stop`, and the limit on open files
-/// is raised. Comes before any thread, since threads inherit the signal mask.
+/// Makes the process fit to serve: signals are held for `wait_for_stop`, the limit on open files
+/// is raised, and threads share one heap. Comes before any thread, since threads inherit the signal mask.
 class ServingProcess {
  public:
   static constexpr std::chrono::seconds usual_patience{6};

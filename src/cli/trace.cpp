@@ -7,8 +7,10 @@
 #include "cli/report_output.h"
 #include "cli/values.h"
 #include "sharif/audit.h"
+#include "trace/epilogue.h"
 #include "trace/json_view.h"
 #include "trace/reader.h"
+#include "trace/typed_look_up.h"
 
 namespace rootwalk::cli {
 namespace {
@@ -21,6 +23,17 @@ struct TraceOptions {
   OutputOptions output;
 };
 
+trace::WalkReport report_on(std::vector<trace::Hop> hops, const trace::Document& document,
+                            const std::string& file) {
+  if (document.epilogue.empty()) return sharif::audit(std::move(hops)).report;
+  const Result<trace::Epilogue> epilogue = trace::Epilogue::parse(document.epilogue);
+  if (!epilogue) throw app::UsageError(file + ": " + epilogue.error().message);
+  trace::WalkReport report{.hops = std::move(hops)};
+  if (!report.hops.empty()) trace::retell_typed_look_up(report);
+  epilogue->retell(report);
+  return report;
+}
+
 Exit show_trace(const TraceOptions& options) {
   const std::string& file = options.files.front();
   std::error_code ignored;
@@ -30,7 +43,7 @@ Exit show_trace(const TraceOptions& options) {
   const auto document = trace::scan_file(file);
   if (!document) throw app::UsageError(file + ": " + document.error().message);
   trace::ReadWalk read = trace::read_walk(*document);
-  const trace::WalkReport report = sharif::audit(std::move(read.walk.hops)).report;
+  const trace::WalkReport report = report_on(std::move(read.walk.hops), *document, file);
 
   ReportOutput output(options.output, report);
   for (const trace::Hop& hop : report.hops) output.hop(hop);
@@ -46,6 +59,9 @@ trace::CheckReport check_file(const std::string& file, const std::optional<IpAdd
   if (!document) return {file, file + ": " + document.error().message};
   trace::ReadWalk read = trace::read_walk(*document);
   sharif::Audit audit = sharif::audit(std::move(read.walk.hops), root);
+  if (!document->epilogue.empty() && document->blocks.empty()) {
+    audit.notes = {{1, "this is a trace of the standard profile, which asked no server"}};
+  }
   audit.notes.insert(audit.notes.end(), read.notes.begin(), read.notes.end());
   return {file, "", std::move(read.faults), std::move(audit.faults), std::move(audit.notes)};
 }

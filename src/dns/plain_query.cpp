@@ -10,22 +10,26 @@ constexpr size_t additional_count_at = 10;
 
 }  // namespace
 
+std::optional<QuestionInPlace> QuestionInPlace::of(BytesView request) {
+  const BytesView body = request.substr(header_size);
+  const size_t name_size = get_u16(request, 4) == 1 ? wire_name_size(body) : 0;
+  if (name_size == 0 || body.size() < name_size + 4) return std::nullopt;
+  QuestionInPlace question{body.substr(0, name_size), Type{get_u16(body, name_size)},
+                           get_u16(body, name_size + 2)};
+  if (get_u16(request, additional_count_at) > 0) question.edns = Edns::peek(body.substr(name_size + 4));
+  return question;
+}
+
 std::optional<PlainQuery> PlainQuery::peek(BytesView request) {
   if (request.size() < header_size || (get_u16(request, 2) & response_and_opcode_bits) != 0) {
     return std::nullopt;
   }
   const uint16_t additionals = get_u16(request, additional_count_at);
-  if (get_u16(request, 4) != 1 || get_u32(request, 6) != 0 || additionals > 1) return std::nullopt;
-  const BytesView body = request.substr(header_size);
-  const size_t name_size = wire_name_size(body);
-  if (name_size == 0 || body.size() < name_size + 4 || get_u16(body, name_size + 2) != class_in) {
-    return std::nullopt;
-  }
-
-  PlainQuery query{body.substr(0, name_size), Type{get_u16(body, name_size)}};
-  if (additionals > 0) query.edns = Edns::peek(body.substr(name_size + 4));
-  query.dnssec = DnssecFlags::of(get_u8(request, 3) >> 4, query.edns);
-  return additionals == 0 || query.edns ? std::optional(query) : std::nullopt;
+  if (get_u32(request, 6) != 0 || additionals > 1) return std::nullopt;
+  const std::optional<QuestionInPlace> question = QuestionInPlace::of(request);
+  if (!question || question->qclass != class_in || (additionals > 0 && !question->edns)) return std::nullopt;
+  return PlainQuery{question->name, question->type, question->edns,
+                    DnssecFlags::of(get_u8(request, 3) >> 4, question->edns)};
 }
 
 void PlainQuery::personalise(BytesView request, Bytes& reply) const {

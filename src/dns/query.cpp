@@ -76,12 +76,9 @@ std::optional<Query> Query::read(BytesView wire, Transport transport) {
 Bytes Query::refuse_unread(BytesView wire, Transport transport, const ExtendedError& why) {
   if (wire.size() < header_size || Header::read(wire).is_response) return {};
   Query query{.header = Header::read(wire), .transport = transport};
-  const BytesView body = wire.substr(header_size);
-  const size_t name_size = query.header.counts[0] == 1 ? wire_name_size(body) : 0;
-  if (name_size > 0 && body.size() >= name_size + 4) {
-    query.question = {Name::from_wire(body).value(), Type{get_u16(body, name_size)},
-                      get_u16(body, name_size + 2)};
-    if (query.header.counts[3] > 0) query.edns = Edns::peek(body.substr(name_size + 4));
+  if (const auto question = QuestionInPlace::of(wire)) {
+    query.question = {Name::from_wire(question->name).value(), question->type, question->qclass};
+    query.edns = question->edns;
   }
   return query.refuse(why);
 }

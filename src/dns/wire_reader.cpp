@@ -171,6 +171,11 @@ std::optional<Bytes> WireReader::parsed_rdata() const {
 }
 
 std::optional<Name> WireReader::name_at(size_t& position) const {
+  // One without pointers is taken as it stands, which spares ldns's two allocations.
+  if (std::optional<Name> whole = Name::from_wire(wire_.substr(std::min(position, wire_.size())))) {
+    position += whole->wire().size();
+    return whole;
+  }
   if (has_too_many_pointers(wire_, position)) return std::nullopt;
   ldns_rdf* read = nullptr;
   if (ldns_wire2dname(&read, octets(wire_), wire_.size(), &position) != LDNS_STATUS_OK) return std::nullopt;

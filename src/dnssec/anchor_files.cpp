@@ -109,7 +109,7 @@ void add_root_anchors(const std::filesystem::path& packaged, Diagnostics& diagno
     Diagnostics of_file;
     TrustAnchors from_file;
     read_anchors(*text, {of_file, packaged}, from_file);
-    const dns::RecordSet* root = of_file.error_count() == 0 ? from_file.at({}) : nullptr;
+    const dns::RRset* root = of_file.error_count() == 0 ? from_file.at({}) : nullptr;
     if (root == nullptr) {
       FileReport{diagnostics, packaged}.warning(
           0, "holds no root key that can be read; using the built-in ones");

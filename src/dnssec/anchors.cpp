@@ -7,14 +7,14 @@
 namespace rootwalk::dnssec {
 
 void TrustAnchors::add(const dns::Name& zone, Bytes ds) {
-  auto anchor = std::ranges::find(anchors, zone, &dns::RecordSet::name);
+  auto anchor = std::ranges::find(anchors, zone, &dns::RRset::name);
   if (anchor == anchors.end()) anchor = anchors.insert(anchor, {zone, dns::Type::ds});
   if (std::ranges::count(anchor->rdatas, ds) == 0) anchor->rdatas.push_back(std::move(ds));
 }
 
-const dns::RecordSet* TrustAnchors::above(const dns::Name& name) const {
-  const dns::RecordSet* closest = nullptr;
-  for (const dns::RecordSet& anchor : anchors) {
+const dns::RRset* TrustAnchors::above(const dns::Name& name) const {
+  const dns::RRset* closest = nullptr;
+  for (const dns::RRset& anchor : anchors) {
     if (name.is_within(anchor.name) && (closest == nullptr || anchor.name.is_within(closest->name))) {
       closest = &anchor;
     }
@@ -24,14 +24,14 @@ const dns::RecordSet* TrustAnchors::above(const dns::Name& name) const {
   return exempt && exempt->is_within(closest->name) ? nullptr : closest;
 }
 
-const dns::RecordSet* TrustAnchors::at(const dns::Name& zone) const {
-  const dns::RecordSet* anchor = above(zone);
+const dns::RRset* TrustAnchors::at(const dns::Name& zone) const {
+  const dns::RRset* anchor = above(zone);
   return anchor != nullptr && anchor->name == zone ? anchor : nullptr;
 }
 
 Bytes TrustAnchors::identity() const {
   dns::ZoneSet::Wires entries = insecure.wires();
-  for (const dns::RecordSet& anchor : anchors) {
+  for (const dns::RRset& anchor : anchors) {
     for (const Bytes& ds : anchor.rdatas) entries.insert(to_lower(anchor.name.wire()) + ds);
   }
   Bytes identity;

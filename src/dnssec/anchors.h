@@ -4,7 +4,7 @@
 #include <mutex>
 
 #include "base/pinned.h"
-#include "dns/record_set.h"
+#include "dns/rrset.h"
 #include "dns/zone_set.h"
 
 namespace rootwalk::dnssec {
@@ -12,15 +12,15 @@ namespace rootwalk::dnssec {
 /// Where chains of trust start, and where validation is left out. The closest such zone above a name decides.
 struct TrustAnchors {
   /// A DS set for each zone.
-  dns::RecordSets anchors;
+  dns::RRsets anchors;
   /// Negative anchors (RFC 7646). One outweighs an anchor of the same zone.
   dns::ZoneSet insecure;
 
   void add(const dns::Name& zone, Bytes ds);
   /// Null if the name is not validated.
-  const dns::RecordSet* above(const dns::Name& name) const;
+  const dns::RRset* above(const dns::Name& name) const;
   /// Null if the zone has none of its own, or is not validated.
-  const dns::RecordSet* at(const dns::Name& zone) const;
+  const dns::RRset* at(const dns::Name& zone) const;
   /// The same for two that validate alike, whatever order they were given in.
   Bytes identity() const;
 };

@@ -74,7 +74,7 @@ Bytes sort_key_of(const dns::Name& name) {
   return key;
 }
 
-Bytes signed_data(const dns::RecordSet& set, const Rrsig& signature) {
+Bytes signed_data(const dns::RRset& set, const Rrsig& signature) {
   const bool is_expanded = signature.labels < set.name.label_count();
   Bytes head =
       is_expanded ? "\1*" + to_lower(set.name.suffix(signature.labels).wire()) : to_lower(set.name.wire());

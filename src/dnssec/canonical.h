@@ -9,6 +9,6 @@ namespace rootwalk::dnssec {
 Bytes sort_key_of(const dns::Name& name);
 
 /// What a signature on the set is made over (RFC 4034 section 3.1.8.1).
-Bytes signed_data(const dns::RecordSet& set, const Rrsig& signature);
+Bytes signed_data(const dns::RRset& set, const Rrsig& signature);
 
 }  // namespace rootwalk::dnssec

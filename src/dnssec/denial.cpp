@@ -56,7 +56,7 @@ bool are_neighbours(BytesView from, BytesView to) {
   return distance.find_first_not_of('\0') >= leading_bytes;
 }
 
-bool lists_nxname(const dns::RecordSet& link) {
+bool lists_nxname(const dns::RRset& link) {
   const auto lists_it = [](const auto& read) { return read && read->types.has(dns::Type::nxname); };
   const Bytes& rdata = link.rdatas.front();
   return link.type == dns::Type::nsec ? lists_it(Nsec::read(rdata)) : lists_it(Nsec3::read(rdata));
@@ -75,7 +75,7 @@ dns::Rcode code_for_client(const Answer& answer, ReplyForm form) {
   return is_compact ? dns::Rcode::no_error : answer.rcode;
 }
 
-bool speaks_for_other_names(const dns::RecordSet& link, const dns::Name& zone) {
+bool speaks_for_other_names(const dns::RRset& link, const dns::Name& zone) {
   const std::optional<Bytes> position = position_in_chain(link, zone);
   if (!position || lists_nxname(link)) return false;
   if (link.type == dns::Type::nsec3) {
@@ -136,10 +136,10 @@ Proof prove_wildcard(ProofChain& chain, const dns::Question& question, size_t la
   return failed_proof(chain, question, TrustFault::Kind::wildcard_unproven);
 }
 
-size_t cost_of_proof(const dns::RecordSets& proofs, const dns::Name& name) {
+size_t cost_of_proof(const dns::RRsets& proofs, const dns::Name& name) {
   constexpr size_t rounds_per_check = 100;
   size_t rounds = 0;
-  for (const dns::RecordSet& proof : proofs) {
+  for (const dns::RRset& proof : proofs) {
     const auto nsec3 = proof.type == dns::Type::nsec3 ? Nsec3::read(proof.rdatas.front()) : std::nullopt;
     if (nsec3 && nsec3->iterations <= bounds::iterations) {
       rounds = std::max<size_t>(rounds, nsec3->iterations + 1);

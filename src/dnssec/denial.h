@@ -28,7 +28,7 @@ dns::Rcode code_for_client(const Answer& answer, ReplyForm form);
 /// Whether an NSEC or NSEC3 set may be believed about more than the question that it came for. A gap that may
 /// hide unsigned zones proves nothing. Nor does a link that was made for one name, since some signers make up
 /// its types too.
-bool speaks_for_other_names(const dns::RecordSet& link, const dns::Name& zone);
+bool speaks_for_other_names(const dns::RRset& link, const dns::Name& zone);
 
 /// NXDOMAIN.
 Proof prove_no_name(ProofChain& chain, const dns::Question& question);
@@ -38,6 +38,6 @@ Proof prove_no_data(ProofChain& chain, const dns::Question& question);
 Proof prove_wildcard(ProofChain& chain, const dns::Question& question, size_t labels);
 
 /// The most that a proof about the name can take, in signature checks with P-256.
-size_t cost_of_proof(const dns::RecordSets& proofs, const dns::Name& name);
+size_t cost_of_proof(const dns::RRsets& proofs, const dns::Name& name);
 
 }  // namespace rootwalk::dnssec

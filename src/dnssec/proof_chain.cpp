@@ -19,7 +19,7 @@ dns::Name common_ancestor(dns::Name name, const dns::Name& other) {
 
 }  // namespace
 
-std::optional<Bytes> position_in_chain(const dns::RecordSet& proof, const dns::Name& zone) {
+std::optional<Bytes> position_in_chain(const dns::RRset& proof, const dns::Name& zone) {
   if (proof.rdatas.size() != 1 || !proof.name.is_within(zone)) return std::nullopt;
   if (proof.type == dns::Type::nsec3) {
     const bool is_usable =
@@ -40,12 +40,12 @@ bool ProofChain::Link::spans(BytesView position) const {
   return from < to ? from < position && position < to : from < position || position < to;
 }
 
-ProofChain::ProofChain(dns::Name zone, const dns::RecordSets& proofs, const Checker& checker, Source source)
+ProofChain::ProofChain(dns::Name zone, const dns::RRsets& proofs, const Checker& checker, Source source)
     : zone_(std::move(zone)), checker_(checker), source_(std::move(source)) {
-  for (const dns::RecordSet& proof : proofs) add(proof);
+  for (const dns::RRset& proof : proofs) add(proof);
 }
 
-void ProofChain::add(dns::RecordSet proof) {
+void ProofChain::add(dns::RRset proof) {
   std::optional<Bytes> position = position_in_chain(proof, zone_);
   if (!position || std::ranges::count(links_, *position, &Link::from) > 0) return;
   if (!links_.empty() && proof.type != links_.front().set.type) return;
@@ -131,8 +131,8 @@ std::optional<ProofChain::Encloser> ProofChain::closest_hashed_encloser(const dn
   return std::nullopt;
 }
 
-dns::RecordSets ProofChain::take_used() {
-  dns::RecordSets used;
+dns::RRsets ProofChain::take_used() {
+  dns::RRsets used;
   for (Link& link : links_) {
     if (std::exchange(link.is_used, false)) used.push_back(link.set);
   }

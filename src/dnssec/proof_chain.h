@@ -9,7 +9,7 @@ namespace rootwalk::dnssec {
 
 /// Where an NSEC or NSEC3 set stands in its zone's chain: at its owner's sort key, or at its hash. Empty for
 /// a set that is no usable link of that zone.
-std::optional<Bytes> position_in_chain(const dns::RecordSet& proof, const dns::Name& zone);
+std::optional<Bytes> position_in_chain(const dns::RRset& proof, const dns::Name& zone);
 
 /// Whether an NSEC record with this owner and next name says that nothing lies between them. If not, it only
 /// lists its owner's types.
@@ -20,11 +20,11 @@ bool leads_on(const dns::Name& owner, const dns::Name& next, const dns::Name& zo
 class ProofChain : Pinned {
  public:
   /// Gives the link at or before a position, if it knows one.
-  using Source = std::function<std::optional<dns::RecordSet>(BytesView position)>;
+  using Source = std::function<std::optional<dns::RRset>(BytesView position)>;
 
   /// The `proofs` have been verified with the zone's keys. The first usable one decides the chain's kind.
   /// With a `source`, more links are fetched as they are needed.
-  ProofChain(dns::Name zone, const dns::RecordSets& proofs, const Checker& checker, Source source = {});
+  ProofChain(dns::Name zone, const dns::RRsets& proofs, const Checker& checker, Source source = {});
 
   const dns::Name& zone() const { return zone_; }
   size_t iterations() const { return hashing_ ? hashing_->iterations : 0; }
@@ -51,11 +51,11 @@ class ProofChain : Pinned {
   std::optional<Encloser> closest_encloser(const dns::Name& name);
 
   /// The links that have told something since the last call.
-  dns::RecordSets take_used();
+  dns::RRsets take_used();
 
  private:
   struct Link {
-    dns::RecordSet set;
+    dns::RRset set;
     Bytes from;
     Bytes to;
     /// Of an NSEC record.
@@ -68,7 +68,7 @@ class ProofChain : Pinned {
     bool spans(BytesView position) const;
   };
 
-  void add(dns::RecordSet proof);
+  void add(dns::RRset proof);
   std::optional<Bytes> position_of(const dns::Name& name);
   Link* link_for(const dns::Name& name, bool wants_match);
   std::optional<Encloser> closest_hashed_encloser(const dns::Name& name);

@@ -120,7 +120,7 @@ size_t signed_labels(const dns::Name& owner) {
   return owner.label_count() - (owner.wire().starts_with("\1*") ? 1 : 0);
 }
 
-bool claims_wildcard(const dns::RecordSet& set) {
+bool claims_wildcard(const dns::RRset& set) {
   return std::ranges::any_of(set.signatures, [&](const Bytes& rdata) {
     const auto signature = Rrsig::read(rdata);
     return signature && signature->labels < signed_labels(set.name);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "dns/record_set.h"
+#include "dns/rrset.h"
 
 /// The data of DNSSEC's record types (RFC 4034, 5155). Each value views the bytes that it was read from, and
 /// `read` is empty for bytes that are not such data.
@@ -101,7 +101,7 @@ std::vector<Data> read_all(const std::vector<Bytes>& rdatas) {
 /// What a signature's count of labels is if no wildcard stood for the name: a leading `*` does not count.
 size_t signed_labels(const dns::Name& owner);
 /// Whether a signature on the set says that it came from a wildcard.
-bool claims_wildcard(const dns::RecordSet& set);
+bool claims_wildcard(const dns::RRset& set);
 /// Empty if it would be too long.
 std::optional<dns::Name> wildcard_below(const dns::Name& name);
 

@@ -21,7 +21,7 @@ std::optional<Sentinel> Sentinel::in(const dns::Question& question) {
 }
 
 bool Sentinel::holds_for(const TrustAnchors& anchors) const {
-  const dns::RecordSet* root = anchors.at({});
+  const dns::RRset* root = anchors.at({});
   const auto is_that_key = [this](const Ds& ds) { return ds.tag == key_tag; };
   return expects_trust == (root != nullptr && std::ranges::any_of(read_all<Ds>(root->rdatas), is_that_key));
 }

@@ -29,7 +29,7 @@ bool names_key(const auto& naming, const Dnskey& key) {
 /// Tries a set's signatures until one verifies, and keeps the most telling fault of those that do not.
 class SetCheck {
  public:
-  SetCheck(const dns::RecordSet& set, const dns::Name& zone, const Checker& checker)
+  SetCheck(const dns::RRset& set, const dns::Name& zone, const Checker& checker)
       : set_(set),
         checker_(checker),
         now_(seconds_of(checker.now)),
@@ -39,8 +39,9 @@ class SetCheck {
     for (const Rrsig& signature : read_all<Rrsig>(set_.signatures)) {
       if (fault_.kind <= Fault::request_too_costly) break;
       if (!is_signed_by_one_of(keys, signature)) continue;
-      const auto left = static_cast<uint32_t>(date_near(now_, signature.expiration) - now_);
-      return Verified{signature.labels, std::min({set_.ttl, signature.original_ttl, left})};
+      const Verified verified{signature.labels, 0, signature.original_ttl, now_,
+                              date_near(now_, signature.expiration)};
+      return verified.again(set_.ttl, checker_.now).value();
     }
     return fault_;
   }
@@ -98,7 +99,7 @@ class SetCheck {
     return reject(signature, Fault::signature_invalid);
   }
 
-  const dns::RecordSet& set_;
+  const dns::RRset& set_;
   const Checker& checker_;
   int64_t now_;
   TrustFault fault_;
@@ -106,7 +107,7 @@ class SetCheck {
 };
 
 /// SHA-1 counts only if there is nothing stronger (RFC 4509 section 3).
-std::vector<Ds> usable_ds(const dns::RecordSet& set) {
+std::vector<Ds> usable_ds(const dns::RRset& set) {
   std::vector<Ds> usable = read_all<Ds>(set.rdatas);
   std::erase_if(usable, [](const Ds& ds) {
     return !is_supported(Algorithm{ds.algorithm}) || !is_supported(DigestType{ds.digest_type});
@@ -116,7 +117,7 @@ std::vector<Ds> usable_ds(const dns::RecordSet& set) {
   return usable;
 }
 
-TrustFault why_no_key_is_named(const dns::RecordSet& keys, const Ds& ds) {
+TrustFault why_no_key_is_named(const dns::RRset& keys, const Ds& ds) {
   TrustFault fault{Fault::ds_key_missing, keys.name, keys.name, keys.type, ds.tag, ds.algorithm};
   for (const Dnskey& key : read_all<Dnskey>(keys.rdatas)) {
     if (key.tag == ds.tag) fault.kind = Fault::ds_algorithm_differs;
@@ -129,7 +130,7 @@ TrustFault why_no_key_is_named(const dns::RecordSet& keys, const Ds& ds) {
 }
 
 /// The keys that the DS records vouch for. A record that names no key costs nothing, and does not count.
-Result<std::vector<Dnskey>, TrustFault> entry_keys(const dns::RecordSet& keys, const dns::RecordSet& ds_set,
+Result<std::vector<Dnskey>, TrustFault> entry_keys(const dns::RRset& keys, const dns::RRset& ds_set,
                                                    Crypto& crypto) {
   const std::vector<Dnskey> all = read_all<Dnskey>(keys.rdatas);
   const std::vector<Ds> usable = usable_ds(ds_set);
@@ -156,11 +157,19 @@ Result<std::vector<Dnskey>, TrustFault> entry_keys(const dns::RecordSet& keys, c
 
 }  // namespace
 
-Verification verify_set(const dns::RecordSet& set, const dns::RecordSet& keys, const Checker& checker) {
+std::optional<Verified> Verified::again(uint32_t other_ttl, WallTime now) const {
+  const int64_t seconds = seconds_of(now);
+  if (seconds < checked_at || seconds > expires_at) return std::nullopt;
+  Verified later = *this;
+  later.ttl = std::min({other_ttl, original_ttl, static_cast<uint32_t>(expires_at - seconds)});
+  return later;
+}
+
+Verification verify_set(const dns::RRset& set, const dns::RRset& keys, const Checker& checker) {
   return SetCheck(set, keys.name, checker).with(read_all<Dnskey>(keys.rdatas));
 }
 
-Verification verify_keys(const dns::RecordSet& keys, const dns::RecordSet& ds, const Checker& checker) {
+Verification verify_keys(const dns::RRset& keys, const dns::RRset& ds, const Checker& checker) {
   const auto entries = entry_keys(keys, ds, checker.crypto);
   if (!entries) return entries.error();
   Verification verified = SetCheck(keys, keys.name, checker).with(*entries);
@@ -169,7 +178,7 @@ Verification verify_keys(const dns::RecordSet& keys, const dns::RecordSet& ds, c
                     keys.name, keys.name, keys.type, entries->front().tag};
 }
 
-std::optional<TrustFault> lack_of_support(const dns::RecordSet& ds) {
+std::optional<TrustFault> lack_of_support(const dns::RRset& ds) {
   if (!usable_ds(ds).empty()) return std::nullopt;
   TrustFault fault{Fault::unsupported_algorithm, ds.name, ds.name, ds.type};
   for (const Ds& each : read_all<Ds>(ds.rdatas)) {
@@ -183,7 +192,7 @@ std::optional<TrustFault> lack_of_support(const dns::RecordSet& ds) {
   return fault;
 }
 
-size_t cost_of(const dns::RecordSet& set, const dns::RecordSet& keys) {
+size_t cost_of(const dns::RRset& set, const dns::RRset& keys) {
   constexpr size_t many = 16;
   constexpr size_t records_per_check = 64;
   if (set.signatures.size() > many || keys.rdatas.size() > many) return bounds::signature_checks;
@@ -197,7 +206,7 @@ size_t cost_of(const dns::RecordSet& set, const dns::RecordSet& keys) {
   return cost;
 }
 
-bool has_current_signatures(const dns::RecordSet& set, WallTime now) {
+bool has_current_signatures(const dns::RRset& set, WallTime now) {
   const int64_t seconds = seconds_of(now);
   const auto is_current = [&](const Rrsig& signature) {
     return date_near(seconds, signature.expiration) >= seconds;

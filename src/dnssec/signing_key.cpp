@@ -43,7 +43,7 @@ Bytes SigningKey::ds() const {
   return ds_for(zone_, Dnskey::read(rdata_).value(), crypto);
 }
 
-Bytes SigningKey::sign(const dns::RecordSet& set, const Validity& validity) const {
+Bytes SigningKey::sign(const dns::RRset& set, const Validity& validity) const {
   Bytes rdata;
   put_u16(rdata, static_cast<uint16_t>(set.type));
   put_u8(rdata, static_cast<uint8_t>(Algorithm::ed25519));

@@ -22,7 +22,7 @@ class SigningKey {
   /// The data of the DS record that names it.
   Bytes ds() const;
   /// The data of an RRSIG record for the set.
-  Bytes sign(const dns::RecordSet& set, const Validity& validity) const;
+  Bytes sign(const dns::RRset& set, const Validity& validity) const;
 
  private:
   dns::Name zone_;

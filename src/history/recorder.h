@@ -1,7 +1,7 @@
 #pragma once
 
+#include "history/failing_zones.h"
 #include "history/ring.h"
-#include "history/walk_record.h"
 
 namespace rootwalk::history {
 
@@ -15,21 +15,21 @@ class Recorder : Pinned {
   /// Below this, a ring of walks would not hold a signed one.
   static constexpr size_t min_size = 64 << 10;
 
-  /// `worker` is its index, below `max_workers`.
-  Recorder(size_t size, size_t worker);
+  /// `worker` is its index, below `max_workers`. Its requests are numbered from after `start`.
+  Recorder(size_t size, size_t worker, uint64_t start, FailingZones& failing_zones);
 
-  // They fill in the id.
+  /// It fills in the id.
   void add(RequestRecord request);
-  WalkId add(WalkRecord::Head head, const std::vector<trace::Hop>& hops,
-             const std::optional<trace::TrustReport>& trust = {});
+  void add(const WalkRecord::Head& head, const trace::Walk& walk);
 
   // For any thread.
   const std::array<Ring, 3>& requests() const { return requests_; }
   const std::array<Ring, 2>& walks() const { return walks_; }
-  /// How many requests have been added. Each of them is in a ring, or has left it.
-  uint64_t request_count() const { return request_count_.load(std::memory_order_acquire); }
+  uint64_t start() const { return start_; }
+  /// That of the last request that was added. Each is in a ring, or has left it.
+  uint64_t last_number() const { return last_number_.load(std::memory_order_acquire); }
 
-  /// Which of its worker's requests this is, from 1 on.
+  /// Its place among its worker's requests.
   static uint64_t number_of(RequestId id) { return static_cast<uint64_t>(id) / max_workers; }
 
  private:
@@ -37,15 +37,36 @@ class Recorder : Pinned {
   static constexpr uint64_t max_workers = 1024;
 
   size_t worker_;
+  uint64_t start_;
+  FailingZones& failing_zones_;
   std::array<Ring, 3> requests_;
   std::array<Ring, 2> walks_;
-  std::atomic<uint64_t> request_count_ = 0;
-  uint64_t walk_count_ = 0;
+  std::atomic<uint64_t> last_number_;
   Bytes packed_request_;
   Bytes packed_walk_;
 };
 
-/// One for each worker.
-using Recorders = std::vector<std::unique_ptr<Recorder>>;
+/// What all workers record.
+class Recorders : Pinned {
+ public:
+  /// Ids start from `seed`, which is to be random: a page that outlives its server must not open another's
+  /// requests.
+  explicit Recorders(uint32_t seed) : start_(uint64_t{seed} << 10) {}
+
+  /// For the next worker, before any runs.
+  Recorder& add(size_t size) {
+    return *all_.emplace_back(std::make_unique<Recorder>(size, all_.size(), start_, failing_zones_));
+  }
+
+  const std::vector<std::unique_ptr<Recorder>>& all() const { return all_; }
+  bool empty() const { return all_.empty(); }
+  const FailingZones& failing_zones() const { return failing_zones_; }
+
+ private:
+  /// It leaves ids below 2^53, which JavaScript reads exactly.
+  uint64_t start_;
+  FailingZones failing_zones_;
+  std::vector<std::unique_ptr<Recorder>> all_;
+};
 
 }  // namespace rootwalk::history

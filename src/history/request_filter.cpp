@@ -44,7 +44,7 @@ bool RequestFilter::is_result_word(std::string_view word) {
   for (uint8_t code = 0; dns::Rcode{code} <= dns::Rcode::name_too_long; ++code) {
     if (equals_ignoring_case(dns::to_string(dns::Rcode{code}), word)) return true;
   }
-  return word == slow_word || word == "badvers" || std::ranges::count(result_words, word) > 0;
+  return word == slow_word || word == "badvers" || std::ranges::count(trace::result_words, word) > 0;
 }
 
 }  // namespace rootwalk::history

@@ -12,46 +12,57 @@ namespace {
 /// What a record starts with. The texts follow it.
 struct RequestPrefix {
   RequestRecord::Head head;
-  std::array<uint16_t, 5> sizes{};
+  std::array<uint16_t, 6> sizes{};
 };
 static_assert(std::is_trivially_copyable_v<RequestPrefix>);
 
-/// Aliases alone, with an SOA record behind them, deny the type too.
-bool has_soa_after_answers(BytesView reply, size_t answers) {
-  bool has_soa = false;
-  size_t index = 0;
-  dns::for_each_record(reply, [&](size_t at) {
-    has_soa |= index++ >= answers && dns::Type{get_u16(reply, at)} == dns::Type::soa;
-  });
-  return has_soa;
-}
+BytesView bytes_of(const WalkId& id) { return {reinterpret_cast<const char*>(&id), sizeof id}; }
 
 }  // namespace
 
-ResultKind result_in(BytesView reply) {
-  if (reply.size() < dns::header_size) return ResultKind::failed;
-  const dns::Header header = dns::Header::read(reply);
-  if (header.truncated) return ResultKind::truncated;
-  if (header.rcode == dns::Rcode::name_error) return ResultKind::nxdomain;
-  if (header.rcode != dns::Rcode::no_error) return ResultKind::failed;
-  const auto [questions, answers, authorities, additionals] = header.counts;
-  const bool is_denial = answers == 0 || (authorities > 0 && has_soa_after_answers(reply, answers));
-  return is_denial ? ResultKind::nodata : ResultKind::answered;
+RequestRecord::Texts::Texts(const Completed& request) : reason(request.reason()) {
+  const Resolved* resolved = request.resolved();
+  for (size_t index = 0; resolved != nullptr && index + 1 < resolved->walks.size(); ++index) {
+    earlier_walks += bytes_of(resolved->walks[index]->id);
+  }
 }
 
-RequestRecord RequestRecord::of(const Endpoint& client, Transport transport, uint16_t message_id,
-                                const dns::Question* question, BytesView reply) {
-  return {.head = {.client = client,
-                   .message_id = message_id,
-                   .type = question != nullptr ? question->type : dns::Type(),
-                   .transport = transport,
-                   .result = result_in(reply)},
-          .name = question != nullptr ? question->name.wire() : BytesView(),
-          .reply = reply};
+bool RequestRecord::has_waited_before_for(WalkId walk) const {
+  return earlier_walks.find(bytes_of(walk)) != BytesView::npos;
+}
+
+RequestRecord RequestRecord::of(const Completed& request, const Texts& texts) {
+  RequestRecord record{.head = {.took = request.took,
+                                .client = request.client,
+                                .message_id = request.id,
+                                .type = request.type,
+                                .transport = request.transport,
+                                .result = request.result(),
+                                .source = request.source(),
+                                .is_tp2 = request.protocol == Protocol::tp2},
+                       .name = request.name,
+                       .reply = request.reply,
+                       .reason = texts.reason,
+                       .earlier_walks = texts.earlier_walks};
+  Head& head = record.head;
+  if (const auto* ready = std::get_if<Completed::ReadyReply>(&request.how)) head.cached_at = ready->cached_at;
+  if (const trace::Walk* walk = request.walk(); walk != nullptr && !walk->hops.empty()) head.walk = walk->id;
+  const Resolved* resolved = request.resolved();
+  if (resolved == nullptr) return record;
+
+  head.cached_at = resolved->cached_at;
+  if (resolved->rewrite) record.rule = resolved->rewrite->place;
+  if (const Failure* failure = resolved->failure()) {
+    record.failed_zone = failure->zone.wire();
+    // A cached delegation can also fail without a query.
+    head.is_cached_failure = head.walk == WalkId() && (failure->is_cached || failure->is_the_zones());
+    if (head.is_cached_failure) head.walk = failure->first_walk;
+  }
+  return record;
 }
 
 void RequestRecord::pack(Bytes& packed) const {
-  const std::array texts{name, reply, reason, rule, failed_zone};
+  const std::array texts{name, reply, reason, rule, failed_zone, earlier_walks};
   RequestPrefix prefix{head};
   size_t size = sizeof prefix;
   for (size_t index = 0; index < texts.size(); ++index) {
@@ -70,7 +81,7 @@ RequestRecord RequestRecord::unpack(BytesView packed) {
   const auto take = [&](size_t index) {
     return std::exchange(packed, packed.substr(prefix.sizes[index])).substr(0, prefix.sizes[index]);
   };
-  return {prefix.head, take(0), take(1), take(2), take(3), take(4)};
+  return {prefix.head, take(0), take(1), take(2), take(3), take(4), take(5)};
 }
 
 std::optional<dns::Question> RequestRecord::question() const {

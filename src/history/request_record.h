@@ -2,35 +2,15 @@
 
 #include <array>
 
-#include "model/answer.h"
+#include "model/completed.h"
 
 namespace rootwalk::history {
 
-/// Each names a request, or a walk, for as long as the process runs. Zero names none.
+using trace::ResultKind;
+using trace::WalkId;
+
+/// Names one request. A server that starts again uses others. Zero names none.
 enum class RequestId : uint64_t {};
-enum class WalkId : uint64_t {};
-
-/// What a client got, as people sort requests.
-enum class ResultKind : uint8_t {
-  answered,
-  nodata,
-  nxdomain,
-  truncated,
-  blocked,
-  redirected,
-  stale,
-  failed,
-  /// It was turned away before any look-up.
-  refused
-};
-
-constexpr std::array<std::string_view, 9> result_words{
-    "answered", "nodata", "nxdomain", "truncated", "blocked", "redirected", "stale", "failed", "refused"};
-
-inline std::string_view to_string(ResultKind kind) { return result_words.at(static_cast<size_t>(kind)); }
-
-/// What the reply alone shows: one of the first four kinds, or `failed`.
-ResultKind result_in(BytesView reply);
 
 /// From here on a request or a walk counts as slow.
 constexpr Duration slow_from = 500ms;
@@ -39,7 +19,7 @@ constexpr Duration slow_from = 500ms;
 struct RequestRecord {
   struct Head {
     RequestId id{};
-    /// The walk that it waited for.
+    /// The walk that it waited for. Of a cached failure, the one that met it first.
     WalkId walk{};
     /// When the reply left, by both clocks: the steady one stops while the machine sleeps.
     Instant ended_at;
@@ -55,7 +35,7 @@ struct RequestRecord {
     std::optional<AnswerSource> source;
     bool is_tp2 = false;
     /// It repeats an earlier failure, and asked no server.
-    bool is_held = false;
+    bool is_cached_failure = false;
   };
 
   Head head;
@@ -69,10 +49,19 @@ struct RequestRecord {
   std::string_view rule;
   /// The zone that it failed in, in wire form.
   BytesView failed_zone;
+  /// The ids of the walks that it waited for before the last.
+  BytesView earlier_walks;
 
-  /// With the result that the reply shows. `question` may be null.
-  static RequestRecord of(const Endpoint& client, Transport transport, uint16_t message_id,
-                          const dns::Question* question, BytesView reply);
+  /// What a record needs, and a request does not hold.
+  struct Texts {
+    explicit Texts(const Completed& request);
+
+    std::string reason;
+    Bytes earlier_walks;
+  };
+
+  /// Without its id and its times. It points into both.
+  static RequestRecord of(const Completed& request, const Texts& texts);
 
   void pack(Bytes& packed) const;
   /// It points into `packed`.
@@ -83,6 +72,7 @@ struct RequestRecord {
   std::string rcode() const;
   /// The client set CD, and so takes data that has not been validated.
   bool is_checking_disabled() const;
+  bool has_waited_before_for(WalkId walk) const;
   bool is_slow() const { return head.took >= slow_from; }
   bool has_failed() const { return head.result == ResultKind::failed || head.result == ResultKind::stale; }
 };

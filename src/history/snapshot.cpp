@@ -21,14 +21,16 @@ Ring::Snapshot part_of(const Ring& ring, uint64_t start, uint64_t end) {
 
 Cursor end_of(const Recorders& recorders) {
   Cursor end;
-  for (const auto& recorder : recorders) end.push_back(recorder->request_count());
+  for (const auto& recorder : recorders.all()) end.push_back(recorder->last_number());
   return end;
 }
 
 RequestSnapshot::RequestSnapshot(const Recorders& recorders, Cursor start) : end_(end_of(recorders)) {
-  start.resize(recorders.size());
-  for (size_t worker = 0; worker < recorders.size(); ++worker) {
-    for (const Ring& ring : recorders[worker]->requests()) {
+  start.resize(end_.size());
+  for (size_t worker = 0; worker < end_.size(); ++worker) {
+    const Recorder& recorder = *recorders.all()[worker];
+    start[worker] = std::max(start[worker], recorder.start());
+    for (const Ring& ring : recorder.requests()) {
       size_ += rings_.emplace_back(part_of(ring, start[worker], end_[worker])).records.size();
     }
     lost_ += end_[worker] - start[worker];
@@ -72,22 +74,19 @@ std::optional<RequestRecord> RequestSnapshot::find(RequestId id) const {
 
 WalkSnapshot::WalkSnapshot(const Recorders& recorders, Instant since) : complete_since_(since) {
   const auto is_old = [since](BytesView packed) { return WalkRecord::unpack_head(packed).ended_at < since; };
-  std::vector<std::pair<Instant, BytesView>> by_end;
-  for (const auto& recorder : recorders) {
+  for (const auto& recorder : recorders.all()) {
     for (const Ring& ring : recorder->walks()) {
-      const size_t oldest = by_end.size();
+      const size_t oldest = entries_.size();
       for (const BytesView packed : rings_.emplace_back(ring.snapshot(is_old)).records) {
-        by_end.emplace_back(WalkRecord::unpack_head(packed).ended_at, packed);
+        entries_.push_back({WalkRecord::unpack_head(packed), packed});
       }
-      if (ring.has_wrapped() && oldest < by_end.size()) {
-        complete_since_ = std::max(complete_since_, by_end[oldest].first);
+      if (ring.has_wrapped() && oldest < entries_.size()) {
+        complete_since_ = std::max(complete_since_, entries_[oldest].head.ended_at);
       }
     }
   }
-  std::ranges::sort(by_end, std::greater(), &std::pair<Instant, BytesView>::first);
-  for (const auto& [ended_at, packed] : by_end) {
-    if (ended_at >= since) entries_.push_back({WalkRecord::unpack_head(packed), packed});
-  }
+  std::erase_if(entries_, [since](const Entry& each) { return each.head.ended_at < since; });
+  std::ranges::sort(entries_, std::greater(), [](const Entry& each) { return each.head.ended_at; });
 }
 
 }  // namespace rootwalk::history

@@ -7,7 +7,7 @@
 /// freed, so none is held across a wait.
 namespace rootwalk::history {
 
-/// For each worker, how many of its requests a reader has seen.
+/// For each worker, the number of the last request that a reader has seen.
 using Cursor = std::vector<uint64_t>;
 
 Cursor end_of(const Recorders& recorders);

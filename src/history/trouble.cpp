@@ -31,8 +31,8 @@ Showing showing_of_reply(const trace::Hop& hop) {
   if (trace::is_useless_reply(hop)) {
     return {Trouble::State::failing, hop.problem.empty() ? trace::summarise(hop) : hop.problem};
   }
-  if (hop.round_trip < slow_from) return {};
-  return {Trouble::State::slow, "replied after " + trace::time_text(hop.round_trip.value())};
+  if (hop.rtt < slow_from) return {};
+  return {Trouble::State::slow, "replied after " + trace::time_text(hop.rtt.value())};
 }
 
 /// Empty if it tells nothing: a truncated reply, or a try that was soon dropped since another had won.
@@ -46,10 +46,16 @@ std::optional<Showing> showing_of_server(const trace::Hop& hop) {
 /// It is shown the newest walk first, so the first word on a zone or a server is its state.
 class Tally {
  public:
-  void add(const WalkRecord& walk) {
-    if (walk.head.blames_zone) {
-      note(walk, walk.head.zone, "", {Trouble::State::failing, walk.head.failure});
+  explicit Tally(std::vector<FailingZones::Entry> failing) {
+    std::ranges::sort(failing, std::greater(), &FailingZones::Entry::last_seen);
+    for (auto& [zone, reason, question, last_seen, walks] : failing) {
+      seen_.try_emplace({Bytes(zone.lowercased().wire()), ""});
+      troubles_.push_back(
+          {zone, "", Trouble::State::failing, std::move(reason), last_seen, question, walks, walks});
     }
+  }
+
+  void add(const WalkRecord& walk) {
     if (const dns::Name* slowest = walk.head.took() >= slow_from ? slowest_zone_of(walk) : nullptr) {
       note(walk, *slowest, "",
            {Trouble::State::slow, "took " + trace::describe_time(walk.hops, walk.head.took())});
@@ -78,8 +84,7 @@ class Tally {
     const std::optional<Showing> showing = showing_of_server(hop);
     if (!showing || !hop.zone || !hop.address) return;
     note(walk, *hop.zone, hop.port ? hop.label() : hop.address->to_string(), *showing);
-    // Without validation, a bogus zone would seem well.
-    if (is_useful && !walk.head.is_unchecked) note(walk, *hop.zone, "", {});
+    if (is_useful) note(walk, *hop.zone, "", {});
   }
 
   void note(const WalkRecord& walk, const dns::Name& zone, const std::string& server,
@@ -102,8 +107,8 @@ class Tally {
 
 }  // namespace
 
-std::vector<Trouble> find_trouble(const WalkSnapshot& walks) {
-  Tally tally;
+std::vector<Trouble> find_trouble(const WalkSnapshot& walks, std::vector<FailingZones::Entry> failing) {
+  Tally tally(std::move(failing));
   for (const WalkSnapshot::Entry& entry : walks.entries()) {
     if (entry.head.ended_at >= walks.complete_since()) tally.add(entry.unpack());
   }

@@ -21,11 +21,11 @@ struct Trouble {
   size_t bad_walks = 0;
 };
 
-/// How far back "now" reaches at most.
+/// How far back "now" reaches at most, for servers and for slow zones.
 constexpr Duration trouble_span = 5min;
 
-/// It goes only by the time of which no walk is missing: an older failure may have outlasted the walk that
-/// showed its end. The failing come before the slow, and of each the latest first.
-std::vector<Trouble> find_trouble(const WalkSnapshot& walks);
+/// Those are judged only by the time of which no walk is missing: an older failure may have outlasted the
+/// walk that showed its end. The failing come before the slow, and of each the latest first.
+std::vector<Trouble> find_trouble(const WalkSnapshot& walks, std::vector<FailingZones::Entry> failing);
 
 }  // namespace rootwalk::history

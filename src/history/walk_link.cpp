@@ -12,8 +12,8 @@ using Role = WalkLink::Role;
 
 /// A refreshed reply is stored just after its walk has ended.
 constexpr Duration storing_delay = 100ms;
-/// A server that fails is probed more often than this, so an older failure is not the one that is held.
-constexpr Duration longest_hold = 15min;
+/// A server that fails is probed more often than this, so an older failure is not the one that is cached.
+constexpr Duration longest_backoff = 15min;
 
 /// The name that was asked, and those that its aliases lead to.
 std::vector<dns::Name> names_in(const RequestRecord& request, const dns::Question& question) {
@@ -37,13 +37,26 @@ bool brought(const trace::Hop& hop, const std::vector<dns::Name>& names, dns::Ty
   });
 }
 
+void put_in_front(const WalkRecord& earlier, WalkRecord& walk) {
+  const Duration lead = walk.head.began_at - earlier.head.began_at;
+  for (trace::Hop& hop : walk.hops) hop.sent_after = lead + hop.sent_after.value_or(Duration());
+  walk.hops.insert(walk.hops.begin(), earlier.hops.begin(), earlier.hops.end());
+  walk.head.began_at = earlier.head.began_at;
+}
+
 class Search {
  public:
   Search(const RequestRecord& request, dns::Question question, const WalkSnapshot& walks)
       : request_(request), head_(request.head), question_(std::move(question)), walks_(walks.entries()) {}
 
+  /// Several walks are told as one.
   std::optional<WalkLink> own() const {
-    return latest(Role::own, [&](const Entry& each) { return each.head.id == head_.walk; });
+    auto link = latest(Role::own, [&](const Entry& each) { return each.head.id == head_.walk; });
+    if (!link || request_.earlier_walks.empty()) return link;
+    for (const Entry& each : walks_) {
+      if (request_.has_waited_before_for(each.head.id)) put_in_front(each.unpack(), link->walk);
+    }
+    return link;
   }
 
   std::optional<WalkLink> filler() const {
@@ -73,17 +86,21 @@ class Search {
     });
   }
 
-  /// That of the same question, or else of another in the same zone, or else at the referral to that zone.
+  /// The one that the failure names. It may have been in the background, where none is recorded: then one of
+  /// the same question, or else of another in the same zone, or else at the referral to that zone.
   std::optional<WalkLink> first_failure() const {
     const dns::Name zone = dns::Name::from_wire(request_.failed_zone).value_or(dns::Name());
     const auto latest_failed = [&](const std::function<bool(const WalkRecord::Head&)>& is_meant) {
       return latest(Role::failed_first, [&](const Entry& each) {
         return each.head.has_failed() && each.head.ended_at <= head_.ended_at &&
-               each.head.ended_at + longest_hold >= head_.ended_at && is_meant(each.head);
+               each.head.ended_at + longest_backoff >= head_.ended_at && is_meant(each.head);
       });
     };
     using Walk = const WalkRecord::Head&;
-    auto link = latest_failed([&](Walk walk) { return walk.zone == zone && walk.question == question_; });
+    auto link = latest_failed([&](Walk walk) { return walk.id == head_.walk; });
+    if (!link) {
+      link = latest_failed([&](Walk walk) { return walk.zone == zone && walk.question == question_; });
+    }
     if (!link) link = latest_failed([&](Walk walk) { return walk.zone == zone; });
     if (link) return link;
     return latest_failed(
@@ -108,8 +125,8 @@ std::optional<WalkLink> find_walk_behind(const RequestRecord& request, const Wal
   const std::optional<dns::Question> question = request.question();
   if (!question) return std::nullopt;
   const Search search(request, *question, walks);
+  if (request.head.is_cached_failure) return search.first_failure();
   if (request.head.walk != WalkId()) return search.own();
-  if (request.head.is_held) return search.first_failure();
   if (request.has_failed()) return search.abandoned();
   return request.head.cached_at != Instant() ? search.filler() : std::nullopt;
 }

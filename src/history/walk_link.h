@@ -11,7 +11,7 @@ struct WalkLink {
     own,
     /// It put the answer in the cache.
     filled_cache,
-    /// Its failure was held, and given again.
+    /// Its failure was cached, and given again.
     failed_first,
     /// The request gave up on it, and it went on.
     went_on

@@ -27,8 +27,8 @@ struct WalkLayouts {
   }
   static void fields(auto& each, Is<trace::Hop> auto& hop) {
     each(hop.server, hop.reply, hop.address, hop.port, hop.question, hop.zone, hop.transport, hop.depth,
-         hop.round_trip, hop.sent_after, hop.waited_in_vain, hop.race, hop.is_for_trust, hop.was_dropped,
-         hop.choice, hop.problem);
+         hop.rtt, hop.sent_after, hop.waited_in_vain, hop.race, hop.is_for_trust, hop.was_dropped, hop.choice,
+         hop.problem, hop.rejection);
   }
   static void fields(auto& each, Is<trace::TrustReport::Step> auto& step) {
     each(step.kind, step.status, step.text, step.key_tags);
@@ -44,12 +44,19 @@ struct WalkLayouts {
   }
 };
 
+/// The zone of the last hop that was about the question itself. The root if there is none.
+dns::Name last_zone_of(const std::vector<trace::Hop>& hops) {
+  const auto last = std::find_if(hops.rbegin(), hops.rend(), [](const trace::Hop& hop) {
+    return hop.zone && hop.depth == 0 && !hop.is_for_trust;
+  });
+  return last != hops.rend() ? *last->zone : dns::Name();
+}
+
 }  // namespace
 
-void WalkRecord::pack(Bytes& packed, const Head& head, const std::vector<trace::Hop>& hops,
-                      const std::optional<trace::TrustReport>& trust) {
+void WalkRecord::pack(Bytes& packed, const Head& head, const trace::Walk& walk) {
   packed.clear();
-  dns::Packer<WalkLayouts>{packed}(head, hops, trust);
+  dns::Packer<WalkLayouts>{packed}(head, walk.hops, walk.trust);
 }
 
 WalkRecord::Head WalkRecord::unpack_head(BytesView packed) {
@@ -62,21 +69,16 @@ WalkRecord WalkRecord::unpack(BytesView packed) {
   return walk;
 }
 
-WalkRecord::Head head_of_walk(const dns::Question& question, Instant began_at, Instant ended_at,
-                              const trace::Walk& walk, const Outcome& outcome) {
-  WalkRecord::Head head{.began_at = began_at, .ended_at = ended_at, .question = question};
-  head.zone = outcome ? last_zone_of(walk.hops) : outcome.error().zone;
-  if (outcome) return head;
-  head.failure = describe(outcome.error());
-  head.blames_zone = outcome.error().is_the_zones();
-  return head;
-}
-
-dns::Name last_zone_of(const std::vector<trace::Hop>& hops) {
-  const auto last = std::find_if(hops.rbegin(), hops.rend(), [](const trace::Hop& hop) {
-    return hop.zone && hop.depth == 0 && !hop.is_for_trust;
-  });
-  return last != hops.rend() ? *last->zone : dns::Name();
+WalkRecord::Head WalkRecord::Head::of(const trace::Walk& walk, const Failure* failure) {
+  return {.id = walk.id,
+          .began_at = walk.began_at,
+          .ended_at = walk.ended_at,
+          .waited_for_redis = walk.waited_for_redis,
+          .question = walk.question,
+          .zone = failure != nullptr ? failure->zone : last_zone_of(walk.hops),
+          .failure = failure != nullptr ? describe(*failure) : "",
+          .blames_zone = failure != nullptr && failure->is_the_zones(),
+          .is_unchecked = walk.is_unchecked};
 }
 
 }  // namespace rootwalk::history

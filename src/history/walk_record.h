@@ -25,6 +25,9 @@ struct WalkRecord {
     /// It skipped validation, as its client asked with CD.
     bool is_unchecked = false;
 
+    /// `failure` is null if there is none.
+    static Head of(const trace::Walk& walk, const Failure* failure);
+
     Duration took() const { return ended_at - began_at; }
     bool has_failed() const { return !failure.empty(); }
   };
@@ -34,17 +37,9 @@ struct WalkRecord {
   std::optional<trace::TrustReport> trust;
 
   /// It takes the parts, so that a walk need not be copied to be recorded.
-  static void pack(Bytes& packed, const Head& head, const std::vector<trace::Hop>& hops,
-                   const std::optional<trace::TrustReport>& trust);
+  static void pack(Bytes& packed, const Head& head, const trace::Walk& walk);
   static Head unpack_head(BytesView packed);
   static WalkRecord unpack(BytesView packed);
 };
-
-/// Of an ordinary typed look-up.
-WalkRecord::Head head_of_walk(const dns::Question& question, Instant began_at, Instant ended_at,
-                              const trace::Walk& walk, const Outcome& outcome);
-
-/// The zone of the last hop that was about the question itself. The root if there is none.
-dns::Name last_zone_of(const std::vector<trace::Hop>& hops);
 
 }  // namespace rootwalk::history

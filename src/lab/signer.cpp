@@ -82,7 +82,7 @@ void sign_zone(dns::Records& records, const dns::Name& origin, Signing signing, 
     dns::Records& node = nodes[index];
     records.push_back(nsec_for(node, nodes[(index + 1) % nodes.size()].front().name, negative_ttl));
     node.push_back(records.back());
-    for (const dns::RecordSet& set : dns::to_sets(node)) {
+    for (const dns::RRset& set : dns::to_sets(node)) {
       const bool is_delegation = set.type == Type::ns && set.name != origin;
       if (is_delegation || (signing == Signing::missing_signature && set.type == Type::a)) continue;
       const SigningKey& key = set.type == Type::dnskey ? for_keys : for_zone;

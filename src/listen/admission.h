@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/quota.h"
 #include "base/runtime.h"
-#include "listen/quota.h"
 #include "listen/rate_limit.h"
 
 namespace rootwalk::listen {

@@ -10,7 +10,7 @@ Answer Answer::from_reply(const dns::Message& reply, dns::Security otherwise) {
   Answer answer{.rcode = reply.header.rcode,
                 .sets = dns::to_sets(reply.answers),
                 .security = is_authentic ? dns::Security::secure : otherwise};
-  for (dns::RecordSet& set : dns::to_sets(reply.authorities)) {
+  for (dns::RRset& set : dns::to_sets(reply.authorities)) {
     (dns::is_proof(set.type) ? answer.proofs : answer.authority).push_back(std::move(set));
   }
   return answer;
@@ -45,14 +45,21 @@ void Answer::end_before(size_t index) {
   zone_labels.reset();
 }
 
+void Answer::end_at_target(const std::function<bool(const dns::Name&)>& is_meant) {
+  const bool is_denial = !authority.empty() || rcode != dns::Rcode::no_error;
+  for (size_t next = 1; next < sets.size() + (is_denial ? 1 : 0); ++next) {
+    if (sets[next - 1].type == dns::Type::cname && is_meant(sets[next - 1].target())) return end_before(next);
+  }
+}
+
 uint32_t Answer::lifetime(dns::Type asked) const {
   return has(asked) || !authority.empty() ? least_ttl().value() : 0;
 }
 
 std::optional<uint32_t> Answer::least_ttl() const {
   std::optional<uint32_t> least;
-  for (const dns::RecordSets* section : {&sets, &authority, &proofs}) {
-    for (const dns::RecordSet& set : *section) least = std::min(least.value_or(set.ttl), set.ttl);
+  for (const dns::RRsets* section : {&sets, &authority, &proofs}) {
+    for (const dns::RRset& set : *section) least = std::min(least.value_or(set.ttl), set.ttl);
   }
   return least;
 }
@@ -68,7 +75,7 @@ std::optional<dns::Name> Answer::continues_at(dns::Type asked) const {
 }
 
 size_t Answer::alias_count() const {
-  return static_cast<size_t>(std::ranges::count(sets, dns::Type::cname, &dns::RecordSet::type));
+  return static_cast<size_t>(std::ranges::count(sets, dns::Type::cname, &dns::RRset::type));
 }
 
 std::vector<IpAddress> Answer::addresses() const {

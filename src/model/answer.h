@@ -1,10 +1,11 @@
 #pragma once
 
+#include <functional>
+
 #include "base/result.h"
 #include "dns/edns.h"
-#include "dns/record_set.h"
+#include "dns/rrset.h"
 #include "model/failure.h"
-#include "model/rewrite.h"
 
 namespace rootwalk {
 
@@ -19,19 +20,17 @@ inline ReplyForm form_for(const dns::DnssecFlags& client) {
 struct Answer {
   dns::Rcode rcode = dns::Rcode::no_error;
   /// Aliases in the order followed, then the data.
-  dns::RecordSets sets;
+  dns::RRsets sets;
   /// The SOA of a negative answer.
-  dns::RecordSets authority;
+  dns::RRsets authority;
   /// How many labels of the last name are those of the zone whose servers gave it, if that is known.
   std::optional<uint8_t> zone_labels;
   /// The NSEC and NSEC3 sets that came with a denial or a wildcard.
-  dns::RecordSets proofs;
+  dns::RRsets proofs;
   /// That of its weakest part.
   dns::Security security = dns::Security::unchecked;
   /// Why it is insecure though its zone is signed.
   SharedTrustFault note;
-  /// Set if a rule has changed it. Such an answer is never cached.
-  SharedRewrite rewrite;
 
   /// The reverse of `to_reply`. What has no AD is taken to be `otherwise`.
   static Answer from_reply(const dns::Message& reply, dns::Security otherwise = dns::Security::unchecked);
@@ -49,6 +48,8 @@ struct Answer {
   void weaken(dns::Security of_part, const SharedTrustFault& its_note);
   /// Keeps only the aliases before this set, so that the rest is asked for again.
   void end_before(size_t index);
+  /// Keeps only the aliases up to the first whose target passes the test, if it says anything of that target.
+  void end_at_target(const std::function<bool(const dns::Name&)>& is_meant);
   /// The name that its last alias leads to, if it says nothing of that name.
   std::optional<dns::Name> continues_at(dns::Type asked) const;
   size_t alias_count() const;
@@ -56,8 +57,8 @@ struct Answer {
 
   template <class Change>
   void change_ttls(Change change) {
-    for (dns::RecordSets* section : {&sets, &authority, &proofs}) {
-      for (dns::RecordSet& set : *section) set.ttl = change(set.ttl);
+    for (dns::RRsets* section : {&sets, &authority, &proofs}) {
+      for (dns::RRset& set : *section) set.ttl = change(set.ttl);
     }
   }
   void count_down(uint32_t age) {
@@ -66,17 +67,5 @@ struct Answer {
 };
 
 using Outcome = Result<Answer, Failure>;
-
-/// Where a client's answer, or its failure, came from.
-enum class AnswerSource : uint8_t {
-  /// Servers, with no cache in front of them.
-  walk,
-  /// Servers, after a miss in the cache.
-  servers,
-  cache,
-  shared_cache,
-  stale_cache,
-  local_zone
-};
 
 }  // namespace rootwalk

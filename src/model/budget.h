@@ -22,6 +22,9 @@ class Budget : Pinned {
 
   Instant deadline() const { return deadline_; }
   size_t spent() const { return spent_; }
+  /// Whose share of sockets and zones it uses. What no client asked for counts as one more client.
+  const IpAddress& client() const { return client_; }
+  void set_client(const IpAddress& client) { client_ = client; }
 
   /// What has run out, if anything.
   std::optional<Failure::Kind> exhaustion(Instant now) const {
@@ -36,6 +39,15 @@ class Budget : Pinned {
     for (Budget* each = this; each != nullptr; each = each->whole_) ++each->spent_;
     return true;
   }
+
+  /// A server has given the next alias of the client's name.
+  void note_progress() {
+    queries_ =
+        std::max(queries_, std::min(spent_ + limits::queries_after_an_alias, limits::queries_with_aliases));
+  }
+
+  /// Something else has kept a query from being sent.
+  void note_refusal() { has_refused_ = true; }
 
   /// For a query that never left this host.
   void refund() {
@@ -68,6 +80,7 @@ class Budget : Pinned {
   size_t queries_;
   Instant deadline_;
   Budget* whole_ = nullptr;
+  IpAddress client_;
   size_t spent_ = 0;
   size_t server_look_ups_ = 0;
   std::shared_ptr<AddressQueries> address_queries_;

@@ -44,6 +44,12 @@ struct Delegation {
     return source == Source::referral ? ttl - std::min(ttl, spent) : UINT32_MAX;
   }
   bool is_forwarded() const { return source == Source::forwarder; }
+
+  /// The part of the tree whose load counts together with that of `name`. A forwarder is slow for single
+  /// domains, and does not say where they begin.
+  dns::Name domain_of(const dns::Name& name) const {
+    return is_forwarded() && name.label_count() > zone.label_count() ? name.parent() : zone;
+  }
   const NameServer* find(const dns::Name& name) const;
   /// Whether only glue could give this server's address, and there is none.
   bool lacks_glue(const NameServer& server) const {

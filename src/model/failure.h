@@ -3,8 +3,8 @@
 #include <memory>
 
 #include "base/runtime.h"
-#include "model/rewrite.h"
 #include "model/trust_fault.h"
+#include "trace/walk.h"
 
 namespace rootwalk {
 
@@ -19,6 +19,8 @@ struct Cause {
     lacks_cookie,
     over_budget,
     over_share,
+    zone_is_busy,
+    over_socket_share,
     forbidden_address,
     family_off,
     // The reply was no good.
@@ -36,6 +38,7 @@ struct Cause {
     yxdomain_without_dname,
     referral_without_glue,
     referral_short_of_glue,
+    referral_from_forwarder,
     bad_alias,
     // There was no address to ask.
     no_glue,
@@ -62,7 +65,8 @@ struct Cause {
   bool is_silence() const { return is(NetError::timed_out) || kind == Kind::garbage; }
   /// It was not asked, for a limit of ours.
   bool is_for_a_limit() const {
-    return kind == Kind::over_budget || kind == Kind::over_share || kind == Kind::look_up_limit;
+    return kind == Kind::over_budget || kind == Kind::over_share || kind == Kind::look_up_limit ||
+           kind == Kind::zone_is_busy || kind == Kind::over_socket_share;
   }
   /// It is no failure of the server's, but calls for another try in another form.
   bool tells_how_to_ask() const {
@@ -99,15 +103,32 @@ struct Failure {
     alias_loop,
     too_many_aliases,
     out_of_sockets,
+    /// A query was held back, since its zone has too many that are stalled.
+    throttled,
     out_of_time,
     out_of_queries,
     shutting_down,
     cancelled,
     /// The look-up goes on, but the caller waits no longer.
     overdue,
+    // The answer of a root key sentinel (RFC 8509).
+    key_is_trusted,
+    key_is_not_trusted,
+  };
+
+  /// How soon it may be over, which bounds how long it is cached.
+  enum class Persistence : uint8_t {
+    /// This host has no route, or a forwarder's port is closed. Asking again costs nobody anything.
+    momentary,
+    /// A forwarder fails, as it may while it starts or its own line is down.
+    of_forwarder,
+    /// The servers answer nothing, which may be for an outage of our own line.
+    outage,
+    lasting
   };
 
   Kind kind = Kind::servers_failed;
+  Persistence persistence = Persistence::lasting;
   dns::Name zone;
   /// The name that was sought.
   dns::Name name;
@@ -115,14 +136,14 @@ struct Failure {
   /// The servers that `add` left out.
   uint16_t unlisted = 0;
   uint16_t queries_sent = 0;
-  /// It repeats an earlier failure, of the question or of the zone's servers (RFC 9520).
-  bool is_held = false;
-  /// The id of the request whose trace shows it first, if one does.
-  std::optional<uint16_t> trace_id;
+  /// It repeats an earlier failure, of the question or of the zone's servers (RFC 9520), and asked nobody.
+  bool is_cached = false;
+  /// The walk that met it first, if that is known.
+  trace::WalkId first_walk{};
   /// Why it is `bogus`. With another kind, the part of the chain of trust that could not be fetched.
   SharedTrustFault trust;
-  /// The rule that redirected the question to the name that failed.
-  SharedRewrite rewrite;
+  /// Of a sentinel: the key that it asks about.
+  uint32_t key_tag = 0;
 
   static Failure of(TrustFault fault);
   /// Lists only the first few, since a failure is cached and holds those of its servers' look-ups.
@@ -132,11 +153,13 @@ struct Failure {
     return kind == Kind::servers_failed || kind == Kind::bogus || kind == Kind::out_of_time ||
            kind == Kind::out_of_queries;
   }
-  /// Whether it says something new of the name, and so is worth holding.
+  /// Whether it says something new of the name, and so is worth caching.
   bool is_about_the_name() const {
     if (trust && trust->kind == TrustFault::Kind::request_too_costly) return false;
-    return !is_held && kind != Kind::out_of_sockets && kind != Kind::cancelled && kind != Kind::overdue;
+    return !is_cached && !is_for_load() && kind != Kind::cancelled && kind != Kind::overdue;
   }
+  /// Another client, or the same one later, may well have better luck.
+  bool is_for_load() const { return kind == Kind::out_of_sockets || kind == Kind::throttled; }
 };
 
 }  // namespace rootwalk

@@ -11,8 +11,6 @@
 namespace rootwalk {
 namespace {
 
-std::string describe_cause_of(const Failure& failure);
-
 std::string describe(const ServerFailure& failure, const dns::Name& zone) {
   std::string text = failure.server.to_string();
   if (failure.address) text = (failure.server == zone ? "" : text + " at ") + failure.address->to_string();
@@ -27,6 +25,7 @@ std::string describe_limit(const Failure& failure) {
   switch (failure.kind) {
     case Failure::Kind::out_of_time: return "out of time";
     case Failure::Kind::out_of_queries: return fmt::format("gave up after {} queries", failure.queries_sent);
+    case Failure::Kind::throttled: return "too many questions wait for the same servers";
     case Failure::Kind::shutting_down: return "the resolver is shutting down";
     case Failure::Kind::cancelled: return "nobody waits for the answer";
     default: return "";
@@ -56,39 +55,6 @@ std::string describe_aliases(const Failure& failure) {
   return fmt::format("{}, and the aliases from {} {}", culprit, failure.name.to_string(), fault);
 }
 
-std::string describe_cause_of(const Failure& failure) {
-  switch (failure.kind) {
-    case Failure::Kind::bogus: return describe(*failure.trust);
-    case Failure::Kind::no_route: return "no --root, --forward or --stub covers " + failure.name.to_string();
-    case Failure::Kind::overdue: return "the servers are slow to answer";
-    case Failure::Kind::alias_loop:
-    case Failure::Kind::too_many_aliases: return describe_aliases(failure);
-    default: return describe_zone(failure);
-  }
-}
-
-std::string describe_with_rule(const Failure& failure) {
-  if (!failure.rewrite) return describe_cause_of(failure);
-  return fmt::format("redirected by the rule at {}; {}", failure.rewrite->place, describe_cause_of(failure));
-}
-
-std::string describe_hold(const Failure& failure) {
-  if (!failure.is_held) return "";
-  const std::string held = "; this failure is held";
-  return failure.trace_id ? fmt::format("{}, and the first is traced in {}.txt", held, *failure.trace_id)
-                          : held;
-}
-
-dns::ExtendedError::Code extended_code_of(const Failure& failure) {
-  using Code = dns::ExtendedError::Code;
-  switch (failure.kind) {
-    case Failure::Kind::alias_loop:
-    case Failure::Kind::too_many_aliases: return Code::other;
-    case Failure::Kind::out_of_sockets: return Code::network_error;
-    default: return failure.trust ? rootwalk::extended_code_of(*failure.trust) : Code::no_reachable_authority;
-  }
-}
-
 }  // namespace
 
 std::string describe(const Cause& cause) {
@@ -102,6 +68,8 @@ std::string describe(const Cause& cause) {
     case Kind::over_budget: return "was not asked: out of time or queries";
     case Kind::over_share:
       return "was not asked: it has had this request's share of queries for servers' addresses";
+    case Kind::zone_is_busy: return "was not asked";
+    case Kind::over_socket_share: return "was not asked: this client has its share of the sockets";
     case Kind::forbidden_address: return "is a loopback or multicast address, and was not asked";
     case Kind::family_off: return "was not asked: its address family is turned off";
     case Kind::error_code: return "answered " + dns::to_string(cause.rcode);
@@ -122,6 +90,7 @@ std::string describe(const Cause& cause) {
       return fmt::format("delegates {} to {}, with no address (glue) for it", cause.owner.to_string(),
                          cause.target.to_string());
     case Kind::referral_short_of_glue: return "left out some addresses (glue) for " + cause.owner.to_string();
+    case Kind::referral_from_forwarder: return "does not recurse: it referred to " + cause.owner.to_string();
     case Kind::bad_alias: return "gives a CNAME for " + cause.owner.to_string();
     case Kind::no_glue: return "has no address (no glue)";
     case Kind::no_address: return "has no address";
@@ -135,14 +104,36 @@ std::string describe(const Cause& cause) {
   return "failed";
 }
 
-std::string describe(const Failure& failure) { return describe_with_rule(failure) + describe_hold(failure); }
+std::string describe_cause_of(const Failure& failure) {
+  switch (failure.kind) {
+    case Failure::Kind::bogus: return describe(*failure.trust);
+    case Failure::Kind::no_route: return "no --root, --forward or --stub covers " + failure.name.to_string();
+    case Failure::Kind::overdue: return "the servers are slow to answer";
+    case Failure::Kind::key_is_trusted:
+    case Failure::Kind::key_is_not_trusted:
+      return fmt::format("root key sentinel: key {} is {}a trust anchor", failure.key_tag,
+                         failure.kind == Failure::Kind::key_is_trusted ? "" : "not ");
+    case Failure::Kind::alias_loop:
+    case Failure::Kind::too_many_aliases: return describe_aliases(failure);
+    default: return describe_zone(failure);
+  }
+}
 
-dns::ExtendedError to_extended_error(const Failure& failure) {
-  // A list of servers is cut to leave room for the hold. Of a broken chain of trust, every word counts.
-  if (failure.kind == Failure::Kind::bogus) return {extended_code_of(failure), describe(failure)};
-  const std::string hold = describe_hold(failure);
-  return {extended_code_of(failure),
-          shortened(describe_with_rule(failure), dns::ExtendedError::max_text - hold.size()) + hold};
+std::string describe(const Failure& failure) {
+  return describe_cause_of(failure) + std::string(failure.is_cached ? remark_on_cached_failure : "");
+}
+
+dns::ExtendedError::Code extended_code_of(const Failure& failure) {
+  using Code = dns::ExtendedError::Code;
+  switch (failure.kind) {
+    case Failure::Kind::key_is_trusted:
+    case Failure::Kind::key_is_not_trusted:
+    case Failure::Kind::alias_loop:
+    case Failure::Kind::throttled:
+    case Failure::Kind::too_many_aliases: return Code::other;
+    case Failure::Kind::out_of_sockets: return Code::network_error;
+    default: return failure.trust ? extended_code_of(*failure.trust) : Code::no_reachable_authority;
+  }
 }
 
 }  // namespace rootwalk

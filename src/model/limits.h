@@ -6,6 +6,9 @@
 namespace rootwalk::limits {
 
 constexpr size_t queries = 128;
+/// An alias is progress. Its target has at least the first number of queries, within the second in all.
+constexpr size_t queries_after_an_alias = 64;
+constexpr size_t queries_with_aliases = 256;
 constexpr size_t aliases = 11;
 constexpr size_t names_per_delegation = 13;
 constexpr size_t addresses_per_name = 16;

@@ -6,9 +6,16 @@
 
 namespace rootwalk {
 
+std::vector<dns::Type> Settings::address_types() const {
+  std::vector<dns::Type> types;
+  if (ipv4) types.push_back(dns::Type::a);
+  if (ipv6) types.push_back(dns::Type::aaaa);
+  return types;
+}
+
 std::string Settings::identity_of_routes() const {
   std::set<std::string> entries;
-  for (const Delegation& route : routes) {
+  for (const Delegation& route : routes.all()) {
     for (const NameServer& server : route.servers) {
       for (const Endpoint& endpoint : server.endpoints) {
         // A lab's port is drawn at each start, and its replicas still see one tree.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/delegation.h"
+#include "model/routes.h"
 #include "tls/contexts.h"
 
 namespace rootwalk {
@@ -12,8 +12,7 @@ enum class ServerOrder : uint8_t { fastest_first, smallest_first };
 
 /// How names are looked up.
 struct Settings {
-  /// Where look-ups start: the root hints, and any stub and forward zones.
-  std::vector<Delegation> routes;
+  Routes routes;
   uint16_t upstream_port = 53;
   /// The longest wait before another try.
   Duration timeout = 800ms;
@@ -31,19 +30,13 @@ struct Settings {
 
   uint16_t usual_port(bool is_over_tls) const { return is_over_tls ? default_tls_port : upstream_port; }
   bool is_serial() const { return order == ServerOrder::smallest_first; }
+  /// What a server's name is looked up with first.
+  dns::Type first_address_type() const { return ipv4 ? dns::Type::a : dns::Type::aaaa; }
+  std::vector<dns::Type> address_types() const;
   bool uses_family_of(const IpAddress& address) const { return address.is_v4() ? ipv4 : ipv6; }
 
   /// The same for two that ask the same servers, whatever order they were given in.
   std::string identity_of_routes() const;
-
-  /// The route whose zone is closest above `name`, or null.
-  const Delegation* route_for(const dns::Name& name) const {
-    const Delegation* best = nullptr;
-    for (const Delegation& route : routes) {
-      if (name.is_within(route.zone) && (best == nullptr || route.zone.is_within(best->zone))) best = &route;
-    }
-    return best;
-  }
 };
 
 }  // namespace rootwalk

@@ -1,6 +1,14 @@
 #include "net/alarm.h"
 
+#include <ctime>
+
 namespace rootwalk::net {
+
+Instant now() {
+  timespec time{};
+  ::clock_gettime(CLOCK_BOOTTIME, &time);
+  return Instant(std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec));
+}
 
 bool Alarm::arm(std::coroutine_handle<> waiter, Cancellation& cancellation, Instant deadline) {
   const bool is_stopping = is_interruptible_ && loop_.is_interrupted();

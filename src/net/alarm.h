@@ -9,7 +9,8 @@ enum class Wake : uint8_t { ready, timed_out, cancelled, stopping };
 
 constexpr Instant never = Instant::max();
 
-inline Instant now() { return std::chrono::steady_clock::now(); }
+/// Unlike `steady_clock::now`, it goes on while the machine sleeps.
+Instant now();
 
 /// Suspends one coroutine until it is woken or cancelled, its deadline passes or the loop is interrupted.
 class Alarm final : Cancellation::Listener, Deadlines::Entry {

@@ -104,10 +104,11 @@ void Loop::end_turn() {
 }
 
 void Loop::set_timer() {
-  timer_set_for_ = deadlines_.earliest();
   uv_update_time(raw());
-  // libuv counts whole milliseconds and rounds its clock down; one more keeps the timer from being early.
   const Instant start = now();
+  // libuv's clock stands still while the machine sleeps, so a long timer would be late by as much.
+  timer_set_for_ = std::min(deadlines_.earliest(), start + 1s);
+  // libuv counts whole milliseconds and rounds its clock down; one more keeps the timer from being early.
   const auto wait =
       std::chrono::ceil<std::chrono::milliseconds>(std::max(timer_set_for_, start) - start) + 1ms;
   const uv_timer_cb on_time = [](uv_timer_t* timer) {

@@ -29,6 +29,11 @@ bool send_datagram(const Socket& socket, const UdpExchange& exchange) {
 
 }  // namespace
 
+Duration UvRuntime::time_asleep() const {
+  const Instant with_sleep = now();  // First, so that a pause between the readings cannot pass for sleep.
+  return with_sleep - std::chrono::steady_clock::now();
+}
+
 uint32_t UvRuntime::random(uint32_t bound) {
   return bound <= 1 ? 0 : std::uniform_int_distribution<uint32_t>(0, bound - 1)(random_);
 }

@@ -31,6 +31,7 @@ class UvRuntime final : public Runtime {
   }
 
   Instant now() const override { return net::now(); }
+  Duration time_asleep() const override;
   WallTime wall_clock() const override { return std::chrono::system_clock::now(); }
   uint32_t random(uint32_t bound) override;
   Task<bool> sleep(Duration duration) override;

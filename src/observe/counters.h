@@ -3,7 +3,7 @@
 #include <array>
 
 #include "base/counter.h"
-#include "base/runtime.h"
+#include "model/completed.h"
 
 namespace rootwalk::observe {
 
@@ -30,8 +30,10 @@ struct Counters {
   std::array<Counter, 4> requests;
   Counter failed_handshakes;
   Counter over_limit;
+  Counter refused;
   Counter cache_hits;
   Counter cache_misses;
+  Counter cached_failures;
   Counter shared_cache_hits;
   Counter stale_answers;
   Counter failures;
@@ -45,6 +47,8 @@ struct Counters {
   /// By the header's response code.
   std::array<Counter, 16> responses;
   Histogram latency;
+
+  void count(const Completed& request);
 };
 
 }  // namespace rootwalk::observe

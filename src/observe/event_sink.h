@@ -2,9 +2,10 @@
 
 #include "base/runtime_observer.h"
 #include "history/recorder.h"
-#include "model/answer.h"
+#include "model/completed.h"
 #include "model/service.h"
 #include "observe/counters.h"
+#include "observe/service_log.h"
 #include "observe/trace_sink.h"
 
 namespace rootwalk::observe {
@@ -23,37 +24,35 @@ struct Outputs {
   history::Recorder* recorder = nullptr;
 };
 
-/// A reply that is about to leave.
-struct ReplyEvent {
-  struct Words {
-    std::string name;
-    std::string result;
-    /// Why it was refused, failed or stale.
-    std::string reason;
-  };
-
-  Endpoint client;
-  uint16_t id = 0;
-  Instant asked_at;
-  /// Empty if the request was turned away before any look-up.
-  std::optional<AnswerSource> source;
-  bool has_failed = false;
-  /// Null if no server was asked.
-  const trace::Walk* walk = nullptr;
-  /// Null under the Sharif rules.
-  const Outcome* outcome = nullptr;
-  LogLevel level = LogLevel::info;
-  /// Called only if the log wants the line.
-  std::function<Words()> describe;
-};
-
-/// Hears of every request, query and reply on one worker, and feeds the counters, the traces and the log.
+/// Hears of every request, query and walk on one worker, and feeds the counters, the log, the history and the
+/// trace files.
 class EventSink final : public RuntimeObserver {
  public:
   EventSink(Runtime& runtime, Outputs outputs) : runtime_(runtime), outputs_(std::move(outputs)) {}
 
-  const Counters& counters() const { return counters_; }
+  // A request ends in one of these three.
 
+  /// Ends once the reply may leave, which is after its trace is on disk, if it gets one.
+  Task<> trace_and_complete(const Completed& request);
+  /// For a request that gets no trace. Under `traces_every_request`, that is only one that was not looked up.
+  void complete(const Completed& request);
+  /// The same for one that its service has not parsed. A request that gets no reply is passed over.
+  void complete_unread(const Request& request, Protocol protocol, BytesView reply, const Completed::How& how);
+
+  bool traces_every_request() const {
+    return outputs_.traces != nullptr && outputs_.tracing == TracePolicy::all;
+  }
+  /// Of a cached failure: the id of the file that holds its first walk, unless this request's own trace is
+  /// about to replace that.
+  std::optional<uint16_t> trace_of_first_failure(const Resolved& resolved, uint16_t request_id) const;
+
+  bool keeps_history() const { return outputs_.recorder != nullptr; }
+  /// A walk is told apart from requests, since a prefetch has none, and joined requests have one walk.
+  void on_walk(const history::WalkRecord::Head& head, const trace::Walk& walk) const;
+  /// The same for the walks of a typed look-up. Empty if nobody would read of them.
+  std::function<void(const trace::Walk&, const Outcome&)> walk_listener() const;
+
+  // What the listeners and the runtime see.
   void on_request(Transport transport) { counters_.requests[static_cast<size_t>(transport)].add(); }
   void on_failed_handshake(const Endpoint& peer, NetError error);
   /// `code` is empty for a protocol with codes of its own.
@@ -64,37 +63,15 @@ class EventSink final : public RuntimeObserver {
   void on_over_limit() { counters_.over_limit.add(); }
   /// Something from `peer` goes without a reply.
   void on_dropped(const Endpoint& peer, std::string_view cause) const;
-
-  /// While this is false, a cache hit need not be described: `on_unobserved_hit` only counts it.
-  bool wants_every_reply() const {
-    return outputs_.tracing == TracePolicy::all || outputs_.log.wants(LogLevel::debug);
-  }
-  void on_unobserved_hit() { counters_.cache_hits.add(); }
-
-  /// Ends once the reply may leave, which is after its trace is on disk.
-  Task<> on_reply(const ReplyEvent& event);
-  bool needs_trace(const ReplyEvent& event) const;
-  /// What names the trace of this request if it fails. Empty if failures get none.
-  std::optional<uint16_t> trace_id(uint16_t request_id) const {
-    const bool is_tracing = outputs_.traces != nullptr && outputs_.tracing != TracePolicy::off;
-    return is_tracing ? std::optional(request_id) : std::nullopt;
-  }
-  /// The same without waiting, for a reply that needs no trace.
-  void on_untraced_reply(const ReplyEvent& event);
-
-  history::Recorder* recorder() const { return outputs_.recorder; }
-  /// For a reply that is leaving now, if there is a recorder. It adds the time.
-  void record(history::RequestRecord request) const;
-  /// The same for one to a request that was not looked up, which is a refusal unless the reply has an answer.
-  void record_direct_reply(const Request& request, BytesView reply, std::string_view reason) const;
-
   void on_query_sent() override { counters_.upstream_queries.add(); }
   void on_query_unanswered() override { counters_.upstream_timeouts.add(); }
   void on_error(const std::string& what) override;
 
+  const Counters& counters() const { return counters_; }
+
  private:
-  void count(const ReplyEvent& event);
-  void count_validation(const Outcome& outcome);
+  bool needs_trace(const Resolved* resolved) const;
+  void record(const Completed& request) const;
 
   Runtime& runtime_;
   Outputs outputs_;

@@ -1,36 +1,46 @@
 #include "observe/trace_sink.h"
 
-#include "trace/writer.h"
-
 namespace rootwalk::observe {
 
-TraceSink::TraceSink(Writer writer, size_t backlog, ServiceLog& log)
+TraceSink::TraceSink(Writer writer, size_t backlog, spdlog::logger& log)
     : writer_(std::move(writer)),
       log_(log),
       spool_(backlog, 0us, [this](auto& jobs, size_t) { write_all(jobs); }) {}
 
-Task<> TraceSink::write(Runtime& runtime, uint16_t id, const trace::Walk& walk) {
+Task<> TraceSink::write(Runtime& runtime, File file) {
   constexpr int rounds_for_a_slow_disk = 5;
   const Cancellation* cancellation = co_await CurrentCancellation();
   const Promise<Done> written;
-  if (!submit({id, trace::to_text(walk), written})) co_return note_loss("too many wait for the disk");
+  if (!submit({std::move(file), written})) co_return note_loss("too many wait for the disk");
   for (int round = 0; round < rounds_for_a_slow_disk; ++round) {
     const uint64_t before = finished_;
     if (hung_at_ == before) co_return;
     const std::optional<Done> done = co_await written.wait(runtime, runtime.now() + disk_patience);
     if (done || cancellation->is_requested()) co_return;
     if (finished_ == before && hung_at_.exchange(before) != before) {
-      log_.write(LogLevel::error, "the trace folder does not respond: replies leave before their traces");
+      log_.error("the trace folder does not respond: replies leave before their traces");
     }
   }
-  log_.write(LogLevel::warning, "the trace folder is too slow: a reply left before its trace");
+  log_.warn("the trace folder is too slow: a reply left before its trace");
 }
 
 bool TraceSink::submit(Job job) {
-  const size_t size = job.text.size();
+  const size_t size = job.file.text.size();
   const bool is_taken = (waiting_bytes_ += size) <= max_waiting_bytes && spool_.submit(std::move(job));
   if (!is_taken) waiting_bytes_ -= size;
   return is_taken;
+}
+
+void TraceSink::write_one(File& file) {
+  index_.remove(file.id);
+  if (const auto evicted = writer_(file.id, file.text)) {
+    for (const uint16_t id : *evicted) index_.remove(id);
+    if (file.failed_walk != trace::WalkId()) index_.add(file.id, file.failed_walk);
+  } else {
+    note_loss(evicted.error().message);
+  }
+  waiting_bytes_ -= std::exchange(file.text, {}).size();
+  ++finished_;
 }
 
 void TraceSink::write_all(std::vector<Job>& jobs) {
@@ -39,9 +49,7 @@ void TraceSink::write_all(std::vector<Job>& jobs) {
   auto released = jobs.begin();
   Instant release_at = std::chrono::steady_clock::now() + longest_group;
   for (auto job = jobs.begin(); job != jobs.end();) {
-    if (const auto result = writer_(job->id, job->text); !result) note_loss(result.error().message);
-    waiting_bytes_ -= std::exchange(job->text, {}).size();
-    ++finished_;
+    write_one(job->file);
     const Instant now = std::chrono::steady_clock::now();
     if (++job != jobs.end() && now < release_at) continue;
     for (; released != job; ++released) released->written.set({});
@@ -51,7 +59,7 @@ void TraceSink::write_all(std::vector<Job>& jobs) {
 
 void TraceSink::note_loss(std::string_view cause) {
   ++failures_;
-  log_.write(LogLevel::error, std::string("trace lost: ").append(cause));
+  log_.error("trace lost: {}", cause);
 }
 
 }  // namespace rootwalk::observe

@@ -9,7 +9,7 @@ namespace {
 constexpr uint32_t blocked_ttl = 10;
 
 /// An alias of `*.garden.example` stands for the name asked, in front of `garden.example`.
-void expand_wildcard_target(dns::RecordSet& alias) {
+void expand_wildcard_target(dns::RRset& alias) {
   const dns::Name target = alias.target();
   if (!target.wire().starts_with("\1*")) return;
   alias.rdatas = {Bytes(alias.name.rebased({}, target.parent()).value_or(target.parent()).wire())};
@@ -28,7 +28,6 @@ Answer rewritten_answer(const Filter::Match& match, const dns::Question& questio
   if (answer.has(dns::Type::cname)) expand_wildcard_target(answer.sets.back());
   const RuleAction action = match.rewrite.action;
   if (action == RuleAction::name_error || action == RuleAction::drop) answer.rcode = dns::Rcode::name_error;
-  answer.rewrite = std::make_shared<const Rewrite>(match.rewrite);
   return answer;
 }
 

@@ -40,10 +40,8 @@ Answer answer_of(const zone::Finding<Record>& finding) {
 
 }  // namespace
 
-LocalZones::LocalZones(const Settings& settings, LocalData own) : own_(std::move(own)) {
-  for (const Delegation& route : settings.routes) {
-    if (!route.zone.is_root()) routed_.add(route.zone);
-  }
+LocalZones::LocalZones(const Settings& settings, LocalData own)
+    : own_(std::move(own)), routes_(settings.routes) {
   const IpAddress ipv4 = IpAddress::parse("127.0.0.1").value();
   const IpAddress ipv6 = IpAddress::parse("::1").value();
   const dns::Name localhost = known_name("localhost");
@@ -96,11 +94,16 @@ std::optional<Answer> LocalZones::answer(const dns::Question& question) const {
   return answer;
 }
 
+const Delegation* LocalZones::route_below_root(const dns::Name& name) const {
+  const Delegation* route = routes_.closest_to(name);
+  return route != nullptr && !route->zone.is_root() ? route : nullptr;
+}
+
 /// What the zone delegates is looked up like any other name.
 std::optional<Answer> LocalZones::from_own_zone(const zone::RecordZone& zone,
                                                 const dns::Question& question) const {
-  const std::optional<dns::Name> routed = routed_.closest_to(question.name);
-  if (routed && !zone.origin().is_within(*routed)) return std::nullopt;
+  const Delegation* route = route_below_root(question.name);
+  if (route != nullptr && !zone.origin().is_within(route->zone)) return std::nullopt;
   const auto finding = own_.zones.look_up(question.name, question.type);
   if (finding.outcome == zone::Outcome::delegated && finding.values.empty()) return std::nullopt;
   return answer_of(finding);
@@ -108,7 +111,7 @@ std::optional<Answer> LocalZones::from_own_zone(const zone::RecordZone& zone,
 
 std::optional<Answer> LocalZones::from_built_in_zone(const dns::Question& question) const {
   if (std::ranges::none_of(top_levels_, [&](const dns::Name& top) { return question.name.is_within(top); }) ||
-      routed_.closest_to(question.name)) {
+      route_below_root(question.name) != nullptr) {
     return std::nullopt;
   }
   const auto finding = built_in_.look_up(question.name, question.type);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "dns/zone_set.h"
+#include "model/local_names.h"
 #include "model/settings.h"
 #include "policy/hosts.h"
 
@@ -16,21 +16,21 @@ struct LocalData {
 /// The names that no other server is asked about: the user's hosts, then the user's zones, then those of
 /// RFC 6761 and 6303. A stub or forward zone overrides the last, and a user's zone above it. Under a root on
 /// loopback, which is a lab, the reverse tree is the lab's. Copies share the zones.
-class LocalZones {
+class LocalZones final : public LocalNames {
  public:
   explicit LocalZones(const Settings& settings, LocalData own = {});
 
-  std::optional<Answer> answer(const dns::Question& question) const;
+  std::optional<Answer> answer(const dns::Question& question) const override;
 
  private:
   void add(std::string_view origin, const dns::Records& records = {});
   bool is_for_public_parent(const dns::Question& question) const;
+  const Delegation* route_below_root(const dns::Name& name) const;
   std::optional<Answer> from_own_zone(const zone::RecordZone& zone, const dns::Question& question) const;
   std::optional<Answer> from_built_in_zone(const dns::Question& question) const;
 
   LocalData own_;
-  /// The stub and forward zones below the root.
-  dns::ZoneSet routed_;
+  Routes routes_;
   zone::RecordCatalog built_in_;
   dns::Name arpa_ = dns::known_name("arpa");
   dns::Name discovery_zone_ = dns::known_name("resolver.arpa");

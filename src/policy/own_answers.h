@@ -15,9 +15,9 @@ inline dns::Record own_soa(const dns::Name& zone, uint32_t ttl) {
 inline Answer answer_from(const dns::Records& records, const dns::Question& question, uint32_t negative_ttl) {
   const bool takes_any = question.type == dns::Type::any && !records.empty();
   for (const dns::Type type : {takes_any ? records.front().type : question.type, dns::Type::cname}) {
-    if (auto set = dns::RecordSet::collect(records, question.name, type)) return {.sets = {std::move(*set)}};
+    if (auto set = dns::RRset::collect(records, question.name, type)) return {.sets = {std::move(*set)}};
   }
-  return {.authority = {dns::RecordSet::of(own_soa(question.name, negative_ttl))}};
+  return {.authority = {dns::RRset::of(own_soa(question.name, negative_ttl))}};
 }
 
 }  // namespace rootwalk::policy

@@ -1,6 +1,16 @@
 #include "resolve/address_search.h"
 
+#include "model/limits.h"
+
 namespace rootwalk::resolve {
+
+std::vector<Endpoint> endpoints_in(const Answer& answer, uint16_t port) {
+  std::vector<Endpoint> endpoints;
+  for (const IpAddress& address : answer.addresses()) {
+    if (endpoints.size() < limits::addresses_per_name) endpoints.push_back({address, port});
+  }
+  return endpoints;
+}
 
 bool add_endpoints(NameServer& server, const std::vector<Endpoint>& found) {
   const size_t known = server.endpoints.size();

@@ -1,10 +1,13 @@
 #pragma once
 
 #include "base/task_group.h"
+#include "model/answer.h"
 #include "model/delegation.h"
 
 namespace rootwalk::resolve {
 
+/// As many of its addresses as a server may have.
+std::vector<Endpoint> endpoints_in(const Answer& answer, uint16_t port);
 /// Adds those that are new, and says whether any were.
 bool add_endpoints(NameServer& server, const std::vector<Endpoint>& found);
 

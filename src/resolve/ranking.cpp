@@ -13,7 +13,7 @@ void add_validation_of(Answer& link, const Answer& chain) {
   link.note = link.security == dns::Security::secure ? nullptr : chain.note;
   link.proofs.clear();
   if (!dnssec::claims_wildcard(link.sets.front())) return;
-  std::ranges::copy_if(chain.proofs, std::back_inserter(link.proofs), [&](const dns::RecordSet& proof) {
+  std::ranges::copy_if(chain.proofs, std::back_inserter(link.proofs), [&](const dns::RRset& proof) {
     return link.security != dns::Security::secure || proof.security == dns::Security::secure;
   });
 }
@@ -23,7 +23,7 @@ void add_validation_of(Answer& link, const Answer& chain) {
 void learn_links(const dns::Question& question, const Answer& chain, const cache::RecordCache& cache,
                  Instant now) {
   Answer link;
-  for (const dns::RecordSet& set : chain.sets) {
+  for (const dns::RRset& set : chain.sets) {
     link.sets.push_back(set);
     if (set.type == dns::Type::dname) continue;  // It stays in front of the CNAME that it implies.
     if (&set == &chain.sets.back()) link.zone_labels = chain.zone_labels;
@@ -48,7 +48,7 @@ void learn_answer(const dns::Question& question, const upstream::PartialAnswer& 
   if (!zone.is_signed || answer.security == dns::Security::secure) {
     cuts.add_own_servers(zone, partial.own_servers);
   }
-  for (const dns::RecordSet& set : partial.additional) cache.store_additional(set, now);
+  for (const dns::RRset& set : partial.additional) cache.store_additional(set, now);
 }
 
 }  // namespace rootwalk::resolve

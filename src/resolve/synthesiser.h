@@ -14,18 +14,18 @@ class Synthesiser {
       : proofs_(proofs), anchors_(anchors), crypto_(crypto) {}
 
   /// Both take what has been found secure with the keys of `zone`.
-  void learn_denial(const dns::Name& zone, const dns::RecordSets& authority, const dns::RecordSets& proofs,
+  void learn_denial(const dns::Name& zone, const dns::RRsets& authority, const dns::RRsets& proofs,
                     Instant now) const;
   /// `set` came for a question of type `asked`, from the wildcard below its last `labels`.
-  void learn_wildcard(const dns::Name& zone, dns::RecordSet set, size_t labels, dns::Type asked,
-                      const dns::RecordSets& proofs, Instant now) const;
+  void learn_wildcard(const dns::Name& zone, dns::RRset set, size_t labels, dns::Type asked,
+                      const dns::RRsets& proofs, Instant now) const;
 
   /// A denial, or the records of a wildcard.
   std::optional<cache::Entry> answer(const dns::Question& question, Instant now) const;
 
  private:
-  void learn_links(const dns::Name& zone, const dns::RecordSets& proofs, Instant now) const;
-  std::optional<Answer> answer_in(const dns::Name& zone, const dns::RecordSet& sample,
+  void learn_links(const dns::Name& zone, const dns::RRsets& proofs, Instant now) const;
+  std::optional<Answer> answer_in(const dns::Name& zone, const dns::RRset& sample,
                                   const dns::Question& question, Instant now) const;
 
   cache::ProofCache& proofs_;

@@ -9,7 +9,7 @@ namespace {
 Trust trust_in(Answer answer, const dns::Question& question) {
   if (answer.security != dns::Security::secure) return {Trust::Kind::is_unsigned, {}, std::move(answer.note)};
   if (dns::find_set(answer.sets, question.name, question.type) == nullptr) return {Trust::Kind::no_zone};
-  return {Trust::Kind::is_signed, std::make_shared<const dns::RecordSet>(std::move(answer.sets.back()))};
+  return {Trust::Kind::is_signed, std::make_shared<const dns::RRset>(std::move(answer.sets.back()))};
 }
 
 /// What a DS look-up comes to, as the cache keeps it: the records, or insecure for an unsigned zone, or else
@@ -19,7 +19,7 @@ Answer meaning_of(const dns::Name& name, const TrustChain::Found& found) {
   if (found.is_delegation || answer.security != dns::Security::secure) {
     return {.security = dns::Security::insecure, .note = answer.note};
   }
-  const dns::RecordSet* ds = dns::find_set(answer.sets, name, dns::Type::ds);
+  const dns::RRset* ds = dns::find_set(answer.sets, name, dns::Type::ds);
   if (ds == nullptr) return {.security = dns::Security::secure};
   if (auto lack = dnssec::lack_of_support(*ds)) {
     return {.security = dns::Security::insecure,
@@ -45,7 +45,7 @@ std::optional<Trust> TrustChain::known(const dns::Question& question) const {
 
 std::optional<Trust> TrustChain::read(const dns::Question& question) const {
   const bool is_cut = question.type == dns::Type::ds;
-  if (const dns::RecordSet* anchor = is_cut ? anchors_->at(question.name) : nullptr) return trust_by(*anchor);
+  if (const dns::RRset* anchor = is_cut ? anchors_->at(question.name) : nullptr) return trust_by(*anchor);
   std::optional<cache::Entry> cached =
       is_cut ? cache_.find_cut(question.name, runtime_.now()) : cache_.find(question, runtime_.now());
   if (!cached) return std::nullopt;
@@ -53,7 +53,7 @@ std::optional<Trust> TrustChain::read(const dns::Question& question) const {
   return is_cut || trust.kind == Trust::Kind::is_signed ? std::optional(std::move(trust)) : std::nullopt;
 }
 
-Trust TrustChain::trust_by(const dns::RecordSet& anchor) const {
+Trust TrustChain::trust_by(const dns::RRset& anchor) const {
   return {Trust::Kind::is_signed, {anchors_, &anchor}};
 }
 
@@ -213,7 +213,7 @@ std::vector<ChainLink> TrustChain::links() const {
   std::vector<ChainLink> all;
   for (const Item& item : items_) {
     const dns::Name& zone = item.question.name;
-    const dns::RecordSet* anchor = anchors_->at(zone);
+    const dns::RRset* anchor = anchors_->at(zone);
     if (!has_ended(&item) || (anchor == nullptr) != (item.question.type == dns::Type::ds)) continue;
     ChainLink link{zone, anchor != nullptr ? trust_by(*anchor) : *item.result, anchor != nullptr,
                    cuts_.find(zone).has_value()};

@@ -14,7 +14,7 @@ struct Trust {
 
   Kind kind = Kind::no_zone;
   /// Of a signed zone: its DS set or its DNSKEY set, whichever was asked for.
-  std::shared_ptr<const dns::RecordSet> records;
+  std::shared_ptr<const dns::RRset> records;
   /// Why a zone that has signatures counts as unsigned.
   SharedTrustFault note;
 };
@@ -68,7 +68,8 @@ class TrustChain : Pinned {
   /// Starts to fetch the zone's keys, unless they are known or not needed.
   void expect_keys(const dns::Name& zone);
   /// The same for its DS records, but only once the request waits for something. One that fails at once, as
-  /// in a held zone, would drop the reply, and so every new name would ask the parent again.
+  /// in a zone that is backed off from, would drop the reply, and so every new name would ask the parent
+  /// again.
   void expect_cut(const dns::Name& zone);
 
   // The name is below an anchor.
@@ -102,7 +103,7 @@ class TrustChain : Pinned {
   Item& start(const dns::Question& question, When when = When::now);
   Task<> look_up(Item& item, When when);
   Task<TrustOrFailure> result_of(Item& item);
-  Trust trust_by(const dns::RecordSet& anchor) const;
+  Trust trust_by(const dns::RRset& anchor) const;
   Trust learn_cut(const dns::Name& name, const Found& found) const;
   std::optional<Trust> known(const dns::Question& question) const;
   std::optional<Trust> read(const dns::Question& question) const;

@@ -28,7 +28,7 @@ StepKind step_of(const TrustFault& fault) {
   return fault.type == dns::Type::dnskey && fault.owner == fault.zone ? StepKind::keys : StepKind::data;
 }
 
-bool opts_out(const dns::RecordSet& proof) {
+bool opts_out(const dns::RRset& proof) {
   return proof.type == dns::Type::nsec3 &&
          dnssec::Nsec3::read(proof.rdatas.front()).value_or(dnssec::Nsec3()).is_opt_out;
 }
@@ -48,7 +48,7 @@ class Reporter {
                                    fmt::format("{} {}", voucher, keys_text(named)), named});
     if (link.is_anchored) report_.zones.back().parent.clear();
     if (!link.keys || !*link.keys || (*link.keys)->kind != Trust::Kind::is_signed) return;
-    const dns::RecordSet& keys = *(*link.keys)->records;
+    const dns::RRset& keys = *(*link.keys)->records;
     const std::vector<uint16_t> all = tags_in<dnssec::Dnskey>(keys.rdatas);
     std::vector<uint16_t> signers = tags_in<dnssec::Rrsig>(keys.signatures);
     std::erase_if(signers, [&](uint16_t tag) { return std::ranges::count(named, tag) == 0; });
@@ -59,19 +59,22 @@ class Reporter {
   void add(const Answer& answer, const dns::Question& question) {
     report_.status = answer.security == dns::Security::secure ? Status::secure : Status::insecure;
     if (answer.note) report_.extended_error = static_cast<uint16_t>(extended_code_of(*answer.note));
-    for (const dns::RecordSet& set : answer.sets) {
+    for (const dns::RRset& set : answer.sets) {
       const std::string subject = dns::to_string(dns::Question{set.name, set.type});
       const bool is_implied = set.signatures.empty() && set.security == dns::Security::secure;
       add_data(name_held_by_zone({set.name, set.type}), set.security,
                is_implied ? subject + ", as the DNAME implies" : subject, set, answer);
     }
-    if (answer.has(question.type) || answer.rcode == dns::Rcode::name_too_long) return;
+    if (answer.has(question.type) || answer.continues_at(question.type) ||
+        answer.rcode == dns::Rcode::name_too_long) {
+      return;
+    }
     const dns::Question denied{answer.sets.empty() ? question.name : answer.sets.back().target(),
                                question.type};
-    const dns::RecordSet proof = answer.proofs.empty() ? dns::RecordSet() : answer.proofs.back();
+    const dns::RRset proof = answer.proofs.empty() ? dns::RRset() : answer.proofs.back();
     // An unsigned alias in front does not weaken the denial itself.
     const bool is_only_part =
-        std::ranges::count(answer.sets, dns::Security::insecure, &dns::RecordSet::security) == 0;
+        std::ranges::count(answer.sets, dns::Security::insecure, &dns::RRset::security) == 0;
     add_data(name_held_by_zone(denied), is_only_part ? answer.security : proof.security,
              "the denial of " + dns::to_string(denied), proof, answer);
   }
@@ -124,7 +127,7 @@ class Reporter {
   }
 
   void add_data(const dns::Name& name, dns::Security security, const std::string& subject,
-                const dns::RecordSet& signed_set, const Answer& answer) {
+                const dns::RRset& signed_set, const Answer& answer) {
     if (anchors_.above(name) == nullptr) add_exemption(name);
     const std::optional<size_t> zone = closest_to(name);
     Report::Step step{StepKind::data, Status::insecure, subject + " is not validated"};

@@ -7,15 +7,15 @@ namespace rootwalk::resolve {
 namespace {
 
 /// Puts a reply's NS and A sets in front, since each server is closer to the name than the one before.
-void add_related(dns::RecordSets& related, const dns::Message& reply) {
+void add_related(dns::RRsets& related, const dns::Message& reply) {
   constexpr size_t max_sets_of_a_reply = 64;
-  dns::RecordSets sets;
+  dns::RRsets sets;
   for (const dns::Records* section : reply.sections()) {
     for (const dns::Record& record : *section) {
       const bool is_wanted = record.type == dns::Type::ns || record.type == dns::Type::a;
       if (is_wanted && sets.size() < max_sets_of_a_reply &&
           dns::find_set(sets, record.name, record.type) == nullptr) {
-        sets.push_back(dns::RecordSet::collect(*section, record.name, record.type).value());
+        sets.push_back(dns::RRset::collect(*section, record.name, record.type).value());
       }
     }
   }
@@ -24,37 +24,36 @@ void add_related(dns::RecordSets& related, const dns::Message& reply) {
 
 }  // namespace
 
-Task<Outcome> UncachedResolver::run(dns::Question question, trace::Walk& walk, Budget* whole,
-                                    dns::RecordSets* related, Validation* validation) const {
-  upstream::Sender sender(runtime_, settings_, std::make_shared<upstream::ServerStats>(settings_.timeout));
-  Context context{{runtime_, settings_, sender}, {.local_zones = local_zones_}};
+Task<Outcome> UncachedResolver::run(AliasChain chain, trace::Walk& walk, Budget* whole,
+                                    dns::RRsets* related) const {
+  upstream::Sender sender(runtime_, settings_, std::make_shared<upstream::InfraCache>(settings_.timeout));
+  const dnssec::AnchorStore anchors(extras_.anchors);
+  Context context{{runtime_, settings_, sender}, {.local_names = extras_.local_names}, &anchors};
   if (related != nullptr) {
     context.upstream.on_reply = [related](const dns::Message& reply) { add_related(*related, reply); };
   }
-  const dnssec::AnchorStore anchors(validation != nullptr ? validation->anchors : nullptr);
   std::optional<dnssec::Crypto> crypto;
-  if (validation != nullptr) {
-    context.anchors = &anchors;
+  std::optional<cache::SignatureCache> signatures;
+  if (extras_.anchors) {
     context.crypto = &crypto.emplace();
+    context.signatures = &signatures.emplace();
   }
+
   Budget budget(limits::queries, runtime_.now() + time_limit_, whole);
   Iterator iterator(context, budget, walk);
-  Outcome outcome = co_await iterator.resolve(question, filter_);
-  if (validation != nullptr) validation->chain = iterator.chain_of_trust();
+  const dns::Question question = chain.question();
+  Outcome outcome = co_await iterator.complete(std::move(chain));
+  walk.ended_at = runtime_.now();
+  walk.trust = iterator.validation().report(question, outcome);
+  if (extras_.on_walk && !walk.hops.empty()) extras_.on_walk(walk, outcome);
   co_return outcome;
 }
 
-Task<Resolved> UncachedResolver::resolve_with_related(dns::Question question, dns::RecordSets& related,
-                                                      std::optional<uint16_t> /*trace_id*/) {
-  const auto walk = std::make_shared<trace::Walk>();
-  const Instant began_at = runtime_.now();
-  Outcome outcome = co_await run(question, *walk, nullptr, &related, nullptr);
-  history::WalkId recorded_as{};
-  if (recorder_ != nullptr && !walk->hops.empty()) {
-    recorded_as =
-        recorder_->add(history::head_of_walk(question, began_at, runtime_.now(), *walk, outcome), walk->hops);
-  }
-  Resolved resolved{std::move(outcome), AnswerSource::walk, walk, recorded_as};
+Task<Resolved> UncachedResolver::resolve_with_related(dns::Question question, dns::RRsets& related) {
+  const auto walk = std::make_shared<trace::Walk>(trace::Walk::begin(runtime_, std::move(question)));
+  Task<Outcome> look_up = run(AliasChain(walk->question), *walk, nullptr, &related);
+  Outcome outcome = co_await look_up;
+  Resolved resolved{std::move(outcome), AnswerSource::walk, {walk}};
   co_return resolved;
 }
 

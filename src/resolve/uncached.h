@@ -1,53 +1,40 @@
 #pragma once
 
+#include "dnssec/anchors.h"
 #include "model/budget.h"
-#include "policy/filter.h"
-#include "policy/local_zones.h"
-#include "resolve/resolved.h"
-#include "resolve/trust_chain.h"
+#include "model/resolved.h"
+#include "model/settings.h"
+#include "resolve/alias_chain.h"
 
 namespace rootwalk::resolve {
 
 /// Look-ups from the root that neither read nor leave anything in a cache.
 class UncachedResolver final : public TypedResolver {
  public:
-  UncachedResolver(Runtime& runtime, const Settings& settings, Duration time_limit,
-                   const policy::LocalZones* local_zones = nullptr, const policy::Filter* filter = nullptr)
-      : runtime_(runtime),
-        settings_(settings),
-        time_limit_(time_limit),
-        local_zones_(local_zones),
-        filter_(filter) {}
-
-  /// It gets the walks of `resolve_with_related`. It may be null.
-  void record_in(history::Recorder* recorder) { recorder_ = recorder; }
-
-  /// What a look-up is validated by, and then the chain of trust that it found.
-  struct Validation {
+  /// Each part may be left out.
+  struct Extras {
+    /// For finding servers.
+    const LocalNames* local_names = nullptr;
     dnssec::SharedAnchors anchors;
-    std::vector<ChainLink> chain;
+    std::function<void(const trace::Walk&, const Outcome&)> on_walk;
   };
 
+  UncachedResolver(Runtime& runtime, const Settings& settings, Duration time_limit, Extras extras)
+      : runtime_(runtime), settings_(settings), time_limit_(time_limit), extras_(std::move(extras)) {}
+
   /// With a `whole`, the look-up is part of a larger request, and is charged to that too.
-  Task<Outcome> resolve(dns::Question question, trace::Walk& walk, Budget* whole = nullptr) const {
-    return run(std::move(question), walk, whole, nullptr, nullptr);
+  Task<Outcome> resolve(AliasChain chain, trace::Walk& walk, Budget* whole) const {
+    return run(std::move(chain), walk, whole, nullptr);
   }
-  Task<Outcome> resolve(dns::Question question, trace::Walk& walk, Validation& validation) const {
-    return run(std::move(question), walk, nullptr, nullptr, &validation);
-  }
-  Task<Resolved> resolve_with_related(dns::Question question, dns::RecordSets& related,
-                                      std::optional<uint16_t> trace_id) override;
+  Task<Resolved> resolve_with_related(dns::Question question, dns::RRsets& related) override;
 
  private:
-  Task<Outcome> run(dns::Question question, trace::Walk& walk, Budget* whole, dns::RecordSets* related,
-                    Validation* validation) const;
+  Task<Outcome> run(AliasChain chain, trace::Walk& walk, Budget* whole, dns::RRsets* related) const;
 
   Runtime& runtime_;
   const Settings& settings_;
   Duration time_limit_;
-  const policy::LocalZones* local_zones_;
-  const policy::Filter* filter_;
-  history::Recorder* recorder_ = nullptr;
+  Extras extras_;
 };
 
 }  // namespace rootwalk::resolve

@@ -12,7 +12,7 @@ std::optional<Delegation> ZoneCuts::find(const dns::Name& zone) const {
 }
 
 std::optional<Delegation> ZoneCuts::closest(const dns::Name& name) const {
-  const Delegation* route = settings_.route_for(name);
+  const Delegation* route = settings_.routes.closest_to(name);
   if (route == nullptr) return std::nullopt;
   if (route->is_forwarded()) return *route;
   for (dns::Name zone = name; zone != route->zone; zone = zone.parent()) {

@@ -2,10 +2,7 @@
 
 #include "dns/decoder.h"
 #include "dns/encoder.h"
-#include "dns/presentation.h"
-#include "sharif/obstacle.h"
 #include "sharif/recording.h"
-#include "sharif/walk.h"
 
 namespace rootwalk::sharif {
 namespace {
@@ -27,20 +24,14 @@ std::optional<std::string_view> objection_to_form(BytesView wire) {
   return std::nullopt;
 }
 
-Bytes sharif_reply(uint16_t id, const Result<dns::Record>& result) {
-  dns::Message reply{.header = {.id = id,
-                                .is_response = true,
-                                .rcode = result ? dns::Rcode::no_error : dns::Rcode::refused}};
-  if (result) {
-    reply.answers.push_back(dns::Record::of(result->name, result->type, sharif_answer_ttl, result->rdata));
+/// Refused if there is no answer.
+Bytes sharif_reply(uint16_t id, const dns::Record* answer) {
+  dns::Message reply{.header = {.id = id, .is_response = true, .rcode = dns::Rcode::refused}};
+  if (answer != nullptr) {
+    reply.header.rcode = dns::Rcode::no_error;
+    reply.answers.push_back(dns::Record::of(answer->name, answer->type, sharif_answer_ttl, answer->rdata));
   }
   return dns::encode(reply);
-}
-
-observe::ReplyEvent::Words words_for(const std::optional<dns::Question>& question,
-                                     const Result<dns::Record>& result) {
-  return {question ? question->name.to_string() : "-", result ? dns::rdata_to_string(*result) : "Refused",
-          result ? "" : result.error().message};
 }
 
 }  // namespace
@@ -60,39 +51,44 @@ PendingReply SharifService::handle(const Request& request, Bytes& reply) {
 
 Bytes SharifService::refuse(const Request& request, std::string_view reason) {
   if (gets_no_reply(request.wire)) return {};
-  const Result<dns::Record> refusal = Error{std::string(reason)};
-  observe::ReplyEvent event{request.client, get_u16(request.wire, 0), context_.runtime.now()};
-  event.describe = [&] { return words_for(dns::decode_question(request.wire), refusal); };
-  context_.events.on_untraced_reply(event);
-  Bytes reply = sharif_reply(event.id, refusal);
-  context_.events.record_direct_reply(request, reply, reason);
+  Bytes reply = sharif_reply(get_u16(request.wire, 0), nullptr);
+  context_.events.complete_unread(request, Protocol::sharif, reply, Completed::Refusal{reason});
   return reply;
 }
 
 Task<Bytes> SharifService::answer(Endpoint client, Transport transport, uint16_t id,
                                   std::optional<dns::Question> question) {
-  const Instant start = context_.runtime.now();
-  trace::Walk hops;
-  std::optional<Recording> recording;
-  if (context_.events.recorder() != nullptr) recording.emplace(context_, start, hops);
-  Result<dns::Record> result = Error{"no readable question"};
+  const std::optional<Goal> goal = question ? std::optional(Goal::of_request(question->name)) : std::nullopt;
+  const auto hops = std::make_shared<trace::Walk>(
+      trace::Walk::begin(context_.runtime, {goal ? goal->name : dns::Name(), dns::Type::any}));
+  Result<dns::Record, Refusal> result = Refusal{"no readable question"};
+  if (goal) result = co_await walk_and_record(*goal, *hops);
+
+  Bytes reply = sharif_reply(id, result ? &*result : nullptr);
+  Resolved resolved{Answer(), AnswerSource::walk, {hops}};
+  Completed ending{client, transport, Protocol::sharif,
+                   id,     {},        {},
+                   reply,  &resolved, context_.runtime.now() - hops->began_at};
   if (question) {
-    const auto goal = Goal::of_request(question->name);
-    result = co_await walk(context_.runtime, settings_, goal, hops);
-    if (recording) recording->add_walk(goal, result);
-    if (!result && on_obstacle_ && !settings_.is_lenient && explain_obstacle(goal, hops.hops, "")) {
-      on_obstacle_(goal.name, result.error().message);
-    }
+    // A reverse look-up is known by its name under arpa, however the client spelt it.
+    ending.name = (goal->is_reverse ? goal->name : question->name).wire();
+    ending.type = question->type;
   }
-  observe::ReplyEvent event{client, id, start, AnswerSource::walk, !result, &hops};
-  event.describe = [&] { return words_for(question, result); };
-  co_await context_.events.on_reply(event);
-  Bytes reply = sharif_reply(id, result);
-  if (recording) {
-    recording->add_request(
-        history::RequestRecord::of(client, transport, id, question ? &*question : nullptr, reply), result);
-  }
+  if (result) resolved.outcome->sets = {dns::RRset::of(*result)};
+  if (!result) ending.how = Completed::Refusal{result.error().message, hops.get()};
+  co_await context_.events.trace_and_complete(ending);
   co_return reply;
+}
+
+Task<Result<dns::Record, Refusal>> SharifService::walk_and_record(const Goal& goal, trace::Walk& hops) {
+  std::optional<Recording> recording;
+  if (context_.events.keeps_history()) recording.emplace(hops);
+  Result<dns::Record, Refusal> result = co_await walk(context_.runtime, settings_, goal, hops);
+  if (recording) recording->finish(context_, result ? "" : result.error().message);
+  if (!result && result.error().is_for_strictness && on_obstacle_) {
+    on_obstacle_(goal.name, result.error().message);
+  }
+  co_return result;
 }
 
 }  // namespace rootwalk::sharif

@@ -3,6 +3,7 @@
 #include "model/service.h"
 #include "model/settings.h"
 #include "observe/service_context.h"
+#include "sharif/walk.h"
 
 namespace rootwalk::sharif {
 
@@ -22,6 +23,7 @@ class SharifService final : public Service {
  private:
   Task<Bytes> answer(Endpoint client, Transport transport, uint16_t id,
                      std::optional<dns::Question> question);
+  Task<Result<dns::Record, Refusal>> walk_and_record(const Goal& goal, trace::Walk& hops);
 
   observe::ServiceContext context_;
   const Settings& settings_;

@@ -24,14 +24,14 @@ class Walker {
   Walker(Runtime& runtime, const Settings& settings, Goal goal, trace::Walk& walk)
       : runtime_(runtime),
         settings_(settings),
-        rules_(std::move(goal), settings.routes.front().servers.front().endpoints.front().address,
+        rules_(std::move(goal), settings.routes.all().front().servers.front().endpoints.front().address,
                settings.is_lenient),
         walk_(walk),
         began_at_(runtime.now()),
         deadline_(began_at_ + time_limit),
         budget_(max_look_up_queries, deadline_) {}
 
-  Task<Result<dns::Record>> run() {
+  Task<Result<dns::Record, Refusal>> run() {
     NextStep step = rules_.first_step();
     while (!step.answer) {
       const Result<Candidate> server = co_await ask_first_that_replies(step);
@@ -44,9 +44,10 @@ class Walker {
   }
 
  private:
-  Error refusal(const std::string& ending) const {
-    if (rules_.is_lenient()) return {ending};
-    return {explain_obstacle(rules_.goal(), walk_.hops, ending).value_or(ending)};
+  Refusal refusal(const std::string& ending) const {
+    const auto obstacle =
+        rules_.is_lenient() ? std::nullopt : explain_obstacle(rules_.goal(), walk_.hops, ending);
+    return {obstacle.value_or(ending), obstacle.has_value()};
   }
 
   /// The reply is that of the walk's last hop.
@@ -97,11 +98,12 @@ class Walker {
         walk_.observer(hop);
       };
     }
-    const dns::Question question{std::get<dns::Name>(candidate), dns::Type::a};
     // One name in a dead zone must leave time for the next.
     const resolve::UncachedResolver resolver(runtime_, settings_,
-                                             (deadline_ - runtime_.now()) / (is_last ? 1 : 2));
-    const Outcome outcome = co_await resolver.resolve(question, aside, &budget_);
+                                             (deadline_ - runtime_.now()) / (is_last ? 1 : 2), {});
+    Task<Outcome> look_up = resolver.resolve(
+        resolve::AliasChain({std::get<dns::Name>(candidate), dns::Type::a}), aside, &budget_);
+    const Outcome outcome = co_await look_up;
     if (!outcome) co_return Error{fmt::format("has no known address ({})", describe(outcome.error()))};
     const std::vector<IpAddress> addresses = outcome->addresses();
     if (addresses.empty()) co_return Error{"has no address"};
@@ -131,7 +133,7 @@ class Walker {
     upstream::Reply reply = co_await upstream::ask_up_to_twice(runtime_, std::move(query), settings_.timeout);
     if (reply) {
       hop.reply = std::move(*reply);
-      hop.round_trip = runtime_.now() - start;
+      hop.rtt = runtime_.now() - start;
     } else {
       hop.waited_in_vain = runtime_.now() - start;
       hop.problem = describe(reply.error().cause());
@@ -162,7 +164,8 @@ Settings settings_for(const IpAddress& root, uint16_t upstream_port, Duration ti
           .order = ServerOrder::smallest_first};
 }
 
-Task<Result<dns::Record>> walk(Runtime& runtime, const Settings& settings, Goal goal, trace::Walk& record) {
+Task<Result<dns::Record, Refusal>> walk(Runtime& runtime, const Settings& settings, Goal goal,
+                                        trace::Walk& record) {
   Walker walker(runtime, settings, std::move(goal), record);
   co_return co_await walker.run();
 }

@@ -1,8 +1,7 @@
 #include "standard/inspection.h"
 
 #include "model/limits.h"
-#include "resolve/alias_chain.h"
-#include "resolve/zone_cuts.h"
+#include "standard/resolution.h"
 
 namespace rootwalk::standard {
 namespace {
@@ -24,19 +23,33 @@ std::vector<Endpoint> known_endpoints(const NameServer& server, const Delegation
   return endpoints;
 }
 
+/// Also by what has expired, since a blocked name's aliases are seldom refreshed.
+SharedRewrite rule_met_in_cache(SharedResolverState& state, const Rules& rules, const dns::Question& question,
+                                Instant now) {
+  Resolution resolution(question, rules.view);
+  while (resolution.is_open() && !resolution.rewrite()) {
+    if (resolution.take_own_answers(now)) continue;
+    resolve::AliasChain cached = resolution.begin_next();
+    cached.extend_from({cache::RecordCache(state.store)}, now, limits::staleness);
+    if (!cached.has_answer()) break;
+    resolution.take_cached(std::move(cached));
+  }
+  return resolution.rewrite();
+}
+
 }  // namespace
 
 NameReport report_on_name(SharedResolverState& state, const dns::Name& name, Instant now) {
   const std::shared_ptr<const Rules> rules = state.rules();
-  NameReport report{.is_local = rules->local_zones.answer({name}).has_value(),
-                    .holdings = cache::holdings_of(state.store, name, now, state.policy.grace())};
-  if (const auto match = rules->filter.match(name); match && !report.is_local) report.rule = match->rewrite;
+  NameReport report{.is_local = rules->view.local_zones.answer({name}).has_value(),
+                    .items = cache::items_of(state.store, name, now, state.policy.grace())};
+  if (const auto match = rules->view.filter.match(name); match && !report.is_local) {
+    report.rule = match->rewrite;
+  }
   for (const dns::Type type : {dns::Type::a, dns::Type::aaaa}) {
-    resolve::AliasChain chain({name, type}, resolve::AliasChain::Checking::enabled, &rules->filter);
-    chain.extend_from({cache::RecordCache(state.store), &rules->local_zones}, now, limits::staleness);
-    const Answer& answer = chain.answer();
-    if (report.rule || !answer.rewrite) continue;
-    report.rule = *answer.rewrite;
+    const SharedRewrite rule = rule_met_in_cache(state, *rules, {name, type}, now);
+    if (report.rule || !rule) continue;
+    report.rule = *rule;
     report.is_indirect = true;
   }
   return report;
@@ -45,7 +58,7 @@ NameReport report_on_name(SharedResolverState& state, const dns::Name& name, Ins
 std::optional<ZoneReport> report_on_zone(SharedResolverState& state, const Runtime& runtime,
                                          const dns::Name& name) {
   const std::shared_ptr<const Rules> rules = state.rules();
-  const resolve::KnownData known{cache::RecordCache(state.store).unchecked(), &rules->local_zones};
+  const resolve::KnownData known{cache::RecordCache(state.store).unchecked(), &rules->view.local_zones};
   const resolve::ZoneCuts cuts(runtime, rules->settings, known.cache);
   std::optional<Delegation> zone = cuts.closest(name);
   if (!zone) return std::nullopt;

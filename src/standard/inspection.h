@@ -12,7 +12,7 @@ struct NameReport {
   std::optional<Rewrite> rule;
   /// It is the latter.
   bool is_indirect = false;
-  std::vector<cache::Holding> holdings;
+  std::vector<cache::CachedItem> items;
 };
 
 NameReport report_on_name(SharedResolverState& state, const dns::Name& name, Instant now);
@@ -34,7 +34,7 @@ struct ZoneReport {
 std::optional<ZoneReport> report_on_zone(SharedResolverState& state, const Runtime& runtime,
                                          const dns::Name& name);
 
-/// Also lifts the holds on the names' servers, so that the next request asks them. Gives how many entries
+/// Also ends the backoff from the names' servers, so that the next request asks them. Gives how many entries
 /// it erased.
 size_t flush(SharedResolverState& state, const Runtime& runtime, const cache::FlushScope& scope);
 

@@ -23,15 +23,15 @@ class RelatedRecords {
   bool is_delegated(const dns::Name& zone) const;
   /// Whether the name may lie in a signed zone.
   bool needs_validation(dns::Name name) const;
-  std::optional<dns::RecordSet> servers_of(const dns::Name& zone) const;
+  std::optional<dns::RRset> servers_of(const dns::Name& zone) const;
   /// The first few of the hosts that the sets name, whose addresses are of use only once they are looked up.
-  std::vector<dns::Question> addresses_to_validate(const dns::RecordSets& sets) const;
+  std::vector<dns::Question> addresses_to_validate(const dns::RRsets& sets) const;
   /// Adds the A sets of the hosts that `set` names.
-  void add_addresses(const dns::RecordSet& set, dns::RecordSets& related) const;
+  void add_addresses(const dns::RRset& set, dns::RRsets& related) const;
 
  private:
   /// From an answer, or else from additional data.
-  std::optional<dns::RecordSet> best_set(const dns::Question& question) const;
+  std::optional<dns::RRset> best_set(const dns::Question& question) const;
 
   const Runtime& runtime_;
   const Settings& settings_;

@@ -7,6 +7,7 @@
 #include <map>
 
 #include "base/text.h"
+#include "trace/epilogue.h"
 #include "trace/format.h"
 
 namespace rootwalk::trace {
@@ -36,7 +37,8 @@ bool give_name(const Descriptor& unnamed, const std::string& path) {
 bool starts_as_trace(const fs::path& path) {
   const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
   std::string start(format::connecting.size(), '\0');
-  return ::read(file.get(), start.data(), start.size()) > 0 && start == format::connecting;
+  return ::read(file.get(), start.data(), start.size()) > 0 &&
+         (start == format::connecting || Epilogue::mark.starts_with(start));
 }
 
 }  // namespace
@@ -59,7 +61,7 @@ Folder::Folder(fs::path path, std::optional<size_t> size_limit)
   if (size_limit_) adopt_existing_traces();
 }
 
-Result<Done> Folder::write(uint16_t id, std::string_view text) {
+Result<Folder::Evicted> Folder::write(uint16_t id, std::string_view text) {
   const std::string target = path_.string() + "/" + file_name(id);
   const bool is_too_large = size_limit_ && text.size() > *size_limit_;
   if (is_too_large || !replace(target, text)) {
@@ -68,11 +70,9 @@ Result<Done> Folder::write(uint16_t id, std::string_view text) {
     ::unlink(target.c_str());
     return Error{fmt::format("cannot write {}: {}", target, cause)};
   }
-  if (size_limit_) {
-    account(id, text.size());
-    make_room();
-  }
-  return Done{};
+  if (!size_limit_) return Evicted();
+  account(id, text.size());
+  return make_room();
 }
 
 bool Folder::create_draft(std::string_view text) const {
@@ -125,14 +125,17 @@ void Folder::account(uint16_t id, size_t length) {
   size_ += size;
 }
 
-void Folder::make_room() {
+Folder::Evicted Folder::make_room() {
+  Evicted evicted;
   while (size_ > size_limit_ && oldest_first_.size() > 1) {
     const Kept oldest = oldest_first_.front();
     remove(file_name(oldest.id));
     size_ -= oldest.size;
     by_id_.erase(oldest.id);
     oldest_first_.pop_front();
+    evicted.push_back(oldest.id);
   }
+  return evicted;
 }
 
 }  // namespace rootwalk::trace

@@ -4,6 +4,7 @@
 #include <list>
 #include <optional>
 #include <unordered_map>
+#include <vector>
 
 #include "base/descriptor.h"
 #include "base/result.h"
@@ -13,13 +14,16 @@ namespace rootwalk::trace {
 /// The folder of `<id>.txt` files. Its methods block, and belong to one thread.
 class Folder {
  public:
+  /// The ids of the traces that were deleted to make room.
+  using Evicted = std::vector<uint16_t>;
+
   /// Creates the folder, proves it writable and clears the drafts of dead processes; or throws.
   /// With a `size_limit`, the oldest traces make room for new ones.
   Folder(std::filesystem::path path, std::optional<size_t> size_limit);
 
   /// Replaces `<id>.txt` in one step. On failure an older file of that id goes too, since it would
   /// pass for this request's.
-  Result<Done> write(uint16_t id, std::string_view text);
+  Result<Evicted> write(uint16_t id, std::string_view text);
 
  private:
   struct Kept {
@@ -34,7 +38,7 @@ class Folder {
   void clear_abandoned_drafts() const;
   void adopt_existing_traces();
   void account(uint16_t id, size_t length);
-  void make_room();
+  Evicted make_room();
 
   std::filesystem::path path_;
   std::string draft_;

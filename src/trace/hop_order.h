@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <map>
 
 #include "trace/walk.h"
@@ -24,6 +25,16 @@ class HopOrder {
   void skip(size_t place) {
     early_.emplace(place, std::nullopt);
     catch_up();
+  }
+
+  /// The last that has ended and passes the test. Null if there is none.
+  template <class Test>
+  Hop* find_last(Test is_meant) {
+    const auto early = std::find_if(early_.rbegin(), early_.rend(),
+                                    [&](const auto& each) { return each.second && is_meant(*each.second); });
+    if (early != early_.rend()) return &*early->second;
+    const auto found = std::find_if(walk_.hops.rbegin(), walk_.hops.rend(), is_meant);
+    return found != walk_.hops.rend() ? &*found : nullptr;
   }
 
  private:

@@ -24,7 +24,7 @@ std::string html(std::string_view text) {
 
 std::string timing_of(const Hop& hop) {
   std::vector<std::string> parts;
-  if (hop.round_trip) parts.push_back(fmt::format("{:.1f} ms", in_milliseconds(*hop.round_trip)));
+  if (hop.rtt) parts.push_back(fmt::format("{:.1f} ms", in_milliseconds(*hop.rtt)));
   if (hop.race != Race::none) parts.push_back(describe_race(hop));
   return parts.empty() ? "" : " (" + join(parts, "; ") + ")";
 }
@@ -37,7 +37,7 @@ std::string arrows(const WalkReport& report, size_t index) {
   };
   const bool is_last = std::all_of(&hop + 1, &report.hops.back() + 1, is_aside) && !is_aside(hop);
   std::string_view style = is_last && !report.answer.empty() ? "good" : "";
-  if (!hop.reply || !hop.problem.empty()) style = "bad";
+  if (!hop.reply || !hop.problem.empty() || !hop.rejection.empty()) style = "bad";
   const auto question = hop.question ? hop.question : report.question;
   return fmt::format(
       R"(<span class="arrows"><span class="arrow out">{}</span><span class="arrow {} {}">{}</span></span>)",

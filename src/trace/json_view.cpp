@@ -50,7 +50,7 @@ Json hop_json(const WalkReport& report, size_t index) {
           {"for_trust", hop.is_for_trust},
           {"transport", to_lower(to_string(hop.transport))},
           {"question", question_json(hop.question)},
-          {"rtt_ms", hop.round_trip ? Json(in_milliseconds(*hop.round_trip)) : Json()},
+          {"rtt_ms", hop.rtt ? Json(in_milliseconds(*hop.rtt)) : Json()},
           {"sent_ms", hop.sent_after ? Json(in_milliseconds(*hop.sent_after)) : Json()},
           {"waited_ms", hop.waited_in_vain ? Json(in_milliseconds(*hop.waited_in_vain)) : Json()},
           {"race", hop.race == Race::none ? Json() : Json(hop.race == Race::won ? "won" : "lost")},
@@ -58,6 +58,7 @@ Json hop_json(const WalkReport& report, size_t index) {
           {"why", text_or_null(hop.choice)},
           {"summary", summarise(hop)},
           {"useless", is_useless_reply(hop)},
+          {"rejected", text_or_null(hop.rejection)},
           {"dropped", hop.was_dropped},
           {"reply", hop.reply ? reply_json(report, index) : Json()}};
 }

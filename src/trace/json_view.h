@@ -5,7 +5,7 @@
 #include "trace/reports.h"
 #include "trace/walk_report.h"
 
-/// One JSON document each, in ASCII, with the shapes that docs/traces.md gives.
+/// One JSON document each, in ASCII, with the shapes that docs/json.md gives.
 namespace rootwalk::trace {
 
 std::string to_json(const WalkReport& report);

@@ -177,7 +177,7 @@ ReadWalk read_walk(const Document& document) {
 Result<Document> scan_file(const std::filesystem::path& path) {
   auto bytes = read_file(path, max_trace_size);
   if (!bytes) return bytes.error();
-  return scan(std::move(*bytes));
+  return scan(std::move(*bytes), Dialect::any_profile);
 }
 
 }  // namespace rootwalk::trace

@@ -7,6 +7,7 @@
 
 #include "base/text.h"
 #include "base/text_file.h"
+#include "trace/epilogue.h"
 #include "trace/txt.h"
 
 namespace rootwalk::trace {
@@ -199,21 +200,28 @@ const Field* find_field(const std::vector<Field>& fields, std::string_view key) 
   return found != fields.end() ? &*found : nullptr;
 }
 
-Result<Document> scan(std::string bytes) {
+Result<Document> scan(std::string bytes, Dialect dialect) {
   const size_t size = bytes.size();
-  const auto text = decode_text(std::move(bytes));
+  auto text = decode_text(std::move(bytes));
   if (!text) return text.error();
+  const bool was_encoded = text->size() != size;
+  const size_t end =
+      dialect == Dialect::sharif ? text->size() : std::min(Epilogue::find_in(*text), text->size());
+  std::string epilogue = text->substr(end);
+  text->resize(end);
+
   Scanner scanner;
   Diagnostics overlong;
   if (const auto read = scan_lines(*text, scanner, {overlong, ""}); !read) return read.error();
   const bool has_last_line_end = text->empty() || text->back() == '\n' || text->back() == '\r';
   Document document = scanner.finish(has_last_line_end);
+  document.epilogue = std::move(epilogue);
   if (document.blocks.empty() && !trim(*text).empty()) {
     return Error{"not a trace: no line starts with 'connecting to'"};
   }
 
   for (const Diagnostic& each : overlong.all()) document.faults.push_back({each.line, each.cause});
-  if (text->size() != size) {
+  if (was_encoded) {
     document.faults.push_back({1, "the file starts with a byte-order mark (BOM), or is in UTF-16"});
   }
   if (!has_last_line_end) {

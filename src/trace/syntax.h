@@ -50,10 +50,15 @@ struct Document {
   std::vector<Fault> strays;
   /// Where the file departs from the format.
   std::vector<Fault> faults;
+  /// The text of its `Epilogue`. Empty if it has none.
+  std::string epilogue;
 };
+
+/// Only a file of the standard profile has an epilogue.
+enum class Dialect : uint8_t { sharif, any_profile };
 
 /// Takes traces as other programs write them, and notes each departure. Fails only on what is no
 /// trace at all.
-Result<Document> scan(std::string bytes);
+Result<Document> scan(std::string bytes, Dialect dialect = Dialect::sharif);
 
 }  // namespace rootwalk::trace

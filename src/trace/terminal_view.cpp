@@ -48,11 +48,12 @@ std::string TerminalView::nesting(const Hop& hop) {
 std::string TerminalView::hop(const Hop& hop) {
   std::string text = nesting(hop);
   const std::string margin = indent(hop.depth);
-  text +=
-      margin + fmt::format("{:>{}} ", numbers_.next(hop), hop.depth == 0 ? 3 : 1) + paint(bold, hop.label());
+  shown_.push_back({numbers_.next(hop), !hop.rejection.empty()});
+  text += margin + fmt::format("{:>{}} ", shown_.back().number, hop.depth == 0 ? 3 : 1) +
+          paint(bold, hop.label());
   if (const std::string alias = names_.alias_of(hop); !alias.empty()) text += paint("", " (" + alias + ")");
   if (hop.transport != Transport::udp) text.append(" over ") += to_string(hop.transport);
-  if (hop.round_trip) text += paint(faint, fmt::format("  {:.1f} ms", in_milliseconds(*hop.round_trip)));
+  if (hop.rtt) text += paint(faint, fmt::format("  {:.1f} ms", in_milliseconds(*hop.rtt)));
   if (hop.waited_in_vain) text += paint(faint, "  waited " + time_text(*hop.waited_in_vain));
   if (hop.race != Race::none) text += paint(hop.race == Race::won ? green : faint, "  " + describe_race(hop));
   if (hop.line > 0) text += paint(faint, fmt::format("  line {}", hop.line));
@@ -68,7 +69,7 @@ std::string TerminalView::hop(const Hop& hop) {
   if (hop.question && (shows_questions_ || hop.depth > 0)) {
     row("ask:", "", dns::to_string(*hop.question) + (hop.is_for_trust ? ", for the chain of trust" : ""));
   }
-  row("got:", hop.reply && hop.problem.empty() ? "" : yellow, summarise(hop));
+  row("got:", hop.reply && hop.problem.empty() && hop.rejection.empty() ? "" : yellow, summarise(hop));
   names_.learn(hop);
   return text;
 }
@@ -89,8 +90,23 @@ std::string TerminalView::chain_of_trust(const TrustReport& trust) const {
   return text + "\n";
 }
 
+/// A hop is shown as soon as it ends, which is before the keys have come that its reply is checked with.
+std::string TerminalView::late_rejections(const std::vector<Hop>& hops) const {
+  std::string text;
+  for (size_t index = 0; index < std::min(hops.size(), shown_.size()); ++index) {
+    const Hop& hop = hops[index];
+    if (hop.rejection.empty() || shown_[index].was_rejected) continue;
+    const std::string_view number = shown_[index].number;
+    const std::string which = number == "-" ? "the reply about " + dns::to_string(hop.question.value())
+                                            : fmt::format("hop {}", number.substr(0, number.size() - 1));
+    text +=
+        paint(yellow, fmt::format("Rejected: {}, from {}: {}.", which, hop.label(), hop.rejection)) + "\n";
+  }
+  return text.empty() ? text : text + "\n";
+}
+
 std::string TerminalView::ending(const WalkReport& report) const {
-  std::string text = report.hops.empty() ? "" : "\n";
+  std::string text = report.hops.empty() ? "" : "\n" + late_rejections(report.hops);
   if (report.trust) text += chain_of_trust(*report.trust);
   for (const dns::Record& record : report.answer) {
     text +=

@@ -15,6 +15,12 @@ class TerminalView {
   std::string ending(const WalkReport& report) const;
 
  private:
+  struct ShownHop {
+    std::string number;
+    bool was_rejected;
+  };
+
+  std::string late_rejections(const std::vector<Hop>& hops) const;
   std::string paint(std::string_view code, std::string_view text) const;
   std::string nesting(const Hop& hop);
   std::string chain_of_trust(const TrustReport& trust) const;
@@ -23,6 +29,7 @@ class TerminalView {
   bool shows_questions_ = true;
   ServerNames names_;
   HopNumbers numbers_;
+  std::vector<ShownHop> shown_;
   size_t depth_ = 0;
 };
 

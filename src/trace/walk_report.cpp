@@ -87,7 +87,7 @@ bool WalkReport::is_chosen(size_t index, const dns::Record& record) const {
   const auto is_same = [&](const dns::Record& part) {
     return part.type == record.type && part.name == record.name && part.rdata == record.rdata;
   };
-  if (hop.race == Race::lost || hop.is_for_trust) return false;
+  if (hop.race == Race::lost || hop.is_for_trust || !hop.rejection.empty()) return false;
   if (hop.depth == 0 && std::ranges::any_of(answer, is_same)) return true;
   // Servers that were tried in vain were chosen too, up to the first that replied.
   for (size_t next = index + 1; next < hops.size(); ++next) {
@@ -109,6 +109,7 @@ std::string summarise(const Hop& hop) {
   if (const size_t left_out = hop.reply->records_left_out; left_out > 0) {
     summary += fmt::format(" ({} not kept)", counted(left_out, "more record", "more records"));
   }
+  if (!hop.rejection.empty()) return fmt::format("{}; rejected: {}", summary, hop.rejection);
   return hop.problem.empty() || hop.problem == summary || hop.reply->header.truncated
              ? summary
              : fmt::format("{}; the server {}", summary, hop.problem);
@@ -117,8 +118,9 @@ std::string summarise(const Hop& hop) {
 bool is_useless_reply(const Hop& hop) {
   if (!hop.reply || hop.reply->header.truncated) return false;
   const dns::Rcode code = hop.reply->header.rcode;
-  return !hop.problem.empty() || (code != dns::Rcode::no_error && code != dns::Rcode::name_error &&
-                                  code != dns::Rcode::name_too_long);
+  return !hop.problem.empty() || !hop.rejection.empty() ||
+         (code != dns::Rcode::no_error && code != dns::Rcode::name_error &&
+          code != dns::Rcode::name_too_long);
 }
 
 std::string describe_race(const Hop& hop) {

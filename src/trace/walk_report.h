@@ -29,8 +29,6 @@ struct WalkReport {
   bool is_cut_short() const { return !hops.empty() && hops.back().is_cut_short; }
   /// What to say in place of an answer.
   std::string conclusion() const { return (is_cut_short() ? "Cut short: " : "No answer: ") + explanation; }
-  /// What a list or policy zone did goes beside the answer, or in place of it.
-  void tell_of_rule(std::string sentence) { (answer.empty() ? explanation : hint) = std::move(sentence); }
   /// Whether this record of hop `index` gave the answer, or the server that was asked next.
   bool is_chosen(size_t index, const dns::Record& record) const;
 };

@@ -23,19 +23,19 @@ const Record* find_record(const dns::Records& records, Type type, Predicate owne
 }
 
 /// ANY gets one set (RFC 8482).
-std::optional<dns::RecordSet> data_for(const dns::Records& records, const dns::Name& name, Type type) {
+std::optional<dns::RRset> data_for(const dns::Records& records, const dns::Name& name, Type type) {
   if (type == Type::any) {
     for (const Record& record : records) {
       const bool is_better = type == Type::any || type == Type::nsec;
       if (is_better && record.type != Type::rrsig && record.name == name) type = record.type;
     }
   }
-  return dns::RecordSet::collect(records, name, type);
+  return dns::RRset::collect(records, name, type);
 }
 
 /// A name has one alias, and a zone one SOA. If a server sends more, the first counts.
-std::optional<dns::RecordSet> only_record_of(const dns::Records& records, const dns::Name& name, Type type) {
-  auto set = dns::RecordSet::collect(records, name, type);
+std::optional<dns::RRset> only_record_of(const dns::Records& records, const dns::Name& name, Type type) {
+  auto set = dns::RRset::collect(records, name, type);
   if (set) set->rdatas.resize(1);
   return set;
 }
@@ -44,11 +44,11 @@ std::optional<dns::RecordSet> only_record_of(const dns::Records& records, const 
 std::optional<dns::Name> follow_link(const dns::Records& records, const dns::Name& name, Type type,
                                      Answer& answer) {
   const auto is_above = [&](const dns::Name& owner) { return name.is_within(owner) && name != owner; };
-  std::optional<dns::RecordSet> alias;
+  std::optional<dns::RRset> alias;
   if (const Record* dname = find_record(records, Type::dname, is_above)) {
     answer.sets.push_back(only_record_of(records, dname->name, Type::dname).value());
     const auto implied = dns::synthesise_alias(answer.sets.back().record(), name);
-    if (implied) alias = dns::RecordSet::of(*implied);
+    if (implied) alias = dns::RRset::of(*implied);
     if (!implied) answer.rcode = Rcode::name_too_long;
   } else if (auto data = data_for(records, name, type)) {
     answer.sets.push_back(std::move(*data));
@@ -60,11 +60,11 @@ std::optional<dns::Name> follow_link(const dns::Records& records, const dns::Nam
   return answer.has(type) ? std::nullopt : std::optional(answer.sets.back().target());
 }
 
-void add_addresses(const dns::RecordSet& naming, const dns::Message& reply, dns::RecordSets& additional) {
+void add_addresses(const dns::RRset& naming, const dns::Message& reply, dns::RRsets& additional) {
   constexpr size_t max_sets = 2 * limits::names_per_delegation;
   for (const dns::Name& host : dns::hosts_named_in(naming)) {
     if (additional.size() >= max_sets) return;
-    if (auto set = dns::RecordSet::collect(reply.additionals, host, Type::a)) {
+    if (auto set = dns::RRset::collect(reply.additionals, host, Type::a)) {
       additional.push_back(std::move(*set));
     }
   }
@@ -72,7 +72,7 @@ void add_addresses(const dns::RecordSet& naming, const dns::Message& reply, dns:
 
 /// Adds what a reply says beside its answer: of the zone that the answer is from, and of hosts that it names.
 void add_surroundings(PartialAnswer& partial, const dns::Message& reply, const Delegation& zone) {
-  const dns::RecordSet& last = partial.answer.sets.back();
+  const dns::RRset& last = partial.answer.sets.back();
   add_addresses(last, reply, partial.additional);
   const auto is_above = [&](const dns::Name& owner) { return last.name.is_within(owner); };
   const dns::Records& listing = last.type == Type::ns ? reply.answers : reply.authorities;
@@ -82,7 +82,7 @@ void add_surroundings(PartialAnswer& partial, const dns::Message& reply, const D
   const dns::Name& origin = listed != nullptr ? listed->name : zone.zone;
   partial.answer.zone_labels = static_cast<uint8_t>(origin.label_count());
   if (listed == nullptr || (zone.source == Delegation::Source::referral && origin == zone.zone)) return;
-  dns::RecordSet servers = dns::RecordSet::collect(listing, origin, Type::ns).value();
+  dns::RRset servers = dns::RRset::collect(listing, origin, Type::ns).value();
   add_addresses(servers, reply, partial.additional);
   partial.additional.push_back(std::move(servers));
 }
@@ -90,50 +90,50 @@ void add_surroundings(PartialAnswer& partial, const dns::Message& reply, const D
 PartialAnswer follow_chain(const dns::Message& reply, const dns::Question& question,
                            const Settings& settings) {
   PartialAnswer partial;
-  const Delegation* route = settings.route_for(question.name);
+  const Delegation* route = settings.routes.closest_to(question.name);
   auto next = follow_link(reply.answers, question.name, question.type, partial.answer);
   while (next) {
     // A name under a stub or forward zone is for the configured servers to answer.
-    if (partial.answer.alias_count() > limits::aliases || settings.route_for(*next) != route) break;
+    if (partial.answer.alias_count() > limits::aliases || settings.routes.closest_to(*next) != route) break;
     next = follow_link(reply.answers, *next, question.type, partial.answer);
   }
   return partial;
 }
 
-dns::RecordSets proofs_in(const dns::Records& authorities) {
-  dns::RecordSets proofs;
+dns::RRsets proofs_in(const dns::Records& authorities) {
+  dns::RRsets proofs;
   for (const Record& record : authorities) {
     if (dns::is_proof(record.type) && proofs.size() < dnssec::bounds::proofs &&
         dns::find_set(proofs, record.name, record.type) == nullptr) {
-      proofs.push_back(dns::RecordSet::collect(authorities, record.name, record.type).value());
+      proofs.push_back(dns::RRset::collect(authorities, record.name, record.type).value());
     }
   }
   return proofs;
 }
 
 /// Completes a denial from the scrubbed authority section. Its proofs last no longer than it (RFC 9077).
-Reading with_grounds(Reading reading, const dns::Records& authorities, const Record* soa) {
-  if (!reading.content) return reading;
-  Answer& denial = std::get<PartialAnswer>(*reading.content).answer;
+ClassifiedReply with_grounds(ClassifiedReply classified, const dns::Records& authorities, const Record* soa) {
+  if (!classified.content) return classified;
+  Answer& denial = std::get<PartialAnswer>(*classified.content).answer;
   denial.proofs = proofs_in(authorities);
-  if (soa == nullptr) return reading;
+  if (soa == nullptr) return classified;
   denial.authority.push_back(only_record_of(authorities, soa->name, Type::soa).value());
   const uint32_t longest = std::min({soa->ttl, soa->soa().value().minimum, limits::negative_ttl});
   denial.change_ttls([longest](uint32_t ttl) { return std::min(ttl, longest); });
-  return reading;
+  return classified;
 }
 
 ReplyKind negative(Rcode rcode) { return PartialAnswer{.answer = {.rcode = rcode}}; }
 
 std::optional<Answer> ds_in_referral(const dns::Records& authorities, const dns::Name& child) {
-  if (auto ds = dns::RecordSet::collect(authorities, child, Type::ds)) {
+  if (auto ds = dns::RRset::collect(authorities, child, Type::ds)) {
     return Answer{.sets = {std::move(*ds)}};
   }
   Answer denial{.proofs = proofs_in(authorities)};
   return denial.proofs.empty() ? std::nullopt : std::optional(std::move(denial));
 }
 
-Reading useless(Cause fault) { return {.fault = std::move(fault)}; }
+ClassifiedReply useless(Cause fault) { return {.fault = std::move(fault)}; }
 
 /// A forwarder that does not recurse knows as little as a server without authority.
 bool claims_to_know(const dns::Header& header, const Delegation& zone) {
@@ -142,12 +142,13 @@ bool claims_to_know(const dns::Header& header, const Delegation& zone) {
 
 /// Records that were not asked for deny nothing. But some load balancers give the name's one record whatever
 /// type is asked, and mean that it has no other.
-Reading read_denial(const dns::Message& reply, const dns::Question& question, const Delegation& zone) {
+ClassifiedReply read_denial(const dns::Message& reply, const dns::Question& question,
+                            const Delegation& zone) {
   const auto is_other_type = [&](const Record& record) {
     return record.name == question.name && record.rclass == question.qclass && record.type != question.type;
   };
   if (!std::ranges::all_of(reply.answers, is_other_type)) return useless({Cause::Kind::unrelated_answer});
-  Reading denial{negative(reply.header.rcode)};
+  ClassifiedReply denial{negative(reply.header.rcode)};
   if (!reply.answers.empty()) {
     denial.fault = {Cause::Kind::unrelated_answer};
   } else if (!claims_to_know(reply.header, zone)) {
@@ -157,7 +158,7 @@ Reading read_denial(const dns::Message& reply, const dns::Question& question, co
 }
 
 /// A reply with no data, no SOA and no closer cut: NODATA, unless it shows a lame server.
-Reading read_empty(const dns::Message& reply, const UpstreamQuery& query, const Delegation& zone) {
+ClassifiedReply read_empty(const dns::Message& reply, const UpstreamQuery& query, const Delegation& zone) {
   const dns::Header& header = reply.header;
   const auto any_owner = [](const dns::Name&) { return true; };
   // A load balancer often takes itself for the parent zone, and denies with that zone's SOA or NS.
@@ -166,7 +167,11 @@ Reading read_empty(const dns::Message& reply, const UpstreamQuery& query, const 
   }
   const Record* servers = find_record(reply.authorities, Type::ns, any_owner);
   if (servers != nullptr && !(header.authoritative && servers->name == zone.zone)) {
-    if (!claims_to_know(header, zone) || servers->name.is_root() ||
+    // Some servers set AA on an upward referral too. Only its glue tells it from a denial.
+    const bool has_glue = std::ranges::any_of(
+        reply.additionals, [](const Record& record) { return record.address().has_value(); });
+    const bool is_upward_referral = servers->name.is_root() && (!header.authoritative || has_glue);
+    if (!claims_to_know(header, zone) || is_upward_referral ||
         !query.question.name.is_within(servers->name)) {
       return useless({.kind = Cause::Kind::lame_referral, .owner = servers->name});
     }
@@ -178,8 +183,8 @@ Reading read_empty(const dns::Message& reply, const UpstreamQuery& query, const 
 }
 
 /// Glue that is needed and missing may have been trimmed to fit, without TC (RFC 9471).
-Reading read_referral(const dns::Message& clean, const dns::Name& cut, const UpstreamQuery& query,
-                      uint16_t port) {
+ClassifiedReply read_referral(const dns::Message& clean, const dns::Name& cut, const UpstreamQuery& query,
+                              uint16_t port) {
   std::optional<Answer> ds = ds_in_referral(clean.authorities, cut);
   // A parent that knows nothing of DS refers to the child, which must not be asked.
   if (query.question.type == Type::ds && cut == query.question.name) {
@@ -224,9 +229,25 @@ bool only_refers(const dns::Header& header, const dns::Question& question, const
          (soa == nullptr || !soa->name.is_within(cut->name));
 }
 
+/// A zone is often forwarded to its own server, which does not recurse. But whoever forwards everything, or
+/// over TLS, wants no other server to hear the names.
+bool may_refer(const dns::Header& header, const Delegation& zone) {
+  return !zone.is_forwarded() || !(zone.zone.is_root() || zone.is_encrypted || claims_to_know(header, zone));
+}
+
+/// The child's servers may be out of our reach. So it is followed only if no forwarder does better, and is
+/// not cached.
+ClassifiedReply as_last_resort(ClassifiedReply classified) {
+  if (auto* referral = std::get_if<Referral>(&classified.content.value())) {
+    referral->child.ttl = 0;
+    classified.fault = {.kind = Cause::Kind::referral_from_forwarder, .owner = referral->child.zone};
+  }
+  return classified;
+}
+
 /// A reply whose answer section says nothing of the question. `clean` is the same, scrubbed.
-Reading read_unanswered(const dns::Message& reply, const dns::Message& clean, const UpstreamQuery& query,
-                        const Delegation& zone, uint16_t port) {
+ClassifiedReply read_unanswered(const dns::Message& reply, const dns::Message& clean,
+                                const UpstreamQuery& query, const Delegation& zone, uint16_t port) {
   const dns::Question& question = query.question;
   if (reply.damage == dns::Damage::answers) return useless({Cause::Kind::malformed});
   if (reply.header.rcode == Rcode::name_too_long) return useless({Cause::Kind::yxdomain_without_dname});
@@ -234,12 +255,16 @@ Reading read_unanswered(const dns::Message& reply, const dns::Message& clean, co
   const auto is_above = [&](const dns::Name& owner) { return question.name.is_within(owner); };
   const Record* soa = find_record(clean.authorities, Type::soa, is_above);
   const auto is_closer = [&](const dns::Name& owner) { return is_above(owner) && owner != zone.zone; };
-  const Record* cut = zone.is_forwarded() ? nullptr : find_record(clean.authorities, Type::ns, is_closer);
+  const Record* cut =
+      may_refer(reply.header, zone) ? find_record(clean.authorities, Type::ns, is_closer) : nullptr;
   const bool looks_like_denial = soa != nullptr || reply.header.rcode == Rcode::name_error;
   if (looks_like_denial && !only_refers(reply.header, question, cut, soa)) {
     return with_grounds(read_denial(reply, question, zone), clean.authorities, soa);
   }
 
+  if (cut != nullptr && zone.is_forwarded()) {
+    return as_last_resort(read_referral(clean, cut->name, query, port));
+  }
   if (cut != nullptr) return read_referral(clean, cut->name, query, port);
   if (reply.damage == dns::Damage::authorities) return useless({Cause::Kind::malformed});
   return with_grounds(
@@ -249,8 +274,8 @@ Reading read_unanswered(const dns::Message& reply, const dns::Message& clean, co
 
 }  // namespace
 
-Reading classify(const dns::Message& reply, const UpstreamQuery& query, const Delegation& zone,
-                 const Settings& settings) {
+ClassifiedReply classify(const dns::Message& reply, const UpstreamQuery& query, const Delegation& zone,
+                         const Settings& settings) {
   if (auto objection = objection_to_header(reply)) return useless(std::move(*objection));
   const dns::Message clean = scrub(reply, zone);
   PartialAnswer partial = follow_chain(clean, query.question, settings);

@@ -14,7 +14,7 @@ struct PartialAnswer {
   /// The zone's own list of its servers, if that was the question.
   std::vector<NameServer> own_servers;
   /// Never an answer: the addresses of hosts that it names, and the zone's NS set if no referral gave one.
-  dns::RecordSets additional;
+  dns::RRsets additional;
 };
 
 struct Referral {
@@ -27,14 +27,14 @@ struct Referral {
 using ReplyKind = std::variant<PartialAnswer, Referral>;
 
 /// What a reply amounts to. With both parts it is doubtful, and of use only if no server does better.
-struct Reading {
+struct ClassifiedReply {
   std::optional<ReplyKind> content;
   /// What the server did wrong.
   std::optional<Cause> fault;
 };
 
 /// Of `zone`, whose server sent the reply, it needs only the name and the source.
-Reading classify(const dns::Message& reply, const UpstreamQuery& query, const Delegation& zone,
-                 const Settings& settings);
+ClassifiedReply classify(const dns::Message& reply, const UpstreamQuery& query, const Delegation& zone,
+                         const Settings& settings);
 
 }  // namespace rootwalk::upstream

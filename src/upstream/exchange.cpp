@@ -29,8 +29,13 @@ Bytes encode_query(uint16_t id, const UpstreamQuery& query) {
   return wire;
 }
 
-Task<NetStatus> exchange_over_tcp(Runtime& runtime, const UpstreamQuery& query, BytesView wire,
-                                  ReplyMatcher& matcher) {
+Task<NetStatus> exchange_over_tcp(Runtime& runtime, Connections* connections, const UpstreamQuery& query,
+                                  BytesView wire, ReplyMatcher& matcher) {
+  if (connections != nullptr && connections->over_tcp && !query.needs_new_connection) {
+    const auto packet = co_await connections->over_tcp->exchange(query.server, wire, query.deadline);
+    if (packet && !*packet) co_return packet->error();
+    if (packet && (matcher.offer(**packet) || matcher.has_reply())) co_return Done{};
+  }
   auto stream = co_await runtime.connect(query.server, query.deadline);
   if (!stream) co_return stream.error();
   const Bytes frame = framed(wire);
@@ -44,10 +49,10 @@ Task<NetStatus> exchange_over_tcp(Runtime& runtime, const UpstreamQuery& query, 
   }
 }
 
-Task<NetStatus> exchange_over_tls(TlsConnections& connections, const UpstreamQuery& query, BytesView wire,
+Task<NetStatus> exchange_over_tls(Connections& connections, const UpstreamQuery& query, BytesView wire,
                                   ReplyMatcher& matcher) {
   Task<Result<Bytes, NetError>> pending =
-      connections.exchange(query.server, query.server_name.to_string(), wire, query.deadline);
+      connections.over_tls.exchange(query.server, query.server_name.to_string(), wire, query.deadline);
   const Result<Bytes, NetError> packet = co_await pending;
   if (!packet) co_return packet.error();
   matcher.offer(*packet);
@@ -81,13 +86,13 @@ Task<Reply> ask_up_to_twice(Runtime& runtime, UpstreamQuery query, Duration time
 }
 
 Task<Reply> ask(Runtime& runtime, UpstreamQuery query, std::function<void()> on_garbage,
-                TlsConnections* connections) {
+                Connections* connections) {
   const auto id = static_cast<uint16_t>(runtime.random(1 << 16));
   const Bytes wire = encode_query(id, query);
   ReplyMatcher matcher(id, query, std::move(on_garbage));
   if (query.transport != Transport::udp) {
     const Task<NetStatus> streamed = query.transport == Transport::tcp
-                                         ? exchange_over_tcp(runtime, query, wire, matcher)
+                                         ? exchange_over_tcp(runtime, connections, query, wire, matcher)
                                          : exchange_over_tls(*connections, query, wire, matcher);
     const NetStatus status = co_await streamed;
     co_return matcher.result(status);

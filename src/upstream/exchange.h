@@ -2,6 +2,7 @@
 
 #include "base/runtime.h"
 #include "model/failure.h"
+#include "upstream/tcp_connections.h"
 #include "upstream/tls_connections.h"
 
 namespace rootwalk::upstream {
@@ -25,6 +26,8 @@ struct UpstreamQuery {
   /// Whether it may have a cookie, which needs `edns`, and the one that it gets as it leaves.
   bool offers_cookie = false;
   Bytes cookie;
+  /// Over TCP it shares none with other queries.
+  bool needs_new_connection = false;
 };
 
 struct NoReply {
@@ -37,11 +40,23 @@ struct NoReply {
 
 using Reply = Result<dns::Message, NoReply>;
 
+/// Those of one worker.
+struct Connections {
+  Connections(Runtime& runtime, const std::shared_ptr<const tls::Client>& client, Duration timeout,
+              bool keeps_tcp)
+      : over_tls(runtime, client, timeout) {
+    if (keeps_tcp) over_tcp.emplace(runtime, timeout);
+  }
+
+  TlsConnections over_tls;
+  std::optional<TcpConnections> over_tcp;
+};
+
 /// Sends the query under a fresh random id, and waits for the packet whose id and question match.
 /// `on_garbage` hears of each packet under that id which is passed over. A query over TLS needs
 /// `connections`.
 Task<Reply> ask(Runtime& runtime, UpstreamQuery query, std::function<void()> on_garbage = {},
-                TlsConnections* connections = nullptr);
+                Connections* connections = nullptr);
 
 /// Asks again if the first try fails or `timeout` passes. The first goes on listening, so that a
 /// slow server is not taken for a silent one.

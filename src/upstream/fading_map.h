@@ -31,6 +31,7 @@ class FadingMap {
   }
 
   void erase(const Key& key) { entries_.erase(key); }
+  void clear() { entries_.clear(); }
   template <class Test>
   void erase_if(Test is_unwanted) {
     std::erase_if(entries_, [&](const auto& entry) { return is_unwanted(entry.first, entry.second.value); });

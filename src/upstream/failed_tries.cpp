@@ -16,7 +16,7 @@ const FailedTries::Entry* FailedTries::last_of(const Endpoint& server) const {
 
 bool FailedTries::was_tried(const Endpoint& server) const {
   return std::ranges::any_of(entries_,
-                             [&](const Entry& each) { return each.server == server && !each.is_held; });
+                             [&](const Entry& each) { return each.server == server && !each.is_cached; });
 }
 
 }  // namespace rootwalk::upstream

@@ -13,18 +13,19 @@ class FailedTries {
     dns::Question question;
     Cause cause;
     std::optional<Cause> over_tcp;
+    Failure::Persistence persistence = Failure::Persistence::lasting;
     /// No reply at all says that other questions would fare no better.
     bool bars_all_questions = false;
-    /// It was held, since the failure of the request with this trace.
-    bool is_held = false;
-    std::optional<uint16_t> trace_id;
+    /// It was not asked, since it has been backed off from after the failure of that walk.
+    bool is_cached = false;
+    trace::WalkId first_walk{};
   };
 
   bool is_empty() const { return entries_.empty(); }
   bool bars(const Endpoint& server, const dns::Question& question) const;
   /// Null if the server has not failed.
   const Entry* last_of(const Endpoint& server) const;
-  /// Whether it failed this request itself, and not only by being held.
+  /// Whether it failed this request itself, and not only by being backed off from.
   bool was_tried(const Endpoint& server) const;
 
   void add(Entry failed) { entries_.push_back(std::move(failed)); }

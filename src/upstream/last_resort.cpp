@@ -13,17 +13,20 @@ int merit_of(const ReplyKind& reply) {
 
 }  // namespace
 
-void LastResort::offer(Reading& reading, const UpstreamQuery& query, bool is_new_opinion,
+void LastResort::offer(ClassifiedReply& classified, const UpstreamQuery& query, bool is_new_opinion,
                        Instant wait_for_glue_until) {
   // The servers of a parent have the same glue, but for an oversight.
   constexpr size_t more_parent_servers = 2;
   if (is_new_opinion && wants_more()) --opinions_wanted_;
-  if (const auto* referral = std::get_if<Referral>(&reading.content.value())) {
-    opinions_wanted_ = std::min(opinions_wanted_, referral->child.lacks_all_glue() ? more_parent_servers : 0);
+  if (const auto* referral = std::get_if<Referral>(&classified.content.value())) {
+    const size_t more = referral->child.lacks_all_glue() ? more_parent_servers : 0;
+    if (classified.fault.value().kind != Cause::Kind::referral_from_forwarder) {
+      opinions_wanted_ = std::min(opinions_wanted_, more);
+    }
     settles_at_ = wait_for_glue_until;
   }
-  if (best_.reply && merit_of(*reading.content) <= merit_of(*best_.reply)) return;
-  best_.reply = std::move(reading.content);
+  if (best_.reply && merit_of(*classified.content) <= merit_of(*best_.reply)) return;
+  best_.reply = std::move(classified.content);
   best_.type = query.question.type;
   best_.server = query.server;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "upstream/upstream.h"
+#include "upstream/request_queries.h"
 
 namespace rootwalk::upstream {
 
@@ -14,7 +14,8 @@ class LastResort {
   Instant settles_at() const { return settles_at_; }
 
   /// `is_new_opinion` is false if the same address has given one before.
-  void offer(Reading& reading, const UpstreamQuery& query, bool is_new_opinion, Instant wait_for_glue_until);
+  void offer(ClassifiedReply& classified, const UpstreamQuery& query, bool is_new_opinion,
+             Instant wait_for_glue_until);
   /// A denial that is `unconfirmed` is cached only briefly.
   Conclusion take(bool is_unconfirmed);
 

@@ -19,11 +19,11 @@ class Pace {
       : timers_(timers), is_forwarded_(is_forwarded), question_(question) {}
 
   /// `silent` counts the addresses that were asked before this one, and are still awaited.
-  Retries::Plan plan(const Standing& standing, size_t silent) const;
+  Retries::Plan plan(const ServerScore& score, size_t silent) const;
   /// When another address is asked.
-  Duration overdue_after(const Standing& standing, Transport transport, size_t silent) const;
+  Duration overdue_after(const ServerScore& score, Transport transport, size_t silent) const;
   /// When this one is asked again. `unanswered` counts its tries, with the one just sent.
-  Duration resend_after(const Standing& standing, Transport transport, size_t unanswered) const;
+  Duration resend_after(const ServerScore& score, Transport transport, size_t unanswered) const;
 
  private:
   Timers timers_;

@@ -29,7 +29,7 @@ bool calls_for_tcp(const Cause& fault) {
          fault.kind == Cause::Kind::forged || fault.kind == Cause::Kind::lacks_cookie;
 }
 
-void Retries::note_sent(const Form& form) {
+void Retries::note_sent(const QueryForm& form) {
   // A change that a reply called for stays. One that silence called for was only a guess.
   if (next_ && !next_->follows_silence) usual_ = form;
   ++unanswered_;
@@ -37,7 +37,7 @@ void Retries::note_sent(const Form& form) {
   next_ = after_silence();
 }
 
-void Retries::note_fault(const Form& form, const Cause& fault, const dns::Message* reply) {
+void Retries::note_fault(const QueryForm& form, const Cause& fault, const dns::Message* reply) {
   const bool was_a_guess = form.transport != usual_.transport;
   if (fault.is_silence() || (reply == nullptr && was_a_guess)) return;
   if (reply == nullptr) return note_lack_of_reply(form, fault);
@@ -49,7 +49,7 @@ void Retries::note_fault(const Form& form, const Cause& fault, const dns::Messag
   next_ = after_bad_reply(fault, *reply);
 }
 
-void Retries::note_lack_of_reply(const Form& form, const Cause& fault) {
+void Retries::note_lack_of_reply(const QueryForm& form, const Cause& fault) {
   if (calls_for_tcp(fault)) {
     if (!may_switch_to_tcp()) return;
     is_on_tcp_for_a_cookie_ = fault.kind == Cause::Kind::lacks_cookie;
@@ -137,7 +137,9 @@ std::optional<Retries::Next> Retries::after_bad_reply(const Cause& fault, const 
 /// A busy server sheds connections, and one of the hosts behind an address may hang.
 std::optional<Retries::Next> Retries::on_a_new_connection(Urgency urgency) const {
   if (tcp_tries_ > 1) return std::nullopt;
-  return over_tcp(urgency, "again over TCP, on a new connection");
+  Next next = over_tcp(urgency, "again over TCP, on a new connection");
+  next.form.needs_new_connection = true;
+  return next;
 }
 
 Retries::Next Retries::without_edns(Urgency urgency, EdnsDoubt doubt) const {

@@ -2,12 +2,12 @@
 
 #include <span>
 
-#include "upstream/server_stats.h"
+#include "upstream/infra_cache.h"
 
 namespace rootwalk::upstream {
 
 /// How a question is put to a server.
-struct Form {
+struct QueryForm {
   Transport transport = Transport::udp;
   bool edns = false;
   bool cookie = false;
@@ -15,6 +15,7 @@ struct Form {
   /// A minimised query asks for A in place of NS.
   bool avoids_ns = false;
   EdnsDoubt edns_doubt = EdnsDoubt::none;
+  bool needs_new_connection = false;
 };
 
 /// Whether the reply may have been cut to fit a datagram, or a datagram cannot be trusted.
@@ -42,13 +43,14 @@ class Retries {
   enum class Urgency : uint8_t { at_once, once_overdue, new_address, last_resort };
 
   struct Next {
-    Form form;
+    QueryForm form;
     Urgency urgency;
     std::string_view reason;
     bool follows_silence = false;
   };
 
-  Retries(const Form& first, const Plan& plan) : usual_(first), plan_(plan), began_with_a_(first.avoids_ns) {}
+  Retries(const QueryForm& first, const Plan& plan)
+      : usual_(first), plan_(plan), began_with_a_(first.avoids_ns) {}
 
   /// Empty if the address has had all its tries.
   const std::optional<Next>& next() const { return next_; }
@@ -57,15 +59,15 @@ class Retries {
   bool has_asked_with_rd() const { return usual_.recursion_desired; }
   bool began_with_a() const { return began_with_a_; }
 
-  void note_sent(const Form& form);
+  void note_sent(const QueryForm& form);
   /// `reply` is null if there was none.
-  void note_fault(const Form& form, const Cause& fault, const dns::Message* reply);
+  void note_fault(const QueryForm& form, const Cause& fault, const dns::Message* reply);
   void stop() { next_.reset(); }
 
  private:
   bool may_drop_edns() const { return usual_.edns && !plan_.needs_edns; }
   bool may_switch_to_tcp() const { return usual_.transport != Transport::tls && tcp_tries_ == 0; }
-  void note_lack_of_reply(const Form& form, const Cause& fault);
+  void note_lack_of_reply(const QueryForm& form, const Cause& fault);
   std::optional<Next> after_silence();
   std::optional<Next> after_objection(const Cause& fault, const dns::Message& reply) const;
   std::optional<Next> after_bad_reply(const Cause& fault, const dns::Message& reply) const;
@@ -74,7 +76,7 @@ class Retries {
   Next over_tcp(Urgency urgency, std::string_view reason) const;
 
   /// The form that it is known or assumed to take.
-  Form usual_;
+  QueryForm usual_;
   Plan plan_;
   bool began_with_a_;
   bool is_on_tcp_for_a_cookie_ = false;

@@ -4,17 +4,17 @@ namespace rootwalk::upstream {
 namespace {
 
 /// It owns what it uses, since a cancelled exchange may end after its sender.
-Task<Reply> ask_and_time(Runtime& runtime, std::shared_ptr<ServerStats> stats,
-                         std::shared_ptr<TlsConnections> connections, UpstreamQuery query) {
+Task<Reply> ask_and_time(Runtime& runtime, std::shared_ptr<InfraCache> infra,
+                         std::shared_ptr<Connections> connections, UpstreamQuery query) {
   const Instant start = runtime.now();
-  stats->note_sent(query, start);
-  query.cookie = stats->cookies().cookie_for(query, start);
-  const auto on_garbage = [&] { stats->note_garbage(query.server, runtime.now()); };
+  infra->note_sent(query, start);
+  query.cookie = infra->cookies().cookie_for(query, start);
+  const auto on_garbage = [&] { infra->note_garbage(query.server, runtime.now()); };
   Task<Reply> exchange = ask(runtime, query, std::cref(on_garbage), connections.get());
   Reply reply = co_await exchange;
   const Instant end = runtime.now();
-  stats->cookies().note_result(query, reply, end);
-  reply ? stats->note_reply(query, end - start, end) : stats->note_no_reply(query, reply.error().error, end);
+  infra->cookies().note_result(query, reply, end);
+  reply ? infra->note_reply(query, end - start, end) : infra->note_no_reply(query, reply.error().error, end);
   co_return reply;
 }
 
@@ -31,36 +31,37 @@ bool is_the_servers_failure(const Cause& fault, Transport transport) {
 
 Task<Reply> Sender::exchange(const Try& attempt) {
   if (!attempt.may_be_shared || !is_long_lived()) {
-    return ask_and_time(runtime_, stats_, connections_, attempt.query);
+    return ask_and_time(runtime_, infra_, connections_, attempt.query);
   }
   const auto listen_until = [&](Instant deadline) {
     UpstreamQuery query = attempt.query;
     query.deadline = deadline;
-    return ask_and_time(runtime_, stats_, connections_, std::move(query));
+    return ask_and_time(runtime_, infra_, connections_, std::move(query));
   };
-  return shared_queries_->ask(runtime_, attempt.query, {attempt.overdue_at, settings_.timeout}, listen_until);
+  return in_flight_->queries.ask(runtime_, attempt.query, {attempt.overdue_at, settings_.timeout},
+                                 listen_until);
 }
 
 Task<> Sender::listen(std::shared_ptr<Try> attempt) {
   Reply reply = co_await exchange(*attempt).under(attempt->cancellation);
   if (attempt->cancellation.is_requested()) co_return;  // The sender may be gone.
-  Reading reading = reply ? classify(*reply, attempt->query, attempt->zone, settings_)
-                          : Reading{.fault = reply.error().cause()};
-  attempt->ending.emplace(Try::Ending{std::move(reply), std::move(reading), runtime_.now()});
+  ClassifiedReply classified = reply ? classify(*reply, attempt->query, attempt->zone, settings_)
+                                     : ClassifiedReply{.fault = reply.error().cause()};
+  attempt->ending.emplace(Try::Ending{std::move(reply), std::move(classified), runtime_.now()});
   note_meaning(*attempt);
   if (attempt->on_end != nullptr) attempt->on_end->signal();
 }
 
 void Sender::note_meaning(const Try& attempt) {
   const UpstreamQuery& query = attempt.query;
-  const auto& [reply, reading, now] = attempt.ending.value();
-  if (reading.content) {
-    stats_->note_usable(query, attempt.zone.zone, attempt.edns_doubt, now);
-    if (reading.fault && std::holds_alternative<PartialAnswer>(*reading.content)) {
-      stats_->note_lack_of_authority(query.server, attempt.zone.zone, now);
+  const auto& [reply, classified, now] = attempt.ending.value();
+  if (classified.content) {
+    infra_->note_usable(query, attempt.zone.zone, attempt.edns_doubt, now);
+    if (classified.fault && std::holds_alternative<PartialAnswer>(*classified.content)) {
+      infra_->note_lack_of_authority(query.server, attempt.zone.zone, now);
     }
-  } else if (is_the_servers_failure(reading.fault.value(), query.transport)) {
-    stats_->note_failure(query, attempt.zone, *reading.fault, attempt.sent_at, now);
+  } else if (is_the_servers_failure(classified.fault.value(), query.transport)) {
+    infra_->note_failure(query, attempt.zone, *classified.fault, attempt.sent_at, now);
   }
 }
 
@@ -74,11 +75,11 @@ void Sender::abandon(const std::shared_ptr<Try>& attempt) {
   }
 }
 
-ServerStats::Permission Sender::take_turn(const Endpoint& server, const dns::Name& its_name,
-                                          const Delegation& zone, dns::Type type) {
+InfraCache::Permission Sender::seek_permit(const Endpoint& server, const dns::Name& its_name,
+                                           const Delegation& zone, dns::Type type) {
   if (!is_long_lived()) return {};
-  ServerStats::Permission permission = stats_->take_turn(server, zone, type, runtime_.now());
-  if (!permission.turn.starts_check) return permission;
+  InfraCache::Permission permission = infra_->seek_permit(server, zone, type, runtime_.now());
+  if (!permission.permit.starts_check) return permission;
   const auto start_check = [&](const dns::Question& question) {
     const dns::Name& its_zone = question.name.is_within(zone.zone) ? zone.zone : question.name;
     runtime_.spawn(check(server, its_name,
@@ -96,9 +97,10 @@ ServerStats::Permission Sender::take_turn(const Endpoint& server, const dns::Nam
   return permission;
 }
 
-/// A server may fail only for some names or types, or with EDNS, or over UDP. Then it must not be held.
+/// A server may fail only for some names or types, or with EDNS, or over UDP. Then it must not be put in
+/// backoff.
 Task<> Sender::check(Endpoint server, dns::Name its_name, Delegation zone, dns::Question question) {
-  const bool is_stranger = !stats_->standing(server, zone, runtime_.now()).round_trip;
+  const bool is_stranger = !infra_->score(server, zone, runtime_.now()).rtt;
   for (const Transport transport : {Transport::udp, Transport::tcp}) {
     const Instant now = runtime_.now();
     const UpstreamQuery query{.server = server,

@@ -2,24 +2,39 @@
 
 #include <array>
 
+#include "base/quota.h"
 #include "base/timed_wakeup.h"
 #include "upstream/classify.h"
-#include "upstream/server_stats.h"
+#include "upstream/infra_cache.h"
 #include "upstream/shared_queries.h"
+#include "upstream/zone_load.h"
 
 namespace rootwalk::upstream {
+
+/// What the senders of all workers have in flight.
+struct InFlight {
+  /// Linux has some 28,000 ports to send from.
+  static constexpr size_t most_sockets = 16'384;
+
+  SharedQueries queries;
+  ZoneLoad zones;
+  Quota sockets{most_sockets, 7};
+};
 
 /// One query, shared by the request that wants it and the task that listens for its reply.
 struct Try : Pinned {
   struct Ending {
     Reply reply;
-    Reading reading;
+    ClassifiedReply classified;
     Instant at;
   };
 
   Try(UpstreamQuery what, const Delegation& whose, Instant now)
       : query(std::move(what)),
-        zone{.zone = whose.zone, .source = whose.source, .is_signed = whose.is_signed},
+        zone{.zone = whose.zone,
+             .source = whose.source,
+             .is_signed = whose.is_signed,
+             .is_encrypted = whose.is_encrypted},
         sent_at(now),
         overdue_at(query.deadline) {}
 
@@ -35,31 +50,35 @@ struct Try : Pinned {
   TimedWakeup* on_end = nullptr;
   std::optional<Ending> ending;
   Cancellation cancellation;
+  Quota::Ticket socket;
 };
 
-/// Sends one worker's tries, reads their replies, and tells `ServerStats` of both.
+/// Sends one worker's tries, reads their replies, and tells `InfraCache` of both.
 class Sender : Pinned {
  public:
-  /// Without `shared_queries` it serves a single request, and nothing that it starts outlives that.
-  Sender(Runtime& runtime, const Settings& settings, std::shared_ptr<ServerStats> stats,
-         SharedQueries* shared_queries = nullptr)
+  /// Without `in_flight` it serves a single request, and nothing that it starts outlives that.
+  Sender(Runtime& runtime, const Settings& settings, std::shared_ptr<InfraCache> infra,
+         InFlight* in_flight = nullptr)
       : runtime_(runtime),
         settings_(settings),
-        stats_(std::move(stats)),
-        shared_queries_(shared_queries),
-        connections_(std::make_shared<TlsConnections>(runtime, settings.tls, settings.timeout)) {}
+        infra_(std::move(infra)),
+        in_flight_(in_flight),
+        connections_(
+            std::make_shared<Connections>(runtime, settings.tls, settings.timeout, in_flight != nullptr)) {}
 
-  ServerStats& stats() const { return *stats_; }
+  InfraCache& infra() const { return *infra_; }
+  /// Null if it serves a single request.
+  InFlight* in_flight() const { return in_flight_; }
 
   void send(const std::shared_ptr<Try>& attempt) { runtime_.spawn(listen(attempt)); }
   /// The request no longer waits. The try listens on, since a late reply still tells of the server.
   void abandon(const std::shared_ptr<Try>& attempt);
   /// Asks whether the server may be asked now. If it is newly suspect, that starts its check.
-  ServerStats::Permission take_turn(const Endpoint& server, const dns::Name& its_name, const Delegation& zone,
-                                    dns::Type type);
+  InfraCache::Permission seek_permit(const Endpoint& server, const dns::Name& its_name,
+                                     const Delegation& zone, dns::Type type);
 
  private:
-  bool is_long_lived() const { return shared_queries_ != nullptr; }
+  bool is_long_lived() const { return in_flight_ != nullptr; }
   Task<Reply> exchange(const Try& attempt);
   Task<> listen(std::shared_ptr<Try> attempt);
   Task<> check(Endpoint server, dns::Name its_name, Delegation zone, dns::Question question);
@@ -67,9 +86,9 @@ class Sender : Pinned {
 
   Runtime& runtime_;
   const Settings& settings_;
-  std::shared_ptr<ServerStats> stats_;
-  SharedQueries* shared_queries_;
-  std::shared_ptr<TlsConnections> connections_;
+  std::shared_ptr<InfraCache> infra_;
+  InFlight* in_flight_;
+  std::shared_ptr<Connections> connections_;
   /// Each holds a socket, so the oldest gives way to the next.
   std::array<std::weak_ptr<Try>, 256> abandoned_;
   size_t abandoned_count_ = 0;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "upstream/upstream.h"
+#include "upstream/request_queries.h"
 
 namespace rootwalk::upstream {
 
@@ -18,7 +18,7 @@ class SerialTries {
     bool is_poor = false;
   };
 
-  explicit SerialTries(Upstream& upstream) : upstream_(upstream), context_(upstream.context()) {}
+  explicit SerialTries(RequestQueries& queries) : queries_(queries), context_(queries.context()) {}
 
   /// The smallest address of `zone` that has not yet failed at this question.
   std::optional<Choice> choose(const Delegation& zone, const dns::Question& question, Round round) const;
@@ -29,9 +29,9 @@ class SerialTries {
  private:
   bool was_silent_once(const Endpoint& server) const { return std::ranges::count(silent_once_, server) > 0; }
   Duration wait_for(const Delegation& zone, const UpstreamQuery& query) const;
-  Task<Reading> try_once(const Delegation& zone, UpstreamQuery query, Upstream::Note note);
+  Task<ClassifiedReply> try_once(const Delegation& zone, UpstreamQuery query, RequestQueries::Note note);
 
-  Upstream& upstream_;
+  RequestQueries& queries_;
   const Context& context_;
   std::vector<Endpoint> silent_once_;
 };

@@ -4,24 +4,24 @@ namespace rootwalk::upstream {
 namespace {
 
 /// Errors cost little, and a load balancer gives them for all names but its own.
-constexpr uint8_t errors_before_a_hold = 16;
+constexpr uint8_t errors_before_backoff = 16;
 
 }  // namespace
 
 bool ServerRecord::is_worth_timing(Instant now) const {
   constexpr Duration timing_span = 2min;
   if (now < avoided_until) return false;
-  if (silence.unanswered() == 0) return !round_trip || now >= replied_at + timing_span;
+  if (silence.unanswered() == 0) return !rtt || now >= replied_at + timing_span;
   if (!is_silent(now)) return false;
   // One that has worked is likelier to come back than one that never did.
   const Duration outage = asked_at - silence.since();
-  return now >= asked_at + (round_trip ? std::clamp<Duration>(outage / 2, 1s, 30s)
-                                       : std::clamp<Duration>(4 * outage, 10s, 5min));
+  return now >= asked_at + (rtt ? std::clamp<Duration>(outage / 2, 1s, 30s)
+                                : std::clamp<Duration>(4 * outage, 10s, 5min));
 }
 
 bool ServerRecord::is_being_timed(Instant now) const {
   constexpr Duration same_moment = 5ms;
-  return !round_trip && silence.unanswered() == 1 && now < asked_at + same_moment;
+  return !rtt && silence.unanswered() == 1 && now < asked_at + same_moment;
 }
 
 EdnsSupport ServerRecord::edns(Instant now) const {
@@ -36,14 +36,14 @@ bool ZoneRecord::is_backed_off(Instant now) const {
 }
 
 bool ZoneRecord::is_suspect_for(dns::Type type) const {
-  const bool has_failed_enough = cause.is_rejection() ? failures >= errors_before_a_hold : is_lame();
+  const bool has_failed_enough = cause.is_rejection() ? failures >= errors_before_backoff : is_lame();
   // Load balancers that reject every other type still answer for A.
   return has_failed_enough && (type != dns::Type::a || failures_for_a > 1);
 }
 
 void ZoneRecord::add_failure(const dns::Question& question, const Cause& latest, Instant sent_at,
                              Instant now) {
-  constexpr uint8_t most_counted = errors_before_a_hold;
+  constexpr uint8_t most_counted = errors_before_backoff;
   if (sent_at < failed_at && question.name == failed_name) return;
   if (failures == 0) failing_since = now;
   if (failures < most_counted) ++failures;

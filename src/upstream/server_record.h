@@ -1,21 +1,21 @@
 #pragma once
 
 #include "model/delegation.h"
-#include "upstream/hold.h"
-#include "upstream/round_trip.h"
+#include "upstream/backoff.h"
+#include "upstream/rtt_estimate.h"
+#include "upstream/server_score.h"
 #include "upstream/silence.h"
-#include "upstream/standing.h"
 
 namespace rootwalk::upstream {
 
 /// What one address has done, whatever the zone.
 struct ServerRecord {
-  std::optional<RoundTrip> round_trip;
+  std::optional<RttEstimate> rtt;
   Instant asked_at = Instant::min();
   Instant replied_at = Instant::min();
   Silence silence;
   /// For its silence.
-  Hold hold;
+  Backoff backoff;
   /// The last question that got a usable reply, and when.
   std::optional<dns::Question> answered;
   Instant answered_at = Instant::min();
@@ -33,7 +33,7 @@ struct ServerRecord {
   bool has_zone_records = false;
 
   /// One lost packet says nothing of a server that has answered before.
-  bool is_silent(Instant now) const { return silence.overdue(now) >= (round_trip ? 2U : 1U); }
+  bool is_silent(Instant now) const { return silence.overdue(now) >= (rtt ? 2U : 1U); }
   bool is_suspect(Instant now, const Timers& timers) const {
     return silence.overdue(now) == Silence::capacity && now >= silence.since() + timers.suspect_after();
   }
@@ -59,7 +59,7 @@ struct ZoneRecord {
   uint8_t failures = 0;
   uint8_t failures_for_a = 0;
   bool lacks_authority = false;
-  Hold hold;
+  Backoff backoff;
 
   /// It goes last, for twice as long after each failure in a row.
   bool is_backed_off(Instant now) const;

@@ -9,7 +9,7 @@ namespace rootwalk::upstream {
 ///
 ///     0 s    tries leave, each as the last is overdue, and all go on listening
 ///     0.4    it is suspect: it is checked, it gets one query each 0.4 s, and other requests wait
-///     2.4    it is held: other requests fail at once, but for a probe now and then
+///     2.4    it is in backoff: other requests fail at once, but for a probe now and then
 ///     4      the first requests give up, within the five seconds that clients wait
 class Timers {
  public:
@@ -26,8 +26,8 @@ class Timers {
   Duration suspect_after() const { return timeout_ / 2; }
   /// Time for a check's query over UDP, and for the reply to the one over TCP that follows.
   Duration check_time() const { return 3 * timeout_ / 2; }
-  /// A server that may only be slow is held later, but still before the first request gives up.
-  Duration hold_after(bool may_be_slow) const {
+  /// A server that may only be slow is put in backoff later, but still before the first request gives up.
+  Duration back_off_after(bool may_be_slow) const {
     return may_be_slow ? patience() - timeout_ / 4 : 3 * timeout_;
   }
   Duration least_wait_for_a_probe() const { return timeout_ / 3; }

@@ -1,13 +1,10 @@
 #pragma once
 
-#include <map>
-
-#include "tls/contexts.h"
+#include "upstream/shared_connection.h"
 
 namespace rootwalk::upstream {
 
-/// One worker's connections to forwarders over TLS (RFC 7858). There is one in use for each, and queries are
-/// pipelined on it.
+/// One worker's connections to forwarders over TLS (RFC 7858). There is one in use for each.
 class TlsConnections : Pinned {
  public:
   /// `client` is read at each query, so a reload can replace it.
@@ -20,14 +17,12 @@ class TlsConnections : Pinned {
                                          Instant deadline);
 
  private:
-  class Link;
   struct Forwarder {
-    std::weak_ptr<Link> link;
-    /// To resume the last session with.
+    std::weak_ptr<SharedConnection> connection;
     std::shared_ptr<Bytes> ticket = std::make_shared<Bytes>();
   };
 
-  std::shared_ptr<Link> link_to(const Endpoint& server, const std::string& name);
+  std::shared_ptr<SharedConnection> connection_to(const Endpoint& server, const std::string& name);
 
   Runtime& runtime_;
   const std::shared_ptr<const tls::Client>& latest_client_;

@@ -5,5 +5,5 @@ set -euo pipefail
 cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/../.."
 
 scripts/install-packages.sh build test bench
-scripts/build.sh --quiet "$PWD/build" benchmarks -DROOTWALK_BENCHMARKS=ON
+scripts/build.sh --quiet "$PWD/build" benchmarks -DROOTWALK_BENCHMARKS=ON -DCMAKE_BUILD_TYPE=Release
 PYTHONPATH=tests/e2e exec tests/isolated.sh /usr/bin/python3 -B tests/bench/measure.py "$@"

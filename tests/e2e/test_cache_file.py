@@ -111,3 +111,32 @@ def test_a_write_that_fails_halfway_leaves_the_last_good_one(start, upstream, sa
     server = start(["prlimit", f"--fsize={len(good) + 20}", ROOTWALK, "serve", *FORWARD, "--log-level", "off"])
     ask("more.z")
     assert server.stop() == 0 and saved.read_bytes() == good
+
+
+def test_flushed_names_do_not_come_back_although_the_disk_is_full(start, serve, upstream, saved, tmp_path):
+    server = start(["prlimit", "--fsize=20", ROOTWALK, "serve", *FORWARD, "--log-level", "off", "--control", "control"], must_end_cleanly=False)
+    assert values(ask("h.z")) == ["192.0.2.1"] and upstream.names == []
+    assert ctl(tmp_path, "flush", "h.z").returncode == 0
+    server.stop(signal.SIGKILL)
+    serve(*FORWARD)
+    assert values(ask("h.z")) == ["192.0.2.1"] and upstream.names == ["h.z."]
+
+
+def test_ctl_says_that_they_may_if_the_file_cannot_be_touched(start, upstream, saved, tmp_path):
+    script = 'mount --bind -o ro cache cache && exec "$@"'
+    start(["unshare", "-m", "sh", "-c", script, "sh", ROOTWALK, "serve", *FORWARD, "--control", "control"])
+    ask("h.z")
+    flushed = ctl(tmp_path, "flush", "h.z")
+    assert flushed.returncode == 1 and "may come back at a restart: cache can be neither rewritten nor removed" in flushed.stderr
+    assert values(ask("h.z")) == ["192.0.2.1"] and upstream.names == ["h.z."]
+
+
+def test_a_large_file_loads_while_requests_are_answered_and_a_flush_waits_for_it(serve, upstream, saved, tmp_path):
+    reply = answer(dns.message.make_query("n000000.z", "A"), "192.0.2.7").to_wire()
+    entry = struct.pack("!BIIH", 1, 0, 300, 3) + b"\xff\0\0" + struct.pack("!H", len(reply)) + reply
+    entries = b"".join(entry.replace(b"n000000", b"n%06d" % number) for number in range(40_000))
+    saved.write_bytes(sealed(saved.read_bytes()[:41] + entries + b"\0"))
+    serve(*FORWARD, "--control", "control")
+    assert values(ask("localhost")) == ["127.0.0.1"]
+    assert ctl(tmp_path, "flush", "n039999.z").stdout == "flushed 1 entry\n"
+    assert values(ask("n039998.z")) == ["192.0.2.7"] and values(ask("n039999.z")) == ["192.0.2.1"]

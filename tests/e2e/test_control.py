@@ -107,7 +107,7 @@ def test_flush_forgets_a_name_a_zone_or_all(serve, upstreams, tmp_path):
         for name in names * 3:
             ask(name)
         assert upstreams[0].names == forgotten
-    assert [ctl(tmp_path, "flush", *arguments).returncode for arguments in ([], ["z", "--all"], ["a..z"], ["all"], ["*.z"], ["http://z"])] == [2] * 6
+    assert [ctl(tmp_path, "flush", *arguments).returncode for arguments in ([], ["z", "--all"], ["a..z"], ["all"], ["*.z"], ["http://"])] == [2] * 6
 
 
 def test_the_sharif_profile_has_status_and_reload_but_no_cache(serve, tmp_path):

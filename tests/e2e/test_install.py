@@ -29,7 +29,7 @@ def prefix(request, package, tmp_path_factory):
 
 def test_the_package_depends_on_what_it_links(package):
     depends = run("dpkg-deb", "--field", package, "Depends").stdout
-    assert all(library in depends for library in ("libuv1", "libldns", "libspdlog", "libhiredis", "libsodium", "libnghttp2", "libssl"))
+    assert all(library in depends for library in ("libuv1", "libldns", "libspdlog", "libhiredis", "libsodium", "libnghttp2", "libssl", "libidn2"))
 
 
 def test_it_works_with_the_source_tree_gone(prefix, start, tmp_path):

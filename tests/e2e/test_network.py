@@ -35,7 +35,8 @@ def test_resolve_shows_which_tries_were_raced_and_which_won(stack, tmp_path):
 def test_a_trace_that_ends_with_a_races_loser_is_shown_as_answered(stack, tmp_path):
     stack.enter_context(Scripted(SERVER, lambda request: [(0.2, answer(request))]))
     run(ROOTWALK, "resolve", "h.z", "--stub", f"z={SERVER}", "--timeout", 120, "--trace-file", "1.txt", cwd=tmp_path)
-    assert (tmp_path / "1.txt").read_text().endswith(f"connecting to {SERVER}\n===============\n")
+    hops = (tmp_path / "1.txt").read_text().partition("rootwalk trace version")[0]
+    assert hops.endswith(f"connecting to {SERVER}\n===============\n")
     assert "Answer: h.z A 192.0.2.1" in run(ROOTWALK, "trace", "show", tmp_path / "1.txt").stdout
 
 

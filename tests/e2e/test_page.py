@@ -1,6 +1,8 @@
 """The live page, in a browser."""
 
+import os
 import shutil
+import signal
 
 import dns.rcode
 import pytest
@@ -98,6 +100,76 @@ def test_the_list_is_live_but_stands_still_for_a_reader(lab, page):
     page.shows("#list-state", "0 matching")
     lab.stop()
     page.shows("#alarm", "The server does not answer")
+
+
+def test_a_row_from_before_a_restart_opens_no_other_request(serve, page):
+    before = serve("--lab", "--web", "8053", "--workers", 1)
+    ask("shop.test")
+    page.open()
+    page.shows("summary.row", "shop.test")
+    page.click("#pause")
+    page.shows("#list-state", "Paused")
+    before.stop()
+    serve("--lab", "--web", "8053", "--workers", 1)
+    ask("blog.example")
+    page.click("summary.row", "shop.test")
+    page.shows(".walk", "That request has left the history.")
+
+
+def test_a_zone_stays_failing_while_other_walks_push_its_own_out(serve, page):
+    serve("--lab", "--web", "8053", "--history", "64K", "--workers", 1)
+    ask("dead.test")
+    for number in range(200):
+        ask(f"n{number}.users.shop.test")
+    page.open()
+    page.shows("#zones li", "failing dead.test")
+
+
+def test_a_bogus_zone_stays_failing_though_it_gives_its_signatures(lab, page):
+    assert ask("wrong-ds.test", "RRSIG").rcode() == dns.rcode.NOERROR
+    page.open()
+    page.shows("#zones li", "failing wrong-ds.test")
+
+
+def test_refusals_are_plotted(serve, page):
+    serve("--lab", "--web", "8053", "--allow", "127.0.0.1/32")
+    for _ in range(3):
+        assert ask("shop.test", source="127.0.0.5").rcode() == dns.rcode.REFUSED
+    page.open()
+    page.shows("#plots", "3 in all, 0 failed, 3 refused")
+    assert page.run("return document.querySelectorAll('#plots rect.refused').length") > 0
+
+
+def test_a_server_that_hangs_raises_the_alarm_until_it_goes_on(lab, page):
+    page.open()
+    page.shows("#plots", "5 in all")
+    os.kill(lab.pid, signal.SIGSTOP)
+    try:
+        page.shows("#alarm", "The server does not answer")
+    finally:
+        os.kill(lab.pid, signal.SIGCONT)
+    assert eventually(lambda: page.texts("#alarm") == [])
+
+
+def test_a_status_that_tells_of_a_hung_worker_raises_the_alarm(serve, page):
+    serve("--lab", "--web", "8053")
+    page.open()
+    page.shows("#about", "standard profile")
+    assert page.texts("#alarm") == []
+    # One thread cannot be stopped from outside, so the status is changed on its way.
+    page.run("""window.realJson = Response.prototype.json;
+                Response.prototype.json = async function() { return {...await realJson.call(this), healthy: false}; };""")
+    page.shows("#alarm", "A worker does not respond")
+    page.run("Response.prototype.json = realJson")
+    assert eventually(lambda: page.texts("#alarm") == [])
+
+
+def test_the_box_shows_a_rejected_reply_and_what_it_made_of_an_address(lab, page):
+    page.open()
+    page.click("#name")
+    page.press("https://missing-signature.test/cart?id=1", "ENTER")
+    page.shows("#fresh .hop .bad", "rejected: zone missing-signature.test")
+    page.shows("#fresh .walk", "The host of that URL is missing-signature.test.")
 
 
 def test_by_keyboard_alone(lab, page):

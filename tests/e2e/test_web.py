@@ -60,7 +60,7 @@ def test_a_fresh_look_up_arrives_hop_by_hop_and_only_a_few_run_at_once(serve, st
     last = json.loads(running[0].readlines()[-1])
     assert last["done"] and last["failed"] and "timed out" in last["explanation"]
     assert json.load(fetch("/api/requests"))["held"] == 0
-    for parameters, words in (("name=a..b", "empty label"), ("name=", "Give a name"), ("name=http://a/", "not a URL"),
+    for parameters, words in (("name=a..b", "empty label"), ("name=", "Give a name"), ("name=http://", "has no host"),
                               ("name=a&type=AXFR", "not a record type")):
         assert words in json.load(fetch(f"/api/resolve?{parameters}", "POST"))["error"]
     fetch("/api/resolve?name=b.example", "POST")

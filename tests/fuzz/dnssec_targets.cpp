@@ -21,7 +21,7 @@ void require_plain_words(const auto& result) {
   if (!result) require(printable(describe(result.error())) == describe(result.error()));
 }
 
-void try_proofs(const dns::RecordSets& sets, const dns::Question& question, const dnssec::Checker& checker) {
+void try_proofs(const dns::RRsets& sets, const dns::Question& question, const dnssec::Checker& checker) {
   for (size_t labels = 0; labels < std::min<size_t>(3, question.name.label_count()); ++labels) {
     dnssec::cost_of_proof(sets, question.name);
     dnssec::ProofChain chain(question.name.suffix(labels), sets, checker);
@@ -75,8 +75,8 @@ class TrueZone {
     return encloser == name ? name : dnssec::wildcard_below(encloser).value();
   }
 
-  dns::RecordSets nsec_chain() const {
-    dns::RecordSets links;
+  dns::RRsets nsec_chain() const {
+    dns::RRsets links;
     for (auto owner = owners_.begin(); owner != owners_.end(); ++owner) {
       const dns::Name& next = std::next(owner) != owners_.end() ? std::next(owner)->second.name : origin;
       links.push_back({owner->second.name,
@@ -87,7 +87,7 @@ class TrueZone {
     return links;
   }
 
-  dns::RecordSets nsec3_chain(dnssec::Crypto& crypto) const {
+  dns::RRsets nsec3_chain(dnssec::Crypto& crypto) const {
     std::map<Bytes, Bytes> types;
     for (const auto& [key, owner] : owners_) {
       types[crypto.nsec3_hash(owner.name, "", 0)] = dnssec::TypeBitmap::write({owner.type});
@@ -96,7 +96,7 @@ class TrueZone {
       }
     }
     const Bytes head("\1\0\0\0\0\x14", 6);
-    dns::RecordSets links;
+    dns::RRsets links;
     for (auto link = types.begin(); link != types.end(); ++link) {
       const std::string text = dns::rdata_to_string(dns::Record::of({}, Type::nsec3, 0, head + link->first));
       const Bytes& next = (std::next(link) != types.end() ? std::next(link) : types.begin())->first;
@@ -116,7 +116,7 @@ class TrueZone {
 
 void signed_reply(BytesView bytes) {
   const dns::Message reply = dns::salvage(bytes);
-  dns::RecordSets sets;
+  dns::RRsets sets;
   for (const dns::Records* section : reply.sections()) {
     std::ranges::move(dns::to_sets(*section), std::back_inserter(sets));
   }
@@ -124,9 +124,9 @@ void signed_reply(BytesView bytes) {
   dnssec::Crypto crypto;
   dnssec::Effort effort;
   const dnssec::Checker checker{crypto, effort, std::chrono::system_clock::now()};
-  for (const dns::RecordSet& keys : sets) {
+  for (const dns::RRset& keys : sets) {
     if (keys.type != Type::dnskey) continue;
-    for (const dns::RecordSet& set : sets) {
+    for (const dns::RRset& set : sets) {
       dnssec::cost_of(set, keys);
       const dnssec::Verification verified = dnssec::verify_set(set, keys, checker);
       require(!verified || verified->ttl <= set.ttl);
@@ -149,10 +149,10 @@ void proofs(BytesView bytes) {
   dnssec::Crypto crypto;
   dnssec::Effort effort;
   const dnssec::Checker checker{crypto, effort};
-  dns::RecordSets links = (get_u8(bytes, 0) & 1) != 0 ? zone.nsec_chain() : zone.nsec3_chain(crypto);
+  dns::RRsets links = (get_u8(bytes, 0) & 1) != 0 ? zone.nsec_chain() : zone.nsec3_chain(crypto);
   const bool is_whole = (get_u8(bytes, 0) & 2) != 0;
   uint32_t withheld = is_whole ? 0 : get_u32(bytes, 1);
-  std::erase_if(links, [&](const dns::RecordSet&) { return ((withheld >>= 1) & 1) != 0; });
+  std::erase_if(links, [&](const dns::RRset&) { return ((withheld >>= 1) & 1) != 0; });
 
   const dns::Question question{name_from(get_u8(bytes, 5)), Type::a};
   const dns::Name source = zone.source_of(question.name);
@@ -177,7 +177,7 @@ void anchors(BytesView bytes) {
   Diagnostics diagnostics;
   dnssec::TrustAnchors trusted;
   dnssec::read_anchors(bytes, {diagnostics, "a"}, trusted);
-  for (const dns::RecordSet& anchor : trusted.anchors) require(trusted.at(anchor.name) == &anchor);
+  for (const dns::RRset& anchor : trusted.anchors) require(trusted.at(anchor.name) == &anchor);
   dnssec::read_insecure_zones(bytes, {diagnostics, "a"}, trusted);
   for (const Bytes& zone : trusted.insecure.wires()) {
     require(trusted.above(dns::Name::from_wire(zone).value()) == nullptr);

@@ -25,6 +25,7 @@
 #include "tp2/transfer/primary.h"
 #include "tp2/wire/binary_codec.h"
 #include "tp2/wire/text_codec.h"
+#include "trace/epilogue.h"
 #include "trace/html_view.h"
 #include "trace/json_view.h"
 #include "trace/reader.h"
@@ -52,7 +53,7 @@ void wire(BytesView bytes) {
   const dns::Message salvaged = dns::salvage(bytes);
   require(dns::salvage(dns::encode(salvaged)).damage == dns::Damage::none);
   for (const dns::Question& question : salvaged.questions) {
-    const upstream::Reading reading =
+    const upstream::ClassifiedReply reading =
         upstream::classify(salvaged, {.question = question}, {.zone = question.name.suffix(1)}, {});
     require(reading.content || reading.fault);
   }
@@ -185,12 +186,16 @@ void master_file(BytesView bytes) {
 }
 
 void trace_file(BytesView bytes) {
-  const auto document = trace::scan(Bytes(bytes));
+  const auto document = trace::scan(Bytes(bytes), trace::Dialect::any_profile);
   if (!document) return;
   require(trace::diff(*document, *document).empty());
-  const trace::WalkReport report = sharif::audit(trace::read_walk(*document).walk.hops).report;
+  trace::WalkReport report = sharif::audit(trace::read_walk(*document).walk.hops).report;
+  if (!document->epilogue.empty()) {
+    if (const auto epilogue = trace::Epilogue::parse(document->epilogue)) epilogue->retell(report);
+  }
   trace::TerminalView view(false);
   for (const trace::Hop& hop : report.hops) require(view.hop(hop).find('\x1b') == std::string::npos);
+  require(view.ending(report).find('\x1b') == std::string::npos);
   require(trace::to_html(report).find("<script") == std::string::npos);
   trace::to_json(report);
 }

@@ -8,7 +8,7 @@ cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/../.."
 seconds=${1:-180}
 scripts/install-packages.sh build package test ci
 scripts/build.sh --quiet "$PWD/build" programs
-scripts/build-variant.sh fuzz
+scripts/build-variant.sh fuzz >/dev/null
 PYTHONPATH=tests/e2e tests/isolated.sh /usr/bin/python3 -B tests/fuzz/seeds.py build-fuzz/corpus
 
 fuzz() {

@@ -41,7 +41,8 @@ def from_the_lab(folder):
         binary = [binary_query(name) for name in NAMES]
         return {"wire": wire, "tp2_text": text + [exchange(each, port=15354) for each in text],
                 "tp2_binary": binary + [exchange(each, port=15354) for each in binary],
-                "trace_file": [file.read_bytes() for file in Path(folder).glob("logs/*.txt")]}
+                "trace_file": [run(ROOTWALK, "resolve", name, "--lab", "--trace-file", "-").stdout.encode()
+                               for name in ("expired.test", "store.shop.test")] + [file.read_bytes() for file in Path(folder).glob("logs/*.txt")]}
 
 
 def signed_replies(folder):

@@ -15,7 +15,7 @@
 #include "listen/doh.h"
 #include "policy/list_line.h"
 #include "policy/rpz.h"
-#include "resolve/alias_chain.h"
+#include "standard/resolution.h"
 #include "zone/master_file.h"
 #include "zone/master_syntax.h"
 
@@ -57,42 +57,41 @@ void policy_zone(BytesView bytes) {
   policy::RpzReader reader(*table, "z", 1);
   for (const auto& item : file.items) static_cast<void>(reader.add(item.record, origin, item.line));
   table->sort();
-  const policy::Filter filter(table);
+  const standard::Rules rules({}, {}, policy::Filter(table));
   for (const auto& item : std::span(file.items).first(std::min<size_t>(file.items.size(), 50))) {
     const dns::Name& owner = item.record.name;
     const dns::Question question{owner.is_within(origin) ? owner.rebased(origin, {}).value() : owner,
                                  item.record.type};
-    resolve::AliasChain chain(question, resolve::AliasChain::Checking::enabled, &filter);
-    chain.extend_from({}, {});
-    if (chain.state() == resolve::AliasChain::State::open) {
-      chain.extend(
-          {.sets = {dns::RecordSet::of(dns::Record::of(chain.next().name, dns::Type::a, 1, "\1\2\3\4"))}},
-          {});
+    standard::Resolution resolution(question, rules.view);
+    resolution.take_own_answers({});
+    if (resolution.is_open()) {
+      const dns::Record address = dns::Record::of(resolution.next().name, dns::Type::a, 1, "\1\2\3\4");
+      resolution.take_fetched({Answer{.sets = {dns::RRset::of(address)}}});
     }
-    require_sound_reply(question, chain.answer());
+    require_sound_reply(question, resolution.answer());
   }
 }
 
 /// The input is the entries. They get a right header and checksum, which no mutation would keep.
 void cache_file(BytesView bytes) {
-  const cache::Circumstances circumstances;
+  const cache::FileContext file_context;
   cache::ByteStore store(1 << 20);
   Bytes file;
-  cache::write_cache(store, circumstances, [&](BytesView written) { file += written; });
+  cache::write_cache(store, file_context, [&](BytesView written) { file += written; });
   file.resize(file.size() - 1 - cache::Digest::size);
   file.append(bytes) += '\0';
   std::istringstream stream(file + cache::Digest::of(file));
-  if (!cache::read_cache(stream, circumstances, store)) return;
+  if (!cache::read_cache(stream, file_context, store)) return;
   store.for_each(
       [](BytesView) { return true; },
       [&](BytesView key, BytesView, const auto&) {
         resolve::AliasChain chain(cache::Key::question_in(key));
         chain.extend_from({cache::RecordCache(store).unchecked()}, {});
         require_sound_reply(chain.question(), chain.answer());
-        const standard::NameReport report{.holdings = cache::holdings_of(store, chain.question().name, {})};
+        const standard::NameReport report{.items = cache::items_of(store, chain.question().name, {})};
         require(admin::report_of(chain.question().name, report, {}).text.find('\x1b') == std::string::npos);
       });
-  cache::write_cache(store, circumstances, [](BytesView) {});
+  cache::write_cache(store, file_context, [](BytesView) {});
   cache::flush(store, {dns::known_name("z")});
 }
 

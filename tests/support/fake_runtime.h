@@ -46,6 +46,11 @@ class FakeRuntime final : public Runtime {
   }
 
   void advance(Duration duration);
+  /// The machine sleeps: time passes, and no event runs.
+  void suspend(Duration duration) {
+    now_ += duration;
+    time_asleep_ += duration;
+  }
   void after(Duration delay, std::function<void()> action) {
     events_.emplace(now_ + delay, std::move(action));
   }
@@ -55,6 +60,7 @@ class FakeRuntime final : public Runtime {
   std::pair<std::unique_ptr<Stream>, std::unique_ptr<Stream>> make_pipe(size_t capacity = SIZE_MAX);
 
   Instant now() const override { return now_; }
+  Duration time_asleep() const override { return time_asleep_; }
   WallTime wall_clock() const override { return WallTime(now_.time_since_epoch()); }
   uint32_t random(uint32_t bound) override {
     return static_cast<uint32_t>(generator_() % std::max(bound, 1U));
@@ -78,6 +84,7 @@ class FakeRuntime final : public Runtime {
   Task<NetStatus> pause_until(Instant time) { return wait(std::make_shared<Wakeup>(), time); }
 
   Instant now_ = Instant(1h);
+  Duration time_asleep_{};
   std::multimap<Instant, std::function<void()>> events_;
   std::map<IpAddress, size_t> open_exchanges_;
   size_t open_exchanges_in_all_ = 0;

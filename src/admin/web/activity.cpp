@@ -14,6 +14,7 @@ Activity::Sample Activity::read(Instant now) const {
         counters.cache_misses.value() + counters.shared_cache_hits.value() + counters.stale_answers.value();
     sum.failures += counters.failures.value();
     sum.blocked += counters.blocked.value();
+    sum.refused += counters.refused.value();
     sum.microseconds += counters.latency.microseconds.value();
     for (size_t index = 0; index < counters.latency.buckets.size(); ++index) {
       const uint64_t count = counters.latency.buckets[index].value();
@@ -46,6 +47,7 @@ trace::Json Activity::to_json(Instant now) const {
                      {"misses", to.misses - from.misses},
                      {"failures", to.failures - from.failures},
                      {"blocked", to.blocked - from.blocked},
+                     {"refused", to.refused - from.refused},
                      {"replies", to.replies - from.replies},
                      {"slow", to.slow_replies - from.slow_replies},
                      {"waited_us", to.microseconds - from.microseconds}});

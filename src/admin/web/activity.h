@@ -29,6 +29,7 @@ class Activity {
     uint64_t misses = 0;
     uint64_t failures = 0;
     uint64_t blocked = 0;
+    uint64_t refused = 0;
     uint64_t replies = 0;
     uint64_t slow_replies = 0;
     uint64_t microseconds = 0;

@@ -53,7 +53,8 @@ HttpResponse list_trouble(const History& history, Instant now) {
   trace::Json zones = trace::Json::array();
   trace::Json servers = trace::Json::array();
   size_t unlisted = 0;
-  for (const history::Trouble& each : history::find_trouble(walks)) {
+  for (const history::Trouble& each :
+       history::find_trouble(walks, history.recorders.failing_zones().list(now))) {
     trace::Json& list = each.server.empty() ? zones : servers;
     if (list.size() == max_listed) {
       ++unlisted;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "admin/http.h"
-#include "base/places.h"
+#include "base/semaphore.h"
 #include "trace/walk_report.h"
 
 namespace rootwalk::admin {
@@ -14,13 +14,15 @@ class LiveLookUps : Pinned {
  public:
   explicit LiveLookUps(FreshLookUp look_up) : look_up_(std::move(look_up)) {}
 
-  /// For the parameters `name`, which may be an address, and `type`.
+  /// For the parameters `name`, as people type it, and `type`.
   HttpResponse start(Runtime& runtime, const HttpRequest& request);
 
  private:
   /// It goes on to its end if the browser leaves.
   struct Progress {
-    Places::Ticket place;
+    Semaphore::Ticket place;
+    /// How the name was arrived at. May be empty.
+    std::string note;
     trace::WalkReport report;
     Instant began_at;
     std::optional<Duration> took;
@@ -30,7 +32,7 @@ class LiveLookUps : Pinned {
   static Task<> tell(Runtime& runtime, const std::shared_ptr<Progress>& progress, Stream& stream);
 
   FreshLookUp look_up_;
-  Places places_;
+  Semaphore places_;
 };
 
 }  // namespace rootwalk::admin

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "admin/health.h"
 #include "admin/web/history_api.h"
 #include "admin/web/page_files.h"
 
@@ -35,10 +36,12 @@ HttpResponse page_file(std::string_view path) {
 
 }  // namespace
 
-WebServer::WebServer(Descriptor listening, net::OutboundRules rules, Sources sources, WebAccess access)
-    : history_(sources.history),
-      activity_(std::move(sources.workers)),
-      look_ups_(std::move(sources.look_up)),
+WebServer::WebServer(Descriptor listening, net::OutboundRules rules, ResolverAccess resolver,
+                     WebAccess access)
+    : history_(resolver.history),
+      workers_(std::move(resolver.workers)),
+      activity_(workers_),
+      look_ups_(std::move(resolver.look_up)),
       access_(std::move(access)),
       connections_(max_web_connections),
       loop_(std::move(listening), std::move(rules), std::bind_front(&WebServer::serve, this)) {
@@ -50,35 +53,39 @@ void WebServer::set_access(WebAccess access) {
 }
 
 Task<> WebServer::serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint client) {
-  const listen::Quota::Ticket place = connections_.take(client.address);
+  const Quota::Ticket place = connections_.take(client.address);
   const HttpHandler handler = std::bind_front(&WebServer::respond, this, std::ref(runtime));
   if (place) co_await serve_http(runtime, *stream, handler);
 }
 
 Task<HttpResponse> WebServer::respond(Runtime& runtime, const HttpRequest& request) {
   std::optional<HttpResponse> response = access_.objection_to(request);
-  if (!response) response = route(runtime, request);
+  if (!response) response = co_await route(runtime, request);
   response->headers += security_headers;
   co_return std::move(*response);
 }
 
-HttpResponse WebServer::route(Runtime& runtime, const HttpRequest& request) {
+Task<HttpResponse> WebServer::route(Runtime& runtime, const HttpRequest& request) {
   const std::string& path = request.path;
   const std::string method = path == "/api/resolve" ? "POST" : "GET";
   if (request.method != method) {
-    return {.status = 405, .body = "Use " + method + " here.\n", .headers = "Allow: " + method + "\r\n"};
+    HttpResponse refusal{
+        .status = 405, .body = "Use " + method + " here.\n", .headers = "Allow: " + method + "\r\n"};
+    co_return refusal;
   }
-  if (path == "/api/resolve") return look_ups_.start(runtime, request);
-  if (path == "/api/status") return status(runtime.now());
-  if (path == "/api/requests") return list_requests(history_, request);
-  if (path == "/api/request") return show_request(history_, request);
-  if (path == "/api/trouble") return list_trouble(history_, runtime.now());
-  return page_file(path);
+  if (path == "/api/resolve") co_return look_ups_.start(runtime, request);
+  if (path == "/api/requests") co_return list_requests(history_, request);
+  if (path == "/api/request") co_return show_request(history_, request);
+  if (path == "/api/trouble") co_return list_trouble(history_, runtime.now());
+  if (path != "/api/status") co_return page_file(path);
+  const bool is_healthy = co_await all_respond(runtime, workers_);
+  co_return status(is_healthy, runtime.now());
 }
 
-HttpResponse WebServer::status(Instant now) const {
+HttpResponse WebServer::status(bool is_healthy, Instant now) const {
   return json_response({{"version", ROOTWALK_VERSION},
                         {"profile", history_.is_sharif ? "sharif" : "standard"},
+                        {"healthy", is_healthy},
                         {"has_history", !history_.recorders.empty()},
                         {"steps", activity_.to_json(now)}});
 }

@@ -12,13 +12,13 @@ namespace rootwalk::admin {
 /// workers have written, so no browser can hold up a reply.
 class WebServer : Pinned {
  public:
-  struct Sources {
+  struct ResolverAccess {
     History history;
     std::vector<listen::Worker*> workers;
     FreshLookUp look_up;
   };
 
-  WebServer(Descriptor listening, net::OutboundRules rules, Sources sources, WebAccess access);
+  WebServer(Descriptor listening, net::OutboundRules rules, ResolverAccess resolver, WebAccess access);
 
   /// For any thread.
   void set_access(WebAccess access);
@@ -26,14 +26,15 @@ class WebServer : Pinned {
  private:
   Task<> serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint client);
   Task<HttpResponse> respond(Runtime& runtime, const HttpRequest& request);
-  HttpResponse route(Runtime& runtime, const HttpRequest& request);
-  HttpResponse status(Instant now) const;
+  Task<HttpResponse> route(Runtime& runtime, const HttpRequest& request);
+  HttpResponse status(bool is_healthy, Instant now) const;
 
   History history_;
+  std::vector<listen::Worker*> workers_;
   Activity activity_;
   LiveLookUps look_ups_;
   WebAccess access_;
-  listen::Quota connections_;
+  Quota connections_;
   SideLoop loop_;
 };
 

@@ -1,7 +1,5 @@
 #include "tp2/gateway/gateway_service.h"
 
-#include <fmt/format.h>
-
 #include "dns/encoder.h"
 #include "tp2/gateway/response.h"
 #include "tp2/gateway/translation.h"
@@ -9,14 +7,11 @@
 namespace rootwalk::tp2 {
 namespace {
 
-std::string logged_name(const Question& question) {
-  return fmt::format("{} type={}", question.name.to_string(), to_string(question.type));
-}
-
 dns::Question translated(const Question& question) {
   return {to_arpa(question.name), record_type(question.type)};
 }
 
+/// A request is accounted for as the RFC 1035 request and reply that it stands for.
 Bytes translated_reply(const dns::Question& asked, const Answer& answer) {
   return dns::encode(answer.to_reply(asked, ReplyForm::plain));
 }
@@ -30,13 +25,7 @@ std::optional<Message> GatewayService::respond_at_once(const Message& query, con
   }
   const Question& question = query.question.value();
   if (question.type != Type::axfr) return std::nullopt;
-  constexpr const char* reason = "the gateway transfers no zones";
-  on_refused(query, client, reason);
-  observe::ReplyEvent event{client, query.id, context_.runtime.now()};
-  event.describe = [&]() -> observe::ReplyEvent::Words {
-    return {logged_name(question), "tp2-failed", reason};
-  };
-  context_.events.on_untraced_reply(event);
+  on_refused(query, client, "the gateway transfers no zones");
   return failure_response();
 }
 
@@ -44,45 +33,27 @@ Task<Result<Message>> GatewayService::respond(const Message& query, Endpoint cli
   const Instant start = context_.runtime.now();
   const Question& question = query.question.value();
   const dns::Question asked = translated(question);
-  dns::RecordSets related;
-  const resolve::Resolved resolved =
-      co_await resolver_.resolve_with_related(asked, related, context_.events.trace_id(query.id));
+  dns::RRsets related;
+  const Resolved resolved = co_await resolver_.resolve_with_related(asked, related);
   Message response =
       resolved.outcome ? response_from(*resolved.outcome, related, question) : failure_response();
   order_sets(response.values,
              context_.runtime.random(UINT16_MAX));  // Nothing counts turns, so chance rotates.
 
-  observe::ReplyEvent event = resolved.to_event(client, query.id, start);
-  event.describe = [&]() -> observe::ReplyEvent::Words {
-    return {logged_name(question),
-            resolved.outcome ? fmt::format("tp2-code-{}", static_cast<int>(response.code)) : "tp2-failed",
-            resolved.reason()};
-  };
-  co_await context_.events.on_reply(event);
-  if (context_.events.recorder() != nullptr) record(event, asked, resolved);
+  const Bytes reply = translated_reply(
+      asked, resolved.outcome ? *resolved.outcome : Answer{.rcode = dns::Rcode::server_failure});
+  const Completed ending{client,   Transport::udp,    Protocol::tp2,
+                         query.id, asked.name.wire(), asked.type,
+                         reply,    &resolved,         context_.runtime.now() - start};
+  co_await context_.events.trace_and_complete(ending);
   co_return response;
 }
 
 void GatewayService::on_refused(const Message& query, const Endpoint& client, std::string_view reason) {
-  if (context_.events.recorder() == nullptr) return;
   const dns::Question asked = translated(query.question.value());
   const Bytes reply = translated_reply(asked, {.rcode = dns::Rcode::refused});
-  auto request = history::RequestRecord::of(client, Transport::udp, query.id, &asked, reply);
-  request.head.result = history::ResultKind::refused;
-  request.head.is_tp2 = true;
-  request.reason = reason;
-  context_.events.record(request);
-}
-
-/// As the RFC 1035 request and reply that it stands for.
-void GatewayService::record(const observe::ReplyEvent& event, const dns::Question& asked,
-                            const resolve::Resolved& resolved) const {
-  const Answer failure{.rcode = dns::Rcode::server_failure};
-  const Bytes reply = translated_reply(asked, resolved.outcome ? *resolved.outcome : failure);
-  auto request = history::RequestRecord::of(event.client, Transport::udp, event.id, &asked, reply);
-  request.head.took = context_.runtime.now() - event.asked_at;
-  request.head.is_tp2 = true;
-  resolved.record(request, context_.events);
+  context_.events.complete({client, Transport::udp, Protocol::tp2, query.id, asked.name.wire(), asked.type,
+                            reply, Completed::Refusal{reason}});
 }
 
 }  // namespace rootwalk::tp2

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "observe/service_context.h"
-#include "resolve/resolved.h"
 #include "tp2/exchange/message_service.h"
 
 namespace rootwalk::tp2 {
@@ -9,8 +8,7 @@ namespace rootwalk::tp2 {
 /// The TP2 port of a resolver: TP2 in front, and the profile's typed look-up behind.
 class GatewayService final : public MessageService {
  public:
-  GatewayService(const observe::ServiceContext& context, resolve::TypedResolver& resolver, Log& log,
-                 Sections sections)
+  GatewayService(const observe::ServiceContext& context, TypedResolver& resolver, Log& log, Sections sections)
       : MessageService(log, sections), context_(context), resolver_(resolver) {}
 
  private:
@@ -21,11 +19,9 @@ class GatewayService final : public MessageService {
   std::optional<Message> respond_at_once(const Message& query, const Endpoint& client) override;
   Task<Result<Message>> respond(const Message& query, Endpoint client) override;
   void on_refused(const Message& query, const Endpoint& client, std::string_view reason) override;
-  void record(const observe::ReplyEvent& event, const dns::Question& asked,
-              const resolve::Resolved& resolved) const;
 
   observe::ServiceContext context_;
-  resolve::TypedResolver& resolver_;
+  TypedResolver& resolver_;
 };
 
 }  // namespace rootwalk::tp2

@@ -5,18 +5,17 @@
 namespace rootwalk::tp2 {
 namespace {
 
-dns::RecordSets servers_above(const dns::RecordSets& related, dns::Name name) {
+dns::RRsets servers_above(const dns::RRsets& related, dns::Name name) {
   for (;; name = name.parent()) {
-    if (const dns::RecordSet* servers = dns::find_set(related, name, dns::Type::ns)) return {*servers};
+    if (const dns::RRset* servers = dns::find_set(related, name, dns::Type::ns)) return {*servers};
     if (name.is_root()) return {};
   }
 }
 
-void add_addresses(const dns::RecordSets& naming, const dns::RecordSets& related,
-                   dns::RecordSets& addresses) {
-  for (const dns::RecordSet& set : naming) {
+void add_addresses(const dns::RRsets& naming, const dns::RRsets& related, dns::RRsets& addresses) {
+  for (const dns::RRset& set : naming) {
     for (const dns::Name& host : dns::hosts_named_in(set)) {
-      const dns::RecordSet* known = dns::find_set(related, host, dns::Type::a);
+      const dns::RRset* known = dns::find_set(related, host, dns::Type::a);
       if (known != nullptr && dns::find_set(addresses, host, dns::Type::a) == nullptr) {
         addresses.push_back(*known);
       }
@@ -24,7 +23,7 @@ void add_addresses(const dns::RecordSets& naming, const dns::RecordSets& related
   }
 }
 
-Entries entries_of(const dns::RecordSets& sets, const Question& question) {
+Entries entries_of(const dns::RRsets& sets, const Question& question) {
   const bool is_reverse = to_arpa(question.name) != question.name;
   Entries entries;
   for (dns::Record record : dns::to_records(sets)) {
@@ -39,10 +38,10 @@ Entries entries_of(const dns::RecordSets& sets, const Question& question) {
 
 }  // namespace
 
-Message response_from(const Answer& answer, const dns::RecordSets& related, const Question& question) {
-  const dns::RecordSets servers =
+Message response_from(const Answer& answer, const dns::RRsets& related, const Question& question) {
+  const dns::RRsets servers =
       servers_above(related, answer.sets.empty() ? to_arpa(question.name) : answer.sets.back().name);
-  dns::RecordSets addresses;
+  dns::RRsets addresses;
   if (!is_soa(question.type) || question.type == Type::soa_sp) add_addresses(answer.sets, related, addresses);
   add_addresses(servers, related, addresses);
 

@@ -81,7 +81,7 @@ bool Node::has_nobody_to_ask(const Question& question) const {
 }
 
 void Node::log_withheld_recursion(const Question& question, const IpAddress& client) const {
-  const bool is_off = options_.recursion_clients.ranges.empty();
+  const bool is_off = options_.recursion_clients.ranges().empty();
   client_.log.about_self(
       Event::internal, &question.name,
       fmt::format("recursion-refused {} {} {}: {}", client.to_string(), question.text,

@@ -3,8 +3,7 @@
 #include "resolve/uncached.h"
 #include "sharif/service.h"
 #include "sharif/walk.h"
-#include "standard/service.h"
-#include "support/observed.h"
+#include "standard/gateway_resolver.h"
 #include "tp2/gateway/gateway_service.h"
 #include "unit/standard/resolver_fixture.h"
 
@@ -30,21 +29,23 @@ class Services : public Standard {
   }
 
   Bytes ask_standard(const Bytes& wire, std::string_view client = "127.0.0.1") {
-    standard::StandardService service(context, resolver(), {"rootwalk 9", "box"});
-    return exchange(service, wire, client);
+    return exchange(resolver(), wire, client);
   }
 
-  std::string ask_gateway(resolve::TypedResolver& behind, const std::string& text) {
+  std::string ask_gateway(TypedResolver& behind, const std::string& text) {
     tp2::NoLog log;
     tp2::GatewayService service(context, behind, log, tp2::Sections::nonempty);
     return exchange(service, "7,Q,0,0,0,0;" + text + ";");
   }
 
+  std::string ask_gateway(const std::string& text) {
+    standard::Pipeline& pipeline = resolver();
+    standard::GatewayResolver behind(net.runtime, *state, pipeline);
+    return ask_gateway(behind, text);
+  }
+
   const observe::Counters& counters() const { return observed.events.counters(); }
 
-  Observed observed{net.runtime};
-  AddressSet allowed = AddressSet::loopback();
-  observe::ServiceContext context{net.runtime, allowed, observed.events};
   Settings sharif_settings = sharif::settings_for(ip("1.0.0.1"), 53, 800ms);
   bool had_to_wait = false;
 };
@@ -81,6 +82,17 @@ TEST_F(Services, WhatNeedsNoServerTakesNoPlaceInFlight) {
   EXPECT_EQ(counters().failures.value(), 2U);
 }
 
+TEST_F(Services, CachedFailuresAndRefusalsAreNeitherHitsNorMisses) {
+  silence("3.0.0.1");
+  for (int round = 0; round < 4; ++round) ask_standard(request("h.y A"));
+  ask_standard(request("h.z A"), "8.0.0.1");
+  ask_standard(request("h.z A", false));
+  EXPECT_THAT((std::array{counters().cache_hits.value(), counters().cache_misses.value(),
+                          counters().cached_failures.value(), counters().failures.value(),
+                          counters().refused.value()}),
+              ElementsAre(0, 1, 3, 4, 2));
+}
+
 TEST_F(Services, TheCacheIsForAllowedClientsWithOrWithoutRd) {
   EXPECT_THAT(ask_standard(request("h.z A", false)), HasSubstr("RD is 0"));
   for (int round = 0; round < 2; ++round) ask_standard(request("h.z A"));
@@ -113,11 +125,11 @@ TEST_F(Services, TheSharifServiceWalksEveryTime) {
 }
 
 TEST_F(Services, TheGatewayAnswersAlikeFromAWalkAMissAndAHit) {
-  resolve::UncachedResolver uncached(net.runtime, sharif_settings, 4s);
+  resolve::UncachedResolver uncached(net.runtime, sharif_settings, 4s, {});
   const std::string expected =
       "7,R,0,1,1,2;z.,MX;z. MX m.z. 300 5;z. NS ns.z. 300;m.z. A 9.0.0.2 300,ns.z. A 2.0.0.1 300;";
   EXPECT_EQ(ask_gateway(uncached, "z.,MX"), expected);
-  for (int round = 0; round < 2; ++round) EXPECT_EQ(ask_gateway(resolver(), "z.,MX"), expected);
+  for (int round = 0; round < 2; ++round) EXPECT_EQ(ask_gateway("z.,MX"), expected);
   EXPECT_THAT(dns::decode(ask_standard(request("z MX")))->answers, SizeIs(1));
   EXPECT_THAT(queries_to("2.0.0.1"), SizeIs(2));
 }
@@ -125,9 +137,9 @@ TEST_F(Services, TheGatewayAnswersAlikeFromAWalkAMissAndAHit) {
 TEST_F(Services, TheGatewayNamesTheRightZoneAfterItsDelegationHasExpired) {
   net.serve("2.0.0.1", "z", "c 2 NS ns.c | ns.c 2 A 4.0.0.1");
   net.serve("4.0.0.1", "c.z", "@ NS ns | ns A 4.0.0.1 | h A 9.0.0.1");
-  ask_gateway(resolver(), "h.c.z.,A");
+  ask_gateway("h.c.z.,A");
   net.runtime.advance(3s);
-  EXPECT_EQ(ask_gateway(resolver(), "h.c.z.,A"),
+  EXPECT_EQ(ask_gateway("h.c.z.,A"),
             "7,R,0,1,1,1;h.c.z.,A;h.c.z. A 9.0.0.1 297;c.z. NS ns.c.z. 300;ns.c.z. A 4.0.0.1 300;");
 }
 
@@ -139,7 +151,7 @@ TEST_F(Services, TheGatewayTakesAServersWordOnWhichOfItsZonesAnswered) {
   });
   settings.minimise = false;
   for (int round = 0; round < 2; ++round) {
-    EXPECT_EQ(ask_gateway(resolver(), "H.c.z.,A"),
+    EXPECT_EQ(ask_gateway("H.c.z.,A"),
               "7,R,0,1,1,1;H.c.z.,A;H.c.z. A 9.0.0.3 300;c.z. NS ns.c.z. 300;ns.c.z. A 2.0.0.1 300;");
   }
   EXPECT_THAT(queries_to("2.0.0.1"), SizeIs(1));
@@ -149,19 +161,19 @@ TEST_F(Services, TheGatewayWaitsOnlyBrieflyForAZonesServers) {
   settings.routes = {Delegation::from_endpoints({}, {{ip("2.0.0.1"), 53}}, Delegation::Source::forwarder)};
   net.quirk("2.0.0.1", [](Call& call) { call.is_dropped = call.question().type == Type::ns; });
   const Instant start = net.runtime.now();
-  EXPECT_THAT(ask_gateway(resolver(), "h.z.,MX"), StartsWith("7,R,1,"));
+  EXPECT_THAT(ask_gateway("h.z.,MX"), StartsWith("7,R,1,"));
   EXPECT_EQ(net.runtime.now() - start, 1ms + settings.timeout);
 }
 
 TEST_F(Services, TheStandardGatewayKeepsLocalNamesToItself) {
-  EXPECT_EQ(ask_gateway(resolver(), "x.onion.,A"), "7,R,2,0,1,0;x.onion.,A;onion. NS onion. 10800;");
-  EXPECT_THAT(ask_gateway(resolver(), "localhost.,MX"), StartsWith("7,R,1,0,1,1;"));
+  EXPECT_EQ(ask_gateway("x.onion.,A"), "7,R,2,0,1,0;x.onion.,A;onion. NS onion. 10800;");
+  EXPECT_THAT(ask_gateway("localhost.,MX"), StartsWith("7,R,1,0,1,1;"));
   EXPECT_THAT(net.log, IsEmpty());
 }
 
 TEST_F(Services, BehindAForwarderTheGatewaysDenialDoesNotLookLikeAFailure) {
   settings.routes = {Delegation::from_endpoints({}, {{ip("2.0.0.1"), 53}}, Delegation::Source::forwarder)};
-  EXPECT_EQ(ask_gateway(resolver(), "h.z.,MX"), "7,R,1,0,1,1;h.z.,MX;z. NS ns.z. 300;ns.z. A 2.0.0.1 300;");
+  EXPECT_EQ(ask_gateway("h.z.,MX"), "7,R,1,0,1,1;h.z.,MX;z. NS ns.z. 300;ns.z. A 2.0.0.1 300;");
 }
 
 TEST_F(Services, SaysWhoItIsInClassChaosToAllowedClients) {

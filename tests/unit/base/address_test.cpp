@@ -1,5 +1,7 @@
 #include "base/address.h"
 
+#include <random>
+
 #include "support/testing.h"
 
 namespace rootwalk::test {
@@ -49,6 +51,27 @@ TEST(Cidr, EndsAtItsPrefixAndItsFamily) {
   EXPECT_TRUE(set.contains(ip("2001:db8::1")));
   EXPECT_FALSE(Cidr::parse("10.0.0.0/33"));
   EXPECT_FALSE(Cidr::parse("127.0.0.0/7")->is_loopback());
+}
+
+TEST(AddressSet, AgreesWithItsRangesHoweverTheyNest) {
+  std::mt19937 random(1);
+  const auto any_address = [&] {
+    return fmt::format(fmt::runtime(random() % 2 == 0 ? "10.0.{}.{}" : "::{}:{}"), random() % 4,
+                       random() % 256);
+  };
+  for (int round = 0; round < 50; ++round) {
+    AddressSet set;
+    for (int count = 0; count < 12; ++count) {
+      const std::string address = any_address();
+      const size_t width = address.starts_with("10.") ? 32 : 128;
+      set.add(Cidr::parse(fmt::format("{}/{}", address, width - random() % 9)).value());
+    }
+    for (int count = 0; count < 200; ++count) {
+      const IpAddress address = ip(any_address());
+      const auto holds_it = [&](const Cidr& range) { return range.contains(address); };
+      EXPECT_EQ(set.contains(address), std::ranges::any_of(set.ranges(), holds_it)) << address.to_string();
+    }
+  }
 }
 
 }  // namespace rootwalk::test

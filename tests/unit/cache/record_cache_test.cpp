@@ -1,6 +1,6 @@
 #include "cache/record_cache.h"
 
-#include "model/failure_text.h"
+#include "model/resolved.h"
 #include "support/testing.h"
 
 namespace rootwalk::test {
@@ -17,7 +17,7 @@ TEST_F(Records, ASetKeepsItsSignaturesAndSecurityState) {
       "h.z 60 A 9.0.0.1 | h.z 50 A 9.0.0.2 | other.z A 9.0.0.3 |"
       "h.z RRSIG A 13 2 60 20300101000000 20200101000000 7 z. AAAA |"
       "h.z RRSIG MX 13 2 60 20300101000000 20200101000000 7 z. AAAA");
-  dns::RecordSet set = dns::RecordSet::collect(section, name("H.z"), Type::a).value();
+  dns::RRset set = dns::RRset::collect(section, name("H.z"), Type::a).value();
   EXPECT_THAT(texts(dns::to_records({set})), ElementsAre("h.z A 9.0.0.1", "h.z A 9.0.0.2"));
   EXPECT_THAT(set.signatures, ElementsAre(section.at(3).rdata));
   set.security = dns::Security::secure;
@@ -35,7 +35,10 @@ TEST_F(Records, AnAnswerThatCannotBeKeptOutdatesTheOldOne) {
 TEST_F(Records, AHeldFailureKeepsItsTypeAndItsCauses) {
   Failure inner{.zone = name("y")};
   inner.add({name("ns.y"), ip("::1"), {Cause::Kind::truncated}, Cause{.error = NetError::unreachable}});
-  Failure outer{.kind = Failure::Kind::out_of_queries, .zone = name("z"), .queries_sent = 128, .trace_id = 7};
+  Failure outer{.kind = Failure::Kind::out_of_queries,
+                .zone = name("z"),
+                .queries_sent = 128,
+                .first_walk = trace::WalkId{5}};
   outer.add({.server = name("ns.y"),
              .cause = {Cause::Kind::look_up_failed},
              .look_up = std::make_shared<Failure>(inner)});
@@ -45,12 +48,13 @@ TEST_F(Records, AHeldFailureKeepsItsTypeAndItsCauses) {
   cache.store(question("h.z A"), outer, now);
   const Failure held = cache.find_failure(question("h.z A"), now).value();
   EXPECT_EQ(held.servers.at(1).cause, outer.servers.at(1).cause);
-  EXPECT_EQ(describe(held),
+  EXPECT_EQ(held.first_walk, outer.first_walk);
+  const Resolved resolved{held};
+  EXPECT_EQ(resolved.reason(),
             "zone z: gave up after 128 queries; ns.y has no known address (zone y: ns.y at ::1 sent a "
             "truncated reply, and over TCP is unreachable); 2.0.0.1 answered REFUSED; 2.0.0.1 answered "
-            "REFUSED; 2.0.0.1 answered REFUSED; and 2 more; this failure is held, and the first is traced in "
-            "7.txt");
-  EXPECT_THAT(to_extended_error(held).text,
+            "REFUSED; 2.0.0.1 answered REFUSED; and 2 more; this failure is held");
+  EXPECT_THAT(resolved.extended_error(7)->text,
               AllOf(SizeIs(testing::Le(dns::ExtendedError::max_text)),
                     testing::EndsWith(" [...]; this failure is held, and the first is traced in 7.txt")));
 }

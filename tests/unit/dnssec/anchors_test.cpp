@@ -15,7 +15,7 @@ class Anchors : public testing::Test {
         app::load_anchors(app::trust_config_of(options), nullptr, diagnostics);
     std::vector<std::string> found;
     for (const std::string& each : names) {
-      const dns::RecordSet* anchor = anchors ? anchors->above(name(each)) : nullptr;
+      const dns::RRset* anchor = anchors ? anchors->above(name(each)) : nullptr;
       found.push_back(anchor != nullptr ? anchor->name.to_string() : "-");
     }
     return join(found, " ");

@@ -31,7 +31,7 @@ class Denial : public testing::TestWithParam<Type> {
     return static_cast<bool>(dnssec::prove_wildcard(chain, {name(asked)}, name(encloser).label_count()));
   }
 
-  dns::RecordSets links() { return GetParam() == Type::nsec ? nsec_links() : nsec3_links(); }
+  dns::RRsets links() { return GetParam() == Type::nsec ? nsec_links() : nsec3_links(); }
 
   /// In canonical order. A name without types only has children.
   std::vector<std::pair<std::string, std::string>> names{
@@ -44,7 +44,7 @@ class Denial : public testing::TestWithParam<Type> {
   dnssec::Checker checker{crypto, effort};
 
  private:
-  dns::RecordSets nsec_links() const {
+  dns::RRsets nsec_links() const {
     auto owners = names;
     std::erase_if(owners, [](const auto& each) { return each.second.empty(); });
     std::string text;
@@ -55,7 +55,7 @@ class Denial : public testing::TestWithParam<Type> {
     return dns::to_sets(records(text));
   }
 
-  dns::RecordSets nsec3_links() {
+  dns::RRsets nsec3_links() {
     std::map<std::string, std::string> by_hash;
     for (const auto& [owner, types] : names) {
       const Bytes rdata = from_hex("01 00 0000 00 14") + crypto.nsec3_hash(name(owner), "\xab", iterations);

@@ -41,8 +41,8 @@ class Signatures : public testing::Test {
   dnssec::SigningKey::Validity today{noon - 12h, noon + 12h};
   dnssec::SigningKey key{name("z"), 257};
   dnssec::SigningKey stranger{name("z"), 257, 1};
-  dns::RecordSet keys{name("z"), Type::dnskey, 300, {key.rdata()}};
-  dns::RecordSet data = dns::to_sets(records("www.z A 1.0.0.2 | www.z A 1.0.0.1")).at(0);
+  dns::RRset keys{name("z"), Type::dnskey, 300, {key.rdata()}};
+  dns::RRset data = dns::to_sets(records("www.z A 1.0.0.2 | www.z A 1.0.0.1")).at(0);
   dnssec::Crypto crypto;
   dnssec::Effort effort;
   dnssec::Checker checker{crypto, effort, noon};

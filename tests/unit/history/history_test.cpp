@@ -4,7 +4,6 @@
 #include "history/trouble.h"
 #include "sharif/service.h"
 #include "sharif/walk.h"
-#include "standard/service.h"
 #include "unit/standard/resolver_fixture.h"
 
 namespace rootwalk::test {
@@ -12,25 +11,23 @@ namespace rootwalk::test {
 /// Requests through a service that records them, and what is then told of them.
 class History : public Standard {
  protected:
+  ~History() override { net.runtime.stop(); }  // Before the service is gone.
   History() {
     net.serve("2.0.0.1", "z",
               "@ NS ns | ns A 2.0.0.1 | h A 9.0.0.1 | w CNAME h | * A 9.0.0.3 | a.e A 9.0.0.4");
     net.serve("3.0.0.1", "y", "@ NS ns | ns A 3.0.0.1 | h A 9.0.0.2");
-    recorders.push_back(std::make_unique<history::Recorder>(256 << 10, 0));
-    events_.emplace(net.runtime, observe::Outputs{.log = no_log_, .recorder = recorders.front().get()});
+    events_.emplace(net.runtime, observe::Outputs{.log = no_log_, .recorder = &recorders.add(256 << 10)});
   }
 
   void use_sharif() {
     is_sharif_ = true;
-    service_ = std::make_unique<sharif::SharifService>(context(), sharif_settings_);
+    service_ = std::make_unique<sharif::SharifService>(recording_context(), sharif_settings_);
   }
 
   void send(std::string_view text, std::string_view client = "127.0.0.1") {
     if (!service_) {
-      recording_resolver_.emplace(net.runtime, state.emplace(standard::Rules(settings), policy), nullptr,
-                                  recorders.front().get());
-      service_ =
-          std::make_unique<standard::StandardService>(context(), *recording_resolver_, policy::Identity());
+      service_ = std::make_unique<standard::Pipeline>(recording_context(),
+                                                      state.emplace(standard::Rules(settings), policy));
     }
     const Bytes wire = dns::encode({.header = {.recursion_desired = true}, .questions = {question(text)}});
     Bytes reply;
@@ -58,7 +55,8 @@ class History : public Standard {
   Texts trouble() const {
     Texts told;
     for (const history::Trouble& each :
-         history::find_trouble(history::WalkSnapshot(recorders, net.runtime.now() - history::trouble_span))) {
+         history::find_trouble(history::WalkSnapshot(recorders, net.runtime.now() - history::trouble_span),
+                               recorders.failing_zones().list(net.runtime.now()))) {
       told.push_back(fmt::format("{} {}: {}", each.zone.to_string(),
                                  each.server.empty() ? "itself" : each.server, each.reason));
     }
@@ -69,17 +67,16 @@ class History : public Standard {
     net.quirk(address, [](Call&) {});
   }
 
-  history::Recorders recorders;
+  history::Recorders recorders{7};
 
  private:
-  observe::ServiceContext context() { return {net.runtime, allowed_, events_.value()}; }
+  observe::ServiceContext recording_context() { return {net.runtime, allowed_, events_.value()}; }
 
   bool is_sharif_ = false;
   observe::ServiceLog no_log_;
   AddressSet allowed_ = AddressSet::loopback();
   Settings sharif_settings_ = sharif::settings_for(ip("1.0.0.1"), 53, 800ms);
   std::optional<observe::EventSink> events_;
-  std::optional<standard::Resolver> recording_resolver_;
   std::unique_ptr<Service> service_;
 };
 
@@ -232,6 +229,41 @@ TEST_F(History, AFailureThatOutlastsTheWalkThatShowedItsEndIsNoTrouble) {
   for (int number = 0; number < 500; ++number) send(fmt::format("n{}.z A", number));
   EXPECT_THAT(why("h.y").front(), HasSubstr("failed: It waited for the walk below"));
   EXPECT_THAT(trouble(), IsEmpty());
+}
+
+TEST_F(History, AZoneStaysFailingUntilItWorksWhateverPushesItsWalkOut) {
+  net.quirk("3.0.0.1", [](Call& call) { call.clear(Rcode::refused); });
+  send("h.y A");
+  for (int number = 0; number < 500; ++number) send(fmt::format("n{}.z A", number));
+  net.runtime.advance(1h);
+  EXPECT_THAT(trouble(), ElementsAre("y itself: zone y: ns.y at 3.0.0.1 answered REFUSED"));
+  revive("3.0.0.1");
+  send("h.y A");
+  EXPECT_THAT(trouble(), IsEmpty());
+}
+
+TEST_F(History, AFailingZoneIsForgottenADayAfterTheLastRequestForIt) {
+  net.quirk("3.0.0.1", [](Call& call) { call.clear(Rcode::refused); });
+  send("h.y A");
+  net.runtime.advance(3s);
+  send("h.y A");
+  net.runtime.advance(history::FailingZones::memory_span - 1s);
+  EXPECT_THAT(trouble(), ElementsAre(StartsWith("y itself")));
+  net.runtime.advance(2s);
+  EXPECT_THAT(trouble(), IsEmpty());
+}
+
+TEST_F(History, TheFailingZonesThatWereSeenLastAreKept) {
+  history::FailingZones zones;
+  const Instant start = net.runtime.now();
+  for (size_t number = 0; number <= history::FailingZones::max_zones; ++number) {
+    zones.note_walk(
+        {.ended_at = start + number * 1ms, .zone = name(fmt::format("z{}", number)), .blames_zone = true},
+        {});
+  }
+  const auto kept = zones.list(start);
+  EXPECT_THAT(kept, SizeIs(history::FailingZones::max_zones));
+  EXPECT_EQ(std::ranges::count(kept, name("z0"), &history::FailingZones::Entry::zone), 0);
 }
 
 TEST_F(History, ASharifRefusalIsAFailureButBlamesAZoneOnlyIfItsServersFailed) {

@@ -78,7 +78,7 @@ TEST_F(Dispatch, AServiceThatAnswersAnythingGetsNoReply) {
 
 TEST_F(Dispatch, OutsidersShareOneClientsConnections) {
   limits.connections = 4;
-  std::vector<listen::Quota::Ticket> places;
+  std::vector<Quota::Ticket> places;
   for (const char* outsider : {"8.0.0.1", "8.0.0.2", "8.0.0.3", "8.0.0.4"}) {
     places.push_back(dispatcher().admit_connection({ip(outsider), 1}));
   }

@@ -39,8 +39,8 @@ class Belief : public Signed {
   dns::Records signed_by_z(const std::string& text) const {
     const dnssec::SigningKey key(name("z"), dnssec::Dnskey::zone_flag);
     const WallTime now = net.runtime.wall_clock();
-    dns::RecordSets sets = dns::to_sets(records(text));
-    for (dns::RecordSet& set : sets) set.signatures = {key.sign(set, {now - 1h, now + 24h})};
+    dns::RRsets sets = dns::to_sets(records(text));
+    for (dns::RRset& set : sets) set.signatures = {key.sign(set, {now - 1h, now + 24h})};
     return dns::to_signed_records(sets);
   }
 
@@ -192,7 +192,7 @@ TEST_F(Belief, ACompactDenialOfANameIsNxdomainButForClientsThatGetItsProof) {
       check("no.z A", {.wants_records = true});
       const auto ready_code = [&](ReplyForm form) {
         Bytes wire;
-        return resolver().copy_ready_reply(name("no.z").wire(), Type::a, form, wire)
+        return resolver().ready_replies().copy(name("no.z").wire(), Type::a, form, wire)
                    ? dns::Header::read(wire).rcode
                    : Rcode::refused;
       };

@@ -168,7 +168,7 @@ TEST_F(BrokenServers, AnAliasForAnotherTypeIsBetterThanAFailure) {
 TEST_F(BrokenServers, AConfiguredZonesDenialIsCachedWithAnSoaFromAbove) {
   for (const auto source : {Delegation::Source::forwarder, Delegation::Source::configured}) {
     const std::string zone = source == Delegation::Source::forwarder ? "f.corp" : "s.corp";
-    settings.routes.push_back(Delegation::from_endpoints(name(zone), {{ip("4.0.0.1"), 53}}, source));
+    settings.routes.put(Delegation::from_endpoints(name(zone), {{ip("4.0.0.1"), 53}}, source));
   }
   net.serve("4.0.0.1", "corp", "@ A 9.0.0.1");
   for (const char* text : {"h.f.corp A", "h.s.corp A", "h.f.corp A", "h.s.corp A"}) {
@@ -349,9 +349,61 @@ TEST_F(BrokenServers, AChildWithoutGlueCostsFewQueriesAndBlamesNoParentServer) {
   for (int host = 0; host < 20; ++host) EXPECT_THAT(ask(fmt::format("h{}.c.s A", host)), HasSubstr("glue"));
   EXPECT_LE(net.log.size(), 8U);
   for (const std::string& address : addresses) {
-    EXPECT_LE(state->servers->standing({ip(address), 53}, {name("s")}, net.runtime.now()).rank,
-              upstream::Standing::Rank::untimed);
+    EXPECT_LE(state->servers->score({ip(address), 53}, {name("s")}, net.runtime.now()).rank,
+              upstream::ServerScore::Rank::untimed);
   }
+}
+
+TEST_F(BrokenServers, ADenialWithAaMayHaveTheRootsServersBesideIt) {
+  delegate("s", {"4.0.0.1"});
+  net.quirk("4.0.0.1", [](Call& call) {
+    call.clear();
+    call.reply.authorities = records(". NS r.");
+    call.reply.header.authoritative = call.question().name != name("plain.s");
+    if (call.question().name == name("glued.s")) call.reply.additionals = records("r. AAAA 2001:db8::1");
+  });
+  EXPECT_EQ(ask("h.s AAAA"), "NOERROR");
+  for (const char* text : {"plain.s AAAA", "glued.s AAAA"}) EXPECT_THAT(ask(text), HasSubstr("is lame"));
+}
+
+TEST_F(BrokenServers, AParentIsAskedForTheGlueThatItLeftOut) {
+  serve_root("s NS ns.s");
+  net.serve("4.0.0.1", "s", "* A 9.0.0.1");
+  net.quirk("1.0.0.1", [](Call& call) {
+    if (call.question() != question("ns.s A")) return;
+    call.clear();
+    call.reply.answers = records("ns.s. A 4.0.0.1");
+  });
+  EXPECT_EQ(ask("h.s A"), "h.s A 9.0.0.1");
+  EXPECT_EQ(ask("ns.s A"), "ns.s A 9.0.0.1");  // It was glue, and no answer.
+}
+
+TEST_F(BrokenServers, AForwardZonesServerMayReferToAChild) {
+  settings.routes.put(
+      Delegation::from_endpoints(name("f"), {{ip("4.0.0.1"), 53}}, Delegation::Source::forwarder));
+  net.serve("4.0.0.1", "f", "lab NS ns.lab | ns.lab A 4.0.0.2");
+  net.serve("4.0.0.2", "lab.f", "* A 9.0.0.1");
+  EXPECT_EQ(ask("a.lab.f A"), "a.lab.f A 9.0.0.1");
+  net.serve("4.0.0.1", "lab.f", "* A 9.0.0.2");
+  EXPECT_EQ(ask("b.lab.f A"), "b.lab.f A 9.0.0.2");
+}
+
+TEST_F(BrokenServers, AForwarderThatAnswersIsBetterThanOneThatRefers) {
+  settings.routes.put(Delegation::from_endpoints(name("f"), {{ip("4.0.0.1"), 53}, {ip("4.0.0.3"), 53}},
+                                                 Delegation::Source::forwarder));
+  net.serve("4.0.0.1", "f", "lab NS ns.lab | ns.lab A 4.0.0.2");
+  net.serve("4.0.0.3", "lab.f", "* A 9.0.0.1");
+  delay("4.0.0.3", 50ms);
+  for (const char* text : {"a.lab.f A", "b.lab.f A", "c.lab.f A"}) {
+    EXPECT_THAT(ask(text), HasSubstr("9.0.0.1"));
+  }
+}
+
+TEST_F(BrokenServers, ButAForwarderForEverythingLeadsToNoOtherServer) {
+  settings.routes = {Delegation::from_endpoints({}, {{ip("1.0.0.1"), 53}}, Delegation::Source::forwarder)};
+  net.serve("2.0.0.1", "z", "h A 9.0.0.1");
+  EXPECT_THAT(ask("h.z A"), HasSubstr("is lame"));
+  EXPECT_THAT(queries_to("2.0.0.1"), IsEmpty());
 }
 
 }  // namespace rootwalk::test

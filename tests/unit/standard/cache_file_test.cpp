@@ -16,15 +16,15 @@ class CacheFile : public Signed {
     for (const std::string& text : questions) answers.push_back(check(text));
     check("short.z A");
     check("h.z TXT", checking_disabled);
-    cache::write_cache(state->store, circumstances(), [&](BytesView bytes) { file += bytes; });
+    cache::write_cache(state->store, file_context(), [&](BytesView bytes) { file += bytes; });
   }
 
-  cache::Circumstances circumstances() const {
+  cache::FileContext file_context() const {
     return {"view", 53, net.runtime.now(), net.runtime.wall_clock()};
   }
 
   /// Empty if it is loaded.
-  std::string load(const Bytes& bytes, const cache::Circumstances& under) {
+  std::string load(const Bytes& bytes, const cache::FileContext& under) {
     state->empty_cache();
     std::istringstream stream(bytes);
     const Result<size_t> loaded = cache::read_cache(stream, under, state->store);
@@ -46,7 +46,7 @@ class CacheFile : public Signed {
 
 TEST_F(CacheFile, EveryEntryComesBackAsItWas) {
   const auto before = contents();
-  ASSERT_EQ(load(file, circumstances()), "");
+  ASSERT_EQ(load(file, file_context()), "");
   EXPECT_EQ(contents(), before);
   net.log.clear();
   for (size_t index = 0; index < questions.size(); ++index) {
@@ -57,12 +57,31 @@ TEST_F(CacheFile, EveryEntryComesBackAsItWas) {
   EXPECT_THAT(queries_to("1.0.0.1"), IsEmpty());
 }
 
+TEST_F(CacheFile, WhatWasLearnedWhileItLoadedIsNotReplaced) {
+  state->empty_cache();
+  net.serve("3.0.0.1", "y", "h A 9.0.0.4");
+  ask("h.y A");
+  std::istringstream stream(file);
+  ASSERT_TRUE(cache::read_cache(stream, file_context(), state->store));
+  EXPECT_EQ(ask("h.y A"), "h.y A 9.0.0.4");
+}
+
+TEST_F(CacheFile, AMissWaitsForItASecondAtMost) {
+  state->empty_cache();
+  state->is_loading = true;
+  net.log.clear();
+  net.runtime.after(300ms, [this] { load(file, file_context()); });
+  EXPECT_LT(time_to("h.y A", "9.0.0.3"), 400ms);
+  EXPECT_THAT(net.log, IsEmpty());
+  EXPECT_LT(time_to("new.y A", "NXDOMAIN"), 1100ms);
+}
+
 TEST_F(CacheFile, TtlsAgeByTheWallClockWhateverTheOtherClockSays) {
-  cache::Circumstances later = circumstances();
+  cache::FileContext later = file_context();
   later.date += 100s;
   ASSERT_EQ(load(file, later), "");
   EXPECT_EQ(resolved("h.z A").outcome->sets.at(0).ttl, 200U);
-  EXPECT_THAT(cache::holdings_of(state->store, name("short.z"), net.runtime.now()), IsEmpty());
+  EXPECT_THAT(cache::items_of(state->store, name("short.z"), net.runtime.now()), IsEmpty());
   later.date += 400 * 24h;
   ASSERT_EQ(load(file, later), "");
   EXPECT_EQ(state->store.usage().entries, 0U);
@@ -70,18 +89,18 @@ TEST_F(CacheFile, TtlsAgeByTheWallClockWhateverTheOtherClockSays) {
 
 TEST_F(CacheFile, AnyCutAndAnyChangedByteLoadsNothing) {
   for (size_t at = 0; at < file.size(); at += at < 60 ? 1 : 37) {
-    EXPECT_NE(load(file.substr(0, at), circumstances()), "") << at;
+    EXPECT_NE(load(file.substr(0, at), file_context()), "") << at;
     Bytes changed = file;
     changed[at] = static_cast<char>(changed[at] ^ 0x10);
-    EXPECT_NE(load(changed, circumstances()), "") << at;
+    EXPECT_NE(load(changed, file_context()), "") << at;
   }
 }
 
 TEST_F(CacheFile, TheCauseIsNamed) {
-  EXPECT_EQ(load("root:x:0:0", circumstances()), "it is not a cache file");
-  EXPECT_EQ(load(file.substr(0, file.size() - 1), circumstances()), "it is cut short");
-  EXPECT_THAT(load(Bytes(file).replace(16, 1, "\2"), circumstances()), HasSubstr("version 2"));
-  cache::Circumstances other = circumstances();
+  EXPECT_EQ(load("root:x:0:0", file_context()), "it is not a cache file");
+  EXPECT_EQ(load(file.substr(0, file.size() - 1), file_context()), "it is cut short");
+  EXPECT_THAT(load(Bytes(file).replace(16, 1, "\2"), file_context()), HasSubstr("version 2"));
+  cache::FileContext other = file_context();
   other.date -= 1min;
   EXPECT_THAT(load(file, other), HasSubstr("in the future"));
   other.view = "another";

@@ -1,3 +1,4 @@
+#include "cache/inventory.h"
 #include "dns/decoder.h"
 #include "unit/standard/resolver_fixture.h"
 
@@ -9,10 +10,10 @@ TEST_F(Standard, CountsTtlsDownAndCapsThem) {
   net.runtime.advance(40s);
   EXPECT_EQ(resolved("H.z A").outcome->sets.at(0).ttl, 60U);
   Bytes wire;
-  ASSERT_TRUE(resolver().copy_ready_reply(name("H.Z").wire(), Type::a, ReplyForm::plain, wire));
+  ASSERT_TRUE(resolver().ready_replies().copy(name("H.Z").wire(), Type::a, ReplyForm::plain, wire));
   EXPECT_EQ(dns::decode(wire)->answers.at(0).ttl, 60U);
   net.runtime.advance(60s);
-  EXPECT_FALSE(resolver().copy_ready_reply(name("h.z").wire(), Type::a, ReplyForm::plain, wire));
+  EXPECT_FALSE(resolver().ready_replies().copy(name("h.z").wire(), Type::a, ReplyForm::plain, wire));
   EXPECT_EQ(resolved("long.z A").outcome->sets.at(0).ttl, 86400U);
 }
 
@@ -26,6 +27,27 @@ TEST_F(Standard, KeepsADenialForItsSoaMinimum) {
   net.runtime.advance(1s);
   EXPECT_EQ(ask("no.z A"), "NXDOMAIN");
   EXPECT_THAT(queries_to("2.0.0.1"), SizeIs(2));
+}
+
+TEST_F(Standard, AFullCacheKeepsTheRecordsBehindPopularReplies) {
+  policy.size = 64 << 10;
+  net.serve("2.0.0.1", "z", "www CNAME h.y. | * A 9.0.0.1");
+  net.serve("3.0.0.1", "y", "h A 9.0.0.2");
+  const Texts popular{"www.z", "plain.z"};
+  for (int round = 0; round < 2; ++round) {
+    for (const std::string& each : popular) ask(each + " A");
+  }
+  for (int number = 0; number < 2000; ++number) {
+    ask(fmt::format("once{}.z A", number));
+    for (const std::string& each : popular) {
+      Bytes wire;
+      ASSERT_TRUE(resolver().ready_replies().copy(name(each).wire(), Type::a, ReplyForm::plain, wire));
+    }
+  }
+  cache::keep_only_records(state->store);
+  for (const std::string& each : popular) {
+    EXPECT_EQ(resolved(each + " A").source, AnswerSource::cache) << each;
+  }
 }
 
 TEST_F(Standard, GlueIsNeverAnAnswer) {
@@ -75,27 +97,29 @@ TEST_F(Standard, AliasesShareTheFailureOfTheirTarget) {
   EXPECT_THAT(queries_to("3.0.0.1"), SizeIs(3));  // The tries of one look-up.
 }
 
-TEST_F(Standard, HoldsAFailureLongerEachTimeAndNamesItsTrace) {
+TEST_F(Standard, CachesAFailureLongerEachTimeAndNamesItsWalk) {
   net.serve("2.0.0.1", "z", "");
   net.quirk("2.0.0.1", [](Call& call) {
     if (call.question().name == name("h.z")) call.clear(Rcode::server_failure);
   });
   const std::string failure = "SERVFAIL zone z: ns.z at 2.0.0.1 answered SERVFAIL";
-  const std::string held = failure + "; this failure is held, and the first is traced in ";
-  uint16_t id = 0;
-  for (const auto& [wait, text] :
-       {std::pair{0s, failure}, {4s, held + "1.txt"}, {2s, failure}, {9s, held + "3.txt"}, {2s, failure}}) {
+  trace::WalkId last_walk{};
+  for (const auto& [wait, is_cached] :
+       {std::pair{0s, false}, {4s, true}, {2s, false}, {9s, true}, {2s, false}}) {
     net.runtime.advance(wait);
-    EXPECT_EQ(text_of(net.runtime.run(resolver().resolve(question("h.z A"), ++id)).outcome), text);
+    const Resolved ended = resolved("h.z A");
+    EXPECT_EQ(text_of(ended.outcome), failure + (is_cached ? "; this failure is held" : ""));
+    EXPECT_EQ(ended.failure()->first_walk == last_walk, is_cached);
+    last_walk = ended.failure()->first_walk;
   }
 }
 
 TEST_F(Standard, JoinsIdenticalQuestionsAcrossWorkers) {
   net.serve("2.0.0.1", "z", "h 0 A 9.0.0.1");
   resolver();
-  standard::Resolver other(net.runtime, *state);
+  standard::Pipeline other(context, *state);
   net.runtime.spawn(
-      [](standard::Resolver& worker) -> Task<> { co_await worker.resolve(question("H.z A")); }(other));
+      [](standard::Pipeline& worker) -> Task<> { co_await worker.resolve(question("H.z A")); }(other));
   EXPECT_EQ(ask("h.z A"), "h.z A 9.0.0.1");
   EXPECT_THAT(queries_to("2.0.0.1"), SizeIs(1));
 }
@@ -108,12 +132,13 @@ TEST_F(Standard, PrefetchesOnceNearTheEndOfATtl) {
   Bytes wire;
   for (int hit = 0; hit < 3; ++hit) {
     EXPECT_EQ(ask("h.z A"), "h.z A 9.0.0.1");
-    EXPECT_TRUE(resolver().copy_ready_reply(name("h.z").wire(), Type::a, ReplyForm::plain, wire));
+    EXPECT_TRUE(resolver().ready_replies().copy(name("h.z").wire(), Type::a, ReplyForm::plain, wire));
   }
   net.runtime.advance(50s);
   EXPECT_THAT(queries_to("2.0.0.1"), SizeIs(2));
-  EXPECT_EQ(text_of(resolver().from_cache(question("h.z A"))->outcome), "h.z A 9.0.0.2");
-  ASSERT_TRUE(resolver().copy_ready_reply(name("h.z").wire(), Type::a, ReplyForm::plain, wire));
+  EXPECT_EQ(ask("h.z A"), "h.z A 9.0.0.2");
+  EXPECT_EQ(resolved("h.z A").source, AnswerSource::cache);
+  ASSERT_TRUE(resolver().ready_replies().copy(name("h.z").wire(), Type::a, ReplyForm::plain, wire));
   EXPECT_THAT(texts(dns::decode(wire)->answers), ElementsAre("h.z A 9.0.0.2"));
 }
 
@@ -127,7 +152,7 @@ TEST_F(Standard, ServesStaleOnlyWhenAskedToAndWhileServersAreDown) {
   state->policy.serve_stale = true;
   net.runtime.advance(1h);
   const Instant start = net.runtime.now();
-  const standard::Resolved stale = resolved("h.z A");
+  const Resolved stale = resolved("h.z A");
   EXPECT_EQ(net.runtime.now() - start, 1800ms);
   EXPECT_EQ(stale.source, AnswerSource::stale_cache);
   EXPECT_EQ(stale.outcome->sets.at(0).ttl, 30U);
@@ -179,7 +204,7 @@ TEST_F(Standard, MakesAReplyReadyOnlyAtTheFirstHitAndForNoLongerThanItsRecords) 
   policy.prefetch = false;
   Bytes wire;
   const auto is_ready = [&] {
-    return resolver().copy_ready_reply(name("w.z").wire(), Type::a, ReplyForm::plain, wire);
+    return resolver().ready_replies().copy(name("w.z").wire(), Type::a, ReplyForm::plain, wire);
   };
   ask("w.z A");
   EXPECT_FALSE(is_ready());
@@ -246,7 +271,7 @@ TEST_F(Standard, APopularNameCanBeServedStaleFromAFullCacheUntilItIsOutdated) {
   for (int round = 0; round < 2; ++round) ask("hot.z A");
   for (int host = 0; host < 1000; ++host) {
     ask("h" + std::to_string(host) + ".z A");
-    ASSERT_TRUE(resolver().copy_ready_reply(name("hot.z").wire(), Type::a, ReplyForm::plain, wire));
+    ASSERT_TRUE(resolver().ready_replies().copy(name("hot.z").wire(), Type::a, ReplyForm::plain, wire));
   }
   const auto ask_while_down = [&] {
     net.runtime.advance(1h);
@@ -275,7 +300,7 @@ TEST_F(Standard, ACachedAliasOfALocalNameIsAHit) {
   EXPECT_EQ(resolved("a.z A").source, AnswerSource::cache);
   net.runtime.advance(4h);
   Bytes wire;
-  EXPECT_FALSE(resolver().copy_ready_reply(name("a.z").wire(), Type::a, ReplyForm::plain, wire));
+  EXPECT_FALSE(resolver().ready_replies().copy(name("a.z").wire(), Type::a, ReplyForm::plain, wire));
 }
 
 TEST_F(Standard, ASharedQueryIsJoinedOnlyUntilItIsOverdue) {
@@ -285,7 +310,7 @@ TEST_F(Standard, ASharedQueryIsJoinedOnlyUntilItIsOverdue) {
   });
   start("a.z A");
   net.runtime.advance(350ms);
-  EXPECT_THAT(resolved("b.z A").walk->hops, SizeIs(2));
+  EXPECT_THAT(resolved("b.z A").walks.at(0)->hops, SizeIs(2));
   EXPECT_THAT(net.log, Contains("1.0.0.1 z NS").Times(2));
 }
 

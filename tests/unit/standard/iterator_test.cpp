@@ -225,10 +225,10 @@ TEST_F(Standard, AsksTheParentAgainWhenAZoneHasMoved) {
 }
 
 TEST_F(Standard, RoutesStubAndForwardZones) {
-  settings.routes.push_back(
+  settings.routes.put(
       Delegation::from_endpoints(name("stub.z"), {{ip("127.0.0.2"), 53}}, Delegation::Source::configured));
-  settings.routes.push_back(Delegation::from_endpoints(name("10.in-addr.arpa"), {{ip("127.0.0.3"), 53}},
-                                                       Delegation::Source::forwarder));
+  settings.routes.put(Delegation::from_endpoints(name("10.in-addr.arpa"), {{ip("127.0.0.3"), 53}},
+                                                 Delegation::Source::forwarder));
   net.serve("2.0.0.1", "z", "w CNAME h.stub | h.stub A 6.6.6.6");
   net.serve("127.0.0.2", "stub.z", "h A 9.0.0.1");
   net.serve("127.0.0.3", "10.in-addr.arpa", "1.0.0 PTR h.z.");

@@ -1,7 +1,8 @@
 #include "dns/presentation.h"
 #include "model/failure_text.h"
 #include "model/limits.h"
-#include "standard/resolver.h"
+#include "standard/pipeline.h"
+#include "support/observed.h"
 #include "support/random_hierarchy.h"
 #include "support/testing.h"
 
@@ -42,13 +43,15 @@ void try_hierarchy(uint32_t seed, Tally& tally) {
   standard::SharedResolverState state(standard::Rules(settings),
                                       {.size = seed % 5 == 0 ? 0U : 1U << 20, .prefetch = false});
   state.next_priming = Instant::max();  // Its queries would be counted as the request's.
-  standard::Resolver resolver(net.runtime, state);
+  Observed observed(net.runtime);
+  const AddressSet nobody;
+  standard::Pipeline resolver({net.runtime, nobody, observed.events}, state);
   for (int round = 0; round < 25; ++round) {
     const dns::Question asked = hierarchy.random_question();
     SCOPED_TRACE("seed " + std::to_string(seed) + ": " + dns::to_string(asked));
     const Instant start = net.runtime.now();
     net.log.clear();
-    const standard::Resolved resolved = net.runtime.run(resolver.resolve(asked));
+    const Resolved resolved = net.runtime.run(resolver.resolve(asked));
     EXPECT_LE(net.runtime.now() - start, limits::time);
     net.runtime.advance(round % 3 * 10s);
     EXPECT_LE(net.log.size(), limits::queries + limits::background_look_ups * limits::background_queries);

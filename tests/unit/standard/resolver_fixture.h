@@ -4,8 +4,9 @@
 
 #include "dns/presentation.h"
 #include "model/failure_text.h"
-#include "standard/resolver.h"
+#include "standard/pipeline.h"
 #include "support/fake_internet.h"
+#include "support/observed.h"
 #include "support/testing.h"
 
 namespace rootwalk::test {
@@ -24,14 +25,15 @@ class Standard : public testing::Test {
   }
 
   /// Made at first use, so that a test can change the settings before.
-  standard::Resolver& resolver() {
-    if (!resolver_) resolver_.emplace(net.runtime, state.emplace(standard::Rules(settings), policy, anchors));
+  standard::Pipeline& resolver() {
+    if (!resolver_) {
+      resolver_.emplace(context, state.emplace(standard::Rules(settings), policy, anchors),
+                        rootwalk::policy::Identity{"rootwalk 9", "box"});
+    }
     return *resolver_;
   }
 
-  standard::Resolved resolved(std::string_view text) {
-    return net.runtime.run(resolver().resolve(question(text)));
-  }
+  Resolved resolved(std::string_view text) { return net.runtime.run(resolver().resolve(question(text))); }
 
   /// The records, or the code, or "SERVFAIL" and why.
   static std::string text_of(const Outcome& outcome) {
@@ -52,8 +54,8 @@ class Standard : public testing::Test {
     return net.runtime.now() - before;
   }
 
-  void delay(std::string_view address, Duration round_trip) {
-    net.quirk(address, [round_trip](Call& call) { call.delay = round_trip; });
+  void delay(std::string_view address, Duration rtt) {
+    net.quirk(address, [rtt](Call& call) { call.delay = rtt; });
   }
 
   /// It logs queries, and answers none over either transport.
@@ -81,6 +83,9 @@ class Standard : public testing::Test {
   }
 
   FakeInternet net;
+  Observed observed{net.runtime};
+  AddressSet allowed = AddressSet::loopback();
+  observe::ServiceContext context{net.runtime, allowed, observed.events};
   Settings settings{
       .routes = {Delegation::from_endpoints({}, {{ip("1.0.0.1"), 53}}, Delegation::Source::configured)},
       .minimise = true};
@@ -92,13 +97,13 @@ class Standard : public testing::Test {
 
  private:
   Task<> keep_result(dns::Question asked) {
-    const standard::Resolved ended = co_await resolver().resolve(std::move(asked));
+    const Resolved ended = co_await resolver().resolve(asked);
     results.push_back(text_of(ended.outcome));
   }
 
   std::string delegations_;
   size_t hosts_ = 0;
-  std::optional<standard::Resolver> resolver_;
+  std::optional<standard::Pipeline> resolver_;
 };
 
 }  // namespace rootwalk::test

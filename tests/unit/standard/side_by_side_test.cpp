@@ -11,10 +11,11 @@ class SideBySide : public Standard {
 
   Texts resolve_all(const Texts& questions, size_t queries = 128) {
     Budget budget(queries, net.runtime.now() + 7s);
-    resolve::Iterator iterator(context, budget, walk);
+    resolve::Iterator iterator(core, budget, walk);
     results.resize(questions.size());
     for (size_t index = 0; index < questions.size(); ++index) {
-      net.runtime.spawn(keep(iterator.resolve(question(questions[index])), results[index]));
+      net.runtime.spawn(
+          keep(iterator.complete(resolve::AliasChain(question(questions[index]))), results[index]));
     }
     net.runtime.advance(1min);
     return results;
@@ -26,10 +27,10 @@ class SideBySide : public Standard {
   }
 
   cache::ByteStore store{1 << 20};
-  upstream::SharedQueries shared_queries;
-  upstream::Sender sender{net.runtime, settings, std::make_shared<upstream::ServerStats>(settings.timeout),
-                          &shared_queries};
-  resolve::Context context{{net.runtime, settings, sender}, {cache::RecordCache(store)}};
+  upstream::InFlight in_flight;
+  upstream::Sender sender{net.runtime, settings, std::make_shared<upstream::InfraCache>(settings.timeout),
+                          &in_flight};
+  resolve::Context core{{net.runtime, settings, sender}, {cache::RecordCache(store)}};
   trace::Walk walk;
 };
 
@@ -74,16 +75,17 @@ TEST_F(SideBySide, ACancelledOneSendsNoMoreAndLeavesNoBlame) {
   net.quirk("2.0.0.1", [](Call& call) { call.delay = call.question().name == name("h.z") ? 100ms : 1ms; });
   net.quirk("3.0.0.1", [](Call& call) { call.delay = 500ms; });
   Budget budget(128, net.runtime.now() + 7s);
-  resolve::Iterator iterator(context, budget, walk);
-  EXPECT_EQ(text_of(net.runtime.run(
-                first_of(iterator.resolve(question("w.z A")), iterator.resolve(question("h.z A"))))),
+  resolve::Iterator iterator(core, budget, walk);
+  EXPECT_EQ(text_of(net.runtime.run(first_of(iterator.complete(resolve::AliasChain(question("w.z A"))),
+                                             iterator.complete(resolve::AliasChain(question("h.z A")))))),
             "h.z A 9.0.0.1");
   EXPECT_EQ(walk.hops.back().problem, "was no longer awaited");
   EXPECT_TRUE(walk.hops.back().was_dropped);
   EXPECT_THAT(queries_to("3.0.0.1"), SizeIs(1));
-  EXPECT_EQ(sender.stats().standing({ip("3.0.0.1"), 53}, {name("y")}, net.runtime.now()).rank,
-            upstream::Standing::Rank::untimed);
-  EXPECT_EQ(text_of(net.runtime.run(iterator.resolve(question("w.z A")))), "w.z CNAME h.y., h.y A 9.0.0.2");
+  EXPECT_EQ(sender.infra().score({ip("3.0.0.1"), 53}, {name("y")}, net.runtime.now()).rank,
+            upstream::ServerScore::Rank::untimed);
+  EXPECT_EQ(text_of(net.runtime.run(iterator.complete(resolve::AliasChain(question("w.z A"))))),
+            "w.z CNAME h.y., h.y A 9.0.0.2");
 }
 
 }  // namespace rootwalk::test

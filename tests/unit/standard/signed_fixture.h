@@ -31,7 +31,7 @@ class Signed : public Standard {
     auto trusted = std::make_shared<dnssec::TrustAnchors>(*anchors);
     trusted->insecure.add(name(zone));
     anchors = trusted;
-    settings.routes.push_back(Delegation::from_endpoints(name(zone), {{ip(address), 53}}, source));
+    settings.routes.put(Delegation::from_endpoints(name(zone), {{ip(address), 53}}, source));
   }
 
   static std::string ds_line(std::string_view zone) {
@@ -52,7 +52,7 @@ class Signed : public Standard {
 
   /// As `ask`, with "secure", "insecure" or "unchecked" in front of an answer.
   std::string check(std::string_view text, const dns::DnssecFlags& client = {}) {
-    const Outcome outcome = net.runtime.run(resolver().resolve(question(text), {}, client)).outcome;
+    const Outcome outcome = net.runtime.run(resolver().resolve(question(text), client)).outcome;
     if (!outcome) return text_of(outcome);
     const std::string note = outcome->note ? " (" + describe(*outcome->note) + ")" : "";
     return Texts{"unchecked ", "insecure ", "secure "}.at(static_cast<size_t>(outcome->security)) +

@@ -46,11 +46,11 @@ TEST_F(Spending, AWalkKeepsLittleOfPaddedRepliesAndItsTraceStillAddsUp) {
   net.quirk("2.0.0.1", [&](Call& call) {
     call.reply.additionals.assign(4000, dns::Record::of_target(long_name, Type::ptr, 1, long_name));
   });
-  const standard::Resolved ended = resolved("a.b.c.d.e.f.g.h.z A");
+  const Resolved ended = resolved("a.b.c.d.e.f.g.h.z A");
   EXPECT_THAT(text_of(ended.outcome), HasSubstr("9.0.0.1"));
-  EXPECT_EQ(ended.walk->hops.back().reply->answers.size(), 1U);
-  EXPECT_GT(ended.walk->hops.back().reply->records_left_out, 3900U);
-  const std::string text = trace::to_text(*ended.walk);
+  EXPECT_EQ(ended.walks.at(0)->hops.back().reply->answers.size(), 1U);
+  EXPECT_GT(ended.walks.at(0)->hops.back().reply->records_left_out, 3900U);
+  const std::string text = trace::to_text(*ended.walks.at(0));
   EXPECT_LT(text.size(), 2 * trace::ReplyAllowance::for_a_walk);
   EXPECT_THAT(trace::read_walk(*trace::scan(text)).faults, IsEmpty());
 }
@@ -62,21 +62,21 @@ TEST_F(Spending, LargeAnswersAreTracedWholeUntilTheWalksAllowanceIsSpent) {
     for (int count = 0; count < 200; ++count) text += '\xff' + Bytes(255, 'x');
     call.reply.answers = {dns::Record::of(call.question().name, Type::txt, 1, text)};
   });
-  const standard::Resolved ended = resolved("a.b.c.d.z TXT");
+  const Resolved ended = resolved("a.b.c.d.z TXT");
   std::vector<size_t> sizes;
-  for (const trace::Hop& hop : ended.walk->hops) {
+  for (const trace::Hop& hop : ended.walks.at(0)->hops) {
     if (hop.transport == Transport::tcp) sizes.push_back(hop.reply->answers.at(0).rdata.size());
   }
   EXPECT_THAT(sizes, testing::IsSupersetOf({51200, 51200, 0}));
-  EXPECT_THAT(trace::read_walk(*trace::scan(trace::to_text(*ended.walk))).faults, IsEmpty());
+  EXPECT_THAT(trace::read_walk(*trace::scan(trace::to_text(*ended.walks.at(0)))).faults, IsEmpty());
 }
 
 TEST_F(Spending, ASetPastTheLimitFailsAloneAndSaysWhy) {
   net.serve("2.0.0.1", "z", repeated(1000, "ok MX {} m") + repeated(1100, "big MX {} m") + "* A 9.0.0.1");
   EXPECT_THAT(resolved("ok.z MX").outcome->sets.at(0).rdatas, SizeIs(1000));
   EXPECT_THAT(ask("big.z MX"), HasSubstr("over TCP sent an answer over the limit of 1024 records"));
-  EXPECT_EQ(state->servers->standing({ip("2.0.0.1"), 53}, {name("z")}, net.runtime.now()).rank,
-            upstream::Standing::Rank::timed);
+  EXPECT_EQ(state->servers->score({ip("2.0.0.1"), 53}, {name("z")}, net.runtime.now()).rank,
+            upstream::ServerScore::Rank::timed);
 }
 
 TEST_F(Spending, ManyTypesOfOneNameStayWithinTheCachesSize) {
@@ -178,6 +178,25 @@ TEST_F(Spending, AChainOfZonesWithOneProviderIsWithinItsShare) {
   }
   EXPECT_THAT(ask("go.s0 A"), HasSubstr("9.0.0.1"));
   EXPECT_GT(queries_to("3.0.0.1").size(), limits::fruitless_address_queries);
+}
+
+TEST_F(Spending, EachAliasEarnsMoreQueriesUpToALimit) {
+  // Each of ten names is below 29 cuts of its own, and an alias of the next.
+  const std::string deep = "x.x.x.x.x.x.x.x.x.x.x.x.x.x.x.x.x.x.x.x.x.x.x.x.x.x.x.x.";
+  serve_root(repeated(10, "c{0} NS ns.c{0} | ns.c{0} A 4.0.{0}.0"));
+  for (size_t link = 0; link < 10; ++link) {
+    std::string zone = fmt::format("c{}", link);
+    for (size_t depth = 0; depth < 28; ++depth, zone.insert(0, "x.")) {
+      net.serve(fmt::format("4.0.{}.{}", link, depth), zone,
+                fmt::format("x NS ns.x | ns.x A 4.0.{}.{}", link, depth + 1));
+    }
+    net.serve(fmt::format("4.0.{}.28", link), zone,
+              link < 9 ? fmt::format("h CNAME h.{}c{}.", deep, link + 1) : "h A 9.0.0.1");
+  }
+  policy.size = 0;
+  EXPECT_THAT(ask("h." + deep + "c2 A"), HasSubstr("9.0.0.1"));
+  EXPECT_GT(net.log.size(), limits::queries);
+  EXPECT_THAT(ask("h." + deep + "c0 A"), HasSubstr("gave up after 256 queries"));
 }
 
 TEST_F(Spending, TheRequestAfterASpentOneGoesOnWhereThatEnded) {

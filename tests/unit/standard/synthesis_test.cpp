@@ -36,7 +36,7 @@ TEST_F(Synthesis, AWildcardServesOtherNamesButNotThoseThatExist) {
 TEST_F(Synthesis, OnlyTheClosestZoneWithAChainIsSearched) {
   EXPECT_EQ(check("zz A"), "secure NXDOMAIN");
   EXPECT_EQ(unasked("h.zz A"), "secure NXDOMAIN");
-  const dns::RecordSet link = dns::to_sets(records("a.zz NSEC b.zz A")).front();
+  const dns::RRset link = dns::to_sets(records("a.zz NSEC b.zz A")).front();
   state->proofs.store(name("zz"), cache::ProofCache::Part::nsec, "a", link, net.runtime.now());
   EXPECT_EQ(unasked("h.zz MX"), "asked");
 }

@@ -36,9 +36,9 @@ TEST_F(Timing, AnEarlierTryStillListensAndTheTraceKeepsTheOrderSent) {
   delegate("s", {"4.0.0.1"});
   ask_many("s", 1);
   net.quirk("4.0.0.1", [count = 0](Call& call) mutable { call.delay = ++count == 1 ? 200ms : 1s; });
-  const std::vector<trace::Hop> hops = resolved("h.s A").walk->hops;
+  const std::vector<trace::Hop> hops = resolved("h.s A").walks.at(0)->hops;
   ASSERT_THAT(hops, SizeIs(2));
-  EXPECT_EQ(std::pair(hops[0].race, hops[0].round_trip),
+  EXPECT_EQ(std::pair(hops[0].race, hops[0].rtt),
             std::pair(trace::Race::won, std::optional<Duration>(200ms)));
   EXPECT_EQ(std::pair(hops[1].race, hops[1].sent_after),
             std::pair(trace::Race::lost, std::optional<Duration>(50ms)));
@@ -106,8 +106,8 @@ TEST_F(Timing, OneLostPacketOrARefusalForOneZoneDemotesNoServer) {
 }
 
 TEST_F(Timing, AnErrorThatRequestsShareCountsOnceAndAForwardersServfailNotAtAll) {
-  settings.routes.push_back(Delegation::from_endpoints(name("f"), {{ip("5.0.0.1"), 53}, {ip("5.0.0.2"), 53}},
-                                                       Delegation::Source::forwarder));
+  settings.routes.put(Delegation::from_endpoints(name("f"), {{ip("5.0.0.1"), 53}, {ip("5.0.0.2"), 53}},
+                                                 Delegation::Source::forwarder));
   delegate("s", {"4.0.0.1", "4.0.0.2"});
   for (const char* address : {"5.0.0.1", "5.0.0.2"}) net.serve(address, "f", "* A 9.0.0.1");
   for (const char* address : {"4.0.0.2", "5.0.0.2"}) delay(address, 100ms);
@@ -152,8 +152,8 @@ TEST_F(Timing, WorkersShareWhatTheyLearn) {
   delegate("s", {"4.0.0.1", "4.0.0.2"});
   silence("4.0.0.1");
   ask_many("s", 2);
-  standard::Resolver other(net.runtime, *state);
-  EXPECT_THAT(net.runtime.run(other.resolve(question("h.s A"))).walk->hops, SizeIs(1));
+  standard::Pipeline other(context, *state);
+  EXPECT_THAT(net.runtime.run(other.resolve(question("h.s A"))).walks.at(0)->hops, SizeIs(1));
   EXPECT_THAT(queries_to("4.0.0.1"), SizeIs(1));
 }
 

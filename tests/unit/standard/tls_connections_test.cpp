@@ -19,8 +19,9 @@ class TlsForwarding : public Standard {
 
   TlsForwarding() {
     settings.tls = client;
-    settings.routes = {Delegation::from_endpoints({}, {{ip("5.0.0.1"), 853}}, Delegation::Source::forwarder)};
-    settings.routes.front().is_encrypted = true;
+    Delegation route = Delegation::from_endpoints({}, {{ip("5.0.0.1"), 853}}, Delegation::Source::forwarder);
+    route.is_encrypted = true;
+    settings.routes = {route};
     net.serve("5.0.0.1", "z", "* A 9.0.0.1");
     net.runtime.tcp[ip("5.0.0.1")] = [this](Stream& stream) { return converse(stream); };
   }

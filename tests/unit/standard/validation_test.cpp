@@ -71,14 +71,14 @@ TEST_F(Validation, AForgedAddressIsNeverGivenButUnderCd) {
     EXPECT_THAT(check("h.z A"),
                 AllOf(StartsWith("SERVFAIL zone z: the signature on h.z A"), HasSubstr("does not verify")));
     Bytes ready;
-    EXPECT_FALSE(resolver().copy_ready_reply(name("h.z").wire(), Type::a, ReplyForm::plain, ready));
+    EXPECT_FALSE(resolver().ready_replies().copy(name("h.z").wire(), Type::a, ReplyForm::plain, ready));
   }
 }
 
 TEST_F(Validation, RequestsWithAndWithoutCdAreNotJoined) {
   sign_z("", Signing::expired);
-  const auto ask_unchecked = [](standard::Resolver& by) -> Task<> {
-    co_await by.resolve(question("h.z A"), {}, checking_disabled);
+  const auto ask_unchecked = [](standard::Pipeline& by) -> Task<> {
+    co_await by.resolve(question("h.z A"), checking_disabled);
   };
   net.runtime.spawn(ask_unchecked(resolver()));
   EXPECT_THAT(check("h.z A"), HasSubstr("expired on"));
@@ -199,7 +199,8 @@ TEST_F(Validation, AMendedDsRecordIsSeenLongBeforeItsTtlEnds) {
 }
 
 TEST_F(Validation, AParentServerThatIsBehindIsOutvotedByOneThatFits) {
-  settings.routes.front().servers.front().endpoints.push_back({ip("1.0.0.2"), 53});
+  settings.routes = {Delegation::from_endpoints({}, {{ip("1.0.0.1"), 53}, {ip("1.0.0.2"), 53}},
+                                                Delegation::Source::configured)};
   const std::string cuts = "@ NS r | z NS ns.z | ns.z A 2.0.0.1 | y NS ns.y | ns.y A 3.0.0.1 |";
   const std::string old_ds = " DS 7 15 2 " + std::string(64, 'a') + "|";
   net.serve("1.0.0.1", ".", cuts + "z" + old_ds + "y" + old_ds, Signing::sound);
@@ -244,6 +245,41 @@ TEST_F(Validation, WorksThroughAForwarderWhichIsAskedWithCd) {
   EXPECT_EQ(check("no.z A"), "secure NXDOMAIN");
   net.quirk("8.0.0.1", {});
   EXPECT_THAT(check("h.z A"), HasSubstr("h.z A has no signature"));
+}
+
+TEST_F(Validation, AForwardersDenialNeedsNoProofInAnUnsignedChildWhoseverSoaItHas) {
+  settings.routes = {Delegation::from_endpoints({}, {{ip("8.0.0.1"), 53}}, Delegation::Source::forwarder)};
+  net.serve("8.0.0.1", ".", root_text(), Signing::sound);
+  net.serve("8.0.0.1", "z", z_text("u NS ns"), Signing::sound);
+  dns::Records soa;
+  net.quirk("8.0.0.1", [&soa](Call& call) {
+    if (call.question().type == Type::soa) soa = call.reply.answers;
+    if (call.question().type != Type::mx) return;
+    call.clear();
+    call.reply.header.recursion_available = true;
+    call.reply.authorities = soa;
+  });
+  check("z SOA");
+  EXPECT_EQ(check("u.z MX"), "insecure NOERROR");
+  EXPECT_THAT(check("h.z MX"), StartsWith("SERVFAIL"));
+}
+
+/// Each request meets the same records, with so many signatures that checking them takes another thread.
+TEST_F(Validation, TheSignaturesOfADenialAreCheckedOnceWhileTheyLast) {
+  policy.size = 0;
+  net.quirk("2.0.0.1", [](Call& call) {
+    const dns::Records sound = call.reply.authorities;
+    for (dns::Record copy : sound) {
+      for (int more = 0; copy.type == Type::rrsig && more < 3; ++more) {
+        copy.rdata += '\0';
+        call.reply.authorities.push_back(copy);
+      }
+    }
+  });
+  EXPECT_EQ(check("no1.z A"), "secure NXDOMAIN");
+  EXPECT_GT(std::exchange(net.runtime.offloads, 0), 0U);
+  EXPECT_EQ(check("no2.z A"), "secure NXDOMAIN");
+  EXPECT_EQ(net.runtime.offloads, 0U);
 }
 
 TEST_F(Validation, AForwarderThatGaveBogusDataIsAskedAgainWithoutCd) {
@@ -330,12 +366,12 @@ TEST_F(Validation, AParentsSignatureDoesNotCountInItsChild) {
 TEST_F(Validation, KeysAtANameThatIsNoZoneSignNothing) {
   const dnssec::SigningKey key(name("k.z"), 256);
   const WallTime now = net.runtime.wall_clock();
-  const dns::RecordSet keys{name("k.z"), Type::dnskey, 300, {key.rdata()}};
+  const dns::RRset keys{name("k.z"), Type::dnskey, 300, {key.rdata()}};
   sign_z("k A 9.0.0.4");
   net.quirk("2.0.0.1", [&](Call& call) {
     if (call.question().name != keys.name || call.question().type == Type::ds) return;
     const bool is_for_keys = call.question().type == Type::dnskey;
-    dns::RecordSet set = is_for_keys ? keys : dns::to_sets(records("k.z A 6.6.6.6")).at(0);
+    dns::RRset set = is_for_keys ? keys : dns::to_sets(records("k.z A 6.6.6.6")).at(0);
     set.signatures = {
         (is_for_keys ? dnssec::SigningKey(name("z"), 256) : key).sign(set, {now - 1h, now + 1h})};
     call.clear();

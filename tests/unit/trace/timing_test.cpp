@@ -7,7 +7,7 @@ namespace {
 
 trace::Hop timed_hop(std::string server, Duration start, Duration length, bool got_reply) {
   trace::Hop hop{.server = std::move(server), .sent_after = start};
-  (got_reply ? hop.round_trip : hop.waited_in_vain) = length;
+  (got_reply ? hop.rtt : hop.waited_in_vain) = length;
   if (got_reply) hop.reply.emplace();
   return hop;
 }

@@ -2,6 +2,9 @@
 
 import {byId, setText} from './dom.js';
 
+/** @returns {never} */
+function noAnswer() { throw new Error('The server does not answer.'); }
+
 /**
  * Throws what the server objects to.
  * @param {string} path
@@ -11,9 +14,7 @@ import {byId, setText} from './dom.js';
 export async function ask(path, parameters = {}, options = {}) {
   // The page's own address may hold a password, which fetch does not take.
   const url = new URL(`api/${path}?${new URLSearchParams(parameters)}`, location.origin + location.pathname);
-  const response = await fetch(url, options).catch(() => {
-    throw new Error('The server does not answer.');
-  });
+  const response = await fetch(url, options).catch(noAnswer);
   if (response.ok) return response;
   const isJson = response.headers.get('Content-Type') === 'application/json';
   throw new Error(isJson ? (await response.json()).error : await response.text());
@@ -23,7 +24,12 @@ export async function ask(path, parameters = {}, options = {}) {
  * @param {string} path
  * @param {Record<string, string>} parameters
  */
-export async function askJson(path, parameters = {}) { return (await ask(path, parameters)).json(); }
+export async function askJson(path, parameters = {}) {
+  // A server that hangs still takes connections, so only a deadline shows it.
+  const deadline = new AbortController();
+  setTimeout(() => deadline.abort(), 5000);
+  return (await ask(path, parameters, {signal: deadline.signal})).json().catch(noAnswer);
+}
 
 /** @param {unknown} error */
 export function messageOf(error) { return error instanceof Error ? error.message : String(error); }

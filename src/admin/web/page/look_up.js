@@ -33,6 +33,7 @@ async function follow(walk, signal) {
     waterfall.show(report, report.took_ms);
     if (!report.done) continue;
     walk.prepend(verdict(report, report.failed), make('p', report.timing ?? 'No server was asked.'));
+    if (report.note) walk.prepend(make('p.soft', report.note));
     walk.append(chainOfTrust(report.dnssec) ?? '');
     return;
   }

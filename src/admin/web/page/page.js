@@ -14,7 +14,8 @@ poll(async () => {
   byId('type').hidden = status.profile === 'sharif';  // Its rules ignore the type.
   byId('history').hidden = byId('trouble').hidden = !status.has_history;
   byId('no-history').hidden = status.has_history;
-  byId('alarm').hidden = true;
+  setText(byId('alarm'), status.healthy ? '' : 'A worker does not respond, so some requests get no reply.');
+  byId('alarm').hidden = status.healthy;
   showPlots(status);
 }, 2000);
 

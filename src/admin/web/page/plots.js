@@ -9,8 +9,18 @@ const spans = [5, 15, 30, 60].map((minutes) => minutes * 60000);
 /** @param {Counts[]} steps */
 function sum(steps) {
   /** @type {Counts} */
-  const total =
-      {ms: 0, requests: 0, hits: 0, misses: 0, failures: 0, blocked: 0, replies: 0, slow: 0, waited_us: 0};
+  const total = {
+    ms: 0,
+    requests: 0,
+    hits: 0,
+    misses: 0,
+    failures: 0,
+    blocked: 0,
+    refused: 0,
+    replies: 0,
+    slow: 0,
+    waited_us: 0
+  };
   for (const key of /** @type {(keyof Counts)[]} */ (Object.keys(total))) {
     for (const step of steps) total[key] += step[key];
   }
@@ -91,6 +101,16 @@ const meanWait = (counts) => counts.waited_us / 1000 / (counts.replies || 1);
  */
 const perSecond = (count, counts) => 1000 * count / Math.max(counts.ms, 2500);
 
+/** @param {Counts} counts */
+function remarkOnRequests({requests, failures, refused, blocked}) {
+  const part = (/** @type {number} */ count, /** @type {string} */ word) =>
+      `${count.toLocaleString('en')} ${word}`;
+  const parts = [part(requests, 'in all'), part(failures, 'failed')];
+  if (refused > 0) parts.push(part(refused, 'refused'));
+  if (blocked > 0) parts.push(part(blocked, 'blocked'));
+  return parts.join(', ');
+}
+
 /** @param {Status} status */
 export function showPlots(status) {
   const span = spans.find((each) => each >= (status.steps[0]?.age_ms ?? 0)) ?? spans[spans.length - 1];
@@ -102,10 +122,10 @@ export function showPlots(status) {
     {
       title: 'Requests',
       figure: rateText(perSecond(total.requests, total)),
-      remark: `${total.requests.toLocaleString('en')} in all, ${total.failures.toLocaleString('en')} failed` +
-          (total.blocked > 0 ? `, ${total.blocked.toLocaleString('en')} blocked` : ''),
+      remark: remarkOnRequests(total),
       series: {
         requests: bars.map((bar) => perSecond(bar.requests, bar)),
+        refused: bars.map((bar) => bar.refused > 0 ? perSecond(bar.refused + bar.failures, bar) : 0),
         failures: bars.map((bar) => perSecond(bar.failures, bar))
       },
       text: rateText,

@@ -47,7 +47,7 @@ function rowOf(request) {
 export class RequestView {
   constructor() {
     this.list = byId('requests');
-    /** @type {Map<string, HTMLElement>} */
+    /** @type {Map<number, HTMLElement>} */
     this.rows = new Map();
     this.isPaused = false;
     this.summary = '';
@@ -102,9 +102,7 @@ export class RequestView {
    */
   show({held, more, requests}, isFiltered) {
     const old = this.rows;
-    // Ids start again when the server does.
-    this.rows =
-        new Map(requests.map((each) => [each.id + each.time, old.get(each.id + each.time) ?? rowOf(each)]));
+    this.rows = new Map(requests.map((each) => [each.id, old.get(each.id) ?? rowOf(each)]));
     old.forEach((row, key) => this.rows.has(key) || row.remove());
     [...this.rows.values()].forEach((row, index) => {
       if (this.list.children[index] !== row) this.list.insertBefore(row, this.list.children[index] ?? null);

@@ -33,7 +33,7 @@ export function watchTrouble(onChosen) {
       byId(id).lastElementChild?.replaceChildren(...shown.map((each) => rowOf(each, onChosen)));
     }
     const hidden = Math.max(0, zones.length - fewRows) + Math.max(0, servers.length - fewRows);
-    setText(byId('trouble-span'), `by the walks of the last ${spanText(span_ms)}`);
+    setText(byId('trouble-span'), `servers and slow zones by the walks of the last ${spanText(span_ms)}`);
     byId('no-trouble').hidden = zones.length + servers.length > 0;
     byId('more-trouble').hidden = hidden === 0;
     const fewer = `Show fewer${unlisted > 0 ? ` (${unlisted} older ones are not listed)` : ''}`;

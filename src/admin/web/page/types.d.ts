@@ -38,6 +38,7 @@ interface Hop {
   why: string|null;
   summary: string;
   useless: boolean;
+  rejected: string|null;
   dropped: boolean;
   reply: Reply|null;
 }
@@ -85,6 +86,7 @@ interface RequestReport extends WalkReport {
 interface LiveReport extends WalkReport {
   done: boolean;
   failed: boolean;
+  note?: string|null;
   took_ms?: number;
   timing?: string
 }
@@ -118,6 +120,7 @@ interface Counts {
   misses: number;
   failures: number;
   blocked: number;
+  refused: number;
   replies: number;
   slow: number;
   waited_us: number;
@@ -128,6 +131,7 @@ interface Step extends Counts {
 interface Status {
   version: string;
   profile: string;
+  healthy: boolean;
   has_history: boolean;
   steps: Step[]
 }

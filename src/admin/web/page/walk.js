@@ -100,6 +100,11 @@ export class Waterfall {
     this.element.hidden = hops.length === 0;
     this.rows.append(
         ...hops.slice(this.rows.children.length).map((hop) => hopRow(hop, profile === 'sharif')));
+    // A reply is validated some hops after it came.
+    hops.forEach((hop, index) => {
+      const row = this.rows.children[index];
+      if (hop.rejected && !row.querySelector('.useless')) row.replaceWith(hopRow(hop, false));
+    });
     const total = Math.max(took, ...hops.map((hop) => (hop.sent_ms ?? 0) + lengthOf(hop)));
     this.end.textContent = timeText(total);
     hops.forEach((hop, index) => {

@@ -1,0 +1,154 @@
+#include "resolve/fetcher.h"
+
+namespace rootwalk::resolve {
+namespace {
+
+/// A cached failure asks nobody, though it may have begun to fetch the chain of trust.
+bool tells_anything_new(const trace::Walk& walk, const Outcome& outcome) {
+  const bool is_cached = !outcome && outcome.error().is_cached;
+  return std::ranges::any_of(walk.hops,
+                             [&](const trace::Hop& hop) { return !is_cached || !hop.is_for_trust; });
+}
+
+/// A look-up can end without a query: by what is cached of servers, delegations or aliases, or by our own
+/// routes.
+AnswerSource source_without_walk(const Outcome& outcome) {
+  if (outcome || outcome.error().is_for_load()) return AnswerSource::servers;
+  return outcome.error().kind == Failure::Kind::no_route ? AnswerSource::local_zone : AnswerSource::cache;
+}
+
+}  // namespace
+
+Fetcher::Fetcher(Runtime& runtime, SharedState& state, const Settings& settings,
+                 std::shared_ptr<cache::SharedStore> shared_store, Owner owner)
+    : runtime_(runtime),
+      state_(state),
+      settings_(settings),
+      owner_(std::move(owner)),
+      synthesiser_(state.proofs, state.anchors, crypto_),
+      sender_(runtime, settings, state.servers, &state.in_flight),
+      background_({{runtime, settings, sender_},
+                   {cache::RecordCache(state.store), owner_.local_names, &synthesiser_},
+                   &state.anchors,
+                   &crypto_,
+                   &state.signatures},
+                  state),
+      context_(background_.context_for_requests()) {
+  if (shared_store) redis_.emplace(std::move(shared_store), settings);
+}
+
+void Fetcher::note_new_routes() {
+  if (redis_) redis_->use_routes_of(settings_);
+}
+
+KnownData Fetcher::known_for(Checking checking) const {
+  return (checking == Checking::enabled ? known() : known().unchecked()).without_local_names();
+}
+
+void Fetcher::extend_from_cache(AliasChain& chain, Checking checking) const {
+  chain.extend_from(known_for(checking), runtime_.now());
+}
+
+std::optional<Failure> Fetcher::cached_failure(const dns::Question& question, Checking checking) const {
+  return known_for(checking).cache.find_failure(question, runtime_.now());
+}
+
+Task<Fetched> Fetcher::fetch(AliasChain chain, Terms terms) {
+  const dns::Question question = chain.question();
+  const Claim claim = chain.claim();
+  Task<Fetched> with_anyone = share(std::move(chain), terms, Sharing::with_all_clients);
+  Fetched fetched = co_await with_anyone;
+  if (fetched.outcome || !fetched.outcome.error().is_for_load() || fetched.client == terms.client) {
+    co_return fetched;
+  }
+  // It has met the limits of the client that started it.
+  AliasChain again(question, claim);
+  Task<Fetched> alone = share(std::move(again), std::move(terms), Sharing::with_own_client);
+  co_return co_await alone;
+}
+
+/// Identical questions in flight are looked up once, unless a reload or a flush has come between them.
+Task<Fetched> Fetcher::share(AliasChain chain, Terms terms, Sharing sharing) {
+  using Kind = cache::Key::Kind;
+  std::string key(cache::Key(terms.checking == Checking::enabled ? Kind::records : Kind::unchecked_records,
+                             chain.question())
+                      .bytes());
+  put_u16(key, state_.store.epoch());
+  put_u8(key, terms.claim_id);
+  if (sharing == Sharing::with_own_client) key += terms.client.bytes();
+  Task<Fetched> work =
+      redis_ ? look_up_with_redis(std::move(chain), terms) : iterate(std::move(chain), terms, {});
+  std::optional<Fetched> fetched =
+      co_await state_.questions.share(runtime_, std::move(key), terms.deadline, std::move(work));
+  if (!fetched) fetched = Fetched{Failure{Failure::Kind::overdue}};
+  if (!fetched->outcome && fetched->outcome.error().kind == Failure::Kind::cancelled) {
+    Failure failure = fetched->outcome.error();
+    failure.kind = Failure::Kind::out_of_time;  // This caller was the last to wait.
+    fetched->outcome = std::move(failure);
+  }
+  co_return std::move(*fetched);
+}
+
+Task<Fetched> Fetcher::look_up_with_redis(AliasChain chain, Terms terms) {
+  const dns::Question question = chain.question();
+  const cache::ByteStore::Epoch epoch = state_.store.epoch();
+  const cache::RecordCache records = known().cache.for_this_epoch();
+  const dnssec::SharedAnchors anchors = state_.anchors.get();
+  const Instant asked_at = runtime_.now();
+  if (terms.start == Iterator::Start::from_cache) {
+    std::optional<Answer> shared = co_await redis_->find(question, anchors);
+    if (shared) {
+      records.store(question, *shared, runtime_.now());
+      Fetched found{std::move(*shared), AnswerSource::shared_cache};
+      co_return found;
+    }
+  }
+  Fetched fetched = co_await iterate(std::move(chain), terms, runtime_.now() - asked_at);
+  // Awaited, so that once a client has the answer every replica has it.
+  if (fetched.outcome && terms.checking == Checking::enabled && epoch == state_.store.epoch() &&
+      anchors == state_.anchors.get()) {
+    co_await redis_->store(question, *fetched.outcome, anchors);
+  }
+  co_return fetched;
+}
+
+Task<Fetched> Fetcher::iterate(AliasChain chain, Terms terms, Duration waited_for_redis) {
+  const cache::RecordCache cache = known_for(terms.checking).cache.for_this_epoch();
+  const auto guard = state_.guard_proofs();
+  const dns::Question question = chain.question();
+  const Claim claim = chain.claim();
+  const Duration time_asleep = runtime_.time_asleep();
+  state_.servers->note_time_asleep(time_asleep);
+  background_.prime_if_due(question.name);
+  const auto walk = std::make_shared<trace::Walk>(trace::Walk::begin(runtime_, terms.client_question));
+  walk->waited_for_redis = waited_for_redis;
+  walk->is_unchecked = terms.checking == Checking::disabled;
+
+  Budget budget(limits::queries, walk->began_at + limits::time);
+  budget.set_client(terms.client);
+  Iterator iterator(context_, budget, *walk);
+  Outcome outcome = co_await iterator.complete(std::move(chain), terms.checking, terms.start);
+  const Instant now = walk->ended_at = runtime_.now();
+
+  if (!outcome && runtime_.time_asleep() < time_asleep + shortest_sleep) {
+    const bool lacked_queries = budget.is_cut_short(now) && now < budget.deadline();
+    lacked_queries ? cache.store_if_repeated(question, outcome.error(), now)
+                   : cache.store(question, outcome.error(), now);
+  }
+  Fetched fetched{.outcome = std::move(outcome), .client = terms.client};
+  if (!tells_anything_new(*walk, fetched.outcome)) {
+    fetched.source = source_without_walk(fetched.outcome);
+    co_return fetched;
+  }
+  // The verdict on a part of the client's answer would pass for that on the whole.
+  if (owner_.wants_trust_reports &&
+      (!fetched.outcome ||
+       (question == walk->question && !(claim && claim(fetched.outcome->sets, question.type))))) {
+    walk->trust = iterator.validation().report(question, fetched.outcome);
+  }
+  if (owner_.on_walk) owner_.on_walk(*walk, fetched.outcome);
+  fetched.walk = walk;
+  co_return fetched;
+}
+
+}  // namespace rootwalk::resolve

@@ -1,0 +1,277 @@
+// One request of the standard profile, from its bytes to its reply. A listener has taken it off the socket,
+// and `listen::Dispatcher` has checked the rate limit. It calls `handle`, and sends what comes back.
+//
+//     the ready reply, if there is one                                          copy_ready_reply
+//     for the name, and again wherever an alias leads to a name of our own:
+//         local names, rules, the cache, a cached failure                       take_known_steps
+//         servers, or else a stale answer                                       fetch_next
+//         rules about the addresses that came                                   Resolution::take_from_servers
+//     the root key sentinel, and the reply                                      encode
+//     tell the sink, once                                                       answer, answer_later
+
+#include "standard/pipeline.h"
+
+#include "dnssec/sentinel.h"
+#include "standard/replies.h"
+
+namespace rootwalk::standard {
+namespace {
+
+using resolve::Checking;
+
+/// How long a miss waits while the cache file loads, which may have the answer when no network is up yet.
+constexpr Duration wait_for_cache_file = 1s;
+
+/// A client learns whether we trust a root key by which of two names fails (RFC 8509).
+std::optional<Failure> failure_of_sentinel(const dns::Query& query, const Outcome& outcome,
+                                           const dnssec::AnchorStore& store) {
+  const bool is_secure = outcome && outcome->security == dns::Security::secure;
+  const auto sentinel = is_secure && !query.dnssec().is_checking_disabled
+                            ? dnssec::Sentinel::in(query.question.value())
+                            : std::nullopt;
+  const dnssec::SharedAnchors anchors = sentinel ? store.get() : nullptr;
+  if (!anchors || sentinel->holds_for(*anchors)) return std::nullopt;
+  return Failure{
+      .kind = sentinel->expects_trust ? Failure::Kind::key_is_not_trusted : Failure::Kind::key_is_trusted,
+      .key_tag = sentinel->key_tag};
+}
+
+}  // namespace
+
+Pipeline::Pipeline(const observe::ServiceContext& context, SharedResolverState& state,
+                   policy::Identity identity, std::shared_ptr<cache::SharedStore> shared_store)
+    : runtime_(context.runtime),
+      allowed_clients_(context.allowed_clients),
+      events_(context.events),
+      state_(state),
+      identity_(std::move(identity)),
+      rules_(*state.rules()),
+      fetcher_(runtime_, state, rules_.settings, std::move(shared_store),
+               {.local_names = &rules_.view.local_zones,
+                .on_walk = events_.walk_listener(),
+                .wants_trust_reports = events_.keeps_history()}),
+      refreshes_(runtime_, std::bind_front(&Pipeline::domain_of, this)),
+      ready_replies_(runtime_, state, refreshes_, std::bind_front(&Pipeline::resolve_afresh, this)),
+      stale_answers_(runtime_, fetcher_, refreshes_,
+                     std::bind_front(&Pipeline::resolve_without_stale, this)) {}
+
+PendingReply Pipeline::handle(const Request& request, Bytes& reply) {
+  if (!allowed_clients_.contains(request.client.address)) {
+    const dns::ExtendedError why{dns::ExtendedError::Code::prohibited, observe::outside_allowed_clients};
+    reply = dns::Query::refuse_unread(request.wire, request.transport, why);
+    events_.complete_unread(request, Protocol::standard, reply, Completed::Refusal{why.text});
+    return std::nullopt;
+  }
+  const auto plain = dns::PlainQuery::peek(request.wire);
+  if (plain && copy_ready_reply(*plain, request, reply)) return std::nullopt;
+
+  auto query = plain ? dns::Query::of(*plain, request.wire, request.transport)
+                     : dns::Query::read(request.wire, request.transport);
+  if (query && !query->rejection) return answer(request, std::move(*query), reply);
+  if (query) reply = reply_to_rejected(request, *query);
+  return std::nullopt;
+}
+
+/// Most requests end here, with no allocation.
+bool Pipeline::copy_ready_reply(const dns::PlainQuery& query, const Request& request, Bytes& reply) {
+  if (events_.traces_every_request() || (query.edns && query.edns->compact_ok)) return false;
+  const auto cached_at = ready_replies_.copy(query.name, query.type, form_for(query.dnssec), reply);
+  if (!cached_at) return false;
+  personalise(reply, query, request.wire, request.transport);
+  events_.complete({.client = request.client,
+                    .transport = request.transport,
+                    .id = get_u16(reply, 0),
+                    .name = query.name,
+                    .type = query.type,
+                    .reply = reply,
+                    .how = Completed::ReadyReply{*cached_at}});
+  return true;
+}
+
+/// Only a request that must wait, for servers or for its trace file, becomes a task and takes a place in
+/// flight.
+PendingReply Pipeline::answer(const Request& request, dns::Query query, Bytes& reply) {
+  Job job = begin(query.question.value(), query.dnssec(), usual_patience);
+  job.client = request.client.address;
+  take_known_steps(job);
+  if (job.resolution.is_open() && !query.header.recursion_desired) {
+    const dns::ExtendedError why{dns::ExtendedError::Code::not_authoritative,
+                                 "not in the cache, and RD is 0"};
+    reply = empty_reply(query, dns::Rcode::refused, why);
+    events_.complete_unread(request, Protocol::standard, reply, Completed::Refusal{why.text});
+    return std::nullopt;
+  }
+  Asked asked{std::move(query), request.client, runtime_.now()};
+  if (job.resolution.is_open() || events_.traces_every_request()) {
+    return answer_later(std::move(asked), std::move(job));
+  }
+  Resolved resolved = finish(std::move(job));
+  reply = encode(asked.query, resolved);
+  events_.complete(completed(asked, resolved, reply));
+  return std::nullopt;
+}
+
+Task<Bytes> Pipeline::answer_later(Asked asked, Job job) {
+  while (job.resolution.is_open()) co_await fetch_next(job);
+  Resolved resolved = finish(std::move(job));
+  Bytes reply = encode(asked.query, resolved);
+  const Completed ending = completed(asked, resolved, reply);
+  co_await events_.trace_and_complete(ending);
+  co_return reply;
+}
+
+/// Goes on until the answer is whole, or servers must be asked.
+void Pipeline::take_known_steps(Job& job) {
+  Resolution& resolution = job.resolution;
+  while (resolution.is_open()) {
+    if (!resolution.take_own_answers(runtime_.now()) && !take_from_cache(job)) return;
+  }
+}
+
+bool Pipeline::take_from_cache(Job& job) {
+  Resolution& resolution = job.resolution;
+  resolve::AliasChain& chain = job.miss.emplace(resolution.begin_next());
+  if (job.is_prefetch()) return false;
+  fetcher_.extend_from_cache(chain, job.checking);
+  if (chain.has_answer()) {
+    resolution.take_cached(std::move(chain));
+    return true;
+  }
+  std::optional<Failure> failure = fetcher_.cached_failure(chain.question(), job.checking);
+  if (!failure) return false;
+  std::optional<Answer> stale;
+  if (job.may_be_stale) stale = stale_answers_.find(resolution.begin_next(), job.checking);
+  resolution.take_fetched({std::move(*failure), AnswerSource::cache}, std::move(stale));
+  return true;
+}
+
+/// A fetch follows aliases up to one that the view answers. Only if that leads out again is there another.
+Task<> Pipeline::fetch_next(Job& job) {
+  Resolution& resolution = job.resolution;
+  const size_t sent = resolution.queries_sent();
+  if (sent >= limits::queries) co_return resolution.give_up();
+  if (state_.is_loading && runtime_.now() < job.began_at + wait_for_cache_file) {
+    const bool has_waited = co_await runtime_.sleep(wait_for_cache_file / 20);
+    if (has_waited) co_return take_known_steps(job);
+  }
+  const Instant deadline = job.began_at + (sent == 0 ? job.patience : std::min(job.patience, limits::time));
+  resolve::Fetcher::Terms terms{job.checking,          job.start, resolution.claim_id(),
+                                resolution.question(), deadline,  job.client};
+  if (job.may_be_stale) {
+    Task<StaleAnswers::Either> fetch = stale_answers_.fetch(
+        resolution.begin_next(), std::move(job.miss.value()), std::move(terms), job.began_at);
+    StaleAnswers::Either either = co_await fetch;
+    resolution.take_fetched(std::move(either.fetched), std::move(either.stale));
+  } else {
+    resolve::Fetched fetched = co_await fetcher_.fetch(std::move(job.miss.value()), std::move(terms));
+    resolution.take_fetched(std::move(fetched));
+  }
+  take_known_steps(job);
+}
+
+Resolved Pipeline::finish(Job job) {
+  const dns::Question question = job.resolution.question();
+  const std::optional<Resolution::Stamp> stamp = job.resolution.stamp();
+  Resolved resolved = std::move(job.resolution).finish({runtime_, rules_.settings, known().cache});
+  const bool is_checked = job.checking == Checking::enabled;
+  if (resolved.source == AnswerSource::cache && resolved.outcome &&
+      (is_checked || resolved.outcome->security != dns::Security::unchecked)) {
+    ready_replies_.keep(question, job.form, resolved, stamp.value(), job.epoch);
+  }
+  return resolved;
+}
+
+Bytes Pipeline::encode(const dns::Query& query, Resolved& resolved) const {
+  auto sentinel = failure_of_sentinel(query, resolved.outcome, state_.anchors);
+  if (sentinel) resolved.outcome = std::move(*sentinel);
+  if (sentinel && resolved.walks.empty()) resolved.source = AnswerSource::local_zone;
+  return reply_to(query, resolved, events_.trace_of_first_failure(resolved, query.header.id));
+}
+
+Pipeline::Job Pipeline::begin(const dns::Question& question, const dns::DnssecFlags& client,
+                              Duration patience) const {
+  const bool skips_validation = client.is_checking_disabled && state_.anchors.get();
+  return {.resolution = Resolution({question.name.lowercased(), question.type}, rules_.view),
+          .form = form_for(client),
+          .checking = skips_validation ? Checking::disabled : Checking::enabled,
+          .may_be_stale = state_.policy.serve_stale,
+          .began_at = runtime_.now(),
+          .patience = patience,
+          .epoch = state_.store.epoch()};
+}
+
+Task<Resolved> Pipeline::run(Job job) {
+  take_known_steps(job);
+  while (job.resolution.is_open()) co_await fetch_next(job);
+  co_return finish(std::move(job));
+}
+
+Task<Resolved> Pipeline::resolve(const dns::Question& question, const dns::DnssecFlags& client,
+                                 Duration patience) {
+  return run(begin(question, client, patience));
+}
+
+Task<Resolved> Pipeline::resolve_afresh(const dns::Question& question) {
+  Job job = begin(question, {}, usual_patience);
+  job.start = resolve::Iterator::Start::afresh;
+  job.may_be_stale = false;
+  return run(std::move(job));
+}
+
+Task<Resolved> Pipeline::resolve_without_stale(const dns::Question& question,
+                                               const resolve::Fetcher::Terms& terms) {
+  Job job = begin(question, {}, terms.deadline - runtime_.now());
+  job.checking = terms.checking;
+  job.client = terms.client;
+  job.may_be_stale = false;
+  return run(std::move(job));
+}
+
+void Pipeline::resolve_in_background(const dns::Question& question) {
+  Job job = begin(question, {}, usual_patience);
+  job.may_be_stale = false;
+  refreshes_.start(question, run(std::move(job)));
+}
+
+dns::Name Pipeline::domain_of(const dns::Name& name) const {
+  const resolve::ZoneCuts cuts(runtime_, rules_.settings, known().cache);
+  return cuts.closest(name).value_or(Delegation()).domain_of(name);
+}
+
+Completed Pipeline::completed(const Asked& asked, const Resolved& resolved, BytesView reply) const {
+  const dns::Question& question = asked.query.question.value();
+  return {.client = asked.client,
+          .transport = asked.query.transport,
+          .id = asked.query.header.id,
+          .name = question.name.wire(),
+          .type = question.type,
+          .reply = reply,
+          .how = &resolved,
+          .took = runtime_.now() - asked.at};
+}
+
+/// Other classes than IN are refused, but for the questions about the server itself.
+Bytes Pipeline::reply_to_rejected(const Request& request, const dns::Query& query) const {
+  const dns::Rcode rejection = query.rejection.value();
+  auto about_us =
+      rejection == dns::Rcode::refused ? identity_.reply_to(query.question.value()) : std::nullopt;
+  const Resolved by_ourselves{Answer()};
+  const Completed::How how =
+      about_us ? Completed::How(&by_ourselves) : Completed::Refusal{reason_for(rejection)};
+  Bytes reply = about_us ? query.finish(std::move(*about_us)) : empty_reply(query, rejection);
+  events_.complete_unread(request, Protocol::standard, reply, how);
+  return reply;
+}
+
+Bytes Pipeline::refuse(const Request& request, std::string_view reason) {
+  Bytes reply = refusal(request, reason);
+  events_.complete_unread(request, Protocol::standard, reply, Completed::Refusal{reason});
+  return reply;
+}
+
+void Pipeline::use_rules(const Rules& rules) {
+  rules_ = rules;
+  fetcher_.note_new_routes();
+}
+
+}  // namespace rootwalk::standard

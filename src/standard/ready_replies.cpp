@@ -1,0 +1,47 @@
+#include "standard/ready_replies.h"
+
+#include "dnssec/sentinel.h"
+
+namespace rootwalk::standard {
+namespace {
+
+bool is_alike_for_all_clients(const dns::Question& question, const Resolved& resolved) {
+  return !resolved.unusual_result() && !dnssec::Sentinel::in(question);
+}
+
+}  // namespace
+
+std::optional<Instant> ReadyReplies::copy(BytesView wire_name, dns::Type type, ReplyForm form, Bytes& wire) {
+  const auto hit = replies_.copy(wire_name, type, form, runtime_.now(), wire);
+  if (!hit) return std::nullopt;
+  if (hit->is_due_for_refresh && state_.policy.prefetch) {
+    const dns::Question question{dns::Name::from_wire(wire_name).value(), type};
+    refreshes_.start(question, prefetch(question, form));
+  }
+  return hit->stored_at;
+}
+
+/// A ready reply also knows whether its prefetch has begun, so every hit is shown to it.
+void ReadyReplies::keep(const dns::Question& question, ReplyForm form, const Resolved& hit,
+                        const cache::ByteStore::Stamp& stamp, Epoch epoch) {
+  Bytes unsent;
+  if (!is_alike_for_all_clients(question, hit) || copy(question.name.wire(), question.type, form, unsent)) {
+    return;
+  }
+  replies_.store(question, form, *hit.outcome, stamp, runtime_.now(), epoch);
+  copy(question.name.wire(), question.type, form, unsent);
+}
+
+Task<> ReadyReplies::prefetch(dns::Question question, ReplyForm form) {
+  question.name = question.name.lowercased();
+  const Epoch epoch = state_.store.epoch();
+  const Resolved fresh = co_await resolve_afresh_(question);
+  const Instant now = runtime_.now();
+  if (is_alike_for_all_clients(question, fresh)) {
+    replies_.store(question, form, *fresh.outcome, {now, fresh.outcome->lifetime(question.type)}, now, epoch);
+  } else if (fresh.rewrite) {
+    replies_.erase(question);
+  }
+}
+
+}  // namespace rootwalk::standard

@@ -1,0 +1,106 @@
+#include "standard/resolution.h"
+
+#include "resolve/iterator.h"
+
+namespace rootwalk::standard {
+
+namespace {
+
+/// Asked of each alias's target in turn, since an exception turns the rules off for those that follow.
+bool is_answered_by(const View& view, const dns::Question& question, bool& has_met_rule) {
+  if (view.local_zones.answer(question)) return true;
+  const auto match = has_met_rule ? std::nullopt : view.filter.match(question.name);
+  has_met_rule |= match && match->rewrite.action == RuleAction::pass;
+  return match && !has_met_rule;
+}
+
+}  // namespace
+
+bool Resolution::take_own_answers(Instant now) {
+  const size_t sets_before = chain_.answer().sets.size();
+  chain_.extend_from({.local_names = &view_->local_zones}, now);
+  if (chain_.is_open() && !has_met_rule_) {
+    const dns::Name name = next().name;
+    if (std::optional<Answer> rewritten = apply(view_->filter.match(name), name)) {
+      chain_.append(std::move(*rewritten));
+    }
+  }
+  return !chain_.is_open() || chain_.answer().sets.size() > sets_before;
+}
+
+resolve::AliasChain Resolution::begin_next() const {
+  return resolve::AliasChain(
+      next(), [view = view_, at_start = has_met_rule_](const dns::RRsets& sets, dns::Type asked) {
+        bool has_met_rule = at_start;
+        return std::ranges::any_of(sets, [&](const dns::RRset& set) {
+          return set.type == dns::Type::cname && is_answered_by(*view, {set.target(), asked}, has_met_rule);
+        });
+      });
+}
+
+/// Empty if the name is to be answered as usual.
+std::optional<Answer> Resolution::apply(const std::optional<policy::Filter::Match>& match,
+                                        const dns::Name& name) {
+  if (!match) return std::nullopt;
+  has_met_rule_ = true;
+  if (match->rewrite.action == RuleAction::pass) return std::nullopt;
+  rewrite_ = std::make_shared<const Rewrite>(match->rewrite);
+  return policy::rewritten_answer(*match, {name, question().type});
+}
+
+void Resolution::take_cached(resolve::AliasChain cached) {
+  if (source_ == AnswerSource::local_zone) source_ = AnswerSource::cache;
+  take_from_servers(std::move(cached.answer()), cached.stamp());
+}
+
+void Resolution::take_fetched(resolve::Fetched fetched, std::optional<Answer> stale) {
+  if (!stale_reason_ && walks_.empty()) source_ = fetched.source;
+  if (fetched.walk) walks_.push_back(std::move(fetched.walk));
+  if (fetched.outcome) return take_from_servers(std::move(*fetched.outcome), std::nullopt);
+  (stale ? stale_reason_ : failure_) = std::make_shared<const Failure>(fetched.outcome.error());
+  if (!stale) return;
+  source_ = AnswerSource::stale_cache;
+  take_from_servers(std::move(*stale), std::nullopt);
+}
+
+void Resolution::give_up() {
+  const std::vector<trace::Hop>& hops = walks_.back()->hops;
+  take_fetched({Failure{.kind = Failure::Kind::out_of_queries,
+                        .zone = hops.back().zone.value(),
+                        .queries_sent = static_cast<uint16_t>(queries_sent())}});
+}
+
+/// A server's word counts only up to the first name that the view answers, and if no rule is against its
+/// addresses.
+void Resolution::take_from_servers(Answer part, const std::optional<Stamp>& stamp) {
+  part.end_at_target([this](const dns::Name& name) {
+    const bool closes_loop = dns::find_set(chain_.answer().sets, name, dns::Type::cname) != nullptr;
+    return closes_loop || is_answered_by(*view_, {name, question().type}, has_met_rule_);
+  });
+  std::optional<Answer> rewritten;
+  if (!has_met_rule_ && !part.sets.empty()) {
+    rewritten = apply(view_->filter.match(part), part.sets.back().name);
+  }
+  if (rewritten) rewritten->sets.insert(rewritten->sets.begin(), part.sets.begin(), part.sets.end() - 1);
+  chain_.append(rewritten ? std::move(*rewritten) : std::move(part), stamp);
+}
+
+Resolved Resolution::finish(const resolve::ZoneCuts& cuts) && {
+  if (!failure_ && !chain_.has_answer()) {
+    Failure failure = resolve::failure_of(chain_, cuts);
+    Cause& cause = failure.servers.front().cause;
+    if (view_->local_zones.answer({cause.owner})) cause.kind = Cause::Kind::local_alias;
+    failure_ = std::make_shared<const Failure>(std::move(failure));
+  }
+  Resolved resolved{.outcome = failure_ ? Outcome(*failure_) : Outcome(std::move(chain_.answer())),
+                    .source = source_,
+                    .walks = std::move(walks_),
+                    .rewrite = std::move(rewrite_)};
+  if (failure_ && stale_reason_) resolved.source = AnswerSource::servers;
+  if (failure_) return resolved;
+  resolved.stale_reason = std::move(stale_reason_);
+  if (source_ == AnswerSource::cache) resolved.cached_at = stamp().value().stored_at;
+  return resolved;
+}
+
+}  // namespace rootwalk::standard

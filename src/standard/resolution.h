@@ -1,0 +1,61 @@
+#pragma once
+
+#include "resolve/alias_chain.h"
+#include "resolve/shared_state.h"
+#include "resolve/zone_cuts.h"
+#include "standard/rules.h"
+
+namespace rootwalk::standard {
+
+/// One client's answer as it grows, from the parts that its view gives and the parts that servers gave. Each
+/// `take` is about the `next` question. It is the only place where a rule changes anything.
+class Resolution {
+ public:
+  using Stamp = cache::ByteStore::Stamp;
+
+  /// The view must outlive it, and may change between two steps.
+  Resolution(const dns::Question& question, const View& view) : chain_(question), view_(&view) {}
+
+  bool is_open() const { return !failure_ && chain_.is_open(); }
+  const dns::Question& question() const { return chain_.question(); }
+  dns::Question next() const { return chain_.next(); }
+  const Answer& answer() const { return chain_.answer(); }
+  /// That of the part that expires first.
+  const std::optional<Stamp>& stamp() const { return chain_.stamp(); }
+  const SharedRewrite& rewrite() const { return rewrite_; }
+  size_t queries_sent() const { return count_hops(walks_); }
+
+  /// Local names, and then a rule about the name that they lead to. False if neither had anything to say.
+  bool take_own_answers(Instant now);
+
+  /// A chain for what servers say of the `next` question. It ends where the view takes over again.
+  resolve::AliasChain begin_next() const;
+  /// The same for two resolutions if their chains end at the same names.
+  uint8_t claim_id() const { return has_met_rule_ ? 1 : 0; }
+
+  void take_cached(resolve::AliasChain cached);
+  /// A failure gives way to `stale`, if there is that.
+  void take_fetched(resolve::Fetched fetched, std::optional<Answer> stale = std::nullopt);
+
+  /// Its fetches so far have sent all the queries that a request may.
+  void give_up();
+
+  /// `cuts` tell whose alias it is that closes a loop.
+  Resolved finish(const resolve::ZoneCuts& cuts) &&;
+
+ private:
+  void take_from_servers(Answer part, const std::optional<Stamp>& stamp);
+  std::optional<Answer> apply(const std::optional<policy::Filter::Match>& match, const dns::Name& name);
+
+  resolve::AliasChain chain_;
+  const View* view_;
+  /// The first rule that matches decides, also if it lets the name pass.
+  bool has_met_rule_ = false;
+  SharedRewrite rewrite_;
+  AnswerSource source_ = AnswerSource::local_zone;
+  std::vector<trace::SharedWalk> walks_;
+  std::shared_ptr<const Failure> failure_;
+  std::shared_ptr<const Failure> stale_reason_;
+};
+
+}  // namespace rootwalk::standard
