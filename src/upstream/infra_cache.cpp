@@ -21,17 +21,21 @@ ZoneRecord& InfraCache::write_zone_record(const Endpoint& server, const dns::Nam
 
 Duration InfraCache::limit_of(const ServerRecord& record) const {
   constexpr Duration least_for_a_stranger = 100ms;
-  return record.rtt
-             ? record.rtt->limit()
-             : std::min(std::max(first_contacts_.limit(), least_for_a_stranger), timers_.longest_pause());
+  if (record.rtt) return record.rtt->limit();
+  const Duration earlier = RttEstimate(record.earlier_rtt.value_or(Duration())).limit();
+  return std::min(std::max({first_contacts_.limit(), least_for_a_stranger, earlier}),
+                  timers_.longest_pause());
 }
 
 ServerScore InfraCache::score(const Endpoint& server, const Delegation& zone, Instant now) {
   const std::lock_guard lock(mutex_);
   const ServerRecord* found = servers_.find(server, now);
-  const ServerRecord& record = found != nullptr ? *found : stranger_;
+  std::optional<ServerRecord> faded;
+  const ServerRecord& record = found != nullptr ? *found : faded.emplace(servers_.find_faded(server));
+  const std::optional<Duration> rtt = record.likely_rtt(now);
   const bool is_v4 = server.address.is_v4();
-  ServerScore score{.rank = record.rtt ? ServerScore::Rank::timed : ServerScore::Rank::untimed,
+  ServerScore score{.rank = rtt ? ServerScore::Rank::timed : ServerScore::Rank::untimed,
+                    .rtt = rtt,
                     .typical_rtt = first_contacts_.mean(),
                     .replies = record.replies,
                     .limit = limit_of(record),
@@ -42,7 +46,6 @@ ServerScore InfraCache::score(const Endpoint& server, const Delegation& zone, In
                     .has_working_family = families_.has_replied(is_v4),
                     .ignores_ns = now < record.ignores_ns_until,
                     .sends_garbage = record.sends_garbage};
-  if (record.rtt) score.rtt = record.rtt->mean();
   if (families_.is_down(is_v4, now)) score.rank = ServerScore::Rank::doubtful;
   if (const ZoneRecord* in_zone = find_zone_record(record, server, zone.zone, now)) {
     score.is_lame = in_zone->is_lame();

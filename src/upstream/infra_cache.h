@@ -90,7 +90,6 @@ class InfraCache : Pinned {
   std::mutex mutex_;
   FadingMap<Endpoint, ServerRecord> servers_{max_records, memory_span};
   FadingMap<ZoneKey, ZoneRecord> zones_{max_records, memory_span};
-  const ServerRecord stranger_;
   /// Of the first reply from each address: what to expect of the next new one on this network.
   RttEstimate first_contacts_ = first_guess();
   AddressFamilies families_;

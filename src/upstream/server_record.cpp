@@ -8,10 +8,24 @@ constexpr uint8_t errors_before_backoff = 16;
 
 }  // namespace
 
+ServerRecord ServerRecord::faded() const {
+  if (silence.unanswered() > 0 || asked_at > replied_at) return {};
+  return {.earlier_rtt = rtt ? rtt->mean() : earlier_rtt, .replied_at = replied_at, .replies = replies};
+}
+
+std::optional<Duration> ServerRecord::likely_rtt(Instant now) const {
+  constexpr Duration memory_of_rtt = 72h;
+  if (rtt) return rtt->mean();
+  return now < replied_at + memory_of_rtt ? earlier_rtt : std::nullopt;
+}
+
 bool ServerRecord::is_worth_timing(Instant now) const {
   constexpr Duration timing_span = 2min;
+  constexpr Duration timing_span_when_idle = 24h;
   if (now < avoided_until) return false;
-  if (silence.unanswered() == 0) return !rtt || now >= replied_at + timing_span;
+  if (silence.unanswered() == 0) {
+    return !likely_rtt(now) || now >= replied_at + (rtt ? timing_span : timing_span_when_idle);
+  }
   if (!is_silent(now)) return false;
   // One that has worked is likelier to come back than one that never did.
   const Duration outage = asked_at - silence.since();

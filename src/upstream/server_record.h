@@ -11,6 +11,8 @@ namespace rootwalk::upstream {
 /// What one address has done, whatever the zone.
 struct ServerRecord {
   std::optional<RttEstimate> rtt;
+  /// From before the record faded. It only ranks the address, until a reply replaces it.
+  std::optional<Duration> earlier_rtt;
   Instant asked_at = Instant::min();
   Instant replied_at = Instant::min();
   Silence silence;
@@ -32,6 +34,9 @@ struct ServerRecord {
   /// There may be a `ZoneRecord` of it.
   bool has_zone_records = false;
 
+  /// Faults pass, but a server stays about as far away. A household asks most servers only now and then.
+  ServerRecord faded() const;
+  std::optional<Duration> likely_rtt(Instant now) const;
   /// One lost packet says nothing of a server that has answered before.
   bool is_silent(Instant now) const { return silence.overdue(now) >= (rtt ? 2U : 1U); }
   bool is_suspect(Instant now, const Timers& timers) const {

@@ -67,6 +67,35 @@ TEST_F(Timing, NoClientWaitsForExploringAndTheFastestIsFound) {
   EXPECT_THAT(queries_to("4.0.0.3"), SizeIs(1));
 }
 
+TEST_F(Timing, TheFastestServerIsStillKnownHoursLaterAndItsNewRttCountsAtOnce) {
+  delegate("s", {"4.0.0.1", "4.0.0.2", "4.0.0.3"});
+  delay("4.0.0.1", 200ms);
+  delay("4.0.0.2", 60ms);
+  delay("4.0.0.3", 10ms);
+  ask_many("s", 10);
+  for (int visit = 0; visit < 5; ++visit) {
+    net.runtime.advance(3h);
+    net.log.clear();
+    EXPECT_EQ(time_to(fmt::format("h{}.s A", visit), "9.0.0.1"), 10ms);
+    EXPECT_THAT(queries_to("4.0.0.1"), IsEmpty());
+  }
+  delay("4.0.0.3", 150ms);
+  net.runtime.advance(3h);
+  ask_many("s", 1);
+  EXPECT_EQ(time_to("moved.s A", "9.0.0.1"), 60ms);
+}
+
+TEST_F(Timing, AServerThatWasSilentLastIsNotRememberedAsFast) {
+  delegate("s", {"4.0.0.1", "4.0.0.2"});
+  delay("4.0.0.1", 10ms);
+  delay("4.0.0.2", 60ms);
+  ask_many("s", 10);
+  silence("4.0.0.1");
+  ask_many("s", 1);
+  net.runtime.advance(3h);
+  EXPECT_EQ(time_to("h.s A", "9.0.0.1"), 60ms);
+}
+
 TEST_F(Timing, ExploringKeepsWithinItsBudget) {
   constexpr size_t zones = 1000;
   net.quirk("2.0.0.1", [](Call& call) {
