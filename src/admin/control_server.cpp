@@ -50,7 +50,7 @@ Task<Result<Report>> ControlServer::carry_out(Runtime& runtime, const ControlReq
     if (controls_.history.recorders.empty()) {
       co_return Error{"the server keeps no history: it has --history off"};
     }
-    const std::string told = tell_why(controls_.history, request, runtime.wall_clock());
+    const std::string told = tell_why(controls_.history, request, runtime);
     co_return Report{told, told};
   }
   if (controls_.resolver == nullptr) co_return Error{"the sharif profile keeps no cache and no timings"};

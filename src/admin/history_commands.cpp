@@ -100,6 +100,27 @@ std::string summary_of(const history::Episodes& episodes, const std::string& sub
                      hidden > 0 ? fmt::format(" A larger --last shows the other {}.", hidden) : "");
 }
 
+/// The newest first.
+std::vector<history::WalkRecord::Head> speculative_walks_for(const history::RequestFilter& filter,
+                                                             const history::WalkSnapshot& walks) {
+  std::vector<history::WalkRecord::Head> found;
+  for (const auto& [head, packed] : walks.entries()) {
+    const bool is_meant =
+        head.question.name == filter.name && head.question.type == filter.type.value_or(head.question.type);
+    if (head.is_speculative && is_meant) found.push_back(head);
+  }
+  return found;
+}
+
+std::string summary_of(const std::vector<history::WalkRecord::Head>& speculative, Instant now) {
+  if (speculative.empty()) return "";
+  const history::WalkRecord::Head& last = speculative.front();
+  return fmt::format("It also holds {} for that name, which no client had asked for. The last {} {} ago{}.\n",
+                     counted(speculative.size(), "speculative walk", "speculative walks"),
+                     last.has_failed() ? "failed" : "ended", span_text(now - last.ended_at),
+                     last.has_failed() ? ": " + printable(last.failure) : "");
+}
+
 /// The oldest first, and a word on those that left the history before they were read.
 std::string tail_lines(const history::RequestSnapshot& requests, const ControlRequest& request) {
   const bool wants_json = request.form == Form::json;
@@ -128,12 +149,13 @@ std::string read_on(const History& history, const ControlRequest& request, histo
 
 }  // namespace
 
-std::string tell_why(const History& history, const ControlRequest& request, WallTime now) {
+std::string tell_why(const History& history, const ControlRequest& request, const Runtime& runtime) {
   history::RequestFilter filter = request.filter;
   filter.name = request.name;
   const history::RequestSnapshot requests(history.recorders);
   const history::WalkSnapshot walks(history.recorders);
   const history::Episodes episodes = history::find_episodes(requests, filter, request.count);
+  const std::vector<history::WalkRecord::Head> speculative = speculative_walks_for(filter, walks);
   const std::string name = request.name.to_string();
   if (request.form == Form::json) {
     Json shown = Json::array();
@@ -147,10 +169,12 @@ std::string tell_why(const History& history, const ControlRequest& request, Wall
                         {"asked", episodes.requests},
                         {"failed", episodes.failures},
                         {"stale", episodes.stale},
+                        {"speculative_walks", speculative.size()},
                         {"requests", shown}});
   }
-  std::string text = summary_of(episodes, subject_of(filter), requests.size());
-  WhyText why(request.form == Form::coloured_text, now);
+  std::string text =
+      summary_of(episodes, subject_of(filter), requests.size()) + summary_of(speculative, runtime.now());
+  WhyText why(request.form == Form::coloured_text, runtime.wall_clock());
   for (const Episode& episode : episodes.shown) {
     text += "\n" + std::string(72, '-') + "\n" +
             why.of(episode, RequestReport(episode.request, walks, history.is_sharif));

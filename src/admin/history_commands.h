@@ -14,7 +14,7 @@ struct History {
 };
 
 /// In the form that the request asks for.
-std::string tell_why(const History& history, const ControlRequest& request, WallTime now);
+std::string tell_why(const History& history, const ControlRequest& request, const Runtime& runtime);
 
 /// Writes each request from now on, until the client or the server goes.
 Task<> follow_requests(Runtime& runtime, Stream& stream, const History& history,

@@ -98,6 +98,7 @@ Json json_of(const RequestRecord& request) {
           {"source", text_or_null(source_word(head))},
           {"took_ms", in_milliseconds(head.took)},
           {"slow", request.is_slow()},
+          {"used_speculation", head.has_used_speculation},
           {"rule", text_or_null(request.rule)},
           {"detail", text_or_null(detail_of(request))}};
 }
@@ -124,7 +125,16 @@ std::string RequestReport::asker() const {
 
 std::string RequestReport::origin(std::string_view where) const {
   const RequestRecord::Head& head = request_.head;
-  if (walk_) return origin_by_walk(where);
+  const bool is_told = walk_ && walk_->is_speculative && role_ == Role::filled_cache;
+  std::string sentence = walk_ ? origin_by_walk(where) : origin_without_walk();
+  if (is_told || !head.has_used_speculation) return sentence;
+  return sentence + (head.source == AnswerSource::cache
+                         ? " It was ready because a speculative walk had renewed it."
+                         : " A speculative walk had a head start on a part of it.");
+}
+
+std::string RequestReport::origin_without_walk() const {
+  const RequestRecord::Head& head = request_.head;
   if (head.is_cached_failure) {
     return "No server was asked, as none was known to work. The history holds no walk that found that out.";
   }
@@ -145,10 +155,14 @@ std::string RequestReport::origin_by_walk(std::string_view where) const {
                                              : walk_->question == report_.question;
   const std::string subject =
       report_.is_sharif ? walk_->question.name.to_string() : dns::to_string(walk_->question);
-  const std::string walk = fmt::format("the walk {}{}", where, is_the_same ? "" : " (for " + subject + ")");
+  const std::string walk = fmt::format("the {}walk {}{}", walk_->is_speculative ? "speculative " : "", where,
+                                       is_the_same ? "" : " (for " + subject + ")");
   switch (role_) {
     case Role::own: return fmt::format("It waited for {}.", walk);
-    case Role::filled_cache: return fmt::format("From the cache, which {} had filled {} before.", walk, age);
+    case Role::filled_cache:
+      return walk_->is_speculative
+                 ? fmt::format("It was ready because {} had renewed it {} before.", walk, age)
+                 : fmt::format("From the cache, which {} had filled {} before.", walk, age);
     case Role::failed_first: return fmt::format("No server was asked: {} had failed {} before.", walk, age);
     case Role::went_on: break;
   }
@@ -174,6 +188,7 @@ Json RequestReport::to_json() const {
   if (!walk_) return json;
   json["walk"] = {{"id", static_cast<uint64_t>(walk_->id)},
                   {"role", roles.at(static_cast<size_t>(role_))},
+                  {"speculative", walk_->is_speculative},
                   {"name", walk_->question.name.to_string()},
                   {"type", dns::to_string(walk_->question.type)},
                   {"time", precise_utc_text(request_.head.date + (walk_->began_at - request_.head.ended_at))},

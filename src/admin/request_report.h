@@ -32,6 +32,7 @@ class RequestReport {
 
  private:
   std::string origin_by_walk(std::string_view where) const;
+  std::string origin_without_walk() const;
 
   const history::RequestRecord& request_;
   history::WalkLink::Role role_{};

@@ -129,7 +129,11 @@ void add_cache_rows(RowWriter& rows, Options& options) {
   rows.add("--cache-size", value::size(options.cache.size), used_by::caches, OnReload::needs_restart,
            "The cache's memory (default 128M)");
   rows.add("--prefetch", value::on_or_off(options.cache.prefetch), used_by::standard, OnReload::needs_restart,
-           "Refresh a name that is asked just before it expires (default on)");
+           "Refresh names before they are needed (default on)");
+  rows.add("--prefetch-budget", value::number(options.cache.prefetch_budget, 0, 400), used_by::standard,
+           OnReload::needs_restart,
+           "Speculative queries that may go unused, for every 100 needed (default 50)",
+           {"with --prefetch off", !options.cache.prefetch});
   rows.add("--serve-stale", value::flag(options.cache.serve_stale), used_by::standard,
            OnReload::needs_restart, "Give expired answers while their servers are down");
   rows.add("--cache-file", value::path(options.cache_file.path), used_by::only_standard,

@@ -31,7 +31,10 @@ class SharifSetup final : public ProfileSetup {
     const Settings& settings = setup_.sharif.value();
     auto& resolver = worker.make<resolve::UncachedResolver>(
         context.runtime, settings, sharif::time_limit,
-        resolve::UncachedResolver::Extras{.on_walk = context.events.walk_listener()});
+        resolve::UncachedResolver::Extras{
+            .on_walk = [&events = context.events](const auto& walk, const Outcome& outcome) {
+              events.on_walk(walk, outcome);
+            }});
     return {
         worker.make<sharif::SharifService>(context, settings, std::bind_front(&SharifSetup::hint_once, this)),
         resolver};

@@ -205,7 +205,14 @@ std::vector<admin::Metric> ResolverDaemon::own_metrics() const {
   using Kind = admin::Metric::Kind;
   const standard::SharedResolverState* state = profile_->resolver_state();
   const cache::ByteStore::Usage usage = state != nullptr ? state->cache_usage() : cache::ByteStore::Usage();
-  return {{Kind::gauge, "cache_entries", "Record sets, ready replies, delegations and failures in the cache.",
+  const auto speculation = state != nullptr ? state->speculation.ledger.totals() : prefetch::Ledger::Totals();
+  return {{Kind::counter, "speculative_walks_total", "Walks for what a client was likely to ask.",
+           speculation.walks},
+          {Kind::counter, "speculative_used_total", "Those of them whose result a request needed.",
+           speculation.used_walks},
+          {Kind::counter, "speculative_queries_total", "The queries of all speculative walks.",
+           speculation.queries},
+          {Kind::gauge, "cache_entries", "Record sets, ready replies, delegations and failures in the cache.",
            usage.entries},
           {Kind::gauge, "cache_bytes", "The memory that they take.", usage.bytes},
           {Kind::gauge, "block_rules", "Rules of block lists and response policy zones.",

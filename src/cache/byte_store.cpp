@@ -77,12 +77,11 @@ ByteStore::ByteStore(size_t size_limit)
     : shards_(std::bit_floor(std::clamp<size_t>(size_limit / min_shard_size, 1, max_shards))),
       shard_limit_(size_limit / shards_.size() / 8 * 7) {}  // The rest is for the gaps that malloc leaves.
 
-void ByteStore::put(BytesView key, BytesView value, Instant stored_at, uint32_t ttl,
-                    std::optional<Epoch> learned_in) {
+void ByteStore::put(BytesView key, BytesView value, const Stamp& stamp, std::optional<Epoch> learned_in) {
   const uint64_t hash = hash_of(key);
   Link node = Node::make(key, value);
   node->hash = static_cast<uint32_t>(hash);
-  node->stamp = {stored_at, ttl};
+  node->stamp = stamp;
   const size_t footprint = node->footprint();
 
   Shard& shard = shard_of(hash);

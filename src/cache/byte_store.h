@@ -20,6 +20,8 @@ class ByteStore {
   struct Stamp {
     Instant stored_at;
     uint32_t ttl = 0;
+    /// That of the server which gave it, and so about what a miss costs. Zero if it is not known.
+    uint16_t rtt_ms = 0;
     /// Whether a reader has already set out to refresh this entry.
     bool is_refreshing = false;
 
@@ -40,8 +42,7 @@ class ByteStore {
   void begin_epoch() { ++epoch_; }
 
   /// It does nothing if the epoch that the value was `learned_in` is over.
-  void put(BytesView key, BytesView value, Instant stored_at, uint32_t ttl,
-           std::optional<Epoch> learned_in = {});
+  void put(BytesView key, BytesView value, const Stamp& stamp, std::optional<Epoch> learned_in = {});
   void erase(BytesView key);
   void clear();
 

@@ -42,7 +42,7 @@ void RecordCache::write(const Key& key, const Value& value, Instant stored_at, u
   if (store_ == nullptr) return;
   Bytes packed;
   pack(packed, value);
-  store_->put(key.bytes(), packed, stored_at, ttl, epoch_);
+  store_->put(key.bytes(), packed, {stored_at, ttl, rtt_ms_}, epoch_);
 }
 
 void RecordCache::erase(const Key& key) const {

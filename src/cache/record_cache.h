@@ -37,6 +37,13 @@ class RecordCache {
     return view;
   }
 
+  /// The same cache, for what came from a server this far away.
+  RecordCache with_rtt(Duration rtt) const {
+    RecordCache view = *this;
+    view.rtt_ms_ = static_cast<uint16_t>(std::clamp<Duration>(rtt, 1ms, 1min) / 1ms);
+    return view;
+  }
+
   /// The same cache, but it takes nothing once the present epoch is over.
   RecordCache for_this_epoch() const {
     RecordCache view = *this;
@@ -96,6 +103,7 @@ class RecordCache {
   ByteStore* store_ = nullptr;
   Key::Kind records_ = Key::Kind::records;
   Key::Kind failures_ = Key::Kind::failure;
+  uint16_t rtt_ms_ = 0;
   uint32_t longest_life_ = UINT32_MAX;
   std::optional<ByteStore::Epoch> epoch_;
 };

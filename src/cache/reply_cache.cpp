@@ -49,7 +49,7 @@ void ReplyCache::store(const dns::Question& question, ReplyForm form, Answer ans
   std::optional<Bytes> value = to_wire(question, answer, form);
   if (!value) return erase(question);
   append_targets(*value, answer);
-  store_.put(Key(kind_of(form), question).bytes(), *value, stamp.stored_at, stamp.ttl, learned_in);
+  store_.put(Key(kind_of(form), question).bytes(), *value, {stamp.stored_at, stamp.ttl}, learned_in);
 }
 
 BytesView ReplyCache::wire_in(BytesView value) { return value.substr(0, get_u16(value, value.size() - 2)); }

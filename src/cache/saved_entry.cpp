@@ -90,7 +90,7 @@ bool SavedEntry::restore(ByteStore& store, Instant saved_at, uint16_t port) cons
   const Key key(own_kind, question);
   bool is_outdated = false;  // Clients are served while a large file loads.
   store.visit(key.bytes(), [&](BytesView, const ByteStore::Stamp&) { is_outdated = true; });
-  if (!is_outdated) store.put(key.bytes(), packed, saved_at - std::chrono::milliseconds(age_ms), ttl);
+  if (!is_outdated) store.put(key.bytes(), packed, {saved_at - std::chrono::milliseconds(age_ms), ttl});
   return true;
 }
 

@@ -28,7 +28,7 @@ std::optional<Bytes> signature_key(const dns::RRset& set, const dns::RRset& keys
 
 void SignatureCache::store(const dns::RRset& set, const dns::RRset& keys, const dnssec::Verified& verified) {
   if (const std::optional<Bytes> key = signature_key(set, keys)) {
-    store_.put(*key, {reinterpret_cast<const char*>(&verified), sizeof verified}, {}, 0);
+    store_.put(*key, {reinterpret_cast<const char*>(&verified), sizeof verified}, {});
   }
 }
 

@@ -34,7 +34,7 @@ bool is_repeat(const RequestRecord& left, const RequestRecord& right) {
   const auto cause_of = [](const RequestRecord& each) {
     const RequestRecord::Head& head = each.head;
     return std::tuple(head.result, head.source, head.walk, head.cached_at, each.reason, each.rule,
-                      each.is_slow(), each.is_checking_disabled());
+                      each.is_slow(), each.is_checking_disabled(), head.has_used_speculation);
   };
   return cause_of(left) == cause_of(right) && has_same_data(left, right);
 }

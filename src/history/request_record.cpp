@@ -51,6 +51,7 @@ RequestRecord RequestRecord::of(const Completed& request, const Texts& texts) {
   if (resolved == nullptr) return record;
 
   head.cached_at = resolved->cached_at;
+  head.has_used_speculation = resolved->has_used_speculation;
   if (resolved->rewrite) record.rule = resolved->rewrite->place;
   if (const Failure* failure = resolved->failure()) {
     record.failed_zone = failure->zone.wire();

@@ -36,6 +36,8 @@ struct RequestRecord {
     bool is_tp2 = false;
     /// It repeats an earlier failure, and asked no server.
     bool is_cached_failure = false;
+    /// It is the first to need what a speculative walk fetched.
+    bool has_used_speculation = false;
   };
 
   Head head;

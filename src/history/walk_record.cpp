@@ -13,7 +13,7 @@ using dns::Is;
 struct WalkLayouts {
   static void fields(auto& each, Is<WalkRecord::Head> auto& head) {
     each(head.id, head.began_at, head.ended_at, head.waited_for_redis, head.question, head.zone, head.failure,
-         head.blames_zone, head.is_unchecked);
+         head.blames_zone, head.is_unchecked, head.is_speculative);
   }
   static void fields(auto& each, Is<dns::Question> auto& question) {
     each(question.name, question.type, question.qclass);
@@ -78,7 +78,8 @@ WalkRecord::Head WalkRecord::Head::of(const trace::Walk& walk, const Failure* fa
           .zone = failure != nullptr ? failure->zone : last_zone_of(walk.hops),
           .failure = failure != nullptr ? describe(*failure) : "",
           .blames_zone = failure != nullptr && failure->is_the_zones(),
-          .is_unchecked = walk.is_unchecked};
+          .is_unchecked = walk.is_unchecked,
+          .is_speculative = walk.is_speculative};
 }
 
 }  // namespace rootwalk::history

@@ -24,6 +24,8 @@ struct WalkRecord {
     bool blames_zone = false;
     /// It skipped validation, as its client asked with CD.
     bool is_unchecked = false;
+    /// No client had asked for it.
+    bool is_speculative = false;
 
     /// `failure` is null if there is none.
     static Head of(const trace::Walk& walk, const Failure* failure);

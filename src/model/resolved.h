@@ -30,6 +30,8 @@ struct Resolved {
   SharedRewrite rewrite;
   /// Why a stale answer had to do. Null for any other.
   std::shared_ptr<const Failure> stale_reason;
+  /// It is the first to need what a speculative walk fetched.
+  bool has_used_speculation = false;
 
   /// Why it failed or is stale. Null if it is neither.
   const Failure* failure() const { return outcome ? stale_reason.get() : &outcome.error(); }

@@ -127,11 +127,9 @@ void EventSink::on_walk(const history::WalkRecord::Head& head, const trace::Walk
   if (keeps_history()) outputs_.recorder->add(head, walk);
 }
 
-std::function<void(const trace::Walk&, const Outcome&)> EventSink::walk_listener() const {
-  if (!keeps_history()) return nullptr;
-  return [this](const trace::Walk& walk, const Outcome& outcome) {
+void EventSink::on_walk(const trace::Walk& walk, const Outcome& outcome) const {
+  if (keeps_history())
     on_walk(history::WalkRecord::Head::of(walk, outcome ? nullptr : &outcome.error()), walk);
-  };
 }
 
 void EventSink::on_error(const std::string& what) {

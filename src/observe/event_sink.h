@@ -49,8 +49,8 @@ class EventSink final : public RuntimeObserver {
   bool keeps_history() const { return outputs_.recorder != nullptr; }
   /// A walk is told apart from requests, since a prefetch has none, and joined requests have one walk.
   void on_walk(const history::WalkRecord::Head& head, const trace::Walk& walk) const;
-  /// The same for the walks of a typed look-up. Empty if nobody would read of them.
-  std::function<void(const trace::Walk&, const Outcome&)> walk_listener() const;
+  /// The same for the walk of a typed look-up.
+  void on_walk(const trace::Walk& walk, const Outcome& outcome) const;
 
   // What the listeners and the runtime see.
   void on_request(Transport transport) { counters_.requests[static_cast<size_t>(transport)].add(); }

@@ -14,6 +14,8 @@ class BackgroundLookUps : Pinned {
 
   /// With it a request can start them. They themselves start none, so the work stays bounded.
   Context context_for_requests();
+  /// With this one it cannot.
+  const Context& context() const { return context_; }
   /// Primes if `name` is resolved from the root. The hints serve meanwhile.
   void prime_if_due(const dns::Name& name);
 

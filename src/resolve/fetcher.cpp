@@ -67,6 +67,23 @@ Task<Fetched> Fetcher::fetch(AliasChain chain, Terms terms) {
   co_return co_await alone;
 }
 
+Task<Fetched> Fetcher::renew(dns::Question question) {
+  AliasChain chain(question, [](const dns::RRsets& sets, dns::Type) {
+    return !sets.empty() && sets.back().type == dns::Type::cname;
+  });
+  Terms terms{
+      .start = Iterator::Start::afresh, .client_question = std::move(question), .is_speculative = true};
+  ++state_.in_flight.speculative_walks;
+  const ScopeExit leave([this] { --state_.in_flight.speculative_walks; });
+  Task<Fetched> work = look_up(std::move(chain), std::move(terms));
+  co_return co_await work;
+}
+
+bool Fetcher::is_busy() const {
+  constexpr size_t many_queries = 500;
+  return state_.in_flight.sockets.in_use() >= many_queries;
+}
+
 /// Identical questions in flight are looked up once, unless a reload or a flush has come between them.
 Task<Fetched> Fetcher::share(AliasChain chain, Terms terms, Sharing sharing) {
   using Kind = cache::Key::Kind;
@@ -76,10 +93,10 @@ Task<Fetched> Fetcher::share(AliasChain chain, Terms terms, Sharing sharing) {
   put_u16(key, state_.store.epoch());
   put_u8(key, terms.claim_id);
   if (sharing == Sharing::with_own_client) key += terms.client.bytes();
-  Task<Fetched> work =
-      redis_ ? look_up_with_redis(std::move(chain), terms) : iterate(std::move(chain), terms, {});
+  const Instant deadline = terms.deadline;
+  Task<Fetched> work = look_up(std::move(chain), std::move(terms));
   std::optional<Fetched> fetched =
-      co_await state_.questions.share(runtime_, std::move(key), terms.deadline, std::move(work));
+      co_await state_.questions.share(runtime_, std::move(key), deadline, std::move(work));
   if (!fetched) fetched = Fetched{Failure{Failure::Kind::overdue}};
   if (!fetched->outcome && fetched->outcome.error().kind == Failure::Kind::cancelled) {
     Failure failure = fetched->outcome.error();
@@ -87,6 +104,11 @@ Task<Fetched> Fetcher::share(AliasChain chain, Terms terms, Sharing sharing) {
     fetched->outcome = std::move(failure);
   }
   co_return std::move(*fetched);
+}
+
+Task<Fetched> Fetcher::look_up(AliasChain&& chain, Terms&& terms) {
+  return redis_ ? look_up_with_redis(std::move(chain), std::move(terms))
+                : iterate(std::move(chain), std::move(terms), {});
 }
 
 Task<Fetched> Fetcher::look_up_with_redis(AliasChain chain, Terms terms) {
@@ -123,14 +145,16 @@ Task<Fetched> Fetcher::iterate(AliasChain chain, Terms terms, Duration waited_fo
   const auto walk = std::make_shared<trace::Walk>(trace::Walk::begin(runtime_, terms.client_question));
   walk->waited_for_redis = waited_for_redis;
   walk->is_unchecked = terms.checking == Checking::disabled;
+  walk->is_speculative = terms.is_speculative;
 
-  Budget budget(limits::queries, walk->began_at + limits::time);
+  Budget budget(terms.is_speculative ? limits::background_queries : limits::queries,
+                walk->began_at + limits::time);
   budget.set_client(terms.client);
-  Iterator iterator(context_, budget, *walk);
+  Iterator iterator(terms.is_speculative ? background_.context() : context_, budget, *walk);
   Outcome outcome = co_await iterator.complete(std::move(chain), terms.checking, terms.start);
   const Instant now = walk->ended_at = runtime_.now();
 
-  if (!outcome && runtime_.time_asleep() < time_asleep + shortest_sleep) {
+  if (!outcome && !terms.is_speculative && runtime_.time_asleep() < time_asleep + shortest_sleep) {
     const bool lacked_queries = budget.is_cut_short(now) && now < budget.deadline();
     lacked_queries ? cache.store_if_repeated(question, outcome.error(), now)
                    : cache.store(question, outcome.error(), now);
@@ -146,7 +170,7 @@ Task<Fetched> Fetcher::iterate(AliasChain chain, Terms terms, Duration waited_fo
        (question == walk->question && !(claim && claim(fetched.outcome->sets, question.type))))) {
     walk->trust = iterator.validation().report(question, fetched.outcome);
   }
-  if (owner_.on_walk) owner_.on_walk(*walk, fetched.outcome);
+  if (owner_.on_walk) owner_.on_walk(*walk, fetched.outcome, terms);
   fetched.walk = walk;
   co_return fetched;
 }

@@ -10,15 +10,6 @@ namespace rootwalk::resolve {
 /// questions and caches failures. Nothing that it gives, stores or joins has met a client's rules.
 class Fetcher : Pinned {
  public:
-  /// What its owner knows, and wants to hear.
-  struct Owner {
-    /// For finding servers.
-    const LocalNames* local_names = nullptr;
-    /// Hears once of each walk, however many requests wait for it.
-    std::function<void(const trace::Walk&, const Outcome&)> on_walk;
-    bool wants_trust_reports = false;
-  };
-
   struct Terms {
     Checking checking = Checking::enabled;
     Iterator::Start start = Iterator::Start::from_cache;
@@ -31,6 +22,16 @@ class Fetcher : Pinned {
     Instant deadline;
     /// Whose share the look-up uses, if this caller starts it.
     IpAddress client;
+    bool is_speculative = false;
+  };
+
+  /// What its owner knows, and wants to hear.
+  struct Owner {
+    /// For finding servers.
+    const LocalNames* local_names = nullptr;
+    /// Hears once of each walk, however many requests wait for it.
+    std::function<void(const trace::Walk&, const Outcome&, const Terms&)> on_walk;
+    bool wants_trust_reports = false;
   };
 
   /// `shared_store` may be null.
@@ -45,6 +46,11 @@ class Fetcher : Pinned {
   std::optional<Failure> cached_failure(const dns::Question& question, Checking checking) const;
   /// Each fetch has a whole budget, since what comes of it counts for every client.
   Task<Fetched> fetch(AliasChain chain, Terms terms);
+  /// Fetches one cache entry anew, and follows no alias. No request joins it, though one may share its
+  /// queries. So it has a small budget, and its failure is not cached.
+  Task<Fetched> renew(dns::Question question);
+  /// Whether so much is in flight that only what a client waits for should be added.
+  bool is_busy() const;
 
   const KnownData& known() const { return context_.known; }
 
@@ -55,6 +61,7 @@ class Fetcher : Pinned {
   enum class Sharing : uint8_t { with_all_clients, with_own_client };
 
   Task<Fetched> share(AliasChain chain, Terms terms, Sharing sharing);
+  Task<Fetched> look_up(AliasChain&& chain, Terms&& terms);
   Task<Fetched> look_up_with_redis(AliasChain chain, Terms terms);
   Task<Fetched> iterate(AliasChain chain, Terms terms, Duration waited_for_redis);
 

@@ -144,7 +144,8 @@ Task<Step> Iterator::descend(LookUp& look_up, const dns::Question& question) {
       look_up.probes = 0;  // Or the parent would be shown several labels at once.
     } else if (auto* partial = std::get_if<PartialAnswer>(&*asked.reply)) {
       doubted.settle(nullptr);
-      learn_answer(question, *partial, *zone, cache_for(look_up, *zone), request_.cuts, request_.now());
+      learn_answer(question, *partial, *zone, cache_for(look_up, *zone).with_rtt(asked.rtt), request_.cuts,
+                   request_.now());
       finder_.find_own_servers(*zone, partial->own_servers);
       co_return std::move(*partial);
     } else {
@@ -196,7 +197,7 @@ Task<upstream::Conclusion> Iterator::ask_minimally(LookUp& look_up, Delegation& 
     labels += labels_to_add(look_up.probes++, total - labels);
     if (labels >= total) break;
     const dns::Question probe{question.name.suffix(labels), dns::Type::ns};
-    if (is_known_to_be_no_cut(probe.name)) continue;
+    if (is_known_to_be_no_cut(probe.name, zone)) continue;
 
     const Instant start = request_.now();
     upstream::Conclusion probed = co_await asker_.ask(look_up, zone, probe, probing);
@@ -224,9 +225,12 @@ Task<upstream::Conclusion> Iterator::ask_minimally(LookUp& look_up, Delegation& 
   co_return co_await asker_.ask(look_up, zone, question, terms);
 }
 
-bool Iterator::is_known_to_be_no_cut(const dns::Name& name) const {
+/// Cuts seldom appear, so below the top a denial still counts for as long after its TTL as a delegation may
+/// last. At worst a zone hears one more label of its own new child.
+bool Iterator::is_known_to_be_no_cut(const dns::Name& name, const Delegation& zone) const {
+  const Duration grace = std::chrono::seconds(is_public_top(zone) ? 0 : limits::ttl);
   return std::ranges::any_of(std::array{dns::Type::ns, dns::Type::a}, [&](dns::Type type) {
-    const auto known = request_.known.cache.find({name, type}, request_.now());
+    const auto known = request_.known.cache.find({name, type}, request_.now(), grace);
     if (!known || known->answer.rcode != dns::Rcode::no_error || !known->answer.sets.empty()) return false;
     // The top of a zone may well have no address.
     return type == dns::Type::ns || known->answer.authority.at(0).name != name;

@@ -36,7 +36,7 @@ class Iterator : Pinned {
   bool learn_referral(const Delegation& parent, upstream::Referral& referral, const Endpoint& server);
   cache::RecordCache cache_for(const LookUp& look_up, const Delegation& zone) const;
   Task<upstream::Conclusion> ask_minimally(LookUp& look_up, Delegation& zone, const dns::Question& question);
-  bool is_known_to_be_no_cut(const dns::Name& name) const;
+  bool is_known_to_be_no_cut(const dns::Name& name, const Delegation& zone) const;
 
   RequestState request_;
   ServerFinder finder_;

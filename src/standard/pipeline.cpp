@@ -6,6 +6,7 @@
 //         local names, rules, the cache, a cached failure                       take_known_steps
 //         servers, or else a stale answer                                       fetch_next
 //         rules about the addresses that came                                   Resolution::take_from_servers
+//     beside that, and awaited by nobody: what is likely to be needed next      speculate
 //     the root key sentinel, and the reply                                      encode
 //     tell the sink, once                                                       answer, answer_later
 
@@ -48,12 +49,13 @@ Pipeline::Pipeline(const observe::ServiceContext& context, SharedResolverState& 
       rules_(*state.rules()),
       fetcher_(runtime_, state, rules_.settings, std::move(shared_store),
                {.local_names = &rules_.view.local_zones,
-                .on_walk = events_.walk_listener(),
+                .on_walk = std::bind_front(&Pipeline::on_walk, this),
                 .wants_trust_reports = events_.keeps_history()}),
       refreshes_(runtime_, std::bind_front(&Pipeline::domain_of, this)),
       ready_replies_(runtime_, state, refreshes_, std::bind_front(&Pipeline::resolve_afresh, this)),
-      stale_answers_(runtime_, fetcher_, refreshes_,
-                     std::bind_front(&Pipeline::resolve_without_stale, this)) {}
+      stale_answers_(runtime_, fetcher_, refreshes_, std::bind_front(&Pipeline::resolve_without_stale, this)),
+      speculator_(runtime_, state.speculation, fetcher_,
+                  std::bind_front(&Pipeline::begin_speculation, this)) {}
 
 PendingReply Pipeline::handle(const Request& request, Bytes& reply) {
   if (!allowed_clients_.contains(request.client.address)) {
@@ -72,7 +74,7 @@ PendingReply Pipeline::handle(const Request& request, Bytes& reply) {
   return std::nullopt;
 }
 
-/// Most requests end here, with no allocation.
+/// Most requests end here. Those of a flood allocate nothing.
 bool Pipeline::copy_ready_reply(const dns::PlainQuery& query, const Request& request, Bytes& reply) {
   if (events_.traces_every_request() || (query.edns && query.edns->compact_ok)) return false;
   const auto cached_at = ready_replies_.copy(query.name, query.type, form_for(query.dnssec), reply);
@@ -85,6 +87,9 @@ bool Pipeline::copy_ready_reply(const dns::PlainQuery& query, const Request& req
                     .type = query.type,
                     .reply = reply,
                     .how = Completed::ReadyReply{*cached_at}});
+  if (dns::Header::read(request.wire).recursion_desired && speculator_.admit(request.client.address)) {
+    speculator_.note_request(request.client.address, {dns::Name::from_wire(query.name).value(), query.type});
+  }
   return true;
 }
 
@@ -101,11 +106,12 @@ PendingReply Pipeline::answer(const Request& request, dns::Query query, Bytes& r
     events_.complete_unread(request, Protocol::standard, reply, Completed::Refusal{why.text});
     return std::nullopt;
   }
-  Asked asked{std::move(query), request.client, runtime_.now()};
+  const bool is_shown_to_speculator = speculate(query, job);
+  Asked asked{std::move(query), request.client, job.began_at, is_shown_to_speculator};
   if (job.resolution.is_open() || events_.traces_every_request()) {
     return answer_later(std::move(asked), std::move(job));
   }
-  Resolved resolved = finish(std::move(job));
+  Resolved resolved = finish(asked, std::move(job));
   reply = encode(asked.query, resolved);
   events_.complete(completed(asked, resolved, reply));
   return std::nullopt;
@@ -113,11 +119,36 @@ PendingReply Pipeline::answer(const Request& request, dns::Query query, Bytes& r
 
 Task<Bytes> Pipeline::answer_later(Asked asked, Job job) {
   while (job.resolution.is_open()) co_await fetch_next(job);
-  Resolved resolved = finish(std::move(job));
+  Resolved resolved = finish(asked, std::move(job));
   Bytes reply = encode(asked.query, resolved);
   const Completed ending = completed(asked, resolved, reply);
   co_await events_.trace_and_complete(ending);
   co_return reply;
+}
+
+/// False if the speculator is not to hear of this request.
+bool Pipeline::speculate(const dns::Query& query, const Job& job) {
+  if (!query.header.recursion_desired || job.checking == Checking::disabled || job.resolution.rewrite() ||
+      !speculator_.admit(job.client)) {
+    return false;
+  }
+  if (job.resolution.is_open()) speculator_.note_miss(job.client, job.miss.value());
+  speculator_.note_request(job.client, job.resolution.question());
+  return true;
+}
+
+std::optional<resolve::AliasChain> Pipeline::begin_speculation(const dns::Question& question) const {
+  Resolution resolution(question, rules_.view);
+  resolution.take_own_answers(runtime_.now());
+  return resolution.is_open() && !resolution.rewrite() ? std::optional(resolution.begin_next())
+                                                       : std::nullopt;
+}
+
+void Pipeline::on_walk(const trace::Walk& walk, const Outcome& outcome,
+                       const resolve::Fetcher::Terms& terms) {
+  events_.on_walk(walk, outcome);
+  if (terms.start == resolve::Iterator::Start::from_cache)
+    speculator_.note_demand(terms.client, walk, outcome);
 }
 
 /// Goes on until the answer is whole, or servers must be asked.
@@ -178,6 +209,14 @@ Resolved Pipeline::finish(Job job) {
       (is_checked || resolved.outcome->security != dns::Security::unchecked)) {
     ready_replies_.keep(question, job.form, resolved, stamp.value(), job.epoch);
   }
+  return resolved;
+}
+
+Resolved Pipeline::finish(const Asked& asked, Job job) {
+  Resolved resolved = finish(std::move(job));
+  resolved.has_used_speculation =
+      asked.is_shown_to_speculator &&
+      speculator_.note_answer(asked.client.address, asked.query.question.value(), resolved);
   return resolved;
 }
 

@@ -57,17 +57,22 @@ class Pipeline final : public Service {
     dns::Query query;
     Endpoint client;
     Instant at;
+    bool is_shown_to_speculator = false;
   };
 
   bool copy_ready_reply(const dns::PlainQuery& query, const Request& request, Bytes& reply);
   PendingReply answer(const Request& request, dns::Query query, Bytes& reply);
   Task<Bytes> answer_later(Asked asked, Job job);
+  bool speculate(const dns::Query& query, const Job& job);
+  std::optional<resolve::AliasChain> begin_speculation(const dns::Question& question) const;
+  void on_walk(const trace::Walk& walk, const Outcome& outcome, const resolve::Fetcher::Terms& terms);
 
   void take_known_steps(Job& job);
   bool take_from_cache(Job& job);
   Task<> fetch_next(Job& job);
   dns::Name domain_of(const dns::Name& name) const;
   Resolved finish(Job job);
+  Resolved finish(const Asked& asked, Job job);
   Bytes encode(const dns::Query& query, Resolved& resolved) const;
 
   Job begin(const dns::Question& question, const dns::DnssecFlags& client, Duration patience) const;
@@ -87,6 +92,7 @@ class Pipeline final : public Service {
   Refreshes refreshes_;
   ReadyReplies ready_replies_;
   StaleAnswers stale_answers_;
+  prefetch::Speculator speculator_;
 };
 
 }  // namespace rootwalk::standard

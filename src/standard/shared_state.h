@@ -1,5 +1,6 @@
 #pragma once
 
+#include "prefetch/speculator.h"
 #include "resolve/shared_state.h"
 #include "standard/cache_policy.h"
 #include "standard/rules.h"
@@ -11,6 +12,7 @@ struct SharedResolverState : resolve::SharedState {
   SharedResolverState(Rules first, const CachePolicy& caching, dnssec::SharedAnchors trusted = nullptr)
       : SharedState(caching.size, first.settings.timeout, std::move(trusted)),
         policy(caching),
+        speculation(caching.prefetch ? caching.prefetch_budget / 100.0 : 0),
         rules_(std::make_shared<const Rules>(std::move(first))) {}
 
   /// The latest. A worker goes by its own copy.
@@ -24,6 +26,7 @@ struct SharedResolverState : resolve::SharedState {
   }
 
   CachePolicy policy;
+  prefetch::Speculation speculation;
   /// The cache is being filled from its file.
   std::atomic<bool> is_loading = false;
 

@@ -73,6 +73,8 @@ struct Walk {
   Duration waited_for_redis{};
   /// It skipped validation, as its client asked with CD.
   bool is_unchecked = false;
+  /// No client had asked for it.
+  bool is_speculative = false;
   /// Empty if nothing was validated, or nobody will read it.
   std::optional<TrustReport> trust;
 

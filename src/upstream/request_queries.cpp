@@ -41,7 +41,8 @@ Result<size_t, Cause::Kind> RequestQueries::send(const std::shared_ptr<Try>& att
   }
   if (!budget_.charge(attempt->sent_at)) return Cause::Kind::over_budget;
   if (!first_sent_at_) first_sent_at_ = attempt->sent_at;
-  attempt->may_be_shared = attempt->query.question != client_question_;
+  attempt->may_be_shared = attempt->query.question != client_question_ ||
+                           (in_flight != nullptr && in_flight->speculative_walks > 0);
   // Once a reply is overdue its tries pile up, and must count among the copies.
   if (!attempt->may_be_shared) first_tries_end_at_ = std::min(first_tries_end_at_, attempt->overdue_at);
   attempt->may_be_shared |= attempt->sent_at >= first_tries_end_at_;

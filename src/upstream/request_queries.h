@@ -27,6 +27,8 @@ struct Conclusion {
   bool is_unconfirmed = false;
   /// Who gave the reply.
   Endpoint server;
+  /// That server's usual one.
+  Duration rtt{};
 };
 
 /// One request's dealings with servers: what it may still send, the trace of what it sent, and what each
@@ -52,7 +54,8 @@ class RequestQueries {
   FailedTries& failed() { return failed_; }
   trace::WalkId walk_id() const { return walk_id_; }
 
-  /// Requests for this question are joined already, so its first queries need not be.
+  /// Requests for this question are joined already, so its first queries need not be, unless a speculative
+  /// walk runs.
   void set_client_question(const dns::Question& question) { client_question_ = question; }
   /// Then every query with EDNS has DO, since a zone is known to be unsigned only once it has been asked.
   void want_signatures() { wants_signatures_ = true; }

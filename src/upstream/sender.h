@@ -19,6 +19,7 @@ struct InFlight {
   SharedQueries queries;
   ZoneLoad zones;
   Quota sockets{most_sockets, 7};
+  std::atomic<size_t> speculative_walks = 0;
 };
 
 /// One query, shared by the request that wants it and the task that listens for its reply.

@@ -291,6 +291,7 @@ void ZoneQuery::take_ending(PendingTry pending) {
   result_.type = type;
   result_.server = sender.endpoint;
   if (!sender.score.rtt) sender.estimate = attempt.ending->at - attempt.sent_at;
+  result_.rtt = sender.estimate;
   if (type != question_.type && !sender.retries->began_with_a()) {
     infra_.note_ignores_ns(sender.endpoint, now_);
   }

@@ -36,6 +36,7 @@ def test_the_reference_has_every_option_of_the_help():
     (f"{SHARIF}; ipv6 on", "--ipv6 has no effect with --profile sharif"),
     (f"{SHARIF}; dnssec off", "--dnssec has no effect with --profile sharif"),
     (f"{SHARIF}; tls-listen off", "--tls-listen has no effect with --profile sharif"),
+    ("lab; prefetch off; prefetch-budget 20", "--prefetch-budget has no effect with --prefetch off"),
     ("lab; lenient no", "--lenient has no effect without --profile sharif"),
     ("lab; tp2-number-from 0", "--tp2-number-from has no effect without --tp2-config"),
     (f"{TP2}; workers 2", "--workers has no effect with --tp2-config"),

@@ -12,9 +12,9 @@ TEST(ByteStore, KeepsWithinItsSizeAndKeepsWhatIsRead) {
     store.visit(key, [&](BytesView value, const auto&) { found = value == key + " value"; });
     return found;
   };
-  store.put("hot", "hot value", {}, 1);
+  store.put("hot", "hot value", {.ttl = 1});
   for (int key = 0; key < 60'000; ++key) {
-    store.put(std::to_string(key), std::to_string(key) + " value", {}, 1);
+    store.put(std::to_string(key), std::to_string(key) + " value", {.ttl = 1});
     ASSERT_TRUE(has("hot")) << key;
   }
   EXPECT_LE(store.usage().bytes, limit);

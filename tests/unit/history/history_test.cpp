@@ -1,3 +1,4 @@
+#include "admin/history_commands.h"
 #include "admin/request_report.h"
 #include "dns/encoder.h"
 #include "history/episodes.h"
@@ -286,6 +287,30 @@ TEST_F(History, AReaderWhoFallsBehindIsToldHowManyItLost) {
   send("h.y A");
   const history::RequestSnapshot next(recorders, behind.end());
   EXPECT_EQ(std::pair(next.size(), next.lost()), (std::pair<size_t, uint64_t>(1, 0)));
+}
+
+TEST_F(History, SaysWhenSpeculationHadAnAnswerReady) {
+  net.serve("3.0.0.1", "y", "js 60 A 9.0.0.2 | img 60 CNAME h.z. | unused 60 A 9.0.0.2");
+  delay("3.0.0.1", 50ms);
+  for (int host = 0; host < 20; ++host) send(fmt::format("earn{}.z A", host));
+  net.runtime.advance(1min);
+  for (const char* asked : {"page.z A", "js.y A", "img.y A", "unused.y A"}) send(asked);
+  net.runtime.advance(70s);
+  send("page.z A");
+  net.runtime.advance(3s);
+  for (const char* asked : {"js.y A", "js.y A", "img.y A"}) send(asked);
+
+  const std::string ready = "1 answered: It was ready because the speculative walk below had renewed it";
+  EXPECT_THAT(why("js.y"),
+              ElementsAre(HasSubstr("It waited for the walk"), StartsWith(ready), StartsWith(ready)));
+  EXPECT_THAT(why("img.y").back(), HasSubstr("It was ready because"));
+  admin::ControlRequest request{.name = name("unused.y")};
+  EXPECT_THAT(admin::tell_why({recorders}, request, net.runtime),
+              HasSubstr("It also holds 1 speculative walk for that name, which no client had asked for."));
+  request = {.name = name("js.y"), .form = admin::ControlRequest::Form::json};
+  EXPECT_THAT(admin::tell_why({recorders}, request, net.runtime),
+              AllOf(HasSubstr("\"speculative\": true"), HasSubstr("\"used_speculation\": true"),
+                    HasSubstr("\"speculative_walks\": 1")));
 }
 
 }  // namespace rootwalk::test

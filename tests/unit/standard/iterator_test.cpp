@@ -14,6 +14,27 @@ TEST_F(Standard, PrimesAndRevealsOneLabelAtATime) {
                                    "2.0.0.1 a.b.c.z MX"));
 }
 
+TEST_F(Standard, BelowTheTopANameCountsAsNoCutForADayAndANewCutIsStillFound) {
+  net.serve("2.0.0.1", "z", "s 7d NS ns.s | ns.s 7d A 4.0.0.1 | h.e 60 A 9.0.0.2");
+  net.serve("4.0.0.1", "s.z", "h.e 60 A 9.0.0.1");
+  const auto ask_after = [this](Duration pause) {
+    net.runtime.advance(pause);
+    net.log.clear();
+    ask("h.e.z A");
+    return ask("h.e.s.z A");
+  };
+  ask_after(0s);
+  ask_after(2h);
+  EXPECT_THAT(queries_to("4.0.0.1"), ElementsAre("h.e.s.z A"));
+  EXPECT_THAT(queries_to("2.0.0.1"), Contains("e.z NS"));
+  ask_after(24h);
+  EXPECT_THAT(queries_to("4.0.0.1"), ElementsAre("e.s.z NS", "h.e.s.z A"));
+
+  net.serve("4.0.0.1", "s.z", "e NS ns.e | ns.e A 5.0.0.1");
+  net.serve("5.0.0.1", "e.s.z", "h A 9.0.0.5");
+  EXPECT_EQ(ask_after(2h), "h.e.s.z A 9.0.0.5");
+}
+
 TEST_F(Standard, MinimisesALongNameInBoundedSteps) {
   const std::string long_name = join(Texts(100, "x"), ".") + ".z";
   net.serve("2.0.0.1", "z", "* A 9.0.0.1");
