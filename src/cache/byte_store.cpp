@@ -93,7 +93,10 @@ void ByteStore::put(BytesView key, BytesView value, const Stamp& stamp, std::opt
   while (shard.usage.entries > 0 && shard.footprint() + footprint > shard_limit_) shard.evict_next();
   shard.usage.bytes += footprint;
   ++shard.usage.entries;
-  shard.link_to(key, hash) = std::move(node);
+  // In front, so that a hit on a ready reply need not fetch the older records from memory.
+  Link& bucket = shard.buckets[hash & (shard.buckets.size() - 1)];
+  node->next = std::move(bucket);
+  bucket = std::move(node);
 }
 
 void ByteStore::erase(BytesView key) {
