@@ -54,6 +54,13 @@ foreach(unit app cli)
   target_compile_options(rootwalk_${unit} PRIVATE $<$<CONFIG:Release>:-Og>)
 endforeach()
 
+# A miss runs through hundreds of small functions. Inlining more of them saves a twentieth of its time.
+set(more_inlining --param=inline-unit-growth=200 --param=early-inlining-insns=24 --param=max-inline-insns-auto=40
+                  --param=max-inline-insns-single=200)
+foreach(unit base engine)
+  target_compile_options(rootwalk_${unit} PRIVATE "$<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU>>:${more_inlining}>")
+endforeach()
+
 foreach(program rootwalk dnscl)
   add_executable(${program} cli/main/${program}.cpp)
   target_link_libraries(${program} PRIVATE rootwalk_cli)
