@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "model/address_queries.h"
@@ -10,6 +11,9 @@ namespace rootwalk {
 /// The queries, look-ups and time that one request may spend. All its look-ups draw on it.
 class Budget : Pinned {
  public:
+  /// Pays for one query. False if it will not.
+  using Sponsor = std::function<bool()>;
+
   /// What a part of a larger budget spends is charged to the `whole` too.
   Budget(size_t queries, Instant deadline, Budget* whole = nullptr)
       : queries_(queries),
@@ -25,6 +29,8 @@ class Budget : Pinned {
   /// Whose share of sockets and zones it uses. What no client asked for counts as one more client.
   const IpAddress& client() const { return client_; }
   void set_client(const IpAddress& client) { client_ = client; }
+  /// If there is one, it must pay for each query too. Its first refusal exhausts the budget.
+  void set_sponsor(const Sponsor* sponsor) { sponsor_ = sponsor; }
 
   /// What has run out, if anything.
   std::optional<Failure::Kind> exhaustion(Instant now) const {
@@ -35,7 +41,7 @@ class Budget : Pinned {
 
   /// Pays for a query before it is sent, so that look-ups side by side cannot overspend.
   [[nodiscard]] bool charge(Instant now) {
-    if (!allow_if(!exhaustion(now))) return false;
+    if (!allow_if(!exhaustion(now) && ask_sponsor())) return false;
     for (Budget* each = this; each != nullptr; each = each->whole_) ++each->spent_;
     return true;
   }
@@ -72,6 +78,13 @@ class Budget : Pinned {
   bool is_cut_short(Instant now) const { return has_refused_ || exhaustion(now); }
 
  private:
+  bool ask_sponsor() {
+    if (whole_ != nullptr) return whole_->ask_sponsor();
+    if (sponsor_ == nullptr || (*sponsor_)()) return true;
+    queries_ = spent_;
+    return false;
+  }
+
   bool allow_if(bool is_affordable) {
     has_refused_ |= !is_affordable;
     return is_affordable;
@@ -80,6 +93,7 @@ class Budget : Pinned {
   size_t queries_;
   Instant deadline_;
   Budget* whole_ = nullptr;
+  const Sponsor* sponsor_ = nullptr;
   IpAddress client_;
   size_t spent_ = 0;
   size_t server_look_ups_ = 0;

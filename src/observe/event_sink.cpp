@@ -128,8 +128,8 @@ void EventSink::on_walk(const history::WalkRecord::Head& head, const trace::Walk
 }
 
 void EventSink::on_walk(const trace::Walk& walk, const Outcome& outcome) const {
-  if (keeps_history())
-    on_walk(history::WalkRecord::Head::of(walk, outcome ? nullptr : &outcome.error()), walk);
+  if (!keeps_history()) return;
+  on_walk(history::WalkRecord::Head::of(walk, outcome ? nullptr : &outcome.error()), walk);
 }
 
 void EventSink::on_error(const std::string& what) {

@@ -20,6 +20,10 @@ class Filter {
   }
   /// By the addresses that the answer ends with.
   std::optional<Match> match(const Answer& answer) const;
+  bool rewrites(const Answer& answer) const {
+    const std::optional<Match> found = match(answer);
+    return found && found->rewrite.action != RuleAction::pass;
+  }
 
  private:
   std::shared_ptr<const RuleTable> table_;

@@ -4,14 +4,16 @@
 
 namespace rootwalk::prefetch {
 
-void Followers::add_visit(std::span<const dns::Question> asked) {
+void Followers::add_visit(std::span<const dns::Question> asked, Instant at) {
   visits_ = visits_ * limits_.decay + 1;
   followed_visits_ = followed_visits_ * limits_.decay + (asked.empty() ? 0.0F : 1.0F);
   for (Follower& each : followers_) each.count *= limits_.decay;
   for (const dns::Question& question : asked) {
     const auto known = std::ranges::find_if(
         followers_, [&](const Follower& each) { return is_same(each.question, question); });
-    (known != followers_.end() ? *known : followers_.emplace_back(Follower{question})).count += 1;
+    Follower& follower = known != followers_.end() ? *known : followers_.emplace_back(Follower{question});
+    follower.count += 1;
+    follower.came_at = at;
   }
   std::ranges::stable_sort(followers_, std::greater(), &Follower::count);
   followers_.resize(std::min(followers_.size(), limits_.questions));

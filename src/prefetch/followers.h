@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "base/runtime.h"
 #include "dns/message.h"
 
 namespace rootwalk::prefetch {
@@ -24,12 +25,13 @@ class Followers {
   struct Follower {
     dns::Question question;
     float count = 0;
+    Instant came_at;
   };
 
   explicit Followers(const Limits& limits) : limits_(limits) {}
 
   /// The names are in lower case.
-  void add_visit(std::span<const dns::Question> asked);
+  void add_visit(std::span<const dns::Question> asked, Instant at);
 
   /// The most frequent first.
   const std::vector<Follower>& all() const { return followers_; }

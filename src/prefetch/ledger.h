@@ -12,6 +12,8 @@ namespace rootwalk::prefetch {
 class Ledger : Pinned {
  public:
   static constexpr double highest_balance = 500;
+  /// What hearsay must leave of a balance, so that no client can spend what another needs.
+  static constexpr double reserve = highest_balance / 2;
   static constexpr size_t most_running = 256;
   static constexpr size_t most_running_for_a_client = 96;
 
@@ -24,6 +26,8 @@ class Ledger : Pinned {
     Duration wait{};
     /// When the old entry expires.
     Instant needed_from;
+    /// Only another client's visits speak for it.
+    bool is_hearsay = false;
   };
   struct Totals {
     uint64_t walks = 0;
@@ -38,6 +42,8 @@ class Ledger : Pinned {
   bool may_spend(const IpAddress& client, Instant now);
   /// Whether it is worth its price to this client. If so, `end` must follow.
   bool begin(const IpAddress& client, const Offer& offer, Instant now);
+  /// For each query of a renewal, before it is sent. False if the balance does not allow it.
+  bool pay(const dns::Question& question, Instant now);
   void end(const dns::Question& question, size_t queries, const Outcome& outcome, Instant now);
   /// A request has had this answer. True if it was the first to need one of the renewed entries.
   bool note_use(const dns::Question& question, const Resolved& resolved, Instant now);
@@ -52,12 +58,15 @@ class Ledger : Pinned {
 
     void add(double queries) { balance = std::min(balance + queries, highest_balance); }
     void note_ending(const Outcome& outcome);
-    bool may_spend() const;
+    bool may_spend(double floor = 0) const;
     Duration price() const;
   };
   struct Renewal {
     IpAddress client;
     Instant needed_from;
+    /// What it must leave of the client's balance.
+    double floor = 0;
+    Instant ended_at;
     /// Of one that has ended: until when its entry lasts, or else until when it is not tried again.
     Instant until;
     size_t queries = 0;
@@ -65,7 +74,7 @@ class Ledger : Pinned {
     bool is_used = false;
   };
 
-  bool use(const dns::Question& question, double reward, Instant now);
+  bool use(const dns::Question& question, const Resolved& resolved, Instant now);
   void refund(const Renewal& renewal, double reward, Instant now);
 
   const double share_;

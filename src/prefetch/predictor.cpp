@@ -62,10 +62,9 @@ size_t Predictor::footprint() const {
 /// A newcomer replaces a client that has left, or else the one that has taught the least. So a stream of
 /// forged addresses only replaces itself.
 Predictor::Clients::iterator Predictor::client_at(const IpAddress& address, Instant now) {
-  constexpr Duration absence = 7 * 24h;
   if (clients_.size() == most_clients && !clients_.contains(address)) {
     forget(std::ranges::min_element(clients_, {}, [&](const auto& each) {
-      return now < each.second.visit.active_at + absence ? each.second.bytes : 0;
+      return now < each.second.visit.active_at + memory ? each.second.bytes : 0;
     }));
   }
   return clients_.try_emplace(address).first;
@@ -97,7 +96,7 @@ void Predictor::learn_one_ended_visit(Instant now) {
 
 void Predictor::add_visit(Client& client, Followers& followers, std::span<const dns::Question> asked) {
   const size_t before = followers.footprint();
-  followers.add_visit(asked);
+  followers.add_visit(asked, client.visit.began_at);
   const size_t after = followers.footprint();
   for (size_t* bytes : {&client.bytes, &bytes_}) *bytes = *bytes - before + after;
 }
@@ -114,32 +113,34 @@ Predictor::Page& Predictor::page_of(Client& client, PageKey key) {
   return entry->second;
 }
 
-/// For the name that the client has just asked. Other clients' visits to that page count for less, the more
-/// it has made itself.
+/// For the name that the client has just asked. Others' visits count only until it has made one itself, and
+/// for few names, since any client can teach anything.
 std::vector<Prediction> Predictor::predict(const IpAddress& address, const Client& client) const {
-  constexpr size_t most_other_clients = 3;
-  constexpr double least_chance = 0.01;
+  using Basis = Prediction::Basis;
+  constexpr size_t most_hearsay = 48;
   std::vector<Prediction> predictions;
-  const auto add = [&](const Followers& followers, double weight, bool recurs) {
+  const auto add = [&](const Followers& followers, Basis basis, double weight = 1) {
     for (const Followers::Follower& each : followers.all()) {
       const double chance = weight * followers.chance_of(each);
-      if (chance < least_chance) break;
-      if (!client.visit.has(each.question.name)) predictions.push_back({each.question, chance, recurs});
+      if (chance < (basis == Basis::any_page ? 0.01 : 0.05)) break;
+      if (client.visit.active_at < each.came_at + memory && !client.visit.has(each.question.name)) {
+        predictions.push_back({each.question, chance, basis});
+      }
     }
   };
   const Bytes name(client.visit.asked.back().name.wire());
-  const Followers unknown(for_one_page);
-  const auto own_page = pages_.find({name, address});
-  const Followers& own = own_page != pages_.end() ? own_page->second.followers : unknown;
-  add(own, 1, false);
-  size_t others = 0;
-  for (auto page = pages_.lower_bound({name, {}});
-       page != pages_.end() && page->first.first == name && others < most_other_clients; ++page) {
-    if (page == own_page || page->second.followers.all().empty()) continue;
-    add(page->second.followers, 1 / (1 + own.visits()), false);
-    ++others;
+  const auto own = pages_.find({name, address});
+  if (own != pages_.end()) {
+    add(own->second.followers, Basis::own_visits);
+  } else {
+    for (auto page = pages_.lower_bound({name, {}});
+         page != pages_.end() && page->first.first == name && predictions.size() < most_hearsay; ++page) {
+      add(page->second.followers, Basis::hearsay);
+    }
+    predictions.resize(std::min(predictions.size(), most_hearsay));
   }
-  if (client.visit.asked.size() == 1) add(client.of_any_page, own.chance_of_any(), true);
+  const double chance_of_a_page = own != pages_.end() ? own->second.followers.chance_of_any() : 1;
+  if (client.visit.asked.size() == 1) add(client.of_any_page, Basis::any_page, chance_of_a_page);
   return predictions;
 }
 

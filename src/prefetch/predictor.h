@@ -10,11 +10,19 @@
 namespace rootwalk::prefetch {
 
 struct Prediction {
+  enum class Basis : uint8_t {
+    /// The client's visits to this page.
+    own_visits,
+    /// All its pages, so the chance is the same with every later one.
+    any_page,
+    /// Another client's visits to this page.
+    hearsay
+  };
+
   dns::Question question;
   /// That it is asked within seconds.
   double chance = 0;
-  /// It has the same chance with every page that is visited later.
-  bool recurs = false;
+  Basis basis = Basis::own_visits;
 };
 
 /// Learns which names follow which, for all workers. A *visit* is a client's run of requests with no pause,
@@ -24,6 +32,8 @@ class Predictor : Pinned {
  public:
   static constexpr Duration pause = 2s;
   static constexpr Duration longest_visit = 10s;
+  /// What has not been asked for this long is not predicted.
+  static constexpr Duration memory = 7 * 24h;
   static constexpr size_t most_clients = 512;
   static constexpr size_t most_bytes = 8 << 20;
 

@@ -18,7 +18,8 @@ bool is_due(const Stamp& stamp, Instant now) {
 
 double chance_within_life(const Prediction& prediction, const Stamp& stamp) {
   constexpr double seconds_between_pages = 180;  // On average, with the breaks between sittings.
-  const double pages = prediction.recurs ? 1 + stamp.ttl / seconds_between_pages : 1;
+  const double pages =
+      prediction.basis == Prediction::Basis::any_page ? 1 + stamp.ttl / seconds_between_pages : 1;
   return 1 - std::pow(1 - prediction.chance, pages);
 }
 
@@ -39,7 +40,7 @@ void Speculator::note_request(const IpAddress& client, const dns::Question& ques
   throttle_.charge(predictions.size());
   if (predictions.empty() || !may_speculate(client)) return;
   for (const Prediction& prediction : predictions) {
-    if (auto chain = begin_(prediction.question)) renew_chain(client, std::move(*chain), prediction);
+    if (auto chain = policy_.begin(prediction.question)) renew_chain(client, std::move(*chain), prediction);
   }
 }
 
@@ -61,15 +62,21 @@ std::optional<cache::Entry> Speculator::remembered(const resolve::AliasChain& ch
 void Speculator::renew_chain(const IpAddress& client, resolve::AliasChain chain,
                              const Prediction& prediction) {
   const Instant now = runtime_.now();
+  std::vector<Ledger::Offer> offers;
   while (std::optional<cache::Entry> entry = remembered(chain)) {
     const Stamp& stamp = entry->stamp;
-    const Ledger::Offer offer{chain.next(), chance_within_life(prediction, stamp), wait_for(stamp),
-                              stamp.expiry()};
-    if (is_due(stamp, now) && !fetcher_.cached_failure(offer.question, resolve::Checking::enabled) &&
+    if (is_due(stamp, now)) {
+      offers.push_back({chain.next(), chance_within_life(prediction, stamp), wait_for(stamp), stamp.expiry(),
+                        prediction.basis == Prediction::Basis::hearsay});
+    }
+    chain.append(std::move(entry->answer));
+  }
+  if (offers.empty() || policy_.rewrites(chain.answer())) return;
+  for (const Ledger::Offer& offer : offers) {
+    if (!fetcher_.cached_failure(offer.question, resolve::Checking::enabled) &&
         shared_.ledger.begin(client, offer, now)) {
       runtime_.spawn(renew(offer.question));
     }
-    chain.append(std::move(entry->answer));
   }
 }
 
@@ -79,7 +86,9 @@ Task<> Speculator::renew(dns::Question question) {
     shared_.ledger.end(question, fetched.walk ? fetched.walk->hops.size() : 0, fetched.outcome,
                        runtime_.now());
   });
-  fetched = co_await fetcher_.renew(question);
+  Task<resolve::Fetched> renewal =
+      fetcher_.renew(question, [&] { return shared_.ledger.pay(question, runtime_.now()); });
+  fetched = co_await renewal;
 }
 
 bool Speculator::note_answer(const IpAddress& client, const dns::Question& question,

@@ -21,11 +21,16 @@ struct Speculation {
 /// request sets it off. No request waits for it, or gets anything from it but through the cache.
 class Speculator : Pinned {
  public:
-  /// A chain that ends where the client's own names and rules take over. Empty if they do so at once.
-  using Begin = std::function<std::optional<resolve::AliasChain>(const dns::Question&)>;
+  /// What the clients' own names and rules say.
+  struct Policy {
+    /// A chain that ends where they take over. Empty if they do so at once.
+    std::function<std::optional<resolve::AliasChain>(const dns::Question&)> begin;
+    /// Whether a rule is against its addresses.
+    std::function<bool(const Answer&)> rewrites;
+  };
 
-  Speculator(Runtime& runtime, Speculation& shared, resolve::Fetcher& fetcher, Begin begin)
-      : runtime_(runtime), shared_(shared), fetcher_(fetcher), begin_(std::move(begin)) {}
+  Speculator(Runtime& runtime, Speculation& shared, resolve::Fetcher& fetcher, Policy policy)
+      : runtime_(runtime), shared_(shared), fetcher_(fetcher), policy_(std::move(policy)) {}
 
   /// Whether it wants to hear of a request from this client.
   bool admit(const IpAddress& client) { return shared_.is_on && throttle_.admit(client, runtime_.now()); }
@@ -50,7 +55,7 @@ class Speculator : Pinned {
   Runtime& runtime_;
   Speculation& shared_;
   resolve::Fetcher& fetcher_;
-  Begin begin_;
+  Policy policy_;
   Throttle throttle_;
 };
 

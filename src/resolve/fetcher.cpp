@@ -67,12 +67,11 @@ Task<Fetched> Fetcher::fetch(AliasChain chain, Terms terms) {
   co_return co_await alone;
 }
 
-Task<Fetched> Fetcher::renew(dns::Question question) {
+Task<Fetched> Fetcher::renew(dns::Question question, Budget::Sponsor sponsor) {
   AliasChain chain(question, [](const dns::RRsets& sets, dns::Type) {
     return !sets.empty() && sets.back().type == dns::Type::cname;
   });
-  Terms terms{
-      .start = Iterator::Start::afresh, .client_question = std::move(question), .is_speculative = true};
+  Terms terms{.start = Iterator::Start::afresh, .client_question = std::move(question), .sponsor = &sponsor};
   ++state_.in_flight.speculative_walks;
   const ScopeExit leave([this] { --state_.in_flight.speculative_walks; });
   Task<Fetched> work = look_up(std::move(chain), std::move(terms));
@@ -145,16 +144,17 @@ Task<Fetched> Fetcher::iterate(AliasChain chain, Terms terms, Duration waited_fo
   const auto walk = std::make_shared<trace::Walk>(trace::Walk::begin(runtime_, terms.client_question));
   walk->waited_for_redis = waited_for_redis;
   walk->is_unchecked = terms.checking == Checking::disabled;
-  walk->is_speculative = terms.is_speculative;
+  walk->is_speculative = terms.sponsor != nullptr;
 
-  Budget budget(terms.is_speculative ? limits::background_queries : limits::queries,
+  Budget budget(walk->is_speculative ? limits::background_queries : limits::queries,
                 walk->began_at + limits::time);
   budget.set_client(terms.client);
-  Iterator iterator(terms.is_speculative ? background_.context() : context_, budget, *walk);
+  budget.set_sponsor(terms.sponsor);
+  Iterator iterator(walk->is_speculative ? background_.context() : context_, budget, *walk);
   Outcome outcome = co_await iterator.complete(std::move(chain), terms.checking, terms.start);
   const Instant now = walk->ended_at = runtime_.now();
 
-  if (!outcome && !terms.is_speculative && runtime_.time_asleep() < time_asleep + shortest_sleep) {
+  if (!outcome && !walk->is_speculative && runtime_.time_asleep() < time_asleep + shortest_sleep) {
     const bool lacked_queries = budget.is_cut_short(now) && now < budget.deadline();
     lacked_queries ? cache.store_if_repeated(question, outcome.error(), now)
                    : cache.store(question, outcome.error(), now);

@@ -22,7 +22,8 @@ class Fetcher : Pinned {
     Instant deadline;
     /// Whose share the look-up uses, if this caller starts it.
     IpAddress client;
-    bool is_speculative = false;
+    /// Null unless the look-up is speculative.
+    const Budget::Sponsor* sponsor = nullptr;
   };
 
   /// What its owner knows, and wants to hear.
@@ -48,7 +49,7 @@ class Fetcher : Pinned {
   Task<Fetched> fetch(AliasChain chain, Terms terms);
   /// Fetches one cache entry anew, and follows no alias. No request joins it, though one may share its
   /// queries. So it has a small budget, and its failure is not cached.
-  Task<Fetched> renew(dns::Question question);
+  Task<Fetched> renew(dns::Question question, Budget::Sponsor sponsor);
   /// Whether so much is in flight that only what a client waits for should be added.
   bool is_busy() const;
 

@@ -226,7 +226,7 @@ Task<upstream::Conclusion> Iterator::ask_minimally(LookUp& look_up, Delegation& 
 }
 
 /// Cuts seldom appear, so below the top a denial still counts for as long after its TTL as a delegation may
-/// last. At worst a zone hears one more label of its own new child.
+/// last. At worst a zone hears a whole name in its own new child.
 bool Iterator::is_known_to_be_no_cut(const dns::Name& name, const Delegation& zone) const {
   const Duration grace = std::chrono::seconds(is_public_top(zone) ? 0 : limits::ttl);
   return std::ranges::any_of(std::array{dns::Type::ns, dns::Type::a}, [&](dns::Type type) {

@@ -54,8 +54,10 @@ Pipeline::Pipeline(const observe::ServiceContext& context, SharedResolverState& 
       refreshes_(runtime_, std::bind_front(&Pipeline::domain_of, this)),
       ready_replies_(runtime_, state, refreshes_, std::bind_front(&Pipeline::resolve_afresh, this)),
       stale_answers_(runtime_, fetcher_, refreshes_, std::bind_front(&Pipeline::resolve_without_stale, this)),
-      speculator_(runtime_, state.speculation, fetcher_,
-                  std::bind_front(&Pipeline::begin_speculation, this)) {}
+      speculator_(
+          runtime_, state.speculation, fetcher_,
+          {.begin = std::bind_front(&Pipeline::begin_speculation, this),
+           .rewrites = [this](const Answer& answer) { return rules_.view.filter.rewrites(answer); }}) {}
 
 PendingReply Pipeline::handle(const Request& request, Bytes& reply) {
   if (!allowed_clients_.contains(request.client.address)) {
@@ -87,7 +89,8 @@ bool Pipeline::copy_ready_reply(const dns::PlainQuery& query, const Request& req
                     .type = query.type,
                     .reply = reply,
                     .how = Completed::ReadyReply{*cached_at}});
-  if (dns::Header::read(request.wire).recursion_desired && speculator_.admit(request.client.address)) {
+  if (dns::Header::read(request.wire).recursion_desired && !query.dnssec.is_checking_disabled &&
+      speculator_.admit(request.client.address)) {
     speculator_.note_request(request.client.address, {dns::Name::from_wire(query.name).value(), query.type});
   }
   return true;
@@ -128,7 +131,7 @@ Task<Bytes> Pipeline::answer_later(Asked asked, Job job) {
 
 /// False if the speculator is not to hear of this request.
 bool Pipeline::speculate(const dns::Query& query, const Job& job) {
-  if (!query.header.recursion_desired || job.checking == Checking::disabled || job.resolution.rewrite() ||
+  if (!query.header.recursion_desired || query.dnssec().is_checking_disabled || job.resolution.rewrite() ||
       !speculator_.admit(job.client)) {
     return false;
   }
@@ -147,8 +150,9 @@ std::optional<resolve::AliasChain> Pipeline::begin_speculation(const dns::Questi
 void Pipeline::on_walk(const trace::Walk& walk, const Outcome& outcome,
                        const resolve::Fetcher::Terms& terms) {
   events_.on_walk(walk, outcome);
-  if (terms.start == resolve::Iterator::Start::from_cache)
+  if (terms.start == resolve::Iterator::Start::from_cache) {
     speculator_.note_demand(terms.client, walk, outcome);
+  }
 }
 
 /// Goes on until the answer is whole, or servers must be asked.

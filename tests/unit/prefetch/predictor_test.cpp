@@ -16,7 +16,8 @@ class Predictions : public testing::Test {
   Chances ask(const std::string& client, const std::string& host) {
     Chances chances;
     for (const auto& each : predictor.note_request(ip(client), question(host + " A"), now)) {
-      if (!each.recurs) chances.emplace(each.question.name.to_string(), each.chance);
+      if (each.basis == prefetch::Prediction::Basis::any_page) continue;
+      chances.emplace(each.question.name.to_string(), each.chance);
     }
     return chances;
   }
@@ -57,6 +58,27 @@ TEST_F(Predictions, AKnownPageIsNoticedRightAfterAnotherRequest) {
   visit("10.0.0.1", {"page", "script"});
   visit("10.0.0.1", {"poll"});
   EXPECT_THAT(ask("10.0.0.1", "page"), ElementsAre(testing::Key("script")));
+}
+
+TEST_F(Predictions, AnotherClientIsBelievedForOneVisitAndFewNames) {
+  Texts hosts{"bank"};
+  for (int host = 0; host < 100; ++host) hosts.push_back(fmt::format("spy{}", host));
+  visit("10.0.0.2", hosts);
+  EXPECT_THAT(visit("10.0.0.1", {"bank"}), SizeIs(48));
+  EXPECT_THAT(visit("10.0.0.1", {"bank"}), IsEmpty());
+}
+
+TEST_F(Predictions, ANameThatCameOnceFadesWithinTenVisitsOrAWeek) {
+  visit("10.0.0.1", {"page", "once"});
+  for (int turn = 0; turn < 8; ++turn) EXPECT_THAT(visit("10.0.0.1", {"page"}), SizeIs(1));
+  for (int turn = 0; turn < 2; ++turn) visit("10.0.0.1", {"page"});
+  EXPECT_THAT(visit("10.0.0.1", {"page"}), IsEmpty());
+
+  visit("10.0.0.1", {"other", "once"});
+  now += 6 * 24h;
+  EXPECT_THAT(visit("10.0.0.1", {"other"}), SizeIs(1));
+  now += 24h;
+  EXPECT_THAT(visit("10.0.0.1", {"other"}), IsEmpty());
 }
 
 TEST_F(Predictions, NoClientSpoilsOrPushesOutWhatAnotherHasTaught) {

@@ -26,10 +26,10 @@ class Speculation : public Policy {
     Duration took;
   };
 
-  Reply request(const char* client, const std::string& host, bool wants_recursion = true) {
+  Reply request(const char* client, const std::string& host,
+                const dns::Header& header = {.recursion_desired = true}) {
     const Instant start = net.runtime.now();
-    const Bytes wire =
-        dns::encode({.header = {.recursion_desired = wants_recursion}, .questions = {question(host + " A")}});
+    const Bytes wire = dns::encode({.header = header, .questions = {question(host + " A")}});
     Bytes reply;
     PendingReply work = resolver().handle({wire, {ip(client), 1}}, reply);
     if (work) reply = net.runtime.run(std::move(*work));
@@ -120,9 +120,12 @@ TEST_F(Speculation, APageFromTheCacheSetsItOffToo) {
   net.serve("3.0.0.1", "y", "page 1h A 9.0.0.3");
   fill_balance(laptop);
   for (int turn = 0; turn < 3; ++turn) visit(laptop, {"page.y", "js.z"});
-  EXPECT_EQ(request(laptop, "page.y", false).took, 0ms);
+  const dns::Header with_cd{.recursion_desired = true, .reserved = dns::Header::checking_disabled};
+  for (const dns::Header& header : {dns::Header(), with_cd, with_cd}) {
+    EXPECT_EQ(request(laptop, "page.y", header).took, 0ms);
+  }
   net.runtime.advance(5s);
-  EXPECT_THAT(net.log, IsEmpty()) << "without RD";
+  EXPECT_THAT(net.log, IsEmpty()) << "without RD, or with CD";
   EXPECT_THAT(queries_after(laptop, "page.y"), ElementsAre("js.z"));
 }
 
@@ -138,10 +141,36 @@ TEST_F(Speculation, ARequestSharesTheQueryOfARenewalInFlight) {
 
 TEST_F(Speculation, OneClientGainsFromAnothersVisitButPaysItself) {
   learn_page();
-  EXPECT_THAT(queries_after(phone, "page.y"), ElementsAre("page.y"));
+  EXPECT_THAT(queries_after("127.0.0.4", "page.y"), ElementsAre("page.y"));
   net.runtime.advance(70s);
   fill_balance(phone);
   EXPECT_THAT(queries_after(phone, "page.y"), Contains("js.z"));
+}
+
+TEST_F(Speculation, WhatAnotherClientTeachesCannotSpendTheReserve) {
+  learn_page();
+  size_t spent = 0;
+  for (int page = 0; page < 20; ++page) {
+    Texts hosts{fmt::format("p{}.y", page)};
+    for (int host = 0; host < 40; ++host) hosts.push_back(fmt::format("v{}-{}.x", page, host));
+    visit(phone, hosts);
+    const size_t before = totals().queries;
+    visit(laptop, {hosts.front()});
+    spent += totals().queries - before;
+  }
+  EXPECT_THAT(spent, AllOf(testing::Gt(200U), testing::Lt(300U)));
+  EXPECT_THAT(queries_after(laptop, "page.y"), Contains("js.z"));
+}
+
+TEST_F(Speculation, RetriesCannotOverdrawABalance) {
+  anchors = nullptr;
+  Texts hosts{"page.y"};
+  for (int host = 0; host < 30; ++host) hosts.push_back(fmt::format("v{}.x", host));
+  visit(laptop, hosts);
+  silence("4.0.0.1");
+  request(laptop, "page.y");
+  net.runtime.advance(1min);
+  EXPECT_THAT(totals().queries, AllOf(testing::Gt(10U), testing::Le((queries_of_visits + 1) / 2)));
 }
 
 TEST_F(Speculation, ANewPageRenewsWhatManyPagesNeedAndALoneNameDoesNot) {
@@ -168,6 +197,30 @@ TEST_F(Speculation, NoServerHearsOfANameThatHasSinceBeenBlockedOrMadeLocal) {
   net.runtime.advance(70s);
   use({.block = "page.y"});
   EXPECT_THAT(queries_after(laptop, "page.y"), IsEmpty());
+}
+
+TEST_F(Speculation, AChainThatEndedAtABlockedAddressIsNotRenewed) {
+  learn_page();
+  use({.rpz = "$ORIGIN rpz.\n32.4.0.0.9.rpz-ip CNAME ."});
+  EXPECT_THAT(queries_after(laptop, "page.y"), UnorderedElementsAre("page.y", "js.z"));
+}
+
+TEST_F(Speculation, ARenewalThatWasFlushedIsNotCountedAsUsed) {
+  learn_page();
+  ASSERT_THAT(queries_after(laptop, "page.y"), Contains("js.z"));
+  state->empty_cache();
+  request(laptop, "js.z");
+  EXPECT_EQ(totals().used_walks, 0U);
+}
+
+TEST_F(Speculation, ASuccessEndsThePauseAfterAFailedRenewal) {
+  learn_page();
+  net.quirk("2.0.0.1", [](Call& call) { call.clear(Rcode::refused); });
+  ASSERT_THAT(queries_after(laptop, "page.y"), Contains("js.z"));
+  delay("2.0.0.1", 100ms);
+  net.runtime.advance(70s);
+  visit(laptop, {"js.z"});
+  EXPECT_THAT(queries_after(laptop, "page.y"), Contains("js.z"));
 }
 
 TEST_F(Speculation, ItFollowsNoAliasThatIsNew) {
