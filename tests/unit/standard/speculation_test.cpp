@@ -154,11 +154,11 @@ TEST_F(Speculation, WhatAnotherClientTeachesCannotSpendTheReserve) {
     Texts hosts{fmt::format("p{}.y", page)};
     for (int host = 0; host < 40; ++host) hosts.push_back(fmt::format("v{}-{}.x", page, host));
     visit(phone, hosts);
-    const size_t before = totals().queries;
-    visit(laptop, {hosts.front()});
-    spent += totals().queries - before;
+    spent +=
+        std::ranges::count(queries_after(laptop, hosts.front()), 'v', [](auto& host) { return host[0]; });
+    net.runtime.advance(70s);
   }
-  EXPECT_THAT(spent, AllOf(testing::Gt(200U), testing::Lt(300U)));
+  EXPECT_THAT(spent, AllOf(testing::Gt(100U), testing::Lt(270U))) << "of the 800 that were taught";
   EXPECT_THAT(queries_after(laptop, "page.y"), Contains("js.z"));
 }
 
