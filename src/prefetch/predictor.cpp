@@ -120,9 +120,11 @@ std::vector<Prediction> Predictor::predict(const IpAddress& address, const Clien
   constexpr size_t most_hearsay = 48;
   std::vector<Prediction> predictions;
   const auto add = [&](const Followers& followers, Basis basis, double weight = 1) {
+    // A name that any page may need has many chances.
+    const double least_chance = basis == Basis::any_page ? 0.01 : 0.05;
     for (const Followers::Follower& each : followers.all()) {
       const double chance = weight * followers.chance_of(each);
-      if (chance < (basis == Basis::any_page ? 0.01 : 0.05)) break;
+      if (chance < least_chance) break;
       if (client.visit.active_at < each.came_at + memory && !client.visit.has(each.question.name)) {
         predictions.push_back({each.question, chance, basis});
       }

@@ -25,7 +25,7 @@ class Speculator : Pinned {
   struct Policy {
     /// A chain that ends where they take over. Empty if they do so at once.
     std::function<std::optional<resolve::AliasChain>(const dns::Question&)> begin;
-    /// Whether a rule is against its addresses.
+    /// Whether a rule is against the answer's addresses.
     std::function<bool(const Answer&)> rewrites;
   };
 

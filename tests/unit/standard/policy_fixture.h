@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cache/inventory.h"
 #include "policy/policy_files.h"
 #include "unit/standard/signed_fixture.h"
 
