@@ -9,13 +9,13 @@ constexpr size_t max_connections = 256;
 
 }  // namespace
 
-MetricsServer::MetricsServer(const Endpoint& endpoint, std::vector<listen::Worker*> workers,
+MetricsServer::MetricsServer(Descriptor listener, std::vector<listen::Worker*> workers,
                              const listen::Admission& admission, std::function<std::vector<Metric>()> more)
     : workers_(std::move(workers)),
       admission_(admission),
       more_(std::move(more)),
       connections_(max_connections),
-      loop_(listen_for("--metrics", endpoint), {}, std::bind_front(&MetricsServer::serve, this)) {}
+      loop_(std::move(listener), {}, std::bind_front(&MetricsServer::serve, this)) {}
 
 Task<> MetricsServer::serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint client) {
   const Quota::Ticket place = connections_.take(client.address);

@@ -10,9 +10,9 @@ namespace rootwalk::admin {
 /// worker's is stuck.
 class MetricsServer : Pinned {
  public:
-  /// `more` gives the metrics that not every server has. Throws on a busy port.
-  MetricsServer(const Endpoint& endpoint, std::vector<listen::Worker*> workers,
-                const listen::Admission& admission, std::function<std::vector<Metric>()> more = {});
+  /// `more` gives the metrics that not every server has.
+  MetricsServer(Descriptor listener, std::vector<listen::Worker*> workers, const listen::Admission& admission,
+                std::function<std::vector<Metric>()> more = {});
 
  private:
   Task<> serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint client);

@@ -55,8 +55,8 @@ ResolverDaemon::ResolverDaemon(Config config, ConfigSource reread)
     cache_keeper_.emplace(config_, *profile_->resolver_state(), log_.cache(), warnings_);
   }
   while (workers_.size() < config_.options.workers) add_worker(ports, files);
-  if (config_.metrics) {
-    metrics_.emplace(*config_.metrics, workers(), admission_, [this] { return own_metrics(); });
+  if (ports.metrics) {
+    metrics_.emplace(std::move(ports.metrics), workers(), admission_, [this] { return own_metrics(); });
   }
   if (ports.web) serve_page(std::move(ports.web), files);
   log_start(ports.gateway.has_value(), files);
@@ -73,6 +73,7 @@ ResolverDaemon::Ports ResolverDaemon::bind_ports() {
     ports.encrypted.emplace_back(Transport::https, net::Port(endpoint, 0));
   }
   if (role_.web.port) ports.web = admin::listen_for("--web", *role_.web.port);
+  if (config_.metrics) ports.metrics = admin::listen_for("--metrics", *config_.metrics);
   // After those, since scripts take an open DNS port to mean that all are.
   ports.dns = bind_dns_ports(config_.dns_ports, config_.options.workers);
   ports.gateway = bind_gateway();

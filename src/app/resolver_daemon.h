@@ -31,6 +31,7 @@ class ResolverDaemon final : public Daemon {
     std::vector<std::pair<Transport, net::Port>> encrypted;
     std::optional<net::Port> gateway;
     Descriptor web;
+    Descriptor metrics;
   };
 
   Ports bind_ports();

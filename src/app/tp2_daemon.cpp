@@ -122,6 +122,8 @@ void Tp2Daemon::start(const tp2::Config& loaded) {
           .cache_size = options_.cache.size,
           .is_own_address = net::is_own_address,
           .numbering = options_.tp2.numbering});
+  // First, since scripts take an open DNS port to mean that all are.
+  Descriptor metrics = config_.metrics ? admin::listen_for("--metrics", *config_.metrics) : Descriptor();
   for (const ListenAddress& address : config_.dns_ports) {
     net::Port port(address.endpoint, 1);
     worker_.serve(port, worker_.make<tp2::NodeDnsService>(*node_, *log_));
@@ -129,7 +131,7 @@ void Tp2Daemon::start(const tp2::Config& loaded) {
   net::Port port(self_, 1);
   worker_.serve(port, worker_.make<tp2::NodeService>(*node_, *log_, options_.tp2.sections),
                 std::bind_front(&tp2::Node::serve_transfer, node_));
-  if (config_.metrics) metrics_.emplace(*config_.metrics, std::vector{&worker_}, admission_);
+  if (metrics) metrics_.emplace(std::move(metrics), std::vector{&worker_}, admission_);
   worker_.runtime().post([node = node_] { node->start(); });
   worker_.start();
 }

@@ -75,6 +75,11 @@ def wait_for_port(process, address, port):
     assert is_bound() and process.popen.poll() is None, process.stderr
 
 
+def wait_for_reply(address, port):
+    """Other programs bind UDP first, and reply only once all their ports are open and their files are read."""
+    dns.query.udp(dns.message.make_query("version.bind", "TXT", "CH"), address, 30, port)
+
+
 def run(*argv, **options):
     return subprocess.run([str(word) for word in argv], capture_output=True, text=True,
                           **{"timeout": 60, **options})

@@ -83,7 +83,7 @@ def test_a_mistyped_way_of_signing_is_named(copy):
 def test_the_gateway_gives_no_bogus_value_or_extra(serve, copy):
     append(copy / "secure.zone", "@ MX 1 mail\nmail A 192.0.2.7\n")
     append(copy / "missing-signature.zone", "@ MX 1 mail\nmail A 192.0.2.66\n")
-    serve("--lab-dir", copy)
+    serve("--lab-dir", copy, port=15354)
 
     def gateway(*question):
         return run(BUILD / "dnscl", "127.0.0.1:15354", *question).stdout

@@ -6,9 +6,8 @@ import threading
 
 import dns.flags
 import dns.message
-import dns.query
 import dns.rrset
-from harness import run
+from harness import run, wait_for_reply
 
 
 def start_nsd(start, folder, address, zones, options="", has_soa=False):
@@ -24,7 +23,7 @@ def start_nsd(start, folder, address, zones, options="", has_soa=False):
         config += f'zone:\n name: "{origin}"\n zonefile: "{file}"\n'
     (folder / f"{address}.conf").write_text(config)
     process = start(["nsd", "-d", "-c", folder / f"{address}.conf"], address, 53, must_end_cleanly=False)
-    dns.query.tcp(dns.message.make_query(".", "SOA"), address, 15)  # Answered once the zones are loaded.
+    wait_for_reply(address, 53)
     return process
 
 
