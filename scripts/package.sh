@@ -4,5 +4,5 @@ set -euo pipefail
 cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.."
 
 scripts/install-packages.sh build package
-scripts/build.sh "$PWD/build" grader -DCMAKE_BUILD_TYPE=Release
+scripts/build.sh "$PWD/build" packaged -DCMAKE_BUILD_TYPE=Release
 cpack --config build/CPackConfig.cmake -B build

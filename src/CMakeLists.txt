@@ -49,8 +49,11 @@ add_unit(grade grade)
 target_link_libraries(rootwalk_grade PUBLIC rootwalk_formats PRIVATE nlohmann_json::nlohmann_json)
 target_compile_options(rootwalk_grade PRIVATE -O0)  # It waits for submissions, and computes next to nothing.
 
+add_unit(audit audit)
+target_link_libraries(rootwalk_audit PUBLIC rootwalk_engine PRIVATE nlohmann_json::nlohmann_json)
+
 # No request runs through these, and they are slow to optimise.
-foreach(unit app cli)
+foreach(unit app cli audit)
   target_compile_options(rootwalk_${unit} PRIVATE $<$<CONFIG:Release>:-Og>)
 endforeach()
 
@@ -71,3 +74,7 @@ add_custom_target(programs DEPENDS rootwalk dnscl)
 add_executable(rootwalk-grade cli/main/rootwalk-grade.cpp)
 target_link_libraries(rootwalk-grade PRIVATE rootwalk_grade)
 add_custom_target(grader DEPENDS programs rootwalk-grade)
+add_executable(rootwalk-audit cli/main/rootwalk-audit.cpp)
+target_link_libraries(rootwalk-audit PRIVATE rootwalk_cli rootwalk_audit)
+add_custom_target(auditor DEPENDS programs rootwalk-audit)
+add_custom_target(packaged DEPENDS grader auditor)

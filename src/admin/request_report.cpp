@@ -42,7 +42,8 @@ trace::Ending ending_of(const RequestRecord& request) {
           .records = dns::to_records(dns::to_sets(reply.answers)),
           .is_local = request.head.source == AnswerSource::local_zone,
           .reason = std::string(request.reason),
-          .rule = std::string(request.rule)};
+          .rule = std::string(request.rule),
+          .blamed_zone = request.head.blames_zone ? dns::Name::from_wire(request.failed_zone) : std::nullopt};
 }
 
 /// Its reason, its rule, or the start of its answer.

@@ -17,6 +17,8 @@ std::vector<size_t> usable_cores();
 
 /// How many files this process may have open.
 size_t open_file_limit();
+/// As far as this user may, since each query in flight holds a socket.
+void raise_open_file_limit();
 
 /// Has all threads allocate from one heap. With one each, what one thread frees is of no use to another, so
 /// a cache that one has filled and another turns over takes its size twice. Call it before any thread starts.

@@ -80,7 +80,10 @@ class ArgumentReader {
     return !command_->get_options([](const CLI::Option* each) { return each->get_positional(); }).empty();
   }
 
-  bool takes_name() const { return command_->get_option_no_throw("NAME") != nullptr; }
+  bool takes_name() const {
+    return command_->get_option_no_throw("NAME") != nullptr ||
+           command_->get_option_no_throw("ZONE") != nullptr;
+  }
 
   /// Unless it is a name to look up, or a file that exists.
   bool is_call_for_help(const std::string& word) const {
@@ -148,7 +151,8 @@ class ArgumentReader {
     if (equals != std::string::npos) value = word.substr(equals + 1);
     if (option->get_expected_max() == 0) return read_flag(name, value);
     if (!value && (rest_.empty() || is_option(rest_.front()))) {
-      throw app::UsageError(name + " needs a value");
+      if (option->get_default_str().empty()) throw app::UsageError(name + " needs a value");
+      value = option->get_default_str();
     }
     normal_.insert(normal_.end(), {name, value ? *value : take()});
   }

@@ -6,6 +6,8 @@
 
 namespace rootwalk::cli {
 
+struct AuditArguments;
+
 enum class Exit { success = 0, failure = 1, trouble = 2 };
 
 /// What the command line chose to do. It runs once the whole line has been parsed.
@@ -27,6 +29,7 @@ void add_serve(CLI::App& program, Action& action);
 void add_resolve(CLI::App& program, Action& action);
 void add_trace(CLI::App& program, Action& action);
 void add_check(CLI::App& program, Action& action);
+void add_audit(CLI::App& program, Action& action, std::function<Exit(const AuditArguments&)> auditor);
 void add_grade(CLI::App& program, Action& action);
 void add_ctl(CLI::App& program, Action& action);
 void add_lab(CLI::App& program, Action& action);

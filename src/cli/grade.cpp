@@ -4,21 +4,12 @@
 #include "base/descriptor.h"
 #include "base/process.h"
 #include "cli/command.h"
+#include "cli/companion.h"
 #include "cli/values.h"
 #include "grade/options.h"
 
 namespace rootwalk::cli {
 namespace {
-
-std::filesystem::path find_grader() {
-  const std::filesystem::path folder = program_folder();
-  for (const char* place : {"rootwalk-grade", "../libexec/rootwalk/rootwalk-grade"}) {
-    if (std::error_code ignored; std::filesystem::exists(folder / place, ignored)) return folder / place;
-  }
-  throw app::UsageError(
-      "grade is not built yet, since dns.sh leaves it out to start sooner: run ./grade.sh, which builds it "
-      "and takes the same arguments");
-}
 
 Exit run_grader(const grade::Options& options) {
   if (options.json && options.csv == "-") {
@@ -29,11 +20,8 @@ Exit run_grader(const grade::Options& options) {
       throw app::UsageError(fmt::format("{}: {}", folder, errno_text()));
     }
   }
-  const std::string program = find_grader();
-  std::vector<std::string> command = options.to_arguments();
-  command.insert(command.begin(), program);
-  ::execv(program.c_str(), pointers_to(command).data());
-  throw app::UsageError(fmt::format("cannot run {}: {}", program, errno_text()));
+  exec_companion("grade", options.to_arguments(),
+                 "run ./grade.sh, which builds it and takes the same arguments");
 }
 
 }  // namespace

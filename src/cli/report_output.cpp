@@ -29,14 +29,14 @@ bool is_output_taken(const OutputOptions& options) {
   return takers > 0;
 }
 
+}  // namespace
+
 void write_output(const std::filesystem::path& path, std::string_view text) {
   if (path == "-") return print(text);
   std::ofstream file(path, std::ios::binary);
   file << text << std::flush;
   if (!file) throw app::UsageError(fmt::format("cannot write {}: {}", path.string(), errno_text()));
 }
-
-}  // namespace
 
 bool wants_colour() {
   return isatty(STDOUT_FILENO) != 0 && environment("NO_COLOR").empty() && environment("TERM") != "dumb";

@@ -14,6 +14,8 @@ struct OutputOptions {
   std::filesystem::path trace_file;
 };
 
+/// To a file, or for `-` to standard output.
+void write_output(const std::filesystem::path& path, std::string_view text);
 /// Whether standard output is a terminal that takes it.
 bool wants_colour();
 

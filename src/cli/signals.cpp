@@ -1,6 +1,5 @@
 #include "cli/signals.h"
 
-#include <sys/resource.h>
 #include <sys/socket.h>
 
 #include "base/process.h"
@@ -25,11 +24,7 @@ ServingProcess::ServingProcess() {
   pthread_sigmask(SIG_BLOCK, &held_, nullptr);
   // A closed pipe and a file-size limit are errors to handle, not reasons to die.
   for (const int signal : {SIGPIPE, SIGXFSZ}) std::signal(signal, SIG_IGN);
-
-  if (rlimit files{}; getrlimit(RLIMIT_NOFILE, &files) == 0) {  // Each query in flight holds a socket.
-    files.rlim_cur = files.rlim_max;
-    setrlimit(RLIMIT_NOFILE, &files);
-  }
+  raise_open_file_limit();
 }
 
 void ServingProcess::announce_ready() const {

@@ -55,6 +55,7 @@ RequestRecord RequestRecord::of(const Completed& request, const Texts& texts) {
   if (resolved->rewrite) record.rule = resolved->rewrite->place;
   if (const Failure* failure = resolved->failure()) {
     record.failed_zone = failure->zone.wire();
+    head.blames_zone = failure->zone_to_audit().has_value();
     // A cached delegation can also fail without a query.
     head.is_cached_failure = head.walk == WalkId() && (failure->is_cached || failure->is_the_zones());
     if (head.is_cached_failure) head.walk = failure->first_walk;

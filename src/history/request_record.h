@@ -36,6 +36,8 @@ struct RequestRecord {
     bool is_tp2 = false;
     /// It repeats an earlier failure, and asked no server.
     bool is_cached_failure = false;
+    /// An audit of `failed_zone` could help.
+    bool blames_zone = false;
     /// It is the first to need what a speculative walk fetched.
     bool has_used_speculation = false;
   };

@@ -1,5 +1,9 @@
 #include "model/failure.h"
 
+#include <algorithm>
+
+#include "model/trust_text.h"
+
 namespace rootwalk {
 namespace {
 
@@ -27,6 +31,24 @@ void Failure::add(ServerFailure server) {
   } else {
     ++unlisted;
   }
+}
+
+bool Cause::lies_with_this_host() const {
+  return is_for_a_limit() || kind == Kind::family_off || is(NetError::no_route) || is(NetError::forbidden) ||
+         is(NetError::exhausted) || is(NetError::cancelled) || is(NetError::stopping);
+}
+
+bool Failure::is_a_servers_fault() const {
+  if (kind == Kind::bogus) return party_at_fault(*trust) != Party::resolver;
+  if (kind != Kind::servers_failed && kind != Kind::out_of_time) return false;
+  return std::ranges::any_of(servers, [](const ServerFailure& each) {
+    return each.look_up ? each.look_up->is_a_servers_fault() : !each.cause.lies_with_this_host();
+  });
+}
+
+std::optional<dns::Name> Failure::zone_to_audit() const {
+  const bool is_configured = kind != Kind::bogus && !servers.empty() && servers.front().server == zone;
+  return !zone.is_root() && !is_configured && is_a_servers_fault() ? std::optional(zone) : std::nullopt;
 }
 
 }  // namespace rootwalk

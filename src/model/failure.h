@@ -68,6 +68,8 @@ struct Cause {
     return kind == Kind::over_budget || kind == Kind::over_share || kind == Kind::look_up_limit ||
            kind == Kind::zone_is_busy || kind == Kind::over_socket_share;
   }
+  /// It went unasked or unheard for a reason of this host's, which says nothing of the server.
+  bool lies_with_this_host() const;
   /// It is no failure of the server's, but calls for another try in another form.
   bool tells_how_to_ask() const {
     return kind == Kind::oversized || kind == Kind::forged || kind == Kind::lacks_cookie ||
@@ -153,6 +155,10 @@ struct Failure {
     return kind == Kind::servers_failed || kind == Kind::bogus || kind == Kind::out_of_time ||
            kind == Kind::out_of_queries;
   }
+  /// Whether a server has shown a fault, so that the failure is not only for this host's limits or settings.
+  bool is_a_servers_fault() const;
+  /// The zone whose owner an audit could help. Empty for the root, and for a forward or stub zone.
+  std::optional<dns::Name> zone_to_audit() const;
   /// Whether it says something new of the name, and so is worth caching.
   bool is_about_the_name() const {
     if (trust && trust->kind == TrustFault::Kind::request_too_costly) return false;

@@ -68,6 +68,7 @@ trace::Ending Resolved::ending(dns::Type asked) const {
                        .is_local = source == AnswerSource::local_zone,
                        .reason = reason(),
                        .rule = rewrite ? rewrite->place : ""};
+  if (failure() != nullptr) ending.blamed_zone = failure()->zone_to_audit();
   if (!outcome) return ending;
   ending.rcode = outcome->rcode;
   ending.records = dns::to_records(outcome->sets);

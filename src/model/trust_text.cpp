@@ -130,14 +130,6 @@ Wording wording_of(FaultKind kind) {
   }
 }
 
-std::string date_text(int64_t seconds) {
-  const std::time_t time = seconds;
-  std::tm parts{};
-  gmtime_r(&time, &parts);
-  std::array<char, 64> text{};
-  return {text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%d at %H:%M UTC", &parts)};
-}
-
 /// A likelier cause than a mistake by the zone.
 struct LocalCause {
   std::string_view hint;
@@ -171,6 +163,14 @@ std::string short_text_of(const dns::Name& name) {
 }
 
 }  // namespace
+
+std::string date_text(int64_t seconds) {
+  const std::time_t time = seconds;
+  std::tm parts{};
+  gmtime_r(&time, &parts);
+  std::array<char, 64> text{};
+  return {text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%d at %H:%M UTC", &parts)};
+}
 
 std::string describe_in_zone(const TrustFault& fault) {
   const std::string set = short_text_of(fault.owner) + " " + dns::to_string(fault.type);

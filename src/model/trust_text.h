@@ -10,6 +10,8 @@ namespace rootwalk {
 std::string describe(const TrustFault& fault);
 /// The same, without the zone in front.
 std::string describe_in_zone(const TrustFault& fault);
+/// "2026-12-10 at 08:00 UTC", from seconds since 1970.
+std::string date_text(int64_t seconds);
 /// "key 20326", or "keys 20326, 38696".
 std::string keys_text(const std::vector<uint16_t>& tags);
 dns::ExtendedError::Code extended_code_of(const TrustFault& fault);

@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
+#include "base/text.h"
 #include "dns/presentation.h"
 
 namespace rootwalk::trace {
@@ -32,6 +35,15 @@ std::string explain_rule(const Ending& ending, const dns::Name& name) {
   return fmt::format("{} is blocked by the rule at {}.", subject_of(ending, name), ending.rule);
 }
 
+/// People paste the command, so a name that a shell would interpret stays out of it.
+std::string point_to_audit(const dns::Name& zone) {
+  const std::string name = zone.to_string();
+  const bool is_plain = !name.starts_with('-') && std::ranges::all_of(name, [](char c) {
+    return is_letter(c) || is_digit(c) || c == '.' || c == '-' || c == '_' || c == '/';
+  });
+  return fmt::format("'rootwalk audit {}' tests every server of that zone.", is_plain ? name : "ZONE");
+}
+
 }  // namespace
 
 void Ending::tell(WalkReport& report) const {
@@ -58,6 +70,7 @@ void Ending::tell(WalkReport& report) const {
     report.hint += fmt::format("{}This had expired, but no fresh answer came: {}.",
                                report.hint.empty() ? "" : " ", reason);
   }
+  if (blamed_zone) report.hint += (report.hint.empty() ? "" : " ") + point_to_audit(*blamed_zone);
 }
 
 }  // namespace rootwalk::trace

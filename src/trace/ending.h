@@ -36,6 +36,8 @@ struct Ending {
   std::string reason;
   /// The file and line of the rule that changed the answer.
   std::string rule;
+  /// The zone whose fault it is that the request failed.
+  std::optional<dns::Name> blamed_zone;
 
   /// Gives the report its answer, or the sentence that stands in place of one.
   void tell(WalkReport& report) const;

@@ -23,6 +23,11 @@ bool read_question(std::string_view text, dns::Question& question) {
   return name && type;
 }
 
+bool read_name(std::string_view text, std::optional<dns::Name>& name) {
+  if (const auto parsed = dns::Name::parse(text)) name = *parsed;
+  return name.has_value();
+}
+
 bool read_result(std::string_view word, ResultKind& result) {
   const auto* found = std::ranges::find(result_words, word);
   if (found != result_words.end()) result = static_cast<ResultKind>(found - result_words.begin());
@@ -57,6 +62,7 @@ bool read_field(std::string_view key, std::string_view value, Epilogue& epilogue
   if (key == "rejected") return read_remark(value, epilogue.rejections);
   if (key == "result") return read_result(value, ending.result);
   if (key == "record") return read_record(value, ending.records);
+  if (key == "blamed") return read_name(value, ending.blamed_zone);
   if (key == "walk") epilogue.walks.push_back(WalkId{parse_number<uint64_t>(value).value_or(0)});
   if (key == "rcode") ending.rcode = dns::Rcode{parse_number<uint8_t>(value).value_or(0)};
   if (key == "local") ending.is_local = value == "True";
@@ -113,6 +119,7 @@ std::string Epilogue::to_text() const {
   field("local", ending.is_local ? "True" : "");
   field("reason", ending.reason);
   field("rule", ending.rule);
+  field("blamed", ending.blamed_zone ? ending.blamed_zone->to_absolute() : "");
   return text.append(format::rule) + "\n";
 }
 

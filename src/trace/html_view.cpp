@@ -7,20 +7,10 @@
 #include "base/text.h"
 #include "dns/presentation.h"
 #include "trace/format.h"
-#include "trace/html_style.h"
+#include "trace/html_parts.h"
 
 namespace rootwalk::trace {
 namespace {
-
-/// All foreign text passes through here.
-std::string html(std::string_view text) {
-  std::string escaped;
-  for (const char c : printable(text)) {
-    const bool is_markup = std::string_view("<>&\"'").find(c) != std::string_view::npos;
-    escaped += is_markup ? fmt::format("&#{};", static_cast<int>(c)) : std::string(1, c);
-  }
-  return escaped;
-}
 
 std::string timing_of(const Hop& hop) {
   std::vector<std::string> parts;
@@ -69,34 +59,6 @@ std::string diagram(const WalkReport& report) {
   return rows + "</div>\n";
 }
 
-/// A box for each zone. The arrow into it is what vouches for it: an anchor, or its parent's DS records.
-std::string chain_diagram(const TrustReport& trust) {
-  std::string boxes = fmt::format(
-      R"(<h2>Chain of trust: <span class="{0}">{0}</span></h2><ol class="chain">)", to_string(trust.status));
-  const auto line = [](const TrustReport::Step& step, std::string_view shape) {
-    return fmt::format(
-        R"(<p class="{} {}"><b class="mark">{}</b><span class="kind soft">{}</span><span class="text">{}</span></p>)",
-        shape, to_string(step.status), mark_of(step.status), to_string(step.kind), html(step.text));
-  };
-  for (const TrustReport::Zone& zone : trust.zones) {
-    // After an alias, the box before it need not be its parent's.
-    const bool is_branch = &zone != &trust.zones.front() && zone.parent != (&zone - 1)->name;
-    std::string arrow = is_branch ? fmt::format(R"(<p class="branch soft">{}</p>)",
-                                                zone.parent.empty() ? "" : "from " + html(zone.parent))
-                                  : "";
-    std::string inside;
-    for (const TrustReport::Step& step : zone.steps) {
-      const bool vouches =
-          step.kind == TrustReport::Step::Kind::anchor || step.kind == TrustReport::Step::Kind::ds;
-      (vouches ? arrow : inside) += line(step, vouches ? "step vouch" : "step");
-    }
-    boxes += fmt::format("\n<li>{}<div class=\"zone {}\"><h3>{}</h3>{}</div></li>", arrow,
-                         to_string(zone.steps.back().status),
-                         html(zone.name == "." ? ". (the root)" : zone.name), inside);
-  }
-  return boxes + "</ol>\n<h2>Walk</h2>\n";
-}
-
 std::string records_table(const WalkReport& report, size_t index) {
   std::string table = "<table>\n";
   const auto* title = &format::titles[2];
@@ -137,13 +99,7 @@ std::string packet(const WalkReport& report, size_t index, std::string_view numb
 }  // namespace
 
 std::string to_html(const WalkReport& report) {
-  std::string page = fmt::format(
-      "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
-      "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
-      "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src "
-      "'unsafe-inline'\">\n"
-      "<title>{0}</title>\n<style>{1}</style></head><body>\n<h1>{0}</h1>\n",
-      html(report.title()), page_style);
+  std::string page = page_opening(report.title());
   for (const dns::Record& record : report.answer) {
     page += fmt::format("<p class=\"good\">Answer: <b>{}</b></p>\n", html(shown(record)));
   }
@@ -154,13 +110,13 @@ std::string to_html(const WalkReport& report) {
   if (report.trust && report.trust->repair) {
     page += fmt::format("<p><b>{}</b></p>\n", html(report.trust->repair->sentence));
   }
-  if (report.trust) page += chain_diagram(*report.trust);
+  if (report.trust) page += chain_diagram(*report.trust) + "<h2>Walk</h2>\n";
   if (!report.hops.empty()) page += diagram(report) + "<h2>Packets</h2>\n";
   HopNumbers numbers;
   for (size_t index = 0; index < report.hops.size(); ++index) {
     page += packet(report, index, numbers.next(report.hops[index]));
   }
-  return page + "</body></html>\n";
+  return page.append(page_ending);
 }
 
 }  // namespace rootwalk::trace

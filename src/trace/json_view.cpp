@@ -63,7 +63,22 @@ Json hop_json(const WalkReport& report, size_t index) {
           {"reply", hop.reply ? reply_json(report, index) : Json()}};
 }
 
-Json trust_json(const TrustReport& trust) {
+Json side_json(const Difference::Side& side) {
+  return {{"line", side.line}, {"text", text_or_null(side.text)}};
+}
+
+}  // namespace
+
+Json text_or_null(std::string_view text) { return text.empty() ? Json() : Json(text); }
+
+std::string dump(const Json& json) { return json.dump(2, ' ', true, Json::error_handler_t::replace) + "\n"; }
+std::string dump_line(const Json& json) {
+  return json.dump(-1, ' ', true, Json::error_handler_t::replace) + "\n";
+}
+
+std::string to_json(const WalkReport& report) { return dump(json_of(report)); }
+
+Json json_of(const TrustReport& trust) {
   Json zones = Json::array();
   for (const TrustReport::Zone& zone : trust.zones) {
     Json steps = Json::array();
@@ -82,21 +97,6 @@ Json trust_json(const TrustReport& trust) {
       {"chain", zones}};
 }
 
-Json side_json(const Difference::Side& side) {
-  return {{"line", side.line}, {"text", text_or_null(side.text)}};
-}
-
-}  // namespace
-
-Json text_or_null(std::string_view text) { return text.empty() ? Json() : Json(text); }
-
-std::string dump(const Json& json) { return json.dump(2, ' ', true, Json::error_handler_t::replace) + "\n"; }
-std::string dump_line(const Json& json) {
-  return json.dump(-1, ' ', true, Json::error_handler_t::replace) + "\n";
-}
-
-std::string to_json(const WalkReport& report) { return dump(json_of(report)); }
-
 Json json_of(const WalkReport& report) {
   Json hops = Json::array();
   Json answer = Json::array();
@@ -109,7 +109,7 @@ Json json_of(const WalkReport& report) {
           {"answer", answer},
           {"explanation", text_or_null(report.explanation)},
           {"hint", text_or_null(report.hint)},
-          {"dnssec", report.trust ? trust_json(*report.trust) : Json()},
+          {"dnssec", report.trust ? json_of(*report.trust) : Json()},
           {"hops", hops}};
 }
 

@@ -16,6 +16,7 @@ std::string to_json(const std::vector<DiffReport>& reports);
 using Json = nlohmann::ordered_json;
 
 Json json_of(const WalkReport& report);
+Json json_of(const TrustReport& trust);
 Json text_or_null(std::string_view text);
 /// Both end with a line end.
 std::string dump(const Json& json);

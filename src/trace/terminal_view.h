@@ -1,5 +1,6 @@
 #pragma once
 
+#include "trace/painter.h"
 #include "trace/walk_report.h"
 
 namespace rootwalk::trace {
@@ -7,7 +8,7 @@ namespace rootwalk::trace {
 /// Tells a walk piece by piece, so that each hop can be shown as it happens.
 class TerminalView {
  public:
-  explicit TerminalView(bool uses_colour) : uses_colour_(uses_colour) {}
+  explicit TerminalView(bool uses_colour) : paint_{uses_colour} {}
 
   /// The remarks stand under the title, a line each.
   std::string opening(const WalkReport& report, const std::vector<std::string>& remarks = {});
@@ -21,11 +22,10 @@ class TerminalView {
   };
 
   std::string late_rejections(const std::vector<Hop>& hops) const;
-  std::string paint(std::string_view code, std::string_view text) const;
   std::string nesting(const Hop& hop);
   std::string chain_of_trust(const TrustReport& trust) const;
 
-  bool uses_colour_;
+  Painter paint_;
   bool shows_questions_ = true;
   ServerNames names_;
   HopNumbers numbers_;

@@ -17,7 +17,7 @@ struct WalkReport {
   dns::Records answer;
   /// Why there is no answer, as a sentence.
   std::string explanation;
-  /// What the standard profile makes of a name that the Sharif rules refuse.
+  /// Advice, such as what the standard profile makes of a name that the Sharif rules refuse.
   std::string hint;
   /// Empty if nothing was validated.
   std::optional<TrustReport> trust;

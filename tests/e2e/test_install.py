@@ -6,7 +6,7 @@ import pytest
 from harness import BUILD, IS_SANITIZED, PROJECT, dig, run
 
 pytestmark = pytest.mark.skipif(IS_SANITIZED, reason="only the release build is packaged")
-COMMANDS = ["", "serve", "resolve", "trace", "trace show", "trace check", "trace diff", "check", "grade", "lab", "ctl",
+COMMANDS = ["", "serve", "resolve", "audit", "trace", "trace show", "trace check", "trace diff", "check", "grade", "lab", "ctl",
             "ctl status", "ctl why", "ctl tail", "ctl lookup", "ctl flush", "ctl servers", "ctl reload"]
 
 
@@ -35,6 +35,7 @@ def test_the_package_depends_on_what_it_links(package):
 def test_it_works_with_the_source_tree_gone(prefix, start, tmp_path):
     hidden = ["unshare", "--mount", "sh", "-c", 'mount -t tmpfs tmpfs "$0" && exec "$@"', PROJECT, prefix / "bin/rootwalk"]
     assert "Answer: shop.test A" in run(*hidden, "resolve", "shop.test", "--lab", cwd=tmp_path).stdout
+    assert "No fault found" in run(*hidden, "audit", "shop.test", "--lab", cwd=tmp_path).stdout
     assert "Expected dns.sh at the top" in run(*hidden, "grade", ".", cwd=tmp_path).stdout
     start([*hidden, "serve", "--lab"])
     assert dig("+short", "blog.example") == "192.0.2.90\n"

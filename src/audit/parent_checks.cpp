@@ -1,0 +1,123 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "audit/checks.h"
+#include "dns/presentation.h"
+#include "model/failure_text.h"
+#include "model/trust_text.h"
+
+namespace rootwalk::audit {
+namespace {
+
+std::string parent_text(const Survey& survey) {
+  return survey.parent->is_root() ? "the root" : survey.parent->to_string();
+}
+
+/// Its authoritative word that the zone is none, or null.
+const Probe* denial_by(const Survey& survey, const Server& server) {
+  const Probe* probe = server.answer(survey.zone(), dns::Type::ns);
+  return probe != nullptr && probe->kind != Probe::Kind::records ? probe : nullptr;
+}
+
+void report_no_zone(const Survey& survey, const Probe& denial, Findings& findings) {
+  const std::string zone = survey.zone().to_string();
+  const std::string command = "'rootwalk audit " + survey.parent->to_string() + "'";
+  if (denial.kind == Probe::Kind::no_name) {
+    return findings.add(
+        issue::not_delegated, Severity::error,
+        fmt::format("{} does not exist, says its enclosing zone, {}. To audit that one, run {}", zone,
+                    parent_text(survey), command));
+  }
+  findings.add(
+      issue::not_a_zone, Severity::error,
+      fmt::format("{} is no zone, but a name in the zone {}. Try {}", zone, parent_text(survey), command));
+}
+
+/// `severity` is a notice where planned servers can be judged without the parent.
+void report_no_parent(const Survey& survey, Severity severity, Findings& findings) {
+  if (!survey.parent) {
+    return findings.add(issue::parent_unreachable, severity,
+                        "The parent was not found: " + describe_cause_of(survey.parent.error()));
+  }
+  findings.add(issue::parent_unreachable, severity,
+               fmt::format("No server of {} answers", parent_text(survey)));
+  for (const auto& [address, server] : survey.parent_servers) {
+    findings.add(issue::parent_unreachable, severity, server, server.probes.front().trouble());
+  }
+}
+
+void check_parent_servers(const Survey& survey, Findings& findings) {
+  for (const auto& [address, server] : survey.parent_servers) {
+    const auto failed = std::ranges::find_if(server.probes, [&](const Probe& probe) {
+      const bool is_delegation = probe.question.type == dns::Type::ns && !survey.listed_by(server).empty();
+      return probe.kind != Probe::Kind::not_tested && !probe.is_answer() && !is_delegation;
+    });
+    if (failed == server.probes.end()) continue;
+    findings.add(issue::parent_server_fails, Severity::notice, server,
+                 fmt::format("no answer from this server of {} for {} ({})", parent_text(survey),
+                             dns::to_string(failed->question), failed->trouble()));
+  }
+}
+
+/// What each server says for that type, if they do not all say the same.
+void compare_parent_servers(const Survey& survey, dns::Type type, Findings& findings) {
+  std::vector<std::pair<const Server*, const Probe*>> views;
+  std::set<std::set<Bytes>> versions;
+  for (const auto& [address, server] : survey.parent_servers) {
+    const Probe* probe = server.find(survey.zone(), type);
+    // A server that has the zone too shows the zone's own NS set.
+    const bool is_parents_view = type == dns::Type::ds ? probe->is_answer()
+                                                       : denial_by(survey, server) != nullptr ||
+                                                             (probe->kind == Probe::Kind::referral &&
+                                                              probe->set->name == survey.zone());
+    if (!is_parents_view) continue;
+    views.emplace_back(&server, probe);
+    versions.insert(probe->set ? identity_of(*probe->set) : std::set<Bytes>());
+  }
+  if (versions.size() < 2) return;
+  const bool is_denied_by_some = type == dns::Type::ns && versions.contains({});
+  for (const auto& [server, probe] : views) {
+    findings.add(issue::parent_servers_differ, is_denied_by_some ? Severity::error : Severity::warning,
+                 *server,
+                 probe->set ? dns::to_string(probe->set->type) + " " + data_text(*probe->set)
+                            : fmt::format("no {} record for the zone", dns::to_string(type)));
+  }
+}
+
+void check_chain_above(const Survey& survey, Findings& findings) {
+  const SharedTrustFault& fault = survey.chain.fault;
+  if (!fault) return;
+  if (party_at_fault(*fault) == Party::resolver) {
+    return findings.add(
+        issue::not_tested, Severity::notice,
+        fmt::format("The chain of trust above the zone was not tested, since it fails in {}. You may "
+                    "have to {}",
+                    describe(*fault), remedy_for(*fault)));
+  }
+  findings.add(issue::parent_bogus, Severity::error,
+               "The chain of trust breaks above the zone, in " + describe(*fault));
+}
+
+}  // namespace
+
+void check_parent(const Survey& survey, Findings& findings) {
+  const bool is_planned = !survey.plan.servers.empty();
+  const Probe* denial = nullptr;
+  bool is_delegated = false;
+  for (const auto& [address, server] : survey.parent_servers) {
+    if (denial == nullptr) denial = denial_by(survey, server);
+    is_delegated |= !survey.listed_by(server).empty();
+  }
+  if (!is_delegated && denial == nullptr) {
+    return report_no_parent(survey, is_planned ? Severity::notice : Severity::error, findings);
+  }
+  if (!is_delegated && !is_planned) return report_no_zone(survey, *denial, findings);
+  if (survey.zone().is_root()) return;
+  check_parent_servers(survey, findings);
+  if (!is_planned) compare_parent_servers(survey, dns::Type::ns, findings);
+  if (!survey.plan.ds) compare_parent_servers(survey, dns::Type::ds, findings);
+  check_chain_above(survey, findings);
+}
+
+}  // namespace rootwalk::audit

@@ -1,0 +1,95 @@
+#include "audit/survey.h"
+
+#include <algorithm>
+
+namespace rootwalk::audit {
+
+ServerList Survey::listed_by(const Server& parent_server) const {
+  const Probe* probe = parent_server.find(zone(), dns::Type::ns);
+  if (probe == nullptr || !probe->set || probe->set->name != zone() || probe->set->type != dns::Type::ns ||
+      (probe->kind != Probe::Kind::referral && !probe->is_answer())) {
+    return {};
+  }
+  ServerList list;
+  for (const dns::Name& name : probe->targets()) {
+    if (list.size() > limits::server_names) break;  // One more than is tested, so that the limit is noticed.
+    ListedServer& server = entry_for(list, name);
+    for (const dns::Record& glue : probe->glue) {
+      if (glue.name == name && name.is_within(*parent) && server.glue.size() <= limits::addresses) {
+        server.glue.insert(glue.address().value());
+      }
+    }
+  }
+  return list;
+}
+
+ServerList Survey::delegation() const {
+  if (!plan.servers.empty()) return plan.servers;
+  const bool wants_referrals = knows_glue();
+  ServerList all;
+  for (const auto& [address, server] : parent_servers) {
+    if (wants_referrals && server.find(zone(), dns::Type::ns)->kind != Probe::Kind::referral) continue;
+    for (ListedServer& listed : listed_by(server)) entry_for(all, listed.name).glue.merge(listed.glue);
+  }
+  return all;
+}
+
+bool Survey::knows_glue() const {
+  return !plan.servers.empty() || std::ranges::any_of(parent_servers, [this](const auto& entry) {
+    const Probe& probe = *entry.second.find(zone(), dns::Type::ns);
+    return probe.kind == Probe::Kind::referral && probe.set->name == zone();
+  });
+}
+
+std::vector<dns::RRset> Survey::ds_sets() const {
+  if (plan.ds) return {{zone(), dns::Type::ds, 0, *plan.ds}};
+  if (zone().is_root()) return anchor ? std::vector{*anchor} : std::vector<dns::RRset>();
+  std::vector<dns::RRset> sets;
+  for (const auto& [address, server] : parent_servers) {
+    const Probe* probe = server.answer(zone(), dns::Type::ds);
+    if (probe == nullptr) continue;
+    dns::RRset set{zone(), dns::Type::ds};
+    if (probe->kind == Probe::Kind::records) set.rdatas = probe->set->rdatas;
+    std::ranges::sort(set.rdatas);
+    if (std::ranges::count(sets, set) == 0) sets.push_back(std::move(set));
+  }
+  return sets;
+}
+
+bool Survey::has_ds() const {
+  return std::ranges::any_of(ds_sets(), [](const dns::RRset& set) { return !set.rdatas.empty(); });
+}
+
+std::vector<const Server*> Survey::working_servers() const {
+  std::vector<const Server*> working;
+  for (const auto& [address, server] : servers) {
+    if (server.works()) working.push_back(&server);
+  }
+  std::ranges::stable_partition(working,
+                                [this](const Server* server) { return ahead_of(*server) == nullptr; });
+  return working;
+}
+
+/// Serials wrap around (RFC 1982). Those of two primaries, as at two hosts, have nothing to do with each
+/// other.
+const Server* Survey::ahead_of(const Server& server) const {
+  std::optional<dns::Soa> latest = server.soa();
+  const Server* ahead = nullptr;
+  for (const auto& [address, other] : servers) {
+    const std::optional<dns::Soa> soa = latest ? other.soa() : std::nullopt;
+    if (soa && soa->primary == latest->primary && static_cast<int32_t>(soa->serial - latest->serial) > 0) {
+      latest = soa;
+      ahead = &other;
+    }
+  }
+  return ahead;
+}
+
+const Probe* Survey::answer(const dns::Name& name, dns::Type type) const {
+  for (const Server* server : working_servers()) {
+    if (const Probe* probe = server->answer(name, type)) return probe;
+  }
+  return nullptr;
+}
+
+}  // namespace rootwalk::audit
