@@ -2,7 +2,7 @@ include(GNUInstallDirs)
 
 install(TARGETS rootwalk dnscl RUNTIME DESTINATION bin)
 install(TARGETS rootwalk-audit rootwalk-grade RUNTIME DESTINATION libexec/rootwalk)
-# The programs look for the lab at ../share/rootwalk/lab.
+# The programs look for the lab at share/rootwalk/lab, beside bin and libexec.
 install(DIRECTORY ../lab DESTINATION share/rootwalk USE_SOURCE_PERMISSIONS PATTERN logs EXCLUDE)
 install(FILES rootwalk.conf DESTINATION share/rootwalk)
 install(FILES rootwalk.service DESTINATION lib/systemd/system)

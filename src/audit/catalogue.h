@@ -29,8 +29,9 @@ namespace issue {
 
 // The zone as a whole.
 constexpr Issue not_a_zone{"not-a-zone", std::nullopt, Actor::owner, "should audit the enclosing zone"};
-constexpr Issue not_delegated{"not-delegated", std::nullopt, Actor::registrar,
-                              "must register or renew the name, and list its servers"};
+constexpr Issue not_delegated{
+    "not-delegated", std::nullopt, Actor::registrar,
+    "must register or renew the name, or else whoever runs the enclosing zone must add NS records for it"};
 constexpr Issue parent_unreachable{
     "parent-unreachable", std::nullopt, Actor::owner,
     "should check this host's connection, and then audit the zone that failed"};
@@ -40,7 +41,7 @@ constexpr Issue parent_servers_differ{
     "parent-servers-differ", std::nullopt, Actor::registrar,
     "must have the parent's servers brought up to date, unless a change is under way"};
 constexpr Issue parent_bogus{"parent-bogus", std::nullopt, Actor::registrar,
-                             "must have the zone above mended, which an audit of that zone explains"};
+                             "must have whoever runs the zone above mend it"};
 constexpr Issue not_tested{"not-tested", std::nullopt, Actor::owner,
                            "can audit again from a host, or with options, that allow it"};
 
@@ -78,8 +79,9 @@ constexpr Issue serials_differ{
     "must mend NOTIFY and zone transfers to the servers that are behind, unless a change is under way"};
 constexpr Issue data_differs{"data-differs", Check::data, Actor::owner,
                              "must give all servers the same records, and raise the serial with each change"};
-constexpr Issue keys_differ{"keys-differ", Check::dnssec, Actor::host,
-                            "must publish every key that signs the zone on all of its servers"};
+constexpr Issue keys_differ{
+    "keys-differ", Check::dnssec, Actor::host,
+    "must give every server the current keys, with each key that signs the zone on any of them"};
 
 // Parent and child.
 constexpr Issue ns_sets_differ{

@@ -16,6 +16,7 @@ Step voucher_step(const Survey& survey, const ZoneTrust& zone) {
   if (survey.anchor && !survey.plan.ds) {
     return {Step::Kind::anchor, Status::secure, "this audit trusts " + keys_text(tags), tags};
   }
+  if (!zone.fault_of_ds.empty()) return {Step::Kind::ds, Status::bogus, zone.fault_of_ds, tags};
   const std::string parent = survey.plan.ds ? "as planned, the parent" : "the parent";
   if (tags.empty()) return {Step::Kind::ds, Status::insecure, parent + " has no DS record for it"};
   if (!zone.is_vouched_for) {
@@ -29,7 +30,8 @@ Step voucher_step(const Survey& survey, const ZoneTrust& zone) {
 std::vector<Step> steps_of(const Survey& survey, const ZoneTrust& zone) {
   std::vector<Step> steps{voucher_step(survey, zone)};
   const Status above = steps.front().status;
-  if (zone.servers_checked == 0) {
+  if (above == Status::bogus) return steps;
+  if (zone.servers_checked == 0 && zone.fault_of_keys.empty()) {
     if (above == Status::insecure) return steps;
     steps.push_back({Step::Kind::keys, Status::unknown, "no server gave the zone's keys"});
     return steps;
@@ -41,7 +43,13 @@ std::vector<Step> steps_of(const Survey& survey, const ZoneTrust& zone) {
   add(Step::Kind::keys, zone.fault_of_keys, keys_text({zone.key_tags.begin(), zone.key_tags.end()}));
   if (!zone.fault_of_keys.empty()) return steps;
   add(Step::Kind::data, zone.fault_of_data,
-      "records and denials verify on " + counted(zone.servers_checked, "address", "addresses"));
+      fmt::format("the records{} that were asked for verify on {}",
+                  zone.has_unchecked_denials ? "" : " and denials",
+                  counted(zone.servers_checked, "address", "addresses")));
+  if (zone.has_unchecked_denials && steps.back().status == Status::secure) {
+    steps.push_back(
+        {Step::Kind::data, Status::insecure, "its denials are not validated: too many NSEC3 iterations"});
+  }
   return steps;
 }
 

@@ -11,7 +11,10 @@ struct ZoneTrust {
   bool is_vouched_for = false;
   std::set<uint16_t> key_tags;
   size_t servers_checked = 0;
+  /// Its NSEC3 records have more iterations than are computed.
+  bool has_unchecked_denials = false;
   /// The first of each, with its server. Empty if there is none.
+  std::string fault_of_ds;
   std::string fault_of_keys;
   std::string fault_of_data;
 };

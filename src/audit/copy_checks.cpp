@@ -13,7 +13,8 @@ namespace {
 bool may_be_steered(const Probe& probe) {
   constexpr uint32_t longest_ttl = 300;
   const bool is_for_address = probe.question.type == dns::Type::a || probe.question.type == dns::Type::aaaa;
-  return is_for_address && probe.set && probe.set->ttl <= longest_ttl;
+  if (!probe.set) return probe.kind == Probe::Kind::no_data && probe.question.type == dns::Type::aaaa;
+  return is_for_address && probe.set->ttl <= longest_ttl;
 }
 
 void compare_answers(const std::vector<const Server*>& servers, const dns::Question& question,
@@ -50,8 +51,9 @@ std::vector<dns::Question> questions_put_to(const std::vector<const Server*>& se
       // The keys are compared with their signatures in mind.
       const bool is_wanted =
           probe.question.type != dns::Type::dnskey && probe.question.type != dns::Type::soa;
-      if (is_wanted && std::ranges::count(questions, probe.question) == 0)
+      if (is_wanted && std::ranges::count(questions, probe.question) == 0) {
         questions.push_back(probe.question);
+      }
     }
   }
   return questions;
@@ -94,8 +96,9 @@ void check_copies(const Survey& survey, Findings& findings) {
         fmt::format("serial {}, while the latest is {}", server->soa()->serial, ahead->soa()->serial));
   }
   compare_soa_records(survey, current, findings);
-  for (const dns::Question& question : questions_put_to(current))
+  for (const dns::Question& question : questions_put_to(current)) {
     compare_answers(current, question, findings);
+  }
 }
 
 std::string data_text(const dns::RRset& set) {

@@ -27,6 +27,11 @@ Validity CopyValidator::validate(const Server& server, const std::vector<dns::RR
   return std::move(validity_);
 }
 
+Validity CopyValidator::validate(const Probe& probe) && {
+  validate_reply(probe);
+  return std::move(validity_);
+}
+
 bool CopyValidator::can_afford(size_t cost) {
   validity_.is_incomplete |= cost > allowance_;
   if (!validity_.is_incomplete) allowance_ -= cost;

@@ -35,6 +35,8 @@ class CopyValidator {
 
   /// With no DS records to go by, the keys need only have signed themselves.
   Validity validate(const Server& server, const std::vector<dns::RRset>& ds_sets) &&;
+  /// One reply, by keys that are trusted already.
+  Validity validate(const Probe& probe) &&;
 
  private:
   bool can_afford(size_t cost);

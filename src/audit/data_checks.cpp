@@ -24,6 +24,10 @@ void check_apex(const Survey& survey, Findings& findings) {
 void check_host(const Host& host, const Issue& issue, const std::string& subject, Findings& findings) {
   if (host.leads_nowhere()) {
     findings.add(issue, Severity::warning, subject + " " + host.fault());
+  } else if (host.is_denied_for_a_type && host.was_looked_up) {
+    findings.add(issue::name_denied, Severity::warning,
+                 fmt::format("The servers of {} answer NXDOMAIN for {}, though the name exists",
+                             host.target.to_string(), host.addresses.begin()->is_v4() ? "AAAA" : "A"));
   } else if (host.state == Host::State::not_tested && !host.reason.empty()) {
     findings.add(issue::not_tested, Severity::notice,
                  fmt::format("{} was not found ({})", subject, host.reason));
@@ -51,6 +55,8 @@ void check_mail(const Survey& survey, Findings& findings) {
 void check_www(const Survey& survey, Findings& findings) {
   const std::optional<dns::Name> name = survey.child("www");
   if (!name) return;
+  const Probe* own = survey.answer(*name, dns::Type::a);
+  if (own != nullptr && own->dname) return;  // That makes an alias of every name.
   const Host host = survey.host(*name);
   const bool is_absent = host.state == Host::State::no_name || host.state == Host::State::no_address;
   if (host.is_alias() || !is_absent) check_host(host, issue::www_unresolvable, name->to_string(), findings);

@@ -9,6 +9,7 @@ namespace {
 
 std::vector<std::string> texts_of(const auto& all) {
   std::vector<std::string> texts;
+  texts.reserve(all.size());
   for (const auto& each : all) texts.push_back(each.to_string());
   return texts;
 }
@@ -25,7 +26,7 @@ class DelegationCheck {
       : survey_(survey),
         findings_(findings),
         delegation_(survey.delegation()),
-        working_(survey.working_servers()),
+
         own_set_(survey.answer(survey.zone(), dns::Type::ns)) {
     for (const ListedServer& server : delegation_) parents_names_.push_back(server.name);
     if (own_set_ != nullptr && own_set_->kind == Probe::Kind::records) own_names_ = own_set_->targets();
@@ -37,11 +38,10 @@ class DelegationCheck {
     for (const dns::Name& name : own_names_) {
       if (all.size() <= limits::server_names) entry_for(all, name);
     }
-    for (const ListedServer& server : all)
-      check_name(server, survey_.resolved.find(server.name, survey_.zone(), working_));
+    for (const ListedServer& server : all) check_name(server, survey_.host(server.name));
     compare_sets();
     check_redundancy(all);
-    if (own_set_ == nullptr) return;
+    if (own_set_ == nullptr || !survey_.knows_glue()) return;
     for (const auto& [address, server] : survey_.servers) findings_.note_checked(Check::delegation, server);
   }
 
@@ -150,7 +150,6 @@ class DelegationCheck {
   const Survey& survey_;
   Findings& findings_;
   ServerList delegation_;
-  std::vector<const Server*> working_;
   const Probe* own_set_;
   std::vector<dns::Name> parents_names_;
   std::vector<dns::Name> own_names_;

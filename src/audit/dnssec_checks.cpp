@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "audit/chain.h"
-#include "audit/copy_validator.h"
+#include "audit/signed_copy.h"
 #include "base/text.h"
 #include "dns/presentation.h"
 #include "model/trust_text.h"
@@ -13,59 +13,28 @@
 namespace rootwalk::audit {
 namespace {
 
-using dnssec::Dnskey;
-using dnssec::Ds;
-using dnssec::read_all;
-using dnssec::Rrsig;
-using FaultKind = TrustFault::Kind;
-
-/// BIND and Knot Resolver stop validating above this.
+/// Above this, current resolvers begin to give up on a denial (RFC 9276 section 3.2).
 constexpr size_t most_iterations = 50;
-/// How many different DS sets, and key sets, each server is held against.
-constexpr size_t most_versions = 3;
 
 const Issue& issue_of(const TrustFault& fault) {
-  if (fault.kind == FaultKind::signature_expired) return issue::signature_expired;
-  if (fault.kind == FaultKind::signature_missing || fault.kind == FaultKind::keys_unsigned) {
-    return issue::signature_missing;
+  using Kind = TrustFault::Kind;
+  switch (fault.kind) {
+    case Kind::signature_expired: return issue::signature_expired;
+    case Kind::signature_missing:
+    case Kind::keys_unsigned: return issue::signature_missing;
+    case Kind::denial_unproven:
+    case Kind::wildcard_unproven:
+    case Kind::denial_contradicted:
+    case Kind::denial_from_wrong_side:
+    case Kind::nsec3_parameters_differ: return issue::denial_unproven;
+    default: return fault.may_be_for_old_ds() ? issue::ds_mismatch : issue::signature_invalid;
   }
-  if (fault.may_be_for_old_ds()) return issue::ds_mismatch;
-  return fault.kind >= FaultKind::denial_unproven ? issue::denial_unproven : issue::signature_invalid;
 }
 
-bool has_signed(const dns::RRset& set, const auto& key) {
-  return std::ranges::any_of(read_all<Rrsig>(set.signatures), [&](const Rrsig& signature) {
-    return signature.tag == key.tag && signature.algorithm == key.algorithm;
-  });
-}
-
-std::string tags_text(const std::vector<Dnskey>& keys) {
-  std::vector<std::string> tags;
-  for (const Dnskey& key : keys) tags.push_back(std::to_string(key.tag));
-  std::ranges::sort(tags);
-  return (tags.size() == 1 ? "key " : "keys ") + listed(std::move(tags));
-}
-
-bool sends_signatures(const Server& server) {
+bool sends_signatures(const Server* server) {
   const auto is_signed = [](const Probe& probe) { return probe.set && !probe.set->signatures.empty(); };
-  return is_signed(server.contact()) || std::ranges::any_of(server.probes, is_signed);
+  return is_signed(server->contact()) || std::ranges::any_of(server->probes, is_signed);
 }
-
-/// A server whose keys are what the parent vouches for.
-struct SignedCopy {
-  const Server* server;
-  const dns::RRset* keys;
-
-  const dns::RRset& soa() const { return server->contact().set.value(); }
-  /// All but those that sign only the keys, of which each of several signers has its own (RFC 8901).
-  std::set<Bytes> shared_keys() const {
-    std::set<Bytes> shared;
-    for (const Dnskey& key : read_all<Dnskey>(keys->rdatas)) {
-      if (!has_signed(*keys, key) || has_signed(soa(), key)) shared.emplace(key.rdata);
-    }
-    return shared;
-  }
-};
 
 class DnssecCheck {
  public:
@@ -75,20 +44,30 @@ class DnssecCheck {
   std::optional<trace::TrustReport> run() {
     const std::vector<dns::RRset> ds_sets = survey_.ds_sets();
     for (const dns::RRset& ds : ds_sets) take_ds(ds);
-    for (const Server* server : servers_) check_server(*server);
-    compare_keys();
-    if (!copies_.empty()) check_ds_records(copies_.front());
-    if (!ds_sets.empty() && trust_.ds_tags.empty() && trust_.servers_checked > 0) {
-      findings_.add(issue::ds_missing, Severity::notice,
-                    "Nobody validates the zone, since the parent has no DS record. It has keys" +
-                        (copies_.empty() ? "" : ds_to_publish(copies_.front())));
+    check_parents_signatures();
+    std::vector<SignedCopy> copies;
+    for (const Server* server : servers_) {
+      if (auto copy = validate(*server)) copies.push_back(std::move(*copy));
     }
-    if (!ds_sets.empty()) return chain_of_trust(survey_, trust_);
-    if (!servers_.empty()) {
+    std::ranges::copy_if(copies, std::back_inserter(vouched_),
+                         [](const SignedCopy& copy) { return !copy.validity.of_keys; });
+    for (const Server* server : servers_) {
+      const auto copy = std::ranges::find(copies, server, &SignedCopy::server);
+      copy != copies.end() ? report_on(*copy) : report_unsigned(*server);
+    }
+    report_differing_keys();
+    for (const dns::RRset& ds : usable_ds_) check_other_ds_records(ds, vouched_, crypto_, findings_);
+    if (ds_sets.empty()) {
       findings_.add(issue::not_tested, Severity::notice,
                     "The zone's DS records are not known, and were not tested");
+      return std::nullopt;
     }
-    return std::nullopt;
+    if (trust_.ds_tags.empty() && !copies.empty()) {
+      findings_.add(issue::ds_missing, Severity::notice,
+                    "Nobody validates the zone, since the parent has no DS record. It is signed" +
+                        (vouched_.empty() ? "" : vouched_.front().ds_text(crypto_)));
+    }
+    return chain_of_trust(survey_, trust_);
   }
 
  private:
@@ -98,76 +77,120 @@ class DnssecCheck {
     return is_parent_insecure(survey_) ? std::min(severity, Severity::warning) : severity;
   }
 
-  void take_ds(const dns::RRset& set) {
-    if (set.rdatas.empty()) return;
-    for (const Ds& ds : read_all<Ds>(set.rdatas)) trust_.ds_tags.insert(ds.tag);
-    if (const auto lack = dnssec::lack_of_support(set)) {
-      return findings_.add(issue::ds_unsupported, Severity::warning,
-                           "The zone is " + describe_in_zone(*lack));
-    }
-    trust_.is_vouched_for = true;
-    if (usable_ds_.size() < most_versions) usable_ds_.push_back(set);
+  static void keep_first(std::string& first, const Server& server, const std::string& fact) {
+    if (first.empty()) first = fmt::format("on {}: {}", server.label(), fact);
   }
 
   void report_fault(const Issue& issue, const Server& server, const std::string& fact, std::string& first) {
     findings_.add(issue, at_most(Severity::error), server, fact);
-    if (first.empty()) first = fmt::format("on {}: {}", server.label(), fact);
+    keep_first(first, server, fact);
   }
 
-  void check_server(const Server& server) {
+  /// Then the DS records are right, and a change to them would break the servers that work.
+  bool is_a_current_copy_vouched_for() const {
+    return std::ranges::any_of(
+        vouched_, [this](const SignedCopy& copy) { return survey_.ahead_of(*copy.server) == nullptr; });
+  }
+
+  void take_ds(const dns::RRset& set) {
+    if (set.rdatas.empty()) return;
+    for (const dnssec::Ds& ds : dnssec::read_all<dnssec::Ds>(set.rdatas)) trust_.ds_tags.insert(ds.tag);
+    if (const auto lack = dnssec::lack_of_support(set)) {
+      const bool is_digest = lack->kind == TrustFault::Kind::unsupported_digest;
+      return findings_.add(
+          issue::ds_unsupported, Severity::warning,
+          fmt::format("The zone counts as unsigned, since the DS for key {} has the unsupported {} {}",
+                      lack->key_tag, is_digest ? "digest type" : "algorithm", lack->number));
+    }
+    trust_.is_vouched_for = true;
+    if (usable_ds_.size() < limits::versions) usable_ds_.push_back(set);
+  }
+
+  void check_parents_signatures() {
+    if (!survey_.parent_keys || survey_.plan.ds || survey_.lacks_cut()) return;
+    const size_t share = limits::parent_validation_cost / std::max<size_t>(1, survey_.parent_servers.size());
+    for (const auto& [address, server] : survey_.parent_servers) {
+      const Probe* probe = server.answer(survey_.zone(), dns::Type::ds);
+      if (probe == nullptr) continue;
+      const Validity validity = CopyValidator(*survey_.parent_keys, crypto_, now_, share).validate(*probe);
+      if (validity.of_data.empty()) continue;
+      const std::string fact = describe_in_zone(validity.of_data.front());
+      findings_.add(issue::parent_bogus, Severity::error, server, fact);
+      keep_first(trust_.fault_of_ds, server, fact);
+    }
+  }
+
+  /// Empty if it has no keys, or no signatures.
+  std::optional<SignedCopy> validate(const Server& server) {
     const Probe* probe = server.answer(survey_.zone(), dns::Type::dnskey);
-    if (probe == nullptr || !server.speaks_edns()) return;
-    const dns::RRset* keys = probe->kind == Probe::Kind::records ? &*probe->set : nullptr;
-    if (keys == nullptr && usable_ds_.empty()) return;
-    ++trust_.servers_checked;
+    if (probe == nullptr || probe->kind != Probe::Kind::records || !sends_signatures(&server)) {
+      return std::nullopt;
+    }
+    const size_t share = limits::validation_cost / servers_.size();
+    return SignedCopy{&server, &*probe->set,
+                      CopyValidator(*probe->set, crypto_, now_, share).validate(server, usable_ds_)};
+  }
+
+  void report_unsigned(const Server& server) {
+    const Probe* probe = server.answer(survey_.zone(), dns::Type::dnskey);
+    if (probe == nullptr || !server.speaks_edns()) {
+      // That has a finding of its own.
+      const bool was_asked = server.find(survey_.zone(), dns::Type::dnskey) != nullptr &&
+                             server.find(survey_.zone(), dns::Type::dnskey)->kind != Probe::Kind::not_tested;
+      if (was_asked && trust_.is_vouched_for) keep_first(trust_.fault_of_keys, server, "no signed keys come");
+      return;
+    }
+    const bool has_keys = probe->kind == Probe::Kind::records;
+    if (!has_keys && !trust_.is_vouched_for) return;
     findings_.note_checked(Check::dnssec, server);
-    const bool do_others_sign =
-        std::ranges::any_of(servers_, [](const Server* each) { return sends_signatures(*each); });
-    if (!sends_signatures(server) && (keys != nullptr || do_others_sign)) {
-      report_fault(issue::signatures_stripped, server,
-                   trust_.is_vouched_for
-                       ? "no signature (RRSIG) in any reply, though the parent has a DS record"
-                       : "no signature (RRSIG) in any reply, though the zone has keys",
-                   trust_.fault_of_keys);
-    } else if (keys == nullptr) {
-      const std::vector<uint16_t> tags(trust_.ds_tags.begin(), trust_.ds_tags.end());
+    const std::string ds =
+        "the parent has a DS for " + keys_text({trust_.ds_tags.begin(), trust_.ds_tags.end()});
+    if (!sends_signatures(&server) && (has_keys || std::ranges::any_of(servers_, sends_signatures))) {
       report_fault(
-          issue::ds_without_keys, server,
-          fmt::format(
-              "no DNSKEY records, though the parent has a DS for {}. Validating resolvers reject every reply",
-              keys_text(tags)),
+          issue::signatures_stripped, server,
+          "no signature (RRSIG) in any reply, though " + (trust_.is_vouched_for ? ds : "the zone has keys"),
           trust_.fault_of_keys);
     } else {
-      check_copy({&server, keys});
+      report_fault(is_a_current_copy_vouched_for() ? issue::keys_differ : issue::ds_without_keys, server,
+                   fmt::format("no DNSKEY records, though {}. Validating resolvers reject every reply", ds),
+                   trust_.fault_of_keys);
     }
   }
 
-  void check_copy(const SignedCopy& copy) {
+  void report_on(const SignedCopy& copy) {
     const Server& server = *copy.server;
-    const std::vector<Dnskey> keys = read_all<Dnskey>(copy.keys->rdatas);
-    for (const Dnskey& key : keys) trust_.key_tags.insert(key.tag);
-    const Validity validity =
-        CopyValidator(*copy.keys, crypto_, now_, limits::validation_cost / servers_.size())
-            .validate(server, usable_ds_);
-    // The first fault of each kind stands for the rest.
+    findings_.note_checked(Check::dnssec, server);
+    ++trust_.servers_checked;
+    for (const dnssec::Dnskey& key : copy.all_keys()) trust_.key_tags.insert(key.tag);
+    // The first fault of each kind stands for the rest, and of an old copy the first of all.
+    const bool is_old = survey_.ahead_of(server) != nullptr || (copy.validity.of_keys && !vouched_.empty());
     std::set<std::string_view> told;
-    if (const auto& fault = validity.of_keys) {
-      const std::string hint =
-          fault->may_be_for_old_ds() ? ". The zone has " + tags_text(keys) + ds_to_publish(copy) : "";
-      told.insert(issue_of(*fault).id);
-      report_fault(issue_of(*fault), server, describe_in_zone(*fault) + hint, trust_.fault_of_keys);
-    } else {
-      copies_.push_back(copy);
-    }
-    for (const TrustFault& fault : validity.of_data) {
-      if (!told.insert(issue_of(fault).id).second) continue;
+    if (copy.validity.of_keys) told.insert(report_keys(copy, *copy.validity.of_keys).id);
+    for (const TrustFault& fault : copy.validity.of_data) {
+      if ((is_old && !told.empty()) || !told.insert(issue_of(fault).id).second) continue;
       report_fault(issue_of(fault), server, describe_in_zone(fault), trust_.fault_of_data);
     }
-    report_risks(server, validity, told.contains(issue::signature_expired.id));
+    if (!told.contains(issue::signature_expired.id) && (!is_old || told.empty())) {
+      report_risks(server, copy.validity);
+    }
   }
 
-  void report_risks(const Server& server, const Validity& validity, bool has_expired) {
-    if (validity.expiry && !has_expired) {
+  const Issue& report_keys(const SignedCopy& copy, const TrustFault& fault) {
+    std::string fact = describe_in_zone(fault);
+    const bool is_only_here = fault.may_be_for_old_ds() && is_a_current_copy_vouched_for();
+    if (is_only_here) {
+      fact += fmt::format(". This copy has {}, while another server's keys match the DS", copy.tags_text());
+    } else if (fault.may_be_for_old_ds()) {
+      fact += ". The zone has " + copy.tags_text();
+      if (survey_.ahead_of(*copy.server) == nullptr) fact += copy.ds_text(crypto_);
+    }
+    const Issue& issue = is_only_here ? issue::keys_differ : issue_of(fault);
+    report_fault(issue, *copy.server, fact, trust_.fault_of_keys);
+    return issue;
+  }
+
+  void report_risks(const Server& server, const Validity& validity) {
+    if (validity.expiry) {
       findings_.add(issue::signature_expiring, at_most(Severity::warning), server,
                     fmt::format("the signature on {} expires on {}", dns::to_string(validity.expiry->set),
                                 date_text(validity.expiry->date)));
@@ -179,78 +202,28 @@ class DnssecCheck {
           fmt::format("NSEC3 with {}, {}", counted(validity.iterations, "iteration", "iterations"),
                       are_many ? "more than many resolvers will compute" : "which adds work and no safety"));
     }
+    trust_.has_unchecked_denials |= validity.iterations > dnssec::bounds::iterations;
     if (validity.is_incomplete) {
       findings_.add(issue::not_tested, Severity::notice, server,
                     "not all signatures were checked (too much work)");
     }
   }
 
-  /// Empty if no key has signed the keys.
-  std::string ds_to_publish(const SignedCopy& copy) {
-    std::vector<Dnskey> keys = read_all<Dnskey>(copy.keys->rdatas);
-    std::ranges::stable_partition(
-        keys, [](const Dnskey& key) { return (key.flags & Dnskey::entry_point_flag) != 0; });
-    const auto signer = std::ranges::find_if(
-        keys, [&](const Dnskey& key) { return !key.is_revoked() && has_signed(*copy.keys, key); });
-    if (signer == keys.end()) return "";
-    const Bytes ds = dnssec::ds_for(survey_.zone(), *signer, crypto_);
-    return ", and its DS would be " + dns::rdata_to_string(dns::Record::of({}, dns::Type::ds, 0, ds));
-  }
-
-  /// A resolver may take the keys from one server, and the data from another.
-  void compare_keys() {
-    std::map<std::set<Bytes>, const SignedCopy*> versions;
-    for (const SignedCopy& copy : copies_) {
-      if (versions.size() < most_versions) versions.try_emplace(copy.shared_keys(), &copy);
-    }
-    if (versions.size() < 2) return;
-    const bool breaks = std::ranges::any_of(versions, [&](const auto& signer) {
-      return std::ranges::any_of(
-          versions, [&](const auto& other) { return lacks_key_of(*other.second, *signer.second); });
-    });
+  void report_differing_keys() {
+    const KeyAgreement agreement = compare_keys(vouched_, crypto_, now_);
+    const bool breaks = agreement == KeyAgreement::incompatible;
     const auto is_behind = [this](const SignedCopy& copy) {
       return survey_.ahead_of(*copy.server) != nullptr;
     };
-    if (!breaks && std::ranges::any_of(copies_, is_behind)) return;
+    if (agreement == KeyAgreement::same || (!breaks && std::ranges::any_of(vouched_, is_behind))) return;
     const Severity severity = at_most(breaks ? Severity::error : Severity::warning);
-    for (const SignedCopy& copy : copies_) {
-      findings_.add(issue::keys_differ, severity, *copy.server,
-                    "a DNSKEY set of " + tags_text(read_all<Dnskey>(copy.keys->rdatas)));
+    for (const SignedCopy& copy : vouched_) {
+      findings_.add(issue::keys_differ, severity, *copy.server, "a DNSKEY set of " + copy.tags_text());
     }
     if (!breaks) return;
     const std::string effect = "One server's signatures do not verify with another's keys";
     findings_.add(issue::keys_differ, severity, effect);
     if (trust_.fault_of_data.empty()) trust_.fault_of_data = effect;
-  }
-
-  bool lacks_key_of(const SignedCopy& copy, const SignedCopy& signer) {
-    const auto verifies_with = [&](const dns::RRset& keys) {
-      dnssec::Effort effort;
-      return static_cast<bool>(dnssec::verify_set(signer.soa(), keys, {crypto_, effort, now_}));
-    };
-    return verifies_with(*signer.keys) && !verifies_with(*copy.keys);
-  }
-
-  /// Those beside the one that works. Each algorithm in them must sign the zone (RFC 4035 section 2.2).
-  void check_ds_records(const SignedCopy& copy) {
-    for (const dns::RRset& set : usable_ds_) {
-      for (const Ds& ds : read_all<Ds>(set.rdatas)) {
-        const auto has_algorithm = [&](const dns::RRset& signed_set) {
-          return std::ranges::count(read_all<Rrsig>(signed_set.signatures), ds.algorithm, &Rrsig::algorithm) >
-                 0;
-        };
-        if (!has_algorithm(*copy.keys) || (!copy.soa().signatures.empty() && !has_algorithm(copy.soa()))) {
-          findings_.add(issue::ds_algorithm_unused, Severity::warning,
-                        fmt::format("The DS for key {} has algorithm {}, which does not sign the zone. "
-                                    "Strict resolvers reject that",
-                                    ds.tag, ds.algorithm));
-        } else if (std::ranges::none_of(copies_,
-                                        [&](const SignedCopy& each) { return has_signed(*each.keys, ds); })) {
-          findings_.add(issue::ds_unused, Severity::notice,
-                        fmt::format("The DS for key {} names no key that signs", ds.tag));
-        }
-      }
-    }
   }
 
   const Survey& survey_;
@@ -259,7 +232,8 @@ class DnssecCheck {
   std::vector<const Server*> servers_;
   dnssec::Crypto crypto_;
   std::vector<dns::RRset> usable_ds_;
-  std::vector<SignedCopy> copies_;
+  /// The copies whose keys are what the DS records name. Without any of those, that have signed themselves.
+  std::vector<SignedCopy> vouched_;
   ZoneTrust trust_;
 };
 

@@ -47,7 +47,7 @@ Findings::Fact& Findings::fact_for(const Issue& issue, Severity severity, std::s
   auto entry = std::ranges::find_if(entries_, [&](const Entry& each) {
     return each.finding.issue.id == issue.id && each.finding.severity == severity;
   });
-  if (entry == entries_.end()) entry = entries_.insert(entry, {{issue, severity}});
+  if (entry == entries_.end()) entry = entries_.insert(entry, Entry{Finding{issue, severity}});
   for (std::string& server : servers) add_once(entry->finding.servers, std::move(server));
   const auto fact = std::ranges::find(entry->facts, text, &Fact::text);
   return fact != entry->facts.end() ? *fact : entry->facts.emplace_back(Fact{std::move(text)});

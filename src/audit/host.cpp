@@ -31,6 +31,7 @@ void conclude(Host& host, size_t answers, size_t name_errors) {
   host.is_complete = answers == 2;
   if (!host.addresses.empty()) {
     host.state = Host::State::found;
+    host.is_denied_for_a_type = name_errors > 0;
   } else if (host.is_complete) {
     host.state = name_errors == answers ? Host::State::no_name : Host::State::no_address;
   }
@@ -101,6 +102,7 @@ Host ResolvedHosts::find(const dns::Name& name, const dns::Name& zone,
     if (known != nullptr) {
       conclude_from_zone(host, probes);
     } else if (looked_up != outcomes_.end()) {
+      host.was_looked_up = true;
       conclude_from_look_ups(host, looked_up->second, zone);
       if (host.reason.empty()) host.reason = "the audit ran out of time";
     }

@@ -19,6 +19,10 @@ struct Host {
   std::set<IpAddress> addresses;
   /// Both A and AAAA were answered, so it has no other addresses.
   bool is_complete = false;
+  /// It has addresses of one family, and got NXDOMAIN for the other.
+  bool is_denied_for_a_type = false;
+  /// The end of it came from a look-up, and not from the zone's servers.
+  bool was_looked_up = false;
   /// Why it failed, or was not tested.
   std::string reason;
 

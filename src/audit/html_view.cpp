@@ -87,8 +87,9 @@ std::string to_html(const Report& report) {
   std::string page = trace::page_opening("Audit of " + report.zone.to_string(), audit_style);
   const Mark worst = report.has_faults() ? mark_of(report.findings.front().severity) : Mark::ok;
   page += fmt::format("<p class=\"summary {}\">{}</p>\n", class_of(worst), report.summary());
-  for (const std::string& remark : report.remarks)
+  for (const std::string& remark : report.remarks) {
     page += fmt::format("<p class=\"soft\">{}</p>\n", html(remark));
+  }
   if (!report.rows.empty()) page += grid_html(report);
   if (!report.findings.empty()) page += findings_html(report.findings);
   if (report.trust) page += trace::chain_diagram(*report.trust);

@@ -10,6 +10,8 @@ constexpr Duration time = 12s;
 /// For one question to one server. Within it, a query over UDP is sent again at this interval.
 constexpr Duration patience = 4s;
 constexpr Duration resend_interval = 400ms;
+/// Once the queries have run out, silence still counts against a server that had this many tries.
+constexpr size_t least_tries = 3;
 constexpr Duration look_up_time = 6s;
 
 /// To the servers of the zone and of its parent, with every repetition.
@@ -22,9 +24,14 @@ constexpr size_t addresses = 32;
 /// Name servers, mail servers and the targets of aliases.
 constexpr size_t hosts = 40;
 constexpr size_t mail_servers = 10;
-/// How many of the zone's servers are asked about one host.
-constexpr size_t servers_per_host = 4;
+/// How many of the zone's servers are asked for a name server's address. Other hosts are asked of all.
+constexpr size_t askers_for_a_server = 8;
 /// In signature checks with P-256. The servers have equal shares.
-constexpr size_t validation_cost = 16'000;
+constexpr size_t validation_cost = 14'000;
+constexpr size_t parent_validation_cost = 2'000;
+/// The different DS sets, and key sets, that are held against each other.
+constexpr size_t versions = 3;
+/// Those of one set that are judged singly.
+constexpr size_t ds_records = 16;
 
 }  // namespace rootwalk::audit::limits

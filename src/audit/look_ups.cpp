@@ -59,7 +59,7 @@ Task<Result<LookUps::Parent, Failure>> LookUps::find_parent(dns::Name zone) {
 
 /// Without the cache, so that the report has every link.
 Task<LookUps::Chain> LookUps::validate_chain_to(dns::Name zone) {
-  if (!anchors_.get() || zone.is_root()) co_return Chain();
+  if (!validates() || zone.is_root()) co_return Chain();
   const resolve::UncachedResolver resolver(runtime_, settings_, limits::time, {nullptr, anchors_.get()});
   const dns::Question question{zone, dns::Type::ds};
   trace::Walk walk = trace::Walk::begin(runtime_, question);

@@ -26,6 +26,7 @@ class LookUps : Pinned {
 
   LookUps(Runtime& runtime, const Settings& settings, dnssec::SharedAnchors anchors);
 
+  bool validates() const { return anchors_.get() != nullptr; }
   Task<Outcome> resolve(dns::Question question, resolve::Checking checking);
   /// The zone that would delegate `zone`.
   Task<Result<Parent, Failure>> find_parent(dns::Name zone);

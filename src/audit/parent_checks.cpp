@@ -49,8 +49,9 @@ void report_no_parent(const Survey& survey, Severity severity, Findings& finding
 
 void check_parent_servers(const Survey& survey, Findings& findings) {
   for (const auto& [address, server] : survey.parent_servers) {
+    const bool delegates = !survey.listed_by(server).empty();
     const auto failed = std::ranges::find_if(server.probes, [&](const Probe& probe) {
-      const bool is_delegation = probe.question.type == dns::Type::ns && !survey.listed_by(server).empty();
+      const bool is_delegation = probe.question.type == dns::Type::ns && delegates;
       return probe.kind != Probe::Kind::not_tested && !probe.is_answer() && !is_delegation;
     });
     if (failed == server.probes.end()) continue;
@@ -76,10 +77,11 @@ void compare_parent_servers(const Survey& survey, dns::Type type, Findings& find
     versions.insert(probe->set ? identity_of(*probe->set) : std::set<Bytes>());
   }
   if (versions.size() < 2) return;
-  const bool is_denied_by_some = type == dns::Type::ns && versions.contains({});
+  // Each DS set is held against the zone's keys, so one that does harm has a finding of its own.
+  Severity severity = versions.contains({}) ? Severity::error : Severity::warning;
+  if (type == dns::Type::ds) severity = Severity::notice;
   for (const auto& [server, probe] : views) {
-    findings.add(issue::parent_servers_differ, is_denied_by_some ? Severity::error : Severity::warning,
-                 *server,
+    findings.add(issue::parent_servers_differ, severity, *server,
                  probe->set ? dns::to_string(probe->set->type) + " " + data_text(*probe->set)
                             : fmt::format("no {} record for the zone", dns::to_string(type)));
   }
@@ -117,7 +119,12 @@ void check_parent(const Survey& survey, Findings& findings) {
   check_parent_servers(survey, findings);
   if (!is_planned) compare_parent_servers(survey, dns::Type::ns, findings);
   if (!survey.plan.ds) compare_parent_servers(survey, dns::Type::ds, findings);
-  check_chain_above(survey, findings);
+  if (!survey.lacks_cut()) return check_chain_above(survey, findings);
+  findings.add(
+      issue::not_delegated, survey.parent_keys ? Severity::error : Severity::warning,
+      fmt::format(
+          "The servers of {} have the zone too, but no NS records delegate it. {}", parent_text(survey),
+          survey.parent_keys ? "Validating resolvers reject it" : "It is lost once one of them drops it"));
 }
 
 }  // namespace rootwalk::audit

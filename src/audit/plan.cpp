@@ -7,6 +7,7 @@
 #include "audit/limits.h"
 #include "base/text.h"
 #include "dns/typed_name.h"
+#include "dnssec/crypto.h"
 #include "zone/master_file.h"
 
 namespace rootwalk::audit {
@@ -16,7 +17,9 @@ Result<Done> add_planned_server(ServerList& list, std::string_view text) {
   const size_t equals = text.find('=');
   const Result<dns::TypedName> typed = dns::read_typed_name(trim(text.substr(0, equals)));
   if (!typed) return typed.error();
-  if (typed->address) return Error{quote(text) + " lacks the server's name: write NAME=ADDR"};
+  if (typed->address || typed->name.is_root()) {
+    return Error{quote(text) + " lacks the server's name: write NAME=ADDR"};
+  }
   ListedServer& server = entry_for(list, typed->name);
   if (list.size() > limits::server_names) return Error{fmt::format("over {} servers", limits::server_names)};
   if (equals == std::string_view::npos) return Done{};
@@ -26,6 +29,17 @@ Result<Done> add_planned_server(ServerList& list, std::string_view text) {
     server.glue.insert(*address);
   }
   return Done{};
+}
+
+bool has_whole_digest(BytesView rdata) {
+  const std::optional<dnssec::Ds> ds = dnssec::Ds::read(rdata);
+  if (!ds) return false;
+  switch (dnssec::DigestType{ds->digest_type}) {
+    case dnssec::DigestType::sha1: return ds->digest.size() == 20;
+    case dnssec::DigestType::sha256: return ds->digest.size() == 32;
+    case dnssec::DigestType::sha384: return ds->digest.size() == 48;
+  }
+  return true;
 }
 
 /// The four fields, or the whole record as signers print it.
@@ -42,6 +56,9 @@ Result<Bytes> parse_ds(std::string text, const dns::Name& zone) {
   }
   const dns::Record& record = file.items.front().record;
   if (record.name != zone) return Error{"the record is for another zone, " + record.name.to_string()};
+  if (!has_whole_digest(record.rdata)) {
+    return Error{quote(text) + " has a digest of the wrong length for its type"};
+  }
   return record.rdata;
 }
 

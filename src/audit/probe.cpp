@@ -111,8 +111,9 @@ std::vector<dns::Name> Probe::targets() const {
 }
 
 std::string Probe::trouble() const {
-  if (kind == Kind::referral)
+  if (kind == Kind::referral) {
     return "referred to " + (set->name.is_root() ? "the root" : set->name.to_string());
+  }
   if (kind > Kind::referral) return "replied without authority";
   if (cause.is(NetError::unreachable)) return "port closed, or host unreachable";
   if (cause.is(NetError::no_route)) return "this host has no route there";

@@ -41,9 +41,9 @@ Task<Probe> Prober::exchange(upstream::UpstreamQuery query, Duration rtt) {
   // The kernel repeats what TCP loses, so a second connection is all that may help.
   const Duration interval =
       query.transport == Transport::tcp ? limits::patience / 2 : limits::resend_interval;
-  std::optional<Probe> probe = co_await first_of(try_now(query), try_later(query, rtt + interval, interval));
-  // With fewer tries than usual, silence may be loss.
-  if (probe->cause.is_silence() && budget_.is_cut_short(runtime_.now())) {
+  Tries tries{query, interval};
+  std::optional<Probe> probe = co_await first_of(try_now(query), try_later(tries, rtt + interval));
+  if (probe->cause.is_silence() && tries.were_cut_short && tries.sent < limits::least_tries) {
     co_return Probe::without_reply(query.question, over_budget);
   }
   probe->transport = query.transport;
@@ -60,12 +60,13 @@ Task<std::optional<Probe>> Prober::try_now(const upstream::UpstreamQuery& query)
   co_return probe;
 }
 
-Task<std::optional<Probe>> Prober::try_later(const upstream::UpstreamQuery& query, Duration delay,
-                                             Duration interval) {
-  if (runtime_.now() + delay + limits::resend_interval >= query.deadline) co_return std::nullopt;
+Task<std::optional<Probe>> Prober::try_later(Tries& tries, Duration delay) {
+  if (runtime_.now() + delay + limits::resend_interval >= tries.query.deadline) co_return std::nullopt;
   const bool has_slept = co_await runtime_.sleep(delay);
-  if (!has_slept || !budget_.charge(runtime_.now())) co_return std::nullopt;
-  co_return co_await first_of(try_now(query), try_later(query, interval, interval));
+  tries.were_cut_short = !has_slept || !budget_.charge(runtime_.now());
+  if (tries.were_cut_short) co_return std::nullopt;
+  ++tries.sent;
+  co_return co_await first_of(try_now(tries.query), try_later(tries, tries.interval));
 }
 
 }  // namespace rootwalk::audit

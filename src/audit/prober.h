@@ -20,11 +20,18 @@ class Prober : Pinned {
   Task<Probe> ask(IpAddress address, dns::Question question, Form form, Duration rtt = {});
 
  private:
+  /// Those of one query.
+  struct Tries {
+    const upstream::UpstreamQuery& query;
+    Duration interval;
+    size_t sent = 1;
+    bool were_cut_short = false;
+  };
+
   std::optional<Cause> objection_to(const IpAddress& address) const;
   Task<Probe> exchange(upstream::UpstreamQuery query, Duration rtt);
   Task<std::optional<Probe>> try_now(const upstream::UpstreamQuery& query);
-  Task<std::optional<Probe>> try_later(const upstream::UpstreamQuery& query, Duration delay,
-                                       Duration interval);
+  Task<std::optional<Probe>> try_later(Tries& tries, Duration delay);
 
   Runtime& runtime_;
   const Settings& settings_;

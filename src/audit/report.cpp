@@ -81,8 +81,9 @@ std::string Report::summary() const {
   std::vector<std::string> counts;
   for (const Severity severity : {Severity::error, Severity::warning, Severity::notice}) {
     const auto count = std::ranges::count(findings, severity, &Finding::severity);
-    if (count > 0)
+    if (count > 0) {
       counts.push_back(fmt::format("{} {}{}", count, to_string(severity), count == 1 ? "" : "s"));
+    }
   }
   if (has_faults()) return join(counts, ", ") + ".";
   const bool has_tested = std::ranges::any_of(rows, [](const Row& row) { return row.rtt.has_value(); });

@@ -37,10 +37,12 @@ class ServerCheck {
     findings_.add(issue, severity, server_, std::move(fact));
   }
 
-  /// Resolvers try the next server, so the zone is down only if there is none.
+  /// Resolvers try the next server, so the zone is down only if there is none. Many have only IPv4.
   Severity severity_of_loss() const {
-    const bool may_be_another = std::ranges::any_of(survey_.servers, [](const auto& entry) {
-      return entry.second.works() || entry.second.contact().kind == Probe::Kind::not_tested;
+    const bool may_be_another = std::ranges::any_of(survey_.servers, [this](const auto& entry) {
+      const Server& other = entry.second;
+      return (other.address.is_v4() || !server_.address.is_v4()) &&
+             (other.works() || other.contact().kind == Probe::Kind::not_tested);
     });
     return may_be_another ? Severity::warning : Severity::error;
   }
@@ -104,7 +106,8 @@ class ServerCheck {
     if (!server_.speaks_edns()) {
       const std::string fact = Server::shows_the_zone(probe)
                                    ? "ignores EDNS: replies have no OPT record"
-                                   : fmt::format("answers only queries without EDNS ({})", probe.trouble());
+                                   : fmt::format("answers only queries without EDNS ({}{})", probe.trouble(),
+                                                 probe.rtt ? "" : "; it may be large replies that get lost");
       return report(issue::edns_broken, has_ds_ ? Severity::error : Severity::warning,
                     fact + (has_ds_ ? ", so it sends no signatures" : ""));
     }
@@ -121,7 +124,7 @@ class ServerCheck {
 
   /// Some questions are only the audit's. Clients lose nothing if those fail.
   bool is_needed(const dns::Question& question) const {
-    if (question.type == dns::Type::dnskey) return has_ds_;
+    if (question.type == dns::Type::dnskey) return has_ds_ && server_.speaks_edns();
     return question.type != dns::Type::cname && question.type != dns::Type::soa;
   }
 

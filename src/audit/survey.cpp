@@ -41,13 +41,23 @@ bool Survey::knows_glue() const {
   });
 }
 
+/// Asked for DS, a server then denies the name, or answers from the zone itself.
+bool Survey::lacks_cut() const {
+  return !zone().is_root() && !knows_glue() && std::ranges::any_of(parent_servers, [this](const auto& entry) {
+    const Probe& probe = *entry.second.find(zone(), dns::Type::ds);
+    const bool is_from_zone = probe.soa && probe.soa->name == zone();
+    return !listed_by(entry.second).empty() && probe.is_answer() &&
+           (probe.kind == Probe::Kind::no_name || is_from_zone);
+  });
+}
+
 std::vector<dns::RRset> Survey::ds_sets() const {
   if (plan.ds) return {{zone(), dns::Type::ds, 0, *plan.ds}};
   if (zone().is_root()) return anchor ? std::vector{*anchor} : std::vector<dns::RRset>();
   std::vector<dns::RRset> sets;
   for (const auto& [address, server] : parent_servers) {
-    const Probe* probe = server.answer(zone(), dns::Type::ds);
-    if (probe == nullptr) continue;
+    const Probe* probe = server.find(zone(), dns::Type::ds);
+    if (!probe->is_answer()) continue;
     dns::RRset set{zone(), dns::Type::ds};
     if (probe->kind == Probe::Kind::records) set.rdatas = probe->set->rdatas;
     std::ranges::sort(set.rdatas);
@@ -65,8 +75,8 @@ std::vector<const Server*> Survey::working_servers() const {
   for (const auto& [address, server] : servers) {
     if (server.works()) working.push_back(&server);
   }
-  std::ranges::stable_partition(working,
-                                [this](const Server* server) { return ahead_of(*server) == nullptr; });
+  std::stable_partition(working.begin(), working.end(),
+                        [this](const Server* server) { return ahead_of(*server) == nullptr; });
   return working;
 }
 
@@ -90,6 +100,15 @@ const Probe* Survey::answer(const dns::Name& name, dns::Type type) const {
     if (const Probe* probe = server->answer(name, type)) return probe;
   }
   return nullptr;
+}
+
+Host Survey::host(const dns::Name& name) const {
+  Host host = resolved.find(name, zone(), working_servers());
+  if (!plan.servers.empty() && host.was_looked_up && host.leads_nowhere() && host.target.is_within(zone())) {
+    host.state = Host::State::not_tested;
+    host.reason = "its look-up goes through today's servers, and not the planned ones";
+  }
+  return host;
 }
 
 }  // namespace rootwalk::audit

@@ -13,6 +13,8 @@ struct Survey {
   /// Each was asked for the zone's NS and DS records.
   std::map<IpAddress, Server> parent_servers;
   LookUps::Chain chain;
+  /// Empty unless they are validated.
+  std::optional<dns::RRset> parent_keys;
   /// Only of the root, for which it stands in place of DS records.
   std::optional<dns::RRset> anchor;
   /// The NS names, from the parent and from the zone.
@@ -33,6 +35,8 @@ struct Survey {
   ServerList delegation() const;
   /// Whether that is known from the parent's side of the cut, and so has all the glue that there is.
   bool knows_glue() const;
+  /// Whether the parent's servers have the zone too, but no delegation of it.
+  bool lacks_cut() const;
   /// The planned DS set, or else each that a parent's server has. One may be without records. Empty if
   /// unknown.
   std::vector<dns::RRset> ds_sets() const;
@@ -44,7 +48,7 @@ struct Survey {
   const Server* ahead_of(const Server& server) const;
   /// From the first of the working servers that gave one. Null if none did.
   const Probe* answer(const dns::Name& name, dns::Type type) const;
-  Host host(const dns::Name& name) const { return resolved.find(name, zone(), working_servers()); }
+  Host host(const dns::Name& name) const;
 };
 
 }  // namespace rootwalk::audit

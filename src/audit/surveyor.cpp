@@ -18,6 +18,7 @@ constexpr std::array apex_types{Type::ns, Type::dnskey, Type::a,    Type::aaaa,
                                 Type::mx, Type::txt,    Type::cname};
 constexpr std::string_view absent_label = "rootwalk-no-such-name";
 
+/// A probe reads as cancelled from when it is made until its question has ended.
 bool is_open(const Probe& probe) { return probe.cause.is(NetError::cancelled) && !probe.rtt; }
 
 /// Whether a signed server gave records without a signature.
@@ -77,6 +78,7 @@ Task<> Surveyor::find_parent() {
     co_return;
   }
   survey_.parent = parent->zone;
+  start(fetch_parent_keys());
   if (parent->witness) add_parent_server(*parent->witness, std::nullopt);
   const dns::Question question{parent->zone, Type::ns};
   const Outcome outcome = co_await look_ups_.resolve(question, Checking::disabled);
@@ -85,6 +87,16 @@ Task<> Surveyor::find_parent() {
   for (size_t index = 0; index < std::min(set->rdatas.size(), limits::server_names); ++index) {
     const dns::Name name = set->record(index).target().value().lowercased();
     for (const Type type : address_types) start(find_parent_server({name, type}));
+  }
+}
+
+Task<> Surveyor::fetch_parent_keys() {
+  if (!look_ups_.validates() || survey_.zone().is_root()) co_return;
+  const dns::Question question{*survey_.parent, Type::dnskey};
+  const Outcome outcome = co_await look_ups_.resolve(question, Checking::enabled);
+  if (!outcome || outcome->security != dns::Security::secure) co_return;
+  if (const dns::RRset* keys = dns::find_set(outcome->sets, question.name, question.type)) {
+    survey_.parent_keys = *keys;
   }
 }
 
@@ -214,7 +226,8 @@ void Surveyor::find_host(Server& server, const dns::Name& name) {
   const Bytes key = to_lower(name.wire());
   if (server.find(name, Type::a) != nullptr) return;
   if (!hosts_.contains(key) && !is_within_limit(hosts_.size(), limits::hosts, "hosts")) return;
-  if (++hosts_[key] > limits::servers_per_host) return;
+  const bool is_a_server = std::ranges::count(survey_.server_names, name) > 0;
+  if (++hosts_[key] > limits::askers_for_a_server && is_a_server) return;
   for (const Type type : address_types) ask(server, name, type);
 }
 

@@ -23,6 +23,7 @@ class Surveyor : Pinned {
 
   Task<> validate_chain();
   Task<> find_parent();
+  Task<> fetch_parent_keys();
   Task<> find_parent_server(dns::Question question);
   void add_parent_server(const IpAddress& address, const std::optional<dns::Name>& name);
   Task<> ask_parent(Server& server, Probe& probe);

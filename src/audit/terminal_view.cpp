@@ -35,8 +35,9 @@ std::string grid_text(const std::vector<Row>& rows, const Painter& paint) {
   const std::vector<std::vector<Cell>> lines = cells_of(rows);
   std::vector<size_t> widths(lines.front().size());
   for (const std::vector<Cell>& line : lines) {
-    for (size_t column = 0; column < line.size(); ++column)
+    for (size_t column = 0; column < line.size(); ++column) {
       widths[column] = std::max(widths[column], line[column].text.size());
+    }
   }
   std::string text;
   for (const std::vector<Cell>& line : lines) {

@@ -41,7 +41,7 @@ void add_audit(CLI::App& program, Action& action, std::function<Exit(const Audit
       "Examples:\n"
       "  rootwalk audit neglected.test --lab\n"
       "  rootwalk audit example.org --root iana --html audit.html\n"
-      "  rootwalk audit secure.test --lab --ns ns.secure.test=127.53.4.1\n");
+      "  rootwalk audit example.org --root iana --ns ns1.example.net --ns ns2.example.org=192.0.2.53\n");
   command.add_option("ZONE", *zone, "The zone's name");
   command.add_option("--ns", arguments->servers, "Judge as if the parent listed this server; repeatable")
       ->type_name("NAME[=ADDR]")

@@ -108,7 +108,9 @@ LabPlan LabPlan::load(const fs::path& folder, Diagnostics& diagnostics) {
 
 fs::path bundled_lab() {
   const fs::path programs = program_folder();
-  const fs::path installed = programs.parent_path() / "share" / "rootwalk" / "lab";
+  const fs::path above = programs.parent_path();
+  const fs::path prefix = above.filename() == "libexec" ? above.parent_path() : above;
+  const fs::path installed = prefix / "share" / "rootwalk" / "lab";
   return fs::exists(installed) ? installed : fs::weakly_canonical(programs / "lab");
 }
 

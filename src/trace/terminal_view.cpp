@@ -39,13 +39,15 @@ std::string TerminalView::hop(const Hop& hop) {
   shown_.push_back({numbers_.next(hop), !hop.rejection.empty()});
   text += margin + fmt::format("{:>{}} ", shown_.back().number, hop.depth == 0 ? 3 : 1) +
           paint_(Painter::bold, hop.label());
-  if (const std::string alias = names_.alias_of(hop); !alias.empty())
+  if (const std::string alias = names_.alias_of(hop); !alias.empty()) {
     text += paint_(Painter::plain, " (" + alias + ")");
+  }
   if (hop.transport != Transport::udp) text.append(" over ") += to_string(hop.transport);
   if (hop.rtt) text += paint_(Painter::faint, fmt::format("  {:.1f} ms", in_milliseconds(*hop.rtt)));
   if (hop.waited_in_vain) text += paint_(Painter::faint, "  waited " + time_text(*hop.waited_in_vain));
-  if (hop.race != Race::none)
+  if (hop.race != Race::none) {
     text += paint_(hop.race == Race::won ? Painter::green : Painter::faint, "  " + describe_race(hop));
+  }
   if (hop.line > 0) text += paint_(Painter::faint, fmt::format("  line {}", hop.line));
   text += '\n';
 
@@ -107,8 +109,9 @@ std::string TerminalView::ending(const WalkReport& report) const {
             paint_(Painter::green, shown(record)) + "\n";
   }
   if (report.answer.empty()) text += paint_(Painter::red, report.conclusion()) + "\n";
-  if (report.trust && report.trust->repair)
+  if (report.trust && report.trust->repair) {
     text += paint_(Painter::plain, report.trust->repair->sentence) + "\n";
+  }
   if (!report.hint.empty()) text += paint_(Painter::plain, report.hint) + "\n";
   return text;
 }

@@ -10,7 +10,7 @@ from harness import BUILD, IS_SANITIZED, PROJECT, ROOTWALK, dig, eventually, run
 @pytest.mark.parametrize("line, advice", [
     ("rootwalk serv", "did you mean 'rootwalk serve'?"), ("rootwalk trace chekc 1.txt", "'rootwalk trace check'?"),
     ("rootwalk show 1.txt", "'rootwalk trace show'?"), ("rootwalk version", "--version?"),
-    ("rootwalk shop.test", "the commands are serve, resolve, trace, check, grade, lab"),
+    ("rootwalk shop.test", "the commands are serve, resolve, audit, trace, check, grade, lab"),
     ("rootwalk serve --lab --cache-sise=1M", "did you mean --cache-size?"), ("rootwalk serve -lab", "--lab?"),
     ("rootwalk serve \u2013lab", "--lab?"), ("rootwalk --lab serve", "belongs behind 'rootwalk serve'"),
     ("rootwalk resolve --profil sharif shop.test --lab", "unknown option '--profil'; did you mean --profile?"),

@@ -40,8 +40,9 @@ class ZoneAudit : public testing::Test {
   /// The server echoes EDNS, and then does this.
   void quirk(const std::string& address, Quirk change) {
     net.quirk(address, [change = std::move(change)](Call& call) {
-      if (const auto edns = dns::Edns::of(call.query))
+      if (const auto edns = dns::Edns::of(call.query)) {
         call.reply.additionals.push_back(edns->echo().to_record());
+      }
       change(call);
     });
   }

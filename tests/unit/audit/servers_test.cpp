@@ -69,10 +69,39 @@ TEST_F(ZoneAudit, AFaultOfAllServersIsOneError) {
   EXPECT_LT(took, 5s);
 }
 
+TEST_F(ZoneAudit, LosingAllOfIpv4IsAnErrorThoughIpv6Works) {
+  const std::string text = std::string(two_servers) + "ns1 AAAA 2001:db8::1";
+  delegate(std::string(usual_cut) + "ns1.z AAAA 2001:db8::1");
+  serve("2001:db8::1", "z.test", text);
+  for (const char* address : {first, second}) quirk(address, [](Call& call) { call.is_dropped = true; });
+  EXPECT_THAT(run(), ElementsAre("error server-dead"));
+}
+
+TEST_F(ZoneAudit, AmongManyServersTheSlowestIsComparedAndSilenceOutlastsTheBudget) {
+  std::string cut;
+  std::string text = "@ MX 1 mail|";
+  const auto address = [](int number) { return fmt::format("11.0.3.{}", number); };
+  for (int number = 0; number < 20; ++number) {
+    cut += fmt::format("z NS n{0}.z|n{0}.z A {1}|", number, address(number));
+    text += fmt::format("@ NS n{0}|n{0} A {1}|", number, address(number));
+  }
+  delegate(cut);
+  for (int number = 0; number < 20; ++number) {
+    serve(address(number), "z.test", fmt::format("{}mail 999 A 192.0.2.{}", text, number / 19));
+  }
+  quirk(address(19), [](Call& call) { call.delay = 200ms; });
+  EXPECT_THAT(run(), ElementsAre("warning data-differs"));
+  for (int number = 0; number < 20; ++number) {
+    quirk(address(number), [](Call& call) { call.is_dropped = call.question().type == Type::aaaa; });
+  }
+  EXPECT_THAT(run(), Contains("warning question-fails"));
+}
+
 TEST_F(ZoneAudit, ALargeReplyMakesTheLackOfTcpAnError) {
   std::string text;
-  for (int number = 0; number < 10; ++number)
+  for (int number = 0; number < 10; ++number) {
     text += fmt::format("@ TXT {}{}|", number, std::string(200, 'x'));
+  }
   serve_zone(text);
   EXPECT_THAT(run(), IsEmpty());
   quirk(second, [](Call& call) { call.is_dropped = call.transport == Transport::tcp; });

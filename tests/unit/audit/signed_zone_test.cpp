@@ -5,16 +5,31 @@
 namespace rootwalk::test {
 namespace {
 
-/// Signs a reply of z.test afresh, with the lab's key for its keys and a generation of the one for its data.
-void sign_reply_again(dns::Message& reply, dnssec::SigningKey::Validity validity, uint8_t generation = 0) {
-  const dnssec::SigningKey for_keys(name("z.test"), 257);
-  const dnssec::SigningKey for_data(name("z.test"), 256, generation);
+/// The generations of the lab's keys that a server of z.test signs with, and the keys that it publishes
+/// beside them.
+struct ZoneSigner {
+  uint8_t of_keys = 0;
+  uint8_t of_data = 0;
+  std::vector<Bytes> other_keys;
+};
+
+dnssec::SigningKey key_of_z(uint16_t flags, uint8_t generation) {
+  return {name("z.test"), flags, generation};
+}
+
+void sign_reply_again(dns::Message& reply, dnssec::SigningKey::Validity validity,
+                      const ZoneSigner& signer = {}) {
+  const dnssec::SigningKey for_keys = key_of_z(257, signer.of_keys);
+  const dnssec::SigningKey for_data = key_of_z(256, signer.of_data);
   for (dns::Records* section : {&reply.answers, &reply.authorities}) {
     dns::RRsets sets = dns::to_sets(*section);
     for (dns::RRset& set : sets) {
-      if (set.type == Type::dnskey) set.rdatas = {for_keys.rdata(), for_data.rdata()};
-      if (!set.signatures.empty())
-        set.signatures = {(set.type == Type::dnskey ? for_keys : for_data).sign(set, validity)};
+      if (set.signatures.empty()) continue;
+      if (set.type == Type::dnskey) {
+        set.rdatas = signer.other_keys;
+        set.rdatas.insert(set.rdatas.end(), {for_keys.rdata(), for_data.rdata()});
+      }
+      set.signatures = {(set.type == Type::dnskey ? for_keys : for_data).sign(set, validity)};
     }
     *section = dns::to_signed_records(sets);
   }
@@ -62,6 +77,7 @@ TEST_F(ZoneAudit, EachWayOfLosingDnssecRecordsIsOneError) {
     quirk(second, change);
     ASSERT_THAT(run(), ElementsAre("error " + id));
     EXPECT_THAT(gravest().servers, ElementsAre(second)) << id;
+    EXPECT_EQ(report.trust->status, trace::TrustReport::Status::bogus) << id;
   }
   serve(second, "z.test", std::string(two_servers) + "www A 192.0.2.1");
   EXPECT_THAT(run(), ElementsAre("error signatures-stripped"));
@@ -70,8 +86,43 @@ TEST_F(ZoneAudit, EachWayOfLosingDnssecRecordsIsOneError) {
 TEST_F(ZoneAudit, ServersThatAreEachValidButSignWithOtherKeysAreAnError) {
   sign();
   const WallTime now = net.runtime.wall_clock();
-  quirk(second, [now](Call& call) { sign_reply_again(call.reply, {now - 1h, now + 999h}, 1); });
+  quirk(second, [now](Call& call) { sign_reply_again(call.reply, {now - 1h, now + 999h}, {.of_data = 1}); });
   EXPECT_THAT(run(), ElementsAre("error keys-differ"));
+  const ZoneSigner with_spare{.other_keys = {key_of_z(257, 5).rdata()}};
+  quirk(second, [=](Call& call) { sign_reply_again(call.reply, {now - 1h, now + 999h}, with_spare); });
+  EXPECT_THAT(run(), ElementsAre("warning keys-differ"));
+}
+
+TEST_F(ZoneAudit, TwoSignersNeedShareOnlyTheKeysThatSignData) {
+  delegate(usual_cut + ds_line("z.test.") + ds_line("z.test.", lab::Signing::wrong_ds));
+  serve_zone("", lab::Signing::sound);
+  const dnssec::SigningKey::Validity validity{net.runtime.wall_clock() - 1h, net.runtime.wall_clock() + 999h};
+  const ZoneSigner one{0, 0, {key_of_z(256, 1).rdata()}};
+  const ZoneSigner rolling{1, 1, {key_of_z(256, 0).rdata(), key_of_z(257, 5).rdata()}};
+  quirk(first, [=](Call& call) { sign_reply_again(call.reply, validity, one); });
+  quirk(second, [=](Call& call) { sign_reply_again(call.reply, validity, rolling); });
+  EXPECT_THAT(run(), IsEmpty());
+}
+
+TEST_F(ZoneAudit, AServerWithRetiredKeysIsTheHostsToMendAndNoDsIsOffered) {
+  sign();
+  const WallTime now = net.runtime.wall_clock();
+  quirk(second, [now](Call& call) { sign_reply_again(call.reply, {now - 99h, now - 9h}, {1, 1}); });
+  EXPECT_THAT(run(), ElementsAre("error keys-differ"));
+  EXPECT_THAT(gravest().servers, ElementsAre(second));
+  EXPECT_EQ(gravest().issue.actor, audit::Actor::host);
+  EXPECT_THAT(gravest().text(), Not(HasSubstr("DS would be")));
+}
+
+TEST_F(ZoneAudit, EachOfTheParentsServersMustSignTheDsButMayLagInARollover) {
+  sign();
+  delegate(usual_cut + ds_line("z.test.") + ds_line("z.test.", lab::Signing::wrong_ds), {"11.0.1.2"});
+  EXPECT_THAT(run(), UnorderedElementsAre("notice parent-servers-differ", "notice ds-unused"));
+  sign();
+  quirk("11.0.1.2", [](Call& call) { drop_records(call.reply, Type::rrsig); });
+  EXPECT_THAT(run(), ElementsAre("error parent-bogus"));
+  EXPECT_THAT(gravest().servers, ElementsAre("11.0.1.2"));
+  EXPECT_EQ(report.trust->status, trace::TrustReport::Status::bogus);
 }
 
 TEST_F(ZoneAudit, ChildZonesOnTheSameServersDoNotPassForMissingSignatures) {
@@ -90,6 +141,8 @@ TEST_F(ZoneAudit, DsRecordsBesideTheOneThatWorksAreJudgedByTheirAlgorithm) {
   const std::string digest(64, 'a');
   EXPECT_THAT(run({}, {right, "7 15 2 " + digest}), ElementsAre("notice ds-unused"));
   EXPECT_THAT(run({}, {right, "7 8 2 " + digest}), ElementsAre("warning ds-algorithm-unused"));
+  const std::string same_key = right.substr(0, right.find(" 2 "));
+  EXPECT_THAT(run({}, {right, same_key + " 4 " + std::string(96, 'a')}), ElementsAre("warning ds-mismatch"));
   EXPECT_THAT(run({}, {"7 200 2 " + digest}), ElementsAre("warning ds-unsupported"));
   EXPECT_THAT(run({}, {"7 15 2 " + digest}), ElementsAre("error ds-mismatch"));
   EXPECT_THAT(gravest().text(), HasSubstr(right));

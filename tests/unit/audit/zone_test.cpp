@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "audit_fixture.h"
 
 namespace rootwalk::test {
@@ -67,8 +69,9 @@ TEST_F(ZoneAudit, ServersInOtherZonesAreLookedUp) {
 
 TEST_F(ZoneAudit, OnlyIpv6IsAWarning) {
   delegate("z NS one|z NS two|one AAAA 2001:db8::1|two AAAA 2001:db8::2");
-  for (const char* address : {"2001:db8::1", "2001:db8::2"})
+  for (const char* address : {"2001:db8::1", "2001:db8::2"}) {
     serve(address, "z.test", "@ NS one.test.|@ NS two.test.");
+  }
   EXPECT_THAT(run(), ElementsAre("warning no-ipv4"));
 }
 
@@ -87,7 +90,30 @@ TEST_F(ZoneAudit, AZoneOnItsParentsServersIsAudited) {
   for (const char* address : {first, second}) serve(address, "sub.z.test", servers + "@ MX 1 gone");
   zone = "sub.z.test";
   EXPECT_THAT(run(), ElementsAre("warning mx-unresolvable"));
-  EXPECT_THAT(report.rows, SizeIs(2));
+  ASSERT_THAT(report.rows, SizeIs(2));
+  EXPECT_EQ(report.rows.front().marks.at(static_cast<size_t>(audit::Check::delegation)),
+            audit::Mark::not_tested);
+  serve_zone("");
+  EXPECT_THAT(run(), ElementsAre("warning not-delegated", "warning mx-unresolvable"));
+}
+
+TEST_F(ZoneAudit, ALoadBalancerBelowTheZoneMayNotDenyTheNameForAaaa) {
+  serve_zone("www NS n|n A 11.0.3.1");
+  serve("11.0.3.1", "www.z.test", "@ NS n.z.test.|@ A 192.0.2.1");
+  EXPECT_THAT(run(), IsEmpty());
+  quirk("11.0.3.1", [](Call& call) {
+    if (call.question().type == Type::aaaa) call.reply.header.rcode = Rcode::name_error;
+  });
+  EXPECT_THAT(run(), ElementsAre("warning name-denied"));
+}
+
+TEST_F(ZoneAudit, APlannedCopyIsNotBlamedForWhatTodaysServersLack) {
+  delegate(std::string(usual_cut) + "back CNAME new.z");
+  for (const char* address : {"11.0.3.1", "11.0.3.2"}) {
+    serve(address, "z.test",
+          "@ NS n1|@ NS n2|n1 A 11.0.3.1|n2 A 11.0.3.2|www CNAME back.test.|new A 192.0.2.1");
+  }
+  EXPECT_THAT(run({"n1.z.test=11.0.3.1", "n2.z.test=11.0.3.2"}), ElementsAre("notice not-tested"));
 }
 
 TEST_F(ZoneAudit, ANameThatIsNoZoneGetsItsEnclosingZone) {
@@ -102,8 +128,9 @@ TEST_F(ZoneAudit, ANameThatIsNoZoneGetsItsEnclosingZone) {
 }
 
 TEST_F(ZoneAudit, WithoutAParentNothingIsSaidOfTheZone) {
-  for (const char* address : {"11.0.1.1", "11.0.1.2"})
+  for (const char* address : {"11.0.1.1", "11.0.1.2"}) {
     quirk(address, [](Call& call) { call.is_dropped = true; });
+  }
   EXPECT_THAT(run(), ElementsAre("error parent-unreachable"));
   EXPECT_LE(took, 12s);
 }
@@ -151,7 +178,7 @@ TEST(AuditPlan, TakesADsAsItsFieldsOrAsAWholeRecord) {
   const std::string digest(32, 'a');
   for (const std::string start : {"", "z.test. IN DS ", "Z.test.\t3600\tIN\tDS\t"}) {
     const auto plan =
-        audit::Plan::parse(name("z.test"), {}, {start + "7 13 2 " + digest + " " + digest + "\r\n"});
+        audit::Plan::parse(name("z.test"), {}, {fmt::format("{0}7 13 2 {1} {1}\r\n", start, digest)});
     ASSERT_TRUE(plan) << plan.error().message;
     EXPECT_THAT(*plan->ds, ElementsAre(from_hex("00070d02") + Bytes(32, '\xaa')));
   }
@@ -168,6 +195,7 @@ TEST(AuditPlan, SaysWhatIsWrongWithAValue) {
   EXPECT_THAT(complaint({}, {"y.test. DS 7 13 2 " + std::string(64, 'a')}),
               HasSubstr("another zone, y.test"));
   EXPECT_THAT(complaint({}, {"$INCLUDE ds z.test."}), HasSubstr("is not a DS record"));
+  EXPECT_THAT(complaint({}, {"1 13 2 AB"}), HasSubstr("wrong length"));
   EXPECT_THAT(complaint({}, {"none", "none"}), HasSubstr("beside another"));
 }
 
