@@ -65,19 +65,16 @@ void compare_soa_records(const Survey& survey, const std::vector<const Server*>&
   std::set<uint32_t> serials;
   std::set<Bytes> primaries;
   for (const Server* server : servers) {
-    if (const auto soa = server->soa()) {
-      serials.insert(soa->serial);
-      primaries.insert(to_lower(soa->primary.wire()));
-    }
+    serials.insert(server->soa()->serial);
+    primaries.insert(to_lower(server->soa()->primary.wire()));
   }
   if (primaries.size() == 1) return compare_answers(servers, {survey.zone(), dns::Type::soa}, findings);
   if (serials.size() < 2) return;
   for (const Server* server : servers) {
-    if (const auto soa = server->soa()) {
-      findings.add(
-          issue::serials_differ, Severity::notice, *server,
-          fmt::format("serial {}, from a primary of its own, {}", soa->serial, soa->primary.to_string()));
-    }
+    const dns::Soa soa = server->soa().value();
+    findings.add(
+        issue::serials_differ, Severity::notice, *server,
+        fmt::format("serial {}, from a primary of its own, {}", soa.serial, soa.primary.to_string()));
   }
 }
 
@@ -86,6 +83,7 @@ void compare_soa_records(const Survey& survey, const std::vector<const Server*>&
 void check_copies(const Survey& survey, Findings& findings) {
   std::vector<const Server*> current;
   for (const Server* server : survey.working_servers()) {
+    if (!server->soa()) continue;  // An alias at the apex hides it.
     const Server* ahead = survey.ahead_of(*server);
     if (ahead == nullptr) {
       current.push_back(server);

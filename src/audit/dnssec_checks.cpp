@@ -133,10 +133,10 @@ class DnssecCheck {
 
   void report_unsigned(const Server& server) {
     const Probe* probe = server.answer(survey_.zone(), dns::Type::dnskey);
-    if (probe == nullptr || !server.speaks_edns()) {
+    if (probe == nullptr || probe->kind == Probe::Kind::alias || !server.speaks_edns()) {
       // That has a finding of its own.
-      const bool was_asked = server.find(survey_.zone(), dns::Type::dnskey) != nullptr &&
-                             server.find(survey_.zone(), dns::Type::dnskey)->kind != Probe::Kind::not_tested;
+      const Probe* asked = server.find(survey_.zone(), dns::Type::dnskey);
+      const bool was_asked = asked != nullptr && asked->kind != Probe::Kind::not_tested;
       if (was_asked && trust_.is_vouched_for) keep_first(trust_.fault_of_keys, server, "no signed keys come");
       return;
     }
@@ -215,7 +215,7 @@ class DnssecCheck {
     const auto is_behind = [this](const SignedCopy& copy) {
       return survey_.ahead_of(*copy.server) != nullptr;
     };
-    if (agreement == KeyAgreement::same || (!breaks && std::ranges::any_of(vouched_, is_behind))) return;
+    if (agreement == KeyAgreement::in_order || (!breaks && std::ranges::any_of(vouched_, is_behind))) return;
     const Severity severity = at_most(breaks ? Severity::error : Severity::warning);
     for (const SignedCopy& copy : vouched_) {
       findings_.add(issue::keys_differ, severity, *copy.server, "a DNSKEY set of " + copy.tags_text());

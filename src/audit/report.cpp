@@ -52,6 +52,10 @@ std::vector<std::string> remarks_on(const Survey& survey) {
                                   std::ranges::count_if(survey.parent_servers, has_replied),
                                   counted(survey.parent_servers.size(), "address", "addresses")));
   }
+  if (!survey.zone().is_root() && !survey.server_names.empty() && !survey.knows_glue()) {
+    remarks.emplace_back(
+        "Its servers have the zone too, which hides its own NS records and glue for the zone.");
+  }
   std::vector<std::string> planned;
   if (!survey.plan.servers.empty()) planned.emplace_back("servers");
   if (survey.plan.ds) planned.emplace_back("DS records");
@@ -87,7 +91,10 @@ std::string Report::summary() const {
   }
   if (has_faults()) return join(counts, ", ") + ".";
   const bool has_tested = std::ranges::any_of(rows, [](const Row& row) { return row.rtt.has_value(); });
-  counts.insert(counts.begin(), has_tested ? "No fault found" : "No server could be tested");
+  const auto is_gap = [](const Finding& finding) { return finding.issue.id == issue::not_tested.id; };
+  const std::string verdict =
+      std::ranges::any_of(findings, is_gap) ? "No fault found in what was tested" : "No fault found";
+  counts.insert(counts.begin(), has_tested ? verdict : "No server could be tested");
   return join(counts, "; ") + ".";
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "audit/checks.h"
 #include "dns/presentation.h"
 
 namespace rootwalk::audit {
@@ -23,7 +24,7 @@ bool has_signed(const dns::RRset& set, const auto& key) {
 
 bool is_entry_point(const Dnskey& key) { return (key.flags & Dnskey::entry_point_flag) != 0; }
 
-/// Each of several signers signs the keys with its own, which the others need not publish (RFC 8901).
+/// Each of several signers signs the keys with its own. They need share only those that sign data (RFC 8901).
 bool has_several_signers(const std::vector<SignedCopy>& copies) {
   const std::vector<Rrsig> first = read_all<Rrsig>(copies.front().keys->signatures);
   return std::ranges::any_of(copies, [&](const SignedCopy& copy) {
@@ -33,20 +34,11 @@ bool has_several_signers(const std::vector<SignedCopy>& copies) {
   });
 }
 
-/// By each set of keys that all servers should have, the first server that has it.
+/// By each set of keys, the first server that has it.
 std::map<std::set<Bytes>, const SignedCopy*> versions_of_keys(const std::vector<SignedCopy>& copies) {
-  const bool has_own_keys = has_several_signers(copies);
-  std::set<uint16_t> data_signers;
-  for (const SignedCopy& copy : copies) {
-    for (const Rrsig& signature : read_all<Rrsig>(copy.soa().signatures)) data_signers.insert(signature.tag);
-  }
   std::map<std::set<Bytes>, const SignedCopy*> versions;
   for (const SignedCopy& copy : copies) {
-    std::set<Bytes> shared;
-    for (const Dnskey& key : copy.all_keys()) {
-      if (!has_own_keys || !is_entry_point(key) || data_signers.contains(key.tag)) shared.emplace(key.rdata);
-    }
-    if (versions.size() < limits::versions) versions.try_emplace(std::move(shared), &copy);
+    if (versions.size() < limits::versions) versions.try_emplace(identity_of(*copy.keys), &copy);
   }
   return versions;
 }
@@ -100,20 +92,19 @@ std::string SignedCopy::ds_text(dnssec::Crypto& crypto) const {
 }
 
 KeyAgreement compare_keys(const std::vector<SignedCopy>& copies, dnssec::Crypto& crypto, WallTime now) {
-  if (copies.empty()) return KeyAgreement::same;
   const auto verifies = [&](const SignedCopy& signer, const SignedCopy& publisher) {
     dnssec::Effort effort;
     return static_cast<bool>(dnssec::verify_set(signer.soa(), *publisher.keys, {crypto, effort, now}));
   };
   const auto versions = versions_of_keys(copies);
-  if (versions.size() == 1) return KeyAgreement::same;
+  if (versions.size() < 2) return KeyAgreement::in_order;
   for (const auto& [own_keys, signer] : versions) {
     if (!verifies(*signer, *signer)) continue;
     for (const auto& [other_keys, publisher] : versions) {
       if (!verifies(*signer, *publisher)) return KeyAgreement::incompatible;
     }
   }
-  return KeyAgreement::different;
+  return has_several_signers(copies) ? KeyAgreement::in_order : KeyAgreement::different;
 }
 
 void check_other_ds_records(const dns::RRset& set, const std::vector<SignedCopy>& copies,

@@ -22,7 +22,7 @@ struct SignedCopy {
 
 /// What the keys of several servers come to. A resolver may take the keys from one, and the data from
 /// another.
-enum class KeyAgreement : uint8_t { same, different, incompatible };
+enum class KeyAgreement : uint8_t { in_order, different, incompatible };
 
 KeyAgreement compare_keys(const std::vector<SignedCopy>& copies, dnssec::Crypto& crypto, WallTime now);
 

@@ -98,7 +98,8 @@ TEST_F(ZoneAudit, TwoSignersNeedShareOnlyTheKeysThatSignData) {
   serve_zone("", lab::Signing::sound);
   const dnssec::SigningKey::Validity validity{net.runtime.wall_clock() - 1h, net.runtime.wall_clock() + 999h};
   const ZoneSigner one{0, 0, {key_of_z(256, 1).rdata()}};
-  const ZoneSigner rolling{1, 1, {key_of_z(256, 0).rdata(), key_of_z(257, 5).rdata()}};
+  const ZoneSigner rolling{
+      1, 1, {key_of_z(256, 0).rdata(), key_of_z(257, 5).rdata(), key_of_z(256, 5).rdata()}};
   quirk(first, [=](Call& call) { sign_reply_again(call.reply, validity, one); });
   quirk(second, [=](Call& call) { sign_reply_again(call.reply, validity, rolling); });
   EXPECT_THAT(run(), IsEmpty());

@@ -162,6 +162,14 @@ TEST_F(ZoneAudit, AnAliasAtTheApexIsOneErrorWhicheverTypesItHides) {
   }
 }
 
+TEST_F(ZoneAudit, AnAliasAtTheApexOfOneSignedServerIsStillOneError) {
+  sign();
+  quirk(second, [](Call& call) {
+    if (call.question().name == name("z.test")) call.reply.answers = records("z.test. CNAME a.test.");
+  });
+  EXPECT_THAT(run(), ElementsAre("error apex-alias"));
+}
+
 TEST_F(ZoneAudit, PlannedServersAreJudgedInPlaceOfTodaysAndBeforeAnyDelegation) {
   const std::string moved = "@ NS n1|@ NS n2|n1 A 11.0.3.1|n2 A 11.0.3.2";
   for (const char* address : {"11.0.3.1", "11.0.3.2"}) serve(address, "z.test", moved);
