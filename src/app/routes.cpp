@@ -66,7 +66,7 @@ Result<Settings> settings_of(const ResolverOptions& options) {
   for (const Delegation& route : settings.routes.all()) {
     if (can_be_reached(route, settings)) continue;
     return Error{std::string(options.ipv4 ? "--ipv6" : "--ipv4") + " off leaves no server to ask about " +
-                 (route.zone.is_root() ? "the root" : route.zone.to_string())};
+                 route.zone.in_words()};
   }
   return settings;
 }

@@ -53,12 +53,9 @@ void CopyValidator::validate_reply(const Probe& probe) {
   const dns::Question& question = probe.question;
   if (probe.is_denial()) {
     if (probe.soa) validate_set(*probe.soa);
-    return prove(probe, [&](dnssec::ProofChain& chain) {
-      const bool is_absent =
-          probe.kind == Probe::Kind::no_name || dnssec::is_marked_absent(chain, question.name);
-      const bool denies_name = is_absent && !dnssec::has_only_children(chain, question.name);
-      return (denies_name ? dnssec::prove_no_name : dnssec::prove_no_data)(chain, question);
-    });
+    dns::Rcode code = probe.kind == Probe::Kind::no_name ? dns::Rcode::name_error : dns::Rcode::no_error;
+    return prove(probe,
+                 [&](dnssec::ProofChain& chain) { return dnssec::prove_denial(chain, question, code); });
   }
   const dns::RRset& set = probe.dname ? *probe.dname : probe.set.value();
   const std::optional<dnssec::Verified> verified = validate_set(set);

@@ -26,7 +26,6 @@ class DelegationCheck {
       : survey_(survey),
         findings_(findings),
         delegation_(survey.delegation()),
-
         own_set_(survey.answer(survey.zone(), dns::Type::ns)) {
     for (const ListedServer& server : delegation_) parents_names_.push_back(server.name);
     if (own_set_ != nullptr && own_set_->kind == Probe::Kind::records) own_names_ = own_set_->targets();

@@ -11,13 +11,6 @@
 namespace rootwalk::audit {
 namespace {
 
-const Probe* first_answer(const std::vector<const Server*>& servers, const dns::Name& name, dns::Type type) {
-  for (const Server* server : servers) {
-    if (const Probe* probe = server->answer(name, type)) return probe;
-  }
-  return nullptr;
-}
-
 /// Whether servers are to blame for it, and neither this host nor the audited zone's chain of trust, whose
 /// faults have findings of their own.
 bool is_anothers_fault(const Failure& failure, const dns::Name& zone) {

@@ -10,10 +10,6 @@
 namespace rootwalk::audit {
 namespace {
 
-std::string parent_text(const Survey& survey) {
-  return survey.parent->is_root() ? "the root" : survey.parent->to_string();
-}
-
 /// Its authoritative word that the zone is none, or null.
 const Probe* denial_by(const Survey& survey, const Server& server) {
   const Probe* probe = server.answer(survey.zone(), dns::Type::ns);
@@ -27,11 +23,11 @@ void report_no_zone(const Survey& survey, const Probe& denial, Findings& finding
     return findings.add(
         issue::not_delegated, Severity::error,
         fmt::format("{} does not exist, says its enclosing zone, {}. To audit that one, run {}", zone,
-                    parent_text(survey), command));
+                    survey.parent->in_words(), command));
   }
-  findings.add(
-      issue::not_a_zone, Severity::error,
-      fmt::format("{} is no zone, but a name in the zone {}. Try {}", zone, parent_text(survey), command));
+  findings.add(issue::not_a_zone, Severity::error,
+               fmt::format("{} is no zone, but a name in the zone {}. Try {}", zone,
+                           survey.parent->in_words(), command));
 }
 
 /// `severity` is a notice where planned servers can be judged without the parent.
@@ -41,7 +37,7 @@ void report_no_parent(const Survey& survey, Severity severity, Findings& finding
                         "The parent was not found: " + describe_cause_of(survey.parent.error()));
   }
   findings.add(issue::parent_unreachable, severity,
-               fmt::format("No server of {} answers", parent_text(survey)));
+               fmt::format("No server of {} answers", survey.parent->in_words()));
   for (const auto& [address, server] : survey.parent_servers) {
     findings.add(issue::parent_unreachable, severity, server, server.probes.front().trouble());
   }
@@ -56,7 +52,7 @@ void check_parent_servers(const Survey& survey, Findings& findings) {
     });
     if (failed == server.probes.end()) continue;
     findings.add(issue::parent_server_fails, Severity::notice, server,
-                 fmt::format("no answer from this server of {} for {} ({})", parent_text(survey),
+                 fmt::format("no answer from this server of {} for {} ({})", survey.parent->in_words(),
                              dns::to_string(failed->question), failed->trouble()));
   }
 }
@@ -68,10 +64,9 @@ void compare_parent_servers(const Survey& survey, dns::Type type, Findings& find
   for (const auto& [address, server] : survey.parent_servers) {
     const Probe* probe = server.find(survey.zone(), type);
     // A server that has the zone too shows the zone's own NS set.
-    const bool is_parents_view = type == dns::Type::ds ? probe->is_answer()
-                                                       : denial_by(survey, server) != nullptr ||
-                                                             (probe->kind == Probe::Kind::referral &&
-                                                              probe->set->name == survey.zone());
+    const bool is_parents_view = type == dns::Type::ds
+                                     ? probe->is_answer()
+                                     : denial_by(survey, server) != nullptr || probe->is_delegation();
     if (!is_parents_view) continue;
     views.emplace_back(&server, probe);
     versions.insert(probe->set ? identity_of(*probe->set) : std::set<Bytes>());
@@ -123,7 +118,7 @@ void check_parent(const Survey& survey, Findings& findings) {
   findings.add(
       issue::not_delegated, survey.parent_keys ? Severity::error : Severity::warning,
       fmt::format(
-          "The servers of {} have the zone too, but no NS records delegate it. {}", parent_text(survey),
+          "The servers of {} have the zone too, but no NS records delegate it. {}", survey.parent->in_words(),
           survey.parent_keys ? "Validating resolvers reject it" : "It is lost once one of them drops it"));
 }
 

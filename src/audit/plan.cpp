@@ -31,17 +31,6 @@ Result<Done> add_planned_server(ServerList& list, std::string_view text) {
   return Done{};
 }
 
-bool has_whole_digest(BytesView rdata) {
-  const std::optional<dnssec::Ds> ds = dnssec::Ds::read(rdata);
-  if (!ds) return false;
-  switch (dnssec::DigestType{ds->digest_type}) {
-    case dnssec::DigestType::sha1: return ds->digest.size() == 20;
-    case dnssec::DigestType::sha256: return ds->digest.size() == 32;
-    case dnssec::DigestType::sha384: return ds->digest.size() == 48;
-  }
-  return true;
-}
-
 /// The four fields, or the whole record as signers print it.
 Result<Bytes> parse_ds(std::string text, const dns::Name& zone) {
   std::ranges::replace_if(text, is_space, ' ');
@@ -56,7 +45,7 @@ Result<Bytes> parse_ds(std::string text, const dns::Name& zone) {
   }
   const dns::Record& record = file.items.front().record;
   if (record.name != zone) return Error{"the record is for another zone, " + record.name.to_string()};
-  if (!has_whole_digest(record.rdata)) {
+  if (const auto ds = dnssec::Ds::read(record.rdata); !ds || dnssec::has_wrong_length(*ds)) {
     return Error{quote(text) + " has a digest of the wrong length for its type"};
   }
   return record.rdata;

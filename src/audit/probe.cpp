@@ -4,8 +4,9 @@
 
 #include "dns/edns.h"
 #include "dns/presentation.h"
-#include "dnssec/checker.h"
+#include "dnssec/denial.h"
 #include "model/failure_text.h"
+#include "upstream/classify.h"
 
 namespace rootwalk::audit {
 namespace {
@@ -14,12 +15,8 @@ using dns::RRset;
 using dns::Type;
 
 std::optional<Cause> defect_of(const dns::Message& reply) {
-  constexpr auto low_bits_of_bad_cookie = dns::Rcode{7};
+  if (std::optional<Cause> extended = upstream::extended_error_in(reply)) return extended;
   const dns::Rcode rcode = reply.header.rcode;
-  if (const auto edns = dns::Edns::of(reply); edns && edns->upper_rcode != 0) {
-    const bool is_bad_cookie = edns->upper_rcode == 1 && rcode == low_bits_of_bad_cookie;
-    return Cause{is_bad_cookie ? Cause::Kind::bad_cookie : Cause::Kind::extended_error_code};
-  }
   if (rcode != dns::Rcode::no_error && rcode != dns::Rcode::name_error) {
     return Cause{.kind = Cause::Kind::error_code, .rcode = rcode};
   }
@@ -33,17 +30,6 @@ std::optional<Cause> defect_of(const dns::Message& reply) {
 std::optional<RRset> first_set_of(const dns::Records& section, Type type) {
   const auto first = std::ranges::find(section, type, &dns::Record::type);
   return first != section.end() ? RRset::collect(section, first->name, type) : std::nullopt;
-}
-
-dns::RRsets proofs_in(const dns::Records& section) {
-  dns::RRsets proofs;
-  for (const dns::Record& record : section) {
-    if (dns::is_proof(record.type) && proofs.size() < dnssec::bounds::proofs &&
-        dns::find_set(proofs, record.name, record.type) == nullptr) {
-      proofs.push_back(RRset::collect(section, record.name, record.type).value());
-    }
-  }
-  return proofs;
 }
 
 /// Fills in the set, and says what kind it is.
@@ -78,7 +64,7 @@ Probe Probe::of_reply(const dns::Question& question, const dns::Message& reply) 
     return probe;
   }
   probe.soa = first_set_of(reply.authorities, Type::soa);
-  probe.proofs = proofs_in(reply.authorities);
+  probe.proofs = dnssec::proofs_in(reply.authorities);
   probe.kind = read_content(probe, reply);
   std::optional<RRset> dname = first_set_of(reply.answers, Type::dname);
   if (dname && question.name != dname->name && question.name.is_within(dname->name)) {
@@ -111,9 +97,7 @@ std::vector<dns::Name> Probe::targets() const {
 }
 
 std::string Probe::trouble() const {
-  if (kind == Kind::referral) {
-    return "referred to " + (set->name.is_root() ? "the root" : set->name.to_string());
-  }
+  if (kind == Kind::referral) return "referred to " + set->name.in_words();
   if (kind > Kind::referral) return "replied without authority";
   if (cause.is(NetError::unreachable)) return "port closed, or host unreachable";
   if (cause.is(NetError::no_route)) return "this host has no route there";

@@ -40,6 +40,8 @@ struct Probe {
   /// Yes or no, with authority.
   bool is_answer() const { return kind >= Kind::records && is_authoritative; }
   bool is_denial() const { return kind >= Kind::no_data; }
+  /// Whether it is a referral to the very name that was asked about.
+  bool is_delegation() const { return kind == Kind::referral && set->name == question.name; }
   /// Whether it refers to a child of the zone that holds the name.
   bool refers_below(const dns::Name& zone) const;
   /// Of NS or MX records, or of the alias.

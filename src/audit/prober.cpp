@@ -28,9 +28,7 @@ Task<Probe> Prober::ask(IpAddress address, dns::Question question, Form form, Du
 }
 
 std::optional<Cause> Prober::objection_to(const IpAddress& address) const {
-  if (address.is_multicast() || (address.is_local() && !settings_.follow_loopback_glue)) {
-    return Cause{Cause::Kind::forbidden_address};
-  }
+  if (settings_.forbids_glue_to(address)) return Cause{Cause::Kind::forbidden_address};
   return settings_.uses_family_of(address) ? std::nullopt : std::optional(Cause{Cause::Kind::family_off});
 }
 

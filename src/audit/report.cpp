@@ -29,7 +29,7 @@ Row row_of(const Server& server, const Findings& findings) {
   return row;
 }
 
-std::vector<Row> grid_of(const Survey& survey, const Findings& findings) {
+std::vector<Row> grid_of(const Survey& survey, const Findings& findings, const std::vector<Finding>& all) {
   std::vector<Row> rows;
   std::vector<dns::Name> unreached = survey.server_names;
   for (const auto& [address, server] : survey.servers) {
@@ -38,7 +38,6 @@ std::vector<Row> grid_of(const Survey& survey, const Findings& findings) {
   }
   for (const dns::Name& name : unreached) rows.push_back({name.to_string()});
   std::ranges::stable_sort(rows, {}, &Row::name);
-  const std::vector<Finding> all = findings.all();
   for (Row& row : rows) mark_findings(row, all);
   return rows;
 }
@@ -47,8 +46,7 @@ std::vector<std::string> remarks_on(const Survey& survey) {
   std::vector<std::string> remarks;
   if (survey.parent && !survey.zone().is_root()) {
     const auto has_replied = [](const auto& entry) { return entry.second.probes.front().rtt.has_value(); };
-    remarks.push_back(fmt::format("The parent, {}, replied at {} of its {}.",
-                                  survey.parent->is_root() ? "the root" : survey.parent->to_string(),
+    remarks.push_back(fmt::format("The parent, {}, replied at {} of its {}.", survey.parent->in_words(),
                                   std::ranges::count_if(survey.parent_servers, has_replied),
                                   counted(survey.parent_servers.size(), "address", "addresses")));
   }
@@ -109,8 +107,8 @@ Task<Report> audit_zone(Runtime& runtime, const Settings& settings, dnssec::Shar
   Report report{survey.zone(), std::nullopt, remarks_on(survey)};
   if (survey.parent && !survey.zone().is_root()) report.parent = *survey.parent;
   if (!survey.server_names.empty()) report.trust = check_dnssec(survey, runtime.wall_clock(), findings);
-  report.rows = grid_of(survey, findings);
   report.findings = findings.all();
+  report.rows = grid_of(survey, findings, report.findings);
   co_return report;
 }
 

@@ -71,4 +71,11 @@ bool Server::shows_the_zone(const Probe& soa_probe) {
   return soa_probe.is_answer() && !soa_probe.is_denial();
 }
 
+const Probe* first_answer(const std::vector<const Server*>& servers, const dns::Name& name, dns::Type type) {
+  for (const Server* server : servers) {
+    if (const Probe* probe = server->answer(name, type)) return probe;
+  }
+  return nullptr;
+}
+
 }  // namespace rootwalk::audit

@@ -43,4 +43,7 @@ struct Server {
   static bool shows_the_zone(const Probe& soa_probe);
 };
 
+/// From the first of them that gave one. Null if none did.
+const Probe* first_answer(const std::vector<const Server*>& servers, const dns::Name& name, dns::Type type);
+
 }  // namespace rootwalk::audit

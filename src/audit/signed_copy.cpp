@@ -17,9 +17,8 @@ using dnssec::Rrsig;
 
 /// `key` is a key or a DS record.
 bool has_signed(const dns::RRset& set, const auto& key) {
-  return std::ranges::any_of(read_all<Rrsig>(set.signatures), [&](const Rrsig& signature) {
-    return signature.tag == key.tag && signature.algorithm == key.algorithm;
-  });
+  return std::ranges::any_of(read_all<Rrsig>(set.signatures),
+                             [&](const Rrsig& signature) { return dnssec::names_key(signature, key); });
 }
 
 bool is_entry_point(const Dnskey& key) { return (key.flags & Dnskey::entry_point_flag) != 0; }
@@ -47,7 +46,7 @@ std::map<std::set<Bytes>, const SignedCopy*> versions_of_keys(const std::vector<
 bool has_wrong_digest(const Ds& ds, const SignedCopy& copy, dnssec::Crypto& crypto) {
   const dnssec::DigestType type{ds.digest_type};
   std::vector<Dnskey> named = copy.all_keys();
-  std::erase_if(named, [&](const Dnskey& key) { return key.tag != ds.tag || key.algorithm != ds.algorithm; });
+  std::erase_if(named, [&](const Dnskey& key) { return !dnssec::names_key(ds, key); });
   return dnssec::is_supported(type) && named.size() == 1 &&
          crypto.digest_of_key(copy.keys->name, named.front(), type) != ds.digest;
 }

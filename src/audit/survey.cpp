@@ -36,8 +36,7 @@ ServerList Survey::delegation() const {
 
 bool Survey::knows_glue() const {
   return !plan.servers.empty() || std::ranges::any_of(parent_servers, [this](const auto& entry) {
-    const Probe& probe = *entry.second.find(zone(), dns::Type::ns);
-    return probe.kind == Probe::Kind::referral && probe.set->name == zone();
+    return entry.second.find(zone(), dns::Type::ns)->is_delegation();
   });
 }
 
@@ -96,10 +95,7 @@ const Server* Survey::ahead_of(const Server& server) const {
 }
 
 const Probe* Survey::answer(const dns::Name& name, dns::Type type) const {
-  for (const Server* server : working_servers()) {
-    if (const Probe* probe = server->answer(name, type)) return probe;
-  }
-  return nullptr;
+  return first_answer(working_servers(), name, type);
 }
 
 Host Survey::host(const dns::Name& name) const {

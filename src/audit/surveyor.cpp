@@ -221,21 +221,24 @@ Task<> Surveyor::follow_up(Server& server, Probe& probe) {
   add_addresses_known_to({&server});
 }
 
+/// False if it is past the limit.
+bool Surveyor::add_host(const dns::Name& name) {
+  const Bytes key = to_lower(name.wire());
+  if (!hosts_.contains(key) && !is_within_limit(hosts_.size(), limits::hosts, "hosts")) return false;
+  hosts_.try_emplace(key);
+  return true;
+}
+
 void Surveyor::find_host(Server& server, const dns::Name& name) {
   if (!name.is_within(survey_.zone())) return look_up_host(name, Checking::enabled);
-  const Bytes key = to_lower(name.wire());
-  if (server.find(name, Type::a) != nullptr) return;
-  if (!hosts_.contains(key) && !is_within_limit(hosts_.size(), limits::hosts, "hosts")) return;
+  if (server.find(name, Type::a) != nullptr || !add_host(name)) return;
   const bool is_a_server = std::ranges::count(survey_.server_names, name) > 0;
-  if (++hosts_[key] > limits::askers_for_a_server && is_a_server) return;
+  if (++hosts_[to_lower(name.wire())] > limits::askers_for_a_server && is_a_server) return;
   for (const Type type : address_types) ask(server, name, type);
 }
 
 void Surveyor::look_up_host(const dns::Name& name, Checking checking) {
-  const Bytes key = to_lower(name.wire());
-  if (!hosts_.contains(key) && !is_within_limit(hosts_.size(), limits::hosts, "hosts")) return;
-  hosts_.try_emplace(key);
-  if (!survey_.resolved.begin(name)) return;
+  if (!add_host(name) || !survey_.resolved.begin(name)) return;
   for (const Type type : address_types) start(look_up_address({name, type}, checking));
 }
 

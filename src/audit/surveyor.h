@@ -37,6 +37,7 @@ class Surveyor : Pinned {
 
   void ask(Server& server, const dns::Name& name, dns::Type type);
   Task<> follow_up(Server& server, Probe& probe);
+  bool add_host(const dns::Name& name);
   void find_host(Server& server, const dns::Name& name);
   void look_up_host(const dns::Name& name, resolve::Checking checking);
   Task<> look_up_address(dns::Question question, resolve::Checking checking);

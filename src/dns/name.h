@@ -50,6 +50,8 @@ class Name {
   void append_to(std::string& text) const;
   /// For people: without the final dot, but the root is ".".
   std::string to_string() const;
+  /// The same within a sentence, where the root is "the root".
+  std::string in_words() const { return is_root() ? "the root" : to_string(); }
   /// With the final dot.
   std::string to_absolute() const;
 

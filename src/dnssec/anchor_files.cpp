@@ -48,10 +48,9 @@ Result<Bytes> anchor_in(const dns::Record& record, Crypto& crypto) {
 
 /// Such an anchor is kept, since a zone that was meant to be validated must not quietly go without.
 std::optional<std::string> doubt_about(const dns::Record& record, const Ds& ds) {
-  constexpr std::array<size_t, 5> digest_sizes{0, 20, 32, 0, 48};
   if (!is_supported(Algorithm{ds.algorithm})) return "its algorithm is not supported";
   if (!is_supported(DigestType{ds.digest_type})) return "its digest type is not supported";
-  if (ds.digest.size() != digest_sizes.at(ds.digest_type)) return "its digest has the wrong length";
+  if (has_wrong_length(ds)) return "its digest has the wrong length";
   const auto key = record.type == dns::Type::dnskey ? Dnskey::read(record.rdata) : std::nullopt;
   if (key && key->is_revoked()) return "its key is revoked";
   if (key && !key->is_zone_key()) return "its key is not marked as a zone key";

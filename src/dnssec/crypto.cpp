@@ -170,6 +170,11 @@ bool is_supported(DigestType type) {
   return type == DigestType::sha1 || type == DigestType::sha256 || type == DigestType::sha384;
 }
 
+bool has_wrong_length(const Ds& ds) {
+  constexpr std::array<size_t, 5> digest_sizes{0, 20, 32, 0, 48};
+  return is_supported(DigestType{ds.digest_type}) && ds.digest.size() != digest_sizes.at(ds.digest_type);
+}
+
 size_t cost_of(const Dnskey& key) {
   constexpr size_t rsa_2048_size = 265;
   switch (Algorithm{key.algorithm}) {

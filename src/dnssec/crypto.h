@@ -24,6 +24,8 @@ enum class DigestType : uint8_t { sha1 = 1, sha256 = 2, sha384 = 4 };
 
 bool is_supported(Algorithm algorithm);
 bool is_supported(DigestType type);
+/// False for a digest type that is not supported, whose length is not known.
+bool has_wrong_length(const Ds& ds);
 /// Roughly what checking a signature by this key takes, in checks with P-256.
 size_t cost_of(const Dnskey& key);
 

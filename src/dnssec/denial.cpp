@@ -62,11 +62,29 @@ bool lists_nxname(const dns::RRset& link) {
   return link.type == dns::Type::nsec ? lists_it(Nsec::read(rdata)) : lists_it(Nsec3::read(rdata));
 }
 
-}  // namespace
+/// Whether the name is shown to exist with no records of its own.
+bool has_only_children(ProofChain& chain, const dns::Name& name) {
+  const std::optional<TypeBitmap> types = chain.types_at(name);
+  return types && types->is_empty();
+}
 
+/// Whether the name has a link of its own that says that it does not exist: a compact denial (RFC 9824).
 bool is_marked_absent(ProofChain& chain, const dns::Name& name) {
   const std::optional<TypeBitmap> types = chain.types_at(name);
   return types && types->has(dns::Type::nxname);
+}
+
+}  // namespace
+
+dns::RRsets proofs_in(const dns::Records& authorities) {
+  dns::RRsets proofs;
+  for (const dns::Record& record : authorities) {
+    if (dns::is_proof(record.type) && proofs.size() < bounds::proofs &&
+        dns::find_set(proofs, record.name, record.type) == nullptr) {
+      proofs.push_back(dns::RRset::collect(authorities, record.name, record.type).value());
+    }
+  }
+  return proofs;
 }
 
 dns::Rcode code_for_client(const Answer& answer, ReplyForm form) {
@@ -89,11 +107,6 @@ bool speaks_for_other_names(const dns::RRset& link, const dns::Name& zone) {
   const bool is_made_up =
       !nsec.next.is_root() && static_cast<uint8_t>(nsec.next.labels().front().back()) < ' ';
   return !is_made_up && (link.name != zone || nsec.types.has(dns::Type::soa));
-}
-
-bool has_only_children(ProofChain& chain, const dns::Name& name) {
-  const std::optional<TypeBitmap> types = chain.types_at(name);
-  return types && types->is_empty();
 }
 
 Proof prove_no_name(ProofChain& chain, const dns::Question& question) {
@@ -129,6 +142,13 @@ Proof prove_no_data(ProofChain& chain, const dns::Question& question) {
   // An unsigned cut has no record in such a gap, and nor has a name that only leads to one.
   if (encloser && encloser->gap.is_opt_out) return proven_by(encloser->gap);
   return failed_proof(chain, question, TrustFault::Kind::denial_unproven);
+}
+
+Proof prove_denial(ProofChain& chain, const dns::Question& question, dns::Rcode& code) {
+  // Some servers deny a name that only has children.
+  if (has_only_children(chain, question.name)) code = dns::Rcode::no_error;
+  if (is_marked_absent(chain, question.name)) code = dns::Rcode::name_error;
+  return code == dns::Rcode::name_error ? prove_no_name(chain, question) : prove_no_data(chain, question);
 }
 
 Proof prove_wildcard(ProofChain& chain, const dns::Question& question, size_t labels) {

@@ -18,10 +18,9 @@ struct Proven {
 
 using Proof = Result<Proven, TrustFault>;
 
-/// Whether the name is shown to exist with no records of its own.
-bool has_only_children(ProofChain& chain, const dns::Name& name);
-/// Whether the name has a link of its own that says that it does not exist: a compact denial (RFC 9824).
-bool is_marked_absent(ProofChain& chain, const dns::Name& name);
+/// The NSEC and NSEC3 sets of an authority section, up to `bounds::proofs`.
+dns::RRsets proofs_in(const dns::Records& authorities);
+
 /// A validator that knows nothing of compact denials would take NXDOMAIN with one for bogus. So a client that
 /// gets the proof gets NOERROR (RFC 9824 section 5).
 dns::Rcode code_for_client(const Answer& answer, ReplyForm form);
@@ -34,6 +33,9 @@ bool speaks_for_other_names(const dns::RRset& link, const dns::Name& zone);
 Proof prove_no_name(ProofChain& chain, const dns::Question& question);
 /// The name has no such type, be it by itself or by a wildcard.
 Proof prove_no_data(ProofChain& chain, const dns::Question& question);
+/// One of the two, by the reply's `code`. That is not signed, so it is first corrected to what the chain
+/// shows.
+Proof prove_denial(ProofChain& chain, const dns::Question& question, dns::Rcode& code);
 /// Nothing is closer to the name than the wildcard below its last `labels`.
 Proof prove_wildcard(ProofChain& chain, const dns::Question& question, size_t labels);
 

@@ -87,6 +87,11 @@ struct Nsec3 {
   static std::optional<Bytes> hash_in(const dns::Name& owner);
 };
 
+/// Whether the two, each a key, a signature or a DS record, have one tag and algorithm.
+bool names_key(const auto& naming, const auto& key) {
+  return naming.tag == key.tag && naming.algorithm == key.algorithm;
+}
+
 /// Those that can be read.
 template <class Data>
 std::vector<Data> read_all(const std::vector<Bytes>& rdatas) {

@@ -21,11 +21,6 @@ int64_t date_near(int64_t now, uint32_t field) {
   return now + static_cast<int32_t>(field - static_cast<uint32_t>(now));
 }
 
-/// Of a signature or a DS record.
-bool names_key(const auto& naming, const Dnskey& key) {
-  return naming.tag == key.tag && naming.algorithm == key.algorithm;
-}
-
 /// Tries a set's signatures until one verifies, and keeps the most telling fault of those that do not.
 class SetCheck {
  public:

@@ -34,6 +34,10 @@ struct Settings {
   dns::Type first_address_type() const { return ipv4 ? dns::Type::a : dns::Type::aaaa; }
   std::vector<dns::Type> address_types() const;
   bool uses_family_of(const IpAddress& address) const { return address.is_v4() ? ipv4 : ipv6; }
+  /// Whether a zone may not send queries there, by naming it as a server's address.
+  bool forbids_glue_to(const IpAddress& address) const {
+    return address.is_multicast() || (address.is_local() && !follow_loopback_glue);
+  }
 
   /// The same for two that ask the same servers, whatever order they were given in.
   std::string identity_of_routes() const;

@@ -157,7 +157,7 @@ class Reporter {
   std::string parent_of(const dns::Name& zone) const {
     const std::optional<size_t> above = closest_to(zone.parent());
     const dns::Name parent = above ? names_[*above] : zone.parent();
-    return parent.is_root() ? "the root" : parent.to_string();
+    return parent.in_words();
   }
 
   std::vector<Report::Step>& steps_of(const dns::Name& zone) {

@@ -155,11 +155,7 @@ Task<Validator::Verdict> Validator::validate_denial(Answer& denial, const dns::Q
 
   const dns::RRset& keys = *signer->trust.records;
   const ProofCheck check = [&](dnssec::ProofChain& chain) {
-    // Some servers deny a name that only has children. The proof is signed, and the code is not.
-    if (dnssec::has_only_children(chain, question.name)) denial.rcode = dns::Rcode::no_error;
-    if (dnssec::is_marked_absent(chain, question.name)) denial.rcode = dns::Rcode::name_error;
-    return (denial.rcode == dns::Rcode::name_error ? dnssec::prove_no_name : dnssec::prove_no_data)(chain,
-                                                                                                    question);
+    return dnssec::prove_denial(chain, question, denial.rcode);
   };
   const dnssec::Proof proof = co_await authenticator_.prove(denial, keys, question.name, check);
   // A forwarder may put a signed parent's SOA on the denial of an unsigned child, which needs no proof.

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "dns/edns.h"
-#include "dnssec/checker.h"
+#include "dnssec/denial.h"
 #include "dnssec/signatures.h"
 #include "model/limits.h"
 #include "upstream/scrub.h"
@@ -100,22 +100,11 @@ PartialAnswer follow_chain(const dns::Message& reply, const dns::Question& quest
   return partial;
 }
 
-dns::RRsets proofs_in(const dns::Records& authorities) {
-  dns::RRsets proofs;
-  for (const Record& record : authorities) {
-    if (dns::is_proof(record.type) && proofs.size() < dnssec::bounds::proofs &&
-        dns::find_set(proofs, record.name, record.type) == nullptr) {
-      proofs.push_back(dns::RRset::collect(authorities, record.name, record.type).value());
-    }
-  }
-  return proofs;
-}
-
 /// Completes a denial from the scrubbed authority section. Its proofs last no longer than it (RFC 9077).
 ClassifiedReply with_grounds(ClassifiedReply classified, const dns::Records& authorities, const Record* soa) {
   if (!classified.content) return classified;
   Answer& denial = std::get<PartialAnswer>(*classified.content).answer;
-  denial.proofs = proofs_in(authorities);
+  denial.proofs = dnssec::proofs_in(authorities);
   if (soa == nullptr) return classified;
   denial.authority.push_back(only_record_of(authorities, soa->name, Type::soa).value());
   const uint32_t longest = std::min({soa->ttl, soa->soa().value().minimum, limits::negative_ttl});
@@ -129,7 +118,7 @@ std::optional<Answer> ds_in_referral(const dns::Records& authorities, const dns:
   if (auto ds = dns::RRset::collect(authorities, child, Type::ds)) {
     return Answer{.sets = {std::move(*ds)}};
   }
-  Answer denial{.proofs = proofs_in(authorities)};
+  Answer denial{.proofs = dnssec::proofs_in(authorities)};
   return denial.proofs.empty() ? std::nullopt : std::optional(std::move(denial));
 }
 
@@ -206,12 +195,7 @@ ClassifiedReply read_referral(const dns::Message& clean, const dns::Name& cut, c
 
 std::optional<Cause> objection_to_header(const dns::Message& reply) {
   const Rcode rcode = reply.header.rcode;
-  const auto edns = dns::Edns::of(reply);
-  if (edns && edns->upper_rcode != 0) {
-    constexpr int bad_cookie = 23;
-    const int code = edns->upper_rcode << 4 | static_cast<int>(rcode);
-    return Cause{code == bad_cookie ? Cause::Kind::bad_cookie : Cause::Kind::extended_error_code};
-  }
+  if (std::optional<Cause> extended = extended_error_in(reply)) return extended;
   if (reply.header.truncated) return Cause{Cause::Kind::truncated};
   if (rcode != Rcode::no_error && rcode != Rcode::name_error && rcode != Rcode::name_too_long) {
     return Cause{.kind = Cause::Kind::error_code, .rcode = rcode};
@@ -274,6 +258,14 @@ ClassifiedReply read_unanswered(const dns::Message& reply, const dns::Message& c
 
 }  // namespace
 
+std::optional<Cause> extended_error_in(const dns::Message& reply) {
+  constexpr int bad_cookie = 23;
+  const auto edns = dns::Edns::of(reply);
+  if (!edns || edns->upper_rcode == 0) return std::nullopt;
+  const int code = edns->upper_rcode << 4 | static_cast<int>(reply.header.rcode);
+  return Cause{code == bad_cookie ? Cause::Kind::bad_cookie : Cause::Kind::extended_error_code};
+}
+
 ClassifiedReply classify(const dns::Message& reply, const UpstreamQuery& query, const Delegation& zone,
                          const Settings& settings) {
   if (auto objection = objection_to_header(reply)) return useless(std::move(*objection));
@@ -287,7 +279,7 @@ ClassifiedReply classify(const dns::Message& reply, const UpstreamQuery& query, 
   }
   add_surroundings(partial, clean, zone);
   if (std::ranges::any_of(partial.answer.sets, dnssec::claims_wildcard)) {
-    partial.answer.proofs = proofs_in(clean.authorities);
+    partial.answer.proofs = dnssec::proofs_in(clean.authorities);
   }
   // An alias that comes with a cache's denial is no more certain than that.
   const bool is_doubtful = reply.header.rcode == Rcode::name_error && !claims_to_know(reply.header, zone);

@@ -33,6 +33,9 @@ struct ClassifiedReply {
   std::optional<Cause> fault;
 };
 
+/// Empty unless the reply's OPT record extends its code, as for BADCOOKIE.
+std::optional<Cause> extended_error_in(const dns::Message& reply);
+
 /// Of `zone`, whose server sent the reply, it needs only the name and the source.
 ClassifiedReply classify(const dns::Message& reply, const UpstreamQuery& query, const Delegation& zone,
                          const Settings& settings);

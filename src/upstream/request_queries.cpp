@@ -17,8 +17,9 @@ std::optional<Cause::Kind> RequestQueries::objection_to(const Delegation& zone,
                                                         const IpAddress& address) const {
   const Settings& settings = context_.settings;
   if (!settings.uses_family_of(address)) return Cause::Kind::family_off;
-  const bool is_forbidden = address.is_multicast() || (address.is_local() && !settings.follow_loopback_glue);
-  if (zone.source == Delegation::Source::referral && is_forbidden) return Cause::Kind::forbidden_address;
+  if (zone.source == Delegation::Source::referral && settings.forbids_glue_to(address)) {
+    return Cause::Kind::forbidden_address;
+  }
   return std::nullopt;
 }
 

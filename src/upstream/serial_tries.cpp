@@ -38,7 +38,7 @@ std::optional<SerialTries::Choice> SerialTries::choose(const Delegation& zone, c
   if (left.size() == 1) reason = queries_.failed().is_empty() ? "the only address" : "the only address left";
   if (round == Round::second) reason = "a second, longer try";
   const ServerScore score = context_.sender.infra().score(smallest, zone, context_.runtime.now());
-  return Choice{smallest, reason + " for " + (zone.zone.is_root() ? "the root" : zone.zone.to_string()),
+  return Choice{smallest, reason + " for " + zone.zone.in_words(),
                 score.rank == ServerScore::Rank::failing || score.rtt > poor_rtt};
 }
 

@@ -33,7 +33,8 @@ def test_every_view_marks_the_broken_link_and_who_must_mend_it(zone, steps, code
     assert (trust["status"], zones[zone], trust["extended_error"], trust["repair"]["by"]) == ("bogus", steps, code, party)
     terminal, page = resolve(zone), resolve(zone, "--html", "-").stdout
     assert terminal.returncode == 1 and terminal.stdout.count("BROKEN") == page.count("BROKEN") == 1
-    assert terminal.stdout.splitlines()[-2] == trust["repair"]["text"] and trust["repair"]["text"] in page
+    pointer = f"'rootwalk audit {zone}' tests every server of that zone."
+    assert terminal.stdout.endswith(f"\n{trust['repair']['text']}\n{pointer}\n") and trust["repair"]["text"] in page
     assert re.findall(r'class="zone (\w+)"', page) == ["secure", "secure", "bogus"]
 
 
