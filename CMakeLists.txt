@@ -50,6 +50,19 @@ pkg_check_modules(NGHTTP2 REQUIRED IMPORTED_TARGET libnghttp2)
 find_library(HTTP_PARSER http_parser REQUIRED)
 pkg_check_modules(HIREDIS IMPORTED_TARGET hiredis)  # Only --shared-cache needs it.
 
+# The household and regular expressions, which dns.sh leaves out to start sooner.
+set(IS_FULL_BUILD OFF)
+if(NOT CMAKE_BUILD_TYPE STREQUAL Quick)
+  pkg_check_modules(RE2 IMPORTED_TARGET re2)
+  pkg_check_modules(SQLITE IMPORTED_TARGET sqlite3)
+  pkg_check_modules(CURL IMPORTED_TARGET libcurl)
+  if(RE2_FOUND AND SQLITE_FOUND AND CURL_FOUND)
+    set(IS_FULL_BUILD ON)
+  else()
+    message(WARNING "This build has no household: run scripts/install-packages.sh package")
+  endif()
+endif()
+
 add_subdirectory(src)
 add_subdirectory(packaging)
 

@@ -2,6 +2,9 @@ include(GNUInstallDirs)
 
 install(TARGETS rootwalk dnscl RUNTIME DESTINATION bin)
 install(TARGETS rootwalk-audit rootwalk-grade RUNTIME DESTINATION libexec/rootwalk)
+if(IS_FULL_BUILD)
+  install(TARGETS rootwalk-curl LIBRARY DESTINATION libexec/rootwalk)
+endif()
 # The programs look for the lab at share/rootwalk/lab, beside bin and libexec.
 install(DIRECTORY ../lab DESTINATION share/rootwalk USE_SOURCE_PERMISSIONS PATTERN logs EXCLUDE)
 install(FILES rootwalk.conf DESTINATION share/rootwalk)

@@ -36,8 +36,8 @@ check_rows() {
 
 check_layers() {
   check_rows '' base 'dns net tls' zone trace model dnssec 'upstream cache' resolve 'policy history prefetch' observe listen \
-    'sharif standard tp2 lab grade audit' admin app cli
-  forbid "only the standard profile applies policy" -E '#include "policy/' src --exclude-dir={policy,standard,app}
+    'sharif standard tp2 lab grade audit' admin home app cli
+  forbid "only the standard profile applies policy" -E '#include "policy/' src --exclude-dir={policy,standard,home,app}
   check_rows tp2/ wire files exchange transfer node gateway
   forbid "only net may include libuv" -E '#include (<uv\.h>|"net/handle\.h")' src --exclude-dir=net
   forbid "only dns may include ldns" -E '#include (<ldns/|"dns/ldns\.h")' src --exclude-dir=dns

@@ -21,6 +21,11 @@ if(HIREDIS_FOUND)
   target_compile_definitions(rootwalk_engine PRIVATE ROOTWALK_HAS_HIREDIS)
 endif()
 
+if(IS_FULL_BUILD)
+  target_link_libraries(rootwalk_engine PRIVATE PkgConfig::RE2)
+  target_compile_definitions(rootwalk_engine PRIVATE ROOTWALK_HAS_RE2)
+endif()
+
 add_unit(tp2 tp2/*)
 target_link_libraries(rootwalk_tp2 PUBLIC rootwalk_engine)
 
@@ -41,6 +46,20 @@ add_unit(app admin admin/web app)
 target_include_directories(rootwalk_app SYSTEM PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/generated")
 target_link_libraries(rootwalk_app PUBLIC rootwalk_serving rootwalk_tp2 PRIVATE ${HTTP_PARSER} nlohmann_json::nlohmann_json)
 target_compile_definitions(rootwalk_app PUBLIC ROOTWALK_VERSION="${PROJECT_VERSION}")
+
+if(IS_FULL_BUILD)
+  add_library(rootwalk-curl MODULE home/curl/http_get.cpp)
+  set_target_properties(rootwalk-curl PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+  target_include_directories(rootwalk-curl PRIVATE .)
+  target_link_libraries(rootwalk-curl PRIVATE PkgConfig::CURL)
+
+  # It stands on admin, and app on it. Those two are one unit, so the link goes both ways.
+  add_unit(home home)
+  target_link_libraries(rootwalk_home PUBLIC rootwalk_app
+                        PRIVATE PkgConfig::SQLITE PkgConfig::SODIUM nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+  target_link_libraries(rootwalk_app PUBLIC rootwalk_home)
+  target_compile_definitions(rootwalk_app PUBLIC ROOTWALK_HAS_HOME)
+endif()
 
 add_unit(cli cli)
 target_link_libraries(rootwalk_cli PUBLIC rootwalk_app PRIVATE CLI11::CLI11)
@@ -69,6 +88,9 @@ foreach(program rootwalk dnscl)
   target_link_libraries(${program} PRIVATE rootwalk_cli)
 endforeach()
 add_custom_target(programs DEPENDS rootwalk dnscl)
+if(IS_FULL_BUILD)
+  add_dependencies(rootwalk rootwalk-curl)
+endif()
 
 # dns.sh builds only the programs above.
 add_executable(rootwalk-grade cli/main/rootwalk-grade.cpp)

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "admin/dates.h"
+#include "admin/list_report.h"
 #include "dns/presentation.h"
 #include "model/failure_text.h"
 #include "trace/json_view.h"
@@ -101,6 +102,11 @@ Report report_of(const Status& status) {
   row("roots", join(status.roots, ", "));
   row("validating", status.anchors.empty() ? "no" : "from " + status.anchors);
   row("needs a restart", join(status.needs_restart, ", "));
+  for (const auto& [group, end] : status.blocking.pauses)
+    row("paused", describe_pause(group, end, status.now));
+  for (const policy::List& list : status.blocking.lists) {
+    if (!list.source.empty()) row("list", line_of(list, status.now));
+  }
   Json counts = Json::object();
   for (const Metric& metric : status.metrics) {
     if (!metric.samples.empty()) continue;
@@ -109,15 +115,17 @@ Report report_of(const Status& status) {
     std::ranges::replace(name, '_', ' ');
     row(name, std::to_string(metric.value));
   }
-  return report_with(text, {{"version", ROOTWALK_VERSION},
-                            {"profile", status.profile},
-                            {"pid", ::getpid()},
-                            {"uptime_s", status.uptime / 1s},
-                            {"listening", status.listeners},
-                            {"roots", status.roots},
-                            {"validating", !status.anchors.empty()},
-                            {"needs_restart", status.needs_restart},
-                            {"counts", counts}});
+  Json json{{"version", ROOTWALK_VERSION},
+            {"profile", status.profile},
+            {"pid", ::getpid()},
+            {"uptime_s", status.uptime / 1s},
+            {"listening", status.listeners},
+            {"roots", status.roots},
+            {"validating", !status.anchors.empty()},
+            {"needs_restart", status.needs_restart},
+            {"counts", counts}};
+  add_json_of(status.blocking, status.now, json);
+  return report_with(text, json);
 }
 
 Report report_of(const Reloaded& reloaded) {

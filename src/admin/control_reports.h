@@ -17,6 +17,8 @@ struct Status {
   /// The options that have changed since the start, and are not yet in force.
   std::vector<std::string> needs_restart;
   std::vector<Metric> metrics;
+  policy::Blocking blocking;
+  WallTime now;
 };
 
 struct Reloaded {
@@ -37,6 +39,8 @@ struct Flushed {
 struct Report {
   std::string text;
   std::string json;
+  /// Set if the command failed in part.
+  std::string error;
 };
 
 Report report_of(const Status& status);

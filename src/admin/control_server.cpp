@@ -33,7 +33,7 @@ Task<> ControlServer::serve(Runtime& runtime, std::unique_ptr<Stream> stream, En
   if (request) done = co_await carry_out(runtime, *request);
   const Report report = done ? *done : report_of(done.error());
   const ControlResponse response{
-      done ? "" : done.error().message,
+      done ? done->error : done.error().message,
       request && request->form == ControlRequest::Form::json ? report.json : report.text};
   const Bytes bytes = response.to_bytes();
   static_cast<void>(co_await stream->write(bytes, runtime.now() + control_patience));
@@ -53,10 +53,12 @@ Task<Result<Report>> ControlServer::carry_out(Runtime& runtime, const ControlReq
     const std::string told = tell_why(controls_.history, request, runtime);
     co_return Report{told, told};
   }
+  if (request.is_for_household()) co_return co_await ask_household(runtime, request);
   if (controls_.resolver == nullptr) co_return Error{"the sharif profile keeps no cache and no timings"};
   const dns::Name& name = request.name;
   if (request.command == Command::lookup) {
-    co_return report_of(name, standard::report_on_name(*controls_.resolver, name, runtime.now()),
+    const IpAddress client = request.filter.client ? request.filter.client->first() : IpAddress();
+    co_return report_of(name, standard::report_on_name(*controls_.resolver, name, runtime.now(), client),
                         runtime.wall_clock());
   }
   if (request.command == Command::servers) {
@@ -66,6 +68,14 @@ Task<Result<Report>> ControlServer::carry_out(Runtime& runtime, const ControlReq
   }
   const cache::FlushScope scope{name, request.command == Command::flush_zone};
   co_return co_await flush(runtime, scope);
+}
+
+Task<Result<Report>> ControlServer::ask_household(Runtime& runtime, const ControlRequest& request) const {
+  if (controls_.resolver == nullptr) co_return Error{"this command belongs to the standard profile"};
+  if (controls_.history.household == nullptr)
+    co_return Error{std::string("this command ") + needs_full_build};
+  Task<Result<Report>> work = controls_.history.household->carry_out(runtime, request);
+  co_return co_await work;
 }
 
 /// Redis comes first, or it would fill the cache again.

@@ -31,6 +31,7 @@ class ControlServer : Pinned {
  private:
   Task<> serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint client) const;
   Task<Result<Report>> carry_out(Runtime& runtime, const ControlRequest& request) const;
+  Task<Result<Report>> ask_household(Runtime& runtime, const ControlRequest& request) const;
   Task<Result<Report>> flush(Runtime& runtime, const cache::FlushScope& scope) const;
 
   Controls controls_;

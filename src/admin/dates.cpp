@@ -27,7 +27,13 @@ std::string local_text(WallTime time) { return date_text(time, "%F %T", localtim
 std::string span_text(Duration span) {
   if (span < 1s) return fmt::format("{} ms", std::max(span, Duration()) / 1ms);
   if (span < 2min) return fmt::format("{} s", span / 1s);
-  return span < 2h ? fmt::format("{} min", span / 1min) : fmt::format("{} h", span / 1h);
+  if (span < 2h) return fmt::format("{} min", span / 1min);
+  return span < 72h ? fmt::format("{} h", span / 1h) : fmt::format("{} days", span / 24h);
+}
+
+std::string until_text(WallTime end, WallTime now) {
+  return fmt::format("until {} ({})", date_text(end, "%F %T", localtime_r),
+                     span_text(std::chrono::ceil<std::chrono::seconds>(end - now)));
 }
 
 }  // namespace rootwalk::admin

@@ -142,7 +142,7 @@ std::string tail_lines(const history::RequestSnapshot& requests, const ControlRe
 }
 
 std::string read_on(const History& history, const ControlRequest& request, history::Cursor& cursor) {
-  const history::RequestSnapshot requests(history.recorders, cursor);
+  const history::RequestSnapshot requests(history.recorders, cursor, history.device_names());
   cursor = requests.end();
   return tail_lines(requests, request);
 }
@@ -152,7 +152,7 @@ std::string read_on(const History& history, const ControlRequest& request, histo
 std::string tell_why(const History& history, const ControlRequest& request, const Runtime& runtime) {
   history::RequestFilter filter = request.filter;
   filter.name = request.name;
-  const history::RequestSnapshot requests(history.recorders);
+  const history::PastRequests requests = history.requests();
   const history::WalkSnapshot walks(history.recorders);
   const history::Episodes episodes = history::find_episodes(requests, filter, request.count);
   const std::vector<history::WalkRecord::Head> speculative = speculative_walks_for(filter, walks);
@@ -170,10 +170,12 @@ std::string tell_why(const History& history, const ControlRequest& request, cons
                         {"failed", episodes.failures},
                         {"stale", episodes.stale},
                         {"speculative_walks", speculative.size()},
+                        {"query_log_error", trace::text_or_null(episodes.fault)},
                         {"requests", shown}});
   }
   std::string text =
       summary_of(episodes, subject_of(filter), requests.size()) + summary_of(speculative, runtime.now());
+  if (!episodes.fault.empty()) text += "Older requests are missing: " + printable(episodes.fault) + "\n";
   WhyText why(request.form == Form::coloured_text, runtime.wall_clock());
   for (const Episode& episode : episodes.shown) {
     text += "\n" + std::string(72, '-') + "\n" +

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "admin/control_protocol.h"
-#include "history/snapshot.h"
+#include "admin/household.h"
 
 /// `rootwalk ctl why` and `tail`.
 namespace rootwalk::admin {
@@ -11,6 +11,15 @@ struct History {
   /// Empty with `--history off`.
   const history::Recorders& recorders;
   bool is_sharif = false;
+  /// Null if there is none.
+  Household* household = nullptr;
+
+  history::SharedDeviceNames device_names() const {
+    return household != nullptr ? household->device_names() : nullptr;
+  }
+  history::PastRequests requests() const {
+    return {recorders, household != nullptr ? household->query_log() : nullptr, device_names()};
+  }
 };
 
 /// In the form that the request asks for.

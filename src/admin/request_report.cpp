@@ -75,11 +75,13 @@ Json time_shares_json(const std::vector<trace::Hop>& hops, Duration total) {
 std::string line_of(const RequestRecord& request) {
   const RequestRecord::Head& head = request.head;
   const std::optional<dns::Question> question = request.question();
-  const std::string line = fmt::format("{}  {:<15} {:<5} {:<9} {:<7} {:>7}  {}  {}", local_text(head.date),
-                                       head.client.address.to_string(), protocol_of(head),
-                                       to_string(head.result), head.source ? source_word(head) : "-",
-                                       head.took > Duration() ? trace::time_text(head.took) : "0 ms",
-                                       question ? dns::to_string(*question) : "-", detail_of(request));
+  std::string client = head.client.address.to_string();
+  if (!request.device.empty()) client += fmt::format("({})", request.device);
+  const std::string line =
+      fmt::format("{}  {:<15} {:<5} {:<9} {:<7} {:>7}  {}  {}", local_text(head.date), client,
+                  protocol_of(head), to_string(head.result), head.source ? source_word(head) : "-",
+                  head.took > Duration() ? trace::time_text(head.took) : "0 ms",
+                  question ? dns::to_string(*question) : "-", detail_of(request));
   return printable(trim(line));
 }
 
@@ -89,6 +91,7 @@ Json json_of(const RequestRecord& request) {
   return {{"id", static_cast<uint64_t>(head.id)},
           {"time", precise_utc_text(head.date)},
           {"client", head.client.address.to_string()},
+          {"device", text_or_null(printable(request.device))},
           {"port", head.client.port},
           {"protocol", to_lower(protocol_of(head))},
           {"message_id", head.message_id},
@@ -119,8 +122,9 @@ RequestReport::RequestReport(const RequestRecord& request, const history::WalkSn
 
 std::string RequestReport::asker() const {
   const RequestRecord::Head& head = request_.head;
-  return fmt::format("Asked by {} over {}, with id {}{}.", head.client.to_string(), protocol_of(head),
-                     head.message_id,
+  return fmt::format("Asked by {}{} over {}, with id {}{}.", head.client.to_string(),
+                     request_.device.empty() ? "" : " (" + printable(request_.device) + ")",
+                     protocol_of(head), head.message_id,
                      request_.is_checking_disabled() ? " and CD, which turns validation off" : "");
 }
 
@@ -136,6 +140,7 @@ std::string RequestReport::origin(std::string_view where) const {
 
 std::string RequestReport::origin_without_walk() const {
   const RequestRecord::Head& head = request_.head;
+  if (request_.is_archived) return "The query log has the request, but keeps no walks.";
   if (head.is_cached_failure) {
     return "No server was asked, as none was known to work. The history holds no walk that found that out.";
   }

@@ -1,11 +1,10 @@
 #include "app/cache_keeper.h"
 
-#include <fcntl.h>
 #include <fmt/format.h>
 
 #include <fstream>
 
-#include "base/descriptor.h"
+#include "base/draft_file.h"
 #include "net/alarm.h"
 
 namespace rootwalk::app {
@@ -101,22 +100,13 @@ Result<size_t> CacheKeeper::load() {
   return cache::read_cache(file, file_context(), state_.store);
 }
 
-/// The file gets its name only once all of it is on the disk.
 Result<size_t> CacheKeeper::save() const {
   if (!is_file_or_absent(path_)) return Error{"it is not a regular file"};
-  const fs::path draft = with_suffix(path_, ".tmp");
-  ::unlink(draft.c_str());
-  // It tells which names were asked for, so it is for its owner alone.
-  const Descriptor file(::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR));
-  if (!file) return Error{errno_text()};
-  const ScopeExit tidy([&] { ::unlink(draft.c_str()); });
+  DraftFile draft(path_);
   const cache::ByteStore::Epoch epoch = state_.store.epoch();
-  int error = 0;
-  const size_t count = cache::write_cache(state_.store, file_context(), [&](BytesView bytes) {
-    if (error == 0 && !file.write_all(bytes)) error = errno;
-  });
-  if (error == 0 && ::fsync(file.get()) != 0) error = errno;
-  if (error != 0) return Error{errno_text(error)};
+  const size_t count =
+      cache::write_cache(state_.store, file_context(), [&](BytesView bytes) { draft.write(bytes); });
+  if (const Result<Done> synced = draft.sync(); !synced) return synced.error();
   if (epoch != state_.store.epoch()) return Error{"a reload or a flush came between"};
   if (const fs::path aside = with_suffix(path_, ".foreign"); is_foreign(path_)) {
     if (::link(path_.c_str(), aside.c_str()) != 0) {
@@ -125,7 +115,7 @@ Result<size_t> CacheKeeper::save() const {
     }
     log_.warn("{} was no cache file, and is now {}", path_.string(), aside.string());
   }
-  if (::rename(draft.c_str(), path_.c_str()) != 0) return Error{errno_text()};
+  if (const Result<Done> renamed = draft.commit(); !renamed) return renamed.error();
   return count;
 }
 

@@ -6,6 +6,7 @@
 #include "app/routes.h"
 #include "base/text.h"
 #include "cache/redis_store.h"
+#include "home/setup.h"
 #include "lab/plan.h"
 
 namespace rootwalk::app {
@@ -73,11 +74,45 @@ WebConfig web_config_of(const WebOptions& options) {
   return {port, options.token_file, options.hosts};
 }
 
-/// Only `ctl` and the page can read it.
+void check_groups(const policy::PolicyOptions& options) {
+  const std::vector<policy::GroupRange>& ranges = options.groups;
+  require(ranges.size() <= policy::Blocking::max_group_ranges,
+          fmt::format("--group may be given at most {} times", policy::Blocking::max_group_ranges));
+  std::map<std::pair<IpAddress, size_t>, std::string> owners;
+  for (const auto& [group, range] : ranges) {
+    const std::string& owner = owners.try_emplace({range.first(), range.length()}, group).first->second;
+    require(owner == group,
+            fmt::format("{} cannot be in both the groups {} and {}", range.to_string(), owner, group));
+  }
+  const std::vector<std::string> groups = policy::Blocking{.ranges = ranges}.groups();
+  require(groups.size() < max_views, fmt::format("there may be at most {} groups", max_views - 1));
+  for (const auto* lists : {&options.group_block, &options.group_unblock}) {
+    for (const policy::GroupList& list : *lists) {
+      require(std::ranges::count(groups, list.group) > 0,
+              fmt::format("the group {0} has a list, but no clients: add --group {0}=CIDR", list.group));
+    }
+  }
+}
+
+void check_home(const Options& options) {
+  constexpr size_t smallest_query_log = 1 << 20;
+  const home::HomeOptions& home = options.home;
+  const bool logs_queries = home.query_log > 0s;
+  require(
+      home::is_built || (home.state_folder.empty() && home.leases.empty() && !options.needs_state_folder()),
+      fmt::format("a list from a URL, --state-dir, --leases or --query-log {}", admin::needs_full_build));
+  require(
+      !options.needs_state_folder() || !home.state_folder.empty(),
+      fmt::format("{} needs --state-dir, to be kept in", logs_queries ? "--query-log" : "a list from a URL"));
+  require(!logs_queries || home.query_log_size >= smallest_query_log,
+          "--query-log-size must be at least 1M; a size takes a unit");
+}
+
+/// Only `ctl` and the page can read it. The query log is fed from it, and so keeps the smallest one on.
 size_t history_size_of(const Options& options, bool has_page) {
   const size_t size = options.history_size.value_or(default_history_size);
-  if (size == 0 || (options.control.empty() && !has_page)) return 0;
   const size_t least = options.workers * history::Recorder::min_size;
+  if (size == 0 || (options.control.empty() && !has_page)) return options.home.query_log > 0s ? least : 0;
   require(size >= least || !options.history_size,
           fmt::format("--history needs at least {}K for {}; a size takes a unit, as in 16M", least >> 10,
                       counted(options.workers, "worker", "workers")));
@@ -91,6 +126,8 @@ ResolverRole resolver_role_of(const Options& options) {
                     .web = web_config_of(options.web)};
   role.history_size = history_size_of(options, role.web.port.has_value());
   role.resolver.settings.max_waiting_in_doubt = std::max<size_t>(1, options.limits.requests / 4);
+  check_groups(options.policy);
+  if (options.resolver.profile == Profile::standard) check_home(options);
   if (options.shared_cache) check_shared_cache(*options.shared_cache, role.resolver);
   require(options.shared_cache || options.shared_cache_password_file.empty(),
           "--shared-cache-password-file needs --shared-cache");

@@ -1,5 +1,6 @@
 #include "app/option_table.h"
 
+#include "app/policy_values.h"
 #include "app/resolver_values.h"
 #include "model/settings.h"
 
@@ -46,7 +47,7 @@ class RowWriter {
 
 bool has_port(const std::optional<std::vector<Endpoint>>& ports) { return ports && !ports->empty(); }
 
-void add_resolving_rows(RowWriter& rows, ResolverOptions& options) {
+void add_resolving_rows(RowWriter& rows, ResolverOptions& options, bool has_subscriptions) {
   using Source = Delegation::Source;
   const bool forwards_over_tls = std::ranges::any_of(
       options.routes, [](const RouteOption& route) { return route.tls_name.has_value(); });
@@ -64,10 +65,12 @@ void add_resolving_rows(RowWriter& rows, ResolverOptions& options) {
   rows.add("--lab-dir", value::lab_folder(options.lab), used_by::only_resolver_roots, OnReload::refused,
            "Like --lab, with the hierarchy in this folder");
   rows.add("--forward", value::routes(options.routes, Source::forwarder), used_by::only_standard,
-           OnReload::applied, "Ask this resolver about the zone, or over TLS tls://ADDR[:PORT]#NAME");
+           OnReload::applied,
+           "Ask this resolver about the zone or a range's reverse names, or over TLS tls://ADDR[:PORT]#NAME");
   rows.add("--tls-ca", value::path(options.tls_authorities), used_by::standard, OnReload::applied,
-           "Verify forwarders against these certificates (default: the system's)",
-           {"unless a --forward is a tls:// address", !forwards_over_tls});
+           "Verify forwarders and lists against these certificates (default: the system's)",
+           {"unless a --forward is a tls:// address, or a list is a URL",
+            !forwards_over_tls && !has_subscriptions});
   rows.add("--stub", value::routes(options.routes, Source::configured), used_by::only_standard,
            OnReload::applied, "Start at this authoritative server for the zone");
   rows.add("--qname-minimisation", value::on_or_off(options.minimise), used_by::standard, OnReload::applied,
@@ -93,7 +96,7 @@ void add_dnssec_rows(RowWriter& rows, DnssecOptions& options) {
            "Validate (default: on with --root iana, an anchor or a signed lab)");
   rows.add("--trust-anchor", value::files(options.anchor_files), used_by::only_standard, OnReload::applied,
            "Trust the DS or DNSKEY records in this file", unvalidated);
-  rows.add("--insecure", value::insecure_zones(options.insecure), used_by::standard, OnReload::applied,
+  rows.add("--insecure", value::zones(options.insecure), used_by::standard, OnReload::applied,
            "Do not validate this zone", unvalidated);
   rows.add("--insecure-file", value::files(options.insecure_files), used_by::standard, OnReload::applied,
            "The same for each name in this file, one a line", unvalidated);
@@ -161,18 +164,45 @@ void add_tls_rows(RowWriter& rows, TlsOptions& options) {
            "Its private key, in PEM form", unencrypted);
 }
 
-void add_policy_rows(RowWriter& rows, policy::PolicyFiles& files) {
+void add_policy_rows(RowWriter& rows, policy::PolicyOptions& options) {
   rows.begin_group("Local names and blocking");
-  rows.add("--hosts", value::files(files.hosts), used_by::only_standard, OnReload::applied,
+  rows.add("--hosts", value::files(options.hosts), used_by::only_standard, OnReload::applied,
            "Answer for the names and addresses of this hosts file");
-  rows.add("--local-zone", value::files(files.local_zones), used_by::only_standard, OnReload::applied,
+  rows.add("--local-zone", value::files(options.local_zones), used_by::only_standard, OnReload::applied,
            "Answer for the zone in this master file");
-  rows.add("--block", value::files(files.block), used_by::only_standard, OnReload::applied,
-           "Deny the names of this list: hosts, names or ||name^");
-  rows.add("--unblock", value::files(files.unblock), used_by::only_standard, OnReload::applied,
+  rows.add("--block", value::list_sources(options.block), used_by::only_standard, OnReload::applied,
+           "Deny the names of this list");
+  rows.add("--unblock", value::list_sources(options.unblock), used_by::only_standard, OnReload::applied,
            "Never deny the names of this list");
-  rows.add("--rpz", value::files(files.rpz), used_by::only_standard, OnReload::applied,
+  rows.add("--rpz", value::files(options.rpz), used_by::only_standard, OnReload::applied,
            "Apply this response policy zone");
+  rows.add("--rebind-protection", value::on_or_off(options.guards_rebinding), used_by::only_standard,
+           OnReload::applied, "Deny public names that lead to private addresses (default off)");
+  rows.add("--rebind-allow", value::zones(options.rebind_allowed), used_by::standard, OnReload::applied,
+           "Exempt this domain from that", {"without --rebind-protection on", !options.guards_rebinding});
+  rows.add("--canaries", value::on_or_off(options.answers_canaries), used_by::only_standard,
+           OnReload::applied, "Tell Firefox and Apple devices not to bypass this resolver (default off)");
+}
+
+void add_home_rows(RowWriter& rows, policy::PolicyOptions& policy, home::HomeOptions& home) {
+  rows.begin_group("A household");
+  rows.add("--state-dir", value::path(home.state_folder), used_by::standard, OnReload::needs_restart,
+           "Keep subscribed lists, the rules and pauses of ctl, and the query log in this folder");
+  rows.add("--group", value::group_ranges(policy.groups), used_by::only_standard, OnReload::applied,
+           "Put these clients in a group");
+  rows.add("--group-block", value::group_lists(policy.group_block), used_by::only_standard, OnReload::applied,
+           "A further --block list for that group");
+  rows.add("--group-unblock", value::group_lists(policy.group_unblock), used_by::only_standard,
+           OnReload::applied, "A further --unblock list for that group");
+  rows.add("--leases", value::path(home.leases), used_by::only_standard, OnReload::needs_restart,
+           "Name devices by this lease file of dnsmasq, and follow its changes");
+  rows.add("--local-domain", value::local_domain(policy.local_domain), used_by::only_standard,
+           OnReload::applied, "Answer for this domain, with the devices' names in it");
+  rows.add("--query-log", value::span_or_off(home.query_log), used_by::only_standard, OnReload::needs_restart,
+           "Keep requests on the disk for this long, such as 7d (default off)");
+  rows.add("--query-log-size", value::size(home.query_log_size), used_by::standard, OnReload::needs_restart,
+           "Delete the oldest requests past this size (default 256M)",
+           {"without --query-log", home.query_log == 0s});
 }
 
 void add_tp2_rows(RowWriter& rows, Tp2Options& options) {
@@ -256,25 +286,24 @@ void add_history_rows(RowWriter& rows, Options& options) {
            "A name that the page is opened under, beside localhost", pageless);
 }
 
-RowWriter with_resolver_rows(ResolverOptions& options) {
+RowWriter with_resolver_rows(Options& options) {
   RowWriter rows;
-  add_resolving_rows(rows, options);
-  add_dnssec_rows(rows, options.dnssec);
+  add_resolving_rows(rows, options.resolver, options.policy.has_subscriptions());
+  add_dnssec_rows(rows, options.resolver.dnssec);
   return rows;
 }
 
 }  // namespace
 
-std::vector<OptionRow> resolver_rows(Options& options) {
-  return with_resolver_rows(options.resolver).finish();
-}
+std::vector<OptionRow> resolver_rows(Options& options) { return with_resolver_rows(options).finish(); }
 
 std::vector<OptionRow> serve_rows(Options& options) {
-  RowWriter rows = with_resolver_rows(options.resolver);
+  RowWriter rows = with_resolver_rows(options);
   add_client_rows(rows, options);
   add_cache_rows(rows, options);
   add_tls_rows(rows, options.tls);
   add_policy_rows(rows, options.policy);
+  add_home_rows(rows, options.policy, options.home);
   add_tp2_rows(rows, options.tp2);
   add_output_rows(rows, options);
   add_history_rows(rows, options);

@@ -89,8 +89,11 @@ OptionValue number(Number& target, size_t least, size_t most) {
 template <class Item, class Parse, class Spell>
 OptionValue list(std::vector<Item>& target, const char* form, const char* expected, Parse parse,
                  Spell spell) {
-  const auto store = [&target, parse](const std::string& text) {
+  const auto store = [&target, parse](const std::string& text) -> Result<bool> {
     const auto item = parse(text);
+    if constexpr (requires { item.error(); }) {
+      if (!item) return item.error();
+    }
     if (item) target.push_back(*item);
     return static_cast<bool>(item);
   };

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "cache/redis_address.h"
+#include "home/options.h"
 #include "listen/admission.h"
 #include "model/delegation.h"
 #include "observe/event_sink.h"
@@ -112,7 +113,8 @@ struct Options {
   std::optional<size_t> trace_limit;
   std::filesystem::path trace_folder = "logs";
   observe::LogConfig log;
-  policy::PolicyFiles policy;
+  policy::PolicyOptions policy;
+  home::HomeOptions home;
   TlsOptions tls;
   CacheFile cache_file;
   // Each is empty for none.
@@ -124,6 +126,7 @@ struct Options {
   /// The names of those that the command line or the file has, with their dashes.
   std::set<std::string> given;
 
+  bool needs_state_folder() const { return home.query_log > 0s || policy.has_subscriptions(); }
   bool is_tp2_server() const { return !tp2.config.empty(); }
 };
 

@@ -53,10 +53,6 @@ class SharifSetup final : public ProfileSetup {
   std::atomic<bool> has_hinted_ = false;
 };
 
-standard::Rules rules_of(const StartingPoints& roots, const ResolverFiles& files) {
-  return standard::Rules(roots.settings_for(Profile::standard), files.local_data, files.filter);
-}
-
 bool asks_the_same_servers(const Settings& left, const Settings& right) {
   return left.upstream_port == right.upstream_port && left.identity_of_routes() == right.identity_of_routes();
 }
@@ -65,7 +61,9 @@ class StandardSetup final : public ProfileSetup {
  public:
   StandardSetup(const Options& options, const StartingPoints& roots, const ResolverFiles& files,
                 observe::ServiceLog& log)
-      : state_(rules_of(roots, files), options.cache, roots.anchors()),
+      : state_(standard::Rules(roots.settings_for(Profile::standard), files.local_data, files.blocking),
+               options.cache, roots.anchors()),
+        files_(files),
         redis_(files.shared_cache),
         log_(log) {
     // The rest are for clients' connections, idle sockets and files.
@@ -80,18 +78,36 @@ class StandardSetup final : public ProfileSetup {
   }
 
   void apply(const StartingPoints& roots, const ResolverFiles& files) override {
-    const auto rules = std::make_shared<const standard::Rules>(rules_of(roots, files));
-    // It outlives the workers' copies, so that no worker spends time on freeing the old lists.
-    const std::shared_ptr<const standard::Rules> old = state_.rules();
-    state_.set_rules(rules);
-    for (const auto& each : pipelines_) each.first->run([&] { each.second->use_rules(*rules); });
+    const std::lock_guard lock(mutex_);
+    const policy::Blocking earlier = std::exchange(files_, files).blocking;
+    files_.blocking.inherit_hits(earlier);
+    if (household_ != nullptr) household_->configure(files_.blocking, files_.tls_authorities);
+    const Settings settings = roots.settings_for(Profile::standard);
+    const bool has_same_servers = asks_the_same_servers(state_.rules()->settings, settings);
+    publish(settings);
     const bool has_new_anchors = state_.anchors.replace(roots.anchors());
     // Whoever edits a lab wants to see the change.
-    const bool keeps_records =
-        !has_new_anchors && !roots.has_lab() && asks_the_same_servers(old->settings, rules->settings);
+    const bool keeps_records = !has_new_anchors && !roots.has_lab() && has_same_servers;
     keeps_records ? cache::keep_only_records(state_.store) : state_.empty_cache();
     // The reload may have been meant to mend a failure.
     state_.servers->forgive([](const Endpoint&) { return true; }, net::now());
+  }
+
+  void adopt(admin::Household& household) override {
+    household_ = &household;
+    household.configure(files_.blocking, files_.tls_authorities);
+    refresh();
+  }
+
+  void refresh() override {
+    const std::lock_guard lock(mutex_);
+    publish(state_.rules()->settings);
+    cache::keep_only_records(state_.store);
+  }
+
+  policy::Blocking blocking() const override {
+    const std::lock_guard lock(mutex_);
+    return amended_blocking();
   }
 
   LookUpSetup look_up_setup() const override {
@@ -103,7 +119,27 @@ class StandardSetup final : public ProfileSetup {
   }
 
  private:
+  policy::Blocking amended_blocking() const {
+    policy::Blocking blocking = files_.blocking;
+    if (household_ != nullptr) household_->amend(blocking);
+    return blocking;
+  }
+
+  void publish(const Settings& settings) {
+    policy::LocalData local_data = files_.local_data;
+    if (household_ != nullptr) household_->amend(local_data);
+    const auto rules = std::make_shared<const standard::Rules>(settings, local_data, amended_blocking());
+    // It outlives the workers' copies, so that no worker spends time on freeing the old lists.
+    const std::shared_ptr<const standard::Rules> old = state_.rules();
+    state_.set_rules(rules);
+    for (const auto& each : pipelines_) each.first->run([&] { each.second->use_rules(*rules); });
+  }
+
   standard::SharedResolverState state_;
+  /// Held while the rules change, so that the changes of several threads come one after another.
+  mutable std::mutex mutex_;
+  ResolverFiles files_;
+  admin::Household* household_ = nullptr;
   std::vector<std::pair<listen::Worker*, standard::Pipeline*>> pipelines_;
   std::optional<cache::RedisAddress> redis_;
   observe::ServiceLog& log_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "admin/household.h"
 #include "app/resolver_files.h"
 #include "app/single_look_up.h"
 #include "app/starting_points.h"
@@ -27,7 +28,12 @@ class ProfileSetup : Pinned {
   virtual ForWorker equip(listen::Worker& worker, const observe::ServiceContext& context) = 0;
   /// Returns once every worker goes by them, and nothing that is cached contradicts them.
   virtual void apply(const StartingPoints& /*roots*/, const ResolverFiles& /*files*/) {}
-  /// For any thread.
+  /// Before the first worker. The household must last for as long as anything here is called.
+  virtual void adopt(admin::Household& /*household*/) {}
+  // For any thread.
+  /// As `apply`, for what the household has changed.
+  virtual void refresh() {}
+  virtual policy::Blocking blocking() const { return {}; }
   virtual LookUpSetup look_up_setup() const = 0;
   // Each gives null if the profile has none.
   virtual standard::SharedResolverState* resolver_state() { return nullptr; }

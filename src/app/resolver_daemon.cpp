@@ -6,6 +6,7 @@
 #include "app/start_line.h"
 #include "app/tp2_daemon.h"
 #include "base/process.h"
+#include "home/setup.h"
 #include "tp2/gateway/gateway_service.h"
 #include "trace/folder.h"
 
@@ -43,13 +44,15 @@ ResolverDaemon::ResolverDaemon(Config config, ConfigSource reread)
       traces_(open_traces(role_.traces, config_.options.limits.requests, log_.trace())),
       admission_(config_.options.limits),
       warnings_(reloader_.roots_at_start().warnings()) {
-  const ResolverFiles files = require_resolver_files(config_, warnings_);
+  // A reload can keep the old list, but a start that failed would leave the network without a resolver.
+  const ResolverFiles files = require_resolver_files(config_, warnings_, Severity::warning);
   profile_ = ProfileSetup::make(config_.options, reloader_.roots_at_start(), files, log_);
   if (config_.options.log.target == observe::LogTarget::syslog && ::access(_PATH_LOG, W_OK) != 0) {
     warnings_.push_back(
         fmt::format("the log is lost until syslog listens at {}: {}", _PATH_LOG, errno_text()));
   }
   bind_control_socket();
+  make_household();
   Ports ports = bind_ports();
   if (!config_.options.cache_file.path.empty()) {
     cache_keeper_.emplace(config_, *profile_->resolver_state(), log_.cache(), warnings_);
@@ -59,9 +62,27 @@ ResolverDaemon::ResolverDaemon(Config config, ConfigSource reread)
     metrics_.emplace(std::move(ports.metrics), workers(), admission_, [this] { return own_metrics(); });
   }
   if (ports.web) serve_page(std::move(ports.web), files);
-  log_start(ports.gateway.has_value(), files);
+  log_start(ports.gateway.has_value());
   for (const auto& worker : workers_) worker->start();
   serve_control();
+  if (household_) household_->start();
+}
+
+void ResolverDaemon::make_household() {
+  const Options& options = config_.options;
+  const bool takes_commands = !options.control.empty() || role_.web.port;
+  if (profile_->resolver_state() == nullptr ||
+      (!takes_commands && options.home.state_folder.empty() && options.home.leases.empty())) {
+    return;
+  }
+  const auto on_change = [this] {
+    wait_for_cache_file();
+    profile_->refresh();
+  };
+  household_ = home::make_household({options.home, reloader_.roots_at_start().outbound_rules(),
+                                     *profile_->resolver_state(), recorders_, log_.home(), on_change},
+                                    warnings_);
+  if (household_) profile_->adopt(*household_);
 }
 
 ResolverDaemon::Ports ResolverDaemon::bind_ports() {
@@ -89,7 +110,7 @@ ResolverDaemon::Ports ResolverDaemon::bind_ports() {
   return ports;
 }
 
-void ResolverDaemon::log_start(bool has_gateway, const ResolverFiles& files) {
+void ResolverDaemon::log_start(bool has_gateway) {
   Config bound = config_;
   std::erase_if(bound.dns_ports, [this](const ListenAddress& port) {
     return std::ranges::count(endpoints_, port.endpoint) == 0;
@@ -99,13 +120,13 @@ void ResolverDaemon::log_start(bool has_gateway, const ResolverFiles& files) {
   const StartingPoints& roots = reloader_.roots_at_start();
   log_.server().info(start_line(is_sharif ? "sharif" : "standard", roots.to_text(), bound));
   for (const std::string& listener : listeners_) log_.server().info("listening on {}", listener);
-  log_sources(roots, files);
+  log_sources(roots);
   for (const std::string& warning : config_.warnings) log_.server().warn(warning);
   for (const std::string& warning : warnings_) log_.server().warn(warning);
 }
 
-void ResolverDaemon::log_sources(const StartingPoints& roots, const ResolverFiles& files) {
-  if (const size_t rules = files.filter.size(); rules > 0) {
+void ResolverDaemon::log_sources(const StartingPoints& roots) {
+  if (const size_t rules = profile_->blocking().rule_count(); rules > 0) {
     log_.server().info("filtering by {}", counted(rules, "rule", "rules"));
   }
   if (role_.resolver.profile == Profile::standard && roots.anchors()) {
@@ -145,6 +166,7 @@ void ResolverDaemon::add_worker(Ports& ports, const ResolverFiles& files) {
   if (role_.history_size > 0) {
     outputs.recorder = &recorders_.add(role_.history_size / config_.options.workers);
   }
+  if (household_) outputs.on_recorded = household_->add_worker();
   listen::Worker& worker = *workers_.emplace_back(std::make_unique<listen::Worker>(
       reloader_.roots_at_start().outbound_rules(), admission_, config_.options.limits, outputs));
   const observe::ServiceContext context{worker.runtime(), worker.limits().allowed_clients, worker.events()};
@@ -207,26 +229,31 @@ std::vector<admin::Metric> ResolverDaemon::own_metrics() const {
   const standard::SharedResolverState* state = profile_->resolver_state();
   const cache::ByteStore::Usage usage = state != nullptr ? state->cache_usage() : cache::ByteStore::Usage();
   const auto speculation = state != nullptr ? state->speculation.ledger.totals() : prefetch::Ledger::Totals();
-  return {{Kind::counter, "speculative_walks_total", "Walks for what a client was likely to ask.",
-           speculation.walks},
-          {Kind::counter, "speculative_used_total", "Those of them whose result a request needed.",
-           speculation.used_walks},
-          {Kind::counter, "speculative_queries_total", "The queries of all speculative walks.",
-           speculation.queries},
-          {Kind::gauge, "cache_entries", "Record sets, ready replies, delegations and failures in the cache.",
-           usage.entries},
-          {Kind::gauge, "cache_bytes", "The memory that they take.", usage.bytes},
-          {Kind::gauge, "block_rules", "Rules of block lists and response policy zones.",
-           state != nullptr ? state->rules()->view.filter.size() : 0},
-          {Kind::counter, "traces_lost_total", "Trace files that could not be written.",
-           traces_ ? traces_->failures() : 0}};
+  std::vector<admin::Metric> metrics{
+      {Kind::counter, "speculative_walks_total", "Walks for what a client was likely to ask.",
+       speculation.walks},
+      {Kind::counter, "speculative_used_total", "Those of them whose result a request needed.",
+       speculation.used_walks},
+      {Kind::counter, "speculative_queries_total", "The queries of all speculative walks.",
+       speculation.queries},
+      {Kind::gauge, "cache_entries", "Record sets, ready replies, delegations and failures in the cache.",
+       usage.entries},
+      {Kind::gauge, "cache_bytes", "The memory that they take.", usage.bytes},
+      {Kind::gauge, "block_rules", "Rules of block lists and response policy zones.",
+       profile_->blocking().rule_count()},
+      {Kind::counter, "traces_lost_total", "Trace files that could not be written.",
+       traces_ ? traces_->failures() : 0}};
+  if (household_) std::ranges::copy(household_->metrics(), std::back_inserter(metrics));
+  return metrics;
 }
 
 admin::Status ResolverDaemon::status() {
   admin::Status status{.profile = role_.resolver.profile == Profile::sharif ? "sharif" : "standard",
                        .uptime = net::now() - started_at_,
                        .listeners = listeners_,
-                       .metrics = admin::common_metrics(workers(), admission_)};
+                       .metrics = admin::common_metrics(workers(), admission_),
+                       .blocking = profile_->blocking(),
+                       .now = std::chrono::system_clock::now()};
   reloader_.add_to(status);
   std::ranges::copy(own_metrics(), std::back_inserter(status.metrics));
   return status;
@@ -266,16 +293,18 @@ void ResolverDaemon::apply(const Config& fresh, const StartingPoints& roots, con
       if (files.certificate) worker->set_certificate(files.certificate);
     });
   }
-  log_sources(roots, files);
+  log_sources(roots);
 }
 
 void ResolverDaemon::stop(std::string_view cause) {
+  if (household_) household_->stop();
   control_.reset();  // A reload needs the workers.
   control_socket_.reset();
   web_.reset();
   // Workers wait on one another's look-ups, so all are told before any is waited for.
   for (const auto& worker : workers_) worker->stop();
   for (const auto& worker : workers_) worker->join();
+  if (household_) household_->finish();
   if (cache_keeper_) cache_keeper_->finish();
   log_.server().info("stopped by {}", cause);
   gateway_log().about_self(tp2::Event::stopped, nullptr, cause);

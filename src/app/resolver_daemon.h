@@ -37,14 +37,17 @@ class ResolverDaemon final : public Daemon {
   Ports bind_ports();
   std::optional<net::Port> bind_gateway();
   tp2::Log& gateway_log();
-  void log_start(bool has_gateway, const ResolverFiles& files);
-  void log_sources(const StartingPoints& roots, const ResolverFiles& files);
+  void log_start(bool has_gateway);
+  void log_sources(const StartingPoints& roots);
   void add_worker(Ports& ports, const ResolverFiles& files);
+  void make_household();
   void bind_control_socket();
   void serve_control();
   void serve_page(Descriptor listening, const ResolverFiles& files);
   Task<> look_up_for_page(Runtime& runtime, dns::Question request, trace::WalkReport& report) const;
-  admin::History history() const { return {recorders_, role_.resolver.profile == Profile::sharif}; }
+  admin::History history() const {
+    return {recorders_, role_.resolver.profile == Profile::sharif, household_.get()};
+  }
   std::vector<listen::Worker*> workers() const;
   std::vector<admin::Metric> own_metrics() const;
   admin::Status status();
@@ -70,6 +73,8 @@ class ResolverDaemon final : public Daemon {
   std::vector<std::string> warnings_;
   std::optional<CacheKeeper> cache_keeper_;
   history::Recorders recorders_{std::random_device()()};
+  /// Null unless the standard profile has something for it to do.
+  std::unique_ptr<admin::Household> household_;
   std::vector<std::unique_ptr<listen::Worker>> workers_;
   std::optional<admin::MetricsServer> metrics_;
   std::optional<admin::WebServer> web_;

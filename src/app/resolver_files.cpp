@@ -43,11 +43,12 @@ std::shared_ptr<const tls::Client> load_authorities(const ResolverConfig& config
                                 : nullptr;
 }
 
-ResolverFiles load_resolver_files(const Config& config, Diagnostics& diagnostics) {
+ResolverFiles load_resolver_files(const Config& config, Diagnostics& diagnostics, Severity if_no_text) {
   const Options& options = config.options;
   const ResolverRole& role = config.role.value();
-  ResolverFiles files{policy::load_local_data(options.policy, diagnostics),
-                      policy::load_filter(options.policy, diagnostics), options.shared_cache};
+  ResolverFiles files{policy::load_local_data(options.policy, diagnostics, if_no_text),
+                      policy::load_blocking(options.policy, diagnostics, if_no_text),
+                      options.resolver.tls_authorities, options.shared_cache};
   if (role.tls.is_on()) {
     files.certificate = or_complain(tls::Server::load(role.tls.certificate, role.tls.key), diagnostics);
   }
@@ -59,9 +60,10 @@ ResolverFiles load_resolver_files(const Config& config, Diagnostics& diagnostics
   return files;
 }
 
-ResolverFiles require_resolver_files(const Config& config, std::vector<std::string>& warnings) {
+ResolverFiles require_resolver_files(const Config& config, std::vector<std::string>& warnings,
+                                     Severity if_no_text) {
   Diagnostics diagnostics;
-  ResolverFiles files = load_resolver_files(config, diagnostics);
+  ResolverFiles files = load_resolver_files(config, diagnostics, if_no_text);
   require_no_error(diagnostics, warnings);
   return files;
 }

@@ -2,18 +2,16 @@
 
 #include <fmt/format.h>
 
-#include "dnssec/anchor_files.h"
+#include "app/zone_options.h"
+#include "base/text_file.h"
 #include "lab/plan.h"
 
 namespace rootwalk::app::value {
 namespace {
 
-std::optional<RouteOption> parse_route(std::string_view text, Delegation::Source source) {
+/// What follows the `=`. The zone is not set.
+std::optional<RouteOption> parse_server(std::string_view address, Delegation::Source source) {
   constexpr std::string_view scheme = "tls://";
-  const size_t equals = text.rfind('=');
-  const auto zone = dns::Name::parse(text.substr(0, equals));
-  if (equals == std::string_view::npos || !zone) return std::nullopt;
-  std::string_view address = text.substr(equals + 1);
   std::optional<dns::Name> tls_name;
   if (const size_t hash = address.find('#'); address.starts_with(scheme) && hash != std::string_view::npos) {
     const auto name = dns::Name::parse(address.substr(hash + 1));
@@ -22,7 +20,27 @@ std::optional<RouteOption> parse_route(std::string_view text, Delegation::Source
     address = address.substr(scheme.size(), hash - scheme.size());
   }
   const auto server = Endpoint::parse_with_localhost(address, 0);
-  return server ? std::optional(RouteOption{*zone, *server, source, tls_name}) : std::nullopt;
+  return server ? std::optional(RouteOption{{}, *server, source, tls_name}) : std::nullopt;
+}
+
+Result<bool> add_routes(std::string_view text, Delegation::Source source, std::vector<RouteOption>& routes) {
+  // dnsmasq has its last slash where we have the `=`.
+  const bool is_dnsmasqs = text.starts_with('/') && text.find('=') == std::string_view::npos;
+  const size_t end = text.rfind(is_dnsmasqs ? '/' : '=');
+  if (end == std::string_view::npos) return false;
+  const std::string_view subject = trim_blanks(text.substr(0, end + (is_dnsmasqs ? 1 : 0)));
+  const std::string_view address = trim_blanks(text.substr(end + 1));
+  std::optional<RouteOption> route = parse_server(address, source);
+  if (!route) return false;
+  const std::optional<Cidr> range =
+      subject.find('/') != std::string_view::npos ? Cidr::parse(subject) : std::nullopt;
+  const Result<dns::Name> zone = range ? dns::Name() : parse_zone_option(subject, "=" + std::string(address));
+  if (!zone) return zone.error();
+  for (const dns::Name& each : range ? reverse_zones_of(*range) : std::vector{*zone}) {
+    route->zone = each;
+    routes.push_back(*route);
+  }
+  return true;
 }
 
 std::string spell_route(const RouteOption& route) {
@@ -63,16 +81,21 @@ OptionValue routes(std::vector<RouteOption>& target, Delegation::Source source) 
   const char* forms = source == Delegation::Source::forwarder
                           ? "ZONE=ADDR, ZONE=ADDR:PORT or ZONE=tls://ADDR[:PORT]#NAME"
                           : "ZONE=ADDR or ZONE=ADDR:PORT";
-  const auto parse = [source](const std::string& text) { return parse_route(text, source); };
-  const auto spell = [source](const RouteOption& route) {
-    return route.source == source ? spell_route(route) : "";
-  };
-  return list(target, "ZONE=ADDR", forms, parse, spell);
+  std::vector<std::string> held;
+  for (const RouteOption& route : target) {
+    if (route.source == source) held.push_back(spell_route(route));
+  }
+  return {.form = "ZONE=ADDR",
+          .expected = forms,
+          .store = [&target, source](const std::string& text) { return add_routes(text, source, target); },
+          .held = spell_set(held),
+          .repeats = true};
 }
 
-OptionValue insecure_zones(std::vector<dns::Name>& target) {
-  return list(target, "ZONE", "a zone's name", dnssec::parse_insecure_zone,
-              [](const dns::Name& zone) { return to_lower(zone.to_absolute()); });
+OptionValue zones(std::vector<dns::Name>& target) {
+  return list(
+      target, "ZONE", "a zone's name", [](const std::string& text) { return parse_zone_option(text); },
+      [](const dns::Name& zone) { return to_lower(zone.to_absolute()); });
 }
 
 OptionValue redis_url(std::optional<cache::RedisAddress>& target) {

@@ -11,7 +11,7 @@ OptionValue roots(std::vector<std::string>& target);
 OptionValue bundled_lab(std::optional<std::string>& target);
 OptionValue lab_folder(std::optional<std::string>& target);
 OptionValue routes(std::vector<RouteOption>& target, Delegation::Source source);
-OptionValue insecure_zones(std::vector<dns::Name>& target);
+OptionValue zones(std::vector<dns::Name>& target);
 OptionValue redis_url(std::optional<cache::RedisAddress>& target);
 OptionValue host_names(std::vector<std::string>& target);
 

@@ -144,9 +144,7 @@ IpAddress Cidr::first() const {
   return address;
 }
 
-std::string Cidr::to_string() const {
-  return network_.to_string() + "/" + std::to_string(prefix_bits_ - 128 + 8 * network_.bytes().size());
-}
+std::string Cidr::to_string() const { return network_.to_string() + "/" + std::to_string(length()); }
 
 bool Cidr::is_loopback() const {
   return AddressSet::loopback().contains(network_) && prefix_bits_ >= (network_.is_v4() ? 104 : 128);

@@ -66,14 +66,15 @@ class Cidr {
   bool contains(const IpAddress& address) const;
   /// Whether it holds nothing but loopback addresses.
   bool is_loopback() const;
+  IpAddress first() const;
+  /// The number behind the slash.
+  size_t length() const { return prefix_bits_ - (network_.is_v4() ? 96 : 0); }
   std::string to_string() const;
 
   bool operator==(const Cidr&) const = default;
 
  private:
   friend class AddressSet;
-
-  IpAddress first() const;
 
   IpAddress network_;
   size_t prefix_bits_ = 0;

@@ -17,6 +17,14 @@ std::filesystem::path program_folder() {
   return std::filesystem::read_symlink("/proc/self/exe").parent_path();
 }
 
+std::optional<std::filesystem::path> find_companion(const std::string& file) {
+  for (const char* folder : {".", "../libexec/rootwalk"}) {
+    const std::filesystem::path path = program_folder() / folder / file;
+    if (std::error_code ignored; std::filesystem::exists(path, ignored)) return path.lexically_normal();
+  }
+  return std::nullopt;
+}
+
 std::vector<size_t> usable_cores() {
   cpu_set_t cores;
   if (::sched_getaffinity(0, sizeof cores, &cores) != 0) return {};

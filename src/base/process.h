@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,6 +12,9 @@ std::string environment(const char* name);
 
 /// Where the running program is, with links followed.
 std::filesystem::path program_folder();
+
+/// A file that is built beside the programs, and installed in `libexec`. Empty if it is in neither place.
+std::optional<std::filesystem::path> find_companion(const std::string& file);
 
 /// The numbers of the cores that this process may run on. Empty, with errno set, if the system does not say.
 std::vector<size_t> usable_cores();

@@ -17,6 +17,18 @@ std::string to_lower(std::string_view text);
 bool equals_ignoring_case(std::string_view left, std::string_view right);
 std::string_view trim(std::string_view text);
 
+// Each says whether it was there.
+constexpr bool remove_prefix(std::string_view& text, std::string_view prefix) {
+  const bool is_there = text.starts_with(prefix);
+  if (is_there) text.remove_prefix(prefix.size());
+  return is_there;
+}
+constexpr bool remove_suffix(std::string_view& text, std::string_view suffix) {
+  const bool is_there = text.ends_with(suffix);
+  if (is_there) text.remove_suffix(suffix.size());
+  return is_there;
+}
+
 /// Every piece between separators, empty ones too.
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::vector<std::string_view> split_words(std::string_view text);

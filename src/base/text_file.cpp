@@ -165,6 +165,19 @@ bool LineScanner::next(Line& line) {
   return false;
 }
 
+std::string_view trim_blanks(std::string_view text) {
+  while (!text.empty() && blank_length(text) > 0) text.remove_prefix(blank_length(text));
+  for (text = trim(text); remove_suffix(text, no_break_space) || remove_suffix(text, utf8_mark);)
+    text = trim(text);
+  return text;
+}
+
+size_t find_blank(std::string_view text) {
+  size_t at = 0;
+  while (at < text.size() && blank_length(text.substr(at)) == 0) ++at;
+  return at;
+}
+
 std::vector<std::string_view> words_before_comment(std::string_view line) {
   line = line.substr(0, line.find('#'));
   std::vector<std::string_view> words;

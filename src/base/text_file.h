@@ -60,8 +60,12 @@ class LineScanner {
   size_t number_;
 };
 
-/// The words of a line before any `#` comment. No-break spaces and stray byte-order marks, which
-/// come with text pasted from documents, separate words as spaces do.
+/// Also of the no-break spaces and stray byte-order marks that come with text pasted from documents.
+std::string_view trim_blanks(std::string_view text);
+/// Where the first blank of any of those kinds is, or the text's size.
+size_t find_blank(std::string_view text);
+
+/// The words of a line before any `#` comment. The same blanks separate them.
 std::vector<std::string_view> words_before_comment(std::string_view line);
 
 }  // namespace rootwalk

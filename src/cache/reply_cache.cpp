@@ -12,7 +12,9 @@ namespace {
 /// In the order of `ReplyForm`.
 constexpr std::array reply_kinds{Key::Kind::reply, Key::Kind::signed_reply};
 
-Key::Kind kind_of(ReplyForm form) { return reply_kinds[static_cast<size_t>(form)]; }
+Key reply_key(ReplyVariant variant, BytesView wire_name, dns::Type type) {
+  return {reply_kinds[static_cast<size_t>(variant.form)], variant.view, wire_name, type};
+}
 
 /// An entry is the reply, then the target of each alias behind its size, and last the reply's size.
 void append_targets(Bytes& wire, const Answer& answer) {
@@ -41,15 +43,16 @@ std::optional<Bytes> to_wire(const dns::Question& question, const Answer& answer
   return wire;
 }
 
-void ReplyCache::store(const dns::Question& question, ReplyForm form, Answer answer,
+void ReplyCache::store(const dns::Question& question, ReplyVariant variant, Answer answer,
                        const ByteStore::Stamp& stamp, Instant now, ByteStore::Epoch learned_in) const {
   // The reply is backdated to its stamp, so that it expires, and is refreshed, when its records are.
   answer.change_ttls([age = stamp.age(now)](uint32_t ttl) { return ttl + age; });
-  answer.rcode = dnssec::code_for_client(answer, form);
-  std::optional<Bytes> value = to_wire(question, answer, form);
-  if (!value) return erase(question);
+  answer.rcode = dnssec::code_for_client(answer, variant.form);
+  std::optional<Bytes> value = to_wire(question, answer, variant.form);
+  if (!value) return erase(question, variant.view);
   append_targets(*value, answer);
-  store_.put(Key(kind_of(form), question).bytes(), *value, {stamp.stored_at, stamp.ttl}, learned_in);
+  store_.put(reply_key(variant, question.name.wire(), question.type).bytes(), *value,
+             {stamp.stored_at, stamp.ttl}, learned_in);
 }
 
 BytesView ReplyCache::wire_in(BytesView value) { return value.substr(0, get_u16(value, value.size() - 2)); }
@@ -64,11 +67,11 @@ void ReplyCache::spare_targets(BytesView value, dns::Type type) const {
   }
 }
 
-std::optional<ReplyCache::Hit> ReplyCache::copy(BytesView wire_name, dns::Type type, ReplyForm form,
+std::optional<ReplyCache::Hit> ReplyCache::copy(BytesView wire_name, dns::Type type, ReplyVariant variant,
                                                 Instant now, Bytes& wire) const {
   std::optional<Hit> hit;
   uint32_t age = 0;
-  store_.visit(Key(kind_of(form), wire_name, type).bytes(), [&](BytesView value, ByteStore::Stamp& stamp) {
+  store_.visit(reply_key(variant, wire_name, type).bytes(), [&](BytesView value, ByteStore::Stamp& stamp) {
     age = stamp.age(now);
     if (age >= stamp.ttl) return;
     wire.assign(value);
@@ -82,8 +85,9 @@ std::optional<ReplyCache::Hit> ReplyCache::copy(BytesView wire_name, dns::Type t
   return hit;
 }
 
-void ReplyCache::erase(const dns::Question& question) const {
-  for (const Key::Kind kind : reply_kinds) store_.erase(Key(kind, question).bytes());
+void ReplyCache::erase(const dns::Question& question, ViewId view) const {
+  for (const Key::Kind kind : reply_kinds)
+    store_.erase(Key(kind, view, question.name.wire(), question.type).bytes());
 }
 
 }  // namespace rootwalk::cache

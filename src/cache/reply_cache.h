@@ -2,12 +2,19 @@
 
 #include "cache/record_cache.h"
 #include "model/answer.h"
+#include "model/rewrite.h"
 
 namespace rootwalk::cache {
 
 /// An answer as a whole reply to its question. Empty for one that cannot be kept, as it has no lifetime,
 /// needs an extended error, or fits no message.
 std::optional<Bytes> to_wire(const dns::Question& question, const Answer& answer, ReplyForm form);
+
+/// Clients get the same reply to a question only if both of these are the same.
+struct ReplyVariant {
+  ReplyForm form = ReplyForm::plain;
+  ViewId view{};
+};
 
 /// Replies that are ready to send, in front of the record cache. One is made at a question's first hit, so
 /// that the many names that are asked only once take no room here.
@@ -16,8 +23,8 @@ class ReplyCache {
   explicit ReplyCache(ByteStore& store) : store_(store) {}
 
   /// `stamp` is that of the part of the answer that expires first.
-  void store(const dns::Question& question, ReplyForm form, Answer answer, const ByteStore::Stamp& stamp,
-             Instant now, ByteStore::Epoch learned_in) const;
+  void store(const dns::Question& question, ReplyVariant variant, Answer answer,
+             const ByteStore::Stamp& stamp, Instant now, ByteStore::Epoch learned_in) const;
 
   struct Hit {
     Instant stored_at;
@@ -25,10 +32,10 @@ class ReplyCache {
     bool is_due_for_refresh = false;
   };
   /// Copies the ready reply into `wire` and counts its TTLs down there.
-  std::optional<Hit> copy(BytesView wire_name, dns::Type type, ReplyForm form, Instant now,
+  std::optional<Hit> copy(BytesView wire_name, dns::Type type, ReplyVariant variant, Instant now,
                           Bytes& wire) const;
 
-  void erase(const dns::Question& question) const;
+  void erase(const dns::Question& question, ViewId view) const;
 
   /// The reply in an entry of the store.
   static BytesView wire_in(BytesView value);

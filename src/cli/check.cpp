@@ -45,6 +45,10 @@ void check_options(app::Options options, const FileReport& report, Checked& chec
     report.warning(0, "no line gives a root or a lab, so the command line must");
     resolver.roots = {"127.0.0.1"};
   }
+  if (options.needs_state_folder() && options.home.state_folder.empty()) {
+    report.warning(0, "no line gives a state-dir, so the command line must, as the packaged unit does");
+    options.home.state_folder = ".";
+  }
   try {
     const app::Config config = app::make_config(options);
     for (const std::string& warning : config.warnings) report.warning(0, warning);

@@ -1,14 +1,24 @@
 #include "cli/values.h"
 
+#include "base/text_file.h"
 #include "dns/presentation.h"
 
 namespace rootwalk::cli {
+namespace {
+
+/// A shell does not split at a no-break space. Plain spaces are there because someone quoted them.
+std::string without_pasted_blanks(const std::string& text) {
+  const std::string_view trimmed = trim_blanks(text);
+  return trimmed == trim(text) ? text : std::string(trimmed);
+}
+
+}  // namespace
 
 CLI::Option* add_value(CLI::App& command, const std::string& name, const app::OptionValue& value,
                        const std::string& help) {
   const auto read_all = [name, value](const CLI::results_t& texts) {
     for (const std::string& text : texts) {
-      const auto read = value.read(name, text);
+      const auto read = value.read(name, without_pasted_blanks(text));
       if (read) continue;
       if (read.error().is_missing_interface) throw std::runtime_error(read.error().message);
       throw CLI::ValidationError(read.error().message);

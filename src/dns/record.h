@@ -31,6 +31,8 @@ enum class Type : uint16_t {
   cds = 59,
   cdnskey = 60,
   zonemd = 63,
+  svcb = 64,
+  https = 65,
   nxname = 128,
   ixfr = 251,
   axfr = 252,

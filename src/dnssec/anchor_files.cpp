@@ -57,6 +57,11 @@ std::optional<std::string> doubt_about(const dns::Record& record, const Ds& ds) 
   return std::nullopt;
 }
 
+Result<dns::Name> parse_insecure_zone(std::string_view text) {
+  if (text.starts_with("*.")) return Error{"name the zone itself, which covers all below it"};
+  return dns::Name::parse(text);
+}
+
 }  // namespace
 
 void read_anchors(std::string_view text, const FileReport& report, TrustAnchors& into) {
@@ -81,11 +86,6 @@ void read_anchors(std::string_view text, const FileReport& report, TrustAnchors&
     }
     into.add(record.name, std::move(*ds));
   }
-}
-
-Result<dns::Name> parse_insecure_zone(std::string_view text) {
-  if (text.empty() || text.starts_with("*.")) return Error{"name the zone itself, which covers all below it"};
-  return dns::Name::parse(text);
 }
 
 void read_insecure_zones(std::string_view text, const FileReport& report, TrustAnchors& into) {

@@ -9,7 +9,6 @@ namespace rootwalk::dnssec {
 
 /// Adds the DS and DNSKEY records of a text in master-file form. Comments may also start with `#`.
 void read_anchors(std::string_view text, const FileReport& report, TrustAnchors& into);
-Result<dns::Name> parse_insecure_zone(std::string_view text);
 /// Adds negative anchors, one name a line.
 void read_insecure_zones(std::string_view text, const FileReport& report, TrustAnchors& into);
 

@@ -40,7 +40,7 @@ bool is_repeat(const RequestRecord& left, const RequestRecord& right) {
 }
 
 void add_earlier(Episode& episode, const RequestRecord& request) {
-  ++episode.count;
+  episode.count += request.count;
   episode.first_date = request.head.date;
   const IpAddress& client = request.head.client.address;
   if (episode.clients.size() < Episode::max_clients && std::ranges::count(episode.clients, client) == 0) {
@@ -50,27 +50,28 @@ void add_earlier(Episode& episode, const RequestRecord& request) {
 
 }  // namespace
 
-Episodes find_episodes(const RequestSnapshot& requests, const RequestFilter& filter, size_t count) {
+Episodes find_episodes(const PastRequests& requests, const RequestFilter& filter, size_t count) {
   Episodes found;
   // Clients ask for several types at once, which must not break each other's runs.
   std::map<dns::Type, size_t> open;
   bool shows_failure = false;
-  requests.for_each(filter, [&](const RequestRecord& request) {
-    ++found.requests;
-    found.failures += request.head.result == ResultKind::failed ? 1 : 0;
-    found.stale += request.head.result == ResultKind::stale ? 1 : 0;
+  const Result<Done> read = requests.for_each(filter, [&](const RequestRecord& request) {
+    found.requests += request.count;
+    found.failures += request.head.result == ResultKind::failed ? request.count : 0;
+    found.stale += request.head.result == ResultKind::stale ? request.count : 0;
     const auto run = open.find(request.head.type);
     if (run != open.end() && is_repeat(found.shown[run->second].request, request)) {
       add_earlier(found.shown[run->second], request);
     } else if (found.shown.size() < count || (request.has_failed() && !shows_failure)) {
       shows_failure |= request.has_failed();
       open[request.head.type] = found.shown.size();
-      found.shown.push_back({request, 1, request.head.date, {request.head.client.address}});
+      found.shown.push_back({request, request.count, request.head.date, {request.head.client.address}});
     } else {
       open.erase(request.head.type);
     }
     return true;
   });
+  if (!read) found.fault = read.error().message;
   std::ranges::reverse(found.shown);
   return found;
 }

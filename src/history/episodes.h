@@ -1,6 +1,6 @@
 #pragma once
 
-#include "history/snapshot.h"
+#include "history/past_requests.h"
 
 namespace rootwalk::history {
 
@@ -23,10 +23,12 @@ struct Episodes {
   size_t requests = 0;
   size_t failures = 0;
   size_t stale = 0;
+  /// Why the query log could not be read. Empty if it could, or there is none.
+  std::string fault;
 };
 
 /// The last `count`, and also the last failure if it is not among them: that is usually what is being asked
 /// about.
-Episodes find_episodes(const RequestSnapshot& requests, const RequestFilter& filter, size_t count);
+Episodes find_episodes(const PastRequests& requests, const RequestFilter& filter, size_t count);
 
 }  // namespace rootwalk::history

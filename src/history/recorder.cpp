@@ -25,7 +25,7 @@ Recorder::Recorder(size_t size, size_t worker, uint64_t start, FailingZones& fai
       walks_{Ring(size / 16 * 5), Ring(size / 16 * 4)},
       last_number_(start) {}
 
-void Recorder::add(RequestRecord request) {
+void Recorder::add(RequestRecord& request) {
   const uint64_t number = last_number_.load(std::memory_order_relaxed) + 1;
   request.head.id = RequestId{number * max_workers + worker_};
   request.pack(packed_request_);

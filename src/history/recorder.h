@@ -19,7 +19,7 @@ class Recorder : Pinned {
   Recorder(size_t size, size_t worker, uint64_t start, FailingZones& failing_zones);
 
   /// It fills in the id.
-  void add(RequestRecord request);
+  void add(RequestRecord& request);
   void add(const WalkRecord::Head& head, const trace::Walk& walk);
 
   // For any thread.

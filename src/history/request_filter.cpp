@@ -21,8 +21,13 @@ bool has_text(const RequestRecord& request, std::string_view text) {
   const auto address =
       question && question->name.wire().ends_with(arpa) ? IpAddress::parse(text) : std::nullopt;
   if (address && question->name == dns::Name::reverse_of(*address)) return true;
-  return (question && to_lower(question->name.to_absolute()).find(text) != std::string::npos) ||
-         request.head.client.address.to_string().find(text) != std::string::npos;
+  const auto is_in = [text](std::string_view whole) {
+    return to_lower(whole).find(text) != std::string::npos;
+  };
+  if ((question && is_in(question->name.to_absolute())) || is_in(request.device)) return true;
+  const IpAddress& client = request.head.client.address;
+  const std::optional<Cidr> range = Cidr::parse(text);
+  return range ? range->contains(client) : is_in(client.to_string());
 }
 
 }  // namespace
@@ -31,6 +36,7 @@ bool RequestFilter::matches(const RequestRecord& request) const {
   if ((client && !client->contains(request.head.client.address)) || (type && type != request.head.type)) {
     return false;
   }
+  if (request.head.date < since || request.head.date >= before || (id && id != request.head.id)) return false;
   if (name) {
     const auto asked = dns::Name::from_wire(request.name);
     if (!asked || !(takes_names_below ? asked->is_within(*name) : asked == name)) return false;

@@ -13,9 +13,12 @@ struct RequestFilter {
   std::optional<dns::Type> type;
   /// Any of them will do. Each is in lower case, and `is_result_word`.
   std::vector<std::string> results;
-  /// In lower case: a part of the name or of the client's address, or an address that was looked up in
-  /// reverse.
+  /// In lower case: a part of the name, of the device's name or of the client's address. A whole address or
+  /// a range stands for just those clients, and for a look-up of that address in reverse.
   std::string text;
+  std::optional<RequestId> id;
+  WallTime since = WallTime::min();
+  WallTime before = WallTime::max();
 
   bool matches(const RequestRecord& request) const;
 

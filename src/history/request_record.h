@@ -56,6 +56,16 @@ struct RequestRecord {
   /// The ids of the walks that it waited for before the last.
   BytesView earlier_walks;
 
+  // These are not packed.
+  /// The name that the client's lease gave it. It is foreign text.
+  std::string_view device;
+  /// How many requests it stands for. The query log folds repeats when they come fast.
+  size_t count = 1;
+  /// What the texts of a row of the query log point into.
+  std::shared_ptr<const void> storage;
+  /// Only the query log has it, which keeps no walks.
+  bool is_archived = false;
+
   /// What a record needs, and a request does not hold.
   struct Texts {
     explicit Texts(const Completed& request);

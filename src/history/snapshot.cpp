@@ -19,13 +19,20 @@ Ring::Snapshot part_of(const Ring& ring, uint64_t start, uint64_t end) {
 
 }  // namespace
 
+std::string_view device_name(const SharedDeviceNames& names, const IpAddress& client) {
+  if (!names) return "";
+  const auto found = names->find(client);
+  return found != names->end() ? std::string_view(found->second) : "";
+}
+
 Cursor end_of(const Recorders& recorders) {
   Cursor end;
   for (const auto& recorder : recorders.all()) end.push_back(recorder->last_number());
   return end;
 }
 
-RequestSnapshot::RequestSnapshot(const Recorders& recorders, Cursor start) : end_(end_of(recorders)) {
+RequestSnapshot::RequestSnapshot(const Recorders& recorders, Cursor start, SharedDeviceNames devices)
+    : devices_(std::move(devices)), end_(end_of(recorders)) {
   start.resize(end_.size());
   for (size_t worker = 0; worker < end_.size(); ++worker) {
     const Recorder& recorder = *recorders.all()[worker];
@@ -38,9 +45,14 @@ RequestSnapshot::RequestSnapshot(const Recorders& recorders, Cursor start) : end
   lost_ -= size_;
 }
 
+RequestRecord RequestSnapshot::unpack(BytesView packed) const {
+  RequestRecord request = RequestRecord::unpack(packed);
+  request.device = device_name(devices_, request.head.client.address);
+  return request;
+}
+
 /// Each ring is in order, so they are merged, and a reader who wants a few pays for a few.
-void RequestSnapshot::for_each(const RequestFilter& filter,
-                               const std::function<bool(const RequestRecord&)>& use) const {
+void RequestSnapshot::for_each(const RequestFilter& filter, const RequestVisitor& use) const {
   struct Place {
     RequestRecord request;
     const std::vector<BytesView>* records;
@@ -51,7 +63,7 @@ void RequestSnapshot::for_each(const RequestFilter& filter,
   std::priority_queue<Place> newest;
   const auto offer_one_before = [&](const std::vector<BytesView>& records, size_t index) {
     while (index-- > 0) {
-      const RequestRecord request = RequestRecord::unpack(records[index]);
+      const RequestRecord request = unpack(records[index]);
       if (filter.matches(request)) return newest.push({request, &records, index});
     }
   };
@@ -67,7 +79,7 @@ std::optional<RequestRecord> RequestSnapshot::find(RequestId id) const {
   for (const Ring::Snapshot& ring : rings_) {
     const auto found = std::ranges::lower_bound(ring.records, Recorder::number_of(id), {}, number_in);
     if (found == ring.records.end()) continue;
-    if (const RequestRecord request = RequestRecord::unpack(*found); request.head.id == id) return request;
+    if (RequestRecord request = unpack(*found); request.head.id == id) return request;
   }
   return std::nullopt;
 }

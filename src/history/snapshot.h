@@ -10,15 +10,23 @@ namespace rootwalk::history {
 /// For each worker, the number of the last request that a reader has seen.
 using Cursor = std::vector<uint64_t>;
 
+using SharedDeviceNames = std::shared_ptr<const std::map<IpAddress, std::string>>;
+/// Gives false when it wants no more.
+using RequestVisitor = std::function<bool(const RequestRecord&)>;
+
+/// Empty if the client has none, or `names` is null.
+std::string_view device_name(const SharedDeviceNames& names, const IpAddress& client);
+
 Cursor end_of(const Recorders& recorders);
 
 class RequestSnapshot {
  public:
   /// Of the requests behind `start`, or of all that are held.
-  explicit RequestSnapshot(const Recorders& recorders, Cursor start = {});
+  explicit RequestSnapshot(const Recorders& recorders, Cursor start = {},
+                           SharedDeviceNames devices = nullptr);
 
-  /// Calls `use` with each that matches, the newest first, until it gives false.
-  void for_each(const RequestFilter& filter, const std::function<bool(const RequestRecord&)>& use) const;
+  /// Calls `use` with each that matches, the newest first.
+  void for_each(const RequestFilter& filter, const RequestVisitor& use) const;
   std::optional<RequestRecord> find(RequestId id) const;
 
   size_t size() const { return size_; }
@@ -27,6 +35,9 @@ class RequestSnapshot {
   const Cursor& end() const { return end_; }
 
  private:
+  RequestRecord unpack(BytesView packed) const;
+
+  SharedDeviceNames devices_;
   std::vector<Ring::Snapshot> rings_;
   Cursor end_;
   size_t size_ = 0;

@@ -123,7 +123,7 @@ class Search {
 
 std::optional<WalkLink> find_walk_behind(const RequestRecord& request, const WalkSnapshot& walks) {
   const std::optional<dns::Question> question = request.question();
-  if (!question) return std::nullopt;
+  if (!question || request.is_archived) return std::nullopt;
   const Search search(request, *question, walks);
   if (request.head.is_cached_failure) return search.first_failure();
   if (request.head.walk != WalkId()) return search.own();

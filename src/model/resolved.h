@@ -54,7 +54,8 @@ class TypedResolver : Pinned {
   virtual ~TypedResolver() = default;
   /// Adds to `related` what it knows of the NS sets above the answer, and of the addresses of the hosts
   /// that those and the answer name. Of two sets of one name and type, the first is the better.
-  virtual Task<Resolved> resolve_with_related(dns::Question question, dns::RRsets& related) = 0;
+  virtual Task<Resolved> resolve_with_related(dns::Question question, IpAddress client,
+                                              dns::RRsets& related) = 0;
 };
 
 }  // namespace rootwalk

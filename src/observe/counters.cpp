@@ -22,6 +22,7 @@ void Counters::count(const Completed& request) {
   if (result == trace::ResultKind::failed) failures.add();
   if (result == trace::ResultKind::blocked) blocked.add();
   if (result == trace::ResultKind::redirected) redirected.add();
+  if (resolved->rewrite && resolved->rewrite->hits) ++*resolved->rewrite->hits;
   switch (resolved->source) {
     case AnswerSource::servers: count_validation(*this, resolved->outcome); return cache_misses.add();
     case AnswerSource::cache: return (resolved->outcome ? cache_hits : cached_failures).add();

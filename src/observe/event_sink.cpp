@@ -113,6 +113,7 @@ void EventSink::record(const Completed& request) const {
   record.head.ended_at = runtime_.now();
   record.head.date = runtime_.wall_clock();
   outputs_.recorder->add(record);
+  if (outputs_.on_recorded) outputs_.on_recorded(record);
 }
 
 std::optional<uint16_t> EventSink::trace_of_first_failure(const Resolved& resolved,

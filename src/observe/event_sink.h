@@ -22,6 +22,8 @@ struct Outputs {
   std::function<void(const std::string& what)> on_error;
   /// The worker's own. Null if no history is kept.
   history::Recorder* recorder = nullptr;
+  /// If set, it hears of each request that the recorder has taken.
+  std::function<void(const history::RequestRecord&)> on_recorded;
 };
 
 /// Hears of every request, query and walk on one worker, and feeds the counters, the log, the history and the

@@ -25,7 +25,7 @@ spdlog::logger ServiceLog::make_logger(std::string name) const {
 
 void ServiceLog::set_threshold(LogLevel threshold) {
   if (spool_ && threshold != LogLevel::off && !spool_->has_target()) spool_->set_target(open_target());
-  for (spdlog::logger* logger : {&server_, &requests_, &cache_, &redis_, &trace_}) {
+  for (spdlog::logger* logger : {&server_, &requests_, &cache_, &redis_, &home_, &trace_}) {
     logger->set_level(static_cast<spdlog::level::level_enum>(threshold));
   }
 }

@@ -47,6 +47,8 @@ class ServiceLog : Pinned {
   /// The cache file.
   spdlog::logger& cache() { return cache_; }
   spdlog::logger& redis() { return redis_; }
+  /// Subscriptions, leases, switches and the query log.
+  spdlog::logger& home() { return home_; }
   /// Trouble with trace files.
   spdlog::logger& trace() { return trace_; }
 
@@ -67,6 +69,7 @@ class ServiceLog : Pinned {
   spdlog::logger requests_ = make_logger("requests");
   spdlog::logger cache_ = make_logger("cache");
   spdlog::logger redis_ = make_logger("redis");
+  spdlog::logger home_ = make_logger("home");
   spdlog::logger trace_ = make_logger("trace");
 };
 

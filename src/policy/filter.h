@@ -1,32 +1,35 @@
 #pragma once
 
 #include "model/answer.h"
-#include "policy/rule_table.h"
+#include "policy/list.h"
 
 namespace rootwalk::policy {
 
-/// What the block lists and response policy zones say of names and answers. Copies share the rules.
+/// What the lists of one view say of names and answers.
 class Filter {
  public:
-  using Match = RuleTable::Match;
+  struct Match {
+    Rewrite rewrite;
+    Tier tier = Tier::end;
+    /// With `local_data`. The owners are not set.
+    dns::Records data;
+  };
 
-  /// One without rules.
   Filter() = default;
-  explicit Filter(std::shared_ptr<const RuleTable> table) : table_(std::move(table)) {}
+  explicit Filter(std::vector<List> lists);
 
-  size_t size() const { return table_ ? table_->size() : 0; }
-  std::optional<Match> match(const dns::Name& name) const {
-    return table_ ? table_->find(name) : std::nullopt;
-  }
+  // Each gives the strongest rule of the tiers before `end`.
+  std::optional<Match> match(const dns::Question& question, Tier end = Tier::end) const;
   /// By the addresses that the answer ends with.
-  std::optional<Match> match(const Answer& answer) const;
+  std::optional<Match> match(const Answer& answer, Tier end = Tier::end) const;
+
   bool rewrites(const Answer& answer) const {
     const std::optional<Match> found = match(answer);
     return found && found->rewrite.action != RuleAction::pass;
   }
 
  private:
-  std::shared_ptr<const RuleTable> table_;
+  std::vector<List> lists_;
 };
 
 /// What a rule other than a pass answers in place of the DNS.

@@ -9,13 +9,17 @@ struct ListLine {
   /// In wire form and lower case. A comment has none.
   std::vector<Bytes> names;
   Scope scope = Scope::name;
-  /// It starts with `@@`.
-  bool is_exception = false;
+  /// In place of names, as `PatternSet` takes it.
+  std::string pattern;
+  Modifiers modifiers;
   /// Why the line, or one of its names, cannot be used.
   std::optional<Error> fault;
+
+  void add_name(std::string_view text);
 };
 
-/// Reads a line of a hosts file, a plain name, `*.name`, or an Adblock rule for a whole host.
+/// Reads a line of a hosts file, a plain name, `*.name`, an Adblock rule, one of Pi-hole's regular
+/// expressions, or a line that blocks in dnsmasq or Unbound.
 ListLine parse_list_line(std::string_view line);
 
 }  // namespace rootwalk::policy

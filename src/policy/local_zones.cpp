@@ -13,6 +13,8 @@ using dns::known_name;
 using dns::Record;
 
 constexpr uint32_t local_ttl = 10800;
+/// A name that it denies may be a device's in a minute.
+constexpr uint32_t local_domain_ttl = 60;
 
 std::vector<std::string> empty_reverse_zones() {
   std::vector<std::string> zones;
@@ -40,6 +42,11 @@ Answer answer_of(const zone::Finding<Record>& finding) {
 
 }  // namespace
 
+bool LocalData::is_in_a_zone(const dns::Name& name) const {
+  const zone::RecordZone* zone = zones.closest(name);
+  return zone != nullptr && zone->node(to_lower(name.wire())) != nullptr;
+}
+
 LocalZones::LocalZones(const Settings& settings, LocalData own)
     : own_(std::move(own)), routes_(settings.routes) {
   const IpAddress ipv4 = IpAddress::parse("127.0.0.1").value();
@@ -51,6 +58,7 @@ LocalZones::LocalZones(const Settings& settings, LocalData own)
        Record::of_address(below, local_ttl, ipv4), Record::of_address(below, local_ttl, ipv6)});
   // Also RFC 7686, 8375, 9462 and 9665.
   for (const char* origin : {"invalid", "onion", "home.arpa", "resolver.arpa", "service.arpa"}) add(origin);
+  if (own_.domain) add(*own_.domain, {}, local_domain_ttl);
   if (settings.follow_loopback_glue) return;
 
   const auto pointer = [&](const IpAddress& address) {
@@ -62,13 +70,16 @@ LocalZones::LocalZones(const Settings& settings, LocalData own)
 }
 
 void LocalZones::add(std::string_view origin, const dns::Records& records) {
-  const dns::Name name = known_name(origin);
-  auto zone = std::make_shared<zone::RecordZone>(name);
-  zone->add(own_soa(name, local_ttl));
-  zone->add(Record::of_target(name, dns::Type::ns, local_ttl, name));
+  add(known_name(origin), records, local_ttl);
+}
+
+void LocalZones::add(const dns::Name& origin, const dns::Records& records, uint32_t ttl) {
+  auto zone = std::make_shared<zone::RecordZone>(origin);
+  zone->add(own_soa(origin, ttl));
+  zone->add(Record::of_target(origin, dns::Type::ns, ttl, origin));
   for (const Record& record : records) zone->add(record);
   built_in_.put(std::move(zone));
-  if (std::ranges::count(top_levels_, name.suffix(1)) == 0) top_levels_.push_back(name.suffix(1));
+  if (std::ranges::count(top_levels_, origin.suffix(1)) == 0) top_levels_.push_back(origin.suffix(1));
 }
 
 /// A client that validates needs the parent's proof that such a zone is unsigned (RFC 8375 section 4).
@@ -83,15 +94,33 @@ bool LocalZones::is_for_public_parent(const dns::Question& question) const {
 
 std::optional<Answer> LocalZones::answer(const dns::Question& question) const {
   if (is_for_public_parent(question)) return std::nullopt;
-  std::optional<Answer> answer = own_.hosts ? own_.hosts->answer(question) : std::nullopt;
+  std::optional<Answer> answer = from_hosts(question);
   if (answer) return answer;
   const zone::RecordZone* zone = own_.zones.closest(question.name);
   answer = zone != nullptr ? from_own_zone(*zone, question) : from_built_in_zone(question);
   // NXDOMAIN would deny the hosts below it too (RFC 8020).
-  if (answer && answer->sets.empty() && own_.hosts && own_.hosts->leads_to_a_host(question.name)) {
-    answer->rcode = dns::Rcode::no_error;
+  for (const Hosts* hosts : {own_.hosts.get(), own_.devices.get()}) {
+    if (answer && answer->sets.empty() && hosts != nullptr && hosts->leads_to_a_host(question.name)) {
+      answer->rcode = dns::Rcode::no_error;
+    }
   }
   return answer;
+}
+
+std::optional<Answer> LocalZones::from_hosts(const dns::Question& question) const {
+  std::optional<Answer> answer = own_.hosts ? own_.hosts->answer(question) : std::nullopt;
+  if (!answer && own_.devices) answer = from_devices(question);
+  if (!answer && own_.hosts) answer = own_.hosts->answer_by_wildcard(question);
+  return answer;
+}
+
+/// A device chooses its own name, and must not take that of a zone or of a record in one.
+std::optional<Answer> LocalZones::from_devices(const dns::Question& question) const {
+  std::optional<Answer> answer = own_.devices->answer(question);
+  const Delegation* route = answer ? route_below_root(question.name) : nullptr;
+  const bool is_a_zone =
+      route != nullptr && route->zone == question.name && route->zone.parent() == own_.domain;
+  return answer && (is_a_zone || own_.is_in_a_zone(question.name)) ? std::nullopt : answer;
 }
 
 const Delegation* LocalZones::route_below_root(const dns::Name& name) const {

@@ -1,10 +1,11 @@
 #include "policy/policy_files.h"
 
-#include <fmt/format.h>
+#include <sys/stat.h>
+
+#include <algorithm>
 
 #include "base/text_file.h"
-#include "policy/list_line.h"
-#include "policy/rpz.h"
+#include "policy/list_file.h"
 #include "zone/zone_loader.h"
 
 namespace rootwalk::policy {
@@ -12,133 +13,51 @@ namespace {
 
 using Path = std::filesystem::path;
 
-/// The complaints about one file's lines, none of which is fatal.
-class UnusedLines {
- public:
-  explicit UnusedLines(const Path& file) : report_{complaints_, file} {}
-
-  const FileReport& report() const { return report_; }
-  size_t count() const { return complaints_.error_count(); }
-
-  void warn_in(Diagnostics& diagnostics) const {
-    for (Diagnostic complaint : complaints_.all()) {
-      complaint.severity = Severity::warning;
-      diagnostics.add(std::move(complaint));
-    }
-    if (count() == 0) return;
-    diagnostics.add(
-        {report_.file, 0, Severity::warning, counted(count(), "line", "lines") + " could not be used"});
+void add_list(std::vector<List>& lists, const Path& source, Tier tier, const std::string& group) {
+  if (is_url(source.native()) && tier != Tier::policy_zone) {
+    tier = tier == Tier::block_file ? Tier::block_subscription : Tier::unblock_subscription;
   }
+  const auto known = std::ranges::find_if(lists, [&](const List& list) {
+    return list.tier == tier && Path(list.source).lexically_normal() == source.lexically_normal();
+  });
+  const bool is_new = known == lists.end();
+  List& list = is_new ? lists.emplace_back(List{.source = source, .tier = tier}) : *known;
+  if (!group.empty() && (is_new || !list.groups.empty())) list.groups.insert(group);
+}
 
- private:
-  static constexpr size_t shown = 5;
+/// Clients are told no folder or host, unless it takes one to tell two lists apart.
+std::string label_of(const List& list, const std::vector<List>& all) {
+  const Path whole = without_secrets(list.source);
+  const auto is_namesake = [&](const List& other) {
+    return other.source != list.source && Path(without_secrets(other.source)).filename() == whole.filename();
+  };
+  return printable(
+      (!whole.has_filename() || std::ranges::any_of(all, is_namesake) ? whole : whole.filename()).string());
+}
 
-  Diagnostics complaints_{shown};
-  FileReport report_;
-};
-
-class FilterLoader {
- public:
-  FilterLoader(const PolicyFiles& files, Diagnostics& diagnostics)
-      : files_(files), diagnostics_(diagnostics) {
-    for (const PolicyFiles::Paths* paths : {&files.block, &files.unblock, &files.rpz}) {
-      all_.insert(all_.end(), paths->begin(), paths->end());
-    }
+void load_file(List& list, size_t room, Diagnostics& diagnostics, Severity if_no_text) {
+  const FileReport report{diagnostics, list.source};
+  const size_t errors_before = diagnostics.error_count();
+  const auto table = std::make_shared<RuleTable>(room);
+  read_rules(list, report, if_no_text, *table);
+  list.rules = table;
+  if (struct stat status{}; ::stat(list.source.c_str(), &status) == 0) {
+    list.date = std::chrono::system_clock::from_time_t(status.st_mtime);
   }
-
-  Filter load() {
-    size_t bytes = 0;
-    for (const Path& file : all_) {
-      std::error_code error;
-      const size_t size = std::filesystem::file_size(file, error);
-      bytes += error ? 0 : size;
-    }
-    table_->reserve_for(bytes);
-    for (const Path& file : files_.unblock) read_list(file, RuleAction::pass);
-    uint32_t rank = exception_rank;
-    for (const Path& file : files_.rpz) expect_rules(file, [&] { read_rpz(file, ++rank); });
-    for (const Path& file : files_.block) {
-      expect_rules(file, [&] { read_list(file, RuleAction::name_error); });
-    }
-    table_->sort();
-    return table_->size() > 0 ? Filter(std::move(table_)) : Filter();
+  // A download that went wrong must not turn blocking off in silence.
+  if (list.size() == 0 && !list.unblocks() && diagnostics.error_count() == errors_before) {
+    report.warning(0, "it holds no rule, and so blocks nothing");
   }
+}
 
- private:
-  // The policy zones lie between, in the order given.
-  static constexpr uint32_t exception_rank = 0;
-  static constexpr uint32_t block_rank = UINT32_MAX;
-
-  /// Clients are told no folder, unless it takes one to tell two lists apart.
-  std::string label_of(const Path& file) const {
-    const auto is_namesake = [&](const Path& other) {
-      return other != file && other.filename() == file.filename();
-    };
-    return printable((std::ranges::any_of(all_, is_namesake) ? file : file.filename()).string());
-  }
-
-  /// A download that went wrong must not turn blocking off in silence.
-  void expect_rules(const Path& file, const std::function<void()>& read) {
-    const std::pair before(table_->size(), diagnostics_.error_count());
-    read();
-    if (before == std::pair(table_->size(), diagnostics_.error_count())) {
-      diagnostics_.add({file, 0, Severity::warning, "it holds no rule, and so blocks nothing"});
-    }
-  }
-
-  void read_list(const Path& file, RuleAction action) {
-    const RuleTable::EffectId pass = table_->intern({label_of(file), exception_rank, RuleAction::pass});
-    const RuleTable::EffectId usual =
-        action == RuleAction::pass ? pass : table_->intern({label_of(file), block_rank, action});
-    const UnusedLines unused(file);
-    size_t lines_before = 0;
-    const auto read_lines = [&](std::string_view text, bool /*is_last*/) {
-      LineScanner lines(text, unused.report(), lines_before);
-      for (Line line; lines.next(line);) {
-        const ListLine read = parse_list_line(line.text);
-        if (read.fault) unused.report().error(line.number, read.fault->message);
-        for (const Bytes& name : read.names) {
-          table_->add(name, read.scope, read.is_exception ? pass : usual, line.number);
-        }
-      }
-      lines_before = lines.lines_passed();
-      return text.size();
-    };
-    conclude(read_text_in_pieces(file, max_list_size, read_lines), unused);
-  }
-
-  void read_rpz(const Path& file, uint32_t rank) {
-    const UnusedLines unused(file);
-    RpzReader reader(*table_, label_of(file), rank);
-    size_t records = 0;
-    const auto add = [&](const dns::Record& record, const dns::Name& origin, size_t line) {
-      ++records;
-      if (const auto added = reader.add(record, origin, line); !added) {
-        unused.report().error(line, added.error().message);
-      }
-    };
-    conclude(zone::stream_master_file(file, max_list_size, RpzReader::default_origin(),
-                                      unused.report().diagnostics, add),
-             unused);
-    if (unused.count() > 0 && records == 0) {
-      diagnostics_.add({file, 0, Severity::error, "not a master file; a list of names is for --block"});
-    }
-  }
-
-  void conclude(const Result<Done>& read, const UnusedLines& unused) {
-    const FileReport report{diagnostics_, unused.report().file};
-    unused.warn_in(diagnostics_);
-    if (!read) report.error(0, read.error().message);
-    if (table_->is_over_limit()) {
-      report.error(0, fmt::format("the lists together are over the limit of {} rules", RuleTable::max_rules));
-    }
-  }
-
-  const PolicyFiles& files_;
-  Diagnostics& diagnostics_;
-  PolicyFiles::Paths all_;
-  std::shared_ptr<RuleTable> table_ = std::make_shared<RuleTable>();
-};
+/// Firefox keeps to the network's resolver, and Apple's devices off Private Relay, if these do not exist.
+List canaries() {
+  List list = List::of_names("--canaries", Tier::policy_zone, RuleAction::name_error,
+                             {dns::known_name("use-application-dns.net"), dns::known_name("mask.icloud.com"),
+                              dns::known_name("mask-h2.icloud.com")});
+  list.outlasts_pauses = true;  // A browser that has left would not come back when the pause ends.
+  return list;
+}
 
 void add_local_zone(const Path& file, zone::RecordCatalog& zones, Diagnostics& diagnostics) {
   const auto text = read_or_report({diagnostics, file});
@@ -162,21 +81,43 @@ void add_local_zone(const Path& file, zone::RecordCatalog& zones, Diagnostics& d
 
 }  // namespace
 
-LocalData load_local_data(const PolicyFiles& files, Diagnostics& diagnostics) {
-  LocalData data;
+std::vector<List> PolicyOptions::lists() const {
+  std::vector<List> all;
+  for (const Path& source : unblock) add_list(all, source, Tier::unblock_file, Blocking::everyone);
+  for (const Path& source : rpz) add_list(all, source, Tier::policy_zone, Blocking::everyone);
+  for (const Path& source : block) add_list(all, source, Tier::block_file, Blocking::everyone);
+  for (const auto& [group, source] : group_unblock) add_list(all, source, Tier::unblock_file, group);
+  for (const auto& [group, source] : group_block) add_list(all, source, Tier::block_file, group);
+  for (List& list : all) list.label = label_of(list, all);
+  return all;
+}
+
+bool PolicyOptions::has_subscriptions() const { return std::ranges::any_of(lists(), &List::is_subscription); }
+
+LocalData load_local_data(const PolicyOptions& options, Diagnostics& diagnostics, Severity if_no_text) {
+  LocalData data{.domain = options.local_domain};
   const auto hosts = std::make_shared<Hosts>();
-  for (const Path& file : files.hosts) {
+  for (const Path& file : options.hosts) {
     const UnusedLines unused(file);
-    hosts->read(read_or_report({diagnostics, file}).value_or(""), unused.report());
+    const std::string text = read_or_report({diagnostics, file}).value_or("");
+    expect_plain_text(text, {diagnostics, file}, if_no_text);
+    hosts->read(text, unused.report());
     unused.warn_in(diagnostics);
     data.hosts = hosts;
   }
-  for (const Path& file : files.local_zones) add_local_zone(file, data.zones, diagnostics);
+  for (const Path& file : options.local_zones) add_local_zone(file, data.zones, diagnostics);
   return data;
 }
 
-Filter load_filter(const PolicyFiles& files, Diagnostics& diagnostics) {
-  return FilterLoader(files, diagnostics).load();
+Blocking load_blocking(const PolicyOptions& options, Diagnostics& diagnostics, Severity if_no_text) {
+  Blocking blocking{options.lists(), options.groups};
+  for (List& list : blocking.lists) {
+    if (list.is_subscription()) continue;
+    load_file(list, RuleTable::max_rules - blocking.rule_count(), diagnostics, if_no_text);
+  }
+  if (options.answers_canaries) blocking.lists.push_back(canaries());
+  if (options.guards_rebinding) blocking.rebind_guard = std::make_shared<RebindGuard>(options.rebind_allowed);
+  return blocking;
 }
 
 }  // namespace rootwalk::policy

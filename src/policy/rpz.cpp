@@ -49,8 +49,8 @@ Result<Effect> RpzReader::effect_of(const dns::Record& record) const {
   const auto action =
       record.type == dns::Type::cname ? action_named(record.target().value()) : RuleAction::local_data;
   if (!action) return Error{fmt::format("the action {} is not supported", record.target()->to_absolute())};
-  if (action != RuleAction::local_data) return Effect{file_, rank_, *action};
-  return Effect{file_, rank_, *action, record.type, record.ttl, record.rdata};
+  if (action != RuleAction::local_data) return Effect{*action};
+  return Effect{*action, {}, record.type, record.ttl, record.rdata};
 }
 
 Result<Done> RpzReader::add(const dns::Record& record, const dns::Name& origin, size_t line) {
@@ -67,7 +67,7 @@ Result<Done> RpzReader::add(const dns::Record& record, const dns::Name& origin, 
   if (!effect) return effect.error();
   // The older way to write a pass-through.
   if (record.type == dns::Type::cname && record.target() == trigger) {
-    effect = Effect{file_, rank_, RuleAction::pass};
+    effect = Effect{RuleAction::pass};
   }
 
   std::vector<BytesView> labels = trigger.labels();

@@ -10,9 +10,7 @@ class RpzReader {
   /// What relative names stand under in a file without `$ORIGIN`, as most are published.
   static dns::Name default_origin() { return dns::known_name("_rpz"); }
 
-  /// `file` is as clients are told it.
-  RpzReader(RuleTable& table, std::string file, uint32_t rank)
-      : table_(table), file_(std::move(file)), rank_(rank) {}
+  explicit RpzReader(RuleTable& table) : table_(table) {}
 
   /// The error says why the record cannot be used.
   Result<Done> add(const dns::Record& record, const dns::Name& origin, size_t line);
@@ -21,8 +19,6 @@ class RpzReader {
   Result<Effect> effect_of(const dns::Record& record) const;
 
   RuleTable& table_;
-  std::string file_;
-  uint32_t rank_;
   const dns::Name unnamed_ = default_origin();
   /// The owner of the SOA, or for want of that the first `$ORIGIN`.
   dns::Name apex_ = unnamed_;

@@ -1,21 +1,32 @@
 #include "policy/rule_table.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
+#include <numeric>
 
 #include "base/text.h"
 
 namespace rootwalk::policy {
 namespace {
 
-/// No name starts as it does.
+// No name starts as these two do.
 Bytes key_of(const Prefix& prefix) {
   Bytes key(prefix.address.bytes());
   for (size_t bit = prefix.length; bit < 8 * key.size(); ++bit) {
     key[bit / 8] = static_cast<char>(key[bit / 8] & ~(0x80 >> bit % 8));
   }
   return Bytes{'\xff', static_cast<char>(prefix.length)} + key;
+}
+Bytes key_of_pattern(std::string_view pattern) { return '\xfe' + Bytes(pattern); }
+
+bool is_exempt(const Modifiers& modifiers, BytesView name, dns::Type type) {
+  if (modifiers.exempt_types.contains(type) ||
+      (!modifiers.types.empty() && !modifiers.types.contains(type))) {
+    return true;
+  }
+  for (; name.size() > 1; name.remove_prefix(1 + get_u8(name, 0))) {
+    if (modifiers.exempt_domains.contains(name)) return true;
+  }
+  return false;
 }
 
 }  // namespace
@@ -27,7 +38,7 @@ RuleTable::EffectId RuleTable::intern(const Effect& effect) {
 }
 
 void RuleTable::add(BytesView name, Scope scope, EffectId effect, size_t line) {
-  is_over_limit_ = rules_.size() == max_rules;
+  is_over_limit_ = rules_.size() == room_;
   if (is_over_limit_) return;
   rules_.push_back(
       {hash_(name), static_cast<uint32_t>(line), effect & 0x3fff'ffffU, static_cast<uint32_t>(scope) & 3U});
@@ -38,7 +49,13 @@ void RuleTable::add(const Prefix& prefix, EffectId effect, size_t line) {
   add(key_of(prefix), Scope::name, effect, line);
 }
 
-void RuleTable::sort() {
+Result<Done> RuleTable::add_pattern(const std::string& pattern, EffectId effect, size_t line) {
+  Result<Done> added = patterns_.add(pattern);
+  if (added) add(key_of_pattern(pattern), Scope::name, effect, line);
+  return added;
+}
+
+Result<Done> RuleTable::compile() {
   const auto kind = [](const Rule& rule) { return std::pair<EffectId, uint32_t>(rule.effect, rule.scope); };
   std::sort(rules_.begin(), rules_.end(), [&](const Rule& left, const Rule& right) {
     if (left.hash != right.hash) return left.hash < right.hash;
@@ -48,51 +65,74 @@ void RuleTable::sort() {
     return left.hash == right.hash && kind(left) == kind(right);
   };
   rules_.erase(std::unique(rules_.begin(), rules_.end(), is_repeat), rules_.end());
+
+  constexpr size_t rules_in_a_bucket = 8;
+  bucket_starts_.assign(rules_.size() / rules_in_a_bucket + 2, 0);
+  for (const Rule& rule : rules_) ++bucket_starts_[bucket_of(rule.hash) + 1];
+  std::partial_sum(bucket_starts_.begin(), bucket_starts_.end(), bucket_starts_.begin());
+  return patterns_.compile();
 }
 
 std::span<const RuleTable::Rule> RuleTable::rules_for(uint64_t hash) const {
-  const auto first = std::ranges::lower_bound(rules_, hash, {}, &Rule::hash);
-  return {first, std::find_if(first, rules_.end(), [hash](const Rule& rule) { return rule.hash != hash; })};
+  const auto end = rules_.begin() + bucket_starts_[bucket_of(hash) + 1];
+  const auto first =
+      std::ranges::lower_bound(rules_.begin() + bucket_starts_[bucket_of(hash)], end, hash, {}, &Rule::hash);
+  return {first, std::find_if(first, end, [hash](const Rule& rule) { return rule.hash != hash; })};
 }
 
-void RuleTable::improve(const Rule*& best, BytesView key, Scope unfit) const {
-  for (const Rule& rule : rules_for(hash_(key))) {
-    if (static_cast<Scope>(rule.scope) == unfit) continue;
-    if (best == nullptr || effect_of(rule).rank < effect_of(*best).rank) best = &rule;
+size_t RuleTable::count_shared_with(const RuleTable& predecessor) const {
+  return std::ranges::count_if(rules_, [&](const Rule& rule) {
+    return std::ranges::any_of(predecessor.rules_for(rule.hash), [&](const Rule& old) {
+      return old.scope == rule.scope && predecessor.effect_of(old) == effect_of(rule);
+    });
+  });
+}
+
+void RuleTable::collect(BytesView key, Scope unfit, Hit hit, std::vector<Hit>& hits) const {
+  hit.hash = hash_(key);
+  for (const Rule& rule : rules_for(hit.hash)) {
+    hit.effect = &effect_of(rule);
+    hit.scope = static_cast<Scope>(rule.scope);
+    hit.line = rule.line;
+    if (hit.scope != unfit) hits.push_back(hit);
   }
 }
 
-std::optional<RuleTable::Match> RuleTable::find(const dns::Name& name) const {
-  const Bytes wire = to_lower(name.wire());
-  const Rule* best = nullptr;
-  improve(best, wire, Scope::below);
+std::vector<RuleTable::Hit> RuleTable::find(const dns::Question& question) const {
+  const Bytes wire = to_lower(question.name.wire());
+  std::vector<Hit> hits;
+  collect(wire, Scope::below, {}, hits);
+  size_t distance = 0;
   for (BytesView above = wire; above.size() > 1;) {
     above.remove_prefix(1 + get_u8(above, 0));
-    improve(best, above, Scope::name);
+    collect(above, Scope::name, {.distance = ++distance}, hits);
   }
-  return match_of(best);
+  for (const std::string_view pattern : patterns_.find(question.name)) {
+    collect(key_of_pattern(pattern), Scope::below, {.distance = distance + 1, .pattern = pattern}, hits);
+  }
+  std::erase_if(hits, [&](const Hit& hit) { return is_exempt(hit.effect->modifiers, wire, question.type); });
+  return hits;
 }
 
-std::optional<RuleTable::Match> RuleTable::find(const std::vector<IpAddress>& addresses) const {
-  const Rule* best = nullptr;
+std::vector<RuleTable::Hit> RuleTable::find(const std::vector<IpAddress>& addresses) const {
+  std::vector<Hit> hits;
   for (const uint8_t length : prefix_lengths_) {
-    for (const IpAddress& address : addresses) improve(best, key_of({address, length}), Scope::below);
-  }
-  return match_of(best);
-}
-
-std::optional<RuleTable::Match> RuleTable::match_of(const Rule* rule) const {
-  if (rule == nullptr) return std::nullopt;
-  const Effect& winner = effect_of(*rule);
-  Match match{{winner.action, fmt::format("{}:{}", winner.file, rule->line)}};
-  if (winner.action != RuleAction::local_data) return match;
-  for (const Rule& other : rules_for(rule->hash)) {
-    const Effect& effect = effect_of(other);
-    if (other.scope == rule->scope && effect.rank == winner.rank && effect.action == winner.action) {
-      match.data.push_back(dns::Record::of({}, effect.type, effect.ttl, effect.rdata));
+    for (const IpAddress& address : addresses) {
+      collect(key_of({address, length}), Scope::below, {.distance = size_t{128} - length}, hits);
     }
   }
-  return match;
+  return hits;
+}
+
+dns::Records RuleTable::data_of(const Hit& hit) const {
+  dns::Records data;
+  for (const Rule& rule : rules_for(hit.hash)) {
+    const Effect& effect = effect_of(rule);
+    if (static_cast<Scope>(rule.scope) == hit.scope && effect.action == RuleAction::local_data) {
+      data.push_back(dns::Record::of({}, effect.type, effect.ttl, effect.rdata));
+    }
+  }
+  return data;
 }
 
 }  // namespace rootwalk::policy

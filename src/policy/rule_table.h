@@ -5,9 +5,9 @@
 #include <span>
 
 #include "base/keyed_hash.h"
-#include "base/pinned.h"
-#include "dns/record.h"
+#include "dns/message.h"
 #include "model/rewrite.h"
+#include "policy/pattern_set.h"
 
 namespace rootwalk::policy {
 
@@ -20,13 +20,31 @@ struct Prefix {
   uint8_t length = 0;
 };
 
+/// What a rule of a list says beside its name or pattern.
+struct Modifiers {
+  /// `$badfilter` cancels only a rule that is written as it is.
+  enum class Form : uint8_t { other, plain, adblock };
+
+  Form form = Form::other;
+  bool is_exception = false;
+  bool is_important = false;
+  bool is_badfilter = false;
+  /// `$denyallow`, in wire form and lower case.
+  std::set<Bytes, std::less<>> exempt_domains;
+  /// `$dnstype`, without and with `~`.
+  std::set<dns::Type> types;
+  std::set<dns::Type> exempt_types;
+
+  bool depends_on_type() const { return !types.empty() || !exempt_types.empty(); }
+  bool has_conditions() const { return depends_on_type() || !exempt_domains.empty(); }
+
+  auto operator<=>(const Modifiers&) const = default;
+};
+
 /// What a rule does. Millions of rules share a few.
 struct Effect {
-  /// As clients are told it.
-  std::string file;
-  /// Of two rules that match, the one of lower rank wins, and then the more specific.
-  uint32_t rank = 0;
   RuleAction action = RuleAction::name_error;
+  Modifiers modifiers;
   /// One record of local data, without its owner.
   dns::Type type = dns::Type::a;
   uint32_t ttl = 0;
@@ -35,35 +53,51 @@ struct Effect {
   auto operator<=>(const Effect&) const = default;
 };
 
-/// The rules of all lists. It keeps a 64-bit hash in place of each name, so a rule takes 16 bytes however
+/// The rules of one list. It keeps a 64-bit hash in place of each name, so a rule takes 16 bytes however
 /// long its name is. Among the most rules that it holds, a look-up finds a wrong one once in 10^11 times.
 class RuleTable : Pinned {
  public:
+  /// Of all lists together.
   static constexpr size_t max_rules = 16'000'000;
 
-  struct Match {
-    Rewrite rewrite;
-    /// With `local_data`. The owners are not set.
-    dns::Records data;
+  /// A rule that covers a question.
+  struct Hit {
+    const Effect* effect = nullptr;
+    Scope scope = Scope::name;
+    /// The smaller, the more specific: the labels above the name, or the bits that a prefix leaves open.
+    size_t distance = 0;
+    /// Empty for a name or a prefix.
+    std::string_view pattern;
+    uint32_t line = 0;
+    uint64_t hash = 0;
   };
+
+  /// It takes up to `room` rules. It can be compared with its `predecessor`, which may be null.
+  explicit RuleTable(size_t room = max_rules, const RuleTable* predecessor = nullptr)
+      : room_(room), hash_(predecessor != nullptr ? predecessor->hash_ : KeyedHash()) {}
 
   using EffectId = uint32_t;
   EffectId intern(const Effect& effect);
-  /// Room for the rules that files of this size can be expected to hold, so that the table need not be moved
+  /// Room for the rules that a file of this size can be expected to hold, so that the table need not be moved
   /// as it grows. What stays unused takes no memory.
-  void reserve_for(size_t bytes) { rules_.reserve(std::min(bytes / sizeof(Rule), max_rules)); }
-  /// `name` is in wire form and lower case. Past `max_rules` they only set `is_over_limit`.
+  void reserve_for(size_t bytes) { rules_.reserve(std::min(bytes / sizeof(Rule), room_)); }
+  /// `name` is in wire form and lower case. Past its room they only set `is_over_limit`.
   void add(BytesView name, Scope scope, EffectId effect, size_t line);
   void add(const Prefix& prefix, EffectId effect, size_t line);
+  Result<Done> add_pattern(const std::string& pattern, EffectId effect, size_t line);
   /// Comes between the last `add` and the first `find`.
-  void sort();
+  Result<Done> compile();
 
   size_t size() const { return rules_.size(); }
+  size_t effect_count() const { return effects_.size(); }
   bool is_over_limit() const { return is_over_limit_; }
   bool has_address_rules() const { return !prefix_lengths_.empty(); }
+  size_t count_shared_with(const RuleTable& predecessor) const;
 
-  std::optional<Match> find(const dns::Name& name) const;
-  std::optional<Match> find(const std::vector<IpAddress>& addresses) const;
+  std::vector<Hit> find(const dns::Question& question) const;
+  std::vector<Hit> find(const std::vector<IpAddress>& addresses) const;
+  /// All the local data under the name of a hit. The owners are not set.
+  dns::Records data_of(const Hit& hit) const;
 
  private:
   struct Rule {
@@ -73,17 +107,22 @@ class RuleTable : Pinned {
     uint32_t scope : 2;
   };
 
+  size_t bucket_of(uint64_t hash) const { return (hash >> 32) * (bucket_starts_.size() - 1) >> 32; }
   std::span<const Rule> rules_for(uint64_t hash) const;
-  /// Makes `best` the rule under `key` that outranks it, if there is one.
-  void improve(const Rule*& best, BytesView key, Scope unfit) const;
-  std::optional<Match> match_of(const Rule* rule) const;
+  /// Adds the rules under `key`, each with the distance and pattern of `hit`.
+  void collect(BytesView key, Scope unfit, Hit hit, std::vector<Hit>& hits) const;
   const Effect& effect_of(const Rule& rule) const { return *effects_[rule.effect]; }
 
+  size_t room_;
   KeyedHash hash_;
+  /// By hash. A pattern's rules are here too, under its text.
   std::vector<Rule> rules_;
+  /// Where the rules of each range of hashes start, which spares a search most of its steps.
+  std::vector<uint32_t> bucket_starts_;
+  PatternSet patterns_;
   std::map<Effect, EffectId> effect_ids_;
   std::vector<const Effect*> effects_;
-  std::set<uint8_t, std::greater<>> prefix_lengths_;
+  std::set<uint8_t> prefix_lengths_;
   bool is_over_limit_ = false;
 };
 

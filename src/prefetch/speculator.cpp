@@ -40,7 +40,8 @@ void Speculator::note_request(const IpAddress& client, const dns::Question& ques
   throttle_.charge(predictions.size());
   if (predictions.empty() || !may_speculate(client)) return;
   for (const Prediction& prediction : predictions) {
-    if (auto chain = policy_.begin(prediction.question)) renew_chain(client, std::move(*chain), prediction);
+    if (auto chain = policy_.begin(client, prediction.question))
+      renew_chain(client, std::move(*chain), prediction);
   }
 }
 
@@ -71,7 +72,7 @@ void Speculator::renew_chain(const IpAddress& client, resolve::AliasChain chain,
     }
     chain.append(std::move(entry->answer));
   }
-  if (offers.empty() || policy_.rewrites(chain.answer())) return;
+  if (offers.empty() || policy_.rewrites(client, chain.answer())) return;
   for (const Ledger::Offer& offer : offers) {
     if (!fetcher_.cached_failure(offer.question, resolve::Checking::enabled) &&
         shared_.ledger.begin(client, offer, now)) {

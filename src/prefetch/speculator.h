@@ -21,12 +21,12 @@ struct Speculation {
 /// request sets it off. No request waits for it, or gets anything from it but through the cache.
 class Speculator : Pinned {
  public:
-  /// What the clients' own names and rules say.
+  /// What a client's own names and rules say.
   struct Policy {
     /// A chain that ends where they take over. Empty if they do so at once.
-    std::function<std::optional<resolve::AliasChain>(const dns::Question&)> begin;
+    std::function<std::optional<resolve::AliasChain>(const IpAddress& client, const dns::Question&)> begin;
     /// Whether a rule is against the answer's addresses.
-    std::function<bool(const Answer&)> rewrites;
+    std::function<bool(const IpAddress& client, const Answer&)> rewrites;
   };
 
   Speculator(Runtime& runtime, Speculation& shared, resolve::Fetcher& fetcher, Policy policy)

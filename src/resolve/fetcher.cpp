@@ -90,7 +90,7 @@ Task<Fetched> Fetcher::share(AliasChain chain, Terms terms, Sharing sharing) {
                              chain.question())
                       .bytes());
   put_u16(key, state_.store.epoch());
-  put_u8(key, terms.claim_id);
+  put_u16(key, terms.claim_id);
   if (sharing == Sharing::with_own_client) key += terms.client.bytes();
   const Instant deadline = terms.deadline;
   Task<Fetched> work = look_up(std::move(chain), std::move(terms));

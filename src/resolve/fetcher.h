@@ -14,7 +14,7 @@ class Fetcher : Pinned {
     Checking checking = Checking::enabled;
     Iterator::Start start = Iterator::Start::from_cache;
     /// Callers are joined only if this is the same, which it must not be if their chains' claims differ.
-    uint8_t claim_id = 0;
+    uint16_t claim_id = 0;
     /// What the client asked, which names the walk. A local name or a rule may have led from there to the
     /// chain.
     dns::Question client_question;

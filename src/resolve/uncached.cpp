@@ -49,7 +49,8 @@ Task<Outcome> UncachedResolver::run(AliasChain chain, trace::Walk& walk, Budget*
   co_return outcome;
 }
 
-Task<Resolved> UncachedResolver::resolve_with_related(dns::Question question, dns::RRsets& related) {
+Task<Resolved> UncachedResolver::resolve_with_related(dns::Question question, IpAddress /*client*/,
+                                                      dns::RRsets& related) {
   const auto walk = std::make_shared<trace::Walk>(trace::Walk::begin(runtime_, std::move(question)));
   Task<Outcome> look_up = run(AliasChain(walk->question), *walk, nullptr, &related);
   Outcome outcome = co_await look_up;

@@ -26,7 +26,8 @@ class UncachedResolver final : public TypedResolver {
   Task<Outcome> resolve(AliasChain chain, trace::Walk& walk, Budget* whole) const {
     return run(std::move(chain), walk, whole, nullptr);
   }
-  Task<Resolved> resolve_with_related(dns::Question question, dns::RRsets& related) override;
+  Task<Resolved> resolve_with_related(dns::Question question, IpAddress client,
+                                      dns::RRsets& related) override;
 
  private:
   Task<Outcome> run(AliasChain chain, trace::Walk& walk, Budget* whole, dns::RRsets* related) const;

@@ -9,9 +9,9 @@ namespace rootwalk::standard {
 Task<Resolved> resolve_from_root(Runtime& runtime, const Rules& rules, dnssec::SharedAnchors anchors,
                                  dns::Question question, std::function<void(const trace::Hop&)> on_hop) {
   const resolve::UncachedResolver servers(runtime, rules.settings, limits::time,
-                                          {&rules.view.local_zones, std::move(anchors)});
+                                          {&rules.local_zones, std::move(anchors)});
   Budget budget(limits::queries, runtime.now() + limits::time);
-  Resolution resolution(question, rules.view);
+  Resolution resolution(question, rules);
   while (resolution.is_open()) {
     if (resolution.take_own_answers(runtime.now())) continue;
     const auto walk = std::make_shared<trace::Walk>(trace::Walk::begin(runtime, question));

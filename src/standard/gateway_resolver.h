@@ -10,11 +10,12 @@ class GatewayResolver final : public TypedResolver {
   GatewayResolver(const Runtime& runtime, const SharedResolverState& state, Pipeline& pipeline)
       : runtime_(runtime), state_(state), pipeline_(pipeline) {}
 
-  Task<Resolved> resolve_with_related(dns::Question question, dns::RRsets& related) override;
+  Task<Resolved> resolve_with_related(dns::Question question, IpAddress client,
+                                      dns::RRsets& related) override;
 
  private:
-  Task<std::optional<dns::RRset>> fetch_servers(dns::Name zone);
-  Task<> fetch_all(const std::vector<dns::Question>& questions);
+  Task<std::optional<dns::RRset>> fetch_servers(dns::Name zone, IpAddress client);
+  Task<> fetch_all(const std::vector<dns::Question>& questions, IpAddress client);
 
   const Runtime& runtime_;
   const SharedResolverState& state_;

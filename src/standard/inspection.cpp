@@ -25,8 +25,8 @@ std::vector<Endpoint> known_endpoints(const NameServer& server, const Delegation
 
 /// Also by what has expired, since a blocked name's aliases are seldom refreshed.
 SharedRewrite rule_met_in_cache(SharedResolverState& state, const Rules& rules, const dns::Question& question,
-                                Instant now) {
-  Resolution resolution(question, rules.view);
+                                const IpAddress& client, Instant now) {
+  Resolution resolution(question, rules, client);
   while (resolution.is_open() && !resolution.rewrite()) {
     if (resolution.take_own_answers(now)) continue;
     resolve::AliasChain cached = resolution.begin_next();
@@ -39,15 +39,16 @@ SharedRewrite rule_met_in_cache(SharedResolverState& state, const Rules& rules, 
 
 }  // namespace
 
-NameReport report_on_name(SharedResolverState& state, const dns::Name& name, Instant now) {
+NameReport report_on_name(SharedResolverState& state, const dns::Name& name, Instant now,
+                          const IpAddress& client) {
   const std::shared_ptr<const Rules> rules = state.rules();
-  NameReport report{.is_local = rules->view.local_zones.answer({name}).has_value(),
+  NameReport report{.is_local = rules->local_zones.answer({name}).has_value(),
                     .items = cache::items_of(state.store, name, now, state.policy.grace())};
-  if (const auto match = rules->view.filter.match(name); match && !report.is_local) {
+  if (const auto match = rules->view_of(client).filter.match({name}); match && !report.is_local) {
     report.rule = match->rewrite;
   }
   for (const dns::Type type : {dns::Type::a, dns::Type::aaaa}) {
-    const SharedRewrite rule = rule_met_in_cache(state, *rules, {name, type}, now);
+    const SharedRewrite rule = rule_met_in_cache(state, *rules, {name, type}, client, now);
     if (report.rule || !rule) continue;
     report.rule = *rule;
     report.is_indirect = true;
@@ -58,7 +59,7 @@ NameReport report_on_name(SharedResolverState& state, const dns::Name& name, Ins
 std::optional<ZoneReport> report_on_zone(SharedResolverState& state, const Runtime& runtime,
                                          const dns::Name& name) {
   const std::shared_ptr<const Rules> rules = state.rules();
-  const resolve::KnownData known{cache::RecordCache(state.store).unchecked(), &rules->view.local_zones};
+  const resolve::KnownData known{cache::RecordCache(state.store).unchecked(), &rules->local_zones};
   const resolve::ZoneCuts cuts(runtime, rules->settings, known.cache);
   std::optional<Delegation> zone = cuts.closest(name);
   if (!zone) return std::nullopt;

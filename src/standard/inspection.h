@@ -15,7 +15,9 @@ struct NameReport {
   std::vector<cache::CachedItem> items;
 };
 
-NameReport report_on_name(SharedResolverState& state, const dns::Name& name, Instant now);
+/// By the rules of that client's group.
+NameReport report_on_name(SharedResolverState& state, const dns::Name& name, Instant now,
+                          const IpAddress& client = {});
 
 struct ZoneReport {
   struct Address {

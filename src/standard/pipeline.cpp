@@ -1,11 +1,11 @@
 // One request of the standard profile, from its bytes to its reply. A listener has taken it off the socket,
 // and `listen::Dispatcher` has checked the rate limit. It calls `handle`, and sends what comes back.
 //
-//     the ready reply, if there is one                                          copy_ready_reply
+//     the ready reply of the client's view, if there is one                     copy_ready_reply
 //     for the name, and again wherever an alias leads to a name of our own:
 //         local names, rules, the cache, a cached failure                       take_known_steps
 //         servers, or else a stale answer                                       fetch_next
-//         rules about the addresses that came                                   Resolution::take_from_servers
+//         rules about the addresses that came, and rebinding                    Resolution::take_from_servers
 //     beside that, and awaited by nobody: what is likely to be needed next      speculate
 //     the root key sentinel, and the reply                                      encode
 //     tell the sink, once                                                       answer, answer_later
@@ -48,16 +48,17 @@ Pipeline::Pipeline(const observe::ServiceContext& context, SharedResolverState& 
       identity_(std::move(identity)),
       rules_(*state.rules()),
       fetcher_(runtime_, state, rules_.settings, std::move(shared_store),
-               {.local_names = &rules_.view.local_zones,
+               {.local_names = &rules_.local_zones,
                 .on_walk = std::bind_front(&Pipeline::on_walk, this),
                 .wants_trust_reports = events_.keeps_history()}),
       refreshes_(runtime_, std::bind_front(&Pipeline::domain_of, this)),
       ready_replies_(runtime_, state, refreshes_, std::bind_front(&Pipeline::resolve_afresh, this)),
       stale_answers_(runtime_, fetcher_, refreshes_, std::bind_front(&Pipeline::resolve_without_stale, this)),
-      speculator_(
-          runtime_, state.speculation, fetcher_,
-          {.begin = std::bind_front(&Pipeline::begin_speculation, this),
-           .rewrites = [this](const Answer& answer) { return rules_.view.filter.rewrites(answer); }}) {}
+      speculator_(runtime_, state.speculation, fetcher_,
+                  {.begin = std::bind_front(&Pipeline::begin_speculation, this),
+                   .rewrites = [this](const IpAddress& client, const Answer& answer) {
+                     return rules_.view_of(client).filter.rewrites(answer);
+                   }}) {}
 
 PendingReply Pipeline::handle(const Request& request, Bytes& reply) {
   if (!allowed_clients_.contains(request.client.address)) {
@@ -79,7 +80,8 @@ PendingReply Pipeline::handle(const Request& request, Bytes& reply) {
 /// Most requests end here. Those of a flood allocate nothing.
 bool Pipeline::copy_ready_reply(const dns::PlainQuery& query, const Request& request, Bytes& reply) {
   if (events_.traces_every_request() || (query.edns && query.edns->compact_ok)) return false;
-  const auto cached_at = ready_replies_.copy(query.name, query.type, form_for(query.dnssec), reply);
+  const auto cached_at =
+      ready_replies_.copy(query.name, query.type, recipient_of(request.client.address, query.dnssec), reply);
   if (!cached_at) return false;
   personalise(reply, query, request.wire, request.transport);
   events_.complete({.client = request.client,
@@ -99,8 +101,7 @@ bool Pipeline::copy_ready_reply(const dns::PlainQuery& query, const Request& req
 /// Only a request that must wait, for servers or for its trace file, becomes a task and takes a place in
 /// flight.
 PendingReply Pipeline::answer(const Request& request, dns::Query query, Bytes& reply) {
-  Job job = begin(query.question.value(), query.dnssec(), usual_patience);
-  job.client = request.client.address;
+  Job job = begin(query.question.value(), request.client.address, query.dnssec());
   take_known_steps(job);
   if (job.resolution.is_open() && !query.header.recursion_desired) {
     const dns::ExtendedError why{dns::ExtendedError::Code::not_authoritative,
@@ -140,8 +141,9 @@ bool Pipeline::speculate(const dns::Query& query, const Job& job) {
   return true;
 }
 
-std::optional<resolve::AliasChain> Pipeline::begin_speculation(const dns::Question& question) const {
-  Resolution resolution(question, rules_.view);
+std::optional<resolve::AliasChain> Pipeline::begin_speculation(const IpAddress& client,
+                                                               const dns::Question& question) const {
+  Resolution resolution(question, rules_, client);
   resolution.take_own_answers(runtime_.now());
   return resolution.is_open() && !resolution.rewrite() ? std::optional(resolution.begin_next())
                                                        : std::nullopt;
@@ -211,7 +213,7 @@ Resolved Pipeline::finish(Job job) {
   const bool is_checked = job.checking == Checking::enabled;
   if (resolved.source == AnswerSource::cache && resolved.outcome &&
       (is_checked || resolved.outcome->security != dns::Security::unchecked)) {
-    ready_replies_.keep(question, job.form, resolved, stamp.value(), job.epoch);
+    ready_replies_.keep(question, job.recipient, resolved, stamp.value(), job.epoch);
   }
   return resolved;
 }
@@ -231,12 +233,13 @@ Bytes Pipeline::encode(const dns::Query& query, Resolved& resolved) const {
   return reply_to(query, resolved, events_.trace_of_first_failure(resolved, query.header.id));
 }
 
-Pipeline::Job Pipeline::begin(const dns::Question& question, const dns::DnssecFlags& client,
-                              Duration patience) const {
-  const bool skips_validation = client.is_checking_disabled && state_.anchors.get();
-  return {.resolution = Resolution({question.name.lowercased(), question.type}, rules_.view),
-          .form = form_for(client),
+Pipeline::Job Pipeline::begin(const dns::Question& question, const IpAddress& client,
+                              const dns::DnssecFlags& flags, Duration patience) const {
+  const bool skips_validation = flags.is_checking_disabled && state_.anchors.get();
+  return {.resolution = Resolution({question.name.lowercased(), question.type}, rules_, client),
+          .recipient = recipient_of(client, flags),
           .checking = skips_validation ? Checking::disabled : Checking::enabled,
+          .client = client,
           .may_be_stale = state_.policy.serve_stale,
           .began_at = runtime_.now(),
           .patience = patience,
@@ -249,29 +252,29 @@ Task<Resolved> Pipeline::run(Job job) {
   co_return finish(std::move(job));
 }
 
-Task<Resolved> Pipeline::resolve(const dns::Question& question, const dns::DnssecFlags& client,
-                                 Duration patience) {
-  return run(begin(question, client, patience));
+Task<Resolved> Pipeline::resolve(const dns::Question& question, const IpAddress& client,
+                                 const dns::DnssecFlags& flags, Duration patience) {
+  return run(begin(question, client, flags, patience));
 }
 
-Task<Resolved> Pipeline::resolve_afresh(const dns::Question& question) {
-  Job job = begin(question, {}, usual_patience);
+Task<Resolved> Pipeline::resolve_afresh(const dns::Question& question, const IpAddress& client) {
+  Job job = begin(question, client);
   job.start = resolve::Iterator::Start::afresh;
+  job.client = {};  // It is for all who ask that name.
   job.may_be_stale = false;
   return run(std::move(job));
 }
 
 Task<Resolved> Pipeline::resolve_without_stale(const dns::Question& question,
                                                const resolve::Fetcher::Terms& terms) {
-  Job job = begin(question, {}, terms.deadline - runtime_.now());
+  Job job = begin(question, terms.client, {}, terms.deadline - runtime_.now());
   job.checking = terms.checking;
-  job.client = terms.client;
   job.may_be_stale = false;
   return run(std::move(job));
 }
 
-void Pipeline::resolve_in_background(const dns::Question& question) {
-  Job job = begin(question, {}, usual_patience);
+void Pipeline::resolve_in_background(const dns::Question& question, const IpAddress& client) {
+  Job job = begin(question, client);
   job.may_be_stale = false;
   refreshes_.start(question, run(std::move(job)));
 }

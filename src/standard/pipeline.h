@@ -23,9 +23,9 @@ class Pipeline final : public Service {
   Bytes refuse(const Request& request, std::string_view reason) override;
 
   /// The same steps, for a caller with a protocol of its own.
-  Task<Resolved> resolve(const dns::Question& question, const dns::DnssecFlags& client = {},
-                         Duration patience = usual_patience);
-  void resolve_in_background(const dns::Question& question);
+  Task<Resolved> resolve(const dns::Question& question, const IpAddress& client = {},
+                         const dns::DnssecFlags& flags = {}, Duration patience = usual_patience);
+  void resolve_in_background(const dns::Question& question, const IpAddress& client);
 
   /// Requests in flight go on by the new rules.
   void use_rules(const Rules& rules);
@@ -38,9 +38,10 @@ class Pipeline final : public Service {
   /// A question on its way through the steps.
   struct Job {
     Resolution resolution;
-    ReplyForm form;
+    ReadyReplies::Recipient recipient;
     resolve::Checking checking;
     resolve::Iterator::Start start = resolve::Iterator::Start::from_cache;
+    /// Whose share of the limits it uses.
     IpAddress client;
     bool may_be_stale = false;
     Instant began_at;
@@ -64,9 +65,13 @@ class Pipeline final : public Service {
   PendingReply answer(const Request& request, dns::Query query, Bytes& reply);
   Task<Bytes> answer_later(Asked asked, Job job);
   bool speculate(const dns::Query& query, const Job& job);
-  std::optional<resolve::AliasChain> begin_speculation(const dns::Question& question) const;
+  std::optional<resolve::AliasChain> begin_speculation(const IpAddress& client,
+                                                       const dns::Question& question) const;
   void on_walk(const trace::Walk& walk, const Outcome& outcome, const resolve::Fetcher::Terms& terms);
 
+  ReadyReplies::Recipient recipient_of(const IpAddress& client, const dns::DnssecFlags& flags) const {
+    return {{form_for(flags), rules_.view_of(client).id}, client};
+  }
   void take_known_steps(Job& job);
   bool take_from_cache(Job& job);
   Task<> fetch_next(Job& job);
@@ -75,9 +80,10 @@ class Pipeline final : public Service {
   Resolved finish(const Asked& asked, Job job);
   Bytes encode(const dns::Query& query, Resolved& resolved) const;
 
-  Job begin(const dns::Question& question, const dns::DnssecFlags& client, Duration patience) const;
+  Job begin(const dns::Question& question, const IpAddress& client, const dns::DnssecFlags& flags = {},
+            Duration patience = usual_patience) const;
   Task<Resolved> run(Job job);
-  Task<Resolved> resolve_afresh(const dns::Question& question);
+  Task<Resolved> resolve_afresh(const dns::Question& question, const IpAddress& client);
   Task<Resolved> resolve_without_stale(const dns::Question& question, const resolve::Fetcher::Terms& terms);
   Bytes reply_to_rejected(const Request& request, const dns::Query& query) const;
   Completed completed(const Asked& asked, const Resolved& resolved, BytesView reply) const;

@@ -11,8 +11,14 @@ namespace rootwalk::standard {
 class ReadyReplies : Pinned {
  public:
   using Epoch = cache::ByteStore::Epoch;
-  /// Resolves a question without the answers in the cache.
-  using ResolveAfresh = std::function<Task<Resolved>(dns::Question)>;
+  /// Resolves a question by that client's rules, without the answers in the cache.
+  using ResolveAfresh = std::function<Task<Resolved>(dns::Question, const IpAddress& client)>;
+
+  /// Whom a reply is for.
+  struct Recipient {
+    cache::ReplyVariant variant;
+    IpAddress client;
+  };
 
   ReadyReplies(Runtime& runtime, SharedResolverState& state, Refreshes& refreshes,
                ResolveAfresh resolve_afresh)
@@ -24,13 +30,13 @@ class ReadyReplies : Pinned {
 
   /// Copies the reply into `wire`, if there is one, and gives when it was cached. Allocates nothing once
   /// `wire` has grown.
-  std::optional<Instant> copy(BytesView wire_name, dns::Type type, ReplyForm form, Bytes& wire);
+  std::optional<Instant> copy(BytesView wire_name, dns::Type type, const Recipient& recipient, Bytes& wire);
   /// For an answer that came whole from the cache of that epoch.
-  void keep(const dns::Question& question, ReplyForm form, const Resolved& hit,
+  void keep(const dns::Question& question, const Recipient& recipient, const Resolved& hit,
             const cache::ByteStore::Stamp& stamp, Epoch epoch);
 
  private:
-  Task<> prefetch(dns::Question question, ReplyForm form);
+  Task<> prefetch(dns::Question question, Recipient recipient);
 
   Runtime& runtime_;
   SharedResolverState& state_;

@@ -6,46 +6,62 @@ namespace rootwalk::standard {
 
 namespace {
 
-/// Asked of each alias's target in turn, since an exception turns the rules off for those that follow.
-bool is_answered_by(const View& view, const dns::Question& question, bool& has_met_rule) {
-  if (view.local_zones.answer(question)) return true;
-  const auto match = has_met_rule ? std::nullopt : view.filter.match(question.name);
-  has_met_rule |= match && match->rewrite.action == RuleAction::pass;
-  return match && !has_met_rule;
+/// Asked of each alias's target in turn, since an exception turns rules off for those that follow.
+bool is_answered_by(const Rules& rules, const IpAddress& client, const dns::Question& question,
+                    policy::Tier& tiers_end) {
+  if (rules.local_zones.answer(question)) return true;
+  const auto match = rules.view_of(client).filter.match(question, tiers_end);
+  if (!match || match->rewrite.action != RuleAction::pass) return match.has_value();
+  tiers_end = match->tier;
+  return false;
 }
 
 }  // namespace
 
 bool Resolution::take_own_answers(Instant now) {
   const size_t sets_before = chain_.answer().sets.size();
-  chain_.extend_from({.local_names = &view_->local_zones}, now);
-  if (chain_.is_open() && !has_met_rule_) {
-    const dns::Name name = next().name;
-    if (std::optional<Answer> rewritten = apply(view_->filter.match(name), name)) {
+  chain_.extend_from({.local_names = &rules_->local_zones}, now);
+  if (chain_.is_open()) {
+    const dns::Question sought = next();
+    if (std::optional<Answer> rewritten = apply(view().filter.match(sought, tiers_end_), sought.name)) {
       chain_.append(std::move(*rewritten));
     }
   }
+  guard_against_rebinding();
   return !chain_.is_open() || chain_.answer().sets.size() > sets_before;
 }
 
 resolve::AliasChain Resolution::begin_next() const {
-  return resolve::AliasChain(
-      next(), [view = view_, at_start = has_met_rule_](const dns::RRsets& sets, dns::Type asked) {
-        bool has_met_rule = at_start;
-        return std::ranges::any_of(sets, [&](const dns::RRset& set) {
-          return set.type == dns::Type::cname && is_answered_by(*view, {set.target(), asked}, has_met_rule);
-        });
-      });
+  return resolve::AliasChain(next(), [rules = rules_, client = client_, at_start = tiers_end_](
+                                         const dns::RRsets& sets, dns::Type asked) {
+    policy::Tier tiers_end = at_start;
+    return std::ranges::any_of(sets, [&](const dns::RRset& set) {
+      return set.type == dns::Type::cname && is_answered_by(*rules, client, {set.target(), asked}, tiers_end);
+    });
+  });
 }
 
 /// Empty if the name is to be answered as usual.
 std::optional<Answer> Resolution::apply(const std::optional<policy::Filter::Match>& match,
                                         const dns::Name& name) {
   if (!match) return std::nullopt;
-  has_met_rule_ = true;
-  if (match->rewrite.action == RuleAction::pass) return std::nullopt;
+  const bool lets_pass = match->rewrite.action == RuleAction::pass;
+  tiers_end_ = lets_pass ? match->tier : policy::Tier();
+  if (lets_pass) return std::nullopt;
   rewrite_ = std::make_shared<const Rewrite>(match->rewrite);
   return policy::rewritten_answer(*match, {name, question().type});
+}
+
+/// Where the user's own rule leads is the user's choice.
+void Resolution::guard_against_rebinding() {
+  if (!rules_->rebind_guard || rewrite_ || !chain_.has_answer()) return;
+  const dns::Question asked = question();
+  std::optional<Answer> refusal =
+      apply(rules_->rebind_guard->match(asked.name, answer(), rules_->local_zones), asked.name);
+  if (!refusal) return;
+  resolve::AliasChain refused(asked);
+  refused.append(std::move(*refusal), stamp());
+  chain_ = std::move(refused);
 }
 
 void Resolution::take_cached(resolve::AliasChain cached) {
@@ -75,21 +91,20 @@ void Resolution::give_up() {
 void Resolution::take_from_servers(Answer part, const std::optional<Stamp>& stamp) {
   part.end_at_target([this](const dns::Name& name) {
     const bool closes_loop = dns::find_set(chain_.answer().sets, name, dns::Type::cname) != nullptr;
-    return closes_loop || is_answered_by(*view_, {name, question().type}, has_met_rule_);
+    return closes_loop || is_answered_by(*rules_, client_, {name, question().type}, tiers_end_);
   });
   std::optional<Answer> rewritten;
-  if (!has_met_rule_ && !part.sets.empty()) {
-    rewritten = apply(view_->filter.match(part), part.sets.back().name);
-  }
+  if (!part.sets.empty()) rewritten = apply(view().filter.match(part, tiers_end_), part.sets.back().name);
   if (rewritten) rewritten->sets.insert(rewritten->sets.begin(), part.sets.begin(), part.sets.end() - 1);
   chain_.append(rewritten ? std::move(*rewritten) : std::move(part), stamp);
+  guard_against_rebinding();
 }
 
 Resolved Resolution::finish(const resolve::ZoneCuts& cuts) && {
   if (!failure_ && !chain_.has_answer()) {
     Failure failure = resolve::failure_of(chain_, cuts);
     Cause& cause = failure.servers.front().cause;
-    if (view_->local_zones.answer({cause.owner})) cause.kind = Cause::Kind::local_alias;
+    if (rules_->local_zones.answer({cause.owner})) cause.kind = Cause::Kind::local_alias;
     failure_ = std::make_shared<const Failure>(std::move(failure));
   }
   Resolved resolved{.outcome = failure_ ? Outcome(*failure_) : Outcome(std::move(chain_.answer())),

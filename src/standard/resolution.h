@@ -13,8 +13,11 @@ class Resolution {
  public:
   using Stamp = cache::ByteStore::Stamp;
 
-  /// The view must outlive it, and may change between two steps.
-  Resolution(const dns::Question& question, const View& view) : chain_(question), view_(&view) {}
+  /// The rules must outlive it, and may change between two steps. The client chooses the view.
+  Resolution(const dns::Question& question, const Rules& rules, const IpAddress& client = {})
+      : chain_(question), rules_(&rules), client_(client) {}
+
+  const View& view() const { return rules_->view_of(client_); }
 
   bool is_open() const { return !failure_ && chain_.is_open(); }
   const dns::Question& question() const { return chain_.question(); }
@@ -31,7 +34,9 @@ class Resolution {
   /// A chain for what servers say of the `next` question. It ends where the view takes over again.
   resolve::AliasChain begin_next() const;
   /// The same for two resolutions if their chains end at the same names.
-  uint8_t claim_id() const { return has_met_rule_ ? 1 : 0; }
+  uint16_t claim_id() const {
+    return static_cast<uint16_t>(static_cast<int>(view().id) << 8 | static_cast<int>(tiers_end_));
+  }
 
   void take_cached(resolve::AliasChain cached);
   /// A failure gives way to `stale`, if there is that.
@@ -46,11 +51,14 @@ class Resolution {
  private:
   void take_from_servers(Answer part, const std::optional<Stamp>& stamp);
   std::optional<Answer> apply(const std::optional<policy::Filter::Match>& match, const dns::Name& name);
+  void guard_against_rebinding();
 
   resolve::AliasChain chain_;
-  const View* view_;
-  /// The first rule that matches decides, also if it lets the name pass.
-  bool has_met_rule_ = false;
+  const Rules* rules_;
+  IpAddress client_;
+  /// Only the tiers before this still count. An exception turns off its own and the weaker ones for the rest
+  /// of the answer, and any other rule turns off all.
+  policy::Tier tiers_end_ = policy::Tier::end;
   SharedRewrite rewrite_;
   AnswerSource source_ = AnswerSource::local_zone;
   std::vector<trace::SharedWalk> walks_;

@@ -1,24 +1,43 @@
 #pragma once
 
-#include "policy/filter.h"
+#include "policy/blocking.h"
 #include "policy/local_zones.h"
 
 namespace rootwalk::standard {
 
-/// What a client is told in place of what servers say.
+/// The rules of one group of clients.
 struct View {
-  policy::LocalZones local_zones;
+  ViewId id{};
   policy::Filter filter;
 };
 
 /// How names are answered: all of a resolver that a reload replaces, but for the trust anchors. Each worker
 /// has a copy, and replaces it between two events, so reading it takes no lock.
-struct Rules {
-  explicit Rules(Settings chosen, policy::LocalData own = {}, policy::Filter lists = {})
-      : settings(std::move(chosen)), view{policy::LocalZones(settings, std::move(own)), std::move(lists)} {}
+class Rules {
+ public:
+  explicit Rules(Settings chosen, policy::LocalData own = {}, const policy::Blocking& blocking = {});
+
+  /// That of the group with the narrowest range around the client. The unspecified address, which stands for
+  /// no client, is in no group.
+  const View& view_of(const IpAddress& client) const {
+    for (const auto& [range, view] : ranges_) {
+      if (range.contains(client) && !client.is_unspecified()) return views_[view];
+    }
+    return views_.front();
+  }
+
+  /// With the same settings and local names.
+  Rules without_blocking() const;
 
   Settings settings;
-  View view;
+  policy::LocalZones local_zones;
+  /// Null if it is off.
+  std::shared_ptr<const policy::RebindGuard> rebind_guard;
+
+ private:
+  std::vector<View> views_;
+  /// Each with the index of its view, the narrowest first.
+  std::vector<std::pair<Cidr, size_t>> ranges_;
 };
 
 }  // namespace rootwalk::standard

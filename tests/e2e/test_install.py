@@ -7,7 +7,8 @@ from harness import BUILD, IS_SANITIZED, PROJECT, dig, run
 
 pytestmark = pytest.mark.skipif(IS_SANITIZED, reason="only the release build is packaged")
 COMMANDS = ["", "serve", "resolve", "audit", "trace", "trace show", "trace check", "trace diff", "check", "grade", "lab", "ctl",
-            "ctl status", "ctl why", "ctl tail", "ctl lookup", "ctl flush", "ctl servers", "ctl reload"]
+            "ctl status", "ctl why", "ctl tail", "ctl lookup", "ctl flush", "ctl servers", "ctl reload",
+            *(f"ctl {word}" for word in "update pause resume block unblock undo rules top wipe".split())]
 
 
 @pytest.fixture(scope="module")

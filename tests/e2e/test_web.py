@@ -1,5 +1,6 @@
 """The server behind --web: who is let in, and what a client cannot do to it."""
 
+import base64
 import http.client
 import json
 import socket
@@ -86,3 +87,22 @@ def test_a_page_that_cannot_be_served_stops_the_start(options, status, words, tm
     with socket.create_server(("127.0.0.1", 8053)):
         result = run(ROOTWALK, "serve", *options, cwd=tmp_path)
     assert result.returncode == status and words in result.stderr
+
+
+def test_a_change_needs_the_token_and_proof_that_no_other_site_asked(serve, tmp_path):
+    change = "/api/block?name=shop.test"
+    server = serve("--lab", "--web", "8053")
+    assert fetch(change, "POST", Origin="http://127.0.0.1:8053").status == 403 and fetch("/api/rules").status == 200
+    server.stop()
+    (tmp_path / "token").write_text(TOKEN)
+    serve("--lab", "--web", "8053", "--web-token-file", "token")
+    basic, bearer = "Basic " + base64.b64encode(f"me:{TOKEN}".encode()).decode(), f"Bearer {TOKEN}"
+    for method, headers, status in (("POST", {}, 401), ("GET", {"Authorization": bearer}, 405), ("POST", {"Authorization": basic}, 403),
+                                    ("POST", {"Authorization": basic, "Origin": "http://site.test"}, 403),
+                                    ("POST", {"Authorization": basic, "Origin": "null"}, 403),
+                                    ("POST", {"Authorization": basic, "Origin": "http://site.test", "Host": "site.test"}, 403)):
+        assert fetch(change, method, **headers).status == status
+    for path, status in (("/api/block", 400), ("/api/pause?span=soon", 400), ("/api/pause", 400), ("/api/wipe", 405), ("/api/reload", 405)):
+        assert fetch(path, "POST", Authorization=bearer).status == status
+    assert values(ask("shop.test"))
+    assert fetch(change, "POST", Authorization=bearer).status == 200 and not values(ask("shop.test"))

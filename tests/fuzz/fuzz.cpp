@@ -237,6 +237,7 @@ Target chosen_target() {
                                                    {"proxy", proxy},
                                                    {"http", http},
                                                    {"block_list", block_list},
+                                                   {"household", household},
                                                    {"policy_zone", policy_zone},
                                                    {"cache_file", cache_file},
                                                    {"control", control},

@@ -4,6 +4,7 @@
 
 #include "admin/control_protocol.h"
 #include "admin/control_reports.h"
+#include "app/zone_options.h"
 #include "base/text_file.h"
 #include "cache/cache_file.h"
 #include "cache/digest.h"
@@ -12,6 +13,9 @@
 #include "dns/encoder.h"
 #include "dns/in_place.h"
 #include "dnssec_targets.h"
+#include "home/devices.h"
+#include "home/list_copy.h"
+#include "home/switches.h"
 #include "listen/doh.h"
 #include "policy/list_line.h"
 #include "policy/rpz.h"
@@ -28,22 +32,56 @@ void require_sound_reply(const dns::Question& question, const Answer& answer) {
 
 }  // namespace
 
-/// It is also read as a hosts file.
+/// It is also read as a hosts file. Each line's name, if it has one, is then asked of the whole list.
 void block_list(BytesView bytes) {
   Diagnostics diagnostics;
   policy::Hosts hosts;
   hosts.read(bytes, {diagnostics, ""});
+  const auto table = std::make_shared<policy::RuleTable>();
+  std::vector<dns::Question> questions{{dns::known_name("ad1.a.z")}};
   LineScanner lines(bytes, {diagnostics, ""});
   for (Line line; lines.next(line);) {
     const policy::ListLine read = policy::parse_list_line(line.text);
-    require(!read.fault || printable(read.fault->message).find('\x1b') == std::string::npos);
+    require(!read.fault || read.fault->message.find('\x1b') == std::string::npos);
+    const policy::RuleTable::EffectId effect = table->intern({RuleAction::name_error, read.modifiers});
+    if (!read.pattern.empty()) static_cast<void>(table->add_pattern(read.pattern, effect, line.number));
     for (const Bytes& wire : read.names) {
-      const dns::Question question{dns::Name::from_wire(wire).value()};
-      require(question.name.wire() == wire &&
-              to_lower(line.text).find(question.name.to_string()) != std::string::npos);
-      if (const auto answer = hosts.answer(question)) require_sound_reply(question, *answer);
+      const dns::Name& name = questions.emplace_back(dns::Question{dns::Name::from_wire(wire).value()}).name;
+      require(name.wire() == wire && to_lower(line.text).find(name.to_string()) != std::string::npos);
+      table->add(wire, read.scope, effect, line.number);
     }
   }
+  require(table->compile() && table->count_shared_with(*table) == table->size());
+  const policy::Filter filter({{.rules = table}});
+  for (const dns::Question& question : questions) {
+    if (const auto answer = hosts.answer(question)) require_sound_reply(question, *answer);
+    if (const auto answer = hosts.answer_by_wildcard(question)) require_sound_reply(question, *answer);
+    if (const auto match = filter.match(question))
+      require_sound_reply(question, rewritten_answer(*match, question));
+  }
+}
+
+/// As leases, as each text file of the state folder, and as a zone in an option.
+void household(BytesView bytes) {
+  Diagnostics diagnostics;
+  home::Devices devices;
+  policy::LocalData local{.domain = dns::known_name("lan")};
+  for (const BytesView version : split(bytes, '\xff'))
+    devices.update(home::parse_leases(version, {diagnostics, ""}), {});
+  for (const history::SharedDeviceNames names = devices.amend(local); const auto& [address, label] : *names) {
+    const auto back = local.devices->answer({dns::Name::reverse_of(address), dns::Type::ptr});
+    require(!back || back->sets.at(0).target().parent() == local.domain);
+  }
+  const std::string switches =
+      home::Switches::parse("rootwalk switches 1\n" + Bytes(bytes), {diagnostics, ""}).to_text();
+  Diagnostics again;
+  require(home::Switches::parse(switches, {again, ""}).to_text() == switches && again.all().empty());
+  const auto note = home::ListCopy::parse_note(bytes);
+  require(!note || note->validators.etag.find('\r') == std::string::npos);
+  static_cast<void>(app::parse_zone_option(bytes));
+  if (const auto range = Cidr::parse(bytes)) require(app::reverse_zones_of(*range).size() <= 128);
+  const Answer hinted{.sets = {dns::RRset::of(dns::Record::of({}, dns::Type::https, 1, Bytes(bytes)))}};
+  policy::RebindGuard({}).match({}, hinted, policy::LocalZones({}));
 }
 
 void policy_zone(BytesView bytes) {
@@ -54,15 +92,15 @@ void policy_zone(BytesView bytes) {
   const dns::Name origin = policy::RpzReader::default_origin();
   const zone::MasterFile file = zone::parse_master_file(bytes, "z", origin, diagnostics);
   const auto table = std::make_shared<policy::RuleTable>();
-  policy::RpzReader reader(*table, "z", 1);
+  policy::RpzReader reader(*table);
   for (const auto& item : file.items) static_cast<void>(reader.add(item.record, origin, item.line));
-  table->sort();
-  const standard::Rules rules({}, {}, policy::Filter(table));
+  require(static_cast<bool>(table->compile()));
+  const standard::Rules rules({}, {}, {.lists = {{.rules = table}}});
   for (const auto& item : std::span(file.items).first(std::min<size_t>(file.items.size(), 50))) {
     const dns::Name& owner = item.record.name;
     const dns::Question question{owner.is_within(origin) ? owner.rebased(origin, {}).value() : owner,
                                  item.record.type};
-    standard::Resolution resolution(question, rules.view);
+    standard::Resolution resolution(question, rules);
     resolution.take_own_answers({});
     if (resolution.is_open()) {
       const dns::Record address = dns::Record::of(resolution.next().name, dns::Type::a, 1, "\1\2\3\4");

@@ -6,6 +6,7 @@
 namespace rootwalk::fuzz {
 
 void block_list(BytesView bytes);
+void household(BytesView bytes);
 void policy_zone(BytesView bytes);
 void cache_file(BytesView bytes);
 void control(BytesView bytes);

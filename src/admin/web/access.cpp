@@ -71,4 +71,12 @@ std::optional<HttpResponse> WebAccess::objection_to(const HttpRequest& request) 
            .headers = "WWW-Authenticate: Basic realm=\"rootwalk: the password is the token\"\r\n"}};
 }
 
+std::optional<HttpResponse> WebAccess::objection_to_change(const HttpRequest& request) const {
+  if (token.empty()) return {{403, "The page is read-only without --web-token-file.\n"}};
+  // A browser adds a password that it knows to any site's request, and an old one does not say whose it is.
+  const bool is_bearer = to_lower(request.header("authorization").value_or("")).starts_with("bearer");
+  if (is_bearer || request.header("origin")) return std::nullopt;
+  return {{403, "A change needs an Origin header, or the token as a bearer token.\n"}};
+}
+
 }  // namespace rootwalk::admin

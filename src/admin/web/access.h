@@ -15,6 +15,8 @@ struct WebAccess {
 
   /// The response to a request that must not be served.
   std::optional<HttpResponse> objection_to(const HttpRequest& request) const;
+  /// The same for one that has passed that, and would change the rules.
+  std::optional<HttpResponse> objection_to_change(const HttpRequest& request) const;
 };
 
 }  // namespace rootwalk::admin

@@ -26,21 +26,32 @@ HttpResponse list_requests(const History& history, const HttpRequest& request) {
     }
     filter.results = {result};
   }
-  const history::RequestSnapshot requests(history.recorders);
+  if (const auto before = parse_number<int64_t>(request.parameter("before"))) {
+    filter.before = WallTime(std::chrono::nanoseconds(*before));
+  }
+  const history::PastRequests requests = history.requests();
   trace::Json listed = trace::Json::array();
   bool has_more = false;
-  requests.for_each(filter, [&](const history::RequestRecord& each) {
+  WallTime oldest;
+  const Result<Done> read = requests.for_each(filter, [&](const history::RequestRecord& each) {
     has_more = listed.size() == max_listed;
-    if (!has_more) listed.push_back(json_of(each));
-    return !has_more;
+    if (has_more) return false;
+    listed.emplace_back(json_of(each))["count"] = each.count;
+    oldest = each.head.date;
+    return true;
   });
-  return json_response({{"held", requests.size()}, {"more", has_more}, {"requests", listed}});
+  // As text, since JavaScript would round so large a number.
+  return json_response({{"held", requests.size()},
+                        {"more", has_more},
+                        {"next_before", std::to_string(oldest.time_since_epoch() / 1ns)},
+                        {"error", trace::text_or_null(read ? "" : read.error().message)},
+                        {"requests", listed}});
 }
 
 HttpResponse show_request(const History& history, const HttpRequest& request) {
   const auto id = parse_number<uint64_t>(request.parameter("id"));
   if (!id) return error_response(400, "the id is no number");
-  const history::RequestSnapshot requests(history.recorders);
+  const history::PastRequests requests = history.requests();
   const std::optional<history::RequestRecord> found = requests.find(history::RequestId{*id});
   if (!found) return error_response(404, "That request has left the history.");
   const history::WalkSnapshot walks(history.recorders);

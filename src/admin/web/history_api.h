@@ -10,7 +10,7 @@ namespace rootwalk::admin {
 HttpResponse json_response(const trace::Json& json, int status = 200);
 HttpResponse error_response(int status, const std::string& message);
 
-/// The latest that match the parameters `search` and `result`.
+/// The latest that match the parameters `search`, `result` and `before`.
 HttpResponse list_requests(const History& history, const HttpRequest& request);
 /// The one that `id` names, with its walk.
 HttpResponse show_request(const History& history, const HttpRequest& request);

@@ -5,6 +5,7 @@
 #include "admin/health.h"
 #include "admin/web/history_api.h"
 #include "admin/web/page_files.h"
+#include "base/text.h"
 
 namespace rootwalk::admin {
 namespace {
@@ -32,6 +33,14 @@ HttpResponse page_file(std::string_view path) {
     if (name == (path == "/" ? "/index.html" : path)) return {200, std::string(text), content_type_of(name)};
   }
   return {404, "There is no such page. Try /.\n"};
+}
+
+/// Those of `ctl` that the page has too.
+std::optional<ControlRequest::Command> command_at(std::string_view path) {
+  if (!remove_prefix(path, "/api/")) return std::nullopt;
+  const auto command = ControlRequest::command_named(path);
+  return command >= ControlRequest::Command::pause && command <= ControlRequest::Command::top ? command
+                                                                                              : std::nullopt;
 }
 
 }  // namespace
@@ -66,13 +75,18 @@ Task<HttpResponse> WebServer::respond(Runtime& runtime, const HttpRequest& reque
 }
 
 Task<HttpResponse> WebServer::route(Runtime& runtime, const HttpRequest& request) {
+  using Command = ControlRequest::Command;
   const std::string& path = request.path;
-  const std::string method = path == "/api/resolve" ? "POST" : "GET";
+  const std::optional<Command> command = command_at(path);
+  const bool is_change = command && command != Command::rules && command != Command::top;
+  const std::string method = is_change || path == "/api/resolve" ? "POST" : "GET";
   if (request.method != method) {
     HttpResponse refusal{
         .status = 405, .body = "Use " + method + " here.\n", .headers = "Allow: " + method + "\r\n"};
     co_return refusal;
   }
+  if (auto objection = is_change ? access_.objection_to_change(request) : std::nullopt) co_return *objection;
+  if (command) co_return co_await ask_household(runtime, *command, request);
   if (path == "/api/resolve") co_return look_ups_.start(runtime, request);
   if (path == "/api/requests") co_return list_requests(history_, request);
   if (path == "/api/request") co_return show_request(history_, request);
@@ -82,11 +96,31 @@ Task<HttpResponse> WebServer::route(Runtime& runtime, const HttpRequest& request
   co_return status(is_healthy, runtime.now());
 }
 
+Task<HttpResponse> WebServer::ask_household(Runtime& runtime, ControlRequest::Command command,
+                                            const HttpRequest& request) const {
+  if (history_.household == nullptr) co_return error_response(404, "This server has no such command.");
+  ControlRequest control{command};
+  for (const auto& [key, value] : request.query) {
+    const Result<dns::Name> name = dns::Name::parse(value);
+    if (key == "name" && name) control.name = *name;
+    if (key == "name" ? !name : !control.set(key, value)) {
+      co_return error_response(400, quote(value) + " is no value for " + quote(key));
+    }
+  }
+  Task<Result<Report>> work = history_.household->carry_out(runtime, std::move(control));
+  const Result<Report> done = co_await work;
+  if (!done) co_return error_response(400, done.error().message);
+  HttpResponse response{done->error.empty() ? 200 : 500, done->json, "application/json"};
+  co_return response;
+}
+
 HttpResponse WebServer::status(bool is_healthy, Instant now) const {
   return json_response({{"version", ROOTWALK_VERSION},
                         {"profile", history_.is_sharif ? "sharif" : "standard"},
                         {"healthy", is_healthy},
                         {"has_history", !history_.recorders.empty()},
+                        {"has_household", history_.household != nullptr},
+                        {"can_change", history_.household != nullptr && !access_.token.empty()},
                         {"steps", activity_.to_json(now)}});
 }
 

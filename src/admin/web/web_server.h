@@ -8,8 +8,8 @@
 
 namespace rootwalk::admin {
 
-/// Serves the page of `--web`, and the JSON that it reads. It has a loop of its own, and only reads what the
-/// workers have written, so no browser can hold up a reply.
+/// Serves the page of `--web`, and the JSON that it reads. It has a loop of its own, so no browser can hold
+/// up a reply.
 class WebServer : Pinned {
  public:
   struct ResolverAccess {
@@ -27,6 +27,8 @@ class WebServer : Pinned {
   Task<> serve(Runtime& runtime, std::unique_ptr<Stream> stream, Endpoint client);
   Task<HttpResponse> respond(Runtime& runtime, const HttpRequest& request);
   Task<HttpResponse> route(Runtime& runtime, const HttpRequest& request);
+  Task<HttpResponse> ask_household(Runtime& runtime, ControlRequest::Command command,
+                                   const HttpRequest& request) const;
   HttpResponse status(bool is_healthy, Instant now) const;
 
   History history_;

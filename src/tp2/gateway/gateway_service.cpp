@@ -34,7 +34,7 @@ Task<Result<Message>> GatewayService::respond(const Message& query, Endpoint cli
   const Question& question = query.question.value();
   const dns::Question asked = translated(question);
   dns::RRsets related;
-  const Resolved resolved = co_await resolver_.resolve_with_related(asked, related);
+  const Resolved resolved = co_await resolver_.resolve_with_related(asked, client.address, related);
   Message response =
       resolved.outcome ? response_from(*resolved.outcome, related, question) : failure_response();
   order_sets(response.values,

@@ -67,7 +67,6 @@ TEST_F(Anchors, AKeyThatUnboundDoesNotTrustIsLeftOut) {
   EXPECT_NE(anchors.at(name("y")), nullptr);
   EXPECT_THAT(texts(diagnostics), ElementsAre(HasSubstr("not VALID"), HasSubstr("expected records such as"),
                                               HasSubstr("revoked")));
-  EXPECT_FALSE(dnssec::parse_insecure_zone("*.z"));
 }
 
 TEST_F(Anchors, ThePackagesRootKeysArePreferredUnlessTheyAreOlderOrBroken) {

@@ -40,7 +40,7 @@ class History : public Standard {
 
   /// For each episode: how many, the result, where it came from, and the last server of its walk.
   Texts why(std::string_view asked, size_t count = 9) const {
-    const history::RequestSnapshot requests(recorders);
+    const history::PastRequests requests(recorders, nullptr, nullptr);
     const history::WalkSnapshot walks(recorders);
     Texts told;
     for (const history::Episode& episode :

@@ -13,7 +13,7 @@ std::string reading_of(std::string_view text) {
   const policy::ListLine line = policy::parse_list_line(text);
   Texts words;
   for (const Bytes& wire : line.names) {
-    words.push_back((line.is_exception ? "@@" : "") +
+    words.push_back((line.modifiers.is_exception ? "@@" : "") +
                     Texts{"", "*.", "+"}.at(static_cast<size_t>(line.scope)) +
                     dns::Name::from_wire(wire).value().to_string());
   }
@@ -65,11 +65,9 @@ TEST(ListLine, ARuleForLessThanAWholeHostBlocksNothing) {
                                        "a.z#%#f()",
                                        "a.z,b.z##.ad > p",
                                        "||a.z^$third-party",
-                                       "||a.z^$badfilter",
+
                                        "||a.z/ads^",
-                                       "||ad*.z^",
-                                       "||ads.",
-                                       "/^ads/",
+
                                        "http://a.z/",
                                        "*",
                                        "*.",
@@ -83,7 +81,7 @@ TEST(ListLine, ARuleForLessThanAWholeHostBlocksNothing) {
                                        "<html>",
                                        "a.z b.z",
                                        "a.z CNAME .",
-                                       "address=/a.z/",
+
                                        std::string(64, 'a') + ".z",
                                        std::string(300, 'a')}) {
     EXPECT_EQ(reading_of(line), "?") << line;
@@ -107,18 +105,22 @@ TEST(Rpz, ReadsAddressTriggers) {
 
 class Lists : public testing::Test {
  protected:
-  void load() { filter = policy::load_filter(files, diagnostics); }
+  void load() {
+    blocking = policy::load_blocking(files, diagnostics);
+    filter = blocking.filter_for("");
+  }
 
   /// The place of the rule, with "pass" in front if it is one.
   std::string rule_for(std::string_view text) const {
-    const auto match = filter.match(name(text));
+    const auto match = filter.match({name(text)});
     if (!match) return "";
     return (match->rewrite.action == RuleAction::pass ? "pass " : "") + match->rewrite.place;
   }
 
   ScratchFolder folder;
-  policy::PolicyFiles files;
+  policy::PolicyOptions files;
   Diagnostics diagnostics;
+  policy::Blocking blocking;
   policy::Filter filter;
 };
 
@@ -156,7 +158,7 @@ TEST_F(Lists, TwoListsOfOneNameAreToldApartByTheirFolders) {
 
 TEST_F(Lists, BadLinesAreCountedAndOnlyAMissingFileIsAnError) {
   std::string text;
-  for (int line = 0; line < 1000; ++line) text += "<p>\x1b[2J\n";
+  for (int line = 0; line < 1000; ++line) text += "p>\x1b[2J\n";
   files.block = {folder.write("l", text + "a.z")};
   files.rpz = {
       folder.write("r",
@@ -190,7 +192,7 @@ TEST_F(Lists, LinesAndRecordsKeepTheirNumbersAcrossThePiecesOfALargeFile) {
   }
   files = {.block = {folder.write("l", list)}, .rpz = {folder.write("r", zone)}};
   load();
-  EXPECT_EQ(filter.size(), 2U * count);
+  EXPECT_EQ(blocking.rule_count(), 2U * count);
   EXPECT_EQ(rule_for("l39999.z"), "l:40001");
   EXPECT_EQ(rule_for("r39999.z"), "r:119999");
   EXPECT_THAT(texts(diagnostics),
@@ -202,7 +204,7 @@ TEST_F(Lists, AStrayParenthesisCostsAPolicyZoneOneLine) {
   for (int number = 0; number < 100; ++number) zone += fmt::format("r{}.z CNAME .\n", number);
   files.rpz = {folder.write("r", zone + "worse(.z CNAME .\r\nlast.z CNAME .\n$INCLUDE r")};
   load();
-  EXPECT_EQ(std::tuple(filter.size(), rule_for("r0.z"), rule_for("last.z")),
+  EXPECT_EQ(std::tuple(blocking.rule_count(), rule_for("r0.z"), rule_for("last.z")),
             std::tuple(101U, "r:3", "r:104"));
   EXPECT_THAT(texts(diagnostics), Contains(HasSubstr("3 lines could not")));
 }

@@ -192,7 +192,7 @@ TEST_F(Belief, ACompactDenialOfANameIsNxdomainButForClientsThatGetItsProof) {
       check("no.z A", {.wants_records = true});
       const auto ready_code = [&](ReplyForm form) {
         Bytes wire;
-        return resolver().ready_replies().copy(name("no.z").wire(), Type::a, form, wire)
+        return resolver().ready_replies().copy(name("no.z").wire(), Type::a, {{form}}, wire)
                    ? dns::Header::read(wire).rcode
                    : Rcode::refused;
       };

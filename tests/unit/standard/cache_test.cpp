@@ -10,10 +10,10 @@ TEST_F(Standard, CountsTtlsDownAndCapsThem) {
   net.runtime.advance(40s);
   EXPECT_EQ(resolved("H.z A").outcome->sets.at(0).ttl, 60U);
   Bytes wire;
-  ASSERT_TRUE(resolver().ready_replies().copy(name("H.Z").wire(), Type::a, ReplyForm::plain, wire));
+  ASSERT_TRUE(resolver().ready_replies().copy(name("H.Z").wire(), Type::a, {}, wire));
   EXPECT_EQ(dns::decode(wire)->answers.at(0).ttl, 60U);
   net.runtime.advance(60s);
-  EXPECT_FALSE(resolver().ready_replies().copy(name("h.z").wire(), Type::a, ReplyForm::plain, wire));
+  EXPECT_FALSE(resolver().ready_replies().copy(name("h.z").wire(), Type::a, {}, wire));
   EXPECT_EQ(resolved("long.z A").outcome->sets.at(0).ttl, 86400U);
 }
 
@@ -41,7 +41,7 @@ TEST_F(Standard, AFullCacheKeepsTheRecordsBehindPopularReplies) {
     ask(fmt::format("once{}.z A", number));
     for (const std::string& each : popular) {
       Bytes wire;
-      ASSERT_TRUE(resolver().ready_replies().copy(name(each).wire(), Type::a, ReplyForm::plain, wire));
+      ASSERT_TRUE(resolver().ready_replies().copy(name(each).wire(), Type::a, {}, wire));
     }
   }
   cache::keep_only_records(state->store);
@@ -132,13 +132,13 @@ TEST_F(Standard, PrefetchesOnceNearTheEndOfATtl) {
   Bytes wire;
   for (int hit = 0; hit < 3; ++hit) {
     EXPECT_EQ(ask("h.z A"), "h.z A 9.0.0.1");
-    EXPECT_TRUE(resolver().ready_replies().copy(name("h.z").wire(), Type::a, ReplyForm::plain, wire));
+    EXPECT_TRUE(resolver().ready_replies().copy(name("h.z").wire(), Type::a, {}, wire));
   }
   net.runtime.advance(50s);
   EXPECT_THAT(queries_to("2.0.0.1"), SizeIs(2));
   EXPECT_EQ(ask("h.z A"), "h.z A 9.0.0.2");
   EXPECT_EQ(resolved("h.z A").source, AnswerSource::cache);
-  ASSERT_TRUE(resolver().ready_replies().copy(name("h.z").wire(), Type::a, ReplyForm::plain, wire));
+  ASSERT_TRUE(resolver().ready_replies().copy(name("h.z").wire(), Type::a, {}, wire));
   EXPECT_THAT(texts(dns::decode(wire)->answers), ElementsAre("h.z A 9.0.0.2"));
 }
 
@@ -204,7 +204,7 @@ TEST_F(Standard, MakesAReplyReadyOnlyAtTheFirstHitAndForNoLongerThanItsRecords) 
   policy.prefetch = false;
   Bytes wire;
   const auto is_ready = [&] {
-    return resolver().ready_replies().copy(name("w.z").wire(), Type::a, ReplyForm::plain, wire);
+    return resolver().ready_replies().copy(name("w.z").wire(), Type::a, {}, wire);
   };
   ask("w.z A");
   EXPECT_FALSE(is_ready());
@@ -271,7 +271,7 @@ TEST_F(Standard, APopularNameCanBeServedStaleFromAFullCacheUntilItIsOutdated) {
   for (int round = 0; round < 2; ++round) ask("hot.z A");
   for (int host = 0; host < 1000; ++host) {
     ask("h" + std::to_string(host) + ".z A");
-    ASSERT_TRUE(resolver().ready_replies().copy(name("hot.z").wire(), Type::a, ReplyForm::plain, wire));
+    ASSERT_TRUE(resolver().ready_replies().copy(name("hot.z").wire(), Type::a, {}, wire));
   }
   const auto ask_while_down = [&] {
     net.runtime.advance(1h);
@@ -300,7 +300,7 @@ TEST_F(Standard, ACachedAliasOfALocalNameIsAHit) {
   EXPECT_EQ(resolved("a.z A").source, AnswerSource::cache);
   net.runtime.advance(4h);
   Bytes wire;
-  EXPECT_FALSE(resolver().ready_replies().copy(name("a.z").wire(), Type::a, ReplyForm::plain, wire));
+  EXPECT_FALSE(resolver().ready_replies().copy(name("a.z").wire(), Type::a, {}, wire));
 }
 
 TEST_F(Standard, ASharedQueryIsJoinedOnlyUntilItIsOverdue) {

@@ -23,20 +23,22 @@ class Policy : public Signed {
   }
 
   void use(const Files& contents) {
-    rootwalk::policy::PolicyFiles files{.hosts = {folder.write("hosts", contents.hosts)},
-                                        .block = {folder.write("block", contents.block)},
-                                        .rpz = {folder.write("rpz", "$TTL 5\n" + contents.rpz)}};
+    rootwalk::policy::PolicyOptions files{.hosts = {folder.write("hosts", contents.hosts)},
+                                          .block = {folder.write("block", contents.block)},
+                                          .rpz = {folder.write("rpz", "$TTL 5\n" + contents.rpz)}};
     if (!contents.zone.empty()) {
       files.local_zones = {
           folder.write("zone", "$ORIGIN lan.\n$TTL 30\n@ SOA n a 1 2 3 4 5\n@ NS y.\n" + contents.zone)};
     }
     Diagnostics diagnostics;
-    const auto rules =
-        std::make_shared<standard::Rules>(settings, rootwalk::policy::load_local_data(files, diagnostics),
-                                          rootwalk::policy::load_filter(files, diagnostics));
+    use_rules(standard::Rules(settings, rootwalk::policy::load_local_data(files, diagnostics),
+                              rootwalk::policy::load_blocking(files, diagnostics)));
     EXPECT_THAT(texts(diagnostics), Each(HasSubstr("holds no rule")));
-    resolver().use_rules(*rules);
-    state->set_rules(rules);
+  }
+
+  void use_rules(const standard::Rules& rules) {
+    resolver().use_rules(rules);
+    state->set_rules(std::make_shared<standard::Rules>(rules));
     cache::keep_only_records(state->store);
   }
 

@@ -27,7 +27,7 @@ TEST_F(Policy, EveryLinkIsCheckedInOneReplyAndInTheCache) {
 }
 
 TEST_F(Policy, AnExceptionCoversWhereItsNameLeads) {
-  use({.block = "h.z\n@@||out.y^", .rpz = "32.2.0.0.9.rpz-ip CNAME ."});
+  use({.block = "h.z\n@@||out.y^"});
   EXPECT_EQ(see("out.y A"), "out.y CNAME h.z., h.z A 9.0.0.2");
   EXPECT_EQ(see("far.y A"), "far.y CNAME out.y., out.y CNAME h.z., h.z A 9.0.0.2");
   EXPECT_EQ(see("h.z A"), "NXDOMAIN by block:1");
@@ -181,7 +181,7 @@ TEST_F(Policy, AReadyReplyWithALocalAliasEndsWithItsTtlAndIsRefreshedFromIt) {
   use({.zone = "web CNAME h.z.\n"});
   const auto is_ready = [&] {
     Bytes wire;
-    return resolver().ready_replies().copy(name("web.lan").wire(), Type::a, ReplyForm::plain, wire) &&
+    return resolver().ready_replies().copy(name("web.lan").wire(), Type::a, {}, wire) &&
            dns::decode(wire)->answers.size() == 2 && dns::decode(wire)->answers.front().ttl <= 30;
   };
   for (int round = 0; round < 2; ++round) ask("web.lan A");

@@ -52,7 +52,7 @@ class Signed : public Standard {
 
   /// As `ask`, with "secure", "insecure" or "unchecked" in front of an answer.
   std::string check(std::string_view text, const dns::DnssecFlags& client = {}) {
-    const Outcome outcome = net.runtime.run(resolver().resolve(question(text), client)).outcome;
+    const Outcome outcome = net.runtime.run(resolver().resolve(question(text), {}, client)).outcome;
     if (!outcome) return text_of(outcome);
     const std::string note = outcome->note ? " (" + describe(*outcome->note) + ")" : "";
     return Texts{"unchecked ", "insecure ", "secure "}.at(static_cast<size_t>(outcome->security)) +

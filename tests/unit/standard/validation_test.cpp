@@ -71,14 +71,14 @@ TEST_F(Validation, AForgedAddressIsNeverGivenButUnderCd) {
     EXPECT_THAT(check("h.z A"),
                 AllOf(StartsWith("SERVFAIL zone z: the signature on h.z A"), HasSubstr("does not verify")));
     Bytes ready;
-    EXPECT_FALSE(resolver().ready_replies().copy(name("h.z").wire(), Type::a, ReplyForm::plain, ready));
+    EXPECT_FALSE(resolver().ready_replies().copy(name("h.z").wire(), Type::a, {}, ready));
   }
 }
 
 TEST_F(Validation, RequestsWithAndWithoutCdAreNotJoined) {
   sign_z("", Signing::expired);
   const auto ask_unchecked = [](standard::Pipeline& by) -> Task<> {
-    co_await by.resolve(question("h.z A"), checking_disabled);
+    co_await by.resolve(question("h.z A"), {}, checking_disabled);
   };
   net.runtime.spawn(ask_unchecked(resolver()));
   EXPECT_THAT(check("h.z A"), HasSubstr("expired on"));
