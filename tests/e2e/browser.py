@@ -34,6 +34,7 @@ class Browser:
                                     {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False})
         self.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [{"name": "prefers-color-scheme", "value": scheme}]})
         self.driver.get("about:blank")
+        self.driver.execute_cdp_cmd("Input.dispatchMouseEvent", {"type": "mouseMoved", "x": 0, "y": 0})
         self.complaints()
         self.driver.get(address)
 
@@ -59,6 +60,14 @@ class Browser:
             return False
 
         assert eventually(attempt), (words, self.texts(selector))
+
+    def point_at(self, selector):
+        self._actions(self.driver).move_to_element(self.driver.find_element("css selector", selector)).perform()
+
+    def overflowing(self):
+        """The elements that reach past the right edge."""
+        return self.run("""return [...document.querySelectorAll('body *')].filter(each =>
+            each.getBoundingClientRect().right > document.documentElement.clientWidth).map(each => each.outerHTML)""")
 
     def press(self, *keys):
         """Texts, and names such as TAB."""

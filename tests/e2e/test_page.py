@@ -3,6 +3,7 @@
 import os
 import shutil
 import signal
+import sqlite3
 
 import dns.rcode
 import pytest
@@ -212,8 +213,7 @@ def test_text_from_the_network_stays_text_and_fits_a_phone_in_both_schemes(serve
         page.click("summary.hop", "answer: TXT")
         page.shows(".packets", MARKUP)
         assert page.run("return document.images.length") == 1
-        assert page.run("""return [...document.querySelectorAll('body *')].filter(each =>
-            each.getBoundingClientRect().right > document.documentElement.clientWidth).map(each => each.outerHTML)""") == []
+        assert page.overflowing() == []
         backgrounds.add(page.run("return getComputedStyle(document.body).backgroundColor"))
         assert page.complaints() == []
     assert len(backgrounds) == 2
@@ -241,3 +241,125 @@ def test_without_a_history_the_plots_and_the_box_remain(serve, page):
     page.shows("#no-history", "--history off")
     page.shows("#plots", "1 in all")
     assert page.texts("#history") == [] and page.complaints() == []
+
+
+both_widths = pytest.mark.parametrize("width", [375, 1200])
+
+
+@pytest.fixture
+def home(serve, tmp_path):
+    """Starts a household's server, whose kid's tablet has been asking."""
+    def started(*options):
+        (tmp_path / "ads.txt").write_text("shop.test\n")
+        (tmp_path / "leases").write_text(f"0 m1 127.0.0.20 tablet *\n0 m2 127.0.0.2 {MARKUP} *\n")
+        (tmp_path / "token").write_text("correct-horse-battery\n")
+        server = serve("--lab", "--web", "8053", "--block", "ads.txt", "--leases", "leases", "--group", "kids=127.0.0.20",
+                       "--state-dir", "state", "--query-log", "7d", *options)
+        for name, client in (("shop.test", "127.0.0.20"), ("shop.test", "127.0.0.20"), ("blog.example", "127.0.0.2")):
+            ask(name, source=client)
+        return server
+
+    return started
+
+
+@both_widths
+def test_without_a_token_it_shows_the_household_and_changes_nothing(home, page, width):
+    home()
+    page.open(width=width)
+    page.shows("#lists li", "ads.txt block · 1 rule")
+    page.shows("#lists li", "old · 2 hits")
+    page.shows("#top-names li", "shop.test 2")
+    page.shows("#top-blocked li", "shop.test 2")
+    page.shows("#top-clients li", MARKUP)
+    page.shows("#blocking", "Read-only")
+    page.click("#top-clients button", MARKUP)
+    page.shows("#list-state", "1 matching")  # And not those of 127.0.0.20.
+    assert page.texts(".change") == [] == page.overflowing() == page.complaints()
+
+
+@both_widths
+def test_with_a_token_a_name_is_unblocked_and_blocking_is_paused(home, page, width):
+    home("--web-token-file", "token")
+    page.open("http://me:correct-horse-battery@localhost:8053/", width=width)
+    page.click("summary.row", "tablet")
+    page.click("#requests button", "Unblock")
+    page.shows("#requests .remedy", "shop.test and the names below it are unblocked")
+    assert values(ask("shop.test"))
+    page.click("#own-rules button", "Undo")
+    page.shows("#said", "goes by the lists again")
+    page.click("#pause-group option", "kids")
+    page.click("#pause-blocking")
+    page.shows("#pauses", "Blocking is paused for kids until")
+    assert values(ask("shop.test", source="127.0.0.20")) and not values(ask("shop.test")) and page.overflowing() == []
+    page.click("#pauses button", "Resume blocking")
+    page.shows("#said", "on again for kids")
+    page.click("#top-blocked button", "Unblock")
+    page.shows("#own-rules", "shop.test unblocked")
+    assert page.complaints() == []
+
+
+@both_widths
+def test_a_reload_back_and_a_link_bring_the_view_back(home, page, width):
+    home()
+    page.open(width=width)
+    page.click("#search")
+    page.press("blog")
+    page.shows("#list-state", "1 matching")
+    page.click("summary.row", "blog.example")
+    page.shows("#requests .verdict", "192.0.2.90")
+    link = page.driver.current_url
+    page.driver.refresh()
+    page.shows("#requests .verdict", "192.0.2.90")
+    assert page.run("return document.getElementById('search').value") == "blog"
+    page.driver.back()
+    assert eventually(lambda: page.texts("#requests .verdict") == [])
+    page.driver.back()
+    assert eventually(lambda: len(page.texts("summary.row")) == 3)
+    for number in range(101):
+        ask(f"n{number}.blog.example")
+    page.open(link + "&name=secure.test", width=width)
+    page.shows("#requests .verdict", "192.0.2.90")
+    page.shows("#fresh .verdict", "192.0.2.10")
+    assert page.complaints() == []
+
+
+@both_widths
+def test_older_pages_reach_another_day_which_shows_its_date(home, page, tmp_path, width):
+    home().stop()
+    with sqlite3.connect(tmp_path / "state/queries.sqlite") as database:
+        database.execute("UPDATE requests SET time = time - 2 * 86400 * 1000000000")
+        [day] = database.execute("SELECT date(min(time) / 1000000000, 'unixepoch', 'localtime') FROM requests").fetchone()
+    home()
+    for number in range(98):
+        ask(f"n{number}.users.shop.test")
+    page.open(width=width)
+    page.shows("#list-state", "The latest 100, of 104")
+    page.click("#older")
+    page.shows("#list-state", "Page 2: 4, of 104")
+    page.driver.refresh()
+    page.shows("#list-state", "Page 2: 4")
+    assert [day in text for text in page.texts("summary.row .time")] == [False, True, True, True] and page.overflowing() == []
+    page.click("summary.row", day)
+    page.shows(".walk", "keeps no walks")
+    page.click("#newer")
+    page.shows("#list-state", "The latest 100")
+
+
+@both_widths
+def test_no_row_moves_under_the_pointer_and_the_page_says_so(home, page, width):
+    def first_row():
+        return page.run("const row = document.querySelector('summary.row'); return [row.innerText, row.getBoundingClientRect().top]")
+
+    home()
+    page.open(width=width, height=2400)
+    page.shows("#top-names", "blog.example")
+    page.shows("summary.row", "blog.example")
+    page.point_at("summary.row")
+    page.shows("#still", "Paused while the pointer is on the list")
+    before = first_row()
+    ask("dead.test")
+    page.shows("#zones", "dead.test")
+    assert first_row() == before
+    page.point_at("h1")
+    page.shows("summary.row", "dead.test")
+    assert page.texts("#still") in ([], [""])

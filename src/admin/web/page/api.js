@@ -48,6 +48,7 @@ export function poll(update, pause) {
     isWanted = isRunning;
     if (isRunning || document.hidden) return;
     isRunning = true;
+    const start = performance.now();
     try {
       await update();
     } catch (error) {
@@ -55,7 +56,9 @@ export function poll(update, pause) {
       byId('alarm').hidden = false;
     }
     isRunning = false;
-    timer = setTimeout(run, isWanted ? 0 : pause);
+    // A search through a large query log must not keep the server at it all the time.
+    timer = setTimeout(
+        run, isWanted ? 0 : Math.max(pause, Math.min(10 * (performance.now() - start), 5 * pause)));
   }
   document.addEventListener('visibilitychange', run);
   run();

@@ -40,7 +40,34 @@ export function timeText(ms) {
 
 /** @param {number} ms */
 export function spanText(ms) {
+  const hours = ms / 3600000;
+  if (hours >= 2) return hours < 72 ? `${Math.round(hours)} h` : `${Math.round(hours / 24)} days`;
   return ms < 60000 ? `${Math.round(ms / 1000)} s` : `${Math.round(ms / 60000)} min`;
+}
+
+/**
+ * The time of day, behind its date unless that is today's.
+ * @param {string} text
+ */
+export function dateText(text) {
+  const date = new Date(text);
+  const time = date.toLocaleTimeString('en-GB');
+  return date.toDateString() === new Date().toDateString() ? time :
+                                                             `${date.toLocaleDateString('sv')} ${time}`;
+}
+
+/**
+ * Gives the element a child for each item. It changes nothing if the items are the same, so that the focus
+ * and a choice stay.
+ * @template Item
+ * @param {HTMLElement} element
+ * @param {Item[]} items
+ * @param {(item: Item) => Node} childOf
+ */
+export function redraw(element, items, childOf) {
+  if (element.dataset.drawn === JSON.stringify(items)) return;
+  element.dataset.drawn = JSON.stringify(items);
+  element.replaceChildren(...items.map(childOf));
 }
 
 /**

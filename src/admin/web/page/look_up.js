@@ -1,5 +1,6 @@
 // The box that looks a name up afresh, and shows the walk as it goes.
 
+import {changeAddress, followAddress, inAddress} from './address.js';
 import {ask, messageOf} from './api.js';
 import {byId, field, make, setText} from './dom.js';
 import {chainOfTrust, verdict, Waterfall} from './walk.js';
@@ -42,23 +43,37 @@ async function follow(walk, signal) {
 
 export function offerLookUps() {
   let running = new AbortController();
-  byId('look-up').addEventListener('submit', async (event) => {
-    event.preventDefault();
+  const question = () => ({name: inAddress('name'), type: inAddress('type')});
+  let shown = JSON.stringify({name: '', type: ''});
+  async function show() {
+    shown = JSON.stringify(question());
     running.abort();
+    byId('fresh').hidden = !inAddress('name');
+    if (byId('fresh').hidden) return;
     const {signal} = running = new AbortController();
     const walk = make('div.walk');
     byId('fresh-walk').replaceChildren(walk);
-    byId('fresh').hidden = false;
     setText(byId('fresh-title'), field('name').value);
     setText(byId('fresh-state'), 'Waiting for servers…');
     const failure = await follow(walk, signal).catch(messageOf);
     if (signal.aborted) return;
     if (failure) walk.prepend(make('div.verdict.bad', make('p', failure)));
     setText(byId('fresh-state'), failure ? 'Not looked up.' : 'Done, without the cache.');
+  }
+  followAddress(() => {
+    if (shown === JSON.stringify(question())) return;
+    for (const [id, value] of Object.entries(question())) field(id).value = value;
+    // Another site's link only fills the box in.
+    if (!document.referrer || new URL(document.referrer).origin === location.origin) show();
+  });
+  byId('look-up').addEventListener('submit', (event) => {
+    event.preventDefault();
+    changeAddress({name: field('name').value, type: field('type').value});
+    show();
   });
   byId('fresh-close').addEventListener('click', () => {
-    running.abort();
-    byId('fresh').hidden = true;
+    changeAddress({name: '', type: ''});
+    show();
     field('name').focus();
   });
 }

@@ -1,11 +1,31 @@
 // Starts each part of the page.
 
 import {askJson, poll} from './api.js';
+import {watchBlocking} from './blocking.js';
 import {byId, setText} from './dom.js';
 import {offerLookUps} from './look_up.js';
 import {showPlots} from './plots.js';
 import {RequestView} from './requests.js';
+import {watchTop} from './top.js';
 import {watchTrouble} from './trouble.js';
+
+const requests = new RequestView();
+
+/** @param {string} text */
+function search(text) {
+  requests.search(text);
+  byId('search').focus();
+}
+
+/** @param {Status} status */
+function offerHousehold({has_household, has_history, can_change}) {
+  document.body.classList.toggle('read-only', !can_change);
+  if (!has_household || !byId('blocking').hidden) return;
+  byId('blocking').hidden = false;
+  byId('top').hidden = !has_history;
+  watchBlocking();
+  if (has_history) watchTop(search);
+}
 
 poll(async () => {
   /** @type {Status} */
@@ -17,8 +37,8 @@ poll(async () => {
   setText(byId('alarm'), status.healthy ? '' : 'A worker does not respond, so some requests get no reply.');
   byId('alarm').hidden = status.healthy;
   showPlots(status);
+  offerHousehold(status);
 }, 2000);
 
 offerLookUps();
-const requests = new RequestView();
-watchTrouble((name) => requests.search(name));
+watchTrouble(search);

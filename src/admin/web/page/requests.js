@@ -1,115 +1,167 @@
-// The live list of requests.
+// The live list of requests. Its search, its page and its open rows are in the address.
 
-import {askJson, messageOf, poll} from './api.js';
-import {badge, byId, counted, field, make, setText, timeText} from './dom.js';
-import {chainOfTrust, verdict, Waterfall} from './walk.js';
-
-/** @param {RequestReport} report */
-function storyOf(report) {
-  const isFailure = ['failed', 'refused'].includes(report.request.result);
-  return make(
-      'div.walk', verdict(report, isFailure),
-      make('p', [report.asker, report.origin, report.walk?.timing].join(' ')),
-      new Waterfall().show(report, report.walk?.took_ms), chainOfTrust(report.dnssec));
-}
-
-/** @param {PastRequest} request */
-function summaryOf(request) {
-  const date = new Date(request.time);
-  const time = make('span.time.mono.soft', date.toLocaleTimeString('en-GB'));
-  time.title = date.toString();
-  const name = make('b', request.name ?? '(no question)');
-  const took = request.source === 'servers' ? timeText(request.took_ms) : request.source;
-  const cells = [
-    time,
-    make('span.question', name, ' ', make('span.soft', request.type)),
-    make('span.result', badge(request.result)),
-    make('span.detail.soft', request.detail),
-    make('span.client.mono.soft', request.client),
-    make(`span.took.mono.${request.slow ? 'warn' : 'soft'}`, took),
-  ];
-  return make('summary.row', ...cells);
-}
-
-/** @param {PastRequest} request */
-function rowOf(request) {
-  const details = /** @type {HTMLDetailsElement} */ (make('details', summaryOf(request)));
-  details.addEventListener('toggle', async () => {
-    details.querySelector('.walk')?.remove();
-    if (!details.open) return;
-    const asked = askJson('request', {id: String(request.id)});
-    const story = await asked.then(storyOf, (error) => make('div.walk', make('p.soft', messageOf(error))));
-    if (details.open && !details.querySelector('.walk')) details.append(story);
-  });
-  return make('li', details);
-}
+import {changeAddress, followAddress, inAddress, listInAddress} from './address.js';
+import {askJson, poll} from './api.js';
+import {byId, counted, field, make, setText} from './dom.js';
+import {rowOf} from './request_row.js';
 
 export class RequestView {
   constructor() {
     this.list = byId('requests');
-    /** @type {Map<number, HTMLElement>} */
+    /** @type {Map<string, HTMLDetailsElement>} */
     this.rows = new Map();
     this.isPaused = false;
-    this.summary = '';
-    /** The search that the list shows. */
+    this.isPointedAt = false;
+    /** The search and page that the list shows. */
     this.shown = '';
+    this.nextBefore = '';
     this.refresh = poll(() => this.update(), 1000);
-    for (const id of ['search', 'result']) field(id).addEventListener('input', this.refresh);
+    followAddress(() => this.showAddress());
+    // Back undoes a whole search, not a letter of it.
+    field('search').addEventListener(
+        'input', () => this.search(field('search').value, field('result').value, !inAddress('search')));
+    field('result').addEventListener(
+        'change', () => this.search(field('search').value, field('result').value));
     byId('pause').addEventListener('click', () => this.togglePause());
-    this.list.addEventListener('toggle', this.refresh, true);
+    byId('older').addEventListener('click', () => this.turnTo([...listInAddress('before'), this.nextBefore]));
+    byId('newer').addEventListener('click', () => this.turnTo(listInAddress('before').slice(0, -1)));
+    this.list.addEventListener('toggle', () => this.noteOpenRows(), true);
+    this.list.addEventListener('pointerenter', () => this.point(true));
+    this.list.addEventListener('pointerleave', () => this.point(false));
   }
 
-  /** @param {string} text */
-  search(text) {
-    field('search').value = text;
-    field('result').value = '';
-    field('search').focus();
+  /** @param {string} search */
+  search(search, result = '', isNewStep = true) {
+    changeAddress({search, result, before: '', open: ''}, isNewStep);
+    this.showAddress();
+  }
+
+  /** @param {string[]} starts Where each page after the first starts. */
+  turnTo(starts) {
+    changeAddress({before: starts.join(), open: ''});
+    this.showAddress();
+    byId('history').scrollIntoView();
+  }
+
+  showAddress() {
+    for (const id of ['search', 'result']) {
+      if (field(id).value !== inAddress(id)) field(id).value = inAddress(id);
+    }
+    this.rows.forEach((row, id) => row.open = listInAddress('open').includes(id));
+    if (listInAddress('open').some((id) => !this.rows.has(id))) this.shown = '';
     this.refresh();
+  }
+
+  noteOpenRows() {
+    const open = new Set(listInAddress('open'));
+    this.rows.forEach((row, id) => row.open ? open.add(id) : open.delete(id));
+    changeAddress({open: [...open].join()});
+    this.refresh();
+  }
+
+  /**
+   * What stands above the list keeps its height meanwhile, or it would push the rows away.
+   * @param {boolean} isPointedAt
+   */
+  point(isPointedAt) {
+    this.isPointedAt = isPointedAt;
+    const above = byId('overview');
+    above.style.height = isPointedAt ? `${above.getBoundingClientRect().height}px` : '';
+    this.showStillness();
+  }
+
+  isHeldByReader() {
+    return this.isPaused || this.list.querySelector(':scope > li > [open], :focus-visible') !== null;
   }
 
   /** Why the list stands still, if it does: nothing may move under someone who reads or chooses. */
   stillness() {
     if (this.isPaused) return 'Paused.';
     if (this.list.querySelector(':scope > li > [open]')) return 'Paused while a request is open.';
-    return this.list.querySelector(':focus-visible') ? 'Paused while the keyboard is in the list.' : '';
+    if (this.list.querySelector(':focus-visible')) return 'Paused while the keyboard is in the list.';
+    if (inAddress('before')) return 'Paused on older requests.';
+    return this.isPointedAt ? 'Paused while the pointer is on the list.' : '';
+  }
+
+  showStillness() {
+    setText(byId('still'), this.stillness());
+    setText(byId('pause'), this.isHeldByReader() ? 'Resume' : 'Pause');
   }
 
   togglePause() {
     const wasStill = byId('pause').textContent === 'Resume';  // The click has moved the focus by now.
     this.isPaused = !wasStill;
-    if (wasStill) this.list.querySelectorAll('[open]').forEach((each) => each.removeAttribute('open'));
-    this.refresh();
+    if (wasStill) changeAddress({open: ''});
+    this.showAddress();
   }
 
   async update() {
-    const filter = {search: field('search').value, result: field('result').value};
-    const search = JSON.stringify(filter);
-    const mayMove = () => search !== this.shown || this.stillness() === '';
+    const wanted = () => ({
+      search: inAddress('search'),
+      result: inAddress('result'),
+      before: listInAddress('before').pop() ?? ''
+    });
+    const view = JSON.stringify(wanted());
+    const mayMove = () =>
+        view === JSON.stringify(wanted()) && (view !== this.shown || this.stillness() === '');
     if (mayMove()) {
       /** @type {RequestList} */
-      const found = await askJson('requests', filter);
-      if (mayMove()) this.show(found, Boolean(filter.search || filter.result));
-      this.shown = search;
+      const found = await askJson('requests', wanted());
+      const linked = await this.fetchOpenOnesBeside(found.requests);
+      if (mayMove()) {
+        this.showRows([...linked.filter(Boolean), ...found.requests]);
+        this.showSummary(found, linked.includes(null));
+        this.shown = view;
+      }
     }
-    setText(byId('list-state'), `${this.summary} ${this.stillness()}`);
-    setText(byId('pause'), this.stillness() ? 'Resume' : 'Pause');
+    this.showStillness();
   }
 
   /**
-   * Rows that stay are not made again, which would take them from under the pointer.
-   * @param {RequestList} found
-   * @param {boolean} isFiltered
+   * A link may be opened when its request is no longer among the latest. One that is gone is null.
+   * @param {PastRequest[]} listed
    */
-  show({held, more, requests}, isFiltered) {
+  fetchOpenOnesBeside(listed) {
+    const missing = listInAddress('open').filter((id) => !listed.some((each) => String(each.id) === id));
+    return Promise.all(missing.slice(0, 10).map(
+        (id) => askJson('request', {id}).then((report) => report.request, () => null)));
+  }
+
+  /**
+   * Rows that stay are not made again, which would take the focus from them.
+   * @param {PastRequest[]} requests
+   */
+  showRows(requests) {
     const old = this.rows;
-    this.rows = new Map(requests.map((each) => [each.id, old.get(each.id) ?? rowOf(each)]));
-    old.forEach((row, key) => this.rows.has(key) || row.remove());
-    [...this.rows.values()].forEach((row, index) => {
-      if (this.list.children[index] !== row) this.list.insertBefore(row, this.list.children[index] ?? null);
+    this.rows = new Map(requests.map((each) => [String(each.id), old.get(String(each.id)) ?? rowOf(each)]));
+    old.forEach((row, id) => this.rows.has(id) || row.parentElement?.remove());
+    [...this.rows].forEach(([id, row], index) => {
+      const item = row.parentElement ?? make('li', row);
+      if (this.list.children[index] !== item) this.list.insertBefore(item, this.list.children[index] ?? null);
+      if (!old.has(id)) row.open = listInAddress('open').includes(id);
     });
+  }
+
+  /**
+   * @param {RequestList} found
+   * @param {boolean} lacksLinked
+   */
+  showSummary({held, more, next_before, error, requests}, lacksLinked) {
+    const page = listInAddress('before').length + 1;
+    const isFiltered = Boolean(inAddress('search') || inAddress('result'));
     const all = `${counted(held, 'request')} in the history`;
-    const part = `${more ? 'The latest ' : ''}${requests.length}${isFiltered ? ' matching' : ''}`;
-    this.summary = more || isFiltered ? `${part}, of ${all}.` : `${all}.`;
-    if (held === 0) this.summary = 'No request has come yet.';
+    const which = page > 1 ? `Page ${page}: ` : more ? 'The latest ' : '';
+    const summary = which || isFiltered ?
+        `${which}${requests.length}${isFiltered ? ' matching' : ''}, of ${all}.` :
+        `${all}.`;
+    const remarks = [
+      error && `Older ones are missing: ${error}.`, lacksLinked && 'The linked request has left the history.'
+    ];
+    setText(
+        byId('summary'),
+        [held === 0 ? 'No request has come yet.' : summary, ...remarks].filter(Boolean).join(' '));
+    this.nextBefore = next_before;
+    byId('older').hidden = !more;
+    byId('newer').hidden = page === 1;
   }
 }

@@ -26,7 +26,7 @@ export function watchTrouble(onChosen) {
   const refresh = poll(async () => {
     /** @type {TroubleList} */
     const {zones, servers, unlisted, span_ms} = await askJson('trouble');
-    if (byId('trouble').querySelector('li :focus-visible')) return;
+    if (byId('trouble').querySelector('li :focus-visible, li button:hover')) return;
     for (const [id, troubles] of Object.entries({zones, servers})) {
       byId(id).hidden = troubles.length === 0;
       const shown = troubles.slice(0, showsAll ? undefined : fewRows);

@@ -68,6 +68,9 @@ interface PastRequest {
   id: number;
   time: string;
   client: string;
+  device: string|null;
+  count?: number;
+  rule: string|null;
   name: string|null;
   type: string|null;
   result: string;
@@ -93,7 +96,49 @@ interface LiveReport extends WalkReport {
 interface RequestList {
   held: number;
   more: boolean;
+  next_before: string;
+  error: string|null;
   requests: PastRequest[]
+}
+
+interface ListState {
+  source: string;
+  kind: string;
+  groups: string[];
+  rules: number;
+  age_s: number|null;
+  hits: number|null;
+  error: string|null;
+}
+interface OwnRule {
+  name: string;
+  action: string;
+  until: string|null;
+}
+interface Pause {
+  group: string|null;
+  until: string;
+}
+interface BlockingState {
+  lists: ListState[];
+  rules: OwnRule[];
+  pauses: Pause[];
+  groups: string[];
+}
+
+interface TopPlace {
+  name?: string;
+  client?: string;
+  device?: string|null;
+  rule?: string|null;
+  requests: number;
+}
+interface TopList {
+  asked: number;
+  denied: number;
+  names: TopPlace[];
+  clients: TopPlace[];
+  blocked: TopPlace[];
 }
 
 interface Trouble {
@@ -133,5 +178,7 @@ interface Status {
   profile: string;
   healthy: boolean;
   has_history: boolean;
+  has_household: boolean;
+  can_change: boolean;
   steps: Step[]
 }
