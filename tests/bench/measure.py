@@ -20,7 +20,7 @@ from pathlib import Path
 import dns.rcode
 import network
 from contestants import DEAD, PEERS, PORT, SIGNED_ROOT, ZONES, rootwalk, running, start_hierarchy, unbound
-from harness import BUILD, ROOTWALK, ask, query, udp_client
+from harness import BUILD, ROOTWALK, ask, metrics, query, udp_client
 
 NEW_ZONES, ONE_ZONE, HOT_NAMES, FOREVER = "h.d{:05}.bench", "h{:07}.d00000.bench", 10_000, 10**9
 
@@ -65,21 +65,23 @@ def peer_ratios(median):
     yield "memory / best peer", median["peak MB: rootwalk"] / best("peak MB"), 1
 
 
+def in_turns(servers, kind, count, burst):
+    """The servers run at once and take turns, since the machine's speed drifts by more than they differ."""
+    costs = [{name: burst(server, turn)["us"] for name, server in servers.items()} for turn in range(count)]
+    return [(f"{kind}, us: {name}", statistics.fmean(cost[name] for cost in costs)) for name in servers]
+
+
+def new_zones(server, turn):
+    return fill(server, f"h.d{turn:02}{{:03}}.bench", 1000)
+
+
 def history(work):
-    """Both servers run at once and take turns, since the machine's speed drifts by more than they differ."""
     @contextlib.contextmanager
     def pair(*options, **where):
         with contextlib.ExitStack() as stack:
             yield {name: stack.enter_context(running(
                 rootwalk(*options, "--control", "control", "--history", size, port=port, **where), work, port=port))
                 for name, size, port in (("off", "off", PORT), ("on", "16M", PORT + 1))}
-
-    def in_turns(servers, kind, count, burst):
-        costs = [{name: burst(server, turn)["us"] for name, server in servers.items()} for turn in range(count)]
-        return [(f"{kind}, us: {name}", statistics.fmean(cost[name] for cost in costs)) for name in servers]
-
-    def new_zones(server, turn):
-        return fill(server, f"h.d{turn:02}{{:03}}.bench", 1000)
 
     with pair() as servers:
         yield from in_turns(servers, "miss", ZONES // 1000, new_zones)
@@ -237,9 +239,51 @@ def list_ratios(median):
         yield f"{kind} / without lists", median[f"{kind}, us: rootwalk --block"] / median[f"{kind}, us: rootwalk"], target
 
 
+def write_expressions(work, count):
+    """In the shapes that published ones have."""
+    chance = random.Random(1)
+    shapes = (r"/^{}[0-9]+[_.-]/", r"/(^|\.){}\.(com|net)$/", r"/^(.+[_.-])?{}s?[0-9]*[_.-]/", r"/{}[a-z]{{2,4}}\.info$/")
+    (work / "expressions").write_text("".join(
+        chance.choice(shapes).format("".join(chance.choices("abcdefghijklmnopqrstuvwxyz", k=chance.randint(5, 9)))) + "\n" for _ in range(count)))
+
+
+def home(work):
+    """The load comes from the last of five groups that share the large list. The CPU time includes the query log's."""
+    write_lists(work, 2_000_000)
+    write_expressions(work, 1000)
+    options = ["--block", work / "expressions", "--state-dir", "state", "--query-log", "7d", "--control", "control", "--metrics", 9153]
+    for number in range(5, 0, -1):
+        options += ["--group", f"g{number}=127.0.0.{number}", "--group-block", f"g{number}={work}/list"]
+    with running(rootwalk(), work) as plain, running(rootwalk(*options, port=PORT + 1), work, port=PORT + 1) as full:
+        servers = {"plain": plain, "household": full}
+        ask("localhost", port=full.port)
+        if metrics()["block_rules"] < 2_000_990:
+            raise SystemExit("the lists are not loaded")
+        yield "peak MB of the start", full.peak_mb()
+        yield from in_turns(servers, "miss", ZONES // 1000, new_zones)
+        for server in servers.values():
+            fill(server, NEW_ZONES, HOT_NAMES)  # It makes the replies ready.
+        yield from in_turns(servers, "hit", 4, lambda server, _: load_until_logged(server))
+        yield "requests lost to the query log", metrics()["query_log_lost_total"]
+        yield "peak MB under load", full.peak_mb()
+
+
+def load_until_logged(server):
+    cpu, count = server.cpu_seconds(), 800_000
+    load(server, NEW_ZONES, HOT_NAMES, count=count, seconds=60)
+    time.sleep(2.5)
+    return {"us": 1e6 * (server.cpu_seconds() - cpu) / count}
+
+
+def home_ratios(median):
+    for kind, target in (("hit", 1.25), ("miss", None)):
+        yield f"{kind}, household / plain", median[f"{kind}, us: household"] / median[f"{kind}, us: plain"], target
+    yield "peak MB of the start", median["peak MB of the start"], 130
+
+
 SUITES = {"peers": (peers, peer_ratios), "history": (history, history_ratios), "tp2": (tp2, tp2_ratios),
           "scale": (scale, scale_ratios),
-          "lists": (lists, list_ratios), "latency": (latency, None), "workers": (workers, None)}
+          "lists": (lists, list_ratios), "home": (home, home_ratios), "latency": (latency, None), "workers": (workers, None)}
 
 
 def report(name, work, rounds):

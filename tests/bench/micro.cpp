@@ -67,7 +67,7 @@ void cache_hit(benchmark::State& state) {
   std::vector<Bytes> requests;
   for (int64_t number = 0; number < state.range(0); ++number) {
     const dns::Question question = numbered_question(number);
-    cache.store(question, ReplyForm::plain, address_for(question), {Instant(), 3600}, Instant(), {});
+    cache.store(question, {}, address_for(question), {Instant(), 3600}, Instant(), {});
     requests.push_back(dns::encode({.questions = {question}}));
   }
   Bytes reply;
@@ -75,7 +75,7 @@ void cache_hit(benchmark::State& state) {
   repeat(state, [&] {
     const Bytes& request = requests[next++ * 7919 % requests.size()];
     const auto query = dns::PlainQuery::peek(request).value();
-    cache.copy(query.name, query.type, ReplyForm::plain, Instant(10s), reply);
+    cache.copy(query.name, query.type, {}, Instant(10s), reply);
     query.personalise(request, reply);
     return reply.size();
   });

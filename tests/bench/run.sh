@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the peers, builds, and runs the benchmarks in a private network. Needs two cores.
-#   tests/bench/run.sh [--rounds N] [peers] [history] [tp2] [scale] [lists] [latency] [workers] [network] [signed] [micro]
+#   tests/bench/run.sh [--rounds N] [peers] [history] [tp2] [scale] [lists] [home] [latency] [workers] [network] [signed] [micro]
 set -euo pipefail
 cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/../.."
 
