@@ -8,7 +8,7 @@
 #include <vector>
 
 /// What passes between the server and `rootwalk-curl.so`. That is loaded at the first download, since libcurl
-/// and the thirty libraries under it would cost every server megabytes.
+/// and the libraries under it would cost every server megabytes.
 namespace rootwalk::home {
 
 /// One request, which follows no redirect. The callbacks must not throw, but for `look_up`.
