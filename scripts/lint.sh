@@ -43,7 +43,7 @@ check_layers() {
   forbid "only dns may include ldns" -E '#include (<ldns/|"dns/ldns\.h")' src --exclude-dir=dns
   forbid "only dnssec and tls may include OpenSSL" -E '#include (<openssl/|".*/openssl\.h")' src --exclude-dir={dnssec,tls}
   forbid "protocol logic may not use sockets" -E '#include "(net|listen)/' src \
-    --exclude-dir={net,listen,lab,grade,admin,app,cli}
+    --exclude-dir={net,listen,lab,grade,admin,home,app,cli}
 }
 
 files '*.cpp' '*.h' '*.js' '*.ts' | xargs -0 clang-format --dry-run --Werror

@@ -102,8 +102,9 @@ Report report_of(const Status& status) {
   row("roots", join(status.roots, ", "));
   row("validating", status.anchors.empty() ? "no" : "from " + status.anchors);
   row("needs a restart", join(status.needs_restart, ", "));
-  for (const auto& [group, end] : status.blocking.pauses)
+  for (const auto& [group, end] : status.blocking.pauses) {
     row("paused", describe_pause(group, end, status.now));
+  }
   for (const policy::List& list : status.blocking.lists) {
     if (!list.source.empty()) row("list", line_of(list, status.now));
   }

@@ -72,8 +72,9 @@ Task<Result<Report>> ControlServer::carry_out(Runtime& runtime, const ControlReq
 
 Task<Result<Report>> ControlServer::ask_household(Runtime& runtime, const ControlRequest& request) const {
   if (controls_.resolver == nullptr) co_return Error{"this command belongs to the standard profile"};
-  if (controls_.history.household == nullptr)
+  if (controls_.history.household == nullptr) {
     co_return Error{std::string("this command ") + needs_full_build};
+  }
   Task<Result<Report>> work = controls_.history.household->carry_out(runtime, request);
   co_return co_await work;
 }

@@ -15,6 +15,14 @@ std::string_view option_of(const policy::List& list) {
   return list.unblocks() ? "unblock" : "block";
 }
 
+/// Empty if there is none.
+std::string trouble_of(const policy::List& list) {
+  if (!list.fault.empty()) return "the last update failed: " + list.fault;
+  return list.rules && list.rules->has_dropped_regexes()
+             ? "its regular expressions are off, since they took too long"
+             : "";
+}
+
 }  // namespace
 
 std::string line_of(const policy::List& list, WallTime now) {
@@ -23,7 +31,8 @@ std::string line_of(const policy::List& list, WallTime now) {
   line += ": " + (list.rules ? counted(list.size(), "rule", "rules") : "not fetched yet");
   if (list.date) line += fmt::format(", {} old", span_text(now - *list.date));
   if (!list.unblocks()) line += ", " + counted(*list.hits, "hit", "hits");
-  return list.fault.empty() ? line : line + "; the last update failed: " + list.fault;
+  const std::string trouble = trouble_of(list);
+  return trouble.empty() ? line : line + "; " + trouble;
 }
 
 std::string describe_pause(const std::string& group, WallTime end, WallTime now) {
@@ -43,7 +52,7 @@ void add_json_of(const policy::Blocking& blocking, WallTime now, trace::Json& js
          {"rules", list.size()},
          {"age_s", list.date ? Json(std::max(now - *list.date, Duration()) / 1s) : Json()},
          {"hits", list.unblocks() ? Json() : Json(list.hits->load())},
-         {"error", trace::text_or_null(list.fault)}});
+         {"error", trace::text_or_null(trouble_of(list))}});
   }
   for (const auto& [group, end] : blocking.pauses) {
     json["pauses"].push_back({{"group", trace::text_or_null(group)}, {"until", utc_text(end)}});

@@ -167,8 +167,9 @@ bool LineScanner::next(Line& line) {
 
 std::string_view trim_blanks(std::string_view text) {
   while (!text.empty() && blank_length(text) > 0) text.remove_prefix(blank_length(text));
-  for (text = trim(text); remove_suffix(text, no_break_space) || remove_suffix(text, utf8_mark);)
+  for (text = trim(text); remove_suffix(text, no_break_space) || remove_suffix(text, utf8_mark);) {
     text = trim(text);
+  }
   return text;
 }
 

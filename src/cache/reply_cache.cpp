@@ -86,8 +86,9 @@ std::optional<ReplyCache::Hit> ReplyCache::copy(BytesView wire_name, dns::Type t
 }
 
 void ReplyCache::erase(const dns::Question& question, ViewId view) const {
-  for (const Key::Kind kind : reply_kinds)
+  for (const Key::Kind kind : reply_kinds) {
     store_.erase(Key(kind, view, question.name.wire(), question.type).bytes());
+  }
 }
 
 }  // namespace rootwalk::cache

@@ -44,8 +44,9 @@ bool Devices::update(const std::vector<Lease>& leases, WallTime now) {
     const std::string& owner = owners[claim] =
         std::ranges::any_of(claimants, is_owners) ? old->second : claimants.front()->holder;
     for (const Lease* lease : claimants) {
-      if (lease->holder == owner)
+      if (lease->holder == owner) {
         names.emplace(lease->address, claim.first.substr(0, dns::Name::max_label_size + 1));
+      }
     }
   }
   owners_ = std::move(owners);

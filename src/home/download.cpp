@@ -48,8 +48,9 @@ class Download {
       HttpGot got;
       get(request_for(url), got);
       if (!got.error.empty()) return Error{fault_.empty() ? got.error : fault_};
-      if (got.status == 200)
+      if (got.status == 200) {
         return std::optional(Validators{validator_of(got.etag), validator_of(got.last_modified)});
+      }
       const Validators& held = request_.held;
       if (got.status == 304 && !(held.etag + held.last_modified).empty()) return {std::nullopt};
       if (got.location.empty()) return Error{fmt::format("the server replied HTTP {}", got.status)};
@@ -114,8 +115,9 @@ class Download {
     // Or a list's publisher could have us send requests to the router.
     if (keeps_to_public_ && !is_public) objection = " is private, and a public server redirects there";
     if (objection.empty()) is_at_public_ |= is_public;
-    if (objection.empty() || !has_connected_)
+    if (objection.empty() || !has_connected_) {
       fault_ = objection.empty() ? "" : address.to_string() + objection;
+    }
     has_connected_ |= objection.empty();
     return objection.empty();
   }

@@ -28,8 +28,9 @@ std::vector<Lease> parse_leases(std::string_view text, const FileReport& report)
   LineScanner lines(text, report);
   for (Line line; lines.next(line);) {
     const std::vector<std::string_view> words = split_words(line.text);
-    if (words.empty() || words[0] == "duid" || words[0] == "vendorclass" || words[0] == "agent-info")
+    if (words.empty() || words[0] == "duid" || words[0] == "vendorclass" || words[0] == "agent-info") {
       continue;
+    }
     if (leases.size() == max_leases) {
       report.error(line.number, fmt::format("only the first {} leases are read", max_leases));
       break;

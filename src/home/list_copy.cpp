@@ -18,8 +18,9 @@ constexpr std::string_view note_mark = "rootwalk subscription 1";
 
 ListCopy::ListCopy(const std::filesystem::path& folder, const policy::List& list) {
   std::string name = list.unblocks() ? "unblock-" : "block-";
-  for (const char byte : cache::Digest::of(list.source))
+  for (const char byte : cache::Digest::of(list.source)) {
     name += fmt::format("{:02x}", static_cast<uint8_t>(byte));
+  }
   path_ = folder / (name + ".txt");
 }
 

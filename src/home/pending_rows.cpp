@@ -1,5 +1,7 @@
 #include "home/pending_rows.h"
 
+#include "base/text.h"
+
 namespace rootwalk::home {
 
 history::RequestRecord PendingRows::Batch::record_of(const Row& row) const {

@@ -63,8 +63,9 @@ void QueryLog::write(WallTime now, const history::SharedDeviceNames& devices) {
   // While the disk fails, readers take the latest requests from memory.
   if (!is_written || count == 0) return;
   advance_past(batches);
-  if (std::exchange(is_failing_, false))
+  if (std::exchange(is_failing_, false)) {
     log_.warn("requests are logged again; {} are lost in all", lost_.load());
+  }
 }
 
 /// It removes the file, which works on a full disk too.

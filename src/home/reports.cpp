@@ -23,8 +23,9 @@ Json json_of(const Top::Place& place, std::string_view ranking) {
   Json json{{ranking == "clients" ? "client" : "name", place.subject},
             {"requests", place.requests},
             {"blocked", place.blocked}};
-  if (ranking != "names")
+  if (ranking != "names") {
     json[ranking == "clients" ? "device" : "rule"] = text_or_null(printable(place.remark));
+  }
   return json;
 }
 
@@ -59,8 +60,9 @@ admin::Report report_of(const Switches& switches, const policy::Blocking& blocki
   std::string text;
   Json json{{"rules", Json::array()}};
   admin::add_json_of(blocking, now, json);
-  for (const auto& [group, end] : switches.pauses())
+  for (const auto& [group, end] : switches.pauses()) {
     text += "paused   " + admin::describe_pause(group, end, now) + "\n";
+  }
   for (const auto& [name, blocks, end] : switches.rules()) {
     const std::string_view action = blocks ? "block" : "unblock";
     text +=

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "base/descriptor.h"
+#include "base/text.h"
 
 namespace rootwalk::home {
 namespace {
@@ -125,8 +126,9 @@ void RequestTable::write(const std::vector<RequestRecord>& requests, WallTime no
         database_.number("SELECT max(time) + 1 FROM (SELECT time FROM requests ORDER BY time LIMIT 200)"),
         total);
   }
-  if (total != static_cast<int64_t>(size_))
+  if (total != static_cast<int64_t>(size_)) {
     Statement(database_, "UPDATE total SET requests = ?").with(total).step();
+  }
   database_.execute("COMMIT");
   size_ = total;
   shrink_journal();

@@ -16,8 +16,9 @@ StateFolder::StateFolder(std::filesystem::path path) : path_(std::move(path)) {
   if (error) throw fail(error.message());
   locked_ = Descriptor(::open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
   if (!locked_ || ::access(path_.c_str(), W_OK) != 0) throw fail(errno_text());
-  if (::flock(locked_.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+  if (::flock(locked_.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
     throw fail("another server has it");
+  }
 }
 
 }  // namespace rootwalk::home

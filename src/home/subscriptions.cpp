@@ -144,8 +144,9 @@ Result<Done> Subscriptions::fetch(Subscription& subscription, Update& update,
   lock.unlock();
 
   const Downloaded downloaded = downloader_(request);
-  if (const Result<Done> synced = draft.sync(); !synced && (!downloaded || *downloaded))
+  if (const Result<Done> synced = draft.sync(); !synced && (!downloaded || *downloaded)) {
     return unsaved(synced.error());
+  }
   if (!downloaded) return downloaded.error();
   if (const std::optional<Validators>& validators = *downloaded) {
     const Result<SharedRules> rules = read_copy(list, draft.path(), room, update.warnings);

@@ -24,8 +24,9 @@ Switches Switches::parse(std::string_view text, const FileReport& report) {
     return switches;
   }
   while (lines.next(line)) {
-    if (!switches.read_line(split_words(line.text)))
+    if (!switches.read_line(split_words(line.text))) {
       report.error(line.number, quote(line.text) + " is no rule or pause");
+    }
   }
   return switches;
 }
@@ -105,8 +106,9 @@ void Switches::amend(policy::Blocking& blocking) const {
   std::vector<dns::Name> blocked;
   std::vector<dns::Name> unblocked;
   for (const auto& [key, rule] : rules_) {
-    if (rule.end || !rules_.contains({key.first, true}))
+    if (rule.end || !rules_.contains({key.first, true})) {
       (rule.blocks ? blocked : unblocked).push_back(rule.name);
+    }
   }
   using policy::List;
   blocking.lists.push_back(

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "base/text.h"
+
 namespace rootwalk::home {
 namespace {
 
@@ -31,8 +33,9 @@ class Tally {
       return std::tie(right->second.requests, left->first) < std::tie(left->second.requests, right->first);
     });
     std::vector<Top::Place> places;
-    for (auto each = order.begin(); each != end; ++each)
+    for (auto each = order.begin(); each != end; ++each) {
       places.emplace_back((*each)->second).subject = (*each)->first;
+    }
     return places;
   }
 

@@ -43,8 +43,9 @@ bool read_modifier(std::string_view text, Modifiers& modifiers) {
 
 /// Pi-hole's have no slashes around them, so they are known by what no name or pattern has.
 bool is_bare_regex(std::string_view word) {
-  if (word.starts_with('|') || word.starts_with('@') || word.find('/') != std::string_view::npos)
+  if (word.starts_with('|') || word.starts_with('@') || word.find('/') != std::string_view::npos) {
     return false;
+  }
   return word.starts_with('^') || word.starts_with('(') || word.starts_with(".*") || word.starts_with(".+") ||
          word.ends_with('$') || word.find("\\.") != std::string_view::npos ||
          (word.find('[') != std::string_view::npos && word.find_first_of("=\"'<") == std::string_view::npos);

@@ -19,6 +19,7 @@ class PatternSet {
   Result<Done> compile() { return regexes_.compile(); }
   /// Those that match. One that was added twice may come twice.
   std::vector<std::string_view> find(const dns::Name& name) const;
+  bool has_dropped_regexes() const { return regexes_.is_too_slow(); }
 
  private:
   std::vector<std::string> regex_texts_;

@@ -24,8 +24,9 @@ void add_address_hints(BytesView rdata, std::vector<IpAddress>& addresses) {
 
 RebindGuard::RebindGuard(const std::vector<dns::Name>& exempt_domains) {
   // The unspecified addresses reach the client's own host. The last range is that of RFC 6598.
-  for (const char* range : {"0.0.0.0/8", "::", "100.64.0.0/10"})
+  for (const char* range : {"0.0.0.0/8", "::", "100.64.0.0/10"}) {
     private_addresses_.add(Cidr::parse(range).value());
+  }
   for (const dns::Name& domain : exempt_domains) exempt_domains_.add(domain);
 }
 

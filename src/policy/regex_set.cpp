@@ -6,6 +6,8 @@
 #include <re2/re2.h>
 #include <re2/set.h>
 
+#include <ctime>
+
 #include "base/text.h"
 
 namespace rootwalk::policy {
@@ -18,6 +20,12 @@ RE2::Options regex_options(int64_t memory) {
   options.set_log_errors(false);
   options.set_max_mem(memory);
   return options;
+}
+
+Duration thread_cpu_time() {
+  timespec time{};
+  ::clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
 }
 
 }  // namespace
@@ -47,7 +55,10 @@ Result<Done> RegexSet::compile() {
 
 std::vector<int> RegexSet::find(std::string_view text) const {
   std::vector<int> numbers;
-  if (compiled_) compiled_->set.Match({text.data(), text.size()}, &numbers);
+  if (!compiled_ || is_too_slow()) return numbers;
+  const Duration start = thread_cpu_time();
+  compiled_->set.Match({text.data(), text.size()}, &numbers);
+  allowance_.charge(thread_cpu_time() - start);
   return numbers;
 }
 

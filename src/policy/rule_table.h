@@ -38,6 +38,7 @@ struct Modifiers {
   bool depends_on_type() const { return !types.empty() || !exempt_types.empty(); }
   bool has_conditions() const { return depends_on_type() || !exempt_domains.empty(); }
 
+  // NOLINTNEXTLINE(readability-implicit-bool-conversion): clang-tidy 14 misreads the default.
   auto operator<=>(const Modifiers&) const = default;
 };
 
@@ -92,6 +93,7 @@ class RuleTable : Pinned {
   size_t effect_count() const { return effects_.size(); }
   bool is_over_limit() const { return is_over_limit_; }
   bool has_address_rules() const { return !prefix_lengths_.empty(); }
+  bool has_dropped_regexes() const { return patterns_.has_dropped_regexes(); }
   size_t count_shared_with(const RuleTable& predecessor) const;
 
   std::vector<Hit> find(const dns::Question& question) const;

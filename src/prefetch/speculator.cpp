@@ -40,8 +40,9 @@ void Speculator::note_request(const IpAddress& client, const dns::Question& ques
   throttle_.charge(predictions.size());
   if (predictions.empty() || !may_speculate(client)) return;
   for (const Prediction& prediction : predictions) {
-    if (auto chain = policy_.begin(client, prediction.question))
+    if (auto chain = policy_.begin(client, prediction.question)) {
       renew_chain(client, std::move(*chain), prediction);
+    }
   }
 }
 

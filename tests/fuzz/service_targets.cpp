@@ -56,8 +56,9 @@ void block_list(BytesView bytes) {
   for (const dns::Question& question : questions) {
     if (const auto answer = hosts.answer(question)) require_sound_reply(question, *answer);
     if (const auto answer = hosts.answer_by_wildcard(question)) require_sound_reply(question, *answer);
-    if (const auto match = filter.match(question))
+    if (const auto match = filter.match(question)) {
       require_sound_reply(question, rewritten_answer(*match, question));
+    }
   }
 }
 
@@ -66,8 +67,9 @@ void household(BytesView bytes) {
   Diagnostics diagnostics;
   home::Devices devices;
   policy::LocalData local{.domain = dns::known_name("lan")};
-  for (const BytesView version : split(bytes, '\xff'))
+  for (const BytesView version : split(bytes, '\xff')) {
     devices.update(home::parse_leases(version, {diagnostics, ""}), {});
+  }
   for (const history::SharedDeviceNames names = devices.amend(local); const auto& [address, label] : *names) {
     const auto back = local.devices->answer({dns::Name::reverse_of(address), dns::Type::ptr});
     require(!back || back->sets.at(0).target().parent() == local.domain);

@@ -75,10 +75,9 @@ Task<HttpResponse> WebServer::respond(Runtime& runtime, const HttpRequest& reque
 }
 
 Task<HttpResponse> WebServer::route(Runtime& runtime, const HttpRequest& request) {
-  using Command = ControlRequest::Command;
   const std::string& path = request.path;
-  const std::optional<Command> command = command_at(path);
-  const bool is_change = command && command != Command::rules && command != Command::top;
+  const auto command = command_at(path);
+  const bool is_change = command && path != "/api/rules" && path != "/api/top";
   const std::string method = is_change || path == "/api/resolve" ? "POST" : "GET";
   if (request.method != method) {
     HttpResponse refusal{

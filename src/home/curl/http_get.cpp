@@ -113,8 +113,9 @@ class Transfer {
   }
 
   static curl_socket_t open_socket(void* data, curlsocktype /*purpose*/, curl_sockaddr* peer) noexcept {
-    if (!static_cast<Transfer*>(data)->request_.may_connect(&peer->addr, peer->addrlen))
+    if (!static_cast<Transfer*>(data)->request_.may_connect(&peer->addr, peer->addrlen)) {
       return CURL_SOCKET_BAD;
+    }
     return ::socket(peer->family, peer->socktype | SOCK_CLOEXEC, peer->protocol);
   }
 

@@ -93,8 +93,9 @@ TEST_F(QueryLog, ARowKeepsTheDeviceThatHadTheAddressThen) {
   EXPECT_THAT(top(0), ElementsAre("b.z 2 ", "a.z 1 "));
   EXPECT_THAT(top(1), ElementsAre("10.0.0.20 2 ", "10.0.0.2 1 '); drop--"));
   EXPECT_THAT(top(2), ElementsAre("a.z 1 list:1"));
-  for (const char* search : {"10.0.0.2", "drop", "a.z."})
+  for (const char* search : {"10.0.0.2", "drop", "a.z."}) {
     EXPECT_THAT(names({.text = search}), ElementsAre("a.z"));
+  }
   EXPECT_THAT(names({.results = {"blocked"}}), ElementsAre("a.z"));
 }
 
@@ -106,8 +107,9 @@ TEST_F(QueryLog, AFloodOfRepeatsTakesFewRowsAndIsCountedExactly) {
 }
 
 TEST_F(QueryLog, WhatFindsNoRoomOnItsWayIsCounted) {
-  for (int number = 0; number < 10'000; ++number)
+  for (int number = 0; number < 10'000; ++number) {
     ask(fmt::format("n{}.z", number), "10.0.0.1", std::string(2000, 'r'));
+  }
   write();
   EXPECT_GT(log->lost(), 0U);
   EXPECT_EQ(log->lost() + log->size(), 10'000U);

@@ -79,8 +79,9 @@ TEST_F(Subscribed, ItIsFetchedDailyAtNoFixedTimeAndNotAtEachStart) {
   restart();
   run_for(20 * 24h);
   std::set<Duration> gaps;
-  for (size_t index = 1; index < fetched_at.size(); ++index)
+  for (size_t index = 1; index < fetched_at.size(); ++index) {
     gaps.insert(fetched_at[index] - fetched_at[index - 1]);
+  }
   EXPECT_GT(gaps.size(), 10U);
   EXPECT_GE(*gaps.begin(), 23h);
   EXPECT_LE(*gaps.rbegin(), 25h);

@@ -29,7 +29,7 @@ class RuleSyntax : public testing::Test {
   void expect(const std::vector<std::array<std::string, 3>>& cases) {
     for (const auto& [list, blocked, others] : cases) {
       load(list);
-      EXPECT_EQ(blocked_of(blocked + " " + others), blocked) << list;
+      EXPECT_EQ(blocked_of(join({blocked, others}, " ")), blocked) << list;
       EXPECT_THAT(texts(diagnostics), IsEmpty()) << list;
     }
   }
@@ -136,8 +136,9 @@ TEST_F(RuleSyntax, TheWorkThatAListCanAskForHasLimits) {
                                                         {"n*{}*x", "2000 very short"},
                                                         {"||z^$denyallow=n{}.z", "1000 different"}}) {
     std::string list;
-    for (int number = 0; number < 3000; ++number)
+    for (int number = 0; number < 3000; ++number) {
       list += fmt::format(fmt::runtime(form), number % 1000) + std::string(number / 1000, 'y') + "\n";
+    }
     if (form[0] == '/') list = list.substr(0, list.find("/y"));
     load(list + "\nlast.y");
     EXPECT_THAT(texts(diagnostics), Contains(HasSubstr(limit)));
@@ -159,6 +160,16 @@ TEST_F(RuleSyntax, AWebPageIsAnErrorAndAtTheStartLendsNoPattern) {
   blocking = policy::load_blocking({.block = {folder.write("l", page)}}, at_start, Severity::warning);
   EXPECT_EQ(std::pair(at_start.error_count(), blocked_of("a.z a.y")),
             std::pair(size_t{0}, std::string("a.y")));
+}
+
+TEST(TimeAllowance, EndsForWhatIsAlwaysSlowButNotForASlowStartOrARareSlowName) {
+  policy::TimeAllowance allowance;
+  for (int name = 0; name < 200; ++name) allowance.charge(10ms);
+  for (int name = 1; name < 100'000; ++name) allowance.charge(name % 1000 == 0 ? 500ms : 1ms);
+  EXPECT_FALSE(allowance.is_used_up());
+  for (int name = 0; name < 100; ++name) allowance.charge(25ms);
+  for (int name = 0; name < 10'000; ++name) allowance.charge(0ms);
+  EXPECT_TRUE(allowance.is_used_up());
 }
 
 TEST(ListSources, AUrlIsShownWithoutItsSecrets) {

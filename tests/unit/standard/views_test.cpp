@@ -38,8 +38,9 @@ class Views : public Policy {
   std::string reply_to(std::string_view client, std::string_view text) {
     const Bytes wire = dns::encode({.header = {.recursion_desired = true}, .questions = {question(text)}});
     Bytes bytes;
-    if (PendingReply work = resolver().handle({wire, {ip(client), 1}}, bytes))
+    if (PendingReply work = resolver().handle({wire, {ip(client), 1}}, bytes)) {
       bytes = net.runtime.run(std::move(*work));
+    }
     const dns::Message reply = *dns::decode(bytes);
     const bool has_answer = reply.header.rcode == Rcode::no_error && !reply.answers.empty();
     return has_answer ? texts(reply.answers).back() : dns::to_string(reply.header.rcode);

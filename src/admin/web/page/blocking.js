@@ -54,7 +54,7 @@ function listRow({source, kind, groups, rules, age_s, hits, error}) {
   ];
   return make(
       'li', make('b', source), make('p.soft', facts.filter(Boolean).join(' · ')),
-      error && make('p.bad', `The last update failed: ${error}`));
+      error && make('p.bad', error));
 }
 
 /** @param {OwnRule} rule */
