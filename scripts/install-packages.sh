@@ -11,7 +11,7 @@ declare -A groups=(
   [build]="g++ cmake ninja-build pkg-config libuv1-dev libldns-dev libspdlog-dev libfmt-dev libcli11-dev
            libsodium-dev libssl-dev nlohmann-json3-dev libhttp-parser-dev libnghttp2-dev libidn2-dev"
   [dig]="bind9-dnsutils"
-  [package]="libhiredis-dev libre2-dev libsqlite3-dev dpkg-dev file"
+  [package]="libhiredis-dev libre2-dev libsqlite3-dev zlib1g-dev dpkg-dev file"
   [test]="libgtest-dev libgmock-dev python3 python3-pytest python3-dnspython bind9-dnsutils iproute2 nsd unbound
           dnsdist redis-server prometheus man-db systemd bind9-utils netbase knot-dnsutils curl openssl python3-h2 make"
   [bench]="libbenchmark-dev knot-resolver pdns-recursor bind9 python3-cryptography"

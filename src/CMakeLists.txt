@@ -56,7 +56,7 @@ if(IS_FULL_BUILD)
   # It stands on admin, and app on it. Those two are one unit, so the link goes both ways.
   add_unit(home home)
   target_link_libraries(rootwalk_home PUBLIC rootwalk_app
-                        PRIVATE PkgConfig::SQLITE PkgConfig::SODIUM nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+                        PRIVATE PkgConfig::SQLITE PkgConfig::ZLIB PkgConfig::SODIUM nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
   target_link_libraries(rootwalk_app PUBLIC rootwalk_home)
   target_compile_definitions(rootwalk_app PUBLIC ROOTWALK_HAS_HOME)
 endif()

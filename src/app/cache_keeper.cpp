@@ -5,6 +5,7 @@
 #include <fstream>
 
 #include "base/draft_file.h"
+#include "base/text_file.h"
 #include "net/alarm.h"
 
 namespace rootwalk::app {
@@ -52,8 +53,7 @@ CacheKeeper::CacheKeeper(const Config& config, standard::SharedResolverState& st
       state_(state),
       log_(log) {
   constexpr uintmax_t loads_in_an_instant = 1 << 20;
-  std::error_code is_unknown;
-  state_.is_loading = fs::file_size(path_, is_unknown) > loads_in_an_instant && !is_unknown;
+  state_.is_loading = size_on_disk(path_) > loads_in_an_instant;
   if (auto warning = state_.is_loading ? std::nullopt : load_and_log()) {
     warnings.push_back(std::move(*warning));
   }

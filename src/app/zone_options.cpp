@@ -31,8 +31,9 @@ std::vector<std::string> zones_meant_by(std::string_view text) {
 }  // namespace
 
 Result<dns::Name> parse_zone_option(std::string_view text, std::string_view suffix) {
-  if (Cidr::parse(text) ||
-      (text.find('/') != std::string_view::npos && IpAddress::parse(split(text, '/').front()))) {
+  const bool is_numeric =
+      text.find_first_not_of("0123456789.") == std::string_view::npos && split(text, '.').size() > 2;
+  if (is_numeric || IpAddress::parse(split(text, '/').front())) {
     return Error{quote(text) + " is neither a zone's name nor a range such as 192.168.0.0/16"};
   }
   std::vector<std::string> zones = zones_meant_by(text);

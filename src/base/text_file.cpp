@@ -108,6 +108,12 @@ Result<std::string> read_file(const std::filesystem::path& path, size_t limit) {
   return bytes;
 }
 
+size_t size_on_disk(const std::filesystem::path& path) {
+  std::error_code is_unknown;
+  const size_t size = std::filesystem::file_size(path, is_unknown);
+  return is_unknown ? 0 : size;
+}
+
 Result<std::string> decode_text(std::string bytes) {
   if (const char* encoding = wide_encoding(bytes)) {
     auto text = to_utf8(bytes, encoding);

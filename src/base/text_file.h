@@ -17,6 +17,9 @@ constexpr size_t max_line_length = size_t{512} << 10;
 /// A file's bytes. The error names the cause, not the file.
 Result<std::string> read_file(const std::filesystem::path& path, size_t limit = max_file_size);
 
+/// Zero if it is missing, or no regular file.
+size_t size_on_disk(const std::filesystem::path& path);
+
 /// Drops a byte-order mark, and turns UTF-16 into UTF-8. Other bytes pass unchanged.
 Result<std::string> decode_text(std::string bytes);
 

@@ -1,6 +1,7 @@
 #include "home/devices.h"
 
 #include <algorithm>
+#include <set>
 
 #include "policy/host_names.h"
 
@@ -21,18 +22,30 @@ bool is_another_hosts(const policy::LocalData& local_data, const dns::Name& name
 
 }  // namespace
 
+/// Most DUIDs end with the hardware address, and nothing else ties a device's two leases together.
+bool Devices::is_late_for_other_family(const Lease& lease) const {
+  const auto other = owners_.find({lease.name, !lease.address.is_v4()});
+  return other != owners_.end() && !owners_.contains({lease.name, lease.address.is_v4()}) &&
+         !lease.holder.ends_with(other->second) && !other->second.ends_with(lease.holder);
+}
+
 bool Devices::update(const std::vector<Lease>& leases, WallTime now) {
   // When a newcomer claims a name, dnsmasq takes it off the older lease.
   std::map<Claim, std::vector<const Lease*>> claims;
   std::multimap<std::string, const Lease*> nameless;
+  std::set<std::string> holders;
   for (const Lease& lease : leases) {
     if (lease.end <= now) continue;
+    holders.insert(lease.holder);
     if (lease.name.empty()) nameless.emplace(lease.holder, &lease);
     if (!lease.name.empty()) claims[{lease.name, lease.address.is_v4()}].push_back(&lease);
   }
+  std::erase_if(owners_, [&](const auto& each) { return !holders.contains(each.second); });
   std::map<Claim, std::string> owners;
   std::map<IpAddress, std::string> names;
   for (auto& [claim, claimants] : claims) {
+    std::erase_if(claimants, [&](const Lease* lease) { return is_late_for_other_family(*lease); });
+    if (claimants.empty()) continue;
     const auto old = owners_.find(claim);
     const auto is_owners = [&](const Lease* lease) {
       return old != owners_.end() && lease->holder == old->second;
@@ -60,7 +73,8 @@ history::SharedDeviceNames Devices::amend(policy::LocalData& local_data) const {
     const auto name = local_data.domain && is_fit_for_dns(label)
                           ? dns::Name::from_labels({label}, *local_data.domain)
                           : std::nullopt;
-    if (name && is_another_hosts(local_data, *name, address)) continue;
+    const bool passes_for_another = label.find_first_of(".:") != std::string::npos;
+    if (passes_for_another || (name && is_another_hosts(local_data, *name, address))) continue;
     if (name) hosts->add(address, *name);
     shown->emplace(address, label);
   }

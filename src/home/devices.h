@@ -16,8 +16,10 @@ class Devices {
   history::SharedDeviceNames amend(policy::LocalData& local_data) const;
 
  private:
-  /// A name, and whether it is for IPv4. Nothing in the file ties a device's IPv6 lease to its IPv4 one.
+  /// A name, and whether it is for IPv4.
   using Claim = std::pair<std::string, bool>;
+
+  bool is_late_for_other_family(const Lease& lease) const;
 
   /// The holder of each name's lease.
   std::map<Claim, std::string> owners_;

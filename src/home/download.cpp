@@ -8,6 +8,7 @@
 
 #include "base/process.h"
 #include "dns/typed_name.h"
+#include "home/gunzip.h"
 #include "home/http_get.h"
 #include "standard/from_root.h"
 
@@ -47,10 +48,11 @@ class Download {
     for (size_t redirects = 0; redirects <= max_redirects; ++redirects) {
       HttpGot got;
       get(request_for(url), got);
-      if (!got.error.empty()) return Error{fault_.empty() ? got.error : fault_};
-      if (got.status == 200) {
-        return std::optional(Validators{validator_of(got.etag), validator_of(got.last_modified)});
+      if (!got.error.empty() && !fault_.empty()) return Error{fault_};
+      if (!got.error.empty()) {
+        return Error{(body_.is_compressed() ? "its gzip data is damaged or cut short: " : "") + got.error};
       }
+      if (got.status == 200) return conclude(got);
       const Validators& held = request_.held;
       if (got.status == 304 && !(held.etag + held.last_modified).empty()) return {std::nullopt};
       if (got.location.empty()) return Error{fmt::format("the server replied HTTP {}", got.status)};
@@ -63,16 +65,24 @@ class Download {
   }
 
  private:
+  /// Half of a last line could be a pattern that matches a great deal.
+  Downloaded conclude(const HttpGot& got) const {
+    if (body_.is_compressed() ? !body_.is_whole() : !got.is_framed && last_byte_ != '\n') {
+      return Error{"it is cut short"};
+    }
+    return std::optional(Validators{validator_of(got.etag), validator_of(got.last_modified)});
+  }
+
   HttpGet request_for(const std::string& url) {
     HttpGet get{
         .url = url,
-        .headers = {"User-Agent: rootwalk/" ROOTWALK_VERSION},
+        .headers = {"User-Agent: rootwalk/" ROOTWALK_VERSION, "Accept-Encoding: gzip"},
         .authorities =
             request_.authorities.empty() ? environment("SSL_CERT_FILE") : request_.authorities.string(),
         .time_limit = std::max(1ms, std::chrono::floor<std::chrono::milliseconds>(deadline_ - net::now())),
         .look_up = std::bind_front(&Download::look_up, this),
         .may_connect = std::bind_front(&Download::may_connect, this),
-        .on_body = std::bind_front(&Download::take, this),
+        .on_body = std::bind_front(&Gunzip::write, &body_),
         .is_stopping = [this] { return request_.stop.stop_requested(); }};
     const auto& [etag, last_modified] = request_.held;
     if (!etag.empty()) get.headers.push_back("If-None-Match: " + etag);
@@ -124,6 +134,7 @@ class Download {
 
   bool take(std::string_view bytes) {
     size_ += bytes.size();
+    if (!bytes.empty()) last_byte_ = bytes.back();
     if (size_ <= max_download_size) return request_.write(bytes);
     fault_ = fmt::format("it is larger than the limit of {} MiB", max_download_size >> 20);
     return false;
@@ -136,7 +147,9 @@ class Download {
   const AddressSet private_addresses_ = AddressSet::loopback_and_private();
   /// Why a callback ended the request, which libcurl cannot know.
   std::string fault_;
+  Gunzip body_{std::bind_front(&Download::take, this)};
   size_t size_ = 0;
+  char last_byte_ = '\n';
   bool has_connected_ = false;
   bool is_at_public_ = false;
   bool keeps_to_public_ = false;

@@ -106,11 +106,19 @@ class RunningHousehold final : public admin::Household {
       amend(blocking);
       return report_of(switchboard_.switches(), blocking, wall_time());
     }
-    const Result<Switchboard::Change> change = switchboard_.carry_out(request, blocking.groups());
+    Result<Switchboard::Change> change = switchboard_.carry_out(request, blocking.groups());
     if (!change) return change.error();
     setup_.on_change();
     setup_.log.info(change->text);
+    if (request.command == Kind::block) change->text += why_not_blocked(request.name);
     return report_of(*change);
+  }
+
+  std::string why_not_blocked(const dns::Name& name) const {
+    if (setup_.resolver.rules()->local_zones.answer({name})) {
+      return "; but it is a local name, and those are never blocked";
+    }
+    return switchboard_.switches().pauses().empty() ? "" : "; but not while a pause lasts";
   }
 
   Result<admin::Report> top(const admin::ControlRequest& request) const {

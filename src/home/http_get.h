@@ -21,7 +21,7 @@ struct HttpGet {
   /// Gives the addresses of the URL's host. With none, the request ends.
   std::function<std::vector<std::string>(const std::string& host)> look_up;
   std::function<bool(const sockaddr*, socklen_t)> may_connect;
-  /// Gets the body of a 200, decompressed. False ends the request.
+  /// Gets the body of a 200, as it was sent. False ends the request.
   std::function<bool(std::string_view)> on_body;
   std::function<bool()> is_stopping;
 };
@@ -30,6 +30,8 @@ struct HttpGot {
   /// Empty if a response came, and of a 200 its whole body.
   std::string error;
   long status = 0;
+  /// More than the closing of the connection has said that the body is whole.
+  bool is_framed = false;
   /// A whole URL.
   std::string location;
   std::string etag;

@@ -1,5 +1,7 @@
 #include "home/lease_file.h"
 
+#include <algorithm>
+
 #include "base/text_file.h"
 
 namespace rootwalk::home {
@@ -26,6 +28,11 @@ std::optional<std::string> LeaseFile::read(std::vector<std::string>& warnings) {
 }
 
 bool LeaseFile::poll(WallTime now, std::vector<std::string>& warnings) {
+  // Each change costs all clients their ready replies, and a device can rename itself all day.
+  constexpr Duration between_changes = 10s;
+  constexpr int changes_at_once = 10;
+  paid_until_ = std::clamp(paid_until_, now, now + changes_at_once * between_changes);
+  if (paid_until_ > now + (changes_at_once - 1) * between_changes) return false;
   // dnsmasq rewrites the file in place, so only what is read twice is whole.
   const std::optional<std::string> before = std::exchange(last_read_, read(warnings));
   if (last_read_ && last_read_ == before && *last_read_ != parsed_) {
@@ -44,7 +51,9 @@ bool LeaseFile::poll(WallTime now, std::vector<std::string>& warnings) {
     if (lease.end > now) next_end_ = std::min(next_end_, lease.end);
   }
   const std::lock_guard lock(mutex_);
-  return devices_.update(leases_, now);
+  const bool has_changed = devices_.update(leases_, now);
+  if (has_changed) paid_until_ += between_changes;
+  return has_changed;
 }
 
 void LeaseFile::amend(policy::LocalData& local_data) {

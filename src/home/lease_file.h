@@ -29,6 +29,8 @@ class LeaseFile : Pinned {
   std::string parsed_;
   std::vector<Lease> leases_;
   WallTime next_end_ = WallTime::max();
+  /// Each change moves it on, and changes wait while it is far ahead.
+  WallTime paid_until_;
   std::string last_fault_;
   /// It guards the next two.
   mutable std::mutex mutex_;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/text_file.h"
+
 namespace rootwalk::home {
 
 QueryLog::QueryLog(std::filesystem::path file, RequestTable::Limits limits, spdlog::logger& log)
@@ -12,6 +14,7 @@ QueryLog::QueryLog(std::filesystem::path file, RequestTable::Limits limits, spdl
 
 bool QueryLog::with_table(const std::function<void(RequestTable&)>& work) {
   try {
+    if (size_on_disk(file_) == 0) table_.reset();  // Someone has deleted it.
     if (!table_) table_.emplace(file_, limits_);
     work(*table_);
     size_ = table_->size();
@@ -90,7 +93,7 @@ Result<Done> QueryLog::for_each(const history::RequestFilter& filter,
                                 const history::RequestVisitor& use) const {
   const std::shared_lock lock(reading_);
   try {
-    if (size_ > 0) RequestTable::read(file_, filter, use);
+    if (size_on_disk(file_) > 0) RequestTable::read(file_, filter, use);
     return Done{};
   } catch (const SqliteError& error) {
     return Error{file_.string() + " cannot be read: " + error.what()};

@@ -7,6 +7,7 @@
 
 #include "base/descriptor.h"
 #include "base/text.h"
+#include "base/text_file.h"
 
 namespace rootwalk::home {
 namespace {
@@ -108,7 +109,7 @@ RequestTable::RequestTable(std::filesystem::path file, Limits limits)
 }
 
 void RequestTable::write(const std::vector<RequestRecord>& requests, WallTime now) {
-  if (!shrink_journal() && std::filesystem::file_size(file_.string() + "-wal") > limits_.size) {
+  if (!shrink_journal() && size_on_disk(file_.string() + "-wal") > limits_.size) {
     throw SqliteError("another program has been reading it for too long", false);
   }
   auto total = static_cast<int64_t>(size_);
@@ -136,13 +137,12 @@ void RequestTable::write(const std::vector<RequestRecord>& requests, WallTime no
 
 /// False if it stays too large.
 bool RequestTable::shrink_journal() {
-  std::error_code is_missing;
-  const size_t size = std::filesystem::file_size(file_.string() + "-wal", is_missing);
-  return is_missing || size <= limits_.size / 8 || database_.number("PRAGMA wal_checkpoint(TRUNCATE)") == 0;
+  return size_on_disk(file_.string() + "-wal") <= limits_.size / 8 ||
+         database_.number("PRAGMA wal_checkpoint(TRUNCATE)") == 0;
 }
 
 void RequestTable::insert(const std::vector<RequestRecord>& requests, int64_t& total) {
-  // Two requests of one instant take neighbouring keys.
+  // Two requests of one instant take neighbouring keys, but a clock that was set back starts anew.
   int64_t time = database_.number("SELECT max(time) FROM requests");
   if (!requests.empty() && key_of(requests.front().head.date) + 1'000'000 < time) time = 0;
   Statement add(database_,

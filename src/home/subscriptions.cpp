@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/draft_file.h"
+#include "base/text_file.h"
 #include "policy/list_file.h"
 
 namespace rootwalk::home {
@@ -31,8 +32,9 @@ Result<SharedRules> read_copy(const policy::List& list, const std::filesystem::p
     complaint.file = list.label;
     warnings.push_back(complaint.to_string());
   }
-  if (table->size() == 0 && (!list.unblocks() || !warnings.empty())) return Error{"it holds no rule"};
-  return SharedRules(table);
+  const bool has_only_comments = warnings.empty() && size_on_disk(file) > 0;
+  if (table->size() > 0 || (list.unblocks() && has_only_comments)) return SharedRules(table);
+  return Error{warnings.empty() ? "it holds no rule" : "it holds no rule that can be used"};
 }
 
 }  // namespace

@@ -46,7 +46,7 @@ Result<std::string> Switchboard::change_pause(const admin::ControlRequest& reque
     return "blocking is paused " + admin::describe_pause(request.group, now + *request.span, now);
   }
   if (!request.group.empty() && switches_.pauses().contains(policy::Blocking::everyone)) {
-    return Error{"blocking is paused for everyone; resume without --group"};
+    return Error{"blocking is paused for everyone, so resume it for everyone"};
   }
   const std::string whom = request.group.empty() ? "" : " for " + request.group;
   return (switches_.resume(request.group) ? "blocking is on again" : "blocking was not paused") + whom;
@@ -57,6 +57,12 @@ Result<std::string> Switchboard::change_rule(const admin::ControlRequest& reques
   if (request.command == Command::undo) {
     if (!switches_.undo(name)) return Error{name.to_string() + " has no rule of its own; see ctl rules"};
     return name.to_string() + " goes by the lists again";
+  }
+  const auto is_pattern = [](BytesView label) {
+    return label.find_first_of("|^*/,$@()[]") != BytesView::npos;
+  };
+  if (std::ranges::any_of(name.labels(), is_pattern)) {
+    return Error{quote(name.to_string()) + " is not one name; patterns belong in a list"};
   }
   const WallTime now = clock_();
   const Switches::Rule rule{name, request.command == Command::block,

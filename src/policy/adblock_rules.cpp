@@ -116,19 +116,23 @@ ListLine read_pattern(std::string_view word, std::string pattern, Modifiers modi
   return line;
 }
 
-bool is_between_slashes(std::string_view text) {
-  return text.size() > 2 && text.starts_with('/') && text.ends_with('/');
+/// A browser's `/path$replace=/a|b/` has slashes too, but no expression for names has an `=` behind its `$`.
+bool is_slashed_regex(std::string_view text) {
+  return text.size() > 2 && text.starts_with('/') && text.ends_with('/') &&
+         text.find('=', text.find('$')) == std::string_view::npos;
 }
 
 }  // namespace
 
 ListLine parse_rule(std::string_view word) {
   if (ListLine plain; !word.starts_with('|') && read_plain_name(word, plain)) return plain;
-  if (is_bare_regex(word.substr(0, word.find(';')))) return read_bare_regex(word);
+  if (is_bare_regex(word.substr(0, word.find(';'))) || word.find(";querytype=") != std::string_view::npos) {
+    return read_bare_regex(word);
+  }
 
   std::string_view rest = word;
   Modifiers modifiers{.form = Modifiers::Form::adblock, .is_exception = remove_prefix(rest, "@@")};
-  const size_t dollar = is_between_slashes(rest) ? std::string_view::npos : rest.rfind('$');
+  const size_t dollar = is_slashed_regex(rest) ? std::string_view::npos : rest.rfind('$');
   if (dollar != std::string_view::npos) {
     for (const std::string_view modifier : split(rest.substr(dollar + 1), ',')) {
       if (read_modifier(modifier, modifiers)) continue;
@@ -139,7 +143,7 @@ ListLine parse_rule(std::string_view word) {
     rest = rest.substr(0, dollar);
     if (only_cancels && read_plain_name(rest, plain)) return plain;
   }
-  if (is_between_slashes(rest)) return {.pattern = std::string(rest), .modifiers = std::move(modifiers)};
+  if (is_slashed_regex(rest)) return {.pattern = std::string(rest), .modifiers = std::move(modifiers)};
   return read_pattern(word, usual_form_of(rest), std::move(modifiers));
 }
 

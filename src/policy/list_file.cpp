@@ -11,10 +11,26 @@
 namespace rootwalk::policy {
 namespace {
 
+bool is_one_word(const ListLine& line) {
+  return line.modifiers.form == Modifiers::Form::plain && line.scope == Scope::name && !line.names.empty() &&
+         line.names.front().size() == get_u8(line.names.front(), 0) + size_t{2};
+}
+
+/// An error message may come before the page, and a rule or a comment may have a tag within it.
+bool is_web_page(std::string_view text) {
+  if (trim(text).starts_with('<')) return true;
+  for (size_t at = text.find('<'); at != std::string_view::npos; at = text.find('<', at + 1)) {
+    const std::string tag = to_lower(text.substr(at + 1, 4));
+    const char before = text[text.find_last_not_of(" \t", at - 1)];
+    if ((tag == "!doc" || tag == "html" || tag == "body") && (before == '\n' || before == '\r')) return true;
+  }
+  return false;
+}
+
 /// Adds the lines of a block list or an unblock list to a table.
 class ListReader {
  public:
-  ListReader(RuleTable& table, bool unblocks) : table_(table), unblocks_(unblocks) {}
+  ListReader(RuleTable& table, const List& list) : table_(table), list_(list) {}
 
   Result<Done> add(const ListLine& line, size_t number) {
     // One name can meet all of them at once.
@@ -22,6 +38,8 @@ class ListReader {
     if (line.modifiers.has_conditions() && table_.effect_count() >= max_effects) {
       return Error{fmt::format("the list is over the limit of {} different conditions", max_effects)};
     }
+    // As `Unauthorized`, which some servers send with status 200.
+    if (list_.is_subscription() && is_one_word(line)) return Error{"a word without a dot blocks nothing"};
     if (last_modifiers_ != line.modifiers) {
       last_modifiers_ = line.modifiers;
       last_effect_ = table_.intern({action_of(line.modifiers), line.modifiers});
@@ -36,12 +54,12 @@ class ListReader {
  private:
   /// NXDOMAIN for one type would deny the others too.
   RuleAction action_of(const Modifiers& modifiers) const {
-    if (unblocks_ || modifiers.is_exception) return RuleAction::pass;
+    if (list_.unblocks() || modifiers.is_exception) return RuleAction::pass;
     return modifiers.depends_on_type() ? RuleAction::no_data : RuleAction::name_error;
   }
 
   RuleTable& table_;
-  bool unblocks_;
+  const List& list_;
   /// Nearly every line has those of the line before.
   std::optional<Modifiers> last_modifiers_;
   RuleTable::EffectId last_effect_ = 0;
@@ -92,22 +110,21 @@ void UnusedLines::warn_in(Diagnostics& diagnostics) const {
 }
 
 bool expect_plain_text(std::string_view start, const FileReport& report, Severity severity) {
-  const bool is_page = trim(start).starts_with('<');
-  const bool is_binary = start.starts_with("\x1f\x8b") || start.starts_with("PK\3\4");
+  const bool is_page = is_web_page(start);
+  const bool is_binary = start.starts_with("\x1f\x8b") || start.find('\0') != std::string_view::npos;
   if (!is_page && !is_binary) return true;
-  report.diagnostics.add({report.file, 0, severity,
-                          is_page ? "it is an HTML page, not a list" : "it is compressed, not plain text"});
+  report.diagnostics.add(
+      {report.file, 0, severity,
+       is_page ? "it is an HTML page, not a list" : "it is compressed or binary, not plain text"});
   return false;
 }
 
 void read_rules(const List& list, const FileReport& report, Severity if_no_text, RuleTable& table) {
-  std::error_code is_unknown;
-  const size_t bytes = std::filesystem::file_size(report.file, is_unknown);
-  if (!is_unknown) table.reserve_for(bytes);
+  table.reserve_for(size_on_disk(report.file));
   const UnusedLines unused(report.file);
   const Result<Done> read = list.tier == Tier::policy_zone
                                 ? read_rpz(RpzReader(table), report, unused)
-                                : read_list({table, list.unblocks()}, report, if_no_text, unused);
+                                : read_list({table, list}, report, if_no_text, unused);
   unused.warn_in(report.diagnostics);
   if (!read) report.error(0, read.error().message);
   if (const Result<Done> compiled = table.compile(); !compiled) report.error(0, compiled.error().message);

@@ -26,7 +26,7 @@ class UnusedLines {
   FileReport report_;
 };
 
-/// Complains if a file starts as what a failed download leaves: a web page, or compressed data. False then.
+/// Complains if a file starts as what a failed download leaves: a web page, or binary data. False then.
 bool expect_plain_text(std::string_view start, const FileReport& report, Severity severity);
 
 /// Fills and compiles the table, from a file of the kind that `list` is. `if_no_text` is for

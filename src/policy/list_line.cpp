@@ -11,10 +11,16 @@
 namespace rootwalk::policy {
 namespace {
 
-/// `example.org##.banner` hides a part of a page. Cut at its `#`, it would block the whole site.
-bool hides_elements(std::string_view line, std::string_view first_word) {
+/// `example.org##.banner` hides a part of a page. Cut at its `#`, it would block the whole site, as would
+/// `||example.org#part$popup`.
+bool is_for_browsers(std::string_view line, std::string_view first_word) {
   std::string_view rest = line.substr(first_word.data() + first_word.size() - line.data());
   if (!remove_prefix(rest, "#")) return false;
+  if (first_word.find('|') != std::string_view::npos &&
+      first_word.find_last_of("^|$/") != first_word.size() - 1 &&
+      first_word.find('$') == std::string_view::npos) {
+    return true;
+  }
   return rest.substr(std::min(rest.find_first_not_of("@?$%"), rest.size())).starts_with('#') ||
          rest.starts_with("@#");
 }
@@ -28,6 +34,7 @@ bool is_list_header(const std::vector<std::string_view>& words) {
 ListLine read_hosts_line(std::span<const std::string_view> names) {
   ListLine line;
   for (const std::string_view& name : names) {
+    if (name.starts_with(';') || name.starts_with("//")) break;
     if (!is_stock_host_name(name)) {
       line.add_name(name);
     } else if (&name == &names.front()) {
@@ -56,7 +63,7 @@ ListLine parse_list_line(std::string_view line) {
   if (auto for_a_server = parse_server_line(line.substr(words.front().data() - line.data()))) {
     return std::move(*for_a_server);
   }
-  if (hides_elements(line, words.front())) return {.fault = Error{quote(line) + " is a rule for browsers"}};
+  if (is_for_browsers(line, words.front())) return {.fault = Error{quote(line) + " is a rule for browsers"}};
   if (words.size() > 1) return {.fault = Error{quote(line) + " is not a name, or an address and names"}};
   return parse_rule(words.front());
 }

@@ -30,6 +30,7 @@ class Pipeline final : public Service {
   /// Requests in flight go on by the new rules.
   void use_rules(const Rules& rules);
 
+  const View& view_of(const IpAddress& client) const { return rules_.view_of(client); }
   const Settings& settings() const { return rules_.settings; }
   const resolve::KnownData& known() const { return fetcher_.known(); }
   ReadyReplies& ready_replies() { return ready_replies_; }

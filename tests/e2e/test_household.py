@@ -42,7 +42,7 @@ def test_switches_act_at_once_beat_every_list_and_outlast_kill_9(serve, tmp_path
 
 
 def test_a_groups_list_and_pause_reach_its_clients_on_every_port_and_survive_a_reload(serve, tmp_path):
-    (tmp_path / "list").write_text("shop.test\n")
+    (tmp_path / "list").write_text("shop.test\nmail.shop.test\n")
     serve("--lab", "--control", "control", "--group", f"kids={KID}", "--group", "kids=127.0.0.1", "--group-block", "kids=list")
     assert not is_blocked("store.shop.test", "127.0.0.21") and is_blocked("store.shop.test", KID)
     assert ",R,2," in run(BUILD / "dnscl", "127.0.0.1", "shop.test", "A").stdout
@@ -51,6 +51,10 @@ def test_a_groups_list_and_pause_reach_its_clients_on_every_port_and_survive_a_r
     assert ctl(tmp_path, "pause", "1h", "--group", "Kids").returncode == ctl(tmp_path, "reload").returncode == 0
     assert not is_blocked("shop.test", KID) and "for kids until" in ctl(tmp_path, "status").stdout
     assert ctl(tmp_path, "resume").stdout == "blocking is on again\n" and is_blocked("shop.test", KID)
+    assert values(ask("mail.shop.test", source="127.0.0.21")) and ctl(tmp_path, "unblock", "shop.test").returncode == 0
+    assert "192.0.2.25" in run(BUILD / "dnscl", "127.0.0.1", "shop.test", "MX").stdout
+    assert "never blocked" in ctl(tmp_path, "block", "localhost").stdout and ctl(tmp_path, "block", "mail.shop.test").returncode == 0
+    assert "192.0.2.25" not in run(BUILD / "dnscl", "127.0.0.1", "shop.test", "MX").stdout
 
 
 def test_devices_are_named_as_their_leases_change_and_their_names_stay_text(serve, stack, tmp_path):

@@ -311,6 +311,7 @@ def test_a_reload_back_and_a_link_bring_the_view_back(home, page, width):
     page.driver.refresh()
     page.shows("#requests .verdict", "192.0.2.90")
     assert page.run("return document.getElementById('search').value") == "blog"
+    assert eventually(lambda: page.run("return document.querySelector('summary.row').getBoundingClientRect().bottom < innerHeight"))
     page.driver.back()
     assert eventually(lambda: page.texts("#requests .verdict") == [])
     page.driver.back()

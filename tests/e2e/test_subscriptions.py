@@ -13,6 +13,7 @@ from upstreams import Scripted, answer
 
 URL = "http://127.0.0.1:8080/ads.txt"
 HOME = ["--lab", "--control", "control", "--state-dir", "state"]
+ZIPPED = gzip.compress("".join(f"||n{number}.example^\n" for number in range(20_000)).encode())
 
 
 def lists(folder):
@@ -37,8 +38,14 @@ def test_a_server_that_is_down_at_the_first_start_is_not_fatal(serve, stack, tmp
     result = ctl(tmp_path, "update")
     assert result.returncode == 1 and "there is no copy yet" in result.stdout and "1 list could not be updated" in result.stderr
     assert values(ask("shop.test")) and "not fetched yet" in ctl(tmp_path, "status").stdout and metrics()["failed_updates_total"] >= 1
-    stack.enter_context(Publisher({"/ads.txt": "shop.test"}))
-    assert ctl(tmp_path, "update").returncode == 0 and "EDE: 15" in dig("shop.test")
+    stack.enter_context(Publisher({"/ads.txt": lambda each: each.reply(200, ZIPPED + gzip.compress(b"shop.test"))}))
+    assert "20001 rules" in ctl(tmp_path, "update").stdout and "EDE: 15" in dig("shop.test")
+
+
+def unframed(handler):
+    handler.send_response(200)
+    handler.end_headers()
+    handler.wfile.write(b"||blog.example^\n||s")
 
 
 def endless(handler):
@@ -57,6 +64,8 @@ def test_whatever_the_server_does_the_last_good_copy_stays_also_after_kill_9(ser
     for page, cause in ((None, "HTTP 404"), ("<!DOCTYPE html>\nblog.example\n", "an HTML page"), ("", "holds no rule"),
                         (lambda each: each.reply(200, b"blog.example\n", Content_Length=99), "remaining to read"),
                         (lambda each: each.reply(206, b"blog.example\n"), "HTTP 206"),
+                        (unframed, "cut short"), (lambda each: each.reply(200, ZIPPED[:-9], Content_Encoding="gzip"), "cut short"),
+                        (lambda each: each.reply(200, ZIPPED[:-8] + bytes(8)), "gzip data is damaged"),
                         (redirect("/ads.txt"), "more than 5 times"), (redirect("file:///etc/hosts"), "no http:// or https:// URL"),
                         (redirect("http://11.0.0.1/"), "11.0.0.1 is outside --only-upstream"), (endless, "limit of 256 MiB")):
         site.pages["/ads.txt"] = page

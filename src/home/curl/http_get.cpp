@@ -42,6 +42,7 @@ class Transfer {
     set_callbacks();
     const CURLcode code = curl_easy_perform(easy_.get());
     response_.status = status();
+    response_.is_framed = is_framed();
     char* location = nullptr;
     curl_easy_getinfo(easy_.get(), CURLINFO_REDIRECT_URL, &location);
     if (location != nullptr) response_.location = location;
@@ -62,10 +63,17 @@ class Transfer {
     return code;
   }
 
+  bool is_framed() const {
+    curl_off_t length = -1;
+    long version = 0;
+    curl_easy_getinfo(easy_.get(), CURLINFO_CONTENT_LENGTH_DOWNLOAD_T, &length);
+    curl_easy_getinfo(easy_.get(), CURLINFO_HTTP_VERSION, &version);
+    return length >= 0 || version >= CURL_HTTP_VERSION_2 || !transfer_encoding_.empty();
+  }
+
   void set_terms() {
     set(CURLOPT_URL, request_.url.c_str());
     set(CURLOPT_PROXY, "");  // One from the environment could reach what --only-upstream forbids.
-    set(CURLOPT_ACCEPT_ENCODING, "");
     set(CURLOPT_NOSIGNAL, 1L);
     set(CURLOPT_ERRORBUFFER, detail_);
     set(CURLOPT_TIMEOUT_MS, static_cast<long>(request_.time_limit.count()));
@@ -107,6 +115,7 @@ class Transfer {
       if (size < name.size() || ::strncasecmp(bytes, name.data(), name.size()) != 0) return;
       value.assign(bytes + name.size(), size - name.size());
     };
+    take("transfer-encoding:", self.transfer_encoding_);
     take("etag:", self.response_.etag);
     take("last-modified:", self.response_.last_modified);
     return self.pass_over(size);
@@ -126,6 +135,7 @@ class Transfer {
   const HttpGet& request_;
   HttpGot& response_;
   char detail_[CURL_ERROR_SIZE] = "";
+  std::string transfer_encoding_;
   size_t passed_over_ = 0;
   std::unique_ptr<CURL, decltype(&curl_easy_cleanup)> easy_{curl_easy_init(), curl_easy_cleanup};
 };

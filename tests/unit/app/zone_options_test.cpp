@@ -34,7 +34,7 @@ TEST(ZoneOptions, AnotherResolversSpellingGetsOurs) {
                            "~lan=1.1.1.1", ".lan=1.1.1.1"}) {
     EXPECT_THAT(forwarded_by(text), testing::EndsWith("write lan=1.1.1.1"));
   }
-  for (const char* text : {"10.0.0.0/33=1.1.1.1", "10.0.0.0=1.1.1.1"}) {
+  for (const char* text : {"10.0.0.0/33=1.1.1.1", "10.0.0.0=1.1.1.1", "192.168.1=1.1.1.1"}) {
     EXPECT_THAT(forwarded_by(text), HasSubstr("nor a range"));
   }
   for (const std::string zone : {".", "0/25.2.0.192.in-addr.arpa", "_msdcs.corp"}) {

@@ -68,6 +68,21 @@ TEST_F(Leases, ANewcomerCannotTakeTheNameOfADeviceThatStillHasALease) {
   EXPECT_EQ(answer_to("nas.lan A"), "nas.lan A 10.0.0.2");
 }
 
+TEST_F(Leases, ALaterIpv6LeaseSharesANameOnlyIfItsDuidHasTheHardwareAddress) {
+  write("0 02:01 10.0.0.1 nas *\n");
+  write("0 02:01 10.0.0.1 nas *\n0 1 fd00::2 nas 00:03:02:02\n0 1 fd00::1 nas 00:03:02:01\n");
+  EXPECT_EQ(answer_to("nas.lan AAAA"), "nas.lan AAAA fd00::1");
+}
+
+TEST_F(Leases, ADeviceThatKeepsRenamingItselfIsFollowedEveryTenSeconds) {
+  int changes = 0;
+  for (int second = 0; second < 300; ++second, now += 1s) {
+    folder.write("leases", "0 m 10.0.0.1 n" + std::to_string(second / 3) + " *\n");
+    for (int look = 0; look < 2; ++look) changes += file.poll(now, warnings) ? 1 : 0;
+  }
+  EXPECT_THAT(changes, AllOf(testing::Ge(30), testing::Le(40)));
+}
+
 TEST_F(Leases, ADeviceShadowsNoNameOfTheUsersOrOfTheInternet) {
   options.hosts = {folder.write("hosts", "10.0.0.9 nas.lan")};
   options.local_zones = {
@@ -81,6 +96,7 @@ TEST_F(Leases, ADeviceShadowsNoNameOfTheUsersOrOfTheInternet) {
               ElementsAre("nas.lan A 10.0.0.9", "www.lan A 10.0.0.8", "not local", "NXDOMAIN", "NXDOMAIN",
                           "NXDOMAIN", "pc.lan A 10.0.0.6"));
   EXPECT_EQ(device_at("10.0.0.1"), "");
+  EXPECT_EQ(device_at("10.0.0.3"), "");
   EXPECT_EQ(device_at("10.0.0.5"), "<b>");
 }
 

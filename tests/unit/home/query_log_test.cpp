@@ -154,6 +154,16 @@ TEST_F(QueryLog, AWipeTakesWhatIsWrittenAndWhatIsOnItsWay) {
   EXPECT_THAT(names(), ElementsAre("c.z"));
 }
 
+TEST_F(QueryLog, AFileThatIsDeletedUnderItBeginsAgain) {
+  ask("a.z");
+  write();
+  std::filesystem::remove(file);
+  ask("b.z");
+  write();
+  restart();
+  EXPECT_THAT(names(), ElementsAre("b.z"));
+}
+
 TEST_F(QueryLog, ADamagedFileIsSetAsideAndALaterOneLeftAlone) {
   log.reset();
   folder.write("log", std::string(5000, 'x'));

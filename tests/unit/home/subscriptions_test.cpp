@@ -62,6 +62,8 @@ TEST_F(Subscribed, TheLastGoodCopyStaysInForceAlsoOverARestart) {
   for (const auto& [body, why] :
        std::vector<std::pair<const char*, const char*>>{{"<html>\nd.z", "an HTML page"},
                                                         {"", "holds no rule"},
+                                                        {"Unauthorized", "holds no rule"},
+                                                        {"db is down\n <HTML>\n(z)", "an HTML page"},
                                                         {"{\"error\": 5}", "holds no rule"},
                                                         {"\x1f\x8b\nd.z", "compressed"},
                                                         {"d.z\n", "cut off"}}) {

@@ -43,7 +43,9 @@ TEST_F(Switchboard, TheMostSpecificRuleWinsAndOutlastsARestart) {
   restart();
   EXPECT_EQ(rule_for("a.z"), "");
   EXPECT_THAT(run("undo", "a.z"), HasSubstr("has no rule"));
-  EXPECT_THAT(run("block", "."), StartsWith("error"));
+  for (const char* text : {".", "||a.z^", "ads*.z", "a,b.z"}) {
+    EXPECT_THAT(run("block", text), StartsWith("error"));
+  }
 }
 
 TEST_F(Switchboard, WhenARuleEndsTheLastingOneCountsAgain) {

@@ -28,6 +28,8 @@ TEST(ListLine, ReadsEachPublishedForm) {
        std::vector<std::pair<const char*, const char*>>{{"0.0.0.0 Ads.Z", "ads.z"},
                                                         {"127.0.0.1\ta.z  b_c.z. # why", "a.z b_c.z"},
                                                         {":: a.z#why", "a.z"},
+                                                        {":: a.z ; see b.z", "a.z"},
+                                                        {"||a.z^#why", "+a.z"},
                                                         {"0.0.0.0 a.z b/c localhost d.z", "a.z d.z ?"},
                                                         {"  a.z ! why", "a.z"},
                                                         {"a.z#why", "a.z"},

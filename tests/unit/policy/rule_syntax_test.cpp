@@ -66,7 +66,7 @@ TEST_F(RuleSyntax, RegularExpressionsWithSlashesAndWithout) {
           {"^beacons?[0-9]*[_.-] # why", "beacon.z", "a.beacon.z"},
           {"[_.-]pixel[_.-]", "a.pixel.z", "pixel.z"},
           {".*;querytype=AAAA,MX", "a.z/AAAA a.z/MX", "a.z"},
-          {"^a;querytype=!A", "a.z/AAAA", "a.z"}});
+          {"a;querytype=!A", "a.z/AAAA", "a.z"}});
 }
 
 TEST_F(RuleSyntax, TheStrongerRuleWinsWhereverItStands) {
@@ -119,6 +119,8 @@ TEST_F(RuleSyntax, WhatCannotBeHonouredVoidsItsLineAndSaysWhy) {
            {"/a(?!b)/", "RE2 takes"},
            {"/(a{1000}){1000}/", "RE2 takes"},
            {"^a;invert", "not supported"},
+           {"||a.z^*#ad$popup", "for browsers"},
+           {"/watch?$replace=/a|z/b/", "the modifier"},
            {"||*^", "nearly every name"},
            {"server=/a.z/10.0.0.1", "blocks no name"},
            {"address=/#/0.0.0.0", "not a host name"},

@@ -16,16 +16,27 @@ async function change(command, parameters) {
   return String(said);
 }
 
+/** How long the result of a click is shown. By then something else may have changed the rules. */
+const resultTime = 6000;
+
+/** @param {string} said */
+function showResult(said) {
+  setText(byId('said'), said);
+  setTimeout(() => byId('said').textContent === said && setText(byId('said'), ''), resultTime);
+}
+
 /**
- * The style sheet hides it on a page that is read-only.
+ * Its row goes once it has worked, so the focus moves on. The style sheet hides it on a read-only page.
  * @param {string} label
  * @param {string} command
  * @param {Record<string, string>} parameters
  */
-function button(
-    label, command, parameters, showResult = (/** @type {string} */ said) => setText(byId('said'), said)) {
+function button(label, command, parameters) {
   const element = make('button.link.change', label);
-  element.addEventListener('click', async () => showResult(await change(command, parameters)));
+  element.addEventListener('click', async () => {
+    showResult(await change(command, parameters));
+    byId('pause-blocking').focus({preventScroll: true});
+  });
   return element;
 }
 
@@ -36,12 +47,14 @@ function button(
  */
 export function unblockButton(name, rule) {
   if (rule?.startsWith('--rebind-protection')) return null;
-  const place = make('p.remedy');
-  const unblock =
-      button('Unblock', 'unblock', {name}, (said) => place.replaceChildren(make('span.soft', said)));
+  const unblock = make('button.link.change', 'Unblock');
+  const result = make('span.soft');
   unblock.ariaLabel = `Unblock ${name}`;
-  place.append(unblock);
-  return place;
+  unblock.addEventListener('click', async () => {
+    setText(result, ` ${await change('unblock', {name})}`);
+    setTimeout(() => setText(result, ''), resultTime);
+  });
+  return make('p.remedy', unblock, result);
 }
 
 /** @param {ListState} list */
@@ -83,6 +96,6 @@ export function watchBlocking() {
   byId('blocking').addEventListener('rules-changed', refresh);
   byId('pause-blocking').addEventListener('click', async () => {
     const group = field('pause-group').value;
-    setText(byId('said'), await change('pause', {span: field('pause-span').value, ...group && { group }}));
+    showResult(await change('pause', {span: field('pause-span').value, ...group && { group }}));
   });
 }

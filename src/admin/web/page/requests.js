@@ -5,6 +5,16 @@ import {askJson, poll} from './api.js';
 import {byId, counted, field, make, setText} from './dom.js';
 import {rowOf} from './request_row.js';
 
+/**
+ * What stands above it may still be loading, so it is kept in view for a moment.
+ * @param {HTMLElement|undefined} row
+ */
+function reveal(row) {
+  const observer = new ResizeObserver(() => row?.scrollIntoView({block: 'center'}));
+  observer.observe(byId('overview'));
+  setTimeout(() => observer.disconnect(), 1500);
+}
+
 export class RequestView {
   constructor() {
     this.list = byId('requests');
@@ -41,6 +51,7 @@ export class RequestView {
     changeAddress({before: starts.join(), open: ''});
     this.showAddress();
     byId('history').scrollIntoView();
+    byId('history').focus();
   }
 
   showAddress() {
@@ -140,6 +151,8 @@ export class RequestView {
       if (this.list.children[index] !== item) this.list.insertBefore(item, this.list.children[index] ?? null);
       if (!old.has(id)) row.open = listInAddress('open').includes(id);
     });
+    const linked = listInAddress('open').find((id) => !old.has(id));
+    if (linked) reveal(this.rows.get(linked));
   }
 
   /**
