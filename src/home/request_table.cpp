@@ -168,7 +168,7 @@ void RequestTable::delete_before(int64_t time, int64_t& total) {
   sum.with(time).step();
   const bool has_any = sum.number(0) > 0;
   total -= sum.number(1);
-  sum.step();
+  sum.step();  // Ends the reading.
   if (has_any) Statement(database_, "DELETE FROM requests WHERE time < ?").with(time).step();
 }
 

@@ -354,6 +354,8 @@ def test_no_row_moves_under_the_pointer_and_the_page_says_so(home, page, width):
     home()
     page.open(width=width, height=2400)
     page.shows("#top-names", "blog.example")
+    page.shows("#lists", "ads.txt")
+    page.shows("#trouble-span", "last")
     page.shows("summary.row", "blog.example")
     page.point_at("summary.row")
     page.shows("#still", "Paused while the pointer is on the list")
