@@ -15,8 +15,6 @@ namespace {
 
 using trace::Json;
 
-Report report_with(std::string text, const Json& json) { return {std::move(text), trace::dump(json)}; }
-
 std::string_view word_for(RuleAction action) {
   constexpr std::array<std::string_view, 5> words{"pass", "nxdomain", "nodata", "drop", "local-data"};
   return words.at(static_cast<size_t>(action));
@@ -87,6 +85,11 @@ std::string Reloaded::summary() const {
   if (needs_restart.empty()) return "reloaded";
   return fmt::format("reloaded, but {} {} a restart", join(needs_restart, ", "),
                      needs_restart.size() == 1 ? "needs" : "need");
+}
+
+Report report_with(std::string text, Json json, std::string error) {
+  if (!error.empty()) json["error"] = error;
+  return {std::move(text), trace::dump(json), std::move(error)};
 }
 
 Report report_of(const Status& status) {

@@ -2,6 +2,7 @@
 
 #include "admin/metrics.h"
 #include "standard/inspection.h"
+#include "trace/json_view.h"
 
 /// The results of `rootwalk ctl`, for people and as JSON.
 namespace rootwalk::admin {
@@ -42,6 +43,9 @@ struct Report {
   /// Set if the command failed in part.
   std::string error;
 };
+
+/// An error goes into the JSON too.
+Report report_with(std::string text, trace::Json json, std::string error = "");
 
 Report report_of(const Status& status);
 Report report_of(const Reloaded& reloaded);

@@ -50,13 +50,7 @@ std::optional<bool> parse_flag(std::string_view text) {
 
 /// Without the bits behind the prefix, which mean nothing.
 std::string spell_range(const Cidr& range) {
-  const std::string text = range.to_string();
-  const size_t slash = text.find('/');
-  Bytes network(IpAddress::parse(text.substr(0, slash)).value().bytes());
-  for (size_t bit = std::stoul(text.substr(slash + 1)); bit < 8 * network.size(); ++bit) {
-    network[bit / 8] = static_cast<char>(network[bit / 8] & ~(0x80 >> bit % 8));
-  }
-  return IpAddress::from_bytes(network).value().to_string() + text.substr(slash);
+  return fmt::format("{}/{}", range.first().to_string(), range.length());
 }
 
 }  // namespace

@@ -16,10 +16,14 @@ bool DraftFile::write(std::string_view bytes) {
   return error_ == 0;
 }
 
-Result<Done> DraftFile::sync() {
-  if (error_ == 0 && ::fsync(file_.get()) != 0) error_ = errno;
+Result<Done> DraftFile::status() const {
   if (error_ != 0) return Error{errno_text(error_)};
   return Done{};
+}
+
+Result<Done> DraftFile::sync() {
+  if (error_ == 0 && ::fsync(file_.get()) != 0) error_ = errno;
+  return status();
 }
 
 Result<Done> DraftFile::commit() {

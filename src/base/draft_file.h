@@ -17,8 +17,9 @@ class DraftFile : Pinned {
 
   /// Where it is until `commit`.
   const std::filesystem::path& path() const { return path_; }
-  /// False from the first failure on, which the next two report.
+  /// False from the first failure on, which the next three report.
   bool write(std::string_view bytes);
+  Result<Done> status() const;
   Result<Done> sync();
   Result<Done> commit();
 

@@ -53,7 +53,7 @@ Exit send_flush(const CtlOptions& options) {
       1) {
     throw app::UsageError("flush takes one of NAME, --zone ZONE and --all");
   }
-  if (options.name && (options.name == dns::known_name("all") || options.name->wire().starts_with("\1*"))) {
+  if (options.name && (options.name == dns::known_name("all") || options.name->is_wildcard())) {
     throw app::UsageError("flush takes one name; for several, use --zone ZONE or --all");
   }
   if (options.name) return send_request(options, Command::flush_name, *options.name);

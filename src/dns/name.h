@@ -33,6 +33,7 @@ class Name {
 
   BytesView wire() const { return long_ ? BytesView(*long_) : BytesView(short_.data(), short_size_); }
   bool is_root() const { return wire().size() == 1; }
+  bool is_wildcard() const { return wire().starts_with("\1*"); }
   size_t label_count() const;
   std::vector<BytesView> labels() const;
 

@@ -108,10 +108,14 @@ std::string rdata_to_string(const Record& record) {
   return typed ? *typed : to_generic_text(record.rdata);
 }
 
-std::string to_generic_text(BytesView rdata) {
-  std::string text = fmt::format("\\# {}{}", rdata.size(), rdata.empty() ? "" : " ");
-  for (const char byte : rdata) text += fmt::format("{:02x}", static_cast<uint8_t>(byte));
+std::string to_hex(BytesView bytes) {
+  std::string text;
+  for (const char byte : bytes) text += fmt::format("{:02x}", static_cast<uint8_t>(byte));
   return text;
+}
+
+std::string to_generic_text(BytesView rdata) {
+  return fmt::format("\\# {}{}{}", rdata.size(), rdata.empty() ? "" : " ", to_hex(rdata));
 }
 
 std::optional<Bytes> parse_in(Notation notation, std::string_view word) {

@@ -27,6 +27,8 @@ std::string to_master_text(const Name& name);
 
 /// As in a master file; printable ASCII whatever the bytes are.
 std::string rdata_to_string(const Record& record);
+/// In lower case.
+std::string to_hex(BytesView bytes);
 /// `\# LENGTH HEX`, which any type may be written as.
 std::string to_generic_text(BytesView rdata);
 

@@ -41,15 +41,13 @@ bool may_be_compressed(Type type) {
 /// Where the one name starts, in the types that may not be compressed but are by some servers. Passed on, a
 /// pointer would lead into another message.
 std::optional<size_t> wrongly_compressed_at(Type type) {
-  constexpr uint16_t svcb = 64;  // Before 1.8, ldns has no names for these two.
-  constexpr uint16_t https = 65;
   switch (static_cast<uint16_t>(type)) {
     case LDNS_RR_TYPE_NSAP_PTR:
     case LDNS_RR_TYPE_NXT:
     case LDNS_RR_TYPE_NSEC: return 0;
     case LDNS_RR_TYPE_LP:
-    case svcb:
-    case https: return 2;
+    case static_cast<uint16_t>(Type::svcb):  // Before 1.8, ldns has no names for these two.
+    case static_cast<uint16_t>(Type::https): return 2;
     case LDNS_RR_TYPE_SIG:
     case LDNS_RR_TYPE_RRSIG: return 18;
     default: return std::nullopt;

@@ -116,9 +116,7 @@ std::optional<Bytes> Nsec3::hash_in(const dns::Name& owner) {
   return sized && sized->size() == 1 + hash_size ? std::optional(sized->substr(1)) : std::nullopt;
 }
 
-size_t signed_labels(const dns::Name& owner) {
-  return owner.label_count() - (owner.wire().starts_with("\1*") ? 1 : 0);
-}
+size_t signed_labels(const dns::Name& owner) { return owner.label_count() - (owner.is_wildcard() ? 1 : 0); }
 
 bool claims_wildcard(const dns::RRset& set) {
   return std::ranges::any_of(set.signatures, [&](const Bytes& rdata) {

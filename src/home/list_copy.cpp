@@ -7,6 +7,7 @@
 #include "base/draft_file.h"
 #include "base/text_file.h"
 #include "cache/digest.h"
+#include "dns/presentation.h"
 #include "home/stored_time.h"
 
 namespace rootwalk::home {
@@ -17,11 +18,8 @@ constexpr std::string_view note_mark = "rootwalk subscription 1";
 }  // namespace
 
 ListCopy::ListCopy(const std::filesystem::path& folder, const policy::List& list) {
-  std::string name = list.unblocks() ? "unblock-" : "block-";
-  for (const char byte : cache::Digest::of(list.source)) {
-    name += fmt::format("{:02x}", static_cast<uint8_t>(byte));
-  }
-  path_ = folder / (name + ".txt");
+  const std::string kind = list.unblocks() ? "unblock-" : "block-";
+  path_ = folder / (kind + dns::to_hex(cache::Digest::of(list.source)) + ".txt");
 }
 
 std::optional<ListCopy::Note> ListCopy::parse_note(std::string_view text) {

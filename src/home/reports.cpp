@@ -11,13 +11,9 @@
 namespace rootwalk::home {
 namespace {
 
+using admin::report_with;
 using trace::Json;
 using trace::text_or_null;
-
-admin::Report report_with(std::string text, Json json, std::string error = "") {
-  if (!error.empty()) json["error"] = error;
-  return {std::move(text), trace::dump(json), std::move(error)};
-}
 
 Json json_of(const Top::Place& place, std::string_view ranking) {
   Json json{{ranking == "clients" ? "client" : "name", place.subject},

@@ -146,8 +146,8 @@ Result<Done> Subscriptions::fetch(Subscription& subscription, Update& update,
   lock.unlock();
 
   const Downloaded downloaded = downloader_(request);
-  if (const Result<Done> synced = draft.sync(); !synced && (!downloaded || *downloaded)) {
-    return unsaved(synced.error());
+  if (const Result<Done> written = draft.status(); !written && (!downloaded || *downloaded)) {
+    return unsaved(written.error());
   }
   if (!downloaded) return downloaded.error();
   if (const std::optional<Validators>& validators = *downloaded) {

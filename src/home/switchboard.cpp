@@ -53,7 +53,7 @@ Result<std::string> Switchboard::change_pause(const admin::ControlRequest& reque
 }
 
 Result<std::string> Switchboard::change_rule(const admin::ControlRequest& request) {
-  const dns::Name name = request.name.wire().starts_with("\1*") ? request.name.parent() : request.name;
+  const dns::Name name = request.name.is_wildcard() ? request.name.parent() : request.name;
   if (request.command == Command::undo) {
     if (!switches_.undo(name)) return Error{name.to_string() + " has no rule of its own; see ctl rules"};
     return name.to_string() + " goes by the lists again";

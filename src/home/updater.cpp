@@ -49,8 +49,10 @@ Duration Updater::step(const std::stop_token& stop) {
     list.rules.reset();  // Or the old rules would stay in memory until all lists are done.
     Subscriptions::Update update = subscriptions_.update(list, stop);
     if (stop.stop_requested()) return {};
-    if (update.is_replaced) on_change_();
-    if (update.is_replaced) trim_heap();
+    if (update.is_replaced) {
+      on_change_();
+      trim_heap();
+    }
     if (!update.list.fault.empty()) ++failures_;
     for (const std::string& warning : update.warnings) log_.warn(warning);
     log_.log(update.list.fault.empty() ? spdlog::level::info : spdlog::level::warn, describe(update));

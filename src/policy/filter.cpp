@@ -15,7 +15,7 @@ constexpr uint32_t blocked_ttl = 10;
 /// An alias of `*.garden.example` stands for the name asked, in front of `garden.example`.
 void expand_wildcard_target(dns::RRset& alias) {
   const dns::Name target = alias.target();
-  if (!target.wire().starts_with("\1*")) return;
+  if (!target.is_wildcard()) return;
   alias.rdatas = {Bytes(alias.name.rebased({}, target.parent()).value_or(target.parent()).wire())};
 }
 

@@ -23,12 +23,14 @@ class Filter {
   /// By the addresses that the answer ends with.
   std::optional<Match> match(const Answer& answer, Tier end = Tier::end) const;
 
-  bool rewrites(const Answer& answer) const {
-    const std::optional<Match> found = match(answer);
+  bool rewrites(const dns::Question& question) const { return is_rewrite(match(question)); }
+  bool rewrites(const Answer& answer) const { return is_rewrite(match(answer)); }
+
+ private:
+  static bool is_rewrite(const std::optional<Match>& found) {
     return found && found->rewrite.action != RuleAction::pass;
   }
 
- private:
   std::vector<List> lists_;
 };
 

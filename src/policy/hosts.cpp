@@ -45,8 +45,8 @@ void Hosts::add(const IpAddress& address, const dns::Name& host) {
     if (known->rdata == record.rdata) return;
   }
   names_.add(std::move(record));
-  has_wildcards_ |= host.wire().starts_with(wildcard_label);
-  if (host.wire().starts_with(wildcard_label)) return;
+  has_wildcards_ |= host.is_wildcard();
+  if (host.is_wildcard()) return;
   const dns::Name reverse = dns::Name::reverse_of(address);
   const bool is_localhost = address == IpAddress::parse("127.0.0.1") || address == IpAddress::parse("::1");
   if (!address.is_unspecified() && !is_localhost && names_.find(reverse, dns::Type::ptr).empty()) {

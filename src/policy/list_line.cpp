@@ -17,7 +17,7 @@ bool is_for_browsers(std::string_view line, std::string_view first_word) {
   std::string_view rest = line.substr(first_word.data() + first_word.size() - line.data());
   if (!remove_prefix(rest, "#")) return false;
   if (first_word.find('|') != std::string_view::npos &&
-      first_word.find_last_of("^|$/") != first_word.size() - 1 &&
+      first_word.find_last_of("^|/") != first_word.size() - 1 &&
       first_word.find('$') == std::string_view::npos) {
     return true;
   }

@@ -28,8 +28,7 @@ Task<Resolved> GatewayResolver::resolve_with_related(dns::Question question, IpA
   co_await fetch_all(unvalidated, client);
   for (const dns::RRset& set : naming) known.add_addresses(set, related);
   std::erase_if(related, [&](const dns::RRset& addresses) {
-    const auto match = pipeline_.view_of(client).filter.match(dns::Question{addresses.name, addresses.type});
-    return match && match->rewrite.action != RuleAction::pass;
+    return pipeline_.view_of(client).filter.rewrites(dns::Question{addresses.name, addresses.type});
   });
   if (servers) related.push_back(std::move(*servers));
   co_return resolved;

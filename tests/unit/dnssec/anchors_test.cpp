@@ -69,6 +69,12 @@ TEST_F(Anchors, AKeyThatUnboundDoesNotTrustIsLeftOut) {
                                               HasSubstr("revoked")));
 }
 
+TEST_F(Anchors, AWildcardIsNoInsecureZone) {
+  dnssec::TrustAnchors anchors;
+  dnssec::read_insecure_zones("*.z\n", {diagnostics, "f"}, anchors);
+  EXPECT_THAT(texts(diagnostics), ElementsAre(AllOf(HasSubstr("error"), HasSubstr("name the zone itself"))));
+}
+
 TEST_F(Anchors, ThePackagesRootKeysArePreferredUnlessTheyAreOlderOrBroken) {
   const std::string built_in = ". (keys 20326, 38696)";
   EXPECT_EQ(root_keys_with_package(""), built_in);
