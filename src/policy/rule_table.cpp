@@ -125,6 +125,7 @@ std::vector<RuleTable::Hit> RuleTable::find(const std::vector<IpAddress>& addres
 }
 
 dns::Records RuleTable::data_of(const Hit& hit) const {
+  if (hit.effect->action != RuleAction::local_data) return {};
   dns::Records data;
   for (const Rule& rule : rules_for(hit.hash)) {
     const Effect& effect = effect_of(rule);

@@ -151,6 +151,16 @@ TEST_F(Lists, ExceptionsComeFirstAndThenPolicyZonesInTheirOrder) {
                    "two:5"}));
 }
 
+TEST_F(Lists, ARuleThatBlocksTakesNoRecordsFromAnotherForItsName) {
+  files.rpz = {folder.write("r", "$TTL 1\na.z CNAME .\na.z A 10.0.0.1\nb.z CNAME *.\nb.z A 10.0.0.2\n")};
+  load();
+  for (const auto& [text, place] : {std::pair("a.z", "r:2"), std::pair("b.z", "r:4")}) {
+    const dns::Question question{name(text), dns::Type::a};
+    EXPECT_EQ(rule_for(text), place);
+    EXPECT_THAT(policy::rewritten_answer(filter.match(question).value(), question).sets, IsEmpty()) << text;
+  }
+}
+
 TEST_F(Lists, TwoListsOfOneNameAreToldApartByTheirFolders) {
   const ScratchFolder other;
   files.block = {folder.write("hosts", "a.z"), other.write("hosts", "b.z")};
