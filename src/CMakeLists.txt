@@ -15,7 +15,8 @@ add_unit(formats zone trace)
 target_link_libraries(rootwalk_formats PUBLIC rootwalk_base PRIVATE nlohmann_json::nlohmann_json)
 
 add_unit(engine model dnssec history observe upstream cache policy resolve prefetch sharif standard)
-target_link_libraries(rootwalk_engine PUBLIC rootwalk_formats spdlog::spdlog PRIVATE PkgConfig::SODIUM OpenSSL::Crypto)
+target_link_libraries(rootwalk_engine PUBLIC rootwalk_formats spdlog::spdlog
+                      PRIVATE PkgConfig::SODIUM PkgConfig::NGHTTP2 OpenSSL::Crypto)
 if(HIREDIS_FOUND)
   target_link_libraries(rootwalk_engine PRIVATE PkgConfig::HIREDIS)
   target_compile_definitions(rootwalk_engine PRIVATE ROOTWALK_HAS_HIREDIS)

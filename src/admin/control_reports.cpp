@@ -16,12 +16,14 @@ namespace {
 using trace::Json;
 
 std::string_view word_for(RuleAction action) {
-  constexpr std::array<std::string_view, 5> words{"pass", "nxdomain", "nodata", "drop", "local-data"};
+  constexpr std::array<std::string_view, 6> words{"pass", "nxdomain",   "nodata",
+                                                  "drop", "local-data", "tcp-only"};
   return words.at(static_cast<size_t>(action));
 }
 
 std::string_view verb_for(RuleAction action) {
   if (action == RuleAction::pass) return "unblocked";
+  if (action == RuleAction::tcp_only) return "kept to TCP";
   return action == RuleAction::local_data ? "redirected" : "blocked";
 }
 
@@ -104,6 +106,8 @@ Report report_of(const Status& status) {
   row("listening", join(status.listeners, ", "));
   row("roots", join(status.roots, ", "));
   row("validating", status.anchors.empty() ? "no" : "from " + status.anchors);
+  row("local root", status.local_root);
+  for (const std::string& fault : status.network_faults) row("trouble", fault);
   row("needs a restart", join(status.needs_restart, ", "));
   for (const auto& [group, end] : status.blocking.pauses) {
     row("paused", describe_pause(group, end, status.now));
@@ -126,6 +130,8 @@ Report report_of(const Status& status) {
             {"listening", status.listeners},
             {"roots", status.roots},
             {"validating", !status.anchors.empty()},
+            {"network_faults", status.network_faults},
+            {"local_root", trace::text_or_null(status.local_root)},
             {"needs_restart", status.needs_restart},
             {"counts", counts}};
   add_json_of(status.blocking, status.now, json);

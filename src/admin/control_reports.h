@@ -15,6 +15,9 @@ struct Status {
   std::vector<std::string> roots;
   /// Empty if nothing is validated.
   std::string anchors;
+  std::vector<std::string> network_faults;
+  /// Empty without `--local-root`.
+  std::string local_root;
   /// The options that have changed since the start, and are not yet in force.
   std::vector<std::string> needs_restart;
   std::vector<Metric> metrics;

@@ -88,7 +88,7 @@ cache::FileContext CacheKeeper::file_context() const {
   const Settings settings = state_.rules()->settings;
   const dnssec::SharedAnchors anchors = state_.anchors.get();
   // A lab's port is drawn at each start.
-  return {fmt::format("{}\n{}\n{}", settings.identity_of_routes(), has_lab_ ? 0 : settings.upstream_port,
+  return {fmt::format("{}\n{}\n{}", settings.cache_identity(), has_lab_ ? 0 : settings.upstream_port,
                       anchors ? anchors->identity() : ""),
           settings.upstream_port, net::now(), std::chrono::system_clock::now(), state_.policy.grace()};
 }

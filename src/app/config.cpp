@@ -39,11 +39,26 @@ AddressSet loopback_part_of(const AddressSet& set) {
   return part.ranges().empty() ? AddressSet::loopback() : part;
 }
 
+void check_standard_options(const ResolverOptions& options) {
+  require(options.min_ttl <= options.max_ttl, "--min-ttl is more than --max-ttl");
+  const auto of_ipv4 = static_cast<size_t>(std::ranges::count_if(options.outgoing, &IpAddress::is_v4));
+  require(of_ipv4 <= 1 && options.outgoing.size() - of_ipv4 <= 1,
+          "--outgoing-address takes one address for IPv4, and one for IPv6");
+  for (const dns::Name& zone : options.dnssec.validated) {
+    require(std::ranges::count(options.routes, zone, &RouteOption::zone) > 0,
+            fmt::format(
+                "--validate {}: no --forward or --stub is for that zone, and all others are validated anyway",
+                zone.to_string()));
+  }
+}
+
 TraceConfig trace_config_of(const Options& options) {
   constexpr size_t standard_size_limit = 64 << 20;
   if (options.resolver.profile == Profile::standard) {
     return {options.tracing.value_or(TracePolicy::failures), options.trace_folder,
-            options.trace_limit.value_or(standard_size_limit)};
+            options.trace_limit.value_or(standard_size_limit),
+            !options.tracing && !options.given.contains("--trace-dir") &&
+                options.log.target != observe::LogTarget::file};
   }
   require(options.tracing != TracePolicy::failures, "the sharif profile traces all requests or none");
   return {options.tracing.value_or(TracePolicy::all), options.trace_folder, options.trace_limit};
@@ -98,9 +113,10 @@ void check_home(const Options& options) {
   constexpr size_t smallest_query_log = 1 << 20;
   const home::HomeOptions& home = options.home;
   const bool logs_queries = home.query_log > 0s;
-  require(
-      home::is_built || (home.state_folder.empty() && home.leases.empty() && !options.needs_state_folder()),
-      fmt::format("a list from a URL, --state-dir, --leases or --query-log {}", admin::needs_full_build));
+  require(home::is_built || (home.state_folder.empty() && home.leases.empty() && home.local_root.empty() &&
+                             !options.needs_state_folder()),
+          fmt::format("a list from a URL, --state-dir, --leases, --local-root or --query-log {}",
+                      admin::needs_full_build));
   require(
       !options.needs_state_folder() || !home.state_folder.empty(),
       fmt::format("{} needs --state-dir, to be kept in", logs_queries ? "--query-log" : "a list from a URL"));
@@ -127,6 +143,9 @@ ResolverRole resolver_role_of(const Options& options) {
   role.history_size = history_size_of(options, role.web.port.has_value());
   role.resolver.settings.max_waiting_in_doubt = std::max<size_t>(1, options.limits.requests / 4);
   check_groups(options.policy);
+  require(options.home.local_root.empty() || options.resolver.lab ||
+              role.resolver.settings.root_route_for({}) != nullptr,
+          "--local-root needs --root, for when the copy is bad, and no --forward for .");
   if (options.resolver.profile == Profile::standard) check_home(options);
   if (options.shared_cache) check_shared_cache(*options.shared_cache, role.resolver);
   require(options.shared_cache || options.shared_cache_password_file.empty(),
@@ -177,6 +196,7 @@ ResolverConfig make_resolver_config(const ResolverOptions& options) {
   require(
       options.lab || !options.roots.empty() || !options.routes.empty(),
       "there is no default root: pass --root iana for the internet, --root IP, --root HINTS-FILE, or --lab");
+  check_standard_options(options);
   const Result<Settings> settings = settings_of(options);
   if (!settings) throw UsageError(settings.error().message);
 
@@ -184,9 +204,11 @@ ResolverConfig make_resolver_config(const ResolverOptions& options) {
                         .settings = *settings,
                         .roots = options.roots,
                         .only_upstream = options.only_upstream,
+                        .outgoing = options.outgoing,
                         .trust = trust_config_of(options)};
   config.settings.is_lenient = options.is_lenient;
-  if (std::ranges::any_of(config.settings.routes.all(), &Delegation::is_encrypted)) {
+  if (std::ranges::any_of(config.settings.routes.all(), &Delegation::is_encrypted) ||
+      config.settings.fallback.value_or(Delegation()).is_encrypted) {
     config.tls_authorities = options.tls_authorities;
   }
   if (options.lab) {

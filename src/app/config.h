@@ -17,6 +17,7 @@ struct ResolverConfig {
   /// As the user gave them.
   std::vector<std::string> roots;
   AddressSet only_upstream;
+  std::vector<IpAddress> outgoing;
   TrustConfig trust;
   /// Set if a forwarder is asked over TLS. Empty for the system's.
   std::optional<std::filesystem::path> tls_authorities;
@@ -43,6 +44,8 @@ struct TraceConfig {
   observe::TracePolicy policy = observe::TracePolicy::off;
   std::filesystem::path folder;
   std::optional<size_t> size_limit;
+  /// Nobody has asked for traces, nor for any file, so the server does without if it cannot write them.
+  bool is_optional = false;
 };
 
 /// A resolver of an RFC 1035 hierarchy, with its TP2 gateway: what follows from its options.

@@ -49,8 +49,9 @@ bool has_port(const std::optional<std::vector<Endpoint>>& ports) { return ports 
 
 void add_resolving_rows(RowWriter& rows, ResolverOptions& options, bool has_subscriptions) {
   using Source = Delegation::Source;
-  const bool forwards_over_tls = std::ranges::any_of(
-      options.routes, [](const RouteOption& route) { return route.tls_name.has_value(); });
+  const auto uses_tls = [](const RouteOption& route) { return route.encryption.has_value(); };
+  const bool forwards_over_tls =
+      std::ranges::any_of(options.routes, uses_tls) || std::ranges::any_of(options.fallbacks, uses_tls);
   rows.begin_group("Resolving");
   rows.add(
       "--profile",
@@ -66,11 +67,11 @@ void add_resolving_rows(RowWriter& rows, ResolverOptions& options, bool has_subs
            "Like --lab, with the hierarchy in this folder");
   rows.add("--forward", value::routes(options.routes, Source::forwarder), used_by::only_standard,
            OnReload::applied,
-           "Ask this resolver about the zone or a range's reverse names, or over TLS tls://ADDR[:PORT]#NAME");
+           "Ask this resolver about the zone or a range's reverse names; also tls://ADDR[:PORT]#NAME "
+           "and https://NAME/PATH#ADDR");
   rows.add("--tls-ca", value::path(options.tls_authorities), used_by::standard, OnReload::applied,
            "Verify forwarders and lists against these certificates (default: the system's)",
-           {"unless a --forward is a tls:// address, or a list is a URL",
-            !forwards_over_tls && !has_subscriptions});
+           {"unless a forwarder is encrypted, or a list is a URL", !forwards_over_tls && !has_subscriptions});
   rows.add("--stub", value::routes(options.routes, Source::configured), used_by::only_standard,
            OnReload::applied, "Start at this authoritative server for the zone");
   rows.add("--qname-minimisation", value::on_or_off(options.minimise), used_by::standard, OnReload::applied,
@@ -86,6 +87,10 @@ void add_resolving_rows(RowWriter& rows, ResolverOptions& options, bool has_subs
            {"with a lab, which picks its own port", options.lab.has_value()});
   rows.add("--only-upstream", value::ranges(options.only_upstream), used_by::all, OnReload::needs_restart,
            "Never send to any other address");
+  rows.add("--outgoing-address", value::addresses(options.outgoing), used_by::only_standard,
+           OnReload::needs_restart, "Ask servers from this address; one for IPv4 and one for IPv6");
+  rows.add("--edns-size", value::number(options.edns_size, dns::plain_udp_size, 4096), used_by::only_standard,
+           OnReload::applied, "The largest message to take or send over UDP (default 1232)");
 }
 
 void add_dnssec_rows(RowWriter& rows, DnssecOptions& options) {
@@ -100,6 +105,45 @@ void add_dnssec_rows(RowWriter& rows, DnssecOptions& options) {
            "Do not validate this zone", unvalidated);
   rows.add("--insecure-file", value::files(options.insecure_files), used_by::standard, OnReload::applied,
            "The same for each name in this file, one a line", unvalidated);
+  rows.add("--validate", value::zones(options.validated), used_by::only_standard, OnReload::applied,
+           "Validate this forward or stub zone, as a part of the public tree", unvalidated);
+  rows.add("--sha1", value::on_or_off(options.takes_sha1), used_by::only_standard, OnReload::applied,
+           "With off, signatures and DS records by SHA-1 count as unsupported (default on)", unvalidated);
+}
+
+void add_network_rows(RowWriter& rows, ResolverOptions& options, home::HomeOptions& home) {
+  const Idle unvalidated{"with --dnssec off", options.dnssec.is_on == false};
+  OptionValue names = value::zones(options.time_servers);
+  names.form = "NAME";
+  rows.begin_group("The root, and bad networks");
+  rows.add("--key-rollover", value::on_or_off(home.follows_root_keys), used_by::standard,
+           OnReload::needs_restart, "Follow the root's change of keys (default on)",
+           {"without --state-dir", home.state_folder.empty()});
+  rows.add("--local-root", value::path(home.local_root), used_by::only_standard, OnReload::needs_restart,
+           "Ask this copy of the root zone in place of the root servers, and follow its changes");
+  rows.add("--fallback", value::fallbacks(options.fallbacks), used_by::only_standard, OnReload::applied,
+           "Ask this resolver, as with --forward, while no root server can be asked");
+  rows.add("--time-server", names, used_by::only_standard, OnReload::applied,
+           "Resolve this name even while this host's clock is wrong", unvalidated);
+}
+
+void add_reply_rows(RowWriter& rows, ReplyingOptions& options) {
+  rows.begin_group("Replies");
+  rows.add("--rotate", value::on_or_off(options.rotates), used_by::standard, OnReload::applied,
+           "Put each address of a set first in turn (default on)");
+  rows.add("--dns64", value::dns64_prefix(options.dns64), used_by::only_standard, OnReload::applied,
+           "Give names that have only IPv4 addresses IPv6 ones under this prefix (default off)");
+  rows.add("--cookies", value::on_or_off(options.has_cookies), used_by::standard, OnReload::applied,
+           "Give a server cookie to each client that sends a cookie (default on)");
+  rows.add("--cookie-secret-file", value::path(options.cookie_secret_file), used_by::only_standard,
+           OnReload::applied, "The secrets of those cookies, for replicas to share (default: a random one)",
+           {"with --cookies off", !options.has_cookies});
+  rows.add("--identity", value::text_or_off(options.identity), used_by::standard, OnReload::applied,
+           "The answer for id.server and hostname.bind (default: the host's name)");
+  rows.add("--version-text", value::text_or_off(options.version), used_by::standard, OnReload::applied,
+           "The answer for version.server and version.bind (default: the version)");
+  rows.add("--nsid", value::text_or_off(options.nsid), used_by::only_standard, OnReload::applied,
+           "What a client that asks for the NSID is told (default off)");
 }
 
 void add_client_rows(RowWriter& rows, Options& options) {
@@ -117,6 +161,8 @@ void add_client_rows(RowWriter& rows, Options& options) {
            "Take the client's address from the PROXY v2 header of these", only_tp2);
   rows.add("--rate-limit", value::number(limits.rate, 0, 10'000'000), used_by::all, OnReload::applied,
            "Requests a second from one client (default 0: no limit)");
+  rows.add("--user", value::user_name(options.user), used_by::only_standard, OnReload::needs_restart,
+           "Started as root, use its rights only to bind ports, and run as this user");
   rows.add("--workers", value::number(options.workers, 1, 256), used_by::resolvers, OnReload::needs_restart,
            "Event loops (default: one a core)");
   rows.add("--max-requests", value::number(limits.requests, 1, 1'000'000), used_by::all, OnReload::applied,
@@ -131,6 +177,11 @@ void add_cache_rows(RowWriter& rows, Options& options) {
   rows.begin_group("Cache");
   rows.add("--cache-size", value::size(options.cache.size), used_by::caches, OnReload::needs_restart,
            "The cache's memory (default 128M)");
+  rows.add("--min-ttl", value::seconds(options.resolver.min_ttl, 0s, 24h), used_by::only_standard,
+           OnReload::applied,
+           "Keep an answer for at least this long, unless a signature ends sooner (default 0)");
+  rows.add("--max-ttl", value::seconds(options.resolver.max_ttl, 1s, 24h), used_by::only_standard,
+           OnReload::applied, "Keep nothing for longer than this (default 1d)");
   rows.add("--prefetch", value::on_or_off(options.cache.prefetch), used_by::standard, OnReload::needs_restart,
            "Refresh names before they are needed (default on)");
   rows.add("--prefetch-budget", value::number(options.cache.prefetch_budget, 0, 400), used_by::standard,
@@ -141,8 +192,8 @@ void add_cache_rows(RowWriter& rows, Options& options) {
            OnReload::needs_restart, "Give expired answers while their servers are down");
   rows.add("--cache-file", value::path(options.cache_file.path), used_by::only_standard,
            OnReload::needs_restart, "Keep the cache in this file across restarts");
-  rows.add("--cache-file-interval", value::seconds(options.cache_file.interval, 86400), used_by::standard,
-           OnReload::needs_restart, "Seconds between writes of that file (default 600)",
+  rows.add("--cache-file-interval", value::seconds(options.cache_file.interval, 1s, 24h), used_by::standard,
+           OnReload::needs_restart, "The time between writes of that file (default 10m)",
            {"without --cache-file", options.cache_file.path.empty()});
   rows.add("--shared-cache", value::redis_url(options.shared_cache), used_by::only_standard,
            OnReload::needs_restart, "A second-level cache: redis://[:PASSWORD@]HOST[:PORT][/DB]");
@@ -186,8 +237,9 @@ void add_policy_rows(RowWriter& rows, policy::PolicyOptions& options) {
 
 void add_home_rows(RowWriter& rows, policy::PolicyOptions& policy, home::HomeOptions& home) {
   rows.begin_group("A household");
-  rows.add("--state-dir", value::path(home.state_folder), used_by::standard, OnReload::needs_restart,
-           "Keep subscribed lists, the rules and pauses of ctl, and the query log in this folder");
+  rows.add(
+      "--state-dir", value::path(home.state_folder), used_by::standard, OnReload::needs_restart,
+      "Keep subscribed lists, the rules and pauses of ctl, the query log and the root's keys in this folder");
   rows.add("--group", value::group_ranges(policy.groups), used_by::only_standard, OnReload::applied,
            "Put these clients in a group");
   rows.add("--group-block", value::group_lists(policy.group_block), used_by::only_standard, OnReload::applied,
@@ -299,7 +351,9 @@ std::vector<OptionRow> resolver_rows(Options& options) { return with_resolver_ro
 
 std::vector<OptionRow> serve_rows(Options& options) {
   RowWriter rows = with_resolver_rows(options);
+  add_network_rows(rows, options.resolver, options.home);
   add_client_rows(rows, options);
+  add_reply_rows(rows, options.replying);
   add_cache_rows(rows, options);
   add_tls_rows(rows, options.tls);
   add_policy_rows(rows, options.policy);

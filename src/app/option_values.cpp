@@ -5,6 +5,7 @@
 
 #include <cmath>
 #include <set>
+#include "zone/master_syntax.h"
 
 namespace rootwalk::app {
 namespace {
@@ -143,16 +144,33 @@ OptionValue number(size_t held, size_t least, size_t most, std::function<void(si
           .held = std::to_string(held)};
 }
 
-OptionValue seconds(std::chrono::seconds& target, size_t most) {
-  return number(target.count(), 1, most, [&target](size_t given) { target = std::chrono::seconds(given); });
+OptionValue seconds(std::chrono::seconds& target, std::chrono::seconds least, std::chrono::seconds most) {
+  const auto store = [&target, least, most](const std::string& text) {
+    const std::optional<uint32_t> given = zone::parse_period(text);
+    if (given) target = std::chrono::seconds(*given);
+    return given && target >= least && target <= most;
+  };
+  return {
+      .form = "DURATION",
+      .expected = fmt::format("a time such as 60 or 10m, from {} to {} seconds", least.count(), most.count()),
+      .store = store,
+      .held = std::to_string(target.count())};
 }
 
 OptionValue milliseconds(Duration& target) {
-  OptionValue count = number(target / 1ms, 1, UINT32_MAX,
-                             [&target](size_t given) { target = std::chrono::milliseconds(given); });
-  count.form = "MS";
-  count.expected = "a positive number of milliseconds";
-  return count;
+  const auto store = [&target](const std::string& given) {
+    const std::string lower = to_lower(given);
+    std::string_view text = lower;
+    const bool has_other_unit = !remove_suffix(text, "ms") && !text.empty() && is_letter(text.back());
+    const uint64_t count = has_other_unit ? uint64_t{1000} * zone::parse_period(text).value_or(0)
+                                          : parse_number<uint32_t>(text).value_or(0);
+    if (count <= UINT32_MAX) target = std::chrono::milliseconds(count);
+    return count > 0 && count <= UINT32_MAX;
+  };
+  return {.form = "MS",
+          .expected = "a positive number of milliseconds, or a time such as 2s",
+          .store = store,
+          .held = std::to_string(target / 1ms)};
 }
 
 OptionValue size(size_t& target) {

@@ -103,7 +103,8 @@ OptionValue list(std::vector<Item>& target, const char* form, const char* expect
   return {.form = form, .expected = expected, .store = store, .held = spell_set(held), .repeats = true};
 }
 
-OptionValue seconds(std::chrono::seconds& target, size_t most);
+// Both also take a time with a unit, such as `10m` or `1h30m`.
+OptionValue seconds(std::chrono::seconds& target, std::chrono::seconds least, std::chrono::seconds most);
 OptionValue milliseconds(Duration& target);
 /// Bytes, or with a unit: K, KB and KiB are all 1,024, and so on up to T. `1.5G` and `512 MB` are sizes too.
 OptionValue size(size_t& target);

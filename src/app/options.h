@@ -8,10 +8,12 @@
 #include "home/options.h"
 #include "listen/admission.h"
 #include "model/delegation.h"
+#include "model/limits.h"
 #include "observe/event_sink.h"
 #include "observe/service_log.h"
 #include "policy/policy_files.h"
 #include "standard/cache_policy.h"
+#include "standard/dns64.h"
 #include "tp2/transfer/link.h"
 
 /// Options as the user gave them, each well-formed by itself. `app/config.h` makes sense of them together.
@@ -23,14 +25,14 @@ constexpr uint16_t default_web_port = 8053;
 
 enum class Profile { standard, sharif };
 
-/// A `--forward` or `--stub` option.
+/// A `--forward`, `--stub` or `--fallback` option.
 struct RouteOption {
   dns::Name zone;
   /// Port 0 stands for `--upstream-port`.
   Endpoint server;
   Delegation::Source source;
-  /// Set for `tls://`: what the certificate must be valid for.
-  std::optional<dns::Name> tls_name;
+  /// Set for `tls://` and `https://`.
+  std::optional<Encryption> encryption;
 };
 
 struct DnssecOptions {
@@ -39,6 +41,9 @@ struct DnssecOptions {
   std::vector<std::filesystem::path> anchor_files;
   std::vector<dns::Name> insecure;
   std::vector<std::filesystem::path> insecure_files;
+  /// Forward and stub zones that are validated all the same.
+  std::vector<dns::Name> validated;
+  bool takes_sha1 = true;
 
   bool asks_for_validation() const { return is_on.value_or(!anchor_files.empty()); }
 };
@@ -60,6 +65,26 @@ struct ResolverOptions {
   /// Empty for the system's.
   std::filesystem::path tls_authorities;
   bool is_lenient = false;
+  std::vector<IpAddress> outgoing;
+  uint16_t edns_size = dns::edns_udp_size;
+
+  // These are for `serve` alone.
+  std::chrono::seconds min_ttl{};
+  std::chrono::seconds max_ttl{limits::ttl};
+  std::vector<RouteOption> fallbacks;
+  std::vector<dns::Name> time_servers;
+};
+
+struct ReplyingOptions {
+  bool rotates = true;
+  bool has_cookies = true;
+  /// Empty for a random secret.
+  std::filesystem::path cookie_secret_file;
+  std::optional<standard::Dns64> dns64;
+  // Each is unset for its default, and empty for `off`.
+  std::optional<std::string> identity;
+  std::optional<std::string> version;
+  std::optional<std::string> nsid;
 };
 
 /// `--tls-listen` and `--https-listen`.
@@ -116,10 +141,12 @@ struct Options {
   policy::PolicyOptions policy;
   home::HomeOptions home;
   TlsOptions tls;
+  ReplyingOptions replying;
   CacheFile cache_file;
   // Each is empty for none.
   std::filesystem::path shared_cache_password_file;
   std::filesystem::path control;
+  std::string user;
   WebOptions web;
   /// Zero for `off`.
   std::optional<size_t> history_size;

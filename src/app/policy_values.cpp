@@ -51,8 +51,8 @@ OptionValue group_lists(std::vector<policy::GroupList>& target) {
 
 OptionValue span_or_off(std::chrono::seconds& target) {
   const auto store = [&target](const std::string& text) {
-    // A number alone would be meant as days, and taken as seconds.
-    target = parse_number<size_t>(text) ? 0s : admin::parse_span(text).value_or(0s);
+    // A small number alone would be meant as days, and taken as seconds.
+    target = parse_number<size_t>(text).value_or(SIZE_MAX) <= 366 ? 0s : admin::parse_span(text).value_or(0s);
     return target > 0s || as_choice(text) == "off";
   };
   return {.form = "DURATION|off",

@@ -17,10 +17,18 @@
 namespace rootwalk::app {
 namespace {
 
-policy::Identity own_identity() {
+/// `own_secret` is for cookies if no file gives one.
+standard::ReplyOptions reply_options_of(const ResolverFiles& files, const KeyedHash& own_secret) {
   utsname system{};
   ::uname(&system);
-  return {"rootwalk " ROOTWALK_VERSION, system.nodename};
+  const ReplyingOptions& given = files.replying;
+  std::vector<KeyedHash> secrets = files.cookie_secrets;
+  if (given.has_cookies && secrets.empty()) secrets.push_back(own_secret);
+  return {{given.version.value_or("rootwalk " ROOTWALK_VERSION), given.identity.value_or(system.nodename),
+           given.nsid.value_or("")},
+          standard::ServerCookies(std::move(secrets)),
+          given.rotates,
+          given.dns64};
 }
 
 class SharifSetup final : public ProfileSetup {
@@ -54,16 +62,18 @@ class SharifSetup final : public ProfileSetup {
 };
 
 bool asks_the_same_servers(const Settings& left, const Settings& right) {
-  return left.upstream_port == right.upstream_port && left.identity_of_routes() == right.identity_of_routes();
+  return left.upstream_port == right.upstream_port && left.cache_identity() == right.cache_identity();
 }
 
 class StandardSetup final : public ProfileSetup {
  public:
   StandardSetup(const Options& options, const StartingPoints& roots, const ResolverFiles& files,
                 observe::ServiceLog& log)
-      : state_(standard::Rules(roots.settings_for(Profile::standard), files.local_data, files.blocking),
+      : state_(standard::Rules(roots.settings_for(Profile::standard), files.local_data, files.blocking,
+                               reply_options_of(files, cookie_secret_)),
                options.cache, roots.anchors()),
         files_(files),
+        configured_anchors_(roots.anchors()),
         redis_(files.shared_cache),
         log_(log) {
     // The rest are for clients' connections, idle sockets and files.
@@ -71,8 +81,8 @@ class StandardSetup final : public ProfileSetup {
   }
 
   ForWorker equip(listen::Worker& worker, const observe::ServiceContext& context) override {
-    auto& pipeline = worker.make<standard::Pipeline>(context, state_, own_identity(),
-                                                     connect_to_shared_cache(context.runtime));
+    auto& pipeline =
+        worker.make<standard::Pipeline>(context, state_, connect_to_shared_cache(context.runtime));
     pipelines_.emplace_back(&worker, &pipeline);
     return {pipeline, worker.make<standard::GatewayResolver>(context.runtime, state_, pipeline)};
   }
@@ -85,7 +95,8 @@ class StandardSetup final : public ProfileSetup {
     const Settings settings = roots.settings_for(Profile::standard);
     const bool has_same_servers = asks_the_same_servers(state_.rules()->settings, settings);
     publish(settings);
-    const bool has_new_anchors = state_.anchors.replace(roots.anchors());
+    configured_anchors_ = roots.anchors();
+    const bool has_new_anchors = publish_anchors();
     // Whoever edits a lab wants to see the change.
     const bool keeps_records = !has_new_anchors && !roots.has_lab() && has_same_servers;
     keeps_records ? cache::keep_only_records(state_.store) : state_.empty_cache();
@@ -102,7 +113,7 @@ class StandardSetup final : public ProfileSetup {
   void refresh() override {
     const std::lock_guard lock(mutex_);
     publish(state_.rules()->settings);
-    cache::keep_only_records(state_.store);
+    publish_anchors() ? state_.empty_cache() : cache::keep_only_records(state_.store);
   }
 
   policy::Blocking blocking() const override {
@@ -125,20 +136,31 @@ class StandardSetup final : public ProfileSetup {
     return blocking;
   }
 
-  void publish(const Settings& settings) {
+  /// False if they are the same as before.
+  bool publish_anchors() {
+    dnssec::SharedAnchors anchors = configured_anchors_;
+    if (household_ != nullptr) household_->amend(anchors);
+    return state_.anchors.replace(std::move(anchors));
+  }
+
+  void publish(Settings settings) {
     policy::LocalData local_data = files_.local_data;
     if (household_ != nullptr) household_->amend(local_data);
-    const auto rules = std::make_shared<const standard::Rules>(settings, local_data, amended_blocking());
+    if (household_ != nullptr) household_->amend(settings);
+    const auto rules = std::make_shared<const standard::Rules>(
+        std::move(settings), local_data, amended_blocking(), reply_options_of(files_, cookie_secret_));
     // It outlives the workers' copies, so that no worker spends time on freeing the old lists.
     const std::shared_ptr<const standard::Rules> old = state_.rules();
     state_.set_rules(rules);
     for (const auto& each : pipelines_) each.first->run([&] { each.second->use_rules(*rules); });
   }
 
+  const KeyedHash cookie_secret_;
   standard::SharedResolverState state_;
   /// Held while the rules change, so that the changes of several threads come one after another.
   mutable std::mutex mutex_;
   ResolverFiles files_;
+  dnssec::SharedAnchors configured_anchors_;
   admin::Household* household_ = nullptr;
   std::vector<std::pair<listen::Worker*, standard::Pipeline*>> pipelines_;
   std::optional<cache::RedisAddress> redis_;

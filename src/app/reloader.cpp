@@ -41,9 +41,6 @@ void Reloader::add_to(admin::Status& status) {
   const std::lock_guard lock(mutex_);
   status.roots = starts_.to_text();
   status.needs_restart = needs_restart_;
-  if (running_.resolver.profile == Profile::standard && starts_.anchors()) {
-    status.anchors = describe(*starts_.anchors());
-  }
 }
 
 }  // namespace rootwalk::app

@@ -25,15 +25,6 @@ std::vector<net::Port> bind_dns_ports(const std::vector<ListenAddress>& addresse
   return ports;
 }
 
-std::unique_ptr<observe::TraceSink> open_traces(const TraceConfig& config, size_t max_requests,
-                                                spdlog::logger& log) {
-  constexpr size_t max_late_traces = 10'000;
-  if (config.policy == observe::TracePolicy::off) return nullptr;
-  const auto folder = std::make_shared<trace::Folder>(config.folder, config.size_limit);
-  return std::make_unique<observe::TraceSink>(std::bind_front(&trace::Folder::write, folder),
-                                              max_requests + max_late_traces, log);
-}
-
 }  // namespace
 
 ResolverDaemon::ResolverDaemon(Config config, ConfigSource reread)
@@ -41,9 +32,9 @@ ResolverDaemon::ResolverDaemon(Config config, ConfigSource reread)
       role_(config_.role.value()),
       reloader_(config_, std::move(reread)),
       log_(config_.options.log),
-      traces_(open_traces(role_.traces, config_.options.limits.requests, log_.trace())),
       admission_(config_.options.limits),
       warnings_(reloader_.roots_at_start().warnings()) {
+  open_traces();
   // A reload can keep the old list, but a start that failed would leave the network without a resolver.
   const ResolverFiles files = require_resolver_files(config_, warnings_, Severity::warning);
   profile_ = ProfileSetup::make(config_.options, reloader_.roots_at_start(), files, log_);
@@ -53,7 +44,9 @@ ResolverDaemon::ResolverDaemon(Config config, ConfigSource reread)
   }
   bind_control_socket();
   make_household();
-  Ports ports = bind_ports();
+  Ports ports;
+  privileges_.use_once([&] { ports = bind_ports(); });
+  if (ports.gateway) open_gateway_log(ports.gateway->endpoint());
   if (!config_.options.cache_file.path.empty()) {
     cache_keeper_.emplace(config_, *profile_->resolver_state(), log_.cache(), warnings_);
   }
@@ -68,11 +61,28 @@ ResolverDaemon::ResolverDaemon(Config config, ConfigSource reread)
   if (household_) household_->start();
 }
 
+void ResolverDaemon::open_traces() {
+  constexpr size_t max_late_traces = 10'000;
+  const TraceConfig& config = role_.traces;
+  if (config.policy == observe::TracePolicy::off) return;
+  try {
+    const auto folder = std::make_shared<trace::Folder>(config.folder, config.size_limit);
+    traces_ =
+        std::make_unique<observe::TraceSink>(std::bind_front(&trace::Folder::write, folder),
+                                             config_.options.limits.requests + max_late_traces, log_.trace());
+  } catch (const std::runtime_error& error) {
+    if (!config.is_optional) throw;
+    warnings_.push_back(
+        fmt::format("going on without traces (see --trace-dir and --trace): {}", error.what()));
+  }
+}
+
 void ResolverDaemon::make_household() {
   const Options& options = config_.options;
   const bool takes_commands = !options.control.empty() || role_.web.port;
   if (profile_->resolver_state() == nullptr ||
-      (!takes_commands && options.home.state_folder.empty() && options.home.leases.empty())) {
+      (!takes_commands && options.home.state_folder.empty() && options.home.leases.empty() &&
+       options.home.local_root.empty())) {
     return;
   }
   const auto on_change = [this] {
@@ -120,18 +130,23 @@ void ResolverDaemon::log_start(bool has_gateway) {
   const StartingPoints& roots = reloader_.roots_at_start();
   log_.server().info(start_line(is_sharif ? "sharif" : "standard", roots.to_text(), bound));
   for (const std::string& listener : listeners_) log_.server().info("listening on {}", listener);
-  log_sources(roots);
+  log_sources();
   for (const std::string& warning : config_.warnings) log_.server().warn(warning);
   for (const std::string& warning : warnings_) log_.server().warn(warning);
 }
 
-void ResolverDaemon::log_sources(const StartingPoints& roots) {
+void ResolverDaemon::log_sources() {
   if (const size_t rules = profile_->blocking().rule_count(); rules > 0) {
     log_.server().info("filtering by {}", counted(rules, "rule", "rules"));
   }
-  if (role_.resolver.profile == Profile::standard && roots.anchors()) {
-    log_.server().info("validating from {}", describe(*roots.anchors()));
-  }
+  if (const auto anchors = anchors_in_force()) log_.server().info("validating from {}", describe(*anchors));
+  if (const std::string copy = household_ ? household_->local_root_status() : ""; !copy.empty())
+    log_.server().info("--local-root: {}", copy);
+}
+
+dnssec::SharedAnchors ResolverDaemon::anchors_in_force() const {
+  const standard::SharedResolverState* state = profile_->resolver_state();
+  return state != nullptr ? state->anchors.get() : nullptr;
 }
 
 std::optional<net::Port> ResolverDaemon::bind_gateway() {
@@ -147,13 +162,16 @@ std::optional<net::Port> ResolverDaemon::bind_gateway() {
     warnings_.push_back(fmt::format("no TP2 gateway: {} (see --tp2-listen)", error.what()));
     return std::nullopt;
   }
+  return port;
+}
+
+void ResolverDaemon::open_gateway_log(const Endpoint& endpoint) {
   if (config_.options.log.target == observe::LogTarget::file) {
     gateway_file_ = std::make_unique<tp2::FileLog>(tp2::LogFiles{config_.options.log.folder / "all.log"},
                                                    tp2::FileLog::Echo::none);
   }
   gateway_log().about_self(tp2::Event::started, nullptr,
                            tp2::start_entry(endpoint.port, role_.resolver.settings.timeout, true));
-  return port;
 }
 
 tp2::Log& ResolverDaemon::gateway_log() {
@@ -205,7 +223,8 @@ void ResolverDaemon::serve_control() {
 void ResolverDaemon::serve_page(Descriptor listening, const ResolverFiles& files) {
   web_.emplace(std::move(listening), reloader_.roots_at_start().outbound_rules(),
                admin::WebServer::ResolverAccess{history(), workers(),
-                                                std::bind_front(&ResolverDaemon::look_up_for_page, this)},
+                                                std::bind_front(&ResolverDaemon::look_up_for_page, this),
+                                                profile_->resolver_state()},
                files.web_access);
 }
 
@@ -255,6 +274,9 @@ admin::Status ResolverDaemon::status() {
                        .blocking = profile_->blocking(),
                        .now = std::chrono::system_clock::now()};
   reloader_.add_to(status);
+  if (const auto anchors = anchors_in_force()) status.anchors = describe(*anchors);
+  if (const auto* state = profile_->resolver_state()) status.network_faults = state->network_faults();
+  if (household_) status.local_root = household_->local_root_status();
   std::ranges::copy(own_metrics(), std::back_inserter(status.metrics));
   return status;
 }
@@ -293,7 +315,7 @@ void ResolverDaemon::apply(const Config& fresh, const StartingPoints& roots, con
       if (files.certificate) worker->set_certificate(files.certificate);
     });
   }
-  log_sources(roots);
+  log_sources();
 }
 
 void ResolverDaemon::stop(std::string_view cause) {

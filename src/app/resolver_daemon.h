@@ -7,6 +7,7 @@
 #include "admin/web/web_server.h"
 #include "app/cache_keeper.h"
 #include "app/daemon.h"
+#include "app/privileges.h"
 #include "app/profiles.h"
 #include "app/reloader.h"
 #include "tp2/files/file_log.h"
@@ -36,9 +37,12 @@ class ResolverDaemon final : public Daemon {
 
   Ports bind_ports();
   std::optional<net::Port> bind_gateway();
+  void open_gateway_log(const Endpoint& endpoint);
   tp2::Log& gateway_log();
   void log_start(bool has_gateway);
-  void log_sources(const StartingPoints& roots);
+  void log_sources();
+  void open_traces();
+  dnssec::SharedAnchors anchors_in_force() const;
   void add_worker(Ports& ports, const ResolverFiles& files);
   void make_household();
   void bind_control_socket();
@@ -58,6 +62,7 @@ class ResolverDaemon final : public Daemon {
   /// As it was at the start.
   const Config config_;
   const ResolverRole& role_;
+  Privileges privileges_{config_.options.user};
   Instant started_at_ = net::now();
   Reloader reloader_;
   observe::ServiceLog log_;

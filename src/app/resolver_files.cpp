@@ -4,6 +4,8 @@
 
 #include "base/text.h"
 #include "base/text_file.h"
+#include "dns/presentation.h"
+#include "standard/server_cookies.h"
 
 namespace rootwalk::app {
 namespace {
@@ -27,6 +29,29 @@ std::string read_token(const FileReport& report) {
                              admin::WebAccess::min_token_size));
   }
   return token;
+}
+
+/// A complaint never quotes a line, which may be a secret but for one digit.
+std::vector<KeyedHash> read_cookie_secrets(const FileReport& report) {
+  const std::optional<std::string> text = read_or_report(report);
+  if (!text) return {};
+  std::vector<KeyedHash> secrets;
+  LineScanner lines(*text, report);
+  for (Line line; lines.next(line);) {
+    const std::vector<std::string_view> words = words_before_comment(line.text);
+    if (words.empty()) continue;
+    const Bytes secret = dns::parse_hex(words.front()).value_or("");
+    if (words.size() > 1 || secret.size() != KeyedHash::key_size) {
+      report.error(line.number, "a secret is 32 hexadecimal digits, as from: openssl rand -hex 16");
+      return {};
+    }
+    secrets.emplace_back(secret);
+  }
+  if (secrets.empty() || secrets.size() > standard::ServerCookies::max_secrets) {
+    report.error(0, fmt::format("it must have from 1 to {} secrets, one a line",
+                                standard::ServerCookies::max_secrets));
+  }
+  return secrets;
 }
 
 template <class Loaded>
@@ -54,6 +79,10 @@ ResolverFiles load_resolver_files(const Config& config, Diagnostics& diagnostics
   }
   if (files.shared_cache && !options.shared_cache_password_file.empty()) {
     files.shared_cache->use_password(read_password({diagnostics, options.shared_cache_password_file}));
+  }
+  files.replying = options.replying;
+  if (options.replying.has_cookies && !options.replying.cookie_secret_file.empty()) {
+    files.cookie_secrets = read_cookie_secrets({diagnostics, options.replying.cookie_secret_file});
   }
   files.web_access.hosts = role.web.hosts;
   if (!role.web.token_file.empty()) files.web_access.token = read_token({diagnostics, role.web.token_file});

@@ -2,6 +2,7 @@
 
 #include "admin/web/access.h"
 #include "app/config.h"
+#include "base/keyed_hash.h"
 
 namespace rootwalk::app {
 
@@ -16,6 +17,9 @@ struct ResolverFiles {
   /// Null without an encrypted port.
   std::shared_ptr<const tls::Server> certificate;
   admin::WebAccess web_access;
+  ReplyingOptions replying;
+  /// Empty without a file of them.
+  std::vector<KeyedHash> cookie_secrets;
 };
 
 /// Null if no forwarder is asked over TLS.

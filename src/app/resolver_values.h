@@ -11,6 +11,12 @@ OptionValue roots(std::vector<std::string>& target);
 OptionValue bundled_lab(std::optional<std::string>& target);
 OptionValue lab_folder(std::optional<std::string>& target);
 OptionValue routes(std::vector<RouteOption>& target, Delegation::Source source);
+OptionValue fallbacks(std::vector<RouteOption>& target);
+OptionValue addresses(std::vector<IpAddress>& target);
+OptionValue dns64_prefix(std::optional<standard::Dns64>& target);
+/// `off` gives an empty text.
+OptionValue text_or_off(std::optional<std::string>& target);
+OptionValue user_name(std::string& target);
 OptionValue zones(std::vector<dns::Name>& target);
 OptionValue redis_url(std::optional<cache::RedisAddress>& target);
 OptionValue host_names(std::vector<std::string>& target);

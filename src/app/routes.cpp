@@ -11,29 +11,54 @@ Delegation route_of(const Settings& settings, const dns::Name& zone, Delegation:
   return known != nullptr && known->zone == zone ? *known : Delegation{.zone = zone, .source = source};
 }
 
-void add_server(Settings& settings, Delegation route, NameServer server) {
-  const bool is_local = std::ranges::any_of(server.endpoints, &IpAddress::is_local, &Endpoint::address);
+/// Its last server is new.
+void put_route(Settings& settings, Delegation route) {
+  const bool is_local =
+      std::ranges::any_of(route.servers.back().endpoints, &IpAddress::is_local, &Endpoint::address);
   settings.follow_loopback_glue |= is_local && route.zone.is_root() && !route.is_forwarded();
-  route.servers.push_back(std::move(server));
   settings.routes.put(std::move(route));
 }
 
 void add_root(Settings& settings, NameServer server) {
-  add_server(settings, route_of(settings, {}, Delegation::Source::configured), std::move(server));
+  Delegation route = route_of(settings, {}, Delegation::Source::configured);
+  route.servers.push_back(std::move(server));
+  put_route(settings, std::move(route));
+}
+
+/// False if the route's other servers are encrypted and this one is not, or the other way round.
+bool add_to_route(Delegation& route, const RouteOption& option, const Settings& settings) {
+  NameServer server{
+      option.zone, {}, option.encryption ? std::make_shared<Encryption>(*option.encryption) : nullptr};
+  const uint16_t port =
+      option.server.port != 0 ? option.server.port : settings.usual_port(server.transport());
+  server.endpoints.push_back({option.server.address, port});
+  if (!route.servers.empty() && route.is_encrypted != option.encryption.has_value()) return false;
+  route.is_encrypted = option.encryption.has_value();
+  route.servers.push_back(std::move(server));
+  return true;
 }
 
 Result<Done> add_option(Settings& settings, const RouteOption& option) {
-  const auto& [zone, server, source, tls_name] = option;
-  const uint16_t usual_port = settings.usual_port(tls_name.has_value());
-  const Endpoint endpoint{server.address, server.port != 0 ? server.port : usual_port};
-  Delegation route = route_of(settings, zone, source);
-  if (route.source != source) return Error{zone.to_absolute() + " cannot be both forwarded and walked"};
-  if (!route.servers.empty() && route.is_encrypted != tls_name.has_value()) {
-    return Error{zone.to_absolute() + " cannot be forwarded both over TLS and in clear"};
+  Delegation route = route_of(settings, option.zone, option.source);
+  if (route.source != option.source)
+    return Error{option.zone.to_absolute() + " cannot be both forwarded and walked"};
+  if (!add_to_route(route, option, settings))
+    return Error{option.zone.to_absolute() + " cannot be forwarded both over TLS and in clear"};
+  put_route(settings, std::move(route));
+  return Done{};
+}
+
+Result<Done> add_fallbacks(Settings& settings, const ResolverOptions& options) {
+  if (options.fallbacks.empty()) return Done{};
+  const bool walks =
+      settings.root_route_for({}) != nullptr || (options.lab && settings.routes.closest_to({}) == nullptr);
+  if (!walks)
+    return Error{"--fallback stands in for the root servers, so it needs --root, and no --forward for ."};
+  Delegation& route = settings.fallback.emplace(Delegation{.source = Delegation::Source::forwarder});
+  for (const RouteOption& option : options.fallbacks) {
+    if (!add_to_route(route, option, settings))
+      return Error{"--fallback cannot be both encrypted and in clear"};
   }
-  route.is_encrypted = tls_name.has_value();
-  add_server(settings, std::move(route),
-             {zone, {endpoint}, tls_name ? std::make_shared<dns::Name>(*tls_name) : nullptr});
   return Done{};
 }
 
@@ -48,8 +73,12 @@ bool can_be_reached(const Delegation& route, const Settings& settings) {
 
 Result<Settings> settings_of(const ResolverOptions& options) {
   const uint16_t port = options.lab ? 0 : options.upstream_port;
-  Settings settings{.upstream_port = port,
+  Settings settings{.time_servers = options.time_servers,
+                    .upstream_port = port,
                     .timeout = options.timeout,
+                    .edns_size = options.edns_size,
+                    .min_ttl = options.min_ttl,
+                    .max_ttl = options.max_ttl,
                     .minimise = options.minimise,
                     .ipv4 = options.ipv4,
                     .ipv6 = options.ipv6};
@@ -68,19 +97,23 @@ Result<Settings> settings_of(const ResolverOptions& options) {
     return Error{std::string(options.ipv4 ? "--ipv6" : "--ipv4") + " off leaves no server to ask about " +
                  route.zone.in_words()};
   }
+  if (const auto added = add_fallbacks(settings, options); !added) return added.error();
+
   return settings;
 }
 
 Settings with_lab_root(Settings settings, const Endpoint& root) {
   settings.upstream_port = root.port;
-  const Routes without_ports = settings.routes;
-  for (Delegation route : without_ports.all()) {
+  const auto with_port = [&](Delegation route) {
     for (NameServer& server : route.servers) {
       Endpoint& only = server.endpoints.front();
       if (only.port == 0) only.port = root.port;
     }
-    settings.routes.put(std::move(route));
-  }
+    return route;
+  };
+  const Routes without_ports = settings.routes;
+  for (const Delegation& route : without_ports.all()) settings.routes.put(with_port(route));
+  if (settings.fallback) settings.fallback = with_port(*settings.fallback);
   if (settings.routes.closest_to({}) == nullptr) add_root(settings, {{}, {root}});
   return settings;
 }

@@ -2,13 +2,31 @@
 
 #include "app/resolver_files.h"
 #include "app/routes.h"
+#include "base/text.h"
+#include "net/socket.h"
 #include "sharif/walk.h"
 
 namespace rootwalk::app {
+namespace {
+
+void require_own(const IpAddress& address) {
+  const Descriptor socket = net::open_socket(address, Transport::udp);
+  if (socket && net::bind_socket(socket, {address, 0})) return;
+  throw std::runtime_error("cannot send from --outgoing-address " + address.to_string() + ": " +
+                           errno_text());
+}
+
+std::string text_of(const NameServer& server) {
+  const std::string scheme = server.encryption ? to_lower(to_string(server.transport())) + "://" : "";
+  return scheme + server.endpoints.front().to_string();
+}
+
+}  // namespace
 
 StartingPoints::StartingPoints(const ResolverConfig& config)
     : lab_(config.lab ? std::make_shared<lab::Lab>(*config.lab, 0) : nullptr),
-      outbound_rules_{config.only_upstream} {
+      outbound_rules_{config.only_upstream, config.outgoing} {
+  for (const IpAddress& source : config.outgoing) require_own(source);
   load(config, lab_ ? &lab_->files() : nullptr);
 }
 
@@ -48,9 +66,11 @@ std::vector<std::string> StartingPoints::to_text() const {
   for (const Delegation& route : settings_.routes.all()) {
     if (route.zone.is_root() && route.source == Delegation::Source::configured && !roots_.empty()) continue;
     for (const NameServer& server : route.servers) {
-      points.push_back((route.is_encrypted ? "tls://" : "") + server.endpoints.front().to_string() + "(for " +
-                       route.zone.to_string() + ")");
+      points.push_back(text_of(server) + "(for " + route.zone.to_string() + ")");
     }
+  }
+  for (size_t index = 0; settings_.fallback && index < settings_.fallback->servers.size(); ++index) {
+    points.push_back(text_of(settings_.fallback->servers[index]) + "(fallback)");
   }
   return points;
 }

@@ -18,7 +18,8 @@ using tp2::Event;
 
 /// A primary knows its secondaries by address, so traffic leaves from the one that we listen on.
 net::OutboundRules outbound_from(const Endpoint& self, const AddressSet& only_upstream) {
-  return {only_upstream, self.address.is_unspecified() ? std::nullopt : std::optional(self.address)};
+  return {only_upstream,
+          self.address.is_unspecified() ? std::vector<IpAddress>() : std::vector{self.address}};
 }
 
 /// At the start a bad line is skipped, as the handout has it. For a new one there is good data to keep.

@@ -24,9 +24,13 @@ TrustConfig trust_config_of(const ResolverOptions& options) {
   const DnssecOptions& dnssec = options.dnssec;
   if (dnssec.is_on == false) return {};
   TrustConfig config{root_anchor_for(options), dnssec.anchor_files, dnssec.insecure_files, dnssec.insecure};
+  config.support.takes_sha1 = dnssec.takes_sha1;
+  dns::ZoneSet validated;
+  for (const dns::Name& zone : dnssec.validated) validated.add(zone);
   config.is_asked_for = dnssec.asks_for_validation();
   for (const RouteOption& route : options.routes) {
-    if (!route.zone.is_root()) config.private_zones.push_back(route.zone);
+    if (!route.zone.is_root() && validated.closest_to(route.zone) != route.zone)
+      config.private_zones.push_back(route.zone);
     // The lab's own root is then not asked.
     if (route.zone.is_root() && options.lab) config.root = TrustConfig::RootAnchor::none;
   }
@@ -35,7 +39,7 @@ TrustConfig trust_config_of(const ResolverOptions& options) {
 
 dnssec::SharedAnchors load_anchors(const TrustConfig& config, const lab::LabPlan* lab,
                                    Diagnostics& diagnostics) {
-  dnssec::TrustAnchors trusted;
+  dnssec::TrustAnchors trusted{.support = config.support};
   const auto read_each = [&](const std::vector<std::filesystem::path>& files, auto read) {
     for (const std::filesystem::path& file : files) {
       const FileReport report{diagnostics, file};

@@ -17,6 +17,7 @@ struct TrustConfig {
   std::vector<dns::Name> insecure;
   /// The forward and stub zones below the root. Each is validated only by an anchor of its own.
   std::vector<dns::Name> private_zones;
+  dnssec::Support support;
   /// Then it is worth a warning if there turns out to be no anchor.
   bool is_asked_for = false;
 };

@@ -24,6 +24,12 @@ std::string_view describe(NetError error) {
     case NetError::certificate_expired: return "has a certificate that has expired";
     case NetError::certificate_not_yet_valid: return "has a certificate that is not yet valid";
     case NetError::certificate_for_another_name: return "has a certificate for another name";
+    case NetError::http2_failed: return "did not speak HTTP/2";
+    case NetError::http_redirect: return "sent an HTTP redirect, which is not followed";
+    case NetError::http_not_found: return "answered HTTP 404: check the URL's path";
+    case NetError::http_refusal: return "refused the request with an HTTP status of 4xx";
+    case NetError::http_server_error: return "failed with an HTTP status of 5xx";
+    case NetError::http_other_content: return "answered over HTTP with something other than a DNS message";
   }
   return "failed";
 }

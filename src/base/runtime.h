@@ -26,6 +26,8 @@ inline double in_milliseconds(Duration duration) {
 
 enum class Transport : uint8_t { udp, tcp, tls, https };
 
+constexpr bool is_encrypted(Transport transport) { return transport >= Transport::tls; }
+
 /// In capitals.
 std::string_view to_string(Transport transport);
 
@@ -45,6 +47,13 @@ enum class NetError : uint8_t {
   certificate_expired,
   certificate_not_yet_valid,
   certificate_for_another_name,
+  // Only over HTTPS.
+  http2_failed,
+  http_redirect,
+  http_not_found,
+  http_refusal,
+  http_server_error,
+  http_other_content,
 };
 
 /// What happened, worded to follow a server's address.

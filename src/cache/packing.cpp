@@ -30,9 +30,10 @@ struct Layouts {
   static void fields(auto& each, Is<ServerFailure> auto& failure) {
     each(failure.server, failure.address, failure.cause, failure.over_tcp, failure.look_up);
   }
+  static void fields(auto& each, Is<NetworkFault> auto& fault) { each(fault.kind, fault.witness); }
   static void fields(auto& each, Is<Failure> auto& failure) {
     each(failure.kind, failure.persistence, failure.zone, failure.name, failure.servers, failure.unlisted,
-         failure.queries_sent, failure.first_walk, failure.trust);
+         failure.queries_sent, failure.first_walk, failure.trust, failure.network);
   }
 };
 

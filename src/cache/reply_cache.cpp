@@ -28,12 +28,6 @@ void append_targets(Bytes& wire, const Answer& answer) {
   put_u16(wire, size);
 }
 
-void count_down(Bytes& wire, uint32_t age) {
-  dns::for_each_record(wire, [&](size_t at) {
-    set_u32(wire, at + dns::ttl_offset, get_u32(wire, at + dns::ttl_offset) - age);
-  });
-}
-
 }  // namespace
 
 std::optional<Bytes> to_wire(const dns::Question& question, const Answer& answer, ReplyForm form) {
@@ -81,7 +75,7 @@ std::optional<ReplyCache::Hit> ReplyCache::copy(BytesView wire_name, dns::Type t
   if (!hit) return hit;
   spare_targets(wire, type);
   wire.resize(wire_in(wire).size());
-  if (age > 0) count_down(wire, age);
+  if (age > 0) dns::count_down(wire, age);
   return hit;
 }
 

@@ -10,7 +10,7 @@
 namespace rootwalk::cache {
 namespace {
 
-uint32_t view_of(const Settings& settings) { return get_u32(Digest::of(settings.identity_of_routes()), 0); }
+uint32_t view_of(const Settings& settings) { return get_u32(Digest::of(settings.cache_identity()), 0); }
 
 std::string version_for(const dnssec::SharedAnchors& anchors) {
   if (!anchors) return "1";

@@ -32,6 +32,7 @@ void add_check(CLI::App& program, Action& action);
 void add_audit(CLI::App& program, Action& action, std::function<Exit(const AuditArguments&)> auditor);
 void add_grade(CLI::App& program, Action& action);
 void add_ctl(CLI::App& program, Action& action);
+void add_health(CLI::App& program, Action& action);
 void add_lab(CLI::App& program, Action& action);
 
 }  // namespace rootwalk::cli

@@ -1,5 +1,7 @@
 #include "cli/config_file.h"
 
+#include <fnmatch.h>
+
 #include "app/option_table.h"
 #include "app/options_file.h"
 #include "base/nearest.h"
@@ -20,7 +22,7 @@ const app::OptionRow* find_row(const OptionRows& rows, const std::string& name) 
 
 std::string complaint_about_name(const OptionRows& rows, const std::string& name) {
   if (name == "config" || name == "help") return name + " belongs on the command line";
-  std::vector<std::string> names;
+  std::vector<std::string> names{"include"};
   for (const app::OptionRow& row : rows) names.push_back(row.name.substr(2));
   const auto near = nearest(name, names);
   return "unknown option " + quote(name) + (near ? "; did you mean " + *near + "?" : "");
@@ -34,6 +36,95 @@ Result<Done, app::BadValue> apply_values(const app::OptionRow& row, std::vector<
   }
   return Done{};
 }
+
+/// The files that a pattern names, in order. Only its last part may have wildcards, and then it may name
+/// none.
+Result<std::vector<std::filesystem::path>> files_named_by(const std::filesystem::path& pattern) {
+  const std::string last = pattern.filename();
+  if (last.find_first_of("*?") == std::string::npos) return std::vector{pattern};
+  std::vector<std::filesystem::path> files;
+  std::error_code error;
+  for (const auto& entry :
+       std::filesystem::directory_iterator(pattern.has_parent_path() ? pattern.parent_path() : ".", error)) {
+    if (::fnmatch(last.c_str(), entry.path().filename().c_str(), FNM_PERIOD) == 0)
+      files.push_back(entry.path());
+  }
+  if (error) return Error{error.message()};
+  std::sort(files.begin(), files.end());
+  return files;
+}
+
+/// Reads an options file, and those that it includes.
+class ConfigReader {
+ public:
+  ConfigReader(app::Options& options, Diagnostics& interfaces)
+      : options_(options),
+        rows_(app::serve_rows(options)),
+        given_before_(options.given),
+        interfaces_(interfaces) {}
+
+  void read(std::string_view text, const FileReport& report) {
+    open_.push_back(report.file);
+    for (const app::OptionLine& option : app::parse_options_file(text, report)) {
+      option.name == "include" ? include_all(option, report) : apply(option, report);
+    }
+    open_.pop_back();
+  }
+
+ private:
+  static constexpr size_t max_depth = 16;
+  static constexpr size_t max_files = 1000;
+
+  void apply(const app::OptionLine& option, const FileReport& report) {
+    const app::OptionRow* row = find_row(rows_, option.name);
+    if (row == nullptr) report.error(option.line, complaint_about_name(rows_, option.name));
+    if (row == nullptr || given_before_.contains(row->name)) return;
+    options_.given.insert(row->name);
+    if (const auto applied = apply_values(*row, option.values); !applied) {
+      const FileReport to{applied.error().is_missing_interface ? interfaces_ : report.diagnostics,
+                          report.file};
+      to.error(option.line, applied.error().message);
+    }
+  }
+
+  void include_all(const app::OptionLine& option, const FileReport& report) {
+    if (option.values.empty()) report.error(option.line, "include needs a file");
+    const auto complain_of = [&](const std::filesystem::path& path, const Error& error) {
+      report.error(option.line, "cannot include " + path.string() + ": " + error.message);
+    };
+    for (const std::string& value : option.values) {
+      const std::filesystem::path pattern = std::filesystem::path(report.file).parent_path() / value;
+      const auto files = files_named_by(pattern);
+      if (!files) return complain_of(pattern, files.error());
+      for (const std::filesystem::path& file : *files) {
+        const Result<std::string> text = open(file);
+        if (!text) return complain_of(file, text.error());
+        read(*text, {report.diagnostics, file});
+      }
+    }
+  }
+
+  Result<std::string> open(const std::filesystem::path& file) {
+    for (const std::string& outer : open_) {
+      if (std::error_code ignored; std::filesystem::equivalent(outer, file, ignored)) {
+        return Error{"that closes a loop, since " + join(open_, " includes ") + " includes it"};
+      }
+    }
+    if (open_.size() == max_depth || ++files_read_ > max_files) {
+      return Error{"includes may be " + std::to_string(max_depth) + " deep, and " +
+                   std::to_string(max_files) + " in all"};
+    }
+    return read_text_file(file);
+  }
+
+  app::Options& options_;
+  const OptionRows rows_;
+  const std::set<std::string> given_before_;
+  Diagnostics& interfaces_;
+  /// The file that is being read, behind those that lead to it.
+  std::vector<std::string> open_;
+  size_t files_read_ = 0;
+};
 
 }  // namespace
 
@@ -53,17 +144,7 @@ void apply_config_file(app::Options& options, const std::filesystem::path& path)
 
 void apply_config_text(app::Options& options, std::string_view text, const FileReport& report,
                        const FileReport& interfaces) {
-  const OptionRows rows = app::serve_rows(options);
-  const std::set<std::string> given_before = options.given;
-  for (const auto& [line, name, values] : app::parse_options_file(text, report)) {
-    const app::OptionRow* row = find_row(rows, name);
-    if (row == nullptr) report.error(line, complaint_about_name(rows, name));
-    if (row == nullptr || given_before.contains(row->name)) continue;
-    options.given.insert(row->name);
-    if (const auto applied = apply_values(*row, values); !applied) {
-      (applied.error().is_missing_interface ? interfaces : report).error(line, applied.error().message);
-    }
-  }
+  ConfigReader(options, interfaces.diagnostics).read(text, report);
 }
 
 ConfigKind kind_of_config(std::string_view text) {
@@ -78,7 +159,8 @@ ConfigKind kind_of_config(std::string_view text) {
     const auto words = words_before_comment(line.text);
     if (tp2::looks_like_setting(line.text) && words.front().find('=') == std::string_view::npos) {
       --balance;
-    } else if (!read.empty() && (has_equals || find_row(rows, read.front().name) != nullptr)) {
+    } else if (!read.empty() && (has_equals || read.front().name == "include" ||
+                                 find_row(rows, read.front().name) != nullptr)) {
       ++balance;
     }
   }

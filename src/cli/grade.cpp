@@ -43,7 +43,7 @@ void add_grade(CLI::App& program, Action& action) {
   add_path(command, "--csv", options->csv, "Also write a row for each submission; - is standard output");
   add_value(command, "--jobs", value::number(options->jobs, 1, 64),
             "Submissions at a time (default: one a core, at most 4)");
-  add_value(command, "--build-time", value::seconds(options->build_time, 86400),
+  add_value(command, "--build-time", value::seconds(options->build_time, 1s, 24h),
             "Seconds that a submission may work before it listens (default 300)");
   add_value(command, "--memory", value::size(options->memory), "The memory of one submission (default 4G)");
   on_chosen(command, action, [options] {

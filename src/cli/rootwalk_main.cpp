@@ -21,6 +21,7 @@ int rootwalk_main(int argc, char** argv, Exit (*auditor)(const AuditArguments&))
   add_grade(program, action);
   add_lab(program, action);
   add_ctl(program, action);
+  add_health(program, action);
   program.footer(
       "Examples:\n"
       "  rootwalk resolve shop.test --lab\n"

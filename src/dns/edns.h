@@ -39,10 +39,20 @@ struct ExtendedError {
   std::string text;
 };
 
+/// What a server puts into the OPT record of a reply, beside any error.
+struct OwnEdns {
+  /// The most that it takes over UDP, and sends.
+  uint16_t udp_size = edns_udp_size;
+  uint8_t upper_rcode = 0;
+  Bytes options;
+};
+
 /// What an OPT record says (RFC 6891).
 struct Edns {
   /// BADVERS is 16: this value here, and 0 in the header.
   static constexpr uint8_t bad_version = 1;
+  /// BADCOOKIE, whose lower four bits go into the header.
+  static constexpr int bad_cookie = 23;
   /// The size of an OPT record that has no options.
   static constexpr size_t bare_size = 11;
 
@@ -58,7 +68,9 @@ struct Edns {
   /// Reads the OPT record that `record` consists of, in place. Empty unless it is sound and of version 0.
   static std::optional<Edns> peek(BytesView record);
   /// What we answer to it.
-  Edns echo() const { return {.dnssec_ok = dnssec_ok, .compact_ok = compact_ok}; }
+  Edns echo(const OwnEdns& own = {}) const {
+    return {own.udp_size, own.upper_rcode, 0, dnssec_ok, compact_ok};
+  }
   uint32_t ttl_field() const;
   Record to_record(const std::optional<ExtendedError>& error = std::nullopt) const;
 };
@@ -80,7 +92,7 @@ struct DnssecFlags {
   }
 };
 
-enum class EdnsOption : uint16_t { cookie = 10, padding = 12, extended_error = 15 };
+enum class EdnsOption : uint16_t { nsid = 3, cookie = 10, padding = 12, extended_error = 15 };
 
 /// The first of that kind in the rdata of an OPT record.
 std::optional<BytesView> find_option(BytesView rdata, EdnsOption kind);

@@ -28,17 +28,24 @@ uint32_t least_ttl(BytesView wire) {
   return least.value_or(0);
 }
 
+void count_down(Bytes& wire, uint32_t age) {
+  for_each_record(wire, [&](size_t at) {
+    const uint32_t ttl = get_u32(wire, at + ttl_offset);
+    if (!is_opt_at(wire, at)) set_u32(wire, at + ttl_offset, ttl - std::min(ttl, age));
+  });
+}
+
 uint8_t upper_rcode(BytesView wire) {
   const size_t opt = find_opt(wire);
   return opt != 0 ? get_u8(wire, opt + ttl_offset) : 0;
 }
 
-bool has_padding(BytesView wire) {
+BytesView options_of(BytesView wire) {
   const size_t opt = find_opt(wire);
-  if (opt == 0) return false;
-  const BytesView options = wire.substr(opt + rdata_offset, get_u16(wire, opt + rdlength_offset));
-  return find_option(options, EdnsOption::padding).has_value();
+  return opt != 0 ? wire.substr(opt + rdata_offset, get_u16(wire, opt + rdlength_offset)) : BytesView();
 }
+
+bool has_padding(BytesView wire) { return find_option(options_of(wire), EdnsOption::padding).has_value(); }
 
 void cut_to_question(Bytes& wire) {
   Header header = Header::read(wire);

@@ -35,8 +35,12 @@ void for_each_record(BytesView wire, Visit visit) {
 
 /// Zero if it has no records.
 uint32_t least_ttl(BytesView wire);
+/// Takes `age` off each TTL, down to zero.
+void count_down(Bytes& wire, uint32_t age);
 /// The bits of the response code that OPT holds. Zero if it has no OPT.
 uint8_t upper_rcode(BytesView wire);
+/// The rdata of its OPT record. Empty if it has none.
+BytesView options_of(BytesView wire);
 
 /// Leaves only the header, with TC, and the question. The message must have one.
 void cut_to_question(Bytes& wire);

@@ -32,7 +32,7 @@ std::optional<PlainQuery> PlainQuery::peek(BytesView request) {
                     DnssecFlags::of(get_u8(request, 3) >> 4, question->edns)};
 }
 
-void PlainQuery::personalise(BytesView request, Bytes& reply) const {
+void PlainQuery::personalise(BytesView request, Bytes& reply, const OwnEdns& own) const {
   set_u16(reply, 0, get_u16(request, 0));
   const uint16_t withheld = dnssec.wants_verdict ? 0 : authentic_data_bit;
   set_u16(reply, 2, (get_u16(reply, 2) & ~withheld) | (get_u16(request, 2) & echoed_bits));
@@ -41,9 +41,10 @@ void PlainQuery::personalise(BytesView request, Bytes& reply) const {
   set_u16(reply, additional_count_at, get_u16(reply, additional_count_at) + 1U);
   put_u8(reply, 0);
   put_u16(reply, static_cast<uint16_t>(Type::opt));
-  put_u16(reply, edns_udp_size);
-  put_u32(reply, edns->echo().ttl_field());
-  put_u16(reply, 0);
+  put_u16(reply, own.udp_size);
+  put_u32(reply, edns->echo(own).ttl_field());
+  put_u16(reply, own.options.size());
+  reply += own.options;
 }
 
 }  // namespace rootwalk::dns

@@ -29,7 +29,7 @@ struct PlainQuery {
   static std::optional<PlainQuery> peek(BytesView request);
 
   /// Turns a reply to the same question into the reply to `request`: its id, RD, AD, CD, letter case and OPT.
-  void personalise(BytesView request, Bytes& reply) const;
+  void personalise(BytesView request, Bytes& reply, const OwnEdns& own = {}) const;
 };
 
 }  // namespace rootwalk::dns

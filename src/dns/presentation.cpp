@@ -108,6 +108,17 @@ std::string rdata_to_string(const Record& record) {
   return typed ? *typed : to_generic_text(record.rdata);
 }
 
+std::optional<Bytes> parse_hex(std::string_view digits) {
+  if (digits.size() % 2 != 0) return std::nullopt;
+  Bytes bytes;
+  for (const char* at = digits.begin(); at != digits.end(); at += 2) {
+    uint8_t byte = 0;
+    if (std::from_chars(at, at + 2, byte, 16).ptr != at + 2) return std::nullopt;
+    put_u8(bytes, byte);
+  }
+  return bytes;
+}
+
 std::string to_hex(BytesView bytes) {
   std::string text;
   for (const char byte : bytes) text += fmt::format("{:02x}", static_cast<uint8_t>(byte));

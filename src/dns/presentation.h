@@ -29,6 +29,7 @@ std::string to_master_text(const Name& name);
 std::string rdata_to_string(const Record& record);
 /// In lower case.
 std::string to_hex(BytesView bytes);
+std::optional<Bytes> parse_hex(std::string_view digits);
 /// `\# LENGTH HEX`, which any type may be written as.
 std::string to_generic_text(BytesView rdata);
 

@@ -42,9 +42,9 @@ Header reply_header(const Header& request, Rcode rcode) {
           .rcode = rcode};
 }
 
-size_t reply_limit(const std::optional<Edns>& edns, Transport transport) {
+size_t reply_limit(const std::optional<Edns>& edns, Transport transport, uint16_t own_size) {
   if (transport != Transport::udp) return max_message_size;
-  return edns ? std::clamp<size_t>(edns->udp_size, plain_udp_size, edns_udp_size) : plain_udp_size;
+  return edns ? std::clamp<size_t>(edns->udp_size, plain_udp_size, own_size) : plain_udp_size;
 }
 
 std::optional<Query> Query::read(BytesView wire, Transport transport) {
@@ -73,9 +73,10 @@ std::optional<Query> Query::read(BytesView wire, Transport transport) {
   return query;
 }
 
-Bytes Query::refuse_unread(BytesView wire, Transport transport, const ExtendedError& why) {
+Bytes Query::refuse_unread(BytesView wire, Transport transport, const ExtendedError& why,
+                           const OwnEdns& own) {
   if (wire.size() < header_size || Header::read(wire).is_response) return {};
-  Query query{.header = Header::read(wire), .transport = transport};
+  Query query{.header = Header::read(wire), .transport = transport, .own = own};
   if (const auto question = QuestionInPlace::of(wire)) {
     query.question = {Name::from_wire(question->name).value(), question->type, question->qclass};
     query.edns = question->edns;
@@ -91,15 +92,16 @@ Query Query::of(const PlainQuery& plain, BytesView wire, Transport transport) {
 }
 
 Bytes Query::finish(Message reply, const std::optional<ExtendedError>& error) const {
-  const Header own = std::exchange(reply.header, reply_header(header, reply.header.rcode));
-  reply.header.authoritative = own.authoritative;
-  reply.header.recursion_available = own.recursion_available;
-  if (dnssec().wants_verdict) reply.header.reserved |= own.reserved & Header::authentic_data;
+  const Header given = std::exchange(reply.header, reply_header(header, reply.header.rcode));
+  reply.header.authoritative = given.authoritative;
+  reply.header.truncated = given.truncated;
+  reply.header.recursion_available = given.recursion_available;
+  if (dnssec().wants_verdict) reply.header.reserved |= given.reserved & Header::authentic_data;
   if (question && reply.questions.empty()) reply.questions.push_back(*question);
-  const size_t limit = reply_limit(edns, transport);
+  const size_t limit = reply_limit(edns, transport, own.udp_size);
   if (!edns) return encode(reply, limit);
 
-  Edns ours = edns->echo();
+  Edns ours = edns->echo(own);
   if (edns->version != 0 && header.opcode == 0) ours.upper_rcode = Edns::bad_version;
   Record& opt = reply.additionals.emplace_back();
   // The error's text, and then its code, give way before the answer does (RFC 8914 section 3).
@@ -107,10 +109,12 @@ Bytes Query::finish(Message reply, const std::optional<ExtendedError>& error) co
     const ExtendedError shorter{error->code, shortened(error->text, ExtendedError::max_text)};
     for (const ExtendedError& form : {*error, shorter, ExtendedError{error->code}}) {
       opt = ours.to_record(form);
+      opt.rdata += own.options;
       if (Bytes wire = encode(reply, limit); !Header::read(wire).truncated) return wire;
     }
   }
   opt = ours.to_record();
+  opt.rdata = own.options;
   return encode(reply, limit);
 }
 

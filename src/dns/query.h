@@ -11,7 +11,7 @@ namespace rootwalk::dns {
 Header reply_header(const Header& request, Rcode rcode);
 
 /// The most that a client can take.
-size_t reply_limit(const std::optional<Edns>& edns, Transport transport);
+size_t reply_limit(const std::optional<Edns>& edns, Transport transport, uint16_t own_size = edns_udp_size);
 
 /// A client's request, as a server that follows the RFCs sees it.
 struct Query {
@@ -24,12 +24,15 @@ struct Query {
   Transport transport = Transport::udp;
   /// Set if the request's form alone decides the reply. If unset, there is a question.
   std::optional<Rcode> rejection;
+  /// For the reply.
+  OwnEdns own;
 
   /// Empty for what must get no reply: a response, or less than a header.
   static std::optional<Query> read(BytesView wire, Transport transport);
   /// REFUSED, for a request that is not worth parsing. Its question and OPT are echoed if they have their
   /// usual form.
-  static Bytes refuse_unread(BytesView wire, Transport transport, const ExtendedError& why);
+  static Bytes refuse_unread(BytesView wire, Transport transport, const ExtendedError& why,
+                             const OwnEdns& own = {});
   /// Of a request that has been read in place.
   static Query of(const PlainQuery& plain, BytesView wire, Transport transport);
 

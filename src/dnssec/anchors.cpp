@@ -34,6 +34,7 @@ Bytes TrustAnchors::identity() const {
   for (const dns::RRset& anchor : anchors) {
     for (const Bytes& ds : anchor.rdatas) entries.insert(to_lower(anchor.name.wire()) + ds);
   }
+  if (!support.takes_sha1) entries.insert("without SHA-1");
   Bytes identity;
   for (const Bytes& entry : entries) {
     put_u16(identity, entry.size());

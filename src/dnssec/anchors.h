@@ -6,6 +6,7 @@
 #include "base/pinned.h"
 #include "dns/rrset.h"
 #include "dns/zone_set.h"
+#include "dnssec/checker.h"
 
 namespace rootwalk::dnssec {
 
@@ -15,6 +16,9 @@ struct TrustAnchors {
   dns::RRsets anchors;
   /// Negative anchors (RFC 7646). One outweighs an anchor of the same zone.
   dns::ZoneSet insecure;
+  Support support;
+  /// If set, the clock is not believed: a signature counts if it is valid at any time in this span.
+  std::optional<Validity> assumed_time;
 
   void add(const dns::Name& zone, Bytes ds);
   /// Null if the name is not validated.

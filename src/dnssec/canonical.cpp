@@ -40,6 +40,8 @@ constexpr NamesInData lowercased_types[]{
     {39, 0, 1},     // DNAME
 };
 
+}  // namespace
+
 Bytes canonical_rdata(dns::Type type, Bytes rdata) {
   const auto* layout = std::ranges::find(lowercased_types, static_cast<uint16_t>(type), &NamesInData::type);
   if (layout == std::end(lowercased_types)) return rdata;
@@ -55,8 +57,6 @@ Bytes canonical_rdata(dns::Type type, Bytes rdata) {
   }
   return rdata;
 }
-
-}  // namespace
 
 Bytes sort_key_of(const dns::Name& name) {
   Bytes key;

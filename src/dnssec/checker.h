@@ -35,11 +35,20 @@ struct Effort {
   }
 };
 
+/// When a signature counts.
+struct Validity {
+  WallTime from;
+  WallTime until;
+};
+
 /// All that the checks in this folder depend on, besides the records.
 struct Checker {
   Crypto& crypto;
   Effort& effort;
   WallTime now;
+  Support support{};
+  /// How much later than `now` it may really be.
+  Duration uncertainty{};
 };
 
 }  // namespace rootwalk::dnssec

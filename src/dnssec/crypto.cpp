@@ -201,6 +201,10 @@ Bytes Crypto::digest_of_key(const dns::Name& zone, const Dnskey& key, DigestType
   return state_->digest(hash, to_lower(zone.wire()), key.rdata);
 }
 
+Bytes Crypto::sha384(BytesView data) { return state_->digest(Hash::sha384, data); }
+
+Bytes Crypto::sha512(BytesView data) { return state_->digest(Hash::sha512, data); }
+
 Bytes Crypto::nsec3_hash(const dns::Name& name, BytesView salt, size_t iterations) {
   Bytes hash = to_lower(name.wire());
   for (size_t round = 0; round <= iterations; ++round) hash = state_->digest(Hash::sha1, hash, salt);

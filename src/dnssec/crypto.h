@@ -24,6 +24,18 @@ enum class DigestType : uint8_t { sha1 = 1, sha256 = 2, sha384 = 4 };
 
 bool is_supported(Algorithm algorithm);
 bool is_supported(DigestType type);
+/// What a validator accepts of those.
+struct Support {
+  /// Of signatures and DS records. NSEC3 knows no other hash, and needs no stronger one.
+  bool takes_sha1 = true;
+
+  bool has(Algorithm algorithm) const {
+    const bool is_sha1 = algorithm == Algorithm::rsa_sha1 || algorithm == Algorithm::rsa_sha1_nsec3;
+    return is_supported(algorithm) && (takes_sha1 || !is_sha1);
+  }
+  bool has(DigestType type) const { return is_supported(type) && (takes_sha1 || type != DigestType::sha1); }
+};
+
 /// False for a digest type that is not supported, whose length is not known.
 bool has_wrong_length(const Ds& ds);
 /// Roughly what checking a signature by this key takes, in checks with P-256.
@@ -39,6 +51,8 @@ class Crypto : Pinned {
   bool verify(const Dnskey& key, BytesView data, BytesView signature);
   /// The digest that a DS record holds of the zone's key. `type` is supported.
   Bytes digest_of_key(const dns::Name& zone, const Dnskey& key, DigestType type);
+  Bytes sha384(BytesView data);
+  Bytes sha512(BytesView data);
   Bytes nsec3_hash(const dns::Name& name, BytesView salt, size_t iterations);
 
  private:

@@ -34,8 +34,12 @@ class SetCheck {
     for (const Rrsig& signature : read_all<Rrsig>(set_.signatures)) {
       if (fault_.kind <= Fault::request_too_costly) break;
       if (!is_signed_by_one_of(keys, signature)) continue;
-      const Verified verified{signature.labels, 0, signature.original_ttl, now_,
-                              date_near(now_, signature.expiration)};
+      const Verified verified{signature.labels,
+                              0,
+                              signature.original_ttl,
+                              now_,
+                              date_near(now_, signature.expiration),
+                              Algorithm{signature.algorithm}};
       return verified.again(set_.ttl, checker_.now).value();
     }
     return fault_;
@@ -56,7 +60,7 @@ class SetCheck {
     if (signature.signer != fault_.zone || !set_.name.is_within(fault_.zone)) {
       return reject(signature, Fault::foreign_signer);
     }
-    if (!is_supported(Algorithm{signature.algorithm})) {
+    if (!checker_.support.has(Algorithm{signature.algorithm})) {
       return reject(signature, Fault::signature_algorithm, signature.algorithm);
     }
     size_t keys_tried = 0;
@@ -79,7 +83,8 @@ class SetCheck {
       return reject(signature, Fault::signature_expired, end);
     }
     const int64_t start = date_near(now_, signature.inception);
-    return start <= now_ + clock_tolerance || reject(signature, Fault::signature_not_yet_valid, start);
+    return start <= now_ + clock_tolerance + checker_.uncertainty / 1s ||
+           reject(signature, Fault::signature_not_yet_valid, start);
   }
 
   bool verifies(const Rrsig& signature, const Dnskey& key) {
@@ -102,10 +107,10 @@ class SetCheck {
 };
 
 /// SHA-1 counts only if there is nothing stronger (RFC 4509 section 3).
-std::vector<Ds> usable_ds(const dns::RRset& set) {
+std::vector<Ds> usable_ds(const dns::RRset& set, const Support& support) {
   std::vector<Ds> usable = read_all<Ds>(set.rdatas);
-  std::erase_if(usable, [](const Ds& ds) {
-    return !is_supported(Algorithm{ds.algorithm}) || !is_supported(DigestType{ds.digest_type});
+  std::erase_if(usable, [&](const Ds& ds) {
+    return !support.has(Algorithm{ds.algorithm}) || !support.has(DigestType{ds.digest_type});
   });
   const auto is_sha1 = [](const Ds& ds) { return DigestType{ds.digest_type} == DigestType::sha1; };
   if (!std::ranges::all_of(usable, is_sha1)) std::erase_if(usable, is_sha1);
@@ -126,9 +131,9 @@ TrustFault why_no_key_is_named(const dns::RRset& keys, const Ds& ds) {
 
 /// The keys that the DS records vouch for. A record that names no key costs nothing, and does not count.
 Result<std::vector<Dnskey>, TrustFault> entry_keys(const dns::RRset& keys, const dns::RRset& ds_set,
-                                                   Crypto& crypto) {
+                                                   const Checker& checker) {
   const std::vector<Dnskey> all = read_all<Dnskey>(keys.rdatas);
-  const std::vector<Ds> usable = usable_ds(ds_set);
+  const std::vector<Ds> usable = usable_ds(ds_set, checker.support);
   std::optional<TrustFault> fault;
   std::vector<Dnskey> entries;
   size_t records_tried = 0;
@@ -137,7 +142,8 @@ Result<std::vector<Dnskey>, TrustFault> entry_keys(const dns::RRset& keys, const
     for (const Dnskey& key : all) {
       if (!names_key(ds, key) || ++keys_tried > bounds::keys_with_one_tag) continue;
       const bool is_known = std::ranges::count(entries, key.rdata, &Dnskey::rdata) > 0;
-      if (!is_known && crypto.digest_of_key(keys.name, key, DigestType{ds.digest_type}) == ds.digest) {
+      if (!is_known &&
+          checker.crypto.digest_of_key(keys.name, key, DigestType{ds.digest_type}) == ds.digest) {
         entries.push_back(key);
       }
     }
@@ -165,7 +171,7 @@ Verification verify_set(const dns::RRset& set, const dns::RRset& keys, const Che
 }
 
 Verification verify_keys(const dns::RRset& keys, const dns::RRset& ds, const Checker& checker) {
-  const auto entries = entry_keys(keys, ds, checker.crypto);
+  const auto entries = entry_keys(keys, ds, checker);
   if (!entries) return entries.error();
   Verification verified = SetCheck(keys, keys.name, checker).with(*entries);
   if (verified || verified.error().kind < Fault::signing_key_missing) return verified;
@@ -173,13 +179,18 @@ Verification verify_keys(const dns::RRset& keys, const dns::RRset& ds, const Che
                     keys.name, keys.name, keys.type, entries->front().tag};
 }
 
-std::optional<TrustFault> lack_of_support(const dns::RRset& ds) {
-  if (!usable_ds(ds).empty()) return std::nullopt;
+Verification verify_by(const dns::RRset& keys, Dnskey key, const Checker& checker) {
+  key.flags &= static_cast<uint16_t>(~Dnskey::revoked_flag);  // Its tag stays that of its signatures.
+  return SetCheck(keys, keys.name, checker).with({key});
+}
+
+std::optional<TrustFault> lack_of_support(const dns::RRset& ds, const Support& support) {
+  if (!usable_ds(ds, support).empty()) return std::nullopt;
   TrustFault fault{Fault::unsupported_algorithm, ds.name, ds.name, ds.type};
   for (const Ds& each : read_all<Ds>(ds.rdatas)) {
     fault.key_tag = each.tag;
     fault.number = each.algorithm;
-    if (!is_supported(Algorithm{each.algorithm})) continue;
+    if (!support.has(Algorithm{each.algorithm})) continue;
     fault.kind = Fault::unsupported_digest;
     fault.number = each.digest_type;
     break;
@@ -199,6 +210,13 @@ size_t cost_of(const dns::RRset& set, const dns::RRset& keys) {
     }
   }
   return cost;
+}
+
+Validity validity_of(const Rrsig& signature, WallTime now) {
+  const auto date_of = [&](uint32_t field) {
+    return WallTime(std::chrono::seconds(date_near(seconds_of(now), field)));
+  };
+  return {date_of(signature.inception), date_of(signature.expiration)};
 }
 
 bool has_current_signatures(const dns::RRset& set, WallTime now) {

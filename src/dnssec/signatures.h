@@ -16,6 +16,7 @@ struct Verified {
   // In seconds since 1970.
   int64_t checked_at = 0;
   int64_t expires_at = 0;
+  Algorithm algorithm{};
 
   /// What a check of the same records with another TTL would give at that time. Empty if it might fail.
   std::optional<Verified> again(uint32_t other_ttl, WallTime now) const;
@@ -30,10 +31,16 @@ Verification verify_set(const dns::RRset& set, const dns::RRset& keys, const Che
 /// Whether a key that one of the trusted `ds` records names has signed the zone's `keys`.
 Verification verify_keys(const dns::RRset& keys, const dns::RRset& ds, const Checker& checker);
 
+/// Whether this one key has signed the zone's `keys`, even if it is revoked.
+Verification verify_by(const dns::RRset& keys, Dnskey key, const Checker& checker);
+
 /// Why none of a zone's DS records can be used, if none can. That makes the zone insecure.
-std::optional<TrustFault> lack_of_support(const dns::RRset& ds);
+std::optional<TrustFault> lack_of_support(const dns::RRset& ds, const Support& support = {});
 /// The most that either of the checks above can take, in checks with P-256.
 size_t cost_of(const dns::RRset& set, const dns::RRset& keys);
+/// Its dates wrap around, and are taken as those nearest to `now`.
+Validity validity_of(const Rrsig& signature, WallTime now);
+
 /// Whether the set has signatures, and none has expired.
 bool has_current_signatures(const dns::RRset& set, WallTime now);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/runtime.h"
+#include "dnssec/checker.h"
 #include "dnssec/records.h"
 
 namespace rootwalk::dnssec {
@@ -9,11 +10,6 @@ namespace rootwalk::dnssec {
 /// tests, whose trust anchors then stay the same from one start to the next.
 class SigningKey {
  public:
-  struct Validity {
-    WallTime from;
-    WallTime until;
-  };
-
   /// Another `generation` is another key.
   SigningKey(dns::Name zone, uint16_t flags, uint8_t generation = 0);
 

@@ -95,7 +95,8 @@ class Download {
     const Result<dns::TypedName> typed = dns::read_typed_name(host);
     if (!typed) return {};
     if (typed->address) return {typed->address->to_string()};
-    const standard::Rules rules = resolver_.rules()->without_blocking();
+    standard::Rules rules = resolver_.rules()->without_blocking();
+    rules.settings = resolver_.settings_in_force();
     net::UvRuntime runtime(outbound_rules_);
     const std::stop_callback on_stop(request_.stop,
                                      [&] { runtime.post([&] { runtime.loop().interrupt(); }); });

@@ -1,9 +1,11 @@
 // Ties the parts of a household together. Each has a lock of its own, and none holds it while it calls
 // `on_change`, which comes back here for `amend`.
 
+#include "home/key_follower.h"
 #include "home/lease_file.h"
 #include "home/query_log.h"
 #include "home/reports.h"
+#include "home/root_file.h"
 #include "home/setup.h"
 #include "home/state_folder.h"
 
@@ -27,6 +29,12 @@ class RunningHousehold final : public admin::Household {
         updater_(subscriptions_, setup_.on_change, setup_.log) {
     const HomeOptions& options = setup_.options;
     if (!options.leases.empty()) leases_.emplace(options.leases, wall_time(), warnings);
+    if (folder_ && options.follows_root_keys) key_follower_.emplace(folder_->root_keys());
+    if (!options.local_root.empty()) {
+      const dnssec::SharedAnchors configured = setup_.resolver.anchors.get();
+      root_file_.emplace(options.local_root)
+          .poll(key_follower_ ? key_follower_->amend(configured) : configured, wall_time(), warnings);
+    }
     if (options.query_log > 0s) {
       query_log_.emplace(folder_.value().query_log(),
                          RequestTable::Limits{options.query_log, options.query_log_size}, setup_.log);
@@ -42,11 +50,14 @@ class RunningHousehold final : public admin::Household {
     if (folder_) updater_.start();
     if (query_log_) writer_.emplace([this](const std::stop_token&) { return write_requests(); }, setup_.log);
     watcher_.emplace([this](const std::stop_token&) { return watch(); }, setup_.log);
+    if (key_follower_)
+      key_ticker_.emplace(std::bind_front(&RunningHousehold::follow_root_keys, this), setup_.log);
   }
 
   void stop() override {
     updater_.stop();
     watcher_.reset();
+    key_ticker_.reset();
   }
 
   void finish() override {
@@ -70,6 +81,14 @@ class RunningHousehold final : public admin::Household {
     if (leases_) leases_->amend(local_data);
   }
 
+  void amend(Settings& settings) const override {
+    settings.root_copy = root_file_ ? root_file_->copy() : nullptr;
+  }
+
+  void amend(dnssec::SharedAnchors& anchors) override {
+    if (key_follower_) anchors = key_follower_->amend(anchors);
+  }
+
   Task<Result<admin::Report>> carry_out(Runtime& runtime, admin::ControlRequest request) override {
     if (request.command != admin::ControlRequest::Command::update) co_return carry_out_at_once(request);
     Result<Updater::Updates> updates = Updater::Updates();
@@ -80,6 +99,8 @@ class RunningHousehold final : public admin::Household {
 
   const history::Archive* query_log() const override { return query_log_ ? &*query_log_ : nullptr; }
   history::SharedDeviceNames device_names() const override { return leases_ ? leases_->names() : nullptr; }
+
+  std::string local_root_status() const override { return root_file_ ? root_file_->status() : ""; }
 
   std::vector<admin::Metric> metrics() const override {
     using Kind = admin::Metric::Kind;
@@ -147,12 +168,25 @@ class RunningHousehold final : public admin::Household {
     constexpr Duration between_looks = 500ms;
     std::vector<std::string> warnings;
     const bool has_new_devices = leases_ && leases_->poll(wall_time(), warnings);
+    const bool has_new_root =
+        root_file_ && root_file_->poll(setup_.resolver.anchors.get(), wall_time(), warnings);
     for (const std::string& warning : warnings) setup_.log.warn(warning);
+    if (has_new_root && root_file_->copy()) setup_.log.info("--local-root: {}", root_file_->status());
     const bool has_expired = switchboard_.tick();
     if (has_expired) setup_.log.info("a pause or a rule of ctl has come to its end");
-    if (has_expired || has_new_devices) setup_.on_change();
+    if (has_expired || has_new_devices || has_new_root) setup_.on_change();
     const std::optional<WallTime> end = switchboard_.next_end();
     return end ? std::min<Duration>(between_looks, *end - wall_time()) : between_looks;
+  }
+
+  Duration follow_root_keys(const std::stop_token& stop) {
+    net::UvRuntime runtime(setup_.outbound_rules);
+    const std::stop_callback on_stop(stop, [&] { runtime.post([&] { runtime.loop().interrupt(); }); });
+    const KeyFollower::Refreshed refreshed = runtime.run(
+        key_follower_->refresh(runtime, setup_.resolver.settings_in_force(), setup_.resolver.anchors.get()));
+    for (const std::string& each : refreshed.news) setup_.log.warn(each);
+    if (refreshed.has_new_anchors) setup_.on_change();
+    return refreshed.pause;
   }
 
   Duration write_requests() {
@@ -165,6 +199,8 @@ class RunningHousehold final : public admin::Household {
   Switchboard switchboard_;
   Subscriptions subscriptions_;
   std::optional<LeaseFile> leases_;
+  std::optional<KeyFollower> key_follower_;
+  std::optional<RootFile> root_file_;
   std::optional<QueryLog> query_log_;
   mutable std::mutex mutex_;
   policy::Blocking configured_;
@@ -172,6 +208,7 @@ class RunningHousehold final : public admin::Household {
   Updater updater_;
   std::optional<Ticker> writer_;
   std::optional<Ticker> watcher_;
+  std::optional<Ticker> key_ticker_;
 };
 
 }  // namespace

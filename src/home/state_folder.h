@@ -13,6 +13,7 @@ class StateFolder {
   explicit StateFolder(std::filesystem::path path);
 
   std::filesystem::path switches() const { return path_ / "switches"; }
+  std::filesystem::path root_keys() const { return path_ / "root-keys"; }
   std::filesystem::path lists() const { return path_ / "lists"; }
   std::filesystem::path query_log() const { return path_ / "queries.sqlite"; }
 

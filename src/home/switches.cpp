@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "base/text_file.h"
 #include "dns/presentation.h"
+#include "home/state_lines.h"
 #include "home/stored_time.h"
 
 namespace rootwalk::home {
@@ -16,18 +17,8 @@ constexpr std::string_view switches_mark = "rootwalk switches 1";
 
 Switches Switches::parse(std::string_view text, const FileReport& report) {
   Switches switches;
-  LineScanner lines(text, report);
-  Line line;
-  if (lines.next(line) && line.text != switches_mark) {
-    report.error(
-        1, fmt::format("it does not start with '{}': it is damaged, or from a later release", switches_mark));
-    return switches;
-  }
-  while (lines.next(line)) {
-    if (!switches.read_line(split_words(line.text))) {
-      report.error(line.number, quote(line.text) + " is no rule or pause");
-    }
-  }
+  read_state_lines(text, switches_mark, report, "rule or pause",
+                   std::bind_front(&Switches::read_line, &switches));
   return switches;
 }
 

@@ -44,10 +44,10 @@ dns::Record nsec_for(const dns::Records& node, const dns::Name& next, uint32_t t
                          to_lower(next.wire()) + dnssec::TypeBitmap::write(types));
 }
 
-SigningKey::Validity validity_of(Signing signing, WallTime now) {
+dnssec::Validity validity_of(Signing signing, WallTime now) {
   constexpr auto day = 24h;
-  return signing == Signing::expired ? SigningKey::Validity{now - 44 * day, now - 14 * day}
-                                     : SigningKey::Validity{now - day, now + 3650 * day};
+  return signing == Signing::expired ? dnssec::Validity{now - 44 * day, now - 14 * day}
+                                     : dnssec::Validity{now - day, now + 3650 * day};
 }
 
 }  // namespace

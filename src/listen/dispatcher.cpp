@@ -42,7 +42,7 @@ std::optional<Dispatcher::Admitted> Dispatcher::admit(const Request& request, By
 
 void Dispatcher::finish(const Request& request, Bytes& reply, Duration waited) {
   if (reply.empty()) return;
-  if (request.transport >= Transport::tls && dns::has_padding(request.wire)) {
+  if (is_encrypted(request.transport) && dns::has_padding(request.wire)) {
     dns::pad(reply, dns::reply_padding);
   }
   events_.on_response(service_.code_of(reply), waited);
@@ -95,7 +95,8 @@ Task<> Dispatcher::answer(Request request, Bytes wire, Admitted admitted, Delive
 bool Dispatcher::is_part_of_a_burst(const Request& request, BytesView reply, Duration waited) const {
   constexpr size_t many_requests = 100;
   return request.transport == Transport::udp && reply.size() > dns::plain_udp_size && waited >= 1s &&
-         admission_.requests.held_by(request.client.address) > many_requests;
+         admission_.requests.held_by(request.client.address) > many_requests &&
+         !service_.proves_its_source(request);
 }
 
 Bytes Dispatcher::survive(const Request& request, const std::exception& error) {

@@ -74,6 +74,15 @@ std::optional<dns::Name> Answer::continues_at(dns::Type asked) const {
   return is_open ? std::optional(sets.back().target()) : std::nullopt;
 }
 
+std::vector<dns::Name> Answer::names(const dns::Question& question) const {
+  std::vector<dns::Name> all{question.name};
+  for (const dns::RRset& set : sets) {
+    if (set.type == dns::Type::cname && !(&set == &sets.back() && has(question.type)))
+      all.push_back(set.target());
+  }
+  return all;
+}
+
 size_t Answer::alias_count() const {
   return static_cast<size_t>(std::ranges::count(sets, dns::Type::cname, &dns::RRset::type));
 }

@@ -52,6 +52,8 @@ struct Answer {
   void end_at_target(const std::function<bool(const dns::Name&)>& is_meant);
   /// The name that its last alias leads to, if it says nothing of that name.
   std::optional<dns::Name> continues_at(dns::Type asked) const;
+  /// That of the question, and then the target of each alias that was followed.
+  std::vector<dns::Name> names(const dns::Question& question) const;
   size_t alias_count() const;
   std::vector<IpAddress> addresses() const;
 

@@ -7,15 +7,27 @@
 
 namespace rootwalk {
 
+/// How a forwarder is asked over TLS or HTTPS.
+struct Encryption {
+  /// What its certificate must be valid for. It is never looked up.
+  dns::Name name;
+  /// That of its URL. Empty for TLS alone.
+  std::string path;
+
+  Transport transport() const { return path.empty() ? Transport::tls : Transport::https; }
+};
+
 /// A configured server has no name but its zone's.
 struct NameServer {
   dns::Name name;
   std::vector<Endpoint> endpoints;
-  /// Set for a forwarder over TLS: what its certificate must be valid for. It is never looked up.
-  std::shared_ptr<const dns::Name> certified;
+  /// Null for one that is asked in clear.
+  std::shared_ptr<const Encryption> encryption;
 
   /// What people know it by.
-  const dns::Name& label() const { return certified ? *certified : name; }
+  const dns::Name& label() const { return encryption ? encryption->name : name; }
+  /// That of a first try.
+  Transport transport() const { return encryption ? encryption->transport() : Transport::udp; }
 };
 
 /// A zone, and the servers to ask about it. Its glue serves only to reach them, never as an answer.
@@ -30,7 +42,7 @@ struct Delegation {
   Duration age{};
   /// It has a DS record or a trust anchor, so its replies are of use only with their signatures.
   bool is_signed = false;
-  /// Its forwarders are asked over TLS, and in no other way.
+  /// Its forwarders are asked over TLS or HTTPS, and in no other way.
   bool is_encrypted = false;
 
   /// From the NS records of `zone` in `records`, with addresses from `glue`.

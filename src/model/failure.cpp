@@ -39,6 +39,7 @@ bool Cause::lies_with_this_host() const {
 }
 
 bool Failure::is_a_servers_fault() const {
+  if (network) return false;
   if (kind == Kind::bogus) return party_at_fault(*trust) != Party::resolver;
   if (kind != Kind::servers_failed && kind != Kind::out_of_time) return false;
   return std::ranges::any_of(servers, [](const ServerFailure& each) {

@@ -82,6 +82,16 @@ struct Cause {
   bool operator==(const Cause&) const = default;
 };
 
+/// Why no root server can be asked.
+struct NetworkFault {
+  /// Of what several addresses show, the earliest here says the most.
+  enum class Kind : uint8_t { intercepted, roots_fail, no_reply, no_route };
+
+  Kind kind = Kind::no_reply;
+  /// The root server that showed it.
+  IpAddress witness;
+};
+
 struct Failure;
 
 struct ServerFailure {
@@ -146,12 +156,15 @@ struct Failure {
   SharedTrustFault trust;
   /// Of a sentinel: the key that it asks about.
   uint32_t key_tag = 0;
+  /// Set if this host's network explains it, so that no zone is to blame.
+  std::optional<NetworkFault> network;
 
   static Failure of(TrustFault fault);
   /// Lists only the first few, since a failure is cached and holds those of its servers' look-ups.
   void add(ServerFailure server);
   /// Whether `zone`, and not this resolver, is where it went wrong.
   bool is_the_zones() const {
+    if (network && !zone.is_root()) return false;
     return kind == Kind::servers_failed || kind == Kind::bogus || kind == Kind::out_of_time ||
            kind == Kind::out_of_queries;
   }
@@ -164,6 +177,8 @@ struct Failure {
     if (trust && trust->kind == TrustFault::Kind::request_too_costly) return false;
     return !is_cached && !is_for_load() && kind != Kind::cancelled && kind != Kind::overdue;
   }
+  bool is_intercepted() const { return network && network->kind == NetworkFault::Kind::intercepted; }
+  bool is_about_dates() const { return kind == Kind::bogus && trust->is_about_dates(); }
   /// Another client, or the same one later, may well have better luck.
   bool is_for_load() const { return kind == Kind::out_of_sockets || kind == Kind::throttled; }
 };

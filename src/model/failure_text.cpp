@@ -104,7 +104,22 @@ std::string describe(const Cause& cause) {
   return "failed";
 }
 
+std::string describe(const NetworkFault& fault) {
+  switch (fault.kind) {
+    case NetworkFault::Kind::intercepted:
+      return fmt::format(
+          "the network intercepts DNS: a captive portal or a provider answers in place of the root server {}",
+          fault.witness.to_string());
+    case NetworkFault::Kind::roots_fail: return "no root server gives a usable reply";
+    case NetworkFault::Kind::no_reply:
+      return "no root server answers: the network may be down, or block port 53";
+    default: return "this host has no route to a root server, and may be offline";
+  }
+}
+
 std::string describe_cause_of(const Failure& failure) {
+  if (failure.is_intercepted()) return describe(*failure.network);
+  if (failure.network) return fmt::format("{} ({})", describe(*failure.network), describe_zone(failure));
   switch (failure.kind) {
     case Failure::Kind::bogus: return describe(*failure.trust);
     case Failure::Kind::no_route: return "no --root, --forward or --stub covers " + failure.name.to_string();
@@ -125,6 +140,7 @@ std::string describe(const Failure& failure) {
 
 dns::ExtendedError::Code extended_code_of(const Failure& failure) {
   using Code = dns::ExtendedError::Code;
+  if (failure.is_intercepted()) return Code::network_error;
   switch (failure.kind) {
     case Failure::Kind::key_is_trusted:
     case Failure::Kind::key_is_not_trusted:

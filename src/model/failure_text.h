@@ -8,6 +8,8 @@ namespace rootwalk {
 
 /// Worded to follow the server: "timed out".
 std::string describe(const Cause& cause);
+std::string describe(const NetworkFault& fault);
+
 /// "zone z: ns.z at 192.0.2.1 timed out"
 std::string describe_cause_of(const Failure& failure);
 

@@ -26,6 +26,8 @@ constexpr size_t background_look_ups = 3;
 constexpr size_t background_queries = 24;
 /// The addresses of a zone that may send bogus data for one question, before it fails.
 constexpr size_t bogus_replies = 6;
+/// For the rules of policy zones about name servers.
+constexpr size_t look_ups_for_rules = 32;
 constexpr Duration time = 10s;
 constexpr uint32_t ttl = 86400;
 constexpr uint32_t negative_ttl = 3600;

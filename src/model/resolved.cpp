@@ -36,6 +36,7 @@ std::string text_for_client(const Resolved& resolved, std::optional<uint16_t> tr
 
 std::optional<ResultKind> Resolved::unusual_result() const {
   if (!outcome) return ResultKind::failed;
+  if (rewrite && rewrite->action == RuleAction::tcp_only) return ResultKind::truncated;
   if (rewrite) {
     return rewrite->action == RuleAction::local_data ? ResultKind::redirected : ResultKind::blocked;
   }
@@ -53,6 +54,7 @@ std::optional<dns::ExtendedError> Resolved::extended_error(std::optional<uint16_
       return {{extended_code_of(outcome.error()), text_for_client(*this, first_traced_in)}};
     case ResultKind::redirected: return {{Code::forged_answer, rewrite->place}};
     case ResultKind::blocked: return {{Code::blocked, rewrite->place}};
+    case ResultKind::truncated: return std::nullopt;
     case ResultKind::stale:
       return {{outcome->rcode == dns::Rcode::name_error ? Code::stale_name_error : Code::stale_answer,
                text_for_client(*this, first_traced_in)}};

@@ -32,10 +32,12 @@ struct Resolved {
   std::shared_ptr<const Failure> stale_reason;
   /// It is the first to need what a speculative walk fetched.
   bool has_used_speculation = false;
+  /// False if the same question from the same view may get another answer, so that it is no ready reply.
+  bool may_be_kept = true;
 
   /// Why it failed or is stale. Null if it is neither.
   const Failure* failure() const { return outcome ? stale_reason.get() : &outcome.error(); }
-  /// Failed, blocked, redirected or stale. Empty for an answer or a denial like any other.
+  /// Failed, blocked, redirected, truncated or stale. Empty for an answer or a denial like any other.
   std::optional<trace::ResultKind> unusual_result() const;
 
   // Each is the one wording, for the client, the log, the history and the trace.

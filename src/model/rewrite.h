@@ -12,7 +12,7 @@ enum class ViewId : uint8_t {};
 constexpr size_t max_views = 64;
 
 /// What a rule of a block list or a response policy zone does to an answer.
-enum class RuleAction : uint8_t { pass, name_error, no_data, drop, local_data };
+enum class RuleAction : uint8_t { pass, name_error, no_data, drop, local_data, tcp_only };
 
 /// How many requests a list has blocked or redirected. All workers count in it.
 using SharedHits = std::shared_ptr<std::atomic<uint64_t>>;

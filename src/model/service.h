@@ -24,6 +24,8 @@ class Service : Pinned {
   virtual PendingReply handle(const Request& request, Bytes& reply) = 0;
   /// The reply to a request that a limit keeps out.
   virtual Bytes refuse(const Request& request, std::string_view reason) = 0;
+  /// Whether the request proves that its sender is at the address that it came from.
+  virtual bool proves_its_source(const Request& /*request*/) const { return false; }
   /// What tells a client that this reply is too big for UDP: by default, TC. Empty if the protocol has no
   /// way.
   virtual std::optional<Bytes> truncated(BytesView reply) const;

@@ -46,6 +46,7 @@ struct TrustFault {
     unsupported_algorithm,
     unsupported_digest,
     too_many_iterations,
+    dates_unchecked,
   };
 
   Kind kind = Kind::signature_invalid;
@@ -61,6 +62,9 @@ struct TrustFault {
   /// The keys or DS records were asked of a forwarder.
   bool is_forwarded = false;
 
+  bool is_about_dates() const {
+    return kind == Kind::signature_expired || kind == Kind::signature_not_yet_valid;
+  }
   /// Whether DS records from before a change of keys would explain it.
   bool may_be_for_old_ds() const { return kind >= Kind::keys_not_signed_by_ds_key && kind <= Kind::no_keys; }
 };

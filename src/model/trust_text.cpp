@@ -124,6 +124,9 @@ Wording wording_of(FaultKind kind) {
     case FaultKind::too_many_iterations:
       return {ErrorCode::nsec3_iterations, "not validated, since its NSEC3 records have {number} iterations",
               ""};
+    case FaultKind::dates_unchecked:
+      return {ErrorCode::other,
+              "a time server's name is not validated by date, since this host's clock is wrong", ""};
     default:
       return kind <= FaultKind::signature_missing ? wording_of_signature_fault(kind)
                                                   : wording_of_key_fault(kind);
@@ -140,7 +143,7 @@ std::optional<LocalCause> local_cause_of(const TrustFault& fault) {
   constexpr std::string_view change_forwarder = "use a forwarder that passes on DNSSEC records";
   const bool is_root = fault.zone.is_root();
   const auto is = [&](auto... kinds) { return ((fault.kind == kinds) || ...); };
-  if (is_root && is(FaultKind::signature_expired, FaultKind::signature_not_yet_valid)) {
+  if (is_root && fault.is_about_dates()) {
     return LocalCause{"; this host's clock may be wrong", "check this host's clock"};
   }
   const bool lacks_first_records = is(FaultKind::keys_unsigned) || (is_root && is(FaultKind::no_keys));

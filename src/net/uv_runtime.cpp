@@ -67,13 +67,13 @@ Result<Descriptor, NetError> UvRuntime::open_towards(const IpAddress& destinatio
     idle_v6_.clear();
     return open_towards(destination, transport);
   }
-  const bool has_source = rules_.source && rules_.source->is_v4() == destination.is_v4();
-  if (has_source && !bind_socket(socket, {*rules_.source, 0})) return error_of(errno);
+  const auto source = std::ranges::find(rules_.sources, destination.is_v4(), &IpAddress::is_v4);
+  if (source != rules_.sources.end() && !bind_socket(socket, {*source, 0})) return error_of(errno);
   return socket;
 }
 
 UvRuntime::SocketPool* UvRuntime::pool_for(const UdpExchange& exchange) {
-  if (rules_.source || exchange.reply_from_any_port) return nullptr;
+  if (!rules_.sources.empty() || exchange.reply_from_any_port) return nullptr;
   return exchange.server.address.is_v4() ? &idle_v4_ : &idle_v6_;
 }
 

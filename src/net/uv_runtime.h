@@ -8,8 +8,8 @@ namespace rootwalk::net {
 struct OutboundRules {
   /// Nothing is ever sent to an address outside this set.
   AddressSet destinations = AddressSet::everything();
-  /// Where traffic of its family leaves from. Unset, the kernel chooses.
-  std::optional<IpAddress> source;
+  /// Where traffic of each one's family leaves from. For any other, the kernel chooses.
+  std::vector<IpAddress> sources;
 };
 
 /// The real world, through one libuv loop.

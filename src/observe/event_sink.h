@@ -54,6 +54,8 @@ class EventSink final : public RuntimeObserver {
   /// The same for the walk of a typed look-up.
   void on_walk(const trace::Walk& walk, const Outcome& outcome) const;
 
+  void on_network_change(const std::string& text) const { outputs_.log.server().warn(text); }
+
   // What the listeners and the runtime see.
   void on_request(Transport transport) { counters_.requests[static_cast<size_t>(transport)].add(); }
   void on_failed_handshake(const Endpoint& peer, NetError error);

@@ -36,7 +36,7 @@ spdlog::sink_ptr ServiceLog::open_target() {
   try {
     return make_file_sink(config_.folder / "rootwalk.log", must_reopen_);
   } catch (const std::system_error& error) {
-    throw std::runtime_error(fmt::format("cannot write the log in {} (see --log-dir): {}",
+    throw std::runtime_error(fmt::format("cannot write the log in {} (see --log-dir and --log-to): {}",
                                          config_.folder.string(), error.code().message()));
   }
 }

@@ -73,10 +73,30 @@ std::optional<Filter::Match> Filter::match(const dns::Question& question, Tier e
 std::optional<Filter::Match> Filter::match(const Answer& answer, Tier end) const {
   std::vector<ListHit> hits;
   for (const List& list : lists_) {
-    if (list.tier >= end || !list.rules->has_address_rules()) continue;
-    for (const RuleTable::Hit& hit : list.rules->find(answer.addresses())) hits.push_back({hit, &list});
+    if (list.tier >= end || !list.rules->has_address_rules(Subject::answer)) continue;
+    for (const RuleTable::Hit& hit : list.rules->find(answer.addresses(), Subject::answer))
+      hits.push_back({hit, &list});
   }
   return hits.empty() ? std::nullopt : strongest_of(hits);
+}
+
+std::optional<Filter::Match> Filter::match(const std::vector<NameServer>& servers, Tier end) const {
+  std::vector<ListHit> hits;
+  for (const List& list : lists_) {
+    if (list.tier >= end || !list.rules->has_server_rules()) continue;
+    for (const RuleTable::Hit& hit : list.rules->find(servers)) hits.push_back({hit, &list});
+  }
+  return hits.empty() ? std::nullopt : strongest_of(hits);
+}
+
+Filter::ServerRules Filter::server_rules(Tier end) const {
+  ServerRules most = ServerRules::none;
+  for (const List& list : lists_) {
+    if (list.tier >= end || !list.rules->has_server_rules()) continue;
+    if (list.rules->has_address_rules(Subject::server)) return ServerRules::by_address;
+    most = ServerRules::by_name;
+  }
+  return most;
 }
 
 Answer rewritten_answer(const Filter::Match& match, const dns::Question& question) {

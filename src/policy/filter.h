@@ -15,6 +15,9 @@ class Filter {
     dns::Records data;
   };
 
+  /// What must be known of name servers, for the rules about them.
+  enum class ServerRules : uint8_t { none, by_name, by_address };
+
   Filter() = default;
   explicit Filter(std::vector<List> lists);
 
@@ -22,13 +25,17 @@ class Filter {
   std::optional<Match> match(const dns::Question& question, Tier end = Tier::end) const;
   /// By the addresses that the answer ends with.
   std::optional<Match> match(const Answer& answer, Tier end = Tier::end) const;
+  std::optional<Match> match(const std::vector<NameServer>& servers, Tier end) const;
+
+  ServerRules server_rules(Tier end) const;
 
   bool rewrites(const dns::Question& question) const { return is_rewrite(match(question)); }
   bool rewrites(const Answer& answer) const { return is_rewrite(match(answer)); }
 
  private:
   static bool is_rewrite(const std::optional<Match>& found) {
-    return found && found->rewrite.action != RuleAction::pass;
+    return found && found->rewrite.action != RuleAction::pass &&
+           found->rewrite.action != RuleAction::tcp_only;
   }
 
   std::vector<List> lists_;

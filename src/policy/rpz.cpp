@@ -20,6 +20,7 @@ std::optional<RuleAction> action_named(const dns::Name& target) {
   if (word == "*") return RuleAction::no_data;
   if (word == "rpz-passthru") return RuleAction::pass;
   if (word == "rpz-drop") return RuleAction::drop;
+  if (word == "rpz-tcp-only") return RuleAction::tcp_only;
   return word.starts_with("rpz-") ? std::nullopt : std::optional(RuleAction::local_data);
 }
 
@@ -70,19 +71,29 @@ Result<Done> RpzReader::add(const dns::Record& record, const dns::Name& origin, 
     effect = Effect{RuleAction::pass};
   }
 
+  return add_rule(trigger, *effect, line);
+}
+
+Result<Done> RpzReader::add_rule(const dns::Name& trigger, const Effect& effect, size_t line) {
   std::vector<BytesView> labels = trigger.labels();
-  if (labels.back() == "rpz-ip") {
-    labels.pop_back();
+  const BytesView kind = labels.back();
+  const Subject subject = kind == "rpz-nsip" || kind == "rpz-nsdname" ? Subject::server : Subject::answer;
+  if (kind.starts_with("rpz-")) labels.pop_back();
+  if (kind == "rpz-ip" || kind == "rpz-nsip") {
     const std::optional<Prefix> prefix = parse_address_trigger(labels);
-    if (!prefix) return Error{trigger.to_string() + " is not a prefix, as 24.0.2.0.192.rpz-ip is"};
-    table_.add(*prefix, table_.intern(*effect), line);
-  } else if (labels.back().starts_with("rpz-")) {
-    return Error{fmt::format("{} triggers are not supported", labels.back())};
-  } else {
-    const bool is_wildcard = labels.front() == "*";
-    table_.add(trigger.wire().substr(is_wildcard ? 2 : 0), is_wildcard ? Scope::below : Scope::name,
-               table_.intern(*effect), line);
+    if (!prefix)
+      return Error{fmt::format("{} is not a prefix, as 24.0.2.0.192.{} is", trigger.to_string(), kind)};
+    table_.add(*prefix, table_.intern(effect), line, subject);
+    return Done{};
   }
+  if (kind.starts_with("rpz-") && subject != Subject::server) {
+    return Error{fmt::format("{} triggers are not supported", kind)};
+  }
+  if (labels.empty()) return Error{"rpz-nsdname needs a server's name in front"};
+  const dns::Name name = subject == Subject::server ? dns::Name::from_labels(labels, {}).value() : trigger;
+  const bool is_wildcard = labels.front() == "*";
+  table_.add(name.wire().substr(is_wildcard ? 2 : 0), is_wildcard ? Scope::below : Scope::name,
+             table_.intern(effect), line, subject);
   return Done{};
 }
 

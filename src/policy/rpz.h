@@ -17,6 +17,7 @@ class RpzReader {
 
  private:
   Result<Effect> effect_of(const dns::Record& record) const;
+  Result<Done> add_rule(const dns::Name& trigger, const Effect& effect, size_t line);
 
   RuleTable& table_;
   const dns::Name unnamed_ = default_origin();

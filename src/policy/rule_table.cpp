@@ -8,7 +8,7 @@
 namespace rootwalk::policy {
 namespace {
 
-// No name starts as these two do.
+// No name starts as these keys do.
 Bytes key_of(const Prefix& prefix) {
   Bytes key(prefix.address.bytes());
   for (size_t bit = prefix.length; bit < 8 * key.size(); ++bit) {
@@ -16,6 +16,8 @@ Bytes key_of(const Prefix& prefix) {
   }
   return Bytes{'\xff', static_cast<char>(prefix.length)} + key;
 }
+Bytes key_for_servers(BytesView key) { return '\xfd' + Bytes(key); }
+
 Bytes key_of_pattern(std::string_view pattern) { return '\xfe' + Bytes(pattern); }
 
 bool is_exempt(const Modifiers& modifiers, BytesView name, dns::Type type) {
@@ -37,16 +39,18 @@ RuleTable::EffectId RuleTable::intern(const Effect& effect) {
   return place->second;
 }
 
-void RuleTable::add(BytesView name, Scope scope, EffectId effect, size_t line) {
+void RuleTable::add(BytesView name, Scope scope, EffectId effect, size_t line, Subject subject) {
+  has_server_rules_ |= subject == Subject::server;
+  if (subject == Subject::server) return add(key_for_servers(name), scope, effect, line);
   is_over_limit_ = rules_.size() == room_;
   if (is_over_limit_) return;
   rules_.push_back(
       {hash_(name), static_cast<uint32_t>(line), effect & 0x3fff'ffffU, static_cast<uint32_t>(scope) & 3U});
 }
 
-void RuleTable::add(const Prefix& prefix, EffectId effect, size_t line) {
-  prefix_lengths_.insert(prefix.length);
-  add(key_of(prefix), Scope::name, effect, line);
+void RuleTable::add(const Prefix& prefix, EffectId effect, size_t line, Subject subject) {
+  prefix_lengths_.at(static_cast<size_t>(subject)).insert(prefix.length);
+  add(key_of(prefix), Scope::name, effect, line, subject);
 }
 
 Result<Done> RuleTable::add_pattern(const std::string& pattern, EffectId effect, size_t line) {
@@ -98,15 +102,19 @@ void RuleTable::collect(BytesView key, Scope unfit, Hit hit, std::vector<Hit>& h
   }
 }
 
+size_t RuleTable::collect_name(BytesView name, Subject subject, std::vector<Hit>& hits) const {
+  for (size_t distance = 0;; ++distance, name.remove_prefix(1 + get_u8(name, 0))) {
+    const Scope unfit = distance == 0 ? Scope::below : Scope::name;
+    subject == Subject::server ? collect(key_for_servers(name), unfit, {.distance = distance}, hits)
+                               : collect(name, unfit, {.distance = distance}, hits);
+    if (name.size() == 1) return distance;
+  }
+}
+
 std::vector<RuleTable::Hit> RuleTable::find(const dns::Question& question) const {
   const Bytes wire = to_lower(question.name.wire());
   std::vector<Hit> hits;
-  collect(wire, Scope::below, {}, hits);
-  size_t distance = 0;
-  for (BytesView above = wire; above.size() > 1;) {
-    above.remove_prefix(1 + get_u8(above, 0));
-    collect(above, Scope::name, {.distance = ++distance}, hits);
-  }
+  const size_t distance = collect_name(wire, Subject::answer, hits);
   for (const std::string_view pattern : patterns_.find(question.name)) {
     collect(key_of_pattern(pattern), Scope::below, {.distance = distance + 1, .pattern = pattern}, hits);
   }
@@ -114,14 +122,27 @@ std::vector<RuleTable::Hit> RuleTable::find(const dns::Question& question) const
   return hits;
 }
 
-std::vector<RuleTable::Hit> RuleTable::find(const std::vector<IpAddress>& addresses) const {
+std::vector<RuleTable::Hit> RuleTable::find(const std::vector<IpAddress>& addresses, Subject subject) const {
   std::vector<Hit> hits;
-  for (const uint8_t length : prefix_lengths_) {
+  for (const uint8_t length : lengths_of(subject)) {
     for (const IpAddress& address : addresses) {
-      collect(key_of({address, length}), Scope::below, {.distance = size_t{128} - length}, hits);
+      const Bytes key = key_of({address, length});
+      collect(subject == Subject::server ? key_for_servers(key) : key, Scope::below,
+              {.distance = size_t{128} - length}, hits);
     }
   }
   return hits;
+}
+
+/// A rule about a server's name comes before any about an address.
+std::vector<RuleTable::Hit> RuleTable::find(const std::vector<NameServer>& servers) const {
+  std::vector<Hit> hits;
+  std::vector<IpAddress> addresses;
+  for (const NameServer& server : servers) {
+    collect_name(to_lower(server.name.wire()), Subject::server, hits);
+    for (const Endpoint& endpoint : server.endpoints) addresses.push_back(endpoint.address);
+  }
+  return hits.empty() ? find(addresses, Subject::server) : hits;
 }
 
 dns::Records RuleTable::data_of(const Hit& hit) const {

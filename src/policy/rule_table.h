@@ -6,6 +6,7 @@
 
 #include "base/keyed_hash.h"
 #include "dns/message.h"
+#include "model/delegation.h"
 #include "model/rewrite.h"
 #include "policy/pattern_set.h"
 
@@ -13,6 +14,9 @@ namespace rootwalk::policy {
 
 /// Which names a rule for a name covers.
 enum class Scope : uint8_t { name, below, name_and_below };
+
+/// Whose name or address a rule is about: that of the answer, or of a name server behind it.
+enum class Subject : uint8_t { answer, server };
 
 /// The addresses that start with the same `length` bits.
 struct Prefix {
@@ -83,8 +87,8 @@ class RuleTable : Pinned {
   /// as it grows. What stays unused takes no memory.
   void reserve_for(size_t bytes) { rules_.reserve(std::min(bytes / sizeof(Rule), room_)); }
   /// `name` is in wire form and lower case. Past its room they only set `is_over_limit`.
-  void add(BytesView name, Scope scope, EffectId effect, size_t line);
-  void add(const Prefix& prefix, EffectId effect, size_t line);
+  void add(BytesView name, Scope scope, EffectId effect, size_t line, Subject subject = Subject::answer);
+  void add(const Prefix& prefix, EffectId effect, size_t line, Subject subject = Subject::answer);
   Result<Done> add_pattern(const std::string& pattern, EffectId effect, size_t line);
   /// Comes between the last `add` and the first `find`.
   Result<Done> compile();
@@ -92,12 +96,14 @@ class RuleTable : Pinned {
   size_t size() const { return rules_.size(); }
   size_t effect_count() const { return effects_.size(); }
   bool is_over_limit() const { return is_over_limit_; }
-  bool has_address_rules() const { return !prefix_lengths_.empty(); }
+  bool has_address_rules(Subject subject) const { return !lengths_of(subject).empty(); }
+  bool has_server_rules() const { return has_server_rules_; }
   bool has_dropped_regexes() const { return patterns_.has_dropped_regexes(); }
   size_t count_shared_with(const RuleTable& predecessor) const;
 
   std::vector<Hit> find(const dns::Question& question) const;
-  std::vector<Hit> find(const std::vector<IpAddress>& addresses) const;
+  std::vector<Hit> find(const std::vector<IpAddress>& addresses, Subject subject) const;
+  std::vector<Hit> find(const std::vector<NameServer>& servers) const;
   /// All the local data under the name of a hit. The owners are not set.
   dns::Records data_of(const Hit& hit) const;
 
@@ -113,6 +119,11 @@ class RuleTable : Pinned {
   std::span<const Rule> rules_for(uint64_t hash) const;
   /// Adds the rules under `key`, each with the distance and pattern of `hit`.
   void collect(BytesView key, Scope unfit, Hit hit, std::vector<Hit>& hits) const;
+  /// The same for a name and all above it. Gives the number of its labels.
+  size_t collect_name(BytesView name, Subject subject, std::vector<Hit>& hits) const;
+  const std::set<uint8_t>& lengths_of(Subject subject) const {
+    return prefix_lengths_.at(static_cast<size_t>(subject));
+  }
   const Effect& effect_of(const Rule& rule) const { return *effects_[rule.effect]; }
 
   size_t room_;
@@ -124,7 +135,9 @@ class RuleTable : Pinned {
   PatternSet patterns_;
   std::map<Effect, EffectId> effect_ids_;
   std::vector<const Effect*> effects_;
-  std::set<uint8_t> prefix_lengths_;
+  /// By subject.
+  std::array<std::set<uint8_t>, 2> prefix_lengths_;
+  bool has_server_rules_ = false;
   bool is_over_limit_ = false;
 };
 

@@ -72,7 +72,8 @@ Task<Authenticator::Authentication> Authenticator::authenticate_by(dns::RRset& s
 }
 
 Task<dnssec::Verification> Authenticator::check_signatures(const dns::RRset& set, const dns::RRset& keys) {
-  if (const auto earlier = verified_.find(set, keys, runtime_.wall_clock())) co_return *earlier;
+  const auto earlier = verified_.find(set, keys, runtime_.wall_clock());
+  if (earlier && chain_.anchors().support.has(earlier->algorithm)) co_return *earlier;
   dnssec::Verification verified = TrustFault();
   const Work work = [&](const dnssec::Checker& checker) {
     verified = dnssec::verify_set(set, keys, checker);
@@ -98,7 +99,7 @@ Task<dnssec::Verification> Authenticator::verify(dns::RRset& set, const dns::RRs
 }
 
 Task<dnssec::Verification> Authenticator::verify_keys(const Answer& answer, const dns::RRset& ds) {
-  if (std::optional<TrustFault> lack = dnssec::lack_of_support(ds)) {
+  if (std::optional<TrustFault> lack = dnssec::lack_of_support(ds, chain_.anchors().support)) {
     lack->kind = TrustFault::Kind::anchor_unusable;  // A DS record like it would have made the zone unsigned.
     co_return std::move(*lack);
   }
@@ -147,16 +148,18 @@ dns::RRsets Authenticator::proofs_by(const dns::Name& zone, const Answer& answer
 Task<> Authenticator::compute(size_t cost, const Work& work) {
   constexpr size_t most_at_once = 3;
   constexpr size_t most_for_a_request = 20;
-  const WallTime now = runtime_.wall_clock();
+  const dnssec::TrustAnchors& anchors = chain_.anchors();
+  const WallTime now = anchors.assumed_time ? anchors.assumed_time->from : runtime_.wall_clock();
+  const Duration uncertainty = anchors.assumed_time ? anchors.assumed_time->until - now : Duration();
   cost_so_far_ += cost;
   if (cost == 0 ||
       (cost <= most_at_once && cost_so_far_ <= most_for_a_request && effort_.failed_checks == 0)) {
-    work({crypto_, effort_, now});
+    work({crypto_, effort_, now, anchors.support, uncertainty});
     co_return;
   }
   std::function<void()> on_another_thread = [&] {
     dnssec::Crypto its_own;
-    work({its_own, effort_, now});
+    work({its_own, effort_, now, anchors.support, uncertainty});
   };
   co_await runtime_.offload(std::move(on_another_thread));
 }

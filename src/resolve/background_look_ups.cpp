@@ -4,8 +4,9 @@
 
 namespace rootwalk::resolve {
 
-Context BackgroundLookUps::context_for_requests() {
+Context BackgroundLookUps::context_for_requests(std::function<void(const dns::Name&)> on_stall) {
   Context context = context_;
+  context.upstream.on_stall = std::move(on_stall);
   context.find_server_in_background = [this](const dns::Question& question,
                                              std::shared_ptr<AddressQueries> sent) {
     runtime_.spawn(look_up(question, std::move(sent)));
@@ -35,8 +36,8 @@ void BackgroundLookUps::prime_if_due(const dns::Name& name) {
   const Instant now = runtime_.now();
   Instant due = state_.next_priming;
   if (now < due) return;
-  const Delegation* route = context_.upstream.settings.routes.closest_to(name);
-  if (route == nullptr || !route->zone.is_root() || route->is_forwarded()) return;
+  const Delegation* route = context_.upstream.settings.root_route_for(name);
+  if (route == nullptr) return;
   const bool is_ours_to_do = state_.next_priming.compare_exchange_strong(due, now + between_checks);
   if (is_ours_to_do && !context_.known.cache.find_delegation(route->zone, now)) runtime_.spawn(prime());
 }

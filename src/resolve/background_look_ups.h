@@ -13,7 +13,7 @@ class BackgroundLookUps : Pinned {
       : context_(std::move(context)), runtime_(context_.upstream.runtime), state_(state) {}
 
   /// With it a request can start them. They themselves start none, so the work stays bounded.
-  Context context_for_requests();
+  Context context_for_requests(std::function<void(const dns::Name&)> on_stall);
   /// With this one it cannot.
   const Context& context() const { return context_; }
   /// Primes if `name` is resolved from the root. The hints serve meanwhile.

@@ -1,5 +1,7 @@
 #include "resolve/fetcher.h"
 
+#include "resolve/uncached.h"
+
 namespace rootwalk::resolve {
 namespace {
 
@@ -27,17 +29,24 @@ Fetcher::Fetcher(Runtime& runtime, SharedState& state, const Settings& settings,
       owner_(std::move(owner)),
       synthesiser_(state.proofs, state.anchors, crypto_),
       sender_(runtime, settings, state.servers, &state.in_flight),
+      network_(runtime, state, settings, owner_.on_network_change),
       background_({{runtime, settings, sender_},
                    {cache::RecordCache(state.store), owner_.local_names, &synthesiser_},
                    &state.anchors,
                    &crypto_,
                    &state.signatures},
                   state),
-      context_(background_.context_for_requests()) {
+      context_(background_.context_for_requests(std::bind_front(&NetworkMonitor::note_stall, &network_))),
+      fallback_context_{{runtime, network_.fallback_settings(), sender_},
+                        context_.known,
+                        &state.anchors,
+                        &crypto_,
+                        &state.signatures} {
   if (shared_store) redis_.emplace(std::move(shared_store), settings);
 }
 
 void Fetcher::note_new_routes() {
+  network_.note_new_routes();
   if (redis_) redis_->use_routes_of(settings_);
 }
 
@@ -107,7 +116,7 @@ Task<Fetched> Fetcher::share(AliasChain chain, Terms terms, Sharing sharing) {
 
 Task<Fetched> Fetcher::look_up(AliasChain&& chain, Terms&& terms) {
   return redis_ ? look_up_with_redis(std::move(chain), std::move(terms))
-                : iterate(std::move(chain), std::move(terms), {});
+                : ask_servers(std::move(chain), std::move(terms), {});
 }
 
 Task<Fetched> Fetcher::look_up_with_redis(AliasChain chain, Terms terms) {
@@ -124,13 +133,63 @@ Task<Fetched> Fetcher::look_up_with_redis(AliasChain chain, Terms terms) {
       co_return found;
     }
   }
-  Fetched fetched = co_await iterate(std::move(chain), terms, runtime_.now() - asked_at);
+  Task<Fetched> work = ask_servers(std::move(chain), Terms(terms), runtime_.now() - asked_at);
+  Fetched fetched = co_await work;
   // Awaited, so that once a client has the answer every replica has it.
   if (fetched.outcome && terms.checking == Checking::enabled && epoch == state_.store.epoch() &&
       anchors == state_.anchors.get()) {
     co_await redis_->store(question, *fetched.outcome, anchors);
   }
   co_return fetched;
+}
+
+Task<Fetched> Fetcher::ask_servers(AliasChain&& chain, Terms&& terms, Duration waited_for_redis) {
+  const bool has_remedies =
+      terms.sponsor == nullptr && (settings_.fallback || !settings_.time_servers.empty());
+  return has_remedies ? iterate_with_remedies(std::move(chain), std::move(terms), waited_for_redis)
+                      : iterate(std::move(chain), std::move(terms), waited_for_redis);
+}
+
+/// A look-up that has found the network or the clock at fault is made again, in a way that does without them.
+Task<Fetched> Fetcher::iterate_with_remedies(AliasChain chain, Terms terms, Duration waited_for_redis) {
+  const bool began_on_fallback = network_.uses_fallback();
+  Fetched fetched = co_await iterate(chain, terms, waited_for_redis);
+  if (!fetched.outcome && !began_on_fallback && network_.uses_fallback()) {
+    fetched = co_await iterate(chain, terms, waited_for_redis);
+  }
+  if (!may_be_for_the_time(chain.question(), fetched.outcome)) co_return fetched;
+  Task<Fetched> work = look_up_time_server(std::move(chain), std::move(terms), std::move(fetched));
+  co_return co_await work;
+}
+
+bool Fetcher::may_be_for_the_time(const dns::Question& question, const Outcome& outcome) const {
+  return !outcome && outcome.error().is_about_dates() && !dns::is_of_trust_chain(question.type) &&
+         std::ranges::count(settings_.time_servers, question.name) > 0 && state_.network.get().of_clock;
+}
+
+/// Every signature must still verify, and be of the time that the root's are. Only the answer is cached.
+Task<Fetched> Fetcher::look_up_time_server(AliasChain chain, Terms terms, Fetched failed) {
+  constexpr uint32_t ttl = 10;
+  const std::optional<WrongClock> clock = state_.network.get().of_clock;
+  const dnssec::SharedAnchors anchors = state_.anchors.get();
+  if (!clock || !anchors) co_return failed;
+  const cache::RecordCache cache = known().cache.for_this_epoch();
+  const dns::Question question = chain.question();
+  const auto walk = std::make_shared<trace::Walk>(trace::Walk::begin(runtime_, terms.client_question));
+  const UncachedResolver servers(runtime_, network_.settings_in_force(), limits::time,
+                                 {owner_.local_names, at_time(*anchors, clock->true_time)});
+  Task<Outcome> look_up = servers.resolve(std::move(chain), *walk, nullptr);
+  Outcome outcome = co_await look_up;
+  if (outcome) {
+    walk->trust.reset();
+    outcome->security = dns::Security::insecure;
+    outcome->note = std::make_shared<const TrustFault>(TrustFault{TrustFault::Kind::dates_unchecked});
+    outcome->change_ttls([](uint32_t given) { return std::min(given, uint32_t{ttl}); });
+    cache.store(question, *outcome, runtime_.now());
+  } else {
+    cache.store(question, outcome.error(), runtime_.now());
+  }
+  co_return report(walk, std::move(outcome), terms);
 }
 
 Task<Fetched> Fetcher::iterate(AliasChain chain, Terms terms, Duration waited_for_redis) {
@@ -140,7 +199,8 @@ Task<Fetched> Fetcher::iterate(AliasChain chain, Terms terms, Duration waited_fo
   const Claim claim = chain.claim();
   const Duration time_asleep = runtime_.time_asleep();
   state_.servers->note_time_asleep(time_asleep);
-  background_.prime_if_due(question.name);
+  const bool is_on_fallback = network_.uses_fallback();
+  if (!is_on_fallback) background_.prime_if_due(question.name);
   const auto walk = std::make_shared<trace::Walk>(trace::Walk::begin(runtime_, terms.client_question));
   walk->waited_for_redis = waited_for_redis;
   walk->is_unchecked = terms.checking == Checking::disabled;
@@ -150,29 +210,38 @@ Task<Fetched> Fetcher::iterate(AliasChain chain, Terms terms, Duration waited_fo
                 walk->began_at + limits::time);
   budget.set_client(terms.client);
   budget.set_sponsor(terms.sponsor);
-  Iterator iterator(walk->is_speculative ? background_.context() : context_, budget, *walk);
+  const Context& usual = walk->is_speculative ? background_.context() : context_;
+  Iterator iterator(is_on_fallback ? fallback_context_ : usual, budget, *walk);
   Outcome outcome = co_await iterator.complete(std::move(chain), terms.checking, terms.start);
   const Instant now = walk->ended_at = runtime_.now();
-
-  if (!outcome && !walk->is_speculative && runtime_.time_asleep() < time_asleep + shortest_sleep) {
+  if (!outcome && !walk->is_speculative)
+    outcome = co_await network_.explain(outcome.error(), *walk, is_on_fallback);
+  if (!outcome && !walk->is_speculative && runtime_.time_asleep() < time_asleep + shortest_sleep &&
+      !may_be_for_the_time(question, outcome)) {
     const bool lacked_queries = budget.is_cut_short(now) && now < budget.deadline();
     lacked_queries ? cache.store_if_repeated(question, outcome.error(), now)
                    : cache.store(question, outcome.error(), now);
   }
+  // The verdict on a part of the client's answer would pass for that on the whole.
+  const auto is_whole = [&] {
+    return question == walk->question && !(claim && claim(outcome->sets, question.type));
+  };
+  if (owner_.wants_trust_reports && (outcome ? is_whole() : !outcome.error().network) &&
+      tells_anything_new(*walk, outcome)) {
+    walk->trust = iterator.validation().report(question, outcome);
+  }
+  co_return report(walk, std::move(outcome), terms);
+}
+
+Fetched Fetcher::report(const std::shared_ptr<trace::Walk>& walk, Outcome outcome, const Terms& terms) const {
   Fetched fetched{.outcome = std::move(outcome), .client = terms.client};
   if (!tells_anything_new(*walk, fetched.outcome)) {
     fetched.source = source_without_walk(fetched.outcome);
-    co_return fetched;
-  }
-  // The verdict on a part of the client's answer would pass for that on the whole.
-  if (owner_.wants_trust_reports &&
-      (!fetched.outcome ||
-       (question == walk->question && !(claim && claim(fetched.outcome->sets, question.type))))) {
-    walk->trust = iterator.validation().report(question, fetched.outcome);
+    return fetched;
   }
   if (owner_.on_walk) owner_.on_walk(*walk, fetched.outcome, terms);
   fetched.walk = walk;
-  co_return fetched;
+  return fetched;
 }
 
 }  // namespace rootwalk::resolve

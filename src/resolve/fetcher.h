@@ -3,6 +3,7 @@
 #include "cache/shared_cache.h"
 #include "model/limits.h"
 #include "resolve/background_look_ups.h"
+#include "resolve/network_monitor.h"
 
 namespace rootwalk::resolve {
 
@@ -33,6 +34,7 @@ class Fetcher : Pinned {
     /// Hears once of each walk, however many requests wait for it.
     std::function<void(const trace::Walk&, const Outcome&, const Terms&)> on_walk;
     bool wants_trust_reports = false;
+    NetworkMonitor::Listener on_network_change;
   };
 
   /// `shared_store` may be null.
@@ -64,7 +66,12 @@ class Fetcher : Pinned {
   Task<Fetched> share(AliasChain chain, Terms terms, Sharing sharing);
   Task<Fetched> look_up(AliasChain&& chain, Terms&& terms);
   Task<Fetched> look_up_with_redis(AliasChain chain, Terms terms);
+  Task<Fetched> ask_servers(AliasChain&& chain, Terms&& terms, Duration waited_for_redis);
+  Task<Fetched> iterate_with_remedies(AliasChain chain, Terms terms, Duration waited_for_redis);
+  bool may_be_for_the_time(const dns::Question& question, const Outcome& outcome) const;
+  Task<Fetched> look_up_time_server(AliasChain chain, Terms terms, Fetched failed);
   Task<Fetched> iterate(AliasChain chain, Terms terms, Duration waited_for_redis);
+  Fetched report(const std::shared_ptr<trace::Walk>& walk, Outcome outcome, const Terms& terms) const;
 
   Runtime& runtime_;
   SharedState& state_;
@@ -74,8 +81,10 @@ class Fetcher : Pinned {
   dnssec::Crypto crypto_;
   Synthesiser synthesiser_;
   upstream::Sender sender_;
+  NetworkMonitor network_;
   BackgroundLookUps background_;
   Context context_;
+  Context fallback_context_;
 };
 
 }  // namespace rootwalk::resolve

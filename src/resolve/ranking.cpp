@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "dnssec/records.h"
+#include "dnssec/signatures.h"
 
 namespace rootwalk::resolve {
 namespace {
@@ -49,6 +50,19 @@ void learn_answer(const dns::Question& question, const upstream::PartialAnswer& 
     cuts.add_own_servers(zone, partial.own_servers);
   }
   for (const dns::RRset& set : partial.additional) cache.store_additional(set, now);
+}
+
+void prolong(Answer& answer, std::chrono::seconds least, WallTime now) {
+  for (const dns::RRsets* section : {&answer.sets, &answer.authority, &answer.proofs}) {
+    for (const dns::RRset& set : *section) {
+      for (const dnssec::Rrsig& signature : dnssec::read_all<dnssec::Rrsig>(set.signatures)) {
+        const auto left =
+            std::chrono::floor<std::chrono::seconds>(dnssec::validity_of(signature, now).until - now);
+        least = std::clamp(left, 0s, least);
+      }
+    }
+  }
+  answer.change_ttls([&](uint32_t ttl) { return std::max(ttl, static_cast<uint32_t>(least.count())); });
 }
 
 }  // namespace rootwalk::resolve

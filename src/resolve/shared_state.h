@@ -9,6 +9,7 @@
 #include "cache/signature_cache.h"
 #include "dnssec/anchors.h"
 #include "model/resolved.h"
+#include "resolve/network_state.h"
 #include "upstream/infra_cache.h"
 #include "upstream/sender.h"
 
@@ -61,6 +62,7 @@ struct SharedState : Pinned {
   SingleFlight<Fetched> questions;
   upstream::InFlight in_flight;
   std::shared_ptr<upstream::InfraCache> servers;
+  NetworkState network;
   std::atomic<Instant> next_priming = Instant::min();
 };
 

@@ -14,14 +14,14 @@ Trust trust_in(Answer answer, const dns::Question& question) {
 
 /// What a DS look-up comes to, as the cache keeps it: the records, or insecure for an unsigned zone, or else
 /// no cut.
-Answer meaning_of(const dns::Name& name, const TrustChain::Found& found) {
+Answer meaning_of(const dns::Name& name, const TrustChain::Found& found, const dnssec::Support& support) {
   const Answer& answer = found.answer;
   if (found.is_delegation || answer.security != dns::Security::secure) {
     return {.security = dns::Security::insecure, .note = answer.note};
   }
   const dns::RRset* ds = dns::find_set(answer.sets, name, dns::Type::ds);
   if (ds == nullptr) return {.security = dns::Security::secure};
-  if (auto lack = dnssec::lack_of_support(*ds)) {
+  if (auto lack = dnssec::lack_of_support(*ds, support)) {
     return {.security = dns::Security::insecure,
             .note = std::make_shared<const TrustFault>(std::move(*lack))};
   }
@@ -174,12 +174,12 @@ Task<TrustOrFailure> TrustChain::result_of(Item& item) {
   co_return item.result.value_or(Failure{Failure::Kind::cancelled});
 }
 
-Trust TrustChain::cut_in(const dns::Name& name, const Found& found) {
-  return trust_in(meaning_of(name, found), {name, dns::Type::ds});
+Trust TrustChain::cut_in(const dns::Name& name, const Found& found) const {
+  return trust_in(meaning_of(name, found, anchors_->support), {name, dns::Type::ds});
 }
 
 Trust TrustChain::learn_cut(const dns::Name& name, const Found& found) const {
-  Answer meaning = meaning_of(name, found);
+  Answer meaning = meaning_of(name, found, anchors_->support);
   cache_.store_cut(name, meaning, found.answer.least_ttl().value_or(0), runtime_.now());
   return trust_in(std::move(meaning), {name, dns::Type::ds});
 }

@@ -83,7 +83,7 @@ class TrustChain : Pinned {
   /// What another of the parent's servers says of the zone, in case the first is behind. Empty if none says
   /// anything, or one has been asked before.
   Task<std::optional<Found>> second_opinion(dns::Name zone);
-  static Trust cut_in(const dns::Name& name, const Found& found);
+  Trust cut_in(const dns::Name& name, const Found& found) const;
   /// Takes this for what the parent says, from now on.
   void replace_cut(const dns::Name& zone, const Found& found);
 

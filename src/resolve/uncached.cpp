@@ -42,7 +42,7 @@ Task<Outcome> UncachedResolver::run(AliasChain chain, trace::Walk& walk, Budget*
   Budget budget(limits::queries, runtime_.now() + time_limit_, whole);
   Iterator iterator(context, budget, walk);
   const dns::Question question = chain.question();
-  Outcome outcome = co_await iterator.complete(std::move(chain));
+  Outcome outcome = co_await iterator.complete(std::move(chain), extras_.checking);
   walk.ended_at = runtime_.now();
   walk.trust = iterator.validation().report(question, outcome);
   if (extras_.on_walk && !walk.hops.empty()) extras_.on_walk(walk, outcome);

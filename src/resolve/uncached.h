@@ -17,6 +17,8 @@ class UncachedResolver final : public TypedResolver {
     const LocalNames* local_names = nullptr;
     dnssec::SharedAnchors anchors;
     std::function<void(const trace::Walk&, const Outcome&)> on_walk;
+    /// With anchors but no checking, the answer has its signatures.
+    Checking checking = Checking::enabled;
   };
 
   UncachedResolver(Runtime& runtime, const Settings& settings, Duration time_limit, Extras extras)

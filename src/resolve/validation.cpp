@@ -33,7 +33,8 @@ void Validation::prepare(const LookUp& look_up, Delegation& zone, const dns::Que
     if (look_up.is_checked && !look_up.is_for_trust) expect_likely_zones(question);
     return;
   }
-  zone.is_signed = is_validated && (zone.is_signed || request_.anchors->at(zone.zone) != nullptr);
+  const bool is_stub = zone.source == Delegation::Source::configured;  // No referral says if it is signed.
+  zone.is_signed = is_validated && (zone.is_signed || is_stub || request_.anchors->at(zone.zone) != nullptr);
   if (!is_validated || !look_up.is_checked || !is_covered(name_held_by_zone(question))) return;
   if (zone.is_signed && question != dns::Question{zone.zone, dns::Type::dnskey}) {
     trust_->expect_keys(zone.zone);

@@ -30,7 +30,7 @@ Task<Validator::Verdict> Validator::validate_keys(Answer& answer, const dns::Que
   if (!verified && !is_anchored && verified.error().may_be_for_old_ds()) {
     other = co_await chain_.second_opinion(question.name);
   }
-  const Trust other_cut = other ? TrustChain::cut_in(question.name, *other) : Trust();
+  const Trust other_cut = other ? chain_.cut_in(question.name, *other) : Trust();
   if (other_cut.kind == Trust::Kind::is_unsigned) {
     chain_.replace_cut(question.name, *other);
     co_return co_await validate_records(answer, question, zone);

@@ -16,8 +16,25 @@ bool follows_a_limit(const ServerFailure& server) {
 
 Task<upstream::Conclusion> ZoneAsker::ask(LookUp& look_up, Delegation& zone, const dns::Question& question,
                                           const Terms& terms) {
+  if (has_root_copy_for(zone, question)) return ask_root_copy(zone, question);
   return request_.settings.is_serial() ? ask_serially(look_up, zone, question)
                                        : ask_side_by_side(look_up, zone, question, terms);
+}
+
+/// The copy has no address. Once validation has rejected what it says, the root servers are asked.
+bool ZoneAsker::has_root_copy_for(const Delegation& zone, const dns::Question& question) const {
+  const auto& copy = request_.settings.root_copy;
+  return copy && zone.zone.is_root() && !zone.is_forwarded() &&
+         copy->is_current(request_.runtime.wall_clock()) && !request_.queries.failed().bars({}, question);
+}
+
+Task<upstream::Conclusion> ZoneAsker::ask_root_copy(const Delegation& root,
+                                                    const dns::Question& question) const {
+  const upstream::UpstreamQuery query{.question = question, .transport = Transport::tcp};
+  const dns::Message reply = request_.settings.root_copy->reply_to(question);
+  upstream::Conclusion conclusion{upstream::classify(reply, query, root, request_.settings).content,
+                                  question.type};
+  co_return conclusion;
 }
 
 Task<> ZoneAsker::ask_for_glue(LookUp& look_up, Delegation& parent, Delegation& child) {

@@ -27,6 +27,8 @@ class ZoneAsker : Pinned {
   Failure failure_of(const LookUp& look_up, const Delegation& zone, const dns::Name& sought) const;
 
  private:
+  bool has_root_copy_for(const Delegation& zone, const dns::Question& question) const;
+  Task<upstream::Conclusion> ask_root_copy(const Delegation& root, const dns::Question& question) const;
   Task<upstream::Conclusion> ask_serially(LookUp& look_up, Delegation& zone, const dns::Question& question);
   Task<upstream::Conclusion> ask_side_by_side(LookUp& look_up, Delegation& zone,
                                               const dns::Question& question, Terms terms);

@@ -2,6 +2,7 @@
 
 #include "model/limits.h"
 #include "standard/resolution.h"
+#include "standard/server_survey.h"
 
 namespace rootwalk::standard {
 namespace {
@@ -26,7 +27,7 @@ std::vector<Endpoint> known_endpoints(const NameServer& server, const Delegation
 /// Also by what has expired, since a blocked name's aliases are seldom refreshed.
 SharedRewrite rule_met_in_cache(SharedResolverState& state, const Rules& rules, const dns::Question& question,
                                 const IpAddress& client, Instant now) {
-  Resolution resolution(question, rules, client);
+  Resolution resolution(question, rules, client, Transport::udp);
   while (resolution.is_open() && !resolution.rewrite()) {
     if (resolution.take_own_answers(now)) continue;
     resolve::AliasChain cached = resolution.begin_next();
@@ -34,6 +35,9 @@ SharedRewrite rule_met_in_cache(SharedResolverState& state, const Rules& rules, 
     if (!cached.has_answer()) break;
     resolution.take_cached(std::move(cached));
   }
+  ServerSurvey survey;
+  survey.stop();
+  survey.apply(resolution, {cache::RecordCache(state.store), &rules.local_zones}, now);
   return resolution.rewrite();
 }
 

@@ -8,7 +8,7 @@ namespace rootwalk::standard {
 
 struct NameReport {
   bool is_local = false;
-  /// The rule that matches the name itself, or else an alias or address that it was last seen with.
+  /// The rule that matches the name itself, or else an alias, address or server that it was last seen with.
   std::optional<Rewrite> rule;
   /// It is the latter.
   bool is_indirect = false;

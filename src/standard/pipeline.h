@@ -2,9 +2,10 @@
 
 #include "dns/query.h"
 #include "observe/service_context.h"
-#include "policy/identity.h"
+#include "standard/job.h"
 #include "standard/ready_replies.h"
 #include "standard/resolution.h"
+#include "standard/rotation.h"
 #include "standard/stale_answers.h"
 
 namespace rootwalk::standard {
@@ -16,11 +17,12 @@ class Pipeline final : public Service {
   static constexpr Duration usual_patience = limits::time + 1s;
 
   /// `shared_store` is Redis, and may be null.
-  Pipeline(const observe::ServiceContext& context, SharedResolverState& state, policy::Identity identity = {},
+  Pipeline(const observe::ServiceContext& context, SharedResolverState& state,
            std::shared_ptr<cache::SharedStore> shared_store = nullptr);
 
   PendingReply handle(const Request& request, Bytes& reply) override;
   Bytes refuse(const Request& request, std::string_view reason) override;
+  bool proves_its_source(const Request& request) const override;
 
   /// The same steps, for a caller with a protocol of its own.
   Task<Resolved> resolve(const dns::Question& question, const IpAddress& client = {},
@@ -36,24 +38,6 @@ class Pipeline final : public Service {
   ReadyReplies& ready_replies() { return ready_replies_; }
 
  private:
-  /// A question on its way through the steps.
-  struct Job {
-    Resolution resolution;
-    ReadyReplies::Recipient recipient;
-    resolve::Checking checking;
-    resolve::Iterator::Start start = resolve::Iterator::Start::from_cache;
-    /// Whose share of the limits it uses.
-    IpAddress client;
-    bool may_be_stale = false;
-    Instant began_at;
-    Duration patience;
-    cache::ByteStore::Epoch epoch;
-    /// What the cache had of the part that is to be fetched.
-    std::optional<resolve::AliasChain> miss;
-
-    bool is_prefetch() const { return start == resolve::Iterator::Start::afresh; }
-  };
-
   /// A request that has been read, and has a question.
   struct Asked {
     dns::Query query;
@@ -75,14 +59,16 @@ class Pipeline final : public Service {
   }
   void take_known_steps(Job& job);
   bool take_from_cache(Job& job);
+  bool turn_to_ipv4(Job& job) const;
   Task<> fetch_next(Job& job);
+  Task<> fetch_for_server_rules(Job& job);
   dns::Name domain_of(const dns::Name& name) const;
   Resolved finish(Job job);
   Resolved finish(const Asked& asked, Job job);
-  Bytes encode(const dns::Query& query, Resolved& resolved) const;
+  Bytes encode(const dns::Query& query, Resolved& resolved);
 
   Job begin(const dns::Question& question, const IpAddress& client, const dns::DnssecFlags& flags = {},
-            Duration patience = usual_patience) const;
+            Transport transport = Transport::tcp) const;
   Task<Resolved> run(Job job);
   Task<Resolved> resolve_afresh(const dns::Question& question, const IpAddress& client);
   Task<Resolved> resolve_without_stale(const dns::Question& question, const resolve::Fetcher::Terms& terms);
@@ -93,13 +79,15 @@ class Pipeline final : public Service {
   const AddressSet& allowed_clients_;
   observe::EventSink& events_;
   SharedResolverState& state_;
-  policy::Identity identity_;
   Rules rules_;
   resolve::Fetcher fetcher_;
   Refreshes refreshes_;
   ReadyReplies ready_replies_;
   StaleAnswers stale_answers_;
   prefetch::Speculator speculator_;
+  Rotation rotation_;
+  /// For the request at hand. It is kept so that a hit allocates nothing.
+  dns::OwnEdns own_edns_;
 };
 
 }  // namespace rootwalk::standard

@@ -6,7 +6,7 @@ namespace rootwalk::standard {
 namespace {
 
 bool is_alike_within_a_view(const dns::Question& question, const Resolved& resolved) {
-  return !resolved.unusual_result() && !dnssec::Sentinel::in(question);
+  return resolved.may_be_kept && !resolved.unusual_result() && !dnssec::Sentinel::in(question);
 }
 
 }  // namespace
@@ -42,7 +42,7 @@ Task<> ReadyReplies::prefetch(dns::Question question, Recipient recipient) {
   if (is_alike_within_a_view(question, fresh)) {
     replies_.store(question, recipient.variant, *fresh.outcome, {now, fresh.outcome->lifetime(question.type)},
                    now, epoch);
-  } else if (fresh.rewrite) {
+  } else if (fresh.rewrite || !fresh.may_be_kept) {
     replies_.erase(question, recipient.variant.view);
   }
 }

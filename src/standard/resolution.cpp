@@ -45,7 +45,10 @@ resolve::AliasChain Resolution::begin_next() const {
 std::optional<Answer> Resolution::apply(const std::optional<policy::Filter::Match>& match,
                                         const dns::Name& name) {
   if (!match) return std::nullopt;
-  const bool lets_pass = match->rewrite.action == RuleAction::pass;
+  const bool is_tcp_only = match->rewrite.action == RuleAction::tcp_only;
+  const bool lets_pass =
+      match->rewrite.action == RuleAction::pass || (is_tcp_only && transport_ != Transport::udp);
+  has_met_tcp_only_ |= is_tcp_only;
   tiers_end_ = lets_pass ? match->tier : policy::Tier();
   if (lets_pass) return std::nullopt;
   rewrite_ = std::make_shared<const Rewrite>(match->rewrite);
@@ -58,10 +61,30 @@ void Resolution::guard_against_rebinding() {
   const dns::Question asked = question();
   std::optional<Answer> refusal =
       apply(rules_->rebind_guard->match(asked.name, answer(), rules_->local_zones), asked.name);
-  if (!refusal) return;
-  resolve::AliasChain refused(asked);
-  refused.append(std::move(*refusal), stamp());
-  chain_ = std::move(refused);
+  if (refusal) replace_answer(std::move(*refusal));
+}
+
+void Resolution::replace_answer(Answer whole) {
+  resolve::AliasChain fresh(question());
+  fresh.append(std::move(whole), stamp());
+  chain_ = std::move(fresh);
+}
+
+void Resolution::take_alias(Answer alias, Instant now) {
+  const Stamp made{now, alias.least_ttl().value()};
+  chain_.append(std::move(alias), made);
+}
+
+void Resolution::take_servers(const std::vector<std::vector<NameServer>>& servers) {
+  const std::vector<dns::Name> names = answer().names(question());
+  for (size_t index = 0; index < names.size(); ++index) {
+    std::optional<Answer> rewritten = apply(view().filter.match(servers.at(index), tiers_end_), names[index]);
+    if (!rewritten) continue;
+    const dns::RRsets& sets = answer().sets;
+    const dns::RRset* alias = index > 0 ? dns::find_set(sets, names[index - 1], dns::Type::cname) : nullptr;
+    if (alias != nullptr) rewritten->sets.insert(rewritten->sets.begin(), sets.data(), alias + 1);
+    return replace_answer(std::move(*rewritten));
+  }
 }
 
 void Resolution::take_cached(resolve::AliasChain cached) {
@@ -110,7 +133,8 @@ Resolved Resolution::finish(const resolve::ZoneCuts& cuts) && {
   Resolved resolved{.outcome = failure_ ? Outcome(*failure_) : Outcome(std::move(chain_.answer())),
                     .source = source_,
                     .walks = std::move(walks_),
-                    .rewrite = std::move(rewrite_)};
+                    .rewrite = std::move(rewrite_),
+                    .may_be_kept = !has_met_tcp_only_};
   if (failure_ && stale_reason_) resolved.source = AnswerSource::servers;
   if (failure_) return resolved;
   resolved.stale_reason = std::move(stale_reason_);

@@ -14,8 +14,9 @@ class Resolution {
   using Stamp = cache::ByteStore::Stamp;
 
   /// The rules must outlive it, and may change between two steps. The client chooses the view.
-  Resolution(const dns::Question& question, const Rules& rules, const IpAddress& client = {})
-      : chain_(question), rules_(&rules), client_(client) {}
+  Resolution(const dns::Question& question, const Rules& rules, const IpAddress& client = {},
+             Transport transport = Transport::tcp)
+      : chain_(question), rules_(&rules), client_(client), transport_(transport) {}
 
   const View& view() const { return rules_->view_of(client_); }
 
@@ -31,6 +32,9 @@ class Resolution {
   /// Local names, and then a rule about the name that they lead to. False if neither had anything to say.
   bool take_own_answers(Instant now);
 
+  /// An alias of our own making.
+  void take_alias(Answer alias, Instant now);
+
   /// A chain for what servers say of the `next` question. It ends where the view takes over again.
   resolve::AliasChain begin_next() const;
   /// The same for two resolutions if their chains end at the same names.
@@ -45,6 +49,14 @@ class Resolution {
   /// Its fetches so far have sent all the queries that a request may.
   void give_up();
 
+  /// Those that the whole answer has yet to pass.
+  policy::Filter::ServerRules server_rules() const {
+    return !failure_ && chain_.has_answer() ? view().filter.server_rules(tiers_end_)
+                                            : policy::Filter::ServerRules::none;
+  }
+  /// Applies them, given the servers behind each of the answer's `names`.
+  void take_servers(const std::vector<std::vector<NameServer>>& servers);
+
   /// `cuts` tell whose alias it is that closes a loop.
   Resolved finish(const resolve::ZoneCuts& cuts) &&;
 
@@ -52,10 +64,13 @@ class Resolution {
   void take_from_servers(Answer part, const std::optional<Stamp>& stamp);
   std::optional<Answer> apply(const std::optional<policy::Filter::Match>& match, const dns::Name& name);
   void guard_against_rebinding();
+  void replace_answer(Answer whole);
 
   resolve::AliasChain chain_;
   const Rules* rules_;
   IpAddress client_;
+  Transport transport_;
+  bool has_met_tcp_only_ = false;
   /// Only the tiers before this still count. An exception turns off its own and the weaker ones for the rest
   /// of the answer, and any other rule turns off all.
   policy::Tier tiers_end_ = policy::Tier::end;

@@ -4,10 +4,11 @@
 
 namespace rootwalk::standard {
 
-Rules::Rules(Settings chosen, policy::LocalData own, const policy::Blocking& blocking)
+Rules::Rules(Settings chosen, policy::LocalData own, const policy::Blocking& blocking, ReplyOptions replying)
     : settings(std::move(chosen)),
       local_zones(settings, std::move(own)),
       rebind_guard(blocking.rebind_guard),
+      replies(std::move(replying)),
       views_{{ViewId(), blocking.filter_for(policy::Blocking::everyone)}} {
   for (const std::string& group : blocking.groups()) {
     for (const policy::GroupRange& each : blocking.ranges) {

@@ -1,7 +1,10 @@
 #pragma once
 
 #include "policy/blocking.h"
+#include "policy/identity.h"
 #include "policy/local_zones.h"
+#include "standard/dns64.h"
+#include "standard/server_cookies.h"
 
 namespace rootwalk::standard {
 
@@ -11,11 +14,20 @@ struct View {
   policy::Filter filter;
 };
 
+/// What is done to replies, whatever their view.
+struct ReplyOptions {
+  policy::Identity identity;
+  ServerCookies cookies;
+  bool rotates = true;
+  std::optional<Dns64> dns64;
+};
+
 /// How names are answered: all of a resolver that a reload replaces, but for the trust anchors. Each worker
 /// has a copy, and replaces it between two events, so reading it takes no lock.
 class Rules {
  public:
-  explicit Rules(Settings chosen, policy::LocalData own = {}, const policy::Blocking& blocking = {});
+  explicit Rules(Settings chosen, policy::LocalData own = {}, const policy::Blocking& blocking = {},
+                 ReplyOptions replying = {});
 
   /// That of the group with the narrowest range around the client. The unspecified address, which stands for
   /// no client, is in no group.
@@ -33,6 +45,7 @@ class Rules {
   policy::LocalZones local_zones;
   /// Null if it is off.
   std::shared_ptr<const policy::RebindGuard> rebind_guard;
+  ReplyOptions replies;
 
  private:
   std::vector<View> views_;

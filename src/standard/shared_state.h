@@ -20,6 +20,14 @@ struct SharedResolverState : resolve::SharedState {
     const std::lock_guard lock(mutex_);
     return rules_;
   }
+  /// Those of the latest rules, or else the fallback's while that is in use.
+  Settings settings_in_force() const {
+    return network.lacks_roots() ? rules()->settings.on_fallback() : rules()->settings;
+  }
+  /// A sentence for each fault of this host's network or clock.
+  std::vector<std::string> network_faults() const {
+    return network.get().to_text(rules()->settings.fallback.has_value());
+  }
   void set_rules(std::shared_ptr<const Rules> latest) {
     const std::lock_guard lock(mutex_);
     rules_.swap(latest);

@@ -32,10 +32,10 @@ class Client : Pinned {
   static Result<std::shared_ptr<const Client>, Diagnostic> load(const std::filesystem::path& authorities);
   virtual ~Client() = default;
 
-  /// It fails unless the certificate is valid for `name`, which may also be an IPv4 address. It resumes the
+  /// It fails unless the certificate is valid for `name`, which may also be an address. It resumes the
   /// session in `ticket` if it can, and puts each new one there, so that must outlive the stream.
   virtual Handshake connect(Runtime& runtime, std::unique_ptr<Stream> carrier, const std::string& name,
-                            Bytes& ticket, Instant deadline) const = 0;
+                            Bytes& ticket, Transport transport, Instant deadline) const = 0;
 };
 
 }  // namespace rootwalk::tls

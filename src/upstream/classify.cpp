@@ -259,17 +259,16 @@ ClassifiedReply read_unanswered(const dns::Message& reply, const dns::Message& c
 }  // namespace
 
 std::optional<Cause> extended_error_in(const dns::Message& reply) {
-  constexpr int bad_cookie = 23;
   const auto edns = dns::Edns::of(reply);
   if (!edns || edns->upper_rcode == 0) return std::nullopt;
   const int code = edns->upper_rcode << 4 | static_cast<int>(reply.header.rcode);
-  return Cause{code == bad_cookie ? Cause::Kind::bad_cookie : Cause::Kind::extended_error_code};
+  return Cause{code == dns::Edns::bad_cookie ? Cause::Kind::bad_cookie : Cause::Kind::extended_error_code};
 }
 
 ClassifiedReply classify(const dns::Message& reply, const UpstreamQuery& query, const Delegation& zone,
                          const Settings& settings) {
   if (auto objection = objection_to_header(reply)) return useless(std::move(*objection));
-  const dns::Message clean = scrub(reply, zone);
+  const dns::Message clean = scrub(reply, zone, static_cast<uint32_t>(settings.max_ttl.count()));
   PartialAnswer partial = follow_chain(clean, query.question, settings);
   if (partial.answer.sets.empty()) return read_unanswered(reply, clean, query, zone, settings.upstream_port);
 

@@ -55,7 +55,7 @@ Bytes Cookies::cookie_for(const UpstreamQuery& query, Instant now) {
 }
 
 void Cookies::note_result(const UpstreamQuery& query, const Reply& reply, Instant now) {
-  if (!query.edns || query.transport == Transport::tls) return;
+  if (!query.edns || is_encrypted(query.transport)) return;
   if (reply) return note_reply(query, *reply, now);
   if (query.transport == Transport::udp || query.cookie.empty()) return;
   // Without TCP to fall back on, a cookie cannot be insisted on. Silence may be an outage, and is not held

@@ -20,12 +20,14 @@ Bytes encode_query(uint16_t id, const UpstreamQuery& query) {
   dns::Message message{.header = {.id = id, .recursion_desired = query.recursion_desired}};
   message.questions.push_back(query.question);
   if (query.checking_disabled) message.header.reserved = dns::Header::checking_disabled;
-  if (query.edns) message.additionals.push_back(dns::Edns{.dnssec_ok = query.dnssec_ok}.to_record());
+  if (query.edns)
+    message.additionals.push_back(
+        dns::Edns{.udp_size = query.edns_size, .dnssec_ok = query.dnssec_ok}.to_record());
   if (!query.cookie.empty()) {
     dns::append_option(message.additionals.back().rdata, dns::EdnsOption::cookie, query.cookie);
   }
   Bytes wire = dns::encode(message);
-  if (query.transport == Transport::tls) dns::pad(wire, dns::query_padding);
+  if (is_encrypted(query.transport)) dns::pad(wire, dns::query_padding);
   return wire;
 }
 
@@ -52,7 +54,7 @@ Task<NetStatus> exchange_over_tcp(Runtime& runtime, Connections* connections, co
 Task<NetStatus> exchange_over_tls(Connections& connections, const UpstreamQuery& query, BytesView wire,
                                   ReplyMatcher& matcher) {
   Task<Result<Bytes, NetError>> pending =
-      connections.over_tls.exchange(query.server, query.server_name.to_string(), wire, query.deadline);
+      connections.over_tls.exchange(query.server, *query.encryption, wire, query.deadline);
   const Result<Bytes, NetError> packet = co_await pending;
   if (!packet) co_return packet.error();
   matcher.offer(*packet);

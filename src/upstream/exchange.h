@@ -1,6 +1,8 @@
 #pragma once
 
 #include "base/runtime.h"
+#include "dns/edns.h"
+#include "model/delegation.h"
 #include "model/failure.h"
 #include "upstream/tcp_connections.h"
 #include "upstream/tls_connections.h"
@@ -21,13 +23,14 @@ struct UpstreamQuery {
   /// DO, which needs `edns`, and CD.
   bool dnssec_ok = false;
   bool checking_disabled = false;
-  /// Over TLS, what the certificate must be valid for.
-  dns::Name server_name;
+  /// Null unless the transport is encrypted.
+  std::shared_ptr<const Encryption> encryption;
   /// Whether it may have a cookie, which needs `edns`, and the one that it gets as it leaves.
   bool offers_cookie = false;
   Bytes cookie;
   /// Over TCP it shares none with other queries.
   bool needs_new_connection = false;
+  uint16_t edns_size = dns::edns_udp_size;
 };
 
 struct NoReply {

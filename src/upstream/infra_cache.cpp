@@ -157,6 +157,7 @@ void InfraCache::note_sent(const UpstreamQuery& query, Instant now) {
 void InfraCache::note_reply(const UpstreamQuery& query, Duration rtt, Instant now) {
   constexpr uint8_t most_replies_counted = 30;
   const std::lock_guard lock(mutex_);
+  if (!query.recursion_desired) last_reply_at_.store(now, std::memory_order_relaxed);
   families_.note_reply(query.server.address.is_v4(), now);
   ServerRecord& record = servers_.write(query.server, now);
   record.silence.end();

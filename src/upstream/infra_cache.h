@@ -36,6 +36,8 @@ class InfraCache : Pinned {
   /// A place among the questions that wait on suspect servers, for as long as it is kept. Null if there are
   /// `limit` already.
   Semaphore::Ticket take_waiting_place(size_t limit) { return waiting_places_.take(limit); }
+  /// When any server but a forwarder last replied.
+  Instant last_reply_at() const { return last_reply_at_; }
   bool is_family_down(bool is_v4, Instant now);
   /// Whether a query may go to look for a faster server. If so, it is charged.
   bool spend_on_exploring(Duration worth);
@@ -87,6 +89,7 @@ class InfraCache : Pinned {
   Semaphore waiting_places_;
   Cookies cookies_;
   std::atomic<Duration> time_asleep_{};
+  std::atomic<Instant> last_reply_at_ = Instant::min();
   std::mutex mutex_;
   FadingMap<Endpoint, ServerRecord> servers_{max_records, memory_span};
   FadingMap<ZoneKey, ZoneRecord> zones_{max_records, memory_span};

@@ -54,7 +54,7 @@ bool ReplyMatcher::is_reply(const dns::Message& message) const {
 
 /// Such a datagram may have come in fragments, of which only the first had to get the id and the port right.
 bool ReplyMatcher::is_oversized(BytesView wire) const {
-  const size_t offered = query_.edns ? dns::edns_udp_size : dns::plain_udp_size;
+  const size_t offered = query_.edns ? query_.edns_size : dns::plain_udp_size;
   return query_.is_guarded && query_.transport == Transport::udp && wire.size() > offered;
 }
 

@@ -7,7 +7,7 @@ namespace rootwalk::upstream {
 namespace {
 
 std::optional<uint16_t> unusual_port_of(const UpstreamQuery& query, const Settings& settings) {
-  const uint16_t usual = settings.usual_port(query.transport == Transport::tls);
+  const uint16_t usual = settings.usual_port(query.transport);
   return query.server.port != usual ? std::optional(query.server.port) : std::nullopt;
 }
 
@@ -34,7 +34,7 @@ Result<size_t, Cause::Kind> RequestQueries::send(const std::shared_ptr<Try>& att
     return Cause::Kind::zone_is_busy;
   }
   InFlight* in_flight = context_.sender.in_flight();
-  const bool needs_socket = in_flight != nullptr && attempt->query.transport != Transport::tls;
+  const bool needs_socket = in_flight != nullptr && !is_encrypted(attempt->query.transport);
   if (needs_socket) attempt->socket = in_flight->sockets.take(budget_.client());
   if (needs_socket && !attempt->socket) {
     note_load(attempt->zone.zone, Failure::Kind::out_of_sockets);

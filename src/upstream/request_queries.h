@@ -15,6 +15,8 @@ struct Context {
   Sender& sender;
   /// If set, it sees each usable reply, scrubbed.
   std::function<void(const dns::Message&)> on_reply;
+  /// If set, it hears of each zone where an address has left two tries unanswered.
+  std::function<void(const dns::Name&)> on_stall;
 };
 
 /// What a zone's servers made of one question.

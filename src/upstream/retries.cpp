@@ -60,8 +60,11 @@ void Retries::note_lack_of_reply(const QueryForm& form, const Cause& fault) {
     next_->form.cookie = false;
   } else if (form.transport == Transport::tcp && fault.is(NetError::closed)) {
     next_ = on_a_new_connection(Urgency::last_resort);
-  } else if (form.transport == Transport::tls && fault.is(NetError::closed) && faults_++ == 0) {
-    next_ = Next{usual_, Urgency::last_resort, "again, on a new connection"};
+  } else if (is_encrypted(form.transport) &&
+             (fault.is(NetError::closed) || fault.is(NetError::http_server_error)) && faults_++ == 0) {
+    next_ =
+        Next{usual_, Urgency::last_resort,
+             fault.is(NetError::closed) ? "again, on a new connection" : "again: no other server is left"};
   } else {
     next_.reset();
   }
@@ -76,7 +79,7 @@ std::optional<Retries::Next> Retries::after_silence() {
   usual_.avoids_ns |= unanswered_ >= 2;
   usual_.cookie &= plan_.needs_cookie || unanswered_ < 2;  // Some firewalls drop what has an unknown option.
   Next next{usual_, urgency, "again: the last try is overdue"};
-  if (usual_.transport == Transport::tls) return next;  // It is never asked in clear, nor without padding.
+  if (is_encrypted(usual_.transport)) return next;  // It is never asked in clear, nor without padding.
   // A signed zone's replies are large, and may be lost for that alone.
   const bool is_in_place_of_edns = step == Step::without_edns && plan_.needs_edns && tcp_tries_ == 0;
   if (step == Step::over_tcp || is_in_place_of_edns) {

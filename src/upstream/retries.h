@@ -66,7 +66,7 @@ class Retries {
 
  private:
   bool may_drop_edns() const { return usual_.edns && !plan_.needs_edns; }
-  bool may_switch_to_tcp() const { return usual_.transport != Transport::tls && tcp_tries_ == 0; }
+  bool may_switch_to_tcp() const { return !is_encrypted(usual_.transport) && tcp_tries_ == 0; }
   void note_lack_of_reply(const QueryForm& form, const Cause& fault);
   std::optional<Next> after_silence();
   std::optional<Next> after_objection(const Cause& fault, const dns::Message& reply) const;

@@ -75,14 +75,15 @@ void Sender::abandon(const std::shared_ptr<Try>& attempt) {
   }
 }
 
-InfraCache::Permission Sender::seek_permit(const Endpoint& server, const dns::Name& its_name,
+InfraCache::Permission Sender::seek_permit(const Endpoint& server,
+                                           const std::shared_ptr<const Encryption>& encryption,
                                            const Delegation& zone, dns::Type type) {
   if (!is_long_lived()) return {};
   InfraCache::Permission permission = infra_->seek_permit(server, zone, type, runtime_.now());
   if (!permission.permit.starts_check) return permission;
   const auto start_check = [&](const dns::Question& question) {
     const dns::Name& its_zone = question.name.is_within(zone.zone) ? zone.zone : question.name;
-    runtime_.spawn(check(server, its_name,
+    runtime_.spawn(check(server, encryption,
                          {.zone = its_zone,
                           .source = zone.source,
                           .is_signed = zone.is_signed,
@@ -99,20 +100,22 @@ InfraCache::Permission Sender::seek_permit(const Endpoint& server, const dns::Na
 
 /// A server may fail only for some names or types, or with EDNS, or over UDP. Then it must not be put in
 /// backoff.
-Task<> Sender::check(Endpoint server, dns::Name its_name, Delegation zone, dns::Question question) {
+Task<> Sender::check(Endpoint server, std::shared_ptr<const Encryption> encryption, Delegation zone,
+                     dns::Question question) {
   const bool is_stranger = !infra_->score(server, zone, runtime_.now()).rtt;
   for (const Transport transport : {Transport::udp, Transport::tcp}) {
     const Instant now = runtime_.now();
     const UpstreamQuery query{.server = server,
                               .question = question,
-                              .transport = zone.is_encrypted ? Transport::tls : transport,
+                              .transport = encryption ? encryption->transport() : transport,
                               .edns = zone.is_signed || zone.is_encrypted,
                               .recursion_desired = zone.is_forwarded(),
                               .deadline = now + settings_.timeout,
                               .is_guarded = true,
                               .dnssec_ok = zone.is_signed,
-                              .server_name = its_name,
-                              .offers_cookie = !zone.is_encrypted};
+                              .encryption = encryption,
+                              .offers_cookie = !zone.is_encrypted,
+                              .edns_size = settings_.edns_size};
     const auto attempt = std::make_shared<Try>(query, zone, now);
     // If this is the first that it ever answers, it may be for the want of EDNS.
     if (transport == Transport::udp && is_stranger && !query.edns) {

@@ -75,14 +75,16 @@ class Sender : Pinned {
   /// The request no longer waits. The try listens on, since a late reply still tells of the server.
   void abandon(const std::shared_ptr<Try>& attempt);
   /// Asks whether the server may be asked now. If it is newly suspect, that starts its check.
-  InfraCache::Permission seek_permit(const Endpoint& server, const dns::Name& its_name,
+  InfraCache::Permission seek_permit(const Endpoint& server,
+                                     const std::shared_ptr<const Encryption>& encryption,
                                      const Delegation& zone, dns::Type type);
 
  private:
   bool is_long_lived() const { return in_flight_ != nullptr; }
   Task<Reply> exchange(const Try& attempt);
   Task<> listen(std::shared_ptr<Try> attempt);
-  Task<> check(Endpoint server, dns::Name its_name, Delegation zone, dns::Question question);
+  Task<> check(Endpoint server, std::shared_ptr<const Encryption> encryption, Delegation zone,
+               dns::Question question);
   void note_meaning(const Try& attempt);
 
   Runtime& runtime_;

@@ -5,6 +5,7 @@
 #include "base/promise.h"
 #include "base/stream_writer.h"
 #include "tls/contexts.h"
+#include "upstream/doh_client.h"
 #include "upstream/timers.h"
 
 namespace rootwalk::upstream {
@@ -21,10 +22,11 @@ class SharedConnection : public std::enable_shared_from_this<SharedConnection>, 
     std::string name;
     /// To resume the last session with.
     std::shared_ptr<Bytes> ticket;
+    /// Empty unless the queries go over HTTP/2.
+    std::string path;
   };
 
-  SharedConnection(Runtime& runtime, const Endpoint& server, Duration timeout, std::optional<Tls> tls = {})
-      : runtime_(runtime), server_(server), tls_(std::move(tls)), timers_(timeout) {}
+  SharedConnection(Runtime& runtime, const Endpoint& server, Duration timeout, std::optional<Tls> tls = {});
 
   /// Connects. From then on it keeps itself alive.
   void start() { runtime_.spawn(run(shared_from_this())); }
@@ -46,12 +48,17 @@ class SharedConnection : public std::enable_shared_from_this<SharedConnection>, 
   static Task<> run(std::shared_ptr<SharedConnection> self);
   Task<Result<std::unique_ptr<Stream>, NetError>> connect();
   Task<NetError> serve();
-  void deliver(Bytes reply);
+  Task<NetError> read_responses(Duration idle_time);
+  void send(BytesView query);
+  void flush_http();
+  void deliver(uint16_t id, Outcome outcome);
   void fail(NetError error);
 
   Runtime& runtime_;
   Endpoint server_;
   std::optional<Tls> tls_;
+  /// Null unless the queries go over HTTP/2.
+  std::unique_ptr<DohClient> http_;
   Timers timers_;
   Cancellation cancellation_;
   /// Both are set once the handshake is over.

@@ -24,7 +24,7 @@ Bytes key_of(const UpstreamQuery& query) {
     put_u16(key, field);
   }
   put_u32(key, query.server.address.scope());
-  return query.transport == Transport::tls ? key.append(query.server_name.wire()) : key;
+  return query.encryption ? key.append(query.encryption->name.wire()).append(query.encryption->path) : key;
 }
 
 Task<Reply> reply_from(Task<std::optional<Reply>> shared) {

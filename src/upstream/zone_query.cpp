@@ -120,7 +120,7 @@ Instant ZoneQuery::next_address_at() const {
 bool ZoneQuery::seek_permit(Candidate& candidate) {
   if (candidate.urgency() == Urgency::at_once) return true;
   InfraCache::Permission permission = queries_.context().sender.seek_permit(
-      candidate.endpoint, zone_.servers[candidate.server].label(), zone_, question_.type);
+      candidate.endpoint, zone_.servers[candidate.server].encryption, zone_, question_.type);
   SendPermit& permit = permission.permit;
   if (!candidate.retries &&
       (permit.kind == SendPermit::Kind::ask_in_doubt || permit.kind == SendPermit::Kind::wait)) {
@@ -157,7 +157,7 @@ void ZoneQuery::ask_first_time(Candidate& candidate, std::string reason, bool de
   const Cookies::Support cookies = infra_.cookies().support(candidate.endpoint, now_);
   const bool needs_cookie = cookies == Cookies::Support::proven;
   const QueryForm form{
-      .transport = zone_.is_encrypted ? Transport::tls : Transport::udp,
+      .transport = zone_.servers[candidate.server].transport(),
       .edns = zone_.is_signed || needs_cookie || candidate.score.edns != EdnsSupport::rejected,
       .cookie = !zone_.is_encrypted && cookies != Cookies::Support::refused,
       .recursion_desired = zone_.is_forwarded(),
@@ -184,6 +184,7 @@ void ZoneQuery::ask_again(Candidate& candidate) {
   // One lost packet says nothing.
   if (candidate.retries->unanswered() == 2) {
     if (load_) load_->note_stalled();
+    if (queries_.context().on_stall && !zone_.is_forwarded()) queries_.context().on_stall(zone_.zone);
     infra_.note_unanswered(query_for(candidate, retry.form), zone_, candidate.first_sent_at, now_);
   }
   send(candidate, retry.form, std::string(retry.reason), retry.urgency != Urgency::once_overdue);
@@ -215,9 +216,10 @@ UpstreamQuery ZoneQuery::query_for(const Candidate& candidate, const QueryForm& 
           .dnssec_ok = queries_.wants_signatures(),
           // A forwarder that validates would keep back the data that shows what is broken.
           .checking_disabled = zone_.is_forwarded() && zone_.is_signed && !terms_.lets_forwarder_check,
-          .server_name = zone_.is_encrypted ? zone_.servers[candidate.server].label() : dns::Name(),
+          .encryption = zone_.servers[candidate.server].encryption,
           .offers_cookie = form.cookie,
-          .needs_new_connection = form.needs_new_connection};
+          .needs_new_connection = form.needs_new_connection,
+          .edns_size = queries_.context().settings.edns_size};
 }
 
 void ZoneQuery::send(Candidate& candidate, QueryForm form, std::string reason, bool delays_next_address) {

@@ -32,13 +32,9 @@ Bytes read_text(std::string_view word) {
 
 Bytes read_hex(std::string_view digits) {
   if (digits.size() % 2 != 0) throw BadRdata(quote(digits) + " has an odd number of hex digits");
-  Bytes bytes;
-  for (const char* at = digits.begin(); at != digits.end(); at += 2) {
-    uint8_t byte = 0;
-    if (std::from_chars(at, at + 2, byte, 16).ptr != at + 2) reject(digits, "hexadecimal");
-    put_u8(bytes, byte);
-  }
-  return bytes;
+  auto bytes = dns::parse_hex(digits);
+  if (!bytes) reject(digits, "hexadecimal");
+  return std::move(*bytes);
 }
 
 Bytes read_base64(std::string_view text) {

@@ -49,6 +49,7 @@ WebServer::WebServer(Descriptor listening, net::OutboundRules rules, ResolverAcc
                      WebAccess access)
     : history_(resolver.history),
       workers_(std::move(resolver.workers)),
+      state_(resolver.state),
       activity_(workers_),
       look_ups_(std::move(resolver.look_up)),
       access_(std::move(access)),
@@ -114,13 +115,15 @@ Task<HttpResponse> WebServer::ask_household(Runtime& runtime, ControlRequest::Co
 }
 
 HttpResponse WebServer::status(bool is_healthy, Instant now) const {
-  return json_response({{"version", ROOTWALK_VERSION},
-                        {"profile", history_.is_sharif ? "sharif" : "standard"},
-                        {"healthy", is_healthy},
-                        {"has_history", !history_.recorders.empty()},
-                        {"has_household", history_.household != nullptr},
-                        {"can_change", history_.household != nullptr && !access_.token.empty()},
-                        {"steps", activity_.to_json(now)}});
+  return json_response(
+      {{"version", ROOTWALK_VERSION},
+       {"profile", history_.is_sharif ? "sharif" : "standard"},
+       {"healthy", is_healthy},
+       {"network_faults", state_ != nullptr ? state_->network_faults() : std::vector<std::string>()},
+       {"has_history", !history_.recorders.empty()},
+       {"has_household", history_.household != nullptr},
+       {"can_change", history_.household != nullptr && !access_.token.empty()},
+       {"steps", activity_.to_json(now)}});
 }
 
 }  // namespace rootwalk::admin

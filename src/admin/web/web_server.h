@@ -5,6 +5,7 @@
 #include "admin/web/access.h"
 #include "admin/web/activity.h"
 #include "admin/web/live_look_up.h"
+#include "standard/shared_state.h"
 
 namespace rootwalk::admin {
 
@@ -16,6 +17,8 @@ class WebServer : Pinned {
     History history;
     std::vector<listen::Worker*> workers;
     FreshLookUp look_up;
+    /// Null for the Sharif profile.
+    const standard::SharedResolverState* state = nullptr;
   };
 
   WebServer(Descriptor listening, net::OutboundRules rules, ResolverAccess resolver, WebAccess access);
@@ -33,6 +36,7 @@ class WebServer : Pinned {
 
   History history_;
   std::vector<listen::Worker*> workers_;
+  const standard::SharedResolverState* state_;
   Activity activity_;
   LiveLookUps look_ups_;
   WebAccess access_;

@@ -17,8 +17,7 @@ dnssec::SigningKey key_of_z(uint16_t flags, uint8_t generation) {
   return {name("z.test"), flags, generation};
 }
 
-void sign_reply_again(dns::Message& reply, dnssec::SigningKey::Validity validity,
-                      const ZoneSigner& signer = {}) {
+void sign_reply_again(dns::Message& reply, dnssec::Validity validity, const ZoneSigner& signer = {}) {
   const dnssec::SigningKey for_keys = key_of_z(257, signer.of_keys);
   const dnssec::SigningKey for_data = key_of_z(256, signer.of_data);
   for (dns::Records* section : {&reply.answers, &reply.authorities}) {
@@ -96,7 +95,7 @@ TEST_F(ZoneAudit, ServersThatAreEachValidButSignWithOtherKeysAreAnError) {
 TEST_F(ZoneAudit, TwoSignersNeedShareOnlyTheKeysThatSignData) {
   delegate(usual_cut + ds_line("z.test.") + ds_line("z.test.", lab::Signing::wrong_ds));
   serve_zone("", lab::Signing::sound);
-  const dnssec::SigningKey::Validity validity{net.runtime.wall_clock() - 1h, net.runtime.wall_clock() + 999h};
+  const dnssec::Validity validity{net.runtime.wall_clock() - 1h, net.runtime.wall_clock() + 999h};
   const ZoneSigner one{0, 0, {key_of_z(256, 1).rdata()}};
   const ZoneSigner rolling{
       1, 1, {key_of_z(256, 0).rdata(), key_of_z(257, 5).rdata(), key_of_z(256, 5).rdata()}};

@@ -38,7 +38,7 @@ class Signatures : public testing::Test {
   }
 
   static constexpr WallTime noon{1796904000s};  // 2026-12-10
-  dnssec::SigningKey::Validity today{noon - 12h, noon + 12h};
+  dnssec::Validity today{noon - 12h, noon + 12h};
   dnssec::SigningKey key{name("z"), 257};
   dnssec::SigningKey stranger{name("z"), 257, 1};
   dns::RRset keys{name("z"), Type::dnskey, 300, {key.rdata()}};

@@ -174,14 +174,14 @@ TEST_F(Lists, BadLinesAreCountedAndOnlyAMissingFileIsAnError) {
   files.block = {folder.write("l", text + "a.z")};
   files.rpz = {
       folder.write("r",
-                   "$TTL 1\n@ SOA a b 1 2 3 4 5\nn.z.rpz-nsdname CNAME .\n32.1.0.0.10.rpz-client-ip CNAME .\n"
-                   "t.z CNAME rpz-tcp-only.\nout.z. CNAME .\nb.z CNAME\nb.z CNAME .\n")};
+                   "$TTL 1\n@ SOA a b 1 2 3 4 5\nn.z.rpz-nsip CNAME .\n32.1.0.0.10.rpz-client-ip CNAME .\n"
+                   "t.z CNAME rpz-log-only.\nout.z. CNAME .\nb.z CNAME\nb.z CNAME .\n")};
   load();
   const Texts complaints = texts(diagnostics);
   ASSERT_THAT(complaints, SizeIs(12));
   for (const char* part :
-       {"rpz-nsdname triggers", "rpz-client-ip triggers", "rpz-tcp-only. is not", "without a final dot",
-        "5 lines could not be used", "1000 lines could not be used"}) {
+       {"as 24.0.2.0.192.rpz-nsip is", "rpz-client-ip triggers", "rpz-log-only. is not",
+        "without a final dot", "5 lines could not be used", "1000 lines could not be used"}) {
     EXPECT_THAT(complaints, Contains(HasSubstr(part)));
   }
   EXPECT_THAT(complaints, Each(Not(HasSubstr("\x1b"))));

@@ -32,7 +32,7 @@ class Policy : public Signed {
     }
     Diagnostics diagnostics;
     use_rules(standard::Rules(settings, rootwalk::policy::load_local_data(files, diagnostics),
-                              rootwalk::policy::load_blocking(files, diagnostics)));
+                              rootwalk::policy::load_blocking(files, diagnostics), replying));
     EXPECT_THAT(texts(diagnostics), Each(HasSubstr("holds no rule")));
   }
 

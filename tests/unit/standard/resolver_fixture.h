@@ -27,8 +27,7 @@ class Standard : public testing::Test {
   /// Made at first use, so that a test can change the settings before.
   standard::Pipeline& resolver() {
     if (!resolver_) {
-      resolver_.emplace(context, state.emplace(standard::Rules(settings), policy, anchors),
-                        rootwalk::policy::Identity{"rootwalk 9", "box"});
+      resolver_.emplace(context, state.emplace(standard::Rules(settings, {}, {}, replying), policy, anchors));
     }
     return *resolver_;
   }
@@ -89,6 +88,7 @@ class Standard : public testing::Test {
   Settings settings{
       .routes = {Delegation::from_endpoints({}, {{ip("1.0.0.1"), 53}}, Delegation::Source::configured)},
       .minimise = true};
+  standard::ReplyOptions replying{.identity = {"rootwalk 9", "box"}};
   standard::CachePolicy policy;
   dnssec::SharedAnchors anchors;
   std::optional<standard::SharedResolverState> state;

@@ -10,7 +10,7 @@ class TlsForwarding : public Standard {
  protected:
   struct SlowClient final : tls::Client {
     tls::Handshake connect(Runtime& runtime, std::unique_ptr<Stream> carrier, const std::string& /*name*/,
-                           Bytes& /*ticket*/, Instant /*deadline*/) const override {
+                           Bytes& /*ticket*/, Transport /*transport*/, Instant /*deadline*/) const override {
       co_await runtime.sleep(handshake);
       co_return std::move(carrier);
     }
@@ -21,6 +21,7 @@ class TlsForwarding : public Standard {
     settings.tls = client;
     Delegation route = Delegation::from_endpoints({}, {{ip("5.0.0.1"), 853}}, Delegation::Source::forwarder);
     route.is_encrypted = true;
+    route.servers.front().encryption = std::make_shared<Encryption>(Encryption{name("dns.z")});
     settings.routes = {route};
     net.serve("5.0.0.1", "z", "* A 9.0.0.1");
     net.runtime.tcp[ip("5.0.0.1")] = [this](Stream& stream) { return converse(stream); };

@@ -34,8 +34,10 @@ poll(async () => {
   byId('type').hidden = status.profile === 'sharif';  // Its rules ignore the type.
   byId('history').hidden = byId('trouble').hidden = !status.has_history;
   byId('no-history').hidden = status.has_history;
-  setText(byId('alarm'), status.healthy ? '' : 'A worker does not respond, so some requests get no reply.');
-  byId('alarm').hidden = status.healthy;
+  const alarms = status.network_faults.map((fault) => `${fault[0].toUpperCase()}${fault.slice(1)}.`);
+  if (!status.healthy) alarms.push('A worker does not respond, so some requests get no reply.');
+  setText(byId('alarm'), alarms.join(' '));
+  byId('alarm').hidden = alarms.length === 0;
   showPlots(status);
   offerHousehold(status);
 }, 2000);

@@ -177,6 +177,7 @@ interface Status {
   version: string;
   profile: string;
   healthy: boolean;
+  network_faults: string[];
   has_history: boolean;
   has_household: boolean;
   can_change: boolean;
