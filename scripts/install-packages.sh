@@ -13,7 +13,8 @@ declare -A groups=(
   [dig]="bind9-dnsutils"
   [package]="libhiredis-dev libre2-dev libsqlite3-dev zlib1g-dev dpkg-dev file"
   [test]="libgtest-dev libgmock-dev python3 python3-pytest python3-dnspython bind9-dnsutils iproute2 nsd unbound
-          dnsdist redis-server prometheus man-db systemd bind9-utils netbase knot-dnsutils curl openssl python3-h2 make"
+          dnsdist redis-server prometheus man-db systemd bind9-utils netbase knot-dnsutils curl openssl python3-h2 make
+          ldnsutils"
   [bench]="libbenchmark-dev knot-resolver pdns-recursor bind9 python3-cryptography"
   [ci]="libbenchmark-dev libclang-rt-dev clang clang-format clang-tidy g++-11 shellcheck mypy python3-pyflakes
         faketime python3-cryptography git node-typescript"

@@ -23,6 +23,7 @@ class ResolverDaemon final : public Daemon {
   void stop(std::string_view cause) override;
 
   const std::vector<Endpoint>& endpoints() const { return endpoints_; }
+  bool writes_traces() const { return traces_ != nullptr; }
   /// What a user should hear of the start.
   const std::vector<std::string>& warnings() const { return warnings_; }
 

@@ -38,6 +38,12 @@ SigningKey::SigningKey(dns::Name zone, uint16_t flags, uint8_t generation) : zon
   rdata_ += public_key;
 }
 
+SigningKey SigningKey::revoked() const {
+  SigningKey key = *this;
+  set_u16(key.rdata_, 0, get_u16(rdata_, 0) | Dnskey::revoked_flag);
+  return key;
+}
+
 Bytes SigningKey::ds() const {
   Crypto crypto;
   return ds_for(zone_, Dnskey::read(rdata_).value(), crypto);

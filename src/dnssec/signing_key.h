@@ -13,6 +13,9 @@ class SigningKey {
   /// Another `generation` is another key.
   SigningKey(dns::Name zone, uint16_t flags, uint8_t generation = 0);
 
+  /// The same key, with the flag that revokes it.
+  SigningKey revoked() const;
+
   /// The data of its DNSKEY record.
   const Bytes& rdata() const { return rdata_; }
   /// The data of the DS record that names it.

@@ -44,7 +44,7 @@ def test_the_reference_has_every_option_of_the_help():
     (f"{TP2}; web off", "--web has no effect with --tp2-config"),
     (f"{TP2}; tcp-idle 5", "--tcp-idle has no effect on the TP2 port alone"),
     ("lab; upstream-port 53", "--upstream-port has no effect with a lab, which picks its own port"),
-    ("lab; tls-ca none", "--tls-ca has no effect unless a --forward is a tls:// address, or a list is a URL"),
+    ("lab; tls-ca none", "--tls-ca has no effect unless a forwarder is encrypted, or a list is a URL"),
     ("lab; history 1M", "--history has no effect without --control or --web"),
     ("lab; dnssec off; trust-anchor none", "--trust-anchor has no effect with --dnssec off"),
     ("lab; tp2-listen off; tp2-sections all", "--tp2-sections has no effect with --tp2-listen off")])

@@ -5,10 +5,11 @@ import shutil
 import signal
 import sqlite3
 
+import dns.flags
 import dns.rcode
 import pytest
 from browser import Browser, needs_chromium
-from harness import PROJECT, ask, ctl, dig, eventually, values
+from harness import PROJECT, ROOTWALK, ask, ctl, dig, eventually, run, values
 from upstreams import Scripted, answer
 
 pytestmark = needs_chromium
@@ -366,3 +367,19 @@ def test_no_row_moves_under_the_pointer_and_the_page_says_so(home, page, width):
     page.point_at("h1")
     page.shows("summary.row", "dead.test")
     assert page.texts("#still") in ([], [""])
+
+
+def test_a_captive_portal_is_named_by_dig_resolve_status_and_the_page(serve, stack, page, tmp_path):
+    def portal(request):
+        reply = answer(request, "10.9.9.1")
+        reply.flags ^= dns.flags.AA | dns.flags.RA
+        return reply
+
+    stack.enter_context(Scripted("11.0.0.1", portal))
+    options = ["--root", "11.0.0.1", "--dnssec", "on", "--only-upstream", "11.0.0.1"]
+    serve(*options, "--control", "control", "--web", "8053")
+    assert "EDE: 23 (Network Error): (the network intercepts DNS" in dig("www.example")
+    assert "No answer: the network intercepts DNS" in run(ROOTWALK, "resolve", "www.example", *options).stdout
+    assert "the network intercepts DNS" in ctl(tmp_path, "status").stdout
+    page.open()
+    page.shows("#alarm", "The network intercepts DNS")

@@ -11,7 +11,7 @@ FILES = {
     "hosts": "192.168.1.5 nas.lan nas\nfd00::5 nas.lan\n",
     "home.zone": "$ORIGIN home.arpa.\n$TTL 60\n@ SOA ns me 1 2 3 4 5\n@ NS ns\nns A 192.168.1.2\nsite CNAME secure.test.\n",
     "policy.rpz": "$TTL 60\n@ SOA localhost. root.localhost. (\n 1 2 3 4 5 )\n NS localhost.\nquiet.test CNAME rpz-drop.\n"
-                  "safe.test CNAME secure.test.\nempty.test CNAME *.\nns.test.rpz-nsdname CNAME .\n"}
+                  "safe.test CNAME secure.test.\nempty.test CNAME *.\32.1.0.0.10.rpz-client-ip CNAME .\n"}
 OPTIONS = ["--block", "hosts.txt", "--unblock", "mine.txt", "--hosts", "hosts", "--local-zone", "home.zone", "--rpz", "policy.rpz"]
 
 
@@ -38,7 +38,7 @@ def test_a_blocked_name_gets_nxdomain_and_its_line(server):
 
 def test_what_cannot_be_used_is_shown_and_counted(server):
     for line in ("hosts.txt:4: warning: 'shop.test##.ad' is a rule for browsers", "hosts.txt: warning: 1 line could not be used",
-                 "policy.rpz:8: warning: rpz-nsdname triggers are not supported"):
+                 "policy.rpz:8: warning: rpz-client-ip triggers are not supported"):
         assert eventually(lambda: line in server.stderr)
 
 

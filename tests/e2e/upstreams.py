@@ -39,7 +39,7 @@ class Scripted:
     """A UDP server on port 53. `respond` returns a message, bytes, None, or a list of (delay, those)."""
 
     def __init__(self, address, respond=answer):
-        self.respond, self.names, self.ports = respond, [], []
+        self.respond, self.names, self.ports, self.sources = respond, [], [], set()
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
         self._socket.bind((address, 53))
@@ -63,6 +63,7 @@ class Scripted:
                 request = dns.message.from_wire(wire)
                 self.names.append(request.question[0].name.to_text())
                 self.ports.append(client[1])
+                self.sources.add(client[0])
                 replies = self.respond(request)
                 for delay, reply in replies if isinstance(replies, list) else [(0, replies)]:
                     if delay:

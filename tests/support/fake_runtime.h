@@ -29,6 +29,8 @@ class FakeRuntime final : public Runtime {
   size_t most_open_exchanges_in_all = 0;
   /// How often work was meant for another thread.
   size_t offloads = 0;
+  /// How far the wall clock is ahead.
+  Duration clock_error{};
 
   /// Ends all waits, so that the tasks that are left unwind.
   void stop();
@@ -61,7 +63,7 @@ class FakeRuntime final : public Runtime {
 
   Instant now() const override { return now_; }
   Duration time_asleep() const override { return time_asleep_; }
-  WallTime wall_clock() const override { return WallTime(now_.time_since_epoch()); }
+  WallTime wall_clock() const override { return WallTime(now_.time_since_epoch() + clock_error); }
   uint32_t random(uint32_t bound) override {
     return static_cast<uint32_t>(generator_() % std::max(bound, 1U));
   }

@@ -76,7 +76,9 @@ TEST(Config, DecidesEachDefaultAndTouchesNothing) {
 /// Otherwise a reload, or the check of its profile, would not see that the option has changed.
 TEST(Config, EachRowHoldsTheValueThatItRead) {
   const std::vector<std::string> samples{
-      "on", "off", "0", "7", "7d", "z=10.0.0.0/8", "z", "10.0.0.0/8", "z=127.0.0.2", "redis://127.0.0.1"};
+      "on",           "off", "0",           "7",           "7d",
+      "z=10.0.0.0/8", "z",   "10.0.0.0/8",  "z=127.0.0.2", "redis://127.0.0.1",
+      "127.0.0.2",    "512", "64:ff9b::/96"};
   app::Options defaults;
   const std::vector<app::OptionRow> rows = app::serve_rows(defaults);
   for (size_t index = 0; index < rows.size(); ++index) {

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "dns/decoder.h"
+#include "dns/encoder.h"
 #include "dns/presentation.h"
 #include "model/failure_text.h"
 #include "standard/pipeline.h"
@@ -42,6 +44,24 @@ class Standard : public testing::Test {
   }
 
   std::string ask(std::string_view text) { return text_of(resolved(text).outcome); }
+
+  /// From a client's bytes to the bytes of its reply.
+  Bytes reply_to_wire(const Bytes& wire, Transport transport = Transport::udp,
+                      std::string_view client = "127.0.0.1") {
+    Bytes reply;
+    PendingReply work = resolver().handle({wire, {ip(client), 1}, transport}, reply);
+    return work ? net.runtime.run(std::move(*work)) : reply;
+  }
+
+  dns::Message reply_to(std::string_view text, const dns::DnssecFlags& flags = {},
+                        Transport transport = Transport::udp) {
+    const uint8_t bits = flags.is_checking_disabled ? dns::Header::checking_disabled : 0;
+    const Bytes wire =
+        dns::encode({.header = {.recursion_desired = true, .reserved = bits},
+                     .questions = {question(text)},
+                     .additionals = {dns::Edns{.dnssec_ok = flags.wants_records}.to_record()}});
+    return *dns::decode(reply_to_wire(wire, transport));
+  }
 
   /// Asks without waiting. The result is added to `results`.
   void start(std::string_view text) { net.runtime.spawn(keep_result(question(text))); }
