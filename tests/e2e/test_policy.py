@@ -11,7 +11,7 @@ FILES = {
     "hosts": "192.168.1.5 nas.lan nas\nfd00::5 nas.lan\n",
     "home.zone": "$ORIGIN home.arpa.\n$TTL 60\n@ SOA ns me 1 2 3 4 5\n@ NS ns\nns A 192.168.1.2\nsite CNAME secure.test.\n",
     "policy.rpz": "$TTL 60\n@ SOA localhost. root.localhost. (\n 1 2 3 4 5 )\n NS localhost.\nquiet.test CNAME rpz-drop.\n"
-                  "safe.test CNAME secure.test.\nempty.test CNAME *.\32.1.0.0.10.rpz-client-ip CNAME .\n"}
+                  "safe.test CNAME secure.test.\nempty.test CNAME *.\n32.1.0.0.10.rpz-client-ip CNAME .\n"}
 OPTIONS = ["--block", "hosts.txt", "--unblock", "mine.txt", "--hosts", "hosts", "--local-zone", "home.zone", "--rpz", "policy.rpz"]
 
 
