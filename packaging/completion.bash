@@ -3,7 +3,7 @@
 _rootwalk_complete() {
   local current=$2 previous=$3 command=("$1") word help choices
   for word in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
-    [[ $word =~ ^(serve|resolve|audit|trace|check|grade|lab|show|diff|ctl|status|why|tail|lookup|flush|servers|reload|update|pause|resume|block|unblock|undo|rules|top|wipe)$ ]] || break
+    [[ $word =~ ^(serve|resolve|audit|trace|check|grade|lab|health|show|diff|ctl|status|why|tail|lookup|flush|servers|reload|update|pause|resume|block|unblock|undo|rules|top|wipe)$ ]] || break
     command+=("$word")
   done
   help=$("${command[@]}" --help 2>/dev/null)

@@ -140,8 +140,9 @@ void ResolverDaemon::log_sources() {
     log_.server().info("filtering by {}", counted(rules, "rule", "rules"));
   }
   if (const auto anchors = anchors_in_force()) log_.server().info("validating from {}", describe(*anchors));
-  if (const std::string copy = household_ ? household_->local_root_status() : ""; !copy.empty())
+  if (const std::string copy = household_ ? household_->local_root_status() : ""; !copy.empty()) {
     log_.server().info("--local-root: {}", copy);
+  }
 }
 
 dnssec::SharedAnchors ResolverDaemon::anchors_in_force() const {

@@ -40,10 +40,12 @@ bool add_to_route(Delegation& route, const RouteOption& option, const Settings& 
 
 Result<Done> add_option(Settings& settings, const RouteOption& option) {
   Delegation route = route_of(settings, option.zone, option.source);
-  if (route.source != option.source)
+  if (route.source != option.source) {
     return Error{option.zone.to_absolute() + " cannot be both forwarded and walked"};
-  if (!add_to_route(route, option, settings))
+  }
+  if (!add_to_route(route, option, settings)) {
     return Error{option.zone.to_absolute() + " cannot be forwarded both over TLS and in clear"};
+  }
   put_route(settings, std::move(route));
   return Done{};
 }
@@ -52,12 +54,14 @@ Result<Done> add_fallbacks(Settings& settings, const ResolverOptions& options) {
   if (options.fallbacks.empty()) return Done{};
   const bool walks =
       settings.root_route_for({}) != nullptr || (options.lab && settings.routes.closest_to({}) == nullptr);
-  if (!walks)
+  if (!walks) {
     return Error{"--fallback stands in for the root servers, so it needs --root, and no --forward for ."};
+  }
   Delegation& route = settings.fallback.emplace(Delegation{.source = Delegation::Source::forwarder});
   for (const RouteOption& option : options.fallbacks) {
-    if (!add_to_route(route, option, settings))
+    if (!add_to_route(route, option, settings)) {
       return Error{"--fallback cannot be both encrypted and in clear"};
+    }
   }
   return Done{};
 }

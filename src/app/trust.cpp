@@ -29,8 +29,9 @@ TrustConfig trust_config_of(const ResolverOptions& options) {
   for (const dns::Name& zone : dnssec.validated) validated.add(zone);
   config.is_asked_for = dnssec.asks_for_validation();
   for (const RouteOption& route : options.routes) {
-    if (!route.zone.is_root() && validated.closest_to(route.zone) != route.zone)
+    if (!route.zone.is_root() && validated.closest_to(route.zone) != route.zone) {
       config.private_zones.push_back(route.zone);
+    }
     // The lab's own root is then not asked.
     if (route.zone.is_root() && options.lab) config.root = TrustConfig::RootAnchor::none;
   }

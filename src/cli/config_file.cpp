@@ -46,8 +46,9 @@ Result<std::vector<std::filesystem::path>> files_named_by(const std::filesystem:
   std::error_code error;
   for (const auto& entry :
        std::filesystem::directory_iterator(pattern.has_parent_path() ? pattern.parent_path() : ".", error)) {
-    if (::fnmatch(last.c_str(), entry.path().filename().c_str(), FNM_PERIOD) == 0)
+    if (::fnmatch(last.c_str(), entry.path().filename().c_str(), FNM_PERIOD) == 0) {
       files.push_back(entry.path());
+    }
   }
   if (error) return Error{error.message()};
   std::sort(files.begin(), files.end());

@@ -37,7 +37,8 @@ std::unique_ptr<app::Daemon> start_daemon(const app::Config& config, const app::
   auto daemon = std::make_unique<app::ResolverDaemon>(config, reread);
   warn_on_standard_error(daemon->warnings(), config);
   if (role->resolver.is_bundled_lab && !daemon->endpoints().empty()) {
-    suggest_commands(daemon->writes_traces() ? role->traces : app::TraceConfig(), daemon->endpoints().front());
+    suggest_commands(daemon->writes_traces() ? role->traces : app::TraceConfig(),
+                     daemon->endpoints().front());
   }
   if (role->web.port && role->resolver.is_bundled_lab) {
     print_to_stderr(fmt::format("The live page is at http://{}/\n", role->web.port->to_string()));

@@ -50,8 +50,9 @@ class RunningHousehold final : public admin::Household {
     if (folder_) updater_.start();
     if (query_log_) writer_.emplace([this](const std::stop_token&) { return write_requests(); }, setup_.log);
     watcher_.emplace([this](const std::stop_token&) { return watch(); }, setup_.log);
-    if (key_follower_)
+    if (key_follower_) {
       key_ticker_.emplace(std::bind_front(&RunningHousehold::follow_root_keys, this), setup_.log);
+    }
   }
 
   void stop() override {

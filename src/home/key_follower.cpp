@@ -49,8 +49,9 @@ Task<KeyFollower::Refreshed> KeyFollower::refresh(Runtime& runtime, Settings set
   const Outcome outcome = co_await look_up;
   if (!outcome && outcome.error().kind == Failure::Kind::shutting_down) co_return idle;
   Result<dns::RRset> fetched = Error{outcome ? "the reply has none" : describe(outcome.error())};
-  if (const dns::RRset* set = outcome ? dns::find_set(outcome->sets, {}, dns::Type::dnskey) : nullptr)
+  if (const dns::RRset* set = outcome ? dns::find_set(outcome->sets, {}, dns::Type::dnskey) : nullptr) {
     fetched = *set;
+  }
   co_return take(fetched, anchors->support, runtime.wall_clock());
 }
 

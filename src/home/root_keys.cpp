@@ -45,8 +45,9 @@ bool RootKeys::read_line(const std::vector<std::string_view>& words) {
   const auto* word = std::ranges::find(key_state_words, words[0]);
   Key key{static_cast<State>(word - key_state_words.begin()), dns::parse_hex(words[2]).value_or("")};
   if (word == key_state_words.end() || !dnssec::Ds::read(key.ds) ||
-      parse_number<uint16_t>(words[1]) != key.tag())
+      parse_number<uint16_t>(words[1]) != key.tag()) {
     return false;
+  }
   if (key.state == State::pending) {
     const std::optional<WallTime> end = words.size() > 4 ? parse_stored_time(words[3]) : std::nullopt;
     if (!end) return false;
@@ -56,8 +57,9 @@ bool RootKeys::read_line(const std::vector<std::string_view>& words) {
       key.vouchers.push_back(parse_number<uint16_t>(tag).value());
     }
   }
+  if (key.state != State::pending && words.size() != 3) return false;
   keys_.push_back(std::move(key));
-  return keys_.back().state == State::pending || words.size() == 3;
+  return true;
 }
 
 std::string RootKeys::to_text() const {
@@ -65,8 +67,9 @@ std::string RootKeys::to_text() const {
   for (const Key& key : keys_) {
     text += fmt::format("{} {} {}", key_state_words.at(static_cast<size_t>(key.state)), key.tag(),
                         dns::to_hex(key.ds));
-    if (key.state == State::pending)
+    if (key.state == State::pending) {
       text += fmt::format(" {} {}", stored_time(key.trusted_from), fmt::join(key.vouchers, " "));
+    }
     text += '\n';
   }
   return text;
@@ -108,8 +111,9 @@ dnssec::Verification RootKeys::observe(const dns::RRset& set, const dnssec::Chec
   std::vector<uint16_t> vouchers;
   for (const Dnskey& key : published) {
     const auto is_it = [&](const Key& each) { return each.is_trusted() && each.names(key, checker.crypto); };
-    if (std::ranges::any_of(keys_, is_it) && dnssec::verify_by(set, key, checker))
+    if (std::ranges::any_of(keys_, is_it) && dnssec::verify_by(set, key, checker)) {
       vouchers.push_back(key.tag);
+    }
   }
   update_pending(published, checker, news);
   const WallTime end =
@@ -137,9 +141,10 @@ void RootKeys::take_revocation(const dns::RRset& set, const Dnskey& revoked, con
     if (is_it(each)) each.state = State::revoked;
   }
   news.push_back(fmt::format("root key {} is revoked, and will never be trusted again", key.tag));
-  if (trusted().empty())
+  if (trusted().empty()) {
     news.emplace_back(
         "no root key is trusted now, so nothing is validated from the root: give a new --trust-anchor");
+  }
 }
 
 void RootKeys::update_pending(const std::vector<Dnskey>& published, const dnssec::Checker& checker,

@@ -55,8 +55,9 @@ class ChainCheck {
     }
     for (const dns::Type type : types) {
       if (type == dns::Type::rrsig || (is_cut && type == dns::Type::ns)) continue;
-      if (const Result<Done> checked = check_set(dns::RRset::collect(node, name, type)); !checked)
+      if (const Result<Done> checked = check_set(dns::RRset::collect(node, name, type)); !checked) {
         return checked.error();
+      }
     }
     return follow_nsec(node, {types.begin(), types.end()});
   }
@@ -95,8 +96,9 @@ class ChainCheck {
     const auto record = std::ranges::find(node, dns::Type::nsec, &dns::Record::type);
     if (record == node.end()) return Error{next_.in_words() + " has no NSEC record"};
     const std::optional<dnssec::Nsec> nsec = dnssec::Nsec::read(record->rdata);
-    if (!nsec || record->rdata.substr(nsec->next.wire().size()) != dnssec::TypeBitmap::write(types))
+    if (!nsec || record->rdata.substr(nsec->next.wire().size()) != dnssec::TypeBitmap::write(types)) {
       return gap_at(next_);
+    }
     next_ = nsec->next;
     return Done{};
   }
@@ -141,8 +143,9 @@ bool fits_zonemd(const RootNodes& nodes, uint32_t serial) {
     has_usable = true;
     const Bytes input = digest_input_of(nodes);
     if (get_u32(data, 0) == serial &&
-        data.substr(digest_at) == (hash == 1 ? crypto.sha384(input) : crypto.sha512(input)))
+        data.substr(digest_at) == (hash == 1 ? crypto.sha384(input) : crypto.sha512(input))) {
       return true;
+    }
   }
   return !has_usable;
 }
@@ -164,16 +167,18 @@ Result<WallTime> check_signatures_of(const RootNodes& nodes, const dnssec::Trust
 Result<std::shared_ptr<const RootZone>> RootZone::of(const dns::Records& records,
                                                      const dnssec::SharedAnchors& anchors,
                                                      WallTime fetched_at, WallTime now) {
-  if (!anchors || anchors->at({}) == nullptr)
+  if (!anchors || anchors->at({}) == nullptr) {
     return Error{"there is no trust anchor for the root to validate it by"};
+  }
   const RootNodes nodes = in_canonical_order(records);
   const auto top = nodes.empty() ? std::nullopt : dns::RRset::collect(nodes.front(), {}, dns::Type::soa);
   if (!top) return Error{"it is not the root zone: it has no SOA record for the root"};
   const dns::Soa soa = top->record().soa().value();
   const Result<WallTime> signed_until = check_signatures_of(nodes, *anchors, now);
   if (!signed_until) return signed_until.error();
-  if (!fits_zonemd(nodes, soa.serial))
+  if (!fits_zonemd(nodes, soa.serial)) {
     return Error{"its records do not match the digest in its ZONEMD record"};
+  }
 
   const auto copy = std::make_shared<RootZone>();
   copy->serial_ = soa.serial;

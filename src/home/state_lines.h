@@ -19,8 +19,9 @@ inline void read_state_lines(std::string_view text, std::string_view mark, const
         1, fmt::format("it does not start with '{}': it is damaged, or from a later release", mark));
   }
   while (lines.next(line)) {
-    if (!read(split_words(line.text)))
+    if (!read(split_words(line.text))) {
       report.error(line.number, fmt::format("{} is no {}", quote(line.text), item));
+    }
   }
 }
 

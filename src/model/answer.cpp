@@ -77,8 +77,9 @@ std::optional<dns::Name> Answer::continues_at(dns::Type asked) const {
 std::vector<dns::Name> Answer::names(const dns::Question& question) const {
   std::vector<dns::Name> all{question.name};
   for (const dns::RRset& set : sets) {
-    if (set.type == dns::Type::cname && !(&set == &sets.back() && has(question.type)))
+    if (set.type == dns::Type::cname && !(&set == &sets.back() && has(question.type))) {
       all.push_back(set.target());
+    }
   }
   return all;
 }

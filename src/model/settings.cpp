@@ -36,8 +36,9 @@ std::string Settings::cache_identity() const {
   }
   std::string text;
   for (const std::string& entry : entries) text.append(entry) += ' ';
-  if (min_ttl > 0s || max_ttl.count() != limits::ttl)
+  if (min_ttl > 0s || max_ttl.count() != limits::ttl) {
     text += fmt::format("ttl {} {}", min_ttl.count(), max_ttl.count());
+  }
   return text;
 }
 

@@ -74,8 +74,9 @@ std::optional<Filter::Match> Filter::match(const Answer& answer, Tier end) const
   std::vector<ListHit> hits;
   for (const List& list : lists_) {
     if (list.tier >= end || !list.rules->has_address_rules(Subject::answer)) continue;
-    for (const RuleTable::Hit& hit : list.rules->find(answer.addresses(), Subject::answer))
+    for (const RuleTable::Hit& hit : list.rules->find(answer.addresses(), Subject::answer)) {
       hits.push_back({hit, &list});
+    }
   }
   return hits.empty() ? std::nullopt : strongest_of(hits);
 }

@@ -81,8 +81,9 @@ Result<Done> RpzReader::add_rule(const dns::Name& trigger, const Effect& effect,
   if (kind.starts_with("rpz-")) labels.pop_back();
   if (kind == "rpz-ip" || kind == "rpz-nsip") {
     const std::optional<Prefix> prefix = parse_address_trigger(labels);
-    if (!prefix)
+    if (!prefix) {
       return Error{fmt::format("{} is not a prefix, as 24.0.2.0.192.{} is", trigger.to_string(), kind)};
+    }
     table_.add(*prefix, table_.intern(effect), line, subject);
     return Done{};
   }

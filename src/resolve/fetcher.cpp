@@ -214,8 +214,9 @@ Task<Fetched> Fetcher::iterate(AliasChain chain, Terms terms, Duration waited_fo
   Iterator iterator(is_on_fallback ? fallback_context_ : usual, budget, *walk);
   Outcome outcome = co_await iterator.complete(std::move(chain), terms.checking, terms.start);
   const Instant now = walk->ended_at = runtime_.now();
-  if (!outcome && !walk->is_speculative)
+  if (!outcome && !walk->is_speculative) {
     outcome = co_await network_.explain(outcome.error(), *walk, is_on_fallback);
+  }
   if (!outcome && !walk->is_speculative && runtime_.time_asleep() < time_asleep + shortest_sleep &&
       !may_be_for_the_time(question, outcome)) {
     const bool lacked_queries = budget.is_cut_short(now) && now < budget.deadline();

@@ -143,8 +143,9 @@ Failure explained_by(const NetworkFault& fault, Failure failure, const trace::Wa
   const bool is_silence =
       fault.kind != NetworkFault::Kind::roots_fail && failure.kind != Failure::Kind::bogus;
   const auto is_unheard = [](const ServerFailure& each) { return !each.cause.is_rejection(); };
-  if (is_silence && !has_any_reply(walk) && std::ranges::all_of(failure.servers, is_unheard))
+  if (is_silence && !has_any_reply(walk) && std::ranges::all_of(failure.servers, is_unheard)) {
     failure.network = fault;
+  }
   return failure;
 }
 

@@ -26,10 +26,11 @@ std::optional<NetworkFault::Kind> kind_of_fault(const NetworkFindings& findings)
 bool NetworkMonitor::is_due(Check check) const {
   const NetworkFindings findings = state_.network.get();
   const bool is_of_roots = check == Check::of_roots;
-  if (is_of_roots ? findings.of_roots.has_value() : findings.of_clock.has_value())
+  if (is_of_roots ? findings.of_roots.has_value() : findings.of_clock.has_value()) {
     return false;  // `watch` does.
-  return (is_of_roots ? findings.roots_checked_at : findings.clock_checked_at) <=
-         runtime_.now() - between_network_checks;
+    return (is_of_roots ? findings.roots_checked_at : findings.clock_checked_at) <=
+           runtime_.now() - between_network_checks;
+  }
 }
 
 void NetworkMonitor::note_stall(const dns::Name& zone) {
@@ -58,8 +59,9 @@ Task<Failure> NetworkMonitor::explain(Failure failure, const trace::Walk& walk, 
     const auto is_silent = [](const ServerFailure& each) { return each.cause.kind == Cause::Kind::network; };
     const bool is_unreached =
         failure.kind != Failure::Kind::bogus && std::ranges::all_of(failure.servers, is_silent);
-    if (!settings_.fallback || settings_.fallback->is_encrypted || !(is_impostors || is_unreached))
+    if (!settings_.fallback || settings_.fallback->is_encrypted || !(is_impostors || is_unreached)) {
       co_return failure;
+    }
   } else if (has_time_left && !walk.hops.empty() && is_due(Check::of_roots)) {
     co_await share(Check::of_roots, 2 * settings_.timeout);
   }
@@ -83,8 +85,9 @@ Task<Done> NetworkMonitor::run(Check check, Duration patience) {
     RootCheck found =
         co_await check_roots(runtime_, settings_, anchors && anchors->at({}) != nullptr, patience);
     const bool is_unheard = found.fault && found.fault->kind > NetworkFault::Kind::roots_fail;
-    if (is_unheard && state_.servers->last_reply_at() > began_at)
+    if (is_unheard && state_.servers->last_reply_at() > began_at) {
       found.fault->kind = NetworkFault::Kind::roots_fail;
+    }
     before = state_.network.change([&](NetworkFindings& findings) {
       if (found.is_conclusive) findings.of_roots = found.fault;
       findings.roots_checked_at = runtime_.now();
@@ -108,8 +111,9 @@ Task<> NetworkMonitor::act_on_change(NetworkFindings before) {
   const bool has_new_clock = now.of_clock.has_value() != before.of_clock.has_value();
   if (kind_of_fault(now) == kind_of_fault(before) && !has_new_clock) co_return;
   const std::vector<std::string> faults = now.to_text(settings_.fallback.has_value());
-  if (on_change_)
+  if (on_change_) {
     on_change_(faults.empty() ? "the network and the clock are in order again" : join(faults, "; "));
+  }
 
   const bool has_roots_again = before.of_roots && !now.of_roots;
   if (has_roots_again) state_.servers->forgive([](const Endpoint&) { return true; }, runtime_.now());

@@ -23,8 +23,9 @@ Task<Resolved> resolve_from_root(Runtime& runtime, const Rules& rules, dnssec::S
       const bool is_signed = anchors && anchors->at({}) != nullptr;
       const resolve::RootCheck roots =
           co_await resolve::check_roots(runtime, rules.settings, is_signed, 2 * rules.settings.timeout);
-      if (roots.fault && roots.is_conclusive)
+      if (roots.fault && roots.is_conclusive) {
         outcome = resolve::explained_by(*roots.fault, outcome.error(), *walk);
+      }
       if (outcome.error().network) walk->trust.reset();
     }
     resolution.take_fetched({std::move(outcome), AnswerSource::walk, walk});

@@ -184,8 +184,9 @@ void Pipeline::take_known_steps(Job& job) {
 
 /// False unless DNS64 has more to ask.
 bool Pipeline::turn_to_ipv4(Job& job) const {
-  if (!rules_.replies.dns64 || job.question.type != dns::Type::aaaa || job.declines_dns64 || job.of_aaaa)
+  if (!rules_.replies.dns64 || job.question.type != dns::Type::aaaa || job.declines_dns64 || job.of_aaaa) {
     return false;
+  }
   job.of_aaaa = std::make_unique<Resolved>(
       Resolution(job.resolution).finish({runtime_, rules_.settings, known().cache}));
   if (!Dns64::needs_ipv4(*job.of_aaaa)) return false;
@@ -258,8 +259,9 @@ Resolved Pipeline::finish(Job job) {
     const std::optional<Dns64>& dns64 = rules_.replies.dns64;  // A reload may have turned it off.
     resolved = has_turned && dns64 ? dns64->combine(std::move(*job.of_aaaa), std::move(resolved))
                                    : std::move(*job.of_aaaa);
-    if (has_turned && resolved.outcome)
+    if (has_turned && resolved.outcome) {
       stamp = {runtime_.now(), resolved.outcome->lifetime(job.question.type)};
+    }
   }
   resolved.may_be_kept &= !job.declines_dns64 && !job.survey.has_gaps();
   const bool is_checked = job.checking == Checking::enabled;

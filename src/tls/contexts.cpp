@@ -111,8 +111,10 @@ class OpensslClient final : public Client {
                       X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS | X509_CHECK_FLAG_NEVER_CHECK_SUBJECT);
     if (SSL_set1_host(session.get(), name.c_str()) != 1) throw std::bad_alloc();
     constexpr std::array<unsigned char, 3> http2{2, 'h', '2'};
-    if (transport == Transport::https && SSL_set_alpn_protos(session.get(), http2.data(), http2.size()) != 0)
+    if (transport == Transport::https &&
+        SSL_set_alpn_protos(session.get(), http2.data(), http2.size()) != 0) {
       throw std::bad_alloc();
+    }
     if (!IpAddress::parse(name)) SSL_set_tlsext_host_name(session.get(), name.c_str());
     return shake_hands(runtime, std::move(session), std::move(carrier), {}, deadline);
   }

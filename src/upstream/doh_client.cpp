@@ -26,8 +26,9 @@ struct DohClient::Callbacks {
   static int with(void* owner, int32_t stream, Action action) noexcept {
     auto& self = *static_cast<DohClient*>(owner);
     try {
-      if (const auto found = self.exchanges_.find(stream); found != self.exchanges_.end())
+      if (const auto found = self.exchanges_.find(stream); found != self.exchanges_.end()) {
         action(self, found->second);
+      }
       return 0;
     } catch (const std::exception&) {
       return NGHTTP2_ERR_CALLBACK_FAILURE;
@@ -47,16 +48,18 @@ struct DohClient::Callbacks {
       const BytesView text(reinterpret_cast<const char*>(value), value_size);
       if (key == ":status") exchange.status = parse_number<int>(text).value_or(0);
       if (key == "age") exchange.age = parse_number<uint32_t>(text).value_or(0);
-      if (key == "content-type")
+      if (key == "content-type") {
         exchange.is_dns = equals_ignoring_case(trim(text.substr(0, text.find(';'))), dns_over_http_type);
+      }
     });
   }
 
   static int on_data(nghttp2_session* /*session*/, uint8_t /*flags*/, int32_t stream, const uint8_t* data,
                      size_t size, void* owner) {
     return with(owner, stream, [&](DohClient&, Exchange& exchange) {
-      if (exchange.body.size() <= dns::max_message_size)
+      if (exchange.body.size() <= dns::max_message_size) {
         exchange.body.append(reinterpret_cast<const char*>(data), size);
+      }
     });
   }
 
@@ -111,8 +114,9 @@ Result<Bytes, NetError> DohClient::outcome_of(Exchange& exchange) {
   if (exchange.status / 100 == 4) return NetError::http_refusal;
   if (exchange.status / 100 != 2) return NetError::http_server_error;
   Bytes& reply = exchange.body;
-  if (!exchange.is_dns || reply.size() < dns::header_size || reply.size() > dns::max_message_size)
+  if (!exchange.is_dns || reply.size() < dns::header_size || reply.size() > dns::max_message_size) {
     return NetError::http_other_content;
+  }
   dns::count_down(reply, exchange.age);
   return std::move(reply);
 }

@@ -20,9 +20,10 @@ Bytes encode_query(uint16_t id, const UpstreamQuery& query) {
   dns::Message message{.header = {.id = id, .recursion_desired = query.recursion_desired}};
   message.questions.push_back(query.question);
   if (query.checking_disabled) message.header.reserved = dns::Header::checking_disabled;
-  if (query.edns)
+  if (query.edns) {
     message.additionals.push_back(
         dns::Edns{.udp_size = query.edns_size, .dnssec_ok = query.dnssec_ok}.to_record());
+  }
   if (!query.cookie.empty()) {
     dns::append_option(message.additionals.back().rdata, dns::EdnsOption::cookie, query.cookie);
   }

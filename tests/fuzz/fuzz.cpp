@@ -242,6 +242,7 @@ Target chosen_target() {
                                                    {"cache_file", cache_file},
                                                    {"control", control},
                                                    {"https", https},
+                                                   {"https_forwarder", https_forwarder},
                                                    {"padding", padding}};
   const char* name = secure_getenv("FUZZ_TARGET");
   return targets.at(name != nullptr ? name : "");

@@ -92,6 +92,7 @@ def main():
     seeds["http"] = [b"GET /metrics?a=b HTTP/1.1\r\nHo\xffst: h\r\n\r\n", b"POST http://h/ HTTP/1.1\r\nContent-Length: 1\r\n\r\nx",
                      b"GET /?a=%41+b HTTP/1.1\r\nHost: [::1]:1\r\nOrigin: http://[::1]:1\r\nAuthorization: Basic YTpi\r\n\r\n"]
     seeds["https"] = [https_dialogue()]
+    seeds["https_forwarder"] = [b"\0\0\0\4\0\0\0\0\0\xff\0\0\x1b\1\4\0\0\0\1\x88\x0f\x10\x17application/dns-message\0\0\x0c\0\1\0\0\0\1" + bytes(12)]
     seeds["padding"] = seeds["wire"]
     seeds["control"] = [b"flush-zone a\\032b.z. json", b"me:p%40@host.z:1/2",
                         b"why a. colour last=9 client=10.0.0.0/8 type=MX result=failed", b"pause . text span=1h30m group=kids ranking=names"]
@@ -99,9 +100,10 @@ def main():
                            b"/^ad[0-9]+\\./$dnstype=~A|MX\n||a*.z^$denyallow=b.z,badfilter\n(^|\\.)a$;querytype=!A\n1.2.3.4 *.z a.z\n",
                            b'address=/a.z/.b.z/#\nserver:\nlocal-zone: "c.z." static\nlocal-data: "d.z A 0.0.0.0"\n']
     seeds["household"] = [b"0 m 10.0.0.1 pc *\nduid 0\n9 1 fd00::1 pc d\xff0 n 10.0.0.2 pc *\n0 m 10.0.0.1 * *", b"fc00::/7", b"[/a/b/]",
+                          b"valid 1 00010d09ab\npending 2 00020d09ab 7 1",
                           b"pause 5 kids\nblock a\\032.z.\nunblock b. 7", b'rootwalk subscription 1\n5\n"a"\nb\n', b"\0\1\0\0\4\0\4\n\0\0\1"]
     seeds["policy_zone"] = [b"$TTL 1\n@ SOA a b (1 2\n3 4 5)\na CNAME .\n*.b CNAME *.c.\nd A 1.2.3.4\ne CNAME rpz-passthru.\n"
-                            b"24.0.3.2.1.rpz-ip CNAME a.\n64.zz.1.rpz-ip CNAME rpz-drop.\n"]
+                            b"24.0.3.2.1.rpz-ip CNAME a.\n64.zz.1.rpz-ip CNAME rpz-drop.\n*.n.rpz-nsdname CNAME rpz-tcp-only.\n"]
     offer = b"1,A,0,1,0,0;z.,AXFR;z. AXFR 1 0;"
     seeds["transfer"] = [b"\xff".join(dialogue) for dialogue in (
         [b'domain: "z"\n', b"ok: 1\n"], [b"entries: 1\n", b"1: h A 10.0.0.1 60\n"],

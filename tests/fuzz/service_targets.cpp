@@ -15,11 +15,15 @@
 #include "dnssec_targets.h"
 #include "home/devices.h"
 #include "home/list_copy.h"
+#include "home/root_keys.h"
 #include "home/switches.h"
 #include "listen/doh.h"
 #include "policy/list_line.h"
 #include "policy/rpz.h"
 #include "standard/resolution.h"
+#include "standard/rotation.h"
+#include "standard/server_survey.h"
+#include "upstream/doh_client.h"
 #include "zone/master_file.h"
 #include "zone/master_syntax.h"
 
@@ -78,6 +82,9 @@ void household(BytesView bytes) {
       home::Switches::parse("rootwalk switches 1\n" + Bytes(bytes), {diagnostics, ""}).to_text();
   Diagnostics again;
   require(home::Switches::parse(switches, {again, ""}).to_text() == switches && again.all().empty());
+  const std::string keys =
+      home::RootKeys::parse("rootwalk root-keys 1\n" + Bytes(bytes), {diagnostics, ""}).to_text();
+  require(home::RootKeys::parse(keys, {again, ""}).to_text() == keys && again.all().empty());
   const auto note = home::ListCopy::parse_note(bytes);
   require(!note || note->validators.etag.find('\r') == std::string::npos);
   static_cast<void>(app::parse_zone_option(bytes));
@@ -108,6 +115,9 @@ void policy_zone(BytesView bytes) {
       const dns::Record address = dns::Record::of(resolution.next().name, dns::Type::a, 1, "\1\2\3\4");
       resolution.take_fetched({Answer{.sets = {dns::RRset::of(address)}}});
     }
+    standard::ServerSurvey survey;
+    survey.stop();
+    survey.apply(resolution, {}, {});
     require_sound_reply(question, resolution.answer());
   }
 }
@@ -161,7 +171,32 @@ void https(BytesView bytes) {
   server.take_output();
 }
 
+/// What a forwarder sends for two queries, in the pieces that 0xff bytes mark.
+void https_forwarder(BytesView bytes) {
+  upstream::DohClient client("h", 443, "/");
+  std::set<uint16_t> awaited{1, 2};
+  for (const uint16_t id : awaited) client.post(dns::encode({.header = {.id = id}}));
+  for (const BytesView piece : split(bytes, '\xff')) {
+    client.take_output();
+    const NetStatus fed = client.feed(piece);
+    for (const auto& [id, outcome] : client.take_endings()) {
+      require(awaited.erase(id) == 1 && (!outcome || outcome->size() >= dns::header_size));
+    }
+    if (!fed) return;
+    if (piece.size() % 7 == 0) client.cancel(2);
+  }
+}
+
 void padding(BytesView bytes) {
+  Bytes rotated(bytes);
+  standard::Rotation rotation;
+  for (int turn = 0; turn < 2; ++turn) rotation.apply(rotated);
+  require(std::ranges::is_permutation(rotated, bytes));
+  dns::OwnEdns own;
+  standard::ServerCookies({KeyedHash()})
+      .answer(dns::find_option(dns::options_of(bytes), dns::EdnsOption::cookie).value_or(""), {}, {},
+              own.options);
+  require(dns::has_whole_options(own.options));
   dns::has_padding(bytes);
   dns::least_ttl(bytes);
   const auto message = dns::decode(bytes);

@@ -11,6 +11,7 @@ void policy_zone(BytesView bytes);
 void cache_file(BytesView bytes);
 void control(BytesView bytes);
 void https(BytesView bytes);
+void https_forwarder(BytesView bytes);
 void padding(BytesView bytes);
 
 }  // namespace rootwalk::fuzz

@@ -20,8 +20,9 @@ class BadNetwork : public Signed {
     call.clear();
     call.reply.header.authoritative = false;
     call.reply.header.recursion_available = true;
-    if (call.question().type == Type::a)
+    if (call.question().type == Type::a) {
       call.reply.answers = {dns::Record::of_address(call.question().name, 3600, ip("10.9.9.1"))};
+    }
   }
 
   /// An honest resolver at 5.0.0.1.

@@ -48,8 +48,9 @@ TEST_F(Replying, EachAddressLeadsInTurnAndTheSignatureStays) {
 TEST_F(Replying, RotationCanBeTurnedOff) {
   replying.rotates = false;
   sign_z("m A 9.0.0.1 | m A 9.0.0.2");
-  for (int turn = 0; turn < 4; ++turn)
+  for (int turn = 0; turn < 4; ++turn) {
     EXPECT_THAT(texts(reply_to("m.z A").answers), ElementsAre("m.z A 9.0.0.1", "m.z A 9.0.0.2"));
+  }
 }
 
 /// The values are those of RFC 9018, appendix A.1 and A.2.

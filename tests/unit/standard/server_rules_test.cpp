@@ -72,8 +72,9 @@ TEST_F(ServerRules, TcpOnlySendsUdpAwayUnresolvedAlsoAfterTcpHasFilledTheCache) 
   EXPECT_TRUE(reply_to("h.bad.y A").header.truncated);
   EXPECT_THAT(net.log, IsEmpty());
   for (const char* text : {"h.bad.y A", "to.y A", "h.y A"}) {
-    for (int turn = 0; turn < 3; ++turn)
+    for (int turn = 0; turn < 3; ++turn) {
       EXPECT_THAT(texts(reply_to(text, {}, Transport::tcp).answers), Contains(HasSubstr(" A 9.0.0.")));
+    }
     const dns::Message reply = reply_to(text);
     EXPECT_TRUE(reply.header.truncated && reply.answers.empty()) << text;
   }
