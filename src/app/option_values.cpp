@@ -5,6 +5,7 @@
 
 #include <cmath>
 #include <set>
+
 #include "zone/master_syntax.h"
 
 namespace rootwalk::app {

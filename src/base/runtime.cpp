@@ -22,9 +22,11 @@ std::string_view describe(NetError error) {
       return "has a certificate that no trusted authority signed (see --tls-ca)";
     case NetError::certificate_unfit: return "has a certificate that is too weak, or not meant for a server";
     case NetError::certificate_expired: return "has a certificate that has expired";
-    case NetError::certificate_not_yet_valid: return "has a certificate that is not yet valid";
+    case NetError::certificate_not_yet_valid:
+      return "has a certificate that is not yet valid, by this host's clock";
     case NetError::certificate_for_another_name: return "has a certificate for another name";
     case NetError::http2_failed: return "did not speak HTTP/2";
+    case NetError::http_reset: return "reset the HTTP/2 stream";
     case NetError::http_redirect: return "sent an HTTP redirect, which is not followed";
     case NetError::http_not_found: return "answered HTTP 404: check the URL's path";
     case NetError::http_refusal: return "refused the request with an HTTP status of 4xx";

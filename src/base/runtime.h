@@ -49,6 +49,7 @@ enum class NetError : uint8_t {
   certificate_for_another_name,
   // Only over HTTPS.
   http2_failed,
+  http_reset,
   http_redirect,
   http_not_found,
   http_refusal,

@@ -69,6 +69,15 @@ app::Config reread_config(const ServeArguments& given) {
   return read_config(given);
 }
 
+/// The options were read as root.
+void warn_unless_reloadable(const ServeArguments& given) {
+  try {
+    reread_config(given);
+  } catch (const std::runtime_error& error) {
+    complain("rootwalk", fmt::format("as --user, a reload will fail: {}", error.what()));
+  }
+}
+
 Exit serve(const ServeArguments& given) {
   if (given.wants_reference) {
     print(option_reference());
@@ -78,6 +87,7 @@ Exit serve(const ServeArguments& given) {
   ServingProcess process;
   warn_on_standard_error(config.warnings, config);
   const auto daemon = start_daemon(config, [&] { return reread_config(given); });
+  if (!config.options.user.empty()) warn_unless_reloadable(given);
   process.announce_ready();
   const bool saves_cache = !config.options.cache_file.path.empty();
   daemon->stop(process.wait_for_stop([&] { return daemon->reload(); },

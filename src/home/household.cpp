@@ -29,7 +29,7 @@ class RunningHousehold final : public admin::Household {
         updater_(subscriptions_, setup_.on_change, setup_.log) {
     const HomeOptions& options = setup_.options;
     if (!options.leases.empty()) leases_.emplace(options.leases, wall_time(), warnings);
-    if (folder_ && options.follows_root_keys) key_follower_.emplace(folder_->root_keys());
+    if (folder_ && options.follows_root_keys) key_follower_.emplace(folder_->root_keys(), warnings);
     if (!options.local_root.empty()) {
       const dnssec::SharedAnchors configured = setup_.resolver.anchors.get();
       root_file_.emplace(options.local_root)

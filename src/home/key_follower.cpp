@@ -6,7 +6,7 @@
 #include "base/text_file.h"
 #include "model/failure_text.h"
 #include "model/trust_text.h"
-#include "resolve/network_checks.h"
+#include "resolve/clock_checks.h"
 
 namespace rootwalk::home {
 namespace {
@@ -19,13 +19,22 @@ constexpr Duration pause_after_first_try = 2min;
 
 }  // namespace
 
-KeyFollower::KeyFollower(std::filesystem::path file) : file_(std::move(file)) {
+KeyFollower::KeyFollower(std::filesystem::path file, std::vector<std::string>& warnings)
+    : file_(std::move(file)) {
   if (!std::filesystem::exists(file_)) return;
   Diagnostics diagnostics;
   const FileReport report{diagnostics, file_};
   saved_ = read_or_report(report).value_or("");
   keys_ = RootKeys::parse(saved_, report);
-  if (diagnostics.error_count() > 0) throw std::runtime_error(diagnostics.summary());
+  if (diagnostics.error_count() == 0) return;
+  const std::string aside = file_.string() + ".damaged";
+  if (RootKeys::is_from_later_release(saved_) || std::rename(file_.c_str(), aside.c_str()) != 0) {
+    throw std::runtime_error(diagnostics.summary());
+  }
+  warnings.push_back(diagnostics.summary() + "; it is now " + aside +
+                     ", and only the configured anchors are trusted");
+  keys_ = {};
+  saved_.clear();
 }
 
 dnssec::SharedAnchors KeyFollower::amend(const dnssec::SharedAnchors& configured) {

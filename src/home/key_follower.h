@@ -20,8 +20,9 @@ class KeyFollower : Pinned {
     std::vector<std::string> news;
   };
 
-  /// Throws if the file is damaged.
-  explicit KeyFollower(std::filesystem::path file);
+  /// A damaged file is set aside, since a box that does not start is as dark as one without keys. Throws for
+  /// that of a later release.
+  KeyFollower(std::filesystem::path file, std::vector<std::string>& warnings);
 
   /// Gives the configured anchors with the root's replaced by those that are trusted now.
   dnssec::SharedAnchors amend(const dnssec::SharedAnchors& configured);

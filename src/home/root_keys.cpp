@@ -39,6 +39,11 @@ RootKeys RootKeys::parse(std::string_view text, const FileReport& report) {
   return keys;
 }
 
+bool RootKeys::is_from_later_release(std::string_view text) {
+  const bool has_mark = remove_prefix(text, root_keys_mark.substr(0, root_keys_mark.size() - 1));
+  return has_mark && parse_number<size_t>(text.substr(0, text.find('\n'))) > 1U;
+}
+
 /// `STATE TAG DS`, and for a pending key also `END TAG...`.
 bool RootKeys::read_line(const std::vector<std::string_view>& words) {
   if (words.size() < 3) return words.empty();
@@ -105,7 +110,7 @@ dnssec::Verification RootKeys::observe(const dns::RRset& set, const dnssec::Chec
   for (const Dnskey& key : published) {
     if (key.is_revoked()) take_revocation(set, key, checker, news);
   }
-  const dnssec::Verification verified = dnssec::verify_keys(set, {{}, dns::Type::ds, 0, trusted()}, checker);
+  dnssec::Verification verified = dnssec::verify_keys(set, {{}, dns::Type::ds, 0, trusted()}, checker);
   if (!verified) return verified;
 
   std::vector<uint16_t> vouchers;

@@ -13,6 +13,7 @@ class RootKeys {
 
   /// Reads what `to_text` wrote. It is of use only if no error was added.
   static RootKeys parse(std::string_view text, const FileReport& report);
+  static bool is_from_later_release(std::string_view text);
   std::string to_text() const;
 
   /// Takes the anchors that the options give. Whoever takes a trusted one out, or replaces them all, also

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <set>
+#include <span>
 
 #include "dnssec/canonical.h"
 #include "dnssec/signatures.h"
@@ -150,6 +151,20 @@ bool fits_zonemd(const RootNodes& nodes, uint32_t serial) {
   return !has_usable;
 }
 
+/// From all over the alphabet, so that they are unlikely to share their servers.
+std::vector<dns::Name> some_children_in(const RootNodes& nodes) {
+  constexpr size_t most = 4;
+  std::vector<dns::Name> all;
+  for (const dns::Records& node : std::span(nodes).subspan(1)) {
+    if (std::ranges::count(node, dns::Type::ns, &dns::Record::type) > 0) all.push_back(node.front().name);
+  }
+  std::vector<dns::Name> some;
+  for (size_t index = 0; index < all.size(); index += (all.size() + most - 1) / most) {
+    some.push_back(all[index]);
+  }
+  return some;
+}
+
 Result<WallTime> check_signatures_of(const RootNodes& nodes, const dnssec::TrustAnchors& anchors,
                                      WallTime now) {
   const std::optional<dns::RRset> keys = dns::RRset::collect(nodes.front(), {}, dns::Type::dnskey);
@@ -189,6 +204,7 @@ Result<std::shared_ptr<const RootZone>> RootZone::of(const dns::Records& records
     return Error{"by its SOA record and the file's date, it expired on " +
                  date_text(copy->expires_at().time_since_epoch() / 1s)};
   }
+  copy->some_children_ = some_children_in(nodes);
   dns::Records each_once;
   for (const dns::Records& node : nodes) each_once.insert(each_once.end(), node.begin(), node.end());
   copy->authority_.add_signed(std::make_shared<zone::RecordZone>(dns::Name()), each_once);

@@ -16,6 +16,7 @@ class RootZone final : public RootCopy {
 
   bool is_current(WallTime now) const override { return validity_.from <= now && now < validity_.until; }
   dns::Message reply_to(const dns::Question& question) const override;
+  std::vector<dns::Name> some_children() const override { return some_children_; }
 
   uint32_t serial() const { return serial_; }
   WallTime expires_at() const { return validity_.until; }
@@ -24,6 +25,7 @@ class RootZone final : public RootCopy {
   lab::Authority authority_;
   dnssec::Validity validity_;
   uint32_t serial_ = 0;
+  std::vector<dns::Name> some_children_;
 };
 
 }  // namespace rootwalk::home

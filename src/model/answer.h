@@ -63,6 +63,9 @@ struct Answer {
       for (dns::RRset& set : *section) set.ttl = change(set.ttl);
     }
   }
+  void cap_ttls(uint32_t most) {
+    change_ttls([most](uint32_t ttl) { return std::min(ttl, most); });
+  }
   void count_down(uint32_t age) {
     change_ttls([age](uint32_t ttl) { return ttl - std::min(ttl, age); });
   }

@@ -38,6 +38,13 @@ bool Cause::lies_with_this_host() const {
          is(NetError::exhausted) || is(NetError::cancelled) || is(NetError::stopping);
 }
 
+bool Failure::is_about_dates() const {
+  if (kind == Kind::bogus) return trust->is_about_dates();
+  return std::ranges::any_of(servers, [](const ServerFailure& each) {
+    return each.cause.is(NetError::certificate_expired) || each.cause.is(NetError::certificate_not_yet_valid);
+  });
+}
+
 bool Failure::is_a_servers_fault() const {
   if (network) return false;
   if (kind == Kind::bogus) return party_at_fault(*trust) != Party::resolver;

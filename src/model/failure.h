@@ -178,7 +178,8 @@ struct Failure {
     return !is_cached && !is_for_load() && kind != Kind::cancelled && kind != Kind::overdue;
   }
   bool is_intercepted() const { return network && network->kind == NetworkFault::Kind::intercepted; }
-  bool is_about_dates() const { return kind == Kind::bogus && trust->is_about_dates(); }
+  /// A signature or a forwarder's certificate is not valid at this host's time.
+  bool is_about_dates() const;
   /// Another client, or the same one later, may well have better luck.
   bool is_for_load() const { return kind == Kind::out_of_sockets || kind == Kind::throttled; }
 };

@@ -14,6 +14,8 @@ class RootCopy : Pinned {
   virtual bool is_current(WallTime now) const = 0;
   /// What a root server would reply to a query with DO.
   virtual dns::Message reply_to(const dns::Question& question) const = 0;
+  /// Up to four zones that it delegates.
+  virtual std::vector<dns::Name> some_children() const = 0;
 };
 
 }  // namespace rootwalk

@@ -126,7 +126,7 @@ Wording wording_of(FaultKind kind) {
               ""};
     case FaultKind::dates_unchecked:
       return {ErrorCode::other,
-              "a time server's name is not validated by date, since this host's clock is wrong", ""};
+              "a time server's name is not validated by date, since this host's clock may be wrong", ""};
     default:
       return kind <= FaultKind::signature_missing ? wording_of_signature_fault(kind)
                                                   : wording_of_key_fault(kind);

@@ -1,7 +1,5 @@
 #include "resolve/fetcher.h"
 
-#include "resolve/uncached.h"
-
 namespace rootwalk::resolve {
 namespace {
 
@@ -163,33 +161,26 @@ Task<Fetched> Fetcher::iterate_with_remedies(AliasChain chain, Terms terms, Dura
 }
 
 bool Fetcher::may_be_for_the_time(const dns::Question& question, const Outcome& outcome) const {
-  return !outcome && outcome.error().is_about_dates() && !dns::is_of_trust_chain(question.type) &&
-         std::ranges::count(settings_.time_servers, question.name) > 0 && state_.network.get().of_clock;
+  return (question.type == dns::Type::a || question.type == dns::Type::aaaa) && !outcome &&
+         outcome.error().is_about_dates() && std::ranges::count(settings_.time_servers, question.name) > 0;
 }
 
-/// Every signature must still verify, and be of the time that the root's are. Only the answer is cached.
+/// Only its ending is cached, since all that leads there has been checked by another time.
 Task<Fetched> Fetcher::look_up_time_server(AliasChain chain, Terms terms, Fetched failed) {
-  constexpr uint32_t ttl = 10;
-  const std::optional<WrongClock> clock = state_.network.get().of_clock;
-  const dnssec::SharedAnchors anchors = state_.anchors.get();
-  if (!clock || !anchors) co_return failed;
   const cache::RecordCache cache = known().cache.for_this_epoch();
   const dns::Question question = chain.question();
   const auto walk = std::make_shared<trace::Walk>(trace::Walk::begin(runtime_, terms.client_question));
-  const UncachedResolver servers(runtime_, network_.settings_in_force(), limits::time,
-                                 {owner_.local_names, at_time(*anchors, clock->true_time)});
-  Task<Outcome> look_up = servers.resolve(std::move(chain), *walk, nullptr);
-  Outcome outcome = co_await look_up;
-  if (outcome) {
-    walk->trust.reset();
-    outcome->security = dns::Security::insecure;
-    outcome->note = std::make_shared<const TrustFault>(TrustFault{TrustFault::Kind::dates_unchecked});
-    outcome->change_ttls([](uint32_t given) { return std::min(given, uint32_t{ttl}); });
-    cache.store(question, *outcome, runtime_.now());
+  Task<std::optional<Outcome>> look_up =
+      resolve_despite_clock(runtime_, network_.settings_in_force(), state_.anchors.get(), std::move(chain),
+                            failed.outcome.error(), *walk);
+  std::optional<Outcome> again = co_await look_up;
+  Fetched fetched = again ? report(walk, std::move(*again), terms) : std::move(failed);
+  if (fetched.outcome) {
+    cache.store(question, *fetched.outcome, runtime_.now());
   } else {
-    cache.store(question, outcome.error(), runtime_.now());
+    cache.store(question, fetched.outcome.error(), runtime_.now());
   }
-  co_return report(walk, std::move(outcome), terms);
+  co_return fetched;
 }
 
 Task<Fetched> Fetcher::iterate(AliasChain chain, Terms terms, Duration waited_for_redis) {

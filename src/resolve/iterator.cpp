@@ -144,10 +144,7 @@ Task<Step> Iterator::descend(LookUp& look_up, const dns::Question& question) {
       look_up.probes = 0;  // Or the parent would be shown several labels at once.
     } else if (auto* partial = std::get_if<PartialAnswer>(&*asked.reply)) {
       doubted.settle(nullptr);
-      // Keys that outlast their TTL would break a zone's rollover.
-      if (request_.settings.min_ttl > 0s && !dns::is_of_trust_chain(question.type) && !asked.is_unconfirmed) {
-        prolong(partial->answer, request_.settings.min_ttl, request_.runtime.wall_clock());
-      }
+      apply_min_ttl(question, asked, partial->answer);
       learn_answer(question, *partial, *zone, cache_for(look_up, *zone).with_rtt(asked.rtt), request_.cuts,
                    request_.now());
       finder_.find_own_servers(*zone, partial->own_servers);
@@ -166,6 +163,15 @@ Task<Step> Iterator::descend(LookUp& look_up, const dns::Question& question) {
     }
   }
   co_return Failure{.kind = Failure::Kind::no_route, .name = goal};
+}
+
+/// Keys that outlast their TTL would break a zone's rollover.
+void Iterator::apply_min_ttl(const dns::Question& question, const upstream::Conclusion& asked,
+                             Answer& answer) const {
+  if (request_.settings.min_ttl == 0s || dns::is_of_trust_chain(question.type) || asked.is_unconfirmed) {
+    return;
+  }
+  prolong(answer, request_.settings.min_ttl, request_.runtime.wall_clock());
 }
 
 /// False if it cannot be followed.

@@ -33,6 +33,7 @@ class Iterator : Pinned {
   std::optional<Answer> alias_of_another_type(const LookUp& look_up, const dns::Question& question) const;
   Task<Step> descend_unless_failed(LookUp& look_up, const dns::Question& question);
   Task<Step> descend(LookUp& look_up, const dns::Question& question);
+  void apply_min_ttl(const dns::Question& question, const upstream::Conclusion& asked, Answer& answer) const;
   bool learn_referral(const Delegation& parent, upstream::Referral& referral, const Endpoint& server);
   cache::RecordCache cache_for(const LookUp& look_up, const Delegation& zone) const;
   Task<upstream::Conclusion> ask_minimally(LookUp& look_up, Delegation& zone, const dns::Question& question);

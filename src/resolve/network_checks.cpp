@@ -4,8 +4,6 @@
 #include <set>
 
 #include "base/first_of.h"
-#include "dnssec/signatures.h"
-#include "resolve/uncached.h"
 #include "upstream/exchange.h"
 
 namespace rootwalk::resolve {
@@ -37,10 +35,12 @@ class RootProbe {
       addresses_.push_back(left.back());
       left.pop_back();
     }
+    if (settings.root_copy && settings.root_copy->is_current(runtime.wall_clock())) add_children(settings);
   }
 
   Task<RootCheck> run() {
-    Task<bool> tries = first_of(ask(0), ask(1), ask(2), ask(3), ask(4), ask(5));
+    Task<bool> tries = first_of(ask(0), ask(1), ask(2), ask(3), ask(4), ask(5), ask_child(0), ask_child(1),
+                                ask_child(2), ask_child(3));
     const bool is_sound = co_await tries;
     if (is_sound) co_return RootCheck();
     // Real root servers refuse nobody, and certainly not all at once.
@@ -49,6 +49,33 @@ class RootProbe {
   }
 
  private:
+  /// With a copy of the root zone, it is enough that the servers below the root can be asked.
+  void add_children(const Settings& settings) {
+    for (const dns::Name& zone : settings.root_copy->some_children()) {
+      const dns::Message referral = settings.root_copy->reply_to({zone, dns::Type::ns});
+      std::vector<Endpoint> glue;
+      for (const dns::Record& record : referral.additionals) {
+        const IpAddress address = record.address().value();
+        if (settings.uses_family_of(address) && !settings.forbids_glue_to(address)) {
+          glue.push_back({address, settings.upstream_port});
+        }
+      }
+      // IPv4 comes first in a referral, and IPv6 last.
+      if (!glue.empty()) children_.emplace_back(zone, children_.size() % 2 == 0 ? glue.front() : glue.back());
+    }
+  }
+
+  Task<bool> ask_child(size_t turn) {
+    if (turn >= children_.size()) co_return false;
+    if (turn > 0) co_await runtime_.sleep(static_cast<int>(turn) * pause_);
+    const dns::Question question{children_[turn].first, dns::Type::soa};
+    const upstream::UpstreamQuery query{
+        .server = children_[turn].second, .question = question, .deadline = deadline_};
+    Task<upstream::Reply> exchange = upstream::ask(runtime_, query);
+    const upstream::Reply reply = co_await exchange;
+    co_return reply && reply->header.authoritative&& has_type(reply->answers, dns::Type::soa);
+  }
+
   Task<bool> ask(size_t turn) {
     constexpr size_t tries_of_an_address = 2;
     if (turn >= tries_of_an_address * addresses_.size()) co_return false;
@@ -102,16 +129,26 @@ class RootProbe {
   Instant deadline_;
   bool is_signed_;
   std::vector<Endpoint> addresses_;
+  std::vector<std::pair<dns::Name, Endpoint>> children_;
   std::set<IpAddress> refusing_;
   RootCheck found_;
 };
 
-/// No portal or resolver refers, or signs, without RA.
-bool is_from_a_root(const trace::Hop& hop) {
-  if (!hop.reply || !hop.zone || !hop.zone->is_root() || hop.reply->header.recursion_available) return false;
-  const bool refers = hop.reply->answers.empty() && has_type(hop.reply->authorities, dns::Type::ns);
-  return refers || has_type(hop.reply->answers, dns::Type::rrsig) ||
-         has_type(hop.reply->authorities, dns::Type::rrsig);
+/// No portal or resolver refers without RA. And whoever passes signatures on, passes on the zone's own word.
+bool is_from_a_name_server(const trace::Hop& hop) {
+  if (!hop.reply) return false;
+  const dns::Message& reply = *hop.reply;
+  const bool refers = !reply.header.recursion_available && reply.answers.empty() &&
+                      has_type(reply.authorities, dns::Type::ns);
+  return refers || has_type(reply.answers, dns::Type::rrsig) || has_type(reply.authorities, dns::Type::rrsig);
+}
+
+/// It may be only the roots' addresses that are intercepted.
+bool may_be_an_impostors(const Failure& failure, const trace::Walk& walk) {
+  return failure.zone.is_root() || std::ranges::any_of(walk.hops, [&](const trace::Hop& hop) {
+           return hop.reply &&
+                  (failure.kind == Failure::Kind::bogus || hop.reply->header.recursion_available);
+         });
 }
 
 bool has_any_reply(const trace::Walk& walk) {
@@ -128,11 +165,12 @@ Task<RootCheck> check_roots(Runtime& runtime, const Settings& settings, bool is_
 
 bool may_be_the_networks(const Failure& failure, const trace::Walk& walk, const Settings& settings) {
   return failure.is_the_zones() && settings.root_route_for(failure.zone) != nullptr &&
-         !failure.is_about_dates() && std::ranges::none_of(walk.hops, is_from_a_root);
+         !failure.is_about_dates() && std::ranges::none_of(walk.hops, is_from_a_name_server);
 }
 
 Failure explained_by(const NetworkFault& fault, Failure failure, const trace::Walk& walk) {
   if (fault.kind == NetworkFault::Kind::intercepted) {
+    if (!may_be_an_impostors(failure, walk)) return failure;
     // Whatever the impostor said is no evidence about any zone.
     return {.persistence = Failure::Persistence::outage,
             .name = failure.name,
@@ -147,51 +185,6 @@ Failure explained_by(const NetworkFault& fault, Failure failure, const trace::Wa
     failure.network = fault;
   }
   return failure;
-}
-
-dnssec::SharedAnchors at_time(const dnssec::TrustAnchors& anchors, const dnssec::Validity& time) {
-  auto assuming = std::make_shared<dnssec::TrustAnchors>(anchors);
-  assuming->assumed_time = time;
-  return assuming;
-}
-
-Task<Outcome> ask_about_root(Runtime& runtime, Settings settings, dnssec::SharedAnchors anchors,
-                             dns::Type type, Checking checking) {
-  settings.root_copy = nullptr;
-  const UncachedResolver servers(runtime, settings, limits::time,
-                                 {.anchors = std::move(anchors), .checking = checking});
-  trace::Walk unread;
-  Task<Outcome> look_up = servers.resolve(AliasChain({{}, type}), unread, nullptr);
-  co_return co_await look_up;
-}
-
-/// The root's keys are signed weeks ahead, but its SOA record daily.
-Task<std::optional<WrongClock>> check_clock(Runtime& runtime, Settings settings,
-                                            dnssec::SharedAnchors anchors) {
-  if (!anchors || anchors->at({}) == nullptr) co_return std::nullopt;
-  Task<Outcome> unchecked = ask_about_root(runtime, settings, anchors, dns::Type::soa, Checking::disabled);
-  const Outcome soa = co_await unchecked;
-  if (!soa || !soa->has(dns::Type::soa)) co_return std::nullopt;
-
-  std::optional<WrongClock> wrong;
-  const WallTime now = runtime.wall_clock();
-  for (const dnssec::Rrsig& signature : dnssec::read_all<dnssec::Rrsig>(soa->sets.back().signatures)) {
-    const dnssec::Validity time = dnssec::validity_of(signature, now);
-    if (time.from <= now && now <= time.until) co_return std::nullopt;
-    if (time.until < time.from) continue;
-    const bool is_behind = now < time.from;
-    wrong = {
-        {.kind = is_behind ? TrustFault::Kind::signature_not_yet_valid : TrustFault::Kind::signature_expired,
-         .type = dns::Type::soa,
-         .key_tag = signature.tag,
-         .number = (is_behind ? time.from : time.until).time_since_epoch() / 1s},
-        time};
-  }
-  if (!wrong) co_return std::nullopt;
-  Task<Outcome> checked = ask_about_root(runtime, settings, at_time(*anchors, wrong->true_time),
-                                         dns::Type::soa, Checking::enabled);
-  const Outcome verified = co_await checked;
-  co_return verified ? wrong : std::nullopt;
 }
 
 }  // namespace rootwalk::resolve

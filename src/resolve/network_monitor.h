@@ -29,7 +29,9 @@ class NetworkMonitor : Pinned {
 
   bool is_due(Check check) const;
   Task<> share(Check check, Duration patience);
-  Task<Done> run(Check check, Duration patience);
+  Task<Done> update_roots(Duration patience);
+  bool has_a_root_replied_since(Instant time) const;
+  Task<Done> update_clock();
   Task<> act_on_change(NetworkState::Findings before);
   Task<> watch();
 

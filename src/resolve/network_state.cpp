@@ -13,7 +13,7 @@ std::vector<std::string> NetworkState::Findings::to_text(bool has_fallback) cons
   if (of_clock) {
     const auto date = [](WallTime time) { return date_text(time.time_since_epoch() / 1s); };
     sentences.push_back(fmt::format("this host's clock seems to be wrong: the root is signed for {} to {}",
-                                    date(of_clock->true_time.from), date(of_clock->true_time.until)));
+                                    date(of_clock->validity.from), date(of_clock->validity.until)));
   }
   return sentences;
 }

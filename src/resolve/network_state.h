@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "base/single_flight.h"
+#include "resolve/clock_checks.h"
 #include "resolve/network_checks.h"
 
 namespace rootwalk::resolve {
@@ -13,7 +14,8 @@ class NetworkState : Pinned {
  public:
   struct Findings {
     std::optional<NetworkFault> of_roots;
-    std::optional<WrongClock> of_clock;
+    /// It has its `fault`.
+    std::optional<RootTime> of_clock;
     Instant roots_checked_at = Instant::min();
     Instant clock_checked_at = Instant::min();
     /// A worker repeats the checks until they find nothing.

@@ -26,10 +26,6 @@ std::optional<IpAddress> address_of_reverse(const dns::Name& name) {
   return IpAddress::parse(text);
 }
 
-void cap_ttls(Answer& answer, uint32_t most) {
-  answer.change_ttls([most](uint32_t ttl) { return std::min(ttl, most); });
-}
-
 }  // namespace
 
 std::optional<Dns64> Dns64::parse(std::string_view text) {
@@ -104,7 +100,7 @@ Resolved Dns64::combine(Resolved of_aaaa, Resolved of_a) const {
   std::vector<Bytes> addresses;
   if (answer.has(dns::Type::a)) addresses = embed(answer.sets.back().rdatas);
   if (addresses.empty() && (answer.has(dns::Type::a) || !whole.rewrite)) {
-    if (of_aaaa.outcome) cap_ttls(*of_aaaa.outcome, answer.least_ttl().value_or(0));
+    if (of_aaaa.outcome) of_aaaa.outcome->cap_ttls(answer.least_ttl().value_or(0));
     whole.outcome = std::move(of_aaaa.outcome);
   } else if (!addresses.empty()) {
     dns::RRset& set = answer.sets.back();

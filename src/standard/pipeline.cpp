@@ -263,6 +263,7 @@ Resolved Pipeline::finish(Job job) {
       stamp = {runtime_.now(), resolved.outcome->lifetime(job.question.type)};
     }
   }
+  if (job.survey.has_gaps() && resolved.outcome) resolved.outcome->cap_ttls(ServerSurvey::ttl_with_gaps);
   resolved.may_be_kept &= !job.declines_dns64 && !job.survey.has_gaps();
   const bool is_checked = job.checking == Checking::enabled;
   if (resolved.source == AnswerSource::cache && resolved.outcome &&
@@ -378,7 +379,8 @@ Bytes Pipeline::reply_to_rejected(const Request& request, const dns::Query& quer
 }
 
 Bytes Pipeline::refuse(const Request& request, std::string_view reason) {
-  answer_options(request, rules_, runtime_, own_edns_);
+  own_edns_.options.clear();
+  if (allowed_clients_.contains(request.client.address)) answer_options(request, rules_, runtime_, own_edns_);
   const dns::ExtendedError why{dns::ExtendedError::Code::other, std::string(reason)};
   Bytes reply = dns::Query::refuse_unread(request.wire, request.transport, why, own_edns_);
   events_.complete_unread(request, Protocol::standard, reply, Completed::Refusal{reason});

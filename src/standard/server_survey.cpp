@@ -18,14 +18,6 @@ dns::Name zone_of_last(const dns::Name& name, const Answer& answer) {
   return name.suffix(std::min<size_t>(answer.zone_labels.value_or(UINT8_MAX), name.label_count()));
 }
 
-std::optional<Answer> cached_answer(const dns::Question& question, const resolve::KnownData& known,
-                                    Instant now) {
-  resolve::AliasChain chain(question);
-  chain.extend_from(known.unchecked(), now);
-  if (!chain.is_open()) return std::move(chain.answer());
-  return known.cache.find_failure(question, now) ? std::optional(Answer()) : std::nullopt;
-}
-
 }  // namespace
 
 void ServerSurvey::apply(Resolution& resolution, const resolve::KnownData& known, Instant now) {
@@ -35,24 +27,27 @@ void ServerSurvey::apply(Resolution& resolution, const resolve::KnownData& known
   if (rules == ServerRules::none) return;
   const Sources sources{known, now, rules == ServerRules::by_address};
   const std::vector<dns::Name> names = resolution.answer().names(resolution.question());
-  std::vector<std::vector<NameServer>> servers;
-  for (const dns::Name& name : names) {
-    // An alias is never the top of a zone.
-    const dns::Name zone = &name == &names.back() ? zone_of_last(name, resolution.answer()) : name.parent();
-    const bool is_local = known.local_answer({name, resolution.question().type}).has_value();
-    servers.push_back(is_local ? std::vector<NameServer>() : servers_at_or_above(zone, sources));
+  std::vector<dns::Name> deepest = names;
+  deepest.back() = zone_of_last(names.back(), resolution.answer());
+  for (size_t index = 0; index < names.size(); ++index) {
+    if (known.local_answer({names[index], resolution.question().type})) deepest[index] = {};
+  }
+
+  // From the top, so that a name of many labels cannot use up the look-ups before another's turn. The root's
+  // servers do not count.
+  std::vector<std::vector<NameServer>> servers(names.size());
+  const size_t most_labels = std::ranges::max(deepest, {}, &dns::Name::label_count).label_count();
+  for (size_t labels = 1; labels <= most_labels; ++labels) {
+    for (size_t index = 0; index < names.size(); ++index) {
+      const size_t own_labels = deepest[index].label_count();
+      if (labels > own_labels) continue;
+      // Whoever asks for an alias's servers gets those of its target.
+      const bool is_alias = labels == own_labels && index + 1 < names.size();
+      std::ranges::move(servers_of(deepest[index].suffix(labels), labels > 1 && !is_alias, sources),
+                        std::back_inserter(servers[index]));
+    }
   }
   if (wanted_.empty()) resolution.take_servers(servers);
-}
-
-/// The root's servers do not count, and those of a top-level domain only as far as they are known.
-std::vector<NameServer> ServerSurvey::servers_at_or_above(const dns::Name& zone, const Sources& sources) {
-  std::vector<NameServer> all;
-  // From the top, so that a name of many labels cannot use up the look-ups before its domain's turn.
-  for (size_t labels = 1; labels <= zone.label_count(); ++labels) {
-    std::ranges::move(servers_of(zone.suffix(labels), labels > 1, sources), std::back_inserter(all));
-  }
-  return all;
 }
 
 std::vector<NameServer> ServerSurvey::servers_of(const dns::Name& zone, bool may_ask,
@@ -78,9 +73,12 @@ std::vector<NameServer> ServerSurvey::servers_of(const dns::Name& zone, bool may
 Answer ServerSurvey::find(const dns::Question& question, bool may_ask, const Sources& sources) {
   const auto own = std::ranges::find(found_, question, &decltype(found_)::value_type::first);
   if (own != found_.end()) return own->second;
-  if (std::optional<Answer> cached = cached_answer(question, sources.known, sources.now)) return *cached;
+  resolve::AliasChain cached(question);
+  cached.extend_from(sources.known.unchecked(), sources.now);
+  if (!cached.is_open()) return std::move(cached.answer());
   if (!may_ask || wanted_.size() == most_at_once || std::ranges::count(wanted_, question) > 0) return {};
-  if (look_ups_left_ == 0 || queries_sent_ >= limits::queries) {
+  if (look_ups_left_ == 0 || queries_sent_ >= limits::queries ||
+      sources.known.cache.find_failure(question, sources.now)) {
     has_gaps_ = true;
     return {};
   }

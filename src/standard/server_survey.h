@@ -9,6 +9,9 @@ namespace rootwalk::standard {
 /// name in it. A delegation in the cache tells them. Otherwise, as behind a forwarder, they are looked up.
 class ServerSurvey {
  public:
+  /// For an answer that the rules could not judge in full, so that its client soon asks again.
+  static constexpr uint32_t ttl_with_gaps = 10;
+
   using Fetch = std::function<Task<resolve::Fetched>(const dns::Question&, Instant deadline)>;
 
   /// Applies the rules if all is known that can be. If not, it then wants look-ups.
@@ -29,7 +32,6 @@ class ServerSurvey {
     bool needs_addresses;
   };
 
-  std::vector<NameServer> servers_at_or_above(const dns::Name& zone, const Sources& sources);
   std::vector<NameServer> servers_of(const dns::Name& zone, bool may_ask, const Sources& sources);
   Answer find(const dns::Question& question, bool may_ask, const Sources& sources);
   Task<bool> look_up_one(size_t index, const Fetch& fetch);

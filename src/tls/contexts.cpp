@@ -98,13 +98,20 @@ void offer_ticket(SSL* session, BytesView ticket) {
 
 class OpensslClient final : public Client {
  public:
-  explicit OpensslClient(Context context) : context_(std::move(context)) {}
+  explicit OpensslClient(Context context, bool checks_dates = true)
+      : context_(std::move(context)), checks_dates_(checks_dates) {}
+
+  std::shared_ptr<const Client> without_dates() const override {
+    SSL_CTX_up_ref(context_.get());
+    return std::make_shared<OpensslClient>(Context(context_.get(), SSL_CTX_free), false);
+  }
 
   Handshake connect(Runtime& runtime, std::unique_ptr<Stream> carrier, const std::string& name, Bytes& ticket,
                     Transport transport, Instant deadline) const override {
     Session session = make_session(context_);
     SSL_set_connect_state(session.get());
     SSL_set_app_data(session.get(), &ticket);
+    if (!checks_dates_) X509_VERIFY_PARAM_set_flags(SSL_get0_param(session.get()), X509_V_FLAG_NO_CHECK_TIME);
     if (!ticket.empty()) offer_ticket(session.get(), ticket);
     // The common name does not count (RFC 8310 section 8.1).
     SSL_set_hostflags(session.get(),
@@ -121,6 +128,7 @@ class OpensslClient final : public Client {
 
  private:
   Context context_;
+  bool checks_dates_;
 };
 
 }  // namespace

@@ -36,6 +36,8 @@ class Client : Pinned {
   /// session in `ticket` if it can, and puts each new one there, so that must outlive the stream.
   virtual Handshake connect(Runtime& runtime, std::unique_ptr<Stream> carrier, const std::string& name,
                             Bytes& ticket, Transport transport, Instant deadline) const = 0;
+  /// The same authorities, for a host that does not know the time: a certificate's dates are not checked.
+  virtual std::shared_ptr<const Client> without_dates() const = 0;
 };
 
 }  // namespace rootwalk::tls

@@ -108,7 +108,7 @@ ClassifiedReply with_grounds(ClassifiedReply classified, const dns::Records& aut
   if (soa == nullptr) return classified;
   denial.authority.push_back(only_record_of(authorities, soa->name, Type::soa).value());
   const uint32_t longest = std::min({soa->ttl, soa->soa().value().minimum, limits::negative_ttl});
-  denial.change_ttls([longest](uint32_t ttl) { return std::min(ttl, longest); });
+  denial.cap_ttls(longest);
   return classified;
 }
 

@@ -66,7 +66,7 @@ struct DohClient::Callbacks {
   static int on_close(nghttp2_session* /*session*/, int32_t stream, uint32_t error, void* owner) {
     return with(owner, stream, [&](DohClient& self, Exchange& exchange) {
       const bool was_refused = error == NGHTTP2_REFUSED_STREAM && !self.takes_requests();
-      Result<Bytes, NetError> outcome = was_refused ? NetError::closed : NetError::http_server_error;
+      Result<Bytes, NetError> outcome = was_refused ? NetError::closed : NetError::http_reset;
       if (error == NGHTTP2_NO_ERROR) outcome = outcome_of(exchange);
       self.endings_.push_back({exchange.id, std::move(outcome)});
       self.streams_.erase(exchange.id);
@@ -151,6 +151,11 @@ void DohClient::cancel(uint16_t id) {
 }
 
 bool DohClient::takes_requests() const { return nghttp2_session_check_request_allowed(session_.get()) != 0; }
+
+bool DohClient::is_full() const {
+  return exchanges_.size() >=
+         nghttp2_session_get_remote_settings(session_.get(), NGHTTP2_SETTINGS_MAX_CONCURRENT_STREAMS);
+}
 
 NetStatus DohClient::feed(BytesView bytes) {
   if (bytes.size() > allowance_) return NetError::http_other_content;

@@ -28,6 +28,8 @@ class DohClient : Pinned {
   void cancel(uint16_t id);
   /// False once the server has said that it is going away.
   bool takes_requests() const;
+  /// Another query would have to wait for a stream, behind those of other clients.
+  bool is_full() const;
 
   /// After an error the connection is of no more use.
   NetStatus feed(BytesView bytes);

@@ -35,7 +35,7 @@ Conclusion LastResort::take(bool is_unconfirmed) {
   constexpr uint32_t unconfirmed_ttl = 1;
   auto* denial = std::get_if<PartialAnswer>(&best_.reply.value());
   if (denial != nullptr && is_unconfirmed) {
-    denial->answer.change_ttls([=](uint32_t ttl) { return std::min(ttl, unconfirmed_ttl); });
+    denial->answer.cap_ttls(unconfirmed_ttl);
     best_.is_unconfirmed = true;
   }
   return std::move(best_);

@@ -14,6 +14,11 @@ bool may_want_recursion(const Cause& fault, const dns::Header& header) {
   return is_evasive && header.recursion_available && !header.authoritative;
 }
 
+bool may_pass_over_tls(const Cause& fault) {
+  return fault.is(NetError::closed) || fault.is(NetError::http_reset) ||
+         fault.is(NetError::http_server_error);
+}
+
 bool rejects_edns(const dns::Message& reply) {
   const auto edns = dns::Edns::of(reply);
   return reply.header.rcode == dns::Rcode::format_error ||
@@ -60,8 +65,7 @@ void Retries::note_lack_of_reply(const QueryForm& form, const Cause& fault) {
     next_->form.cookie = false;
   } else if (form.transport == Transport::tcp && fault.is(NetError::closed)) {
     next_ = on_a_new_connection(Urgency::last_resort);
-  } else if (is_encrypted(form.transport) &&
-             (fault.is(NetError::closed) || fault.is(NetError::http_server_error)) && faults_++ == 0) {
+  } else if (is_encrypted(form.transport) && may_pass_over_tls(fault) && faults_++ == 0) {
     next_ =
         Next{usual_, Urgency::last_resort,
              fault.is(NetError::closed) ? "again, on a new connection" : "again: no other server is left"};

@@ -37,6 +37,10 @@ class SharedConnection : public std::enable_shared_from_this<SharedConnection>, 
 
   bool takes_queries() const;
   bool is_stalled() const;
+  /// Another query would have to wait for an HTTP/2 stream.
+  bool is_full() const {
+    return http_ && !error_ && (stream_ ? http_->is_full() : unsent_.size() >= usual_streams);
+  }
   bool uses(const std::shared_ptr<const tls::Client>& client) const { return tls_ && tls_->client == client; }
   size_t waiting() const { return waiting_.size(); }
   /// Those that somebody waited for.
@@ -45,6 +49,9 @@ class SharedConnection : public std::enable_shared_from_this<SharedConnection>, 
   bool has_had_other_traffic() const { return sent_ + received_ > 1; }
 
  private:
+  /// What servers should allow at least (RFC 9113 section 6.5.2).
+  static constexpr size_t usual_streams = 100;
+
   static Task<> run(std::shared_ptr<SharedConnection> self);
   Task<Result<std::unique_ptr<Stream>, NetError>> connect();
   Task<NetError> serve();

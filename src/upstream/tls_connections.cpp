@@ -1,10 +1,14 @@
 #include "upstream/tls_connections.h"
 
+#include <algorithm>
+
 namespace rootwalk::upstream {
 
 TlsConnections::~TlsConnections() {
   for (const auto& [server, forwarder] : forwarders_) {
-    if (const auto alive = forwarder.connection.lock()) alive->retire();
+    for (const auto& each : forwarder.connections) {
+      if (const auto alive = each.lock()) alive->retire();
+    }
   }
 }
 
@@ -12,12 +16,20 @@ std::shared_ptr<SharedConnection> TlsConnections::connection_to(const Endpoint& 
                                                                 const Encryption& encryption) {
   const std::string name = encryption.name.to_string();
   Forwarder& forwarder = forwarders_[{server, name + encryption.path}];
-  std::shared_ptr<SharedConnection> old = forwarder.connection.lock();
-  if (old && old->uses(client_) && old->takes_queries()) return old;
+  std::vector<std::shared_ptr<SharedConnection>> usable;
+  for (const auto& each : std::exchange(forwarder.connections, {})) {
+    const std::shared_ptr<SharedConnection> old = each.lock();
+    if (!old) continue;
+    old->uses(client_) && old->takes_queries() ? usable.push_back(old) : old->retire();
+  }
+  forwarder.connections.assign(usable.begin(), usable.end());
+  const auto with_room = std::ranges::find(usable, false, &SharedConnection::is_full);
+  if (with_room != usable.end()) return *with_room;
+  constexpr size_t most_connections = 64;
+  if (usable.size() == most_connections) return std::ranges::min(usable, {}, &SharedConnection::waiting);
   auto fresh = std::make_shared<SharedConnection>(
       runtime_, server, timeout_, SharedConnection::Tls{client_, name, forwarder.ticket, encryption.path});
-  forwarder.connection = fresh;
-  if (old) old->retire();
+  forwarder.connections.push_back(fresh);
   fresh->start();
   return fresh;
 }

@@ -5,8 +5,8 @@
 
 namespace rootwalk::upstream {
 
-/// One worker's connections to forwarders over TLS (RFC 7858) and HTTPS (RFC 8484). There is one in use for
-/// each.
+/// One worker's connections to forwarders over TLS (RFC 7858) and HTTPS (RFC 8484). Each has one in use, and
+/// more only while HTTP/2's limit on streams calls for them.
 class TlsConnections : Pinned {
  public:
   /// `client` is read at each query, so a reload can replace it.
@@ -20,7 +20,7 @@ class TlsConnections : Pinned {
 
  private:
   struct Forwarder {
-    std::weak_ptr<SharedConnection> connection;
+    std::vector<std::weak_ptr<SharedConnection>> connections;
     std::shared_ptr<Bytes> ticket = std::make_shared<Bytes>();
   };
 

@@ -10,7 +10,7 @@ import h2.connection
 import h2.events
 import pytest
 from certificates import Authority
-from harness import ROOTWALK, ask, dig, run, values
+from harness import ROOTWALK, ask, dig, eventually, query, run, udp_client, values
 from peers import start_unbound
 from test_tls_forwarding import SERVER, TlsServer, ask_all, reply_to
 from upstreams import Scripted
@@ -19,8 +19,8 @@ URL = f"https://dns.test:853/dns-query#{SERVER}"
 DNS_TYPE = ("content-type", "application/dns-message")
 
 
-def honest(query):
-    return 200, [DNS_TYPE], reply_to(query).to_wire()
+def honest(asked):
+    return 200, [DNS_TYPE], reply_to(asked).to_wire()
 
 
 def speaking_http2(respond=honest, streams=None):
@@ -37,7 +37,9 @@ def speaking_http2(respond=honest, streams=None):
                     continue
                 http.acknowledge_received_data(event.flow_controlled_length, event.stream_id)
                 server.requests.append((heads[event.stream_id], event.data))
-                status, fields, body = respond(dns.message.from_wire(event.data))
+                if not (response := respond(dns.message.from_wire(event.data))):
+                    continue
+                status, fields, body = response
                 http.send_headers(event.stream_id, [(":status", str(status)), *fields])
                 http.send_data(event.stream_id, body, end_stream=True)
                 if streams and event.stream_id >= 2 * streams - 1:
@@ -83,7 +85,7 @@ def test_a_real_unbound_is_asked_by_the_server_and_by_resolve(authority, forward
 
 
 def test_padded_queries_with_id_0_share_a_connection_and_age_counts(https_server, forwarder):
-    server = https_server(speaking_http2(lambda query: (200, [DNS_TYPE, ("age", "100")], reply_to(query).to_wire())))
+    server = https_server(speaking_http2(lambda asked: (200, [DNS_TYPE, ("age", "100")], reply_to(asked).to_wire())))
     forwarder(f"https://dns.test:853/q?key=1#{SERVER}")
     assert ask_all(20) == [["192.0.2.1"]] * 20 and ask("later.z").answer[0].ttl == 200
     assert server.connections == 1
@@ -96,13 +98,23 @@ def test_a_server_that_goes_away_now_and_then_loses_no_query(https_server, forwa
     assert ask_all(20) == [["192.0.2.1"]] * 20 and server.connections >= 7
 
 
+def test_names_that_get_no_reply_leave_streams_for_others(https_server, forwarder):
+    server = https_server(speaking_http2(lambda asked: None if "slow" in str(asked.question) else honest(asked)))
+    forwarder()
+    with udp_client(source="127.0.0.9") as link:
+        for number in range(250):
+            link.send(query(f"a.slow{number}.z").to_wire())
+        assert eventually(lambda: len({body[12:30] for _, body in server.requests}) == 250)
+        assert values(ask("quick.z")) == ["192.0.2.1"] and server.connections >= 3
+
+
 @pytest.mark.parametrize("response, words", [
     ((404, [], b"no"), "answered HTTP 404"), ((403, [], b"no"), "status of 4xx"), ((503, [], b"no"), "status of 5xx"),
     ((302, [("location", "http://127.0.0.2/")], b"go"), "redirect, which is not followed"),
     ((200, [("content-type", "text/html")], b"<html>" * 9), "something other than a DNS message"),
 ])
 def test_an_http_error_fails_its_own_query_alone(https_server, forwarder, response, words):
-    server = https_server(speaking_http2(lambda query: response if "bad" in str(query.question) else honest(query)))
+    server = https_server(speaking_http2(lambda asked: response if "bad" in str(asked.question) else honest(asked)))
     forwarder()
     assert values(ask("first.z")) == ["192.0.2.1"] and words in dig("bad.z")
     assert values(ask("later.z")) == ["192.0.2.1"] and server.connections == 1

@@ -224,3 +224,13 @@ def test_a_server_that_is_away_or_speaks_no_tls_is_named(forwarder):
 def test_a_route_that_could_be_unsafe_is_an_error(tmp_path, options, cause):
     result = run(ROOTWALK, "serve", *options, cwd=tmp_path)
     assert result.returncode == 2 and cause in result.stderr
+
+
+@pytest.mark.parametrize("dates, name, expected", [
+    (("20980101000000Z", "20990101000000Z"), "dns.test", ["192.0.2.1"]), (("20980101000000Z", "20990101000000Z"), "other.test", []),
+    (("20200101000000Z", "20210101000000Z"), "dns.test", [])])
+def test_only_a_time_server_is_asked_of_a_forwarder_whose_certificate_is_ahead_of_the_clock(tls_server, forwarder, authority, dates, name, expected):
+    server = tls_server(files=authority.issue("server", name, dates))
+    forwarder("--time-server", "ntp.z")
+    assert values(ask("ntp.z")) == expected and "has a certificate" in dig("other.z")
+    assert [request.question[0].name.to_text() for request in server.requests] == ["ntp.z."] * len(expected)

@@ -38,6 +38,20 @@ TEST_F(LocalRoot, TheRootHearsNothingUntilTheCopyExpires) {
   EXPECT_THAT(queries_to("1.0.0.1"), Contains("z NS"));
 }
 
+TEST_F(LocalRoot, RootsThatAreNotNeededAreNotMissed) {
+  ASSERT_EQ(fault_of(signed_root()), "");
+  settings.fallback = Delegation::from_endpoints({}, {{ip("5.0.0.1"), 53}}, Delegation::Source::forwarder);
+  net.serve("5.0.0.1", ".", root_text(), Signing::sound);
+  silence("1.0.0.1");
+  silence("3.0.0.1");
+  EXPECT_THAT(check("h.y A"), StartsWith("SERVFAIL zone y"));
+  EXPECT_THAT(queries_to("5.0.0.1"), IsEmpty());
+  silence("2.0.0.1");
+  net.runtime.advance(20s);
+  check("h.z A");
+  EXPECT_THAT(queries_to("5.0.0.1"), Contains("h.z A"));
+}
+
 TEST_F(LocalRoot, ACopyThatIsChangedCutOrOldIsRefused) {
   const auto is_of = [](const dns::Record& record, Type type) {
     return record.type == type || (record.type == Type::rrsig && Type{get_u16(record.rdata, 0)} == type);

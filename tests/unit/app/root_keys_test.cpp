@@ -30,7 +30,7 @@ class Rollover : public Standard {
     restart();
   }
 
-  void restart() { anchors = follower_.emplace(file).amend(configured_); }
+  void restart() { anchors = follower_.emplace(file, news).amend(configured_); }
 
   void publish(const Numbers& published, const Numbers& signers) {
     net.quirk("1.0.0.1", [=, this](Call& call) {
@@ -151,18 +151,23 @@ TEST_F(Rollover, TakingAnAnchorOutTakesWhatItLedToButAnUpdateDoesNot) {
   EXPECT_THAT(trusted(), ElementsAre(2));
 }
 
-TEST_F(Rollover, TheKeysAreBoundedAndADamagedFileIsLeftAlone) {
+TEST_F(Rollover, TheKeysAreBoundedAndNoBadFileIsLost) {
   Numbers many(40);
   std::iota(many.begin(), many.end(), 1);
   publish(many, {1});
   pass_days(32);
   EXPECT_THAT(trusted(), SizeIs(home::RootKeys::max_keys));
-  for (const char* text : {"rootwalk root-keys 2\n", "rootwalk root-keys 1\nvalid 1 00\n",
-                           "rootwalk root-keys 1\npending 1 00010d0200\n"}) {
+  for (const char* text :
+       {"nonsense", "rootwalk root-keys 1\nvalid 1 00\n", "rootwalk root-keys 1\npending 1 00010d0200\n"}) {
     folder.write("root-keys", text);
-    EXPECT_THROW(restart(), std::runtime_error) << text;
-    EXPECT_EQ(*read_file(file), text);
+    restart();
+    EXPECT_THAT(trusted(), ElementsAre(1));
+    EXPECT_THAT(news.back(), HasSubstr("only the configured anchors are trusted"));
+    EXPECT_EQ(*read_file(folder.path() / "root-keys.damaged"), text);
   }
+  folder.write("root-keys", "rootwalk root-keys 2\n");
+  EXPECT_THROW(restart(), std::runtime_error);
+  EXPECT_EQ(*read_file(file), "rootwalk root-keys 2\n");
 }
 
 }  // namespace rootwalk::test

@@ -74,6 +74,31 @@ TEST_F(BadNetwork, BehindAPortalNoCachedZoneIsBlamedAndItsAnswersGoWithIt) {
   EXPECT_EQ(check("new.y A"), "insecure NXDOMAIN");
 }
 
+TEST_F(BadNetwork, BehindAResolverInTheRootsPlaceAZonesFaultIsStillItsOwn) {
+  net.quirk("1.0.0.1", [](Call& call) {
+    call.reply.header.authoritative = false;
+    call.reply.header.recursion_available = true;
+  });
+  EXPECT_THAT(check("h.z A") + check("h.y A"), HasSubstr("9.0.0.3"));
+  net.quirk("3.0.0.1", [](Call& call) { call.clear(dns::Rcode::refused); });
+  EXPECT_THAT(check("new.y A"), StartsWith("SERVFAIL zone y"));
+  EXPECT_THAT(faults(), HasSubstr("intercepts"));
+  sign_z("", Signing::missing_signature);
+  EXPECT_THAT(check("no.z A") + check("new.y A"), Not(HasSubstr("intercepts")));
+  forge("2.0.0.1", [](dns::Record& record) {
+    if (record.type == Type::ns) record.rdata = name("evil").wire();
+    return true;
+  });
+  EXPECT_THAT(check("z NS"), HasSubstr("does not verify"));
+}
+
+TEST_F(BadNetwork, ASlowRootIsNotAbsent) {
+  add_fallback();
+  delay("1.0.0.1", 3s);
+  EXPECT_THAT(ask("z DS"), StartsWith("z DS"));
+  EXPECT_EQ(faults(), "");
+}
+
 TEST_F(BadNetwork, AClosedPortIsNamedInTimeForTheFirstClient) {
   EXPECT_THAT(check("h.z A"), StartsWith("secure"));
   net.runtime.advance(1s);
@@ -166,6 +191,33 @@ TEST_F(BadNetwork, ATimeServerFailsForAnyOtherFault) {
     return true;
   });
   EXPECT_THAT(check("ns.z A"), HasSubstr("does not verify"));
+}
+
+TEST_F(BadNetwork, AClockThatIsBehindOnlyTheTimeServersZoneCountsToo) {
+  settings.time_servers = {name("h.z")};
+  net.runtime.clock_error = 30h;
+  sign_z("");
+  net.runtime.clock_error = {};
+  EXPECT_THAT(check("h.z A"), StartsWith("insecure h.z A 9.0.0.2"));
+  EXPECT_THAT(check("ns.z A"), StartsWith("SERVFAIL zone z"));
+}
+
+TEST_F(BadNetwork, NeitherOneStaleRootNorSilenceSaysWhatTimeItIs) {
+  settings.routes = {Delegation::from_endpoints({}, {{ip("1.0.0.2"), 53}, {ip("1.0.0.1"), 53}},
+                                                Delegation::Source::configured)};
+  net.serve("1.0.0.2", ".", root_text(), Signing::expired);
+  delay("1.0.0.1", 50ms);
+  sign_z("", Signing::expired);
+  for (int turn = 0; turn < 10; ++turn, net.runtime.advance(1min)) {
+    EXPECT_THAT(check("h.z A") + faults(), Not(HasSubstr("clock")));
+  }
+  net.runtime.advance(2h);
+  net.runtime.clock_error = -1000 * 24h;
+  check("h.z A");
+  silence("1.0.0.1");
+  silence("1.0.0.2");
+  net.runtime.advance(1min);
+  EXPECT_THAT(faults(), HasSubstr("clock seems to be wrong"));
 }
 
 TEST_F(BadNetwork, AClockThatJumpsIsNamedThoughTheRootsKeysAreCached) {

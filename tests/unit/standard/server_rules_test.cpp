@@ -55,6 +55,23 @@ TEST_F(ServerRules, BehindAForwarderTheServersAreLookedUp) {
   EXPECT_EQ(see("h.far.y A"), "NOERROR by rpz:2");
 }
 
+TEST_F(ServerRules, NeitherAnAliasAtTheTopNorALongOneGetsPast) {
+  net.quirk("4.0.0.1", [](Call& call) {
+    call.clear();
+    call.reply.answers = records("bad.y. CNAME h.z.");
+  });
+  use({.rpz = "ns.bad.y.rpz-nsdname CNAME ."});
+  EXPECT_EQ(see("bad.y A"), "NXDOMAIN by rpz:2");
+
+  forward_all();
+  state->anchors.replace(nullptr);
+  net.serve("5.0.0.1", "q", "* CNAME h.far.y.");
+  use({.rpz = "dns.z.rpz-nsdname CNAME ."});
+  std::string deep;
+  for (int label = 0; label < 50; ++label) deep += "a.";
+  EXPECT_THAT(see(deep + "q A"), testing::EndsWith("NXDOMAIN by rpz:2"));
+}
+
 TEST_F(ServerRules, WhatTheyCostARequestIsBounded) {
   forward_all();
   use({.rpz = "nobody.rpz-nsdname CNAME ."});
@@ -65,6 +82,8 @@ TEST_F(ServerRules, WhatTheyCostARequestIsBounded) {
 
   net.quirk("5.0.0.1", [](Call& call) { call.is_dropped = call.question().type == Type::ns; });
   EXPECT_LT(time_to("h.far.y A", "9.0.0.5"), 1700ms);
+  net.runtime.advance(4s);
+  for (int turn = 0; turn < 3; ++turn) EXPECT_EQ(reply_to("h.far.y A").answers.at(0).ttl, 10U);
 }
 
 TEST_F(ServerRules, TcpOnlySendsUdpAwayUnresolvedAlsoAfterTcpHasFilledTheCache) {

@@ -14,6 +14,9 @@ class TlsForwarding : public Standard {
       co_await runtime.sleep(handshake);
       co_return std::move(carrier);
     }
+    std::shared_ptr<const tls::Client> without_dates() const override {
+      return std::make_shared<SlowClient>();
+    }
     Duration handshake{};
   };
 
