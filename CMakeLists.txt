@@ -24,8 +24,10 @@ set(CMAKE_OPTIMIZE_DEPENDENCIES ON)
 
 # Designated initialisers leave fields out on purpose. GCC 12 sees overlaps in std::string that cannot
 # happen, and takes the sources of a unity build for headers.
-add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
-                    -Wno-missing-field-initializers "$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-subobject-linkage>"
+if(NOT CMAKE_BUILD_TYPE STREQUAL Quick)  # Nobody reads its warnings, and finding them takes time.
+  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wno-missing-field-initializers)
+endif()
+add_compile_options("$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-subobject-linkage>"
                     -fsized-deallocation -fstack-protector-strong $<$<BOOL:${ROOTWALK_WERROR}>:-Werror>)
 add_link_options(LINKER:-z,relro,-z,now)
 if(ROOTWALK_SANITIZE)

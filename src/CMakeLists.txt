@@ -7,14 +7,20 @@ function(add_unit name)
   target_include_directories(rootwalk_${name} PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
 endfunction()
 
+# Ninja starts them in this order. The slowest come first, so that no core is left to finish alone.
+add_unit(engine model dnssec history observe upstream cache policy resolve prefetch standard)
+add_unit(app admin admin/web app)
+add_unit(cli cli)
+add_unit(tp2 tp2/*)
+add_unit(formats zone trace)
+add_unit(serving listen lab sharif)
 add_unit(base base dns net tls)
+
 target_link_libraries(rootwalk_base PUBLIC fmt::fmt Threads::Threads
                       PRIVATE PkgConfig::LDNS PkgConfig::IDN2 PkgConfig::LIBUV PkgConfig::SODIUM OpenSSL::SSL)
 
-add_unit(formats zone trace)
 target_link_libraries(rootwalk_formats PUBLIC rootwalk_base PRIVATE nlohmann_json::nlohmann_json)
 
-add_unit(engine model dnssec history observe upstream cache policy resolve prefetch sharif standard)
 target_link_libraries(rootwalk_engine PUBLIC rootwalk_formats spdlog::spdlog
                       PRIVATE PkgConfig::SODIUM PkgConfig::NGHTTP2 OpenSSL::Crypto)
 if(HIREDIS_FOUND)
@@ -27,10 +33,8 @@ if(IS_FULL_BUILD)
   target_compile_definitions(rootwalk_engine PRIVATE ROOTWALK_HAS_RE2)
 endif()
 
-add_unit(tp2 tp2/*)
 target_link_libraries(rootwalk_tp2 PUBLIC rootwalk_engine)
 
-add_unit(serving listen lab)
 target_link_libraries(rootwalk_serving PUBLIC rootwalk_engine PRIVATE PkgConfig::NGHTTP2 PkgConfig::SODIUM)
 
 # The live page goes into the program as it is written, each file as a string.
@@ -43,7 +47,6 @@ foreach(path IN LISTS page_files)
 endforeach()
 configure_file(admin/web/page_files.h.in generated/admin/web/page_files.h @ONLY)
 
-add_unit(app admin admin/web app)
 target_include_directories(rootwalk_app SYSTEM PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/generated")
 target_link_libraries(rootwalk_app PUBLIC rootwalk_serving rootwalk_tp2 PRIVATE ${HTTP_PARSER} nlohmann_json::nlohmann_json)
 target_compile_definitions(rootwalk_app PUBLIC ROOTWALK_VERSION="${PROJECT_VERSION}")
@@ -62,7 +65,6 @@ if(IS_FULL_BUILD)
   target_compile_definitions(rootwalk_app PUBLIC ROOTWALK_HAS_HOME)
 endif()
 
-add_unit(cli cli)
 target_link_libraries(rootwalk_cli PUBLIC rootwalk_app PRIVATE CLI11::CLI11)
 
 add_unit(grade grade)
