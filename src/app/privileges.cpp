@@ -27,7 +27,7 @@ Privileges::Privileges(const std::string& user) {
   if (::geteuid() != 0) throw UsageError("--user " + user + " needs a start as root, or as that user");
   require_call(::initgroups(entry.pw_name, entry.pw_gid));
   require_call(::setresgid(entry.pw_gid, entry.pw_gid, entry.pw_gid));
-  require_call(::seteuid(entry.pw_uid));
+  require_call(::setresuid(entry.pw_uid, entry.pw_uid, 0));
   user_ = entry.pw_uid;
 }
 

@@ -102,7 +102,6 @@ Result<Settings> settings_of(const ResolverOptions& options) {
                  route.zone.in_words()};
   }
   if (const auto added = add_fallbacks(settings, options); !added) return added.error();
-
   return settings;
 }
 

@@ -4,6 +4,7 @@
 
 #include "dnssec/records.h"
 #include "dnssec/signatures.h"
+#include "model/limits.h"
 
 namespace rootwalk::resolve {
 namespace {
@@ -53,6 +54,7 @@ void learn_answer(const dns::Question& question, const upstream::PartialAnswer& 
 }
 
 void prolong(Answer& answer, std::chrono::seconds least, WallTime now) {
+  if (!answer.authority.empty()) least = std::min(least, std::chrono::seconds(limits::negative_ttl));
   for (const dns::RRsets* section : {&answer.sets, &answer.authority, &answer.proofs}) {
     for (const dns::RRset& set : *section) {
       for (const dnssec::Rrsig& signature : dnssec::read_all<dnssec::Rrsig>(set.signatures)) {

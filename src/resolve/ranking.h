@@ -17,7 +17,7 @@ namespace rootwalk::resolve {
 void learn_answer(const dns::Question& question, const upstream::PartialAnswer& partial,
                   const Delegation& zone, const cache::RecordCache& cache, ZoneCuts& cuts, Instant now);
 
-/// Raises its TTLs to `least`, but none past the end of any of its signatures.
+/// Raises its TTLs to `least`, but none past the end of any of its signatures, nor a denial's past its limit.
 void prolong(Answer& answer, std::chrono::seconds least, WallTime now);
 
 }  // namespace rootwalk::resolve

@@ -175,6 +175,16 @@ def test_root_is_given_up_after_binding_and_owns_no_file(start, public_folder):
 
 
 @needs_root
+def test_what_the_user_cannot_use_shows_at_the_start(start, public_folder):
+    (conf := public_folder / "conf").write_text("lab = true\nuser = nobody\nlog-to = stderr\ntrace = off\n")
+    conf.chmod(0o600)
+    command = [public_folder / "rootwalk", "serve", "--config", conf]
+    assert "cannot use --state-dir" in run(*command, "--state-dir", public_folder, env=WITHOUT_LEAK_CHECK, timeout=20).stderr
+    server = start(command, env=WITHOUT_LEAK_CHECK)
+    assert eventually(lambda: "as --user, a reload will fail" in server.stderr)
+
+
+@needs_root
 def test_it_runs_as_a_plain_user_on_a_read_only_file_system(start, public_folder):
     confine = ["unshare", "--mount", "sh", "-ec", 'mount --bind "$0" "$0"; chmod 777 "$0"; cd "$0"; '
                'for point in $(findmnt -rno TARGET); do mount -o remount,bind,ro "$point" 2>/dev/null || true; done; '

@@ -127,13 +127,14 @@ TEST_F(Replying, TtlLimitsHoldForClientsAndForTheCache) {
 }
 
 TEST_F(Replying, TheLeastTtlEndsWithTheSignature) {
-  settings.min_ttl = 1h;
+  settings.min_ttl = 2h;
   net.runtime.clock_error = 3650 * 24h - 1000s;
   for (const char* text : {"h.z A", "any.w.z A", "no.z A"}) {
     const Outcome outcome = resolved(text).outcome;
     EXPECT_THAT(outcome->least_ttl().value(), AllOf(testing::Gt(990U), testing::Le(1000U))) << text;
   }
-  EXPECT_EQ(resolved("h.y A").outcome->least_ttl(), 3600U);
+  EXPECT_EQ(resolved("h.y A").outcome->least_ttl(), 7200U);
+  EXPECT_EQ(resolved("no.y A").outcome->least_ttl(), limits::negative_ttl);
 }
 
 }  // namespace rootwalk::test
