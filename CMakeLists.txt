@@ -24,7 +24,10 @@ set(CMAKE_OPTIMIZE_DEPENDENCIES ON)
 
 # Designated initialisers leave fields out on purpose. GCC 12 sees overlaps in std::string that cannot
 # happen, and takes the sources of a unity build for headers.
-if(NOT CMAKE_BUILD_TYPE STREQUAL Quick)  # Nobody reads its warnings, and finding them takes time.
+if(CMAKE_BUILD_TYPE STREQUAL Quick)
+  # Finding warnings takes time. Collecting GCC's garbage later saves a twentieth more, for 100 MB.
+  add_compile_options($<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=400000>)
+else()
   add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wno-missing-field-initializers)
 endif()
 add_compile_options("$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-subobject-linkage>"
