@@ -112,7 +112,6 @@ void add_dnssec_rows(RowWriter& rows, DnssecOptions& options) {
 }
 
 void add_network_rows(RowWriter& rows, ResolverOptions& options, home::HomeOptions& home) {
-  const Idle unvalidated{"with --dnssec off", options.dnssec.is_on == false};
   OptionValue names = value::zones(options.time_servers);
   names.form = "NAME";
   rows.begin_group("The root, and bad networks");
@@ -124,7 +123,7 @@ void add_network_rows(RowWriter& rows, ResolverOptions& options, home::HomeOptio
   rows.add("--fallback", value::fallbacks(options.fallbacks), used_by::only_standard, OnReload::applied,
            "Ask this resolver, as with --forward, while no root server can be asked");
   rows.add("--time-server", names, used_by::only_standard, OnReload::applied,
-           "Resolve this name even while this host's clock is wrong", unvalidated);
+           "Resolve this name even while this host's clock is wrong");
 }
 
 void add_reply_rows(RowWriter& rows, ReplyingOptions& options) {
