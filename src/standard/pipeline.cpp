@@ -286,7 +286,7 @@ Bytes Pipeline::encode(const dns::Query& query, Resolved& resolved) {
   if (sentinel) resolved.outcome = std::move(*sentinel);
   if (sentinel && resolved.walks.empty()) resolved.source = AnswerSource::local_zone;
   Bytes reply = reply_to(query, resolved, events_.trace_of_first_failure(resolved, query.header.id));
-  if (rules_.replies.rotates) rotation_.apply(reply);
+  if (rules_.replies.rotates && resolved.outcome) rotation_.apply(reply, *resolved.outcome);
   return reply;
 }
 

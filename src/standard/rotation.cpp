@@ -8,10 +8,10 @@
 namespace rootwalk::standard {
 
 /// Only the addresses move. The records of a set differ in nothing else, and a signature covers any order.
-void Rotation::apply(Bytes& reply) {
+size_t Rotation::apply(Bytes& reply) {
   constexpr size_t answer_count_at = 6;
   size_t answers_left = reply.size() >= dns::header_size ? get_u16(reply, answer_count_at) : 0;
-  if (answers_left < 2) return;
+  if (answers_left < 2) return 0;
 
   std::array<uint16_t, dns::max_message_size / 16> places;  // NOLINT(*-member-init): only `count` are read.
   size_t count = 0;
@@ -27,7 +27,7 @@ void Rotation::apply(Bytes& reply) {
     places[count++] = static_cast<uint16_t>(at + dns::rdata_offset);
     size = length;
   });
-  if (count < 2) return;
+  if (count < 2) return 0;
 
   const BytesView question = BytesView(reply).substr(0, dns::skip_name(reply, dns::header_size));
   size_t hash = size;
@@ -41,6 +41,16 @@ void Rotation::apply(Bytes& reply) {
   reverse(0, turn);
   reverse(turn, count);
   reverse(0, count);
+  return turn;
+}
+
+void Rotation::apply(Bytes& reply, Answer& answer) {
+  const size_t turn = apply(reply);
+  const auto set = std::ranges::find_if(answer.sets, [](const dns::RRset& each) {
+    return each.type == dns::Type::a || each.type == dns::Type::aaaa;
+  });
+  if (set == answer.sets.end() || turn >= set->rdatas.size()) return;
+  std::rotate(set->rdatas.begin(), set->rdatas.begin() + static_cast<ptrdiff_t>(turn), set->rdatas.end());
 }
 
 }  // namespace rootwalk::standard
