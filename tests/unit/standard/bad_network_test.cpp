@@ -209,7 +209,8 @@ TEST_F(BadNetwork, NeitherOneStaleRootNorSilenceSaysWhatTimeItIs) {
   delay("1.0.0.1", 50ms);
   sign_z("", Signing::expired);
   for (int turn = 0; turn < 10; ++turn, net.runtime.advance(1min)) {
-    EXPECT_THAT(check("h.z A") + faults(), Not(HasSubstr("clock")));
+    EXPECT_THAT(check("h.z A"), Not(HasSubstr("clock")));
+    EXPECT_THAT(faults(), Not(HasSubstr("clock")));
   }
   net.runtime.advance(2h);
   net.runtime.clock_error = -1000 * 24h;
